@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use crate::document::markup::tex::{bibtex_letter, escape};
-use crate::document::markup::{Rich, Span};
+use crate::document::markup::{InlineSpan, RichText};
 use crate::suggest::listing;
 
 /// Every work by its BibTeX key, parsed on first use.
@@ -59,7 +59,7 @@ impl Reference {
 
     /// The entry in a list of references, with initials for given names, and with the journal or
     /// the title of a thesis in italics.
-    pub(crate) fn entry(&self) -> Rich {
+    pub(crate) fn entry(&self) -> RichText {
         let author = |author: &String| {
             let Some((family, given)) = author.split_once(", ") else {
                 return author.clone();
@@ -71,9 +71,9 @@ impl Reference {
         };
         let opening =
             format!("{} ({}). ", listing(self.authors.iter().map(author), "and"), self.year);
-        let italic = |text| Rich::plain(text).within(Span::Italic);
+        let italic = |text| RichText::plain(text).within(InlineSpan::Italic);
         let stop = if self.title.ends_with(['?', '!']) { " " } else { ". " };
-        let (opening, title) = (Rich::plain(&opening), self.title.as_str());
+        let (opening, title) = (RichText::plain(&opening), self.title.as_str());
         match &self.venue {
             Venue::Journal { journal, volume, pages } => (opening.then_text(title).then_text(stop))
                 .then(&italic(journal))

@@ -2,7 +2,7 @@
 //!
 //! The parser, the checker and the interpreter all report through [`Diagnostic`]. The texts that a
 //! study is read from, which are its script, any imported scripts and any `--set` values, are kept
-//! in one list of [`Source`]s. A [`Span`] is a range of bytes in one of them.
+//! in one list of [`ScriptSource`]s. A [`Span`] is a range of bytes in one of them.
 //!
 //! A warning about a result has a *caution*, the name of its kind, by which a script can *accept*
 //! it, so that it is stored but not shown. It may apply to only some *cells* of a *grid*: a grid is
@@ -54,7 +54,7 @@ impl fmt::Debug for Span {
 
 /// A script file, or a value given on the command line.
 #[derive(Debug)]
-pub(crate) struct Source {
+pub(crate) struct ScriptSource {
     pub(crate) path: PathBuf,
     /// The file's path, or for a value the label that messages show in its place.
     pub(crate) text: String,
@@ -63,7 +63,7 @@ pub(crate) struct Source {
     pub(crate) script: Option<PathBuf>,
 }
 
-impl Source {
+impl ScriptSource {
     /// The path of the file that this source calls `name`, which is relative to the script's
     /// folder.
     pub(crate) fn resolve(&self, name: &str) -> PathBuf {
@@ -93,13 +93,13 @@ pub(crate) struct Diagnostic {
     /// Advice on how to mend the fault, which is shown after "help:".
     pub(crate) hint: Option<String>,
     /// Set for a warning about a result, which is stored with the results.
-    pub(crate) doubt: Option<Box<Doubt>>,
+    pub(crate) warning_details: Option<Box<WarningDetails>>,
 }
 
 /// The details of a warning about a result: its kind, which result it is about, and whether the
 /// script accepts it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Doubt {
+pub(crate) struct WarningDetails {
     pub(crate) caution: Caution,
     /// The top-level name whose computation gave the warning, or else `report` or `expect`.
     pub(crate) binding: String,
@@ -112,10 +112,10 @@ pub(crate) struct Doubt {
     pub(crate) is_accepted: bool,
 }
 
-impl Doubt {
+impl WarningDetails {
     /// Names the first few cells, as in "in the cell [k: 0], and likewise in [k: 1]", or gives
     /// `None` outside a grid. Any numbers in the warning's message are those of the first cell.
-    pub(crate) fn some_cells(&self) -> Option<String> {
+    pub(crate) fn describe_cells(&self) -> Option<String> {
         const MAX_OTHER_CELLS: usize = 3;
         let (first, others) = self.cells.split_first()?;
         let shown = others.iter().take(MAX_OTHER_CELLS).map(|cell| format!("[{cell}]"));
@@ -138,7 +138,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
-            doubt: None,
+            warning_details: None,
         }
     }
 
@@ -149,27 +149,30 @@ impl Diagnostic {
     /// Makes a warning about a result, of the kind `caution`.
     pub(crate) fn warning(caution: Caution, span: Span, message: impl Into<String>) -> Self {
         let (binding, cells) = (String::new(), Vec::new());
-        let doubt = Doubt { caution, binding, cells, count: 0, is_accepted: false };
-        Self { doubt: Some(Box::new(doubt)), ..Self::new(Severity::Warning, Some(span), message) }
+        let doubt = WarningDetails { caution, binding, cells, count: 0, is_accepted: false };
+        Self {
+            warning_details: Some(Box::new(doubt)),
+            ..Self::new(Severity::Warning, Some(span), message)
+        }
     }
 
     /// Records the top-level name whose computation gave this warning. Other messages are
     /// unchanged.
     pub(crate) fn of_binding(mut self, name: &str) -> Self {
-        self.doubt.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
+        self.warning_details.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
         self
     }
 
     /// Marks a warning as accepted if its kind is in `accepted`.
-    pub(crate) fn unless(mut self, accepted: Cautions) -> Self {
-        self.doubt
+    pub(crate) fn accepted_if_in(mut self, accepted: Cautions) -> Self {
+        self.warning_details
             .iter_mut()
             .for_each(|doubt| doubt.is_accepted |= accepted.contains(doubt.caution));
         self
     }
 
     pub(crate) fn is_accepted(&self) -> bool {
-        self.doubt.as_ref().is_some_and(|doubt| doubt.is_accepted)
+        self.warning_details.as_ref().is_some_and(|doubt| doubt.is_accepted)
     }
 
     /// An error that belongs to no line of a script.
@@ -197,7 +200,7 @@ impl Diagnostic {
     }
 
     /// Points at the calls of the script's functions in which the message arose, innermost first.
-    pub(crate) fn within(self, calls: &[Span]) -> Self {
+    pub(crate) fn within_calls(self, calls: &[Span]) -> Self {
         calls.iter().fold(self, |diagnostic, call| diagnostic.related(*call, "in this call"))
     }
 
@@ -206,7 +209,7 @@ impl Diagnostic {
     }
 
     /// Writes the message with its lines of source, in the manner of rustc.
-    pub(crate) fn render(&self, sources: &[Source], colour: bool) -> String {
+    pub(crate) fn render(&self, sources: &[ScriptSource], colour: bool) -> String {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -237,7 +240,7 @@ impl Diagnostic {
         }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         group = group.elements(self.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
-        let name = self.doubt.iter().map(|doubt| doubt.caution.name());
+        let name = self.warning_details.iter().map(|doubt| doubt.caution.name());
         group = group.elements(name.map(|name| {
             Level::NOTE
                 .message(format!("`fracpipe help {name}` explains this, and how to accept it"))
@@ -254,7 +257,11 @@ fn printable(text: &str) -> String {
 }
 
 /// Renders the diagnostics that are not accepted, up to a limit, each with an empty line after it.
-pub(crate) fn render_all(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> String {
+pub(crate) fn render_all(
+    diagnostics: &[Diagnostic],
+    sources: &[ScriptSource],
+    colour: bool,
+) -> String {
     const MAX_SHOWN: usize = 100;
     let diagnostics: Vec<_> =
         diagnostics.iter().filter(|diagnostic| !diagnostic.is_accepted()).collect();

@@ -10,25 +10,59 @@
 pub(crate) use fracpipe_stats::*;
 
 // What several subjects share
-pub use fracpipe_stats::{Alternative, ArOrder, Bandwidth, Change, Error, ErrorKind, ErrorModel, Inference, Periodogram, Result, TabulatedTest, Trend, Warning, Whitening, autocorrelations, frac_diff, periodogram};
+pub use fracpipe_stats::{
+    Alternative, ArOrder, Bandwidth, Change, Error, ErrorKind, ErrorModel, Inference, Periodogram,
+    Result, TabulatedTest, Trend, Warning, Whitening, autocorrelations, frac_diff, periodogram,
+};
 
 // Structural breaks
-pub use fracpipe_stats::{BaiPerron, BaiPerronCount, BaiPerronOptions, BreakCount, BreakDateOptions, BreakDateTest, BreakFit, BreakInterval, BreakModel, BreaksOptions, ChowOptions, ChowTest, CusumOptions, CusumTest, DateInference, DatingMethod, Functional, MeanBreak, MeanBreakMethod, MeanBreakOptions, RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, StabilityInference, StabilityOptions, StabilityTest, StabilityVariant, Tails, TrendBreak, TrendBreakOptions, VarianceBreak, VarianceBreakOptions, WeightedBreak, WeightedBreakOptions, bai_perron, break_date_test, break_interval, breaks, chow_test, cusum_test, mean_break_test, partial_bai_perron, regression_break, stability_test, trend_break_test, variance_break_test, weighted_trend_break};
+pub use fracpipe_stats::{
+    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakCount, BreakDateOptions, BreakDateTest,
+    BreakFit, BreakInterval, BreakModel, BreaksOptions, ChowOptions, ChowTest, CusumOptions,
+    CusumTest, DateInference, DatingMethod, Functional, MeanBreak, MeanBreakMethod,
+    MeanBreakOptions, RegressionBreak, RegressionBreakOptions, Slope, SlopeInference,
+    StabilityInference, StabilityOptions, StabilityTest, StabilityVariant, Tails, TrendBreak,
+    TrendBreakOptions, VarianceBreak, VarianceBreakOptions, WeightedBreak, WeightedBreakOptions,
+    bai_perron, break_date_test, break_interval, breaks, chow_test, cusum_test, mean_break_test,
+    partial_bai_perron, regression_break, stability_test, trend_break_test, variance_break_test,
+    weighted_trend_break,
+};
 
 // Cointegration
-pub use fracpipe_stats::{CointegrationRank, EngleGranger, GregoryHansenOptions, NarrowBand, NarrowBandOptions, RankOptions, Shift, cointegration_rank, engle_granger, gregory_hansen, narrow_band};
+pub use fracpipe_stats::{
+    CointegrationRank, EngleGranger, GregoryHansenOptions, NarrowBand, NarrowBandOptions,
+    RankOptions, Shift, cointegration_rank, engle_granger, gregory_hansen, narrow_band,
+};
 
 // Forecasting
-pub use fracpipe_stats::{DieboldMariano, DieboldMarianoOptions, Forecast, ForecastModel, ForecastOptions, Har, HarOptions, Loss, LossVariance, diebold_mariano, forecast, har};
+pub use fracpipe_stats::{
+    DieboldMariano, DieboldMarianoOptions, Forecast, ForecastModel, ForecastOptions, Har,
+    HarOptions, Loss, LossVariance, diebold_mariano, forecast, har,
+};
 
 // Simulated series
 pub use fracpipe_stats::{ArfimaKind, ArfimaOptions, Innovations, arfima};
 
 // Long memory
-pub use fracpipe_stats::{ArfimaFit, ArfimaFitOptions, Direction, IntervalRule, InvertedTest, Likelihood, LmOptions, LmTest, LobatoRobinson, LobatoRobinsonOptions, Memory, MemoryInterval, MemoryIntervalOptions, MemoryMethod, MemoryOptions, Origin, Persistence, PersistenceMethod, PersistenceOptions, QuOptions, QuTest, RatioFunctional, arfima_fit, lm_test, lobato_robinson, memory, memory_interval, persistence_test, qu_test};
+pub use fracpipe_stats::{
+    ArfimaFit, ArfimaFitOptions, Direction, IntervalRule, InvertedTest, Likelihood, LmOptions,
+    LmTest, LobatoRobinson, LobatoRobinsonOptions, Memory, MemoryInterval, MemoryIntervalOptions,
+    MemoryMethod, MemoryOptions, Origin, Persistence, PersistenceMethod, PersistenceOptions,
+    QuOptions, QuTest, RatioFunctional, arfima_fit, lm_test, lobato_robinson, memory,
+    memory_interval, persistence_test, qu_test,
+};
 
 // Regression
-pub use fracpipe_stats::{DetrendOptions, LjungBox, LjungBoxOptions, RegressOptions, Regression, detrend, ljung_box, regress};
+pub use fracpipe_stats::{
+    DetrendOptions, LjungBox, LjungBoxOptions, RegressOptions, Regression, detrend, ljung_box,
+    regress,
+};
 
 // Unit roots
-pub use fracpipe_stats::{AdfOptions, ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions, Kpss, KpssLags, KpssOptions, LagOrder, LeastRatio, LeeStrazicichOptions, NgPerron, NgPerronOptions, PerronOptions, PhillipsPerronOptions, UnitRootTest, ZivotAndrews, ZivotAndrewsOptions, adf, df_gls, fractional_unit_root, kpss, lee_strazicich, ng_perron, perron, phillips_perron, zivot_andrews};
+pub use fracpipe_stats::{
+    AdfOptions, ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
+    Kpss, KpssLags, KpssOptions, LagOrder, LeastRatio, LeeStrazicichOptions, NgPerron,
+    NgPerronOptions, PerronOptions, PhillipsPerronOptions, UnitRootTest, ZivotAndrews,
+    ZivotAndrewsOptions, adf, df_gls, fractional_unit_root, kpss, lee_strazicich, ng_perron,
+    perron, phillips_perron, zivot_andrews,
+};

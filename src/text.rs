@@ -77,7 +77,7 @@ impl Text {
 
     /// Gives a key of a map a second name, by which a script can pick the entry too. A coefficient
     /// is thus found both by its series' label and by the name that tables show.
-    pub(crate) fn or_called(self, alias: &Self) -> Self {
+    pub(crate) fn with_alias(self, alias: &Self) -> Self {
         if self == *alias {
             return self;
         }
@@ -85,7 +85,7 @@ impl Text {
     }
 
     /// The name by which a message should list a key of a map: its alias, or else the text itself.
-    pub(crate) fn best_known(&self) -> Cow<'_, str> {
+    pub(crate) fn alias_or_text(&self) -> Cow<'_, str> {
         self.alias().map_or_else(|| self.as_str(), Cow::Borrowed)
     }
 

@@ -14,12 +14,12 @@ use super::timing::Timing;
 use super::types::{GridShape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
-use crate::syntax::{Argument, Expr, Name};
+use crate::syntax::{Argument, Expr, Identifier};
 use crate::value::{FieldRole, SUMMARY, Value, WARNINGS, not_on_axis};
 
 impl<'a> Checker<'a> {
     /// Checks `target.name`.
-    pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
+    pub(super) fn field(&mut self, target: &'a Expr, name: &Identifier, span: Span) -> Checked {
         let target = self.expression(target);
         self.index.fields.entry(name.span).or_insert_with(|| target.ty().clone());
         let Some(ty) = self.field_type(target.ty(), &name.text, name.span) else {
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
         let checked = self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
             Op::Field(Box::new(nodes.remove(0)), name.text.clone(), field_index)
         });
-        checked.timed(timing)
+        checked.with_timing(timing)
     }
 
     /// The type of a field, or `None` once it has been reported that there is no such field. Also
@@ -157,14 +157,14 @@ impl<'a> Checker<'a> {
         let checked = self.combine(vec![target, index], Varies::default(), ty, span, |nodes| {
             Op::Index(into_array(nodes))
         });
-        self.fold(checked.timed(timing), value)
+        self.fold(checked.with_timing(timing), value)
     }
 
     /// Checks `grid[axis: value, …]`.
     fn pick(
         &mut self,
         grid: Checked,
-        names: &[&'a Name],
+        names: &[&'a Identifier],
         values: Vec<Checked>,
         span: Span,
     ) -> Checked {
@@ -195,7 +195,7 @@ impl<'a> Checker<'a> {
     fn picked_type(
         &mut self,
         shape: &Rc<GridShape>,
-        names: &[&Name],
+        names: &[&Identifier],
         values: &[Checked],
     ) -> Option<Ty> {
         let axes = || shape.columns.iter().take(shape.axes.len()).map(|(name, _)| name.as_str());

@@ -13,11 +13,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::checker::{
-    BlockFrame, Checked, Checker, ExprFacts, RepeatingAxis, Role, SimulationStage, Symbol,
+    BlockFrame, BlockKind, Checked, Checker, ExprFacts, RepeatingAxis, SimulationStage, Symbol,
     SymbolLocation, VariableSlot,
 };
 use super::program::{
-    BlockAxis, BlockBinding, Nested, Node, Op, Simulation, SimulationBindingId, SimulationSet,
+    BlockAxis, BlockBinding, NestedBlock, Node, Op, Simulation, SimulationBindingId, SimulationSet,
     Varies,
 };
 use super::timing::Timing;
@@ -26,11 +26,11 @@ use super::{fields_read, graph};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
-use crate::syntax::{Binding, Block, ExprKind, Name};
+use crate::syntax::{Binding, BlockExpr, ExprKind, Identifier};
 use crate::value::{Type, Value};
 
 /// A block that has been checked completely, with what the code around it must know.
-pub(super) struct Closed {
+pub(super) struct ClosedBlock {
     pub(super) block: super::program::CheckedBlock,
     /// The expressions, in the enclosing block, that give the block the values that it captures.
     pub(super) captures: Vec<Checked>,
@@ -51,7 +51,7 @@ struct CheckedBinding {
 
 impl<'a> Checker<'a> {
     /// Starts a block within the current one.
-    pub(super) fn open_frame(&mut self, role: Role) {
+    pub(super) fn open_frame(&mut self, role: BlockKind) {
         let outer = &self.frame().block;
         let first_axis = outer.first_axis + outer.axes.len();
         let mut frame = BlockFrame::default();
@@ -61,20 +61,20 @@ impl<'a> Checker<'a> {
     }
 
     /// Ends the current block, and gives it.
-    pub(super) fn close_frame(&mut self) -> Closed {
+    pub(super) fn close_frame(&mut self) -> ClosedBlock {
         self.scopes.pop();
         let BlockFrame { block, captures, .. } = self.frames.pop().unwrap_or_default();
         let outer = &mut self.frame().block;
-        outer.reads |= block.reads;
+        outer.reads_files |= block.reads_files;
         outer.simulates |= block.simulates;
         let deepest = block.nodes().map(|node| node.varies.simulations).max().unwrap_or(0);
         let simulations = deepest.min(self.simulation_depth());
-        Closed { block, captures, varies: Varies { axes: 0, simulations } }
+        ClosedBlock { block, captures, varies: Varies { axes: 0, simulations } }
     }
 
     /// Adds an axis that runs over `values` to the current block, and gives the symbol that stands
     /// for its current value.
-    pub(super) fn add_axis(&mut self, name: &Name, values: Node, facts: ExprFacts) -> Symbol {
+    pub(super) fn add_axis(&mut self, name: &Identifier, values: Node, facts: ExprFacts) -> Symbol {
         let owner = self.frames.len() - 1;
         let block = &mut self.frame().block;
         let (index, bit) = (block.axes.len(), block.first_axis + block.axes.len());
@@ -92,7 +92,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Brings a name into the innermost scope.
-    pub(super) fn define(&mut self, name: &Name, symbol: Symbol) {
+    pub(super) fn define(&mut self, name: &Identifier, symbol: Symbol) {
         self.index.names.entry(name.span).or_insert((name.span, Some(symbol.facts.ty.clone())));
         if let Some(scope) = self.scopes.last_mut() {
             scope.insert(name.text.clone(), symbol);
@@ -100,13 +100,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks a `for` or a `simulate`, which differ in whether `written.reps` is given.
-    pub(super) fn block(&mut self, written: &'a Block, span: Span) -> Checked {
+    pub(super) fn block(&mut self, written: &'a BlockExpr, span: Span) -> Checked {
         let (depth, most) = (self.simulation_depth() + 1, limits::SIMULATION_DEPTH);
         if written.reps.is_some() && usize::from(depth) > most {
             let message = format!("simulations may lie at most {most} deep within one another");
             return self.fail(Diagnostic::error(span, message));
         }
-        let is_inner = self.frames.iter().any(|frame| frame.role != Role::Plain);
+        let is_inner = self.frames.iter().any(|frame| frame.role != BlockKind::Plain);
         self.refuse_repeats(
             written.axes.iter().chain(&written.bindings).map(|binding| &binding.name),
         );
@@ -128,7 +128,7 @@ impl<'a> Checker<'a> {
 
         let outside = (self.guarded, self.controlling_simulations);
         let (draws, problems) = (self.draws, self.problems.len());
-        self.open_frame(if number.is_some() { Role::Simulation } else { Role::Plain });
+        self.open_frame(if number.is_some() { BlockKind::Simulation } else { BlockKind::Plain });
         let mut shape = GridShape::default();
         for axis in &written.axes {
             self.axis(axis, &mut shape);
@@ -163,7 +163,7 @@ impl<'a> Checker<'a> {
             true => Timing::of_fields(fields),
             false => Timing::default(),
         };
-        let Closed { mut block, captures, varies } = self.close_frame();
+        let ClosedBlock { mut block, captures, varies } = self.close_frame();
         if number.is_some() {
             fields_read::mark(&mut block, depth);
         }
@@ -197,23 +197,24 @@ impl<'a> Checker<'a> {
                 let simulation = number.zip(path).zip(reps).map(|((number, path), reps)| {
                     Simulation { number, stage, path, reps, depth, is_inner }
                 });
-                Op::Block(Box::new(Nested::new(block, captures, simulation, has_rows)))
+                Op::Block(Box::new(NestedBlock::new(block, captures, simulation, has_rows)))
             });
         checked.facts.depth += chain + 2;
         checked.facts.simulations = checked.facts.simulations.and(simulations);
-        checked.timed(timing)
+        checked.with_timing(timing)
     }
 
     /// Warns of each axis that nothing uses, in a block that draws random numbers. Such an axis can
     /// only have been meant to repeat the draws, but each of its values gets the same ones.
-    fn warn_of_unused_axes(&mut self, written: &Block) {
+    fn warn_of_unused_axes(&mut self, written: &BlockExpr) {
         let BlockFrame { block, repeating, .. } = self.frame();
         let used = block.nodes().fold(0, |used, node| used | node.varies.axes);
-        let is_idle = |name: &&Name| {
+        let is_idle = |name: &&Identifier| {
             repeating.iter().any(|axis| axis.name == name.text && used & axis.bit == 0)
         };
-        let idle: Vec<&Name> = written.axes.iter().map(|axis| &axis.name).filter(is_idle).collect();
-        for Name { text, span } in idle {
+        let idle: Vec<&Identifier> =
+            written.axes.iter().map(|axis| &axis.name).filter(is_idle).collect();
+        for Identifier { text, span } in idle {
             let message =
                 format!("nothing here uses `{text}`, so each of its values gets the same draws");
             let warning = Diagnostic::warning(Caution::SharedDraws, *span, message);
@@ -223,7 +224,7 @@ impl<'a> Checker<'a> {
 
     /// Reports an axis or a filter of a simulation that would be new in each replication.
     fn refuse_random_design(&mut self, part: &Checked) {
-        if self.frame().role == Role::Simulation
+        if self.frame().role == BlockKind::Simulation
             && part.node.varies.simulations == self.simulation_depth()
         {
             let error =

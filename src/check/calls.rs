@@ -9,19 +9,19 @@ use super::cautions::ACCEPT;
 use super::checker::{Checked, Checker, SymbolLocation};
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{Argument, Expr, Name};
+use crate::syntax::{Argument, Expr, Identifier};
 use crate::value::Type;
 use crate::{steps, suggest};
 
 /// The value of one argument of a call.
-pub(super) enum Given<'a> {
+pub(super) enum GivenArgument<'a> {
     /// An expression of the script that has not been checked yet.
     Written(&'a Expr),
     /// A value that the checker has made itself.
     Made(Box<Checked>),
 }
 
-impl Given<'_> {
+impl GivenArgument<'_> {
     pub(super) fn span(&self) -> Span {
         match self {
             Self::Written(expr) => expr.span,
@@ -31,7 +31,7 @@ impl Given<'_> {
 }
 
 /// The arguments of a call, each with its name if it has one.
-pub(super) type CallArguments<'a> = Vec<(Option<&'a Name>, Given<'a>)>;
+pub(super) type CallArguments<'a> = Vec<(Option<&'a Identifier>, GivenArgument<'a>)>;
 
 /// A parameter of a function or a step, as far as matching arguments needs to know it.
 pub(super) struct FormalParameter<'a> {
@@ -43,11 +43,18 @@ pub(super) struct FormalParameter<'a> {
 
 impl<'a> Checker<'a> {
     /// Checks a call as the script wrote it.
-    pub(super) fn call(&mut self, name: &'a Name, args: &'a [Argument], span: Span) -> Checked {
+    pub(super) fn call(
+        &mut self,
+        name: &'a Identifier,
+        args: &'a [Argument],
+        span: Span,
+    ) -> Checked {
         self.call_with(
             &name.text,
             name.span,
-            args.iter().map(|arg| (arg.name.as_ref(), Given::Written(&arg.value))).collect(),
+            args.iter()
+                .map(|arg| (arg.name.as_ref(), GivenArgument::Written(&arg.value)))
+                .collect(),
             span,
         )
     }
@@ -83,7 +90,7 @@ impl<'a> Checker<'a> {
         args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
-        let name = &Name { text: callee.to_owned(), span: name_span };
+        let name = &Identifier { text: callee.to_owned(), span: name_span };
         let function = self.functions.get(name.text.as_str()).copied();
         if let Some(Some(function)) = function {
             self.index.names.entry(name_span).or_insert((function.name.span, None));
@@ -142,10 +149,10 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks an argument, unless it has been checked already.
-    pub(super) fn given(&mut self, given: Given<'a>) -> Checked {
+    pub(super) fn check_given(&mut self, given: GivenArgument<'a>) -> Checked {
         match given {
-            Given::Written(expr) => self.expression(expr),
-            Given::Made(checked) => *checked,
+            GivenArgument::Written(expr) => self.expression(expr),
+            GivenArgument::Made(checked) => *checked,
         }
     }
 
@@ -154,11 +161,11 @@ impl<'a> Checker<'a> {
     /// a stray argument is the likely cause.
     pub(super) fn match_arguments(
         &mut self,
-        callee: &Name,
+        callee: &Identifier,
         formals: &[FormalParameter],
-        args: Vec<(Option<&Name>, Given<'a>)>,
-    ) -> Vec<Vec<Given<'a>>> {
-        let mut matched: Vec<Vec<Given>> = formals.iter().map(|_| Vec::new()).collect();
+        args: Vec<(Option<&Identifier>, GivenArgument<'a>)>,
+    ) -> Vec<Vec<GivenArgument<'a>>> {
+        let mut matched: Vec<Vec<GivenArgument>> = formals.iter().map(|_| Vec::new()).collect();
         let (mut next, mut named, mut has_stray) = (0, false, false);
         for (name, given) in args {
             named |= name.is_some();
@@ -224,7 +231,7 @@ impl<'a> Checker<'a> {
                     error.maybe_hint(param.map(|param| format!("{}:{}", param.name, param.doc))),
                 );
             }
-            given.push(Given::Made(Checked::broken(callee.span).into()));
+            given.push(GivenArgument::Made(Checked::broken(callee.span).into()));
         }
         matched
     }

@@ -5,8 +5,8 @@
 //! forecast may see future data, and that a random draw within a loop is the same for every value
 //! of the loop variable (*axis*).
 
-use super::calls::Given;
-use super::checker::{Checker, RepeatingAxis, Role};
+use super::calls::GivenArgument;
+use super::checker::{BlockKind, Checker, RepeatingAxis};
 use super::program::Varies;
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
@@ -19,9 +19,13 @@ pub(super) const ACCEPT: &str = "accept";
 impl<'a> Checker<'a> {
     /// Adds the cautions that the argument `accept` names to the set `accepted`, and gives the
     /// result.
-    pub(super) fn accepted(&mut self, mut accepted: Cautions, given: Given<'a>) -> Cautions {
+    pub(super) fn accepted(
+        &mut self,
+        mut accepted: Cautions,
+        given: GivenArgument<'a>,
+    ) -> Cautions {
         let problems = self.problems.len();
-        let names = self.given(given);
+        let names = self.check_given(given);
         let items = names.value().map(Value::items).unwrap_or(&[Value::Nothing]);
         for item in items {
             if let Value::Text(name) = item {
@@ -53,7 +57,7 @@ impl<'a> Checker<'a> {
         // Each function is also checked alone, under the path "fn". Its arguments then vary with
         // nothing, so a warning would be false.
         if let Some(binding) = self.path.first().filter(|binding| **binding != "fn") {
-            self.report(warning.of_binding(binding).unless(accepted));
+            self.report(warning.of_binding(binding).accepted_if_in(accepted));
         }
     }
 
@@ -70,7 +74,8 @@ impl<'a> Checker<'a> {
     /// of a simulation get no warning: they share their draws on purpose, so that the results can
     /// be compared.
     pub(super) fn warn_of_shared_draw(&mut self, varies: Varies, span: Span, accepted: Cautions) {
-        let grids = self.frames.iter().rev().take_while(|frame| frame.role != Role::Simulation);
+        let grids =
+            self.frames.iter().rev().take_while(|frame| frame.role != BlockKind::Simulation);
         let axes = grids.flat_map(|frame| &frame.repeating);
         let unused: Vec<&RepeatingAxis> = axes.filter(|axis| varies.axes & axis.bit == 0).collect();
         let per = match unused[..] {

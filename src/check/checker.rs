@@ -15,13 +15,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::Files;
+use super::ScriptFiles;
 use super::functions::Callable;
 use super::index::NameIndex;
 use super::program::{CheckedBlock, Node, Op, Root, SimulationBindingId, SimulationSet, Varies};
 use super::timing::Timing;
 use super::types::Ty;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, ScriptSource, Span};
 use crate::limits;
 use crate::syntax::Function;
 use crate::value::Value;
@@ -81,7 +81,7 @@ impl Checked {
     }
 
     /// Replaces the expression's timing, which by default combines those of all its parts.
-    pub(super) fn timed(mut self, timing: Timing) -> Self {
+    pub(super) fn with_timing(mut self, timing: Timing) -> Self {
         self.facts.timing = timing;
         self
     }
@@ -157,7 +157,7 @@ pub(super) type NameScope = HashMap<String, Symbol>;
 
 /// The kind of a block.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Role {
+pub(super) enum BlockKind {
     /// A `for`, or a top-level expression.
     #[default]
     Plain,
@@ -180,7 +180,7 @@ pub(super) struct RepeatingAxis {
 #[derive(Default)]
 pub(super) struct BlockFrame {
     pub(super) block: CheckedBlock,
-    pub(super) role: Role,
+    pub(super) role: BlockKind,
     /// The block's axes that may have more than one value.
     pub(super) repeating: Vec<RepeatingAxis>,
     /// The expressions, in the enclosing block, that give this block its captures.
@@ -209,8 +209,8 @@ pub(super) struct SealedFunction {
 
 /// Finds the mistakes in a script, and builds its program.
 pub(super) struct Checker<'a> {
-    pub(super) sources: &'a [Source],
-    pub(super) files: &'a dyn Files,
+    pub(super) sources: &'a [ScriptSource],
+    pub(super) files: &'a dyn ScriptFiles,
     /// The script's top-level values, by name.
     pub(super) globals: HashMap<&'a str, Symbol>,
     /// The script's functions, by name. A function is `None` until it has been checked, so one that
@@ -270,7 +270,7 @@ pub(super) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn new(sources: &'a [Source], files: &'a dyn Files) -> Self {
+    pub(super) fn new(sources: &'a [ScriptSource], files: &'a dyn ScriptFiles) -> Self {
         Self {
             sources,
             files,
@@ -312,7 +312,7 @@ impl<'a> Checker<'a> {
         if is_known || self.problems.len() >= MOST_PROBLEMS {
             return;
         }
-        self.problems.push(problem.within(self.calls.as_deref().unwrap_or_default()));
+        self.problems.push(problem.within_calls(self.calls.as_deref().unwrap_or_default()));
     }
 
     /// Reports an error, and gives a placeholder for the expression that has it.
@@ -329,7 +329,7 @@ impl<'a> Checker<'a> {
 
     /// The number of simulations around the current expression.
     pub(super) fn simulation_depth(&self) -> u8 {
-        self.frames.iter().filter(|frame| frame.role == Role::Simulation).count() as u8
+        self.frames.iter().filter(|frame| frame.role == BlockKind::Simulation).count() as u8
     }
 
     /// Makes a node that remembers the calls of the functions that are being inlined.
@@ -407,7 +407,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Makes a node a local of the current block, and gives a node that reads that local.
-    pub(super) fn hoisted(&mut self, node: Node) -> Node {
+    pub(super) fn hoist_to_local(&mut self, node: Node) -> Node {
         let (varies, span, calls) = (node.varies, node.span, node.calls.clone());
         Node { op: Op::Local(self.local(node)), varies, span, calls }
     }
@@ -456,7 +456,7 @@ impl<'a> Checker<'a> {
             budget > 0
         });
         if !is_small || matches!(ty, Ty::Unknown) {
-            parts.iter().for_each(|part| self.lose_track(part.ty()));
+            parts.iter().for_each(|part| self.untrack_summaries(part.ty()));
         }
         let timing = Timing::of_all(parts.iter().map(|part| &part.facts.timing));
         if self.sealed.is_some_and(|sealed| varies.axes & sealed.argument_bit != 0) {
@@ -465,7 +465,7 @@ impl<'a> Checker<'a> {
         let nodes = parts.into_iter().map(|Checked { node, .. }| match node.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => node,
             _ if node.varies == varies => node,
-            _ => self.hoisted(node),
+            _ => self.hoist_to_local(node),
         });
         let op = op(nodes.collect());
         let ty = if is_small { ty } else { Ty::Unknown };
@@ -502,7 +502,7 @@ impl<'a> Checker<'a> {
 
     /// Notes that the summaries within a value of this type pass into a value whose type no longer
     /// shows them.
-    pub(super) fn lose_track(&mut self, ty: &Ty) {
+    pub(super) fn untrack_summaries(&mut self, ty: &Ty) {
         ty.walk(&mut |ty| {
             if let Ty::Summary(binding) = ty {
                 self.untracked.insert((**binding).clone());

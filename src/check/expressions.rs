@@ -13,7 +13,7 @@ use super::program::{Op, Varies};
 use super::timing::Timing;
 use super::types::{GridShape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{Expr, ExprKind, Name, Piece};
+use crate::syntax::{Expr, ExprKind, Identifier, TextPiece};
 use crate::text::{Segment, Text};
 use crate::value::{Type, Value};
 use crate::{limits, steps, suggest};
@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let span = checked.node.span;
         match value {
-            Some(Ok(value)) if value.spend(&mut { MOST_FOLDED_VALUES }, 0).is_ok() => {
+            Some(Ok(value)) if value.charge_size(&mut { MOST_FOLDED_VALUES }, 0).is_ok() => {
                 Checked::constant(value, checked.facts.ty, span)
             }
             Some(Err(message)) if !self.guarded => self.fail(Diagnostic::error(span, message)),
@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks a text in quotes, whose pieces are written text and inserted `{{ values }}`.
-    fn text(&mut self, pieces: &'a [Piece], span: Span) -> Checked {
+    fn text(&mut self, pieces: &'a [TextPiece], span: Span) -> Checked {
         // A value from `--set` is read as if the main script had written it.
         let source = if self.sources.get(span.source).is_some_and(|source| source.is_file) {
             span.source
@@ -168,12 +168,12 @@ impl<'a> Checker<'a> {
         };
         match pieces {
             [] => return written(""),
-            [Piece::Written(text)] => return written(text),
+            [TextPiece::Written(text)] => return written(text),
             _ => {}
         }
         let parts = pieces.iter().map(|piece| match piece {
-            Piece::Written(text) => written(text),
-            Piece::Insert(expr) => {
+            TextPiece::Written(text) => written(text),
+            TextPiece::Insert(expr) => {
                 let checked = self.expression(expr);
                 if checked.ty().may(|ty| {
                     !matches!(ty, Ty::Table | Ty::Figure | Ty::Grid(_) | Ty::DataSet | Ty::Map(_))
@@ -196,7 +196,7 @@ impl<'a> Checker<'a> {
     pub(super) fn list(&mut self, items: Vec<Checked>, span: Span) -> Checked {
         let item = Ty::either(items.iter().map(|item| item.ty().clone()));
         if matches!(item, Ty::Unknown) {
-            items.iter().for_each(|item| self.lose_track(item.ty()));
+            items.iter().for_each(|item| self.untrack_summaries(item.ty()));
         }
         let values: Option<Vec<Value>> = items.iter().map(|item| item.value().cloned()).collect();
         let checked = self.combine(items, Varies::default(), Ty::list(item), span, Op::List);
@@ -204,7 +204,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks a map of named values.
-    fn map(&mut self, entries: &'a [(Name, Expr)], span: Span) -> Checked {
+    fn map(&mut self, entries: &'a [(Identifier, Expr)], span: Span) -> Checked {
         let names = || entries.iter().map(|(name, _)| name);
         self.refuse_repeats(names());
         let keys: Vec<Text> = names().map(|name| Text::markup(&name.text)).collect();
@@ -225,11 +225,14 @@ impl<'a> Checker<'a> {
         let checked = self.combine(parts, Varies::default(), ty, span, |nodes| {
             Op::Map(keys.into_iter().zip(nodes).collect())
         });
-        self.fold(checked.timed(timing), values.map(|values| Ok(Value::Map(Arc::new(values)))))
+        self.fold(
+            checked.with_timing(timing),
+            values.map(|values| Ok(Value::Map(Arc::new(values)))),
+        )
     }
 
     /// Reports each name that occurs a second time among `names`.
-    pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = &'a Name>) {
+    pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = &'a Identifier>) {
         let mut seen = std::collections::HashMap::new();
         for name in names {
             if let Some(first) = seen.insert(&name.text, name.span) {

@@ -8,10 +8,10 @@
 
 use std::collections::HashMap;
 
-use super::blocks::Closed;
-use super::calls::{CallArguments, FormalParameter, Given};
+use super::blocks::ClosedBlock;
+use super::calls::{CallArguments, FormalParameter, GivenArgument};
 use super::checker::{
-    Checked, Checker, ExprFacts, NameScope, RepeatingAxis, Role, SealedFunction, Symbol,
+    BlockKind, Checked, Checker, ExprFacts, NameScope, RepeatingAxis, SealedFunction, Symbol,
     SymbolLocation,
 };
 use super::graph;
@@ -21,7 +21,7 @@ use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps;
 use crate::suggest::counted;
-use crate::syntax::{Expr, ExprKind, Function, Name};
+use crate::syntax::{Expr, ExprKind, Function, Identifier};
 use crate::value::{FunctionDraws, Signature, Value};
 
 /// A message about a line of a function points at no more than this many of the calls that led
@@ -46,10 +46,10 @@ impl<'a> Checker<'a> {
         self.root("fn", |checker| {
             let defaults = function.params.iter().filter_map(|(_, default)| default.as_ref());
             for default in defaults.filter(|default| graph::uses(default).is_empty()) {
-                checker.passed(Given::Written(default), default.span);
+                checker.passed(GivenArgument::Written(default), default.span);
             }
             let unknown =
-                |(name, _): &(Name, _)| Some(Symbol::at(SymbolLocation::Unknown, name.span));
+                |(name, _): &(Identifier, _)| Some(Symbol::at(SymbolLocation::Unknown, name.span));
             checker.inline(function, Vec::new(), function.params.iter().map(unknown).collect())
         });
         // This check is not part of the program, so what it noted about simulations is undone.
@@ -69,36 +69,38 @@ impl<'a> Checker<'a> {
     /// Checks an argument of a script's function, which may be a value or a function, and gives the
     /// symbol for the parameter that is `defined` at that place. A name that is both a value and a
     /// function means the value.
-    pub(super) fn passed(&mut self, given: Given<'a>, defined: Span) -> Symbol {
+    pub(super) fn passed(&mut self, given: GivenArgument<'a>, defined: Span) -> Symbol {
         let callable = match &given {
-            Given::Written(Expr { kind: ExprKind::Function(function), .. }) => {
+            GivenArgument::Written(Expr { kind: ExprKind::Function(function), .. }) => {
                 Some(Callable::InPlace(function, self.scopes.clone()))
             }
-            Given::Written(Expr { kind: ExprKind::Name(name), span }) => match self.lookup(name) {
-                Some(symbol)
-                    if matches!(
-                        symbol.location,
-                        SymbolLocation::Function(_) | SymbolLocation::Unknown
-                    ) =>
-                {
-                    let (location, definition) = (symbol.location.clone(), symbol.defined);
-                    self.index.names.entry(*span).or_insert((definition, Some(Ty::Unknown)));
-                    return Symbol::at(location, defined);
-                }
-                Some(_) => None,
-                None => {
-                    let script_function = self.functions.get(name.as_str()).copied();
-                    if let Some(Some(function)) = script_function {
-                        self.index.names.entry(*span).or_insert((function.name.span, None));
+            GivenArgument::Written(Expr { kind: ExprKind::Name(name), span }) => {
+                match self.lookup(name) {
+                    Some(symbol)
+                        if matches!(
+                            symbol.location,
+                            SymbolLocation::Function(_) | SymbolLocation::Unknown
+                        ) =>
+                    {
+                        let (location, definition) = (symbol.location.clone(), symbol.defined);
+                        self.index.names.entry(*span).or_insert((definition, Some(Ty::Unknown)));
+                        return Symbol::at(location, defined);
                     }
-                    (script_function.is_some() || steps::find(name).is_some())
-                        .then_some(Callable::Named(name))
+                    Some(_) => None,
+                    None => {
+                        let script_function = self.functions.get(name.as_str()).copied();
+                        if let Some(Some(function)) = script_function {
+                            self.index.names.entry(*span).or_insert((function.name.span, None));
+                        }
+                        (script_function.is_some() || steps::find(name).is_some())
+                            .then_some(Callable::Named(name))
+                    }
                 }
-            },
+            }
             _ => None,
         };
         let Some(callable) = callable else {
-            let value = self.given(given);
+            let value = self.check_given(given);
             return self.bind(value, defined);
         };
         self.callables.push(callable);
@@ -118,7 +120,7 @@ impl<'a> Checker<'a> {
         match self.callables[number].clone() {
             Callable::Named(name) => self.call_named(name, name_span, args, span),
             Callable::InPlace(function, around) => {
-                let callee = Name { text: callee.to_owned(), span: name_span };
+                let callee = Identifier { text: callee.to_owned(), span: name_span };
                 self.call_function(function, around, &callee, args, span)
             }
         }
@@ -130,7 +132,7 @@ impl<'a> Checker<'a> {
         &mut self,
         function: &'a Function,
         around: Vec<NameScope>,
-        callee: &Name,
+        callee: &Identifier,
         args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
@@ -172,7 +174,8 @@ impl<'a> Checker<'a> {
         let caller = std::mem::replace(&mut self.scopes, around);
         self.scopes.push(HashMap::new());
         for ((name, default), value) in function.params.iter().zip(values) {
-            let default = || Some(self.passed(Given::Written(default.as_ref()?), name.span));
+            let default =
+                || Some(self.passed(GivenArgument::Written(default.as_ref()?), name.span));
             let symbol = value.or_else(default).unwrap_or_else(|| Symbol::broken(name.span));
             self.define(name, symbol);
         }
@@ -190,13 +193,13 @@ impl<'a> Checker<'a> {
     /// Checks a function that is given to a step, against the `signature` that the step declares.
     /// Gives it as a block, with the facts about its value, or `None` if the argument is not such a
     /// function. `accepted` are the warnings that the step's call accepts.
-    pub(super) fn applied(
+    pub(super) fn function_argument(
         &mut self,
         signature: &Signature,
-        given: Given<'a>,
+        given: GivenArgument<'a>,
         accepted: Cautions,
-    ) -> Option<(Closed, ExprFacts)> {
-        let Given::Written(Expr { kind, span }) = given else { return None };
+    ) -> Option<(ClosedBlock, ExprFacts)> {
+        let GivenArgument::Written(Expr { kind, span }) = given else { return None };
         let (span, count) = (*span, signature.params.len());
         let refusal = match kind {
             ExprKind::Name(_) => None,
@@ -211,11 +214,15 @@ impl<'a> Checker<'a> {
         }
 
         let (draws, problems) = (self.draws, self.problems.len());
-        self.open_frame(Role::Applied);
+        self.open_frame(BlockKind::Applied);
         let mut symbols = Vec::new();
         for (name, ty) in signature.params {
             let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::declared(ty), span);
-            symbols.push(self.add_axis(&Name { text: (*name).to_owned(), span }, node, facts));
+            symbols.push(self.add_axis(
+                &Identifier { text: (*name).to_owned(), span },
+                node,
+                facts,
+            ));
         }
         if signature.draws == FunctionDraws::PerArgument {
             let name = match kind {
@@ -238,15 +245,16 @@ impl<'a> Checker<'a> {
         }
         let (result, subject) = match kind {
             ExprKind::Function(function) => {
-                let named = |(symbol, (name, _)): (Symbol, &(Name, _))| {
+                let named = |(symbol, (name, _)): (Symbol, &(Identifier, _))| {
                     Some(Symbol { defined: name.span, ..symbol })
                 };
                 let values = symbols.into_iter().zip(&function.params).map(named).collect();
                 (self.inline(function, self.scopes.clone(), values), "this function".to_owned())
             }
             ExprKind::Name(name) => {
-                let args =
-                    symbols.iter().map(|axis| (None, Given::Made(self.refer(axis, span).into())));
+                let args = symbols
+                    .iter()
+                    .map(|axis| (None, GivenArgument::Made(self.refer(axis, span).into())));
                 let args = args.collect();
                 (self.call_with(name, span, args, span), format!("`{name}`"))
             }
@@ -260,8 +268,8 @@ impl<'a> Checker<'a> {
             }
         }
         let Checked { node, facts } = result;
-        if !facts.ty.fits(&signature.gives) {
-            let (wanted, found) = (signature.gives.describe(), facts.ty.describe());
+        if !facts.ty.fits(&signature.returns) {
+            let (wanted, found) = (signature.returns.describe(), facts.ty.describe());
             let error =
                 Diagnostic::error(span, format!("{subject} must give {wanted}, not {found}"));
             self.report(

@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Expr, ExprKind, Function, Name};
+use crate::syntax::{Expr, ExprKind, Function, Identifier};
 
 /// A name that an expression takes from outside itself.
 #[derive(Clone, Copy)]
@@ -118,7 +118,7 @@ pub(super) fn sort(needs: &[Vec<usize>]) -> SortedDefinitions {
 }
 
 /// The error for a cycle of definitions. It names the first 30, and points at the first six.
-pub(super) fn cycle_error(members: &[&Name]) -> Diagnostic {
+pub(super) fn cycle_error(members: &[&Identifier]) -> Diagnostic {
     let first = members[0];
     let route: Vec<&str> =
         members.iter().take(30).chain([&first]).map(|name| name.text.as_str()).collect();

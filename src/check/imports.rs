@@ -6,8 +6,8 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::Files;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use super::ScriptFiles;
+use crate::diagnostic::{Diagnostic, ScriptSource, Span};
 use crate::limits;
 use crate::syntax::{self, Statement};
 
@@ -16,7 +16,7 @@ use crate::syntax::{self, Statement};
 pub(super) struct ParsedScripts {
     /// The text of each file, the main script first. A place in the code names its file by an index
     /// into this list.
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<ScriptSource>,
     /// The statements of all the files. Those of an imported file stand where its `import` stood.
     pub(super) statements: Vec<Statement>,
     pub(super) problems: Vec<Diagnostic>,
@@ -37,7 +37,7 @@ struct ImportInProgress {
 }
 
 /// Parses the script at `main`, and all that it imports.
-pub(super) fn gather(main: &Path, files: &dyn Files) -> ParsedScripts {
+pub(super) fn gather(main: &Path, files: &dyn ScriptFiles) -> ParsedScripts {
     let mut gathered = ParsedScripts::default();
     gathered.add(main, None, files);
     gathered
@@ -46,8 +46,8 @@ pub(super) fn gather(main: &Path, files: &dyn Files) -> ParsedScripts {
 impl ParsedScripts {
     /// Adds a file and its imports. `named_at` is the `import` that names it, which the main script
     /// lacks.
-    fn add(&mut self, path: &Path, named_at: Option<Span>, files: &dyn Files) {
-        let identity = files.identity(path);
+    fn add(&mut self, path: &Path, named_at: Option<Span>, files: &dyn ScriptFiles) {
+        let identity = files.canonical_path(path);
         let text = if let Some(start) = self.open.iter().position(|open| open.identity == identity)
         {
             let route: Vec<_> = self.open[start..]
@@ -64,7 +64,9 @@ impl ParsedScripts {
                 limits::IMPORTED_FILES
             ))
         } else if self.seen.insert(identity.clone()) {
-            files.script(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
+            files
+                .read_script(path)
+                .map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
         } else {
             return;
         };
@@ -80,7 +82,12 @@ impl ParsedScripts {
         let number = self.sources.len();
         let (statements, problems) = syntax::parse(&text, number);
         self.problems.extend(problems);
-        self.sources.push(Source { path: path.to_owned(), text, is_file: true, script: None });
+        self.sources.push(ScriptSource {
+            path: path.to_owned(),
+            text,
+            is_file: true,
+            script: None,
+        });
         self.open.push(ImportInProgress { identity, path: path.to_owned() });
         for statement in statements {
             match statement {

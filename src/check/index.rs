@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::types::Ty;
-use crate::diagnostic::{Source, Span};
+use crate::diagnostic::{ScriptSource, Span};
 
 /// The definitions and types of a script's names, by where each name stands in the text.
 #[derive(Default)]
@@ -21,7 +21,10 @@ pub(crate) struct NameIndex {
 impl NameIndex {
     /// The type of each name that the script defines. A name is left out if it has several
     /// definitions of different types.
-    pub(crate) fn types_by_name<'a>(&'a self, sources: &'a [Source]) -> BTreeMap<&'a str, &'a Ty> {
+    pub(crate) fn types_by_name<'a>(
+        &'a self,
+        sources: &'a [ScriptSource],
+    ) -> BTreeMap<&'a str, &'a Ty> {
         let mut types = BTreeMap::new();
         for (span, (defined, ty)) in &self.names {
             if let (true, Some(ty), Some(source)) = (span == defined, ty, sources.get(span.source))

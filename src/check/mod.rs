@@ -33,24 +33,24 @@ pub(crate) use index::NameIndex;
 use program::Program;
 pub(crate) use types::Ty;
 
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, ScriptSource};
 
 /// All that the checker asks of the file system. A study answers from its `World`, and the language
 /// server from the editor's unsaved texts.
-pub(crate) trait Files {
+pub(crate) trait ScriptFiles {
     /// Reads the script at `path`. An error gives the cause, and does not name the file.
-    fn script(&self, path: &Path) -> Result<String, String>;
+    fn read_script(&self, path: &Path) -> Result<String, String>;
     /// A canonical path, which is the same for every path to one file.
-    fn identity(&self, path: &Path) -> PathBuf;
+    fn canonical_path(&self, path: &Path) -> PathBuf;
     /// Gives `None` if `path` exists. Otherwise gives the names of the files in the folder where it
     /// should be, for a suggestion.
-    fn missing(&self, path: &Path) -> Option<Vec<String>>;
+    fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>>;
 }
 
 /// The result of checking a script.
 pub(crate) struct Analysis {
     /// The texts that messages point into: the main script, its imports, and the `--set` values.
-    pub(crate) sources: Vec<Source>,
+    pub(crate) sources: Vec<ScriptSource>,
     /// The checked program, or `None` if any of the problems is an error.
     pub(crate) program: Option<Program>,
     /// The errors and warnings, in the order of their places in the script.
@@ -60,7 +60,11 @@ pub(crate) struct Analysis {
 }
 
 /// Checks the script at `main`. `settings` are the names and values that `--set` gives.
-pub(crate) fn analyse(main: &Path, settings: &[(String, String)], files: &dyn Files) -> Analysis {
+pub(crate) fn analyse(
+    main: &Path,
+    settings: &[(String, String)],
+    files: &dyn ScriptFiles,
+) -> Analysis {
     let mut gathered = imports::gather(main, files);
     if !gathered.sources.is_empty() {
         overrides::apply(&mut gathered, settings);
@@ -76,7 +80,7 @@ pub(crate) fn analyse(main: &Path, settings: &[(String, String)], files: &dyn Fi
         });
     }
     let mut problems = gathered.problems;
-    problems.extend(found.into_iter().map(|problem| problem.unless(program.accepted)));
+    problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
     let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
     Analysis { sources: gathered.sources, program, problems, index }

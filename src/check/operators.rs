@@ -76,8 +76,11 @@ impl<'a> Checker<'a> {
                 _ => left.number_hint().or_else(|| right.number_hint()),
             };
             self.report(
-                Diagnostic::error(span, operator.refusal(&left.describe(), &right.describe()))
-                    .maybe_hint(hint),
+                Diagnostic::error(
+                    span,
+                    operator.mismatch_message(&left.describe(), &right.describe()),
+                )
+                .maybe_hint(hint),
             );
         }
         ty

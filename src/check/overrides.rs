@@ -3,9 +3,9 @@
 
 use super::imports::ParsedScripts;
 use crate::data::Date;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, ScriptSource, Span};
 use crate::suggest;
-use crate::syntax::{self, Expr, ExprKind, Piece, Statement};
+use crate::syntax::{self, Expr, ExprKind, Statement, TextPiece};
 
 /// Replaces the default of each parameter that `settings` names. The text of each value becomes a
 /// source of its own, so that messages can point into it. Mistakes are added to
@@ -13,7 +13,7 @@ use crate::syntax::{self, Expr, ExprKind, Piece, Statement};
 pub(super) fn apply(gathered: &mut ParsedScripts, settings: &[(String, String)]) {
     for (index, (name, written)) in settings.iter().enumerate() {
         let source = gathered.sources.len();
-        gathered.sources.push(Source {
+        gathered.sources.push(ScriptSource {
             path: format!("--set {name}").into(),
             text: written.clone(),
             is_file: false,
@@ -80,7 +80,7 @@ fn parse_setting(written: &str, source: usize, default: &Expr) -> Result<Expr, &
         ExprKind::Bool(_) => Err("true or false"),
         ExprKind::List(_) => Err("a list such as [1, 2] or [\"a\", \"b\"]"),
         ExprKind::Number(_) | ExprKind::Negate(_) if !is_word => Err("a number"),
-        _ => Ok(Expr { kind: ExprKind::Text(vec![Piece::Written(written.to_owned())]), span }),
+        _ => Ok(Expr { kind: ExprKind::Text(vec![TextPiece::Written(written.to_owned())]), span }),
     }
 }
 

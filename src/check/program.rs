@@ -20,7 +20,7 @@ use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::{LookAhead, Step};
 use crate::text::Text;
-use crate::value::{FieldSet, Kind, Operator, Value};
+use crate::value::{FieldSet, Operator, RecordKind, Value};
 
 /// A script that has no errors, ready to run.
 pub(crate) struct Program {
@@ -165,7 +165,7 @@ pub(crate) struct Node {
 impl Node {
     /// Makes a message about this node also point at the calls of the functions that led to it.
     pub(crate) fn with_calls(&self, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.within(self.calls.as_deref().unwrap_or_default())
+        diagnostic.within_calls(self.calls.as_deref().unwrap_or_default())
     }
 
     /// An error that points at this node, and at the calls that led to it.
@@ -202,7 +202,7 @@ impl Node {
 
     /// The block that this node runs, if it is a loop, a simulation, or a call with a function
     /// argument.
-    fn nested(&self) -> Option<&Nested> {
+    fn nested(&self) -> Option<&NestedBlock> {
         match &self.op {
             Op::Call(call) => call.function.as_ref(),
             Op::Block(nested) => Some(nested),
@@ -239,7 +239,7 @@ impl Node {
         let mut operands = self.operands();
         if let Op::If(_) | Op::Binary(Operator::And | Operator::Or, _) = self.op {
             operands.truncate(1);
-        } else if let Some(Nested { captures, needs, .. }) = self.nested() {
+        } else if let Some(NestedBlock { captures, needs, .. }) = self.nested() {
             operands.truncate(operands.len() - captures.len());
             let captures =
                 captures.iter().zip(needs).filter(|(_, need)| **need == CaptureNeed::Always);
@@ -298,14 +298,14 @@ pub(crate) enum Op {
     If(Box<[Node; 3]>),
     /// `value.name`. If the checker knows which kind of result the value is, the last part has that
     /// kind and the field's index in it, which saves a search by name.
-    Field(Box<Node>, String, #[serde(skip)] Option<(&'static Kind, usize)>),
+    Field(Box<Node>, String, #[serde(skip)] Option<(&'static RecordKind, usize)>),
     /// `value[index]`.
     Index(Box<[Node; 2]>),
     /// `grid[axis: value, …]`, which picks the rows of a grid that have those values.
     Pick(Box<Node>, Vec<(String, Node)>),
     Call(Box<StepCall>),
     /// A `for` or a `simulate`.
-    Block(Box<Nested>),
+    Block(Box<NestedBlock>),
 }
 
 /// A call of a step.
@@ -322,7 +322,7 @@ pub(crate) struct StepCall {
     pub(crate) stream: u64,
     /// The axes whose values also go into the key of the random stream: those that any argument but
     /// `per` varies with.
-    pub(crate) keyed: Varies,
+    pub(crate) stream_axes: Varies,
     /// The index in `args` of the argument `per`, if the script gave it. Its value goes into the
     /// key of the random stream too.
     pub(crate) per: Option<usize>,
@@ -337,7 +337,7 @@ pub(crate) struct StepCall {
     pub(crate) read: FieldSet,
     /// The function that is given to the step, if it takes one, as a block with an axis for each
     /// parameter and one binding for the value.
-    pub(crate) function: Option<Nested>,
+    pub(crate) function: Option<NestedBlock>,
 }
 
 fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok, S::Error> {
@@ -346,7 +346,7 @@ fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok
 
 /// A block within another.
 #[derive(Serialize)]
-pub(crate) struct Nested {
+pub(crate) struct NestedBlock {
     pub(crate) block: CheckedBlock,
     /// The nodes, in the enclosing block, that compute the captures.
     pub(crate) captures: Vec<Node>,
@@ -368,7 +368,7 @@ pub(crate) enum CaptureNeed {
     Sometimes,
 }
 
-impl Nested {
+impl NestedBlock {
     /// Wraps a block, and works out when it needs each capture. `has_rows` says that the block is
     /// sure to have at least one row.
     pub(super) fn new(
@@ -448,7 +448,7 @@ pub(crate) struct CheckedBlock {
     /// The columns of the result, other than the axes, in the order written.
     pub(crate) bindings: Vec<BlockBinding>,
     /// Whether anything in the block reads a file.
-    pub(crate) reads: bool,
+    pub(crate) reads_files: bool,
     /// Whether the block holds a simulation that is not an inner one (see
     /// [`Simulation::is_inner`]).
     pub(crate) simulates: bool,

@@ -15,7 +15,7 @@ use super::program::{
 };
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{Binding, Expr, ExprKind, Function, Name, Statement};
+use crate::syntax::{Binding, Expr, ExprKind, Function, Identifier, Statement};
 use crate::value::{Operator, Type};
 
 /// A top-level statement that defines a name.
@@ -26,7 +26,7 @@ enum Definition<'a> {
 }
 
 impl<'a> Definition<'a> {
-    fn name(self) -> &'a Name {
+    fn name(self) -> &'a Identifier {
         match self {
             Self::Value { binding, .. } => &binding.name,
             Self::Function(function) => &function.name,

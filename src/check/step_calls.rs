@@ -9,17 +9,18 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
-use super::blocks::Closed;
-use super::calls::Given;
-use super::checker::{Checked, Checker, Role};
-use super::program::{Nested, Op, StepCall, Varies};
+use super::blocks::ClosedBlock;
+use super::calls::GivenArgument;
+use super::checker::{BlockKind, Checked, Checker};
+use super::program::{NestedBlock, Op, StepCall, Varies};
 use super::timing::Timing;
 use super::types::Ty;
 use crate::caution::Cautions;
-use crate::data::Source;
+use crate::data::DataSource;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::{
-    self, Call, Counter, Effect, Heed, Host, InTurn, PER, Param, PathArg, Run, Step,
+    self, Call, Effect, FunctionLogging, Host, PER, Param, PathArg, ProgressCounter,
+    SequentialFunction, Step, StepImplementation,
 };
 use crate::syntax::{self, Expr};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
@@ -36,7 +37,7 @@ static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
 struct NoHost;
 
 impl Host for NoHost {
-    fn read(&self, _: PathArg<'_>) -> StepResult<Arc<Source>> {
+    fn read(&self, _: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         Err(StepError::new("no file can be read here"))
     }
 
@@ -44,11 +45,11 @@ impl Host for NoHost {
         Err(StepError::new("no function can be applied here"))
     }
 
-    fn in_turn(&self, _: Heed) -> InTurn<'_> {
+    fn sequential_function(&self, _: FunctionLogging) -> SequentialFunction<'_> {
         Box::new(|_| Err(StepError::new("no function can be applied here")))
     }
 
-    fn count_progress(&self, _: &'static str, _: u64) -> Counter {
+    fn count_progress(&self, _: &'static str, _: u64) -> ProgressCounter {
         Box::new(drop)
     }
 }
@@ -69,7 +70,7 @@ impl<'a> Checker<'a> {
     pub(super) fn step_call(
         &mut self,
         step: &'static Step,
-        matched: Vec<Vec<Given<'a>>>,
+        matched: Vec<Vec<GivenArgument<'a>>>,
         accepted: Cautions,
         span: Span,
     ) -> Checked {
@@ -80,14 +81,14 @@ impl<'a> Checker<'a> {
         for (index, (param, mut written)) in step.params.iter().zip(matched).enumerate() {
             given |= u64::from(!written.is_empty()) << index;
             let is_literal = written.iter().all(
-                |argument| matches!(argument, Given::Written(expr) if super::graph::uses(expr).is_empty()),
+                |argument| matches!(argument, GivenArgument::Written(expr) if super::graph::uses(expr).is_empty()),
             );
             let arg = match (param.ty, written.len()) {
                 (_, 0) => self.default(param, span),
                 (Type::Function(signature), _) => {
                     let returned;
                     (function, returned) =
-                        self.applied(signature, written.remove(0), accepted).unzip();
+                        self.function_argument(signature, written.remove(0), accepted).unzip();
                     let (ty, timing) = returned.map(|facts| (facts.ty, facts.timing)).unzip();
                     function_timing = timing.unwrap_or_default();
                     // The function is compiled separately, so its argument is only a placeholder.
@@ -96,12 +97,13 @@ impl<'a> Checker<'a> {
                 (Type::Rest(_), _) => {
                     let whole = written
                         .iter()
-                        .map(Given::span)
+                        .map(GivenArgument::span)
                         .reduce(|a, b| if a.source == b.source { a.to(b) } else { a });
-                    let items = written.into_iter().map(|argument| self.given(argument)).collect();
+                    let items =
+                        written.into_iter().map(|argument| self.check_given(argument)).collect();
                     self.list(items, whole.unwrap_or(span))
                 }
-                _ => self.given(written.remove(0)),
+                _ => self.check_given(written.remove(0)),
             };
             if given >> index & 1 == 1 {
                 self.check_argument(step, param, &arg, args.first(), is_literal);
@@ -124,11 +126,11 @@ impl<'a> Checker<'a> {
         // A simulated variable that is passed in may come out within the result, where the checker can no
         // longer tell whether its draws are read.
         if !matches!(ty, Ty::Table | Ty::Figure | Ty::Number) {
-            args.iter().for_each(|arg| self.lose_track(arg.ty()));
+            args.iter().for_each(|arg| self.untrack_summaries(arg.ty()));
         }
         let constants = args.iter().map(Checked::value).collect::<Option<Vec<_>>>();
         let value = match (&step.run, constants) {
-            (Run::Direct(run), Some(values))
+            (StepImplementation::Direct(run), Some(values))
                 if step.has(Effect::Constant) && self.problems.len() == earlier_problems =>
             {
                 Some(
@@ -156,7 +158,7 @@ impl<'a> Checker<'a> {
         let per = per.filter(|index| given >> index & 1 == 1);
         let others = args.iter().enumerate().filter(|(index, _)| Some(*index) != per);
         let keyed = others.fold(varies_itself, |all, (_, arg)| all.and(arg.node.varies));
-        let function = function.map(|Closed { block, captures, varies }| {
+        let function = function.map(|ClosedBlock { block, captures, varies }| {
             varies_itself = varies_itself.and(varies);
             args.extend(captures);
             block
@@ -165,13 +167,13 @@ impl<'a> Checker<'a> {
         let checked = self.combine(args, varies_itself, ty, span, |mut args| {
             // After the parameters come the outer variables that a function argument uses.
             let captures = args.split_off(step.params.len());
-            let function = function.map(|block| Nested::new(block, captures, None, true));
+            let function = function.map(|block| NestedBlock::new(block, captures, None, true));
             Op::Call(Box::new(StepCall {
                 step,
                 args,
                 given,
                 stream,
-                keyed,
+                stream_axes: keyed,
                 per,
                 accepted,
                 only_forecasts,
@@ -180,10 +182,10 @@ impl<'a> Checker<'a> {
                 function,
             }))
         });
-        let checked = checked.timed(timing);
+        let checked = checked.with_timing(timing);
         // Draws that several cells of a grid share get a warning. A bootstrap is exempt: cells that share it
         // have the same data, and so rightly have the same test.
-        let takes_data = matches!(&step.run, Run::Staged(staged) if staged.data > 0);
+        let takes_data = matches!(&step.run, StepImplementation::Staged(staged) if staged.data > 0);
         if is_random && !takes_data && self.problems.len() == earlier_problems {
             self.warn_of_shared_draw(checked.node.varies, span, accepted);
         }
@@ -209,20 +211,20 @@ impl<'a> Checker<'a> {
     /// Finishes a call that reads a file. Within a simulation, the call is moved ahead of the replications,
     /// because the simulation's cache key includes the file. It is an error if it cannot be moved there.
     fn file_reader(&mut self, checked: Checked, step: &Step) -> Checked {
-        self.frame().block.reads = true;
+        self.frame().block.reads_files = true;
         let depth = self.simulation_depth();
         if depth == 0 {
             return checked;
         }
         let Checked { node, facts } = checked;
-        if node.varies.is_random() || depth > 1 || self.frame().role != Role::Simulation {
+        if node.varies.is_random() || depth > 1 || self.frame().role != BlockKind::Simulation {
             let error = Diagnostic::error(
                 node.span,
                 format!("`{}` cannot read a file in every replication", step.name),
             );
             return self.fail(error.hint("read it before the simulation, and use the result here"));
         }
-        Checked { node: self.hoisted(node), facts }
+        Checked { node: self.hoist_to_local(node), facts }
     }
 
     /// Reports an argument of the wrong type, a constant that the step would refuse, a missing file, or an
@@ -298,7 +300,7 @@ impl<'a> Checker<'a> {
     /// Reports a file that does not exist. `source` is the index of the script that the path is relative to.
     fn check_file(&mut self, name: &str, source: usize, span: Span) {
         let path = self.sources[source].resolve(name);
-        if let Some(siblings) = self.files.missing(&path) {
+        if let Some(siblings) = self.files.siblings_if_missing(&path) {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
             let hint = match suggest::nearest(&file, siblings.iter().map(String::as_str)) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),

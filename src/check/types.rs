@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::program::SimulationBindingId;
 use crate::suggest::listing;
-use crate::value::{FieldRole, Kind, SERIES_FIELDS, SUMMARY, Type, Value};
+use crate::value::{FieldRole, RecordKind, SERIES_FIELDS, SUMMARY, Type, Value};
 
 /// In forming a union of types, each is compared with at most this many earlier ones, to bound the
 /// time.
@@ -32,7 +32,7 @@ pub(crate) enum Ty {
     Table,
     Figure,
     /// The result of a test or an estimator, with the declaration of its fields.
-    Record(&'static Kind),
+    Record(&'static RecordKind),
     /// The summary (mean, standard error and so on) of this binding of a simulation.
     Summary(Rc<SimulationBindingId>),
     List(Rc<Ty>),
@@ -158,7 +158,7 @@ impl Ty {
             (_, Type::OneOf(types)) => types.iter().any(|wanted| ty.fits(wanted)),
             (Self::List(item), Type::List(wanted) | Type::Rest(wanted)) => item.fits(wanted),
             (Self::Record(kind), Type::Fit) => kind.field_of(FieldRole::Residuals).is_some(),
-            (Self::Record(kind), Type::Finding) => kind.fields.iter().any(|field| {
+            (Self::Record(kind), Type::EstimateOrTest) => kind.fields.iter().any(|field| {
                 matches!(field.role, FieldRole::Statistic | FieldRole::Estimate)
                     && matches!(field.ty, Type::Number)
             }),
@@ -208,7 +208,7 @@ impl Ty {
     /// name may be a field. A field of a list or a grid is the list of that field in each item or
     /// row.
     pub(crate) fn fields(&self) -> Option<Vec<(String, Self, &'static str)>> {
-        let of_kind = |kind: &Kind| {
+        let of_kind = |kind: &RecordKind| {
             kind.fields
                 .iter()
                 .chain([&crate::value::WARNINGS])

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::study::{Request, folder_of, link_out_of, shards};
+use crate::study::{StudyRequest, folder_of, link_out_of, shards};
 
 /// The most threads that `--threads` accepts.
 const MAX_THREADS: usize = 1024;
@@ -228,8 +228,8 @@ impl Command {
 
 impl Overrides {
     /// The request to run `script` with these parameters and this seed.
-    pub(super) fn request(&self, script: &Path) -> Request {
-        Request { script: script.to_owned(), set: self.set.clone(), seed: self.seed }
+    pub(super) fn request(&self, script: &Path) -> StudyRequest {
+        StudyRequest { script: script.to_owned(), set: self.set.clone(), seed: self.seed }
     }
 }
 
@@ -268,7 +268,7 @@ impl StudyLocation {
 
 impl StudyArguments {
     /// The request to run the script with the given parameters and seed.
-    pub(super) fn request(&self) -> Request {
+    pub(super) fn request(&self) -> StudyRequest {
         self.overrides.request(&self.location.script)
     }
 }
@@ -287,9 +287,9 @@ fn parse_thread_count(text: &str) -> Result<usize, String> {
 }
 
 fn parse_shard_count(text: &str) -> Result<u64, String> {
-    let count = text.parse().ok().filter(|count| (1..=shards::MOST).contains(count));
+    let count = text.parse().ok().filter(|count| (1..=shards::MOST_SHARDS).contains(count));
     count.ok_or_else(|| {
-        format!("the number of shards must be a whole number from 1 to {}", shards::MOST)
+        format!("the number of shards must be a whole number from 1 to {}", shards::MOST_SHARDS)
     })
 }
 

@@ -11,7 +11,7 @@ use serde_json::Value as Json;
 
 use super::arguments::StudyLocation;
 use super::{CommandResult, Status, terminal};
-use crate::study::changes::{self, Change};
+use crate::study::changes::{self, ValueChange};
 use crate::study::{self, RESULTS, Settings};
 use crate::suggest::counted;
 
@@ -33,8 +33,8 @@ pub(super) fn section(title: &str, lines: impl IntoIterator<Item = String>) -> S
 /// Lists the `changes` of values, and the warnings and inputs that differ between the results `old`
 /// and `new`. Changes of break dates and of significance come first, as they alter a paper's
 /// claims.
-pub(super) fn describe_changes(changes: &[Change], old: &Json, new: &Json) -> String {
-    let (important, others): (Vec<&Change>, _) =
+pub(super) fn describe_changes(changes: &[ValueChange], old: &Json, new: &Json) -> String {
+    let (important, others): (Vec<&ValueChange>, _) =
         changes.iter().partition(|change| change.callout.is_some());
     let rest = if important.is_empty() { "Changed results:" } else { "Other changed results:" };
     [

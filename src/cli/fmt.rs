@@ -8,7 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{CommandResult, Status, terminal};
-use crate::diagnostic::Source;
+use crate::diagnostic::ScriptSource;
 use crate::{study, syntax};
 
 /// Formats every script in `paths`, even after one fails, and returns the worst status.
@@ -48,7 +48,10 @@ fn format_one(path: PathBuf, only_check: bool) -> CommandResult {
     let formatted = match syntax::format(&text) {
         Ok(formatted) => formatted,
         Err(problems) => {
-            terminal::diagnostics(&problems, &[Source { path, text, is_file: true, script: None }]);
+            terminal::diagnostics(
+                &problems,
+                &[ScriptSource { path, text, is_file: true, script: None }],
+            );
             return Ok(Status::Error);
         }
     };
@@ -63,8 +66,8 @@ fn format_one(path: PathBuf, only_check: bool) -> CommandResult {
     }
     let written = fs::canonicalize(&path).and_then(|target| {
         // Clears away temporary files of interrupted writes, and then replaces the file atomically.
-        study::sweep(study::folder_of(&target));
-        study::write_whole(&target, formatted.as_bytes())
+        study::remove_stale_temporaries(study::folder_of(&target));
+        study::write_atomically(&target, formatted.as_bytes())
     });
     written.map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
     terminal::say(&format!("formatted {}", path.display()));

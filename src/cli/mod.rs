@@ -42,7 +42,9 @@ type CommandResult = Result<Status, String>;
 /// Runs the `fracpipe` command with the process's arguments.
 pub fn command_line() -> ExitCode {
     let result = std::panic::catch_unwind(|| match CommandLine::try_parse() {
-        Ok(CommandLine { command }) => study::on_pool(command.threads(), || dispatch(&command))?,
+        Ok(CommandLine { command }) => {
+            study::on_thread_pool(command.threads(), || dispatch(&command))?
+        }
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         Err(help) => terminal::finish_printing(help.print()).map(|()| Status::Success),
     })
@@ -76,10 +78,10 @@ fn dispatch(command: &Command) -> CommandResult {
 }
 
 /// The command `check`, which reports the mistakes in a script without running it.
-fn check(request: &study::Request) -> Status {
+fn check(request: &study::StudyRequest) -> Status {
     let mut job = Job::open(request);
     terminal::show_messages(&mut job);
-    if !job.is_sound() {
+    if !job.can_run() {
         return Status::Error;
     }
     terminal::say(&format!("{}: no mistakes found", request.script.display()));
@@ -89,7 +91,7 @@ fn check(request: &study::Request) -> Status {
 /// The command `inspect`, which prints what the reader understands of a data file.
 fn inspect(file: &Path) -> CommandResult {
     let progress = study::Progress::begin("reading the file", true);
-    let source = data::Source::new(study::read_data(file)?);
+    let source = data::DataSource::new(study::read_data(file)?);
     let text = data::inspect(&file.to_string_lossy(), &source)?;
     drop(progress);
     terminal::print(&text)?;

@@ -10,8 +10,8 @@ use std::path::Path;
 
 use super::arguments::{RunArguments, ShardChoice, StudyArguments};
 use super::{CommandResult, Status, slurm, terminal, watch};
-use crate::eval::Share;
-use crate::study::{self, Job, Progress, Resources, shards};
+use crate::eval::ShardMode;
+use crate::study::{self, Job, Progress, RunOptions, shards};
 use crate::suggest::counted;
 
 /// The command `run`. It computes the whole study, once or at each change of its inputs, or
@@ -20,17 +20,17 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     let request = arguments.study.request();
     let folder = arguments.study.location.writable_folder()?;
     let resources =
-        Resources { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
+        RunOptions { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
     if arguments.watch {
         return watch::watch(&request, |job| {
             // The folder is checked at each run, since a git checkout may have made it a link.
             arguments.study.location.writable_folder()?;
-            run_and_publish(job, &Share::All, &folder, resources, arguments.strict)
+            run_and_publish(job, &ShardMode::All, &folder, resources, arguments.strict)
         });
     }
     let mut job = Job::open(&request);
     terminal::show_messages(&mut job);
-    if !job.is_sound() {
+    if !job.can_run() {
         return Ok(Status::Error);
     }
     if (arguments.shard.is_some() || arguments.slurm.is_some()) && !job.simulates() {
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
         return slurm::submit(&job, &folder, count, arguments);
     }
     let Some(ShardChoice { index, count }) = arguments.shard else {
-        return run_and_publish(&mut job, &Share::All, &folder, resources, arguments.strict);
+        return run_and_publish(&mut job, &ShardMode::All, &folder, resources, arguments.strict);
     };
     let stages = job.stages();
     let stage_number = arguments.stage.unwrap_or(stages.len());
@@ -57,7 +57,7 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     if !arguments.study.submitted {
         shards::supersede_submission(&request, &folder, count);
     }
-    let part = shards::Part { stage, index, count };
+    let part = shards::ShardId { stage, index, count };
     let written = job.run_shard(part, arguments.stage.is_some(), &folder, resources);
     terminal::show_messages(&mut job);
     Ok(written.map_or(Status::Error, |path| {
@@ -77,12 +77,12 @@ pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool
         shards::complete_request(&mut request, &mut count, &folder);
     }
     let mut job = Job::open(&request);
-    match job.is_sound().then(|| job.gather_shards(&folder, count)).flatten() {
+    match job.can_run().then(|| job.gather_shards(&folder, count)).flatten() {
         Some(share) => run_and_publish(
             &mut job,
             &share,
             &folder,
-            Resources { cache_in: Some(&folder), shows_progress: true },
+            RunOptions { cache_in: Some(&folder), shows_progress: true },
             strict,
         ),
         None => {
@@ -97,9 +97,9 @@ pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool
 /// here or come from shards.
 fn run_and_publish(
     job: &mut Job,
-    share: &Share,
+    share: &ShardMode,
     folder: &Path,
-    resources: Resources,
+    resources: RunOptions,
     strict: bool,
 ) -> CommandResult {
     let run = job.run(share, resources);
@@ -121,17 +121,21 @@ fn run_and_publish(
 
 /// Says why the results must not be given out, if so: an `expect` statement failed, or `strict` is
 /// set and there is a warning that the script does not accept. It also shows each failed `expect`.
-pub(super) fn rejection_reason(job: &Job, run: &study::Run, strict: bool) -> Option<String> {
+pub(super) fn rejection_reason(
+    job: &Job,
+    run: &study::FinishedRun,
+    strict: bool,
+) -> Option<String> {
     if !run.unmet.is_empty() {
         terminal::diagnostics(&run.unmet, &job.sources);
         return Some(format!("{} failed", counted(run.unmet.len(), "expectation")));
     }
-    let warnings = job.open_caveats().count();
+    let warnings = job.unaccepted_caveats().count();
     (strict && warnings > 0).then(|| format!("{} under `--strict`", counted(warnings, "warning")))
 }
 
 /// Writes the files of a run to the output folder, and shows any warnings about doing so.
-pub(super) fn publish(folder: &Path, run: &study::Run) -> Result<(), String> {
+pub(super) fn publish(folder: &Path, run: &study::FinishedRun) -> Result<(), String> {
     let progress = Progress::begin("writing the output", true);
     let warnings = study::publish(folder, &run.rendered.files)?;
     drop(progress);

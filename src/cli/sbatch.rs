@@ -63,7 +63,7 @@ impl<'a> SlurmQueue<'a> {
         options: &[String],
     ) -> Result<u64, String> {
         let copy = self.folder.join(format!("{job_name}.sh"));
-        study::write_whole(&copy, script.as_bytes())
+        study::write_atomically(&copy, script.as_bytes())
             .map_err(|error| format!("cannot write `{}`: {error}", copy.display()))?;
         let Slurm { partition, account, qos, time, memory, .. } = self.settings;
         let settings = [

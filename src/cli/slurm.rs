@@ -134,7 +134,7 @@ fn script_start(name: &str, job: &Job, folder: &Path) -> Result<String, String> 
 
 /// The absolute path by which the cluster's nodes will find a file.
 fn path_on_nodes(path: &Path) -> Result<String, String> {
-    let whole = study::as_the_user_knows_it(path)
+    let whole = study::absolute_by_user_folders(path)
         .map_err(|error| format!("cannot find `{}`: {error}", path.display()))?;
     let text = whole.into_os_string().into_string();
     text.map_err(|path| format!("the path `{}` is not UTF-8", path.display()))

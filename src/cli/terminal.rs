@@ -7,7 +7,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use super::Status;
-use crate::diagnostic::{Diagnostic, Severity, Source, render_all};
+use crate::diagnostic::{Diagnostic, ScriptSource, Severity, render_all};
 use crate::study::Job;
 
 /// Writes a result to standard output.
@@ -33,7 +33,7 @@ pub(super) fn say(line: &str) {
 
 /// Writes errors and warnings with the lines of `sources` that they point at. They are in colour on
 /// a terminal, unless `NO_COLOR` is set.
-pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[Source]) {
+pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[ScriptSource]) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let _ = io::stderr().write_all(render_all(messages, sources, colour).as_bytes());

@@ -5,8 +5,8 @@
 
 use super::arguments::ValuesArguments;
 use super::{CommandResult, Status, run, terminal};
-use crate::eval::Share;
-use crate::study::{self, Job, Resources};
+use crate::eval::ShardMode;
+use crate::study::{self, Job, RunOptions};
 use crate::value::Value;
 
 /// Runs the script and prints its values, unless it fails, an `expect` statement does not hold, or
@@ -14,7 +14,8 @@ use crate::value::Value;
 pub(super) fn print(arguments: &ValuesArguments) -> CommandResult {
     let ValuesArguments { script, out, overrides, strict, sources, .. } = arguments;
     let mut job = Job::open(&overrides.request(script));
-    let run = job.run(&Share::All, Resources { cache_in: out.as_deref(), shows_progress: true });
+    let run =
+        job.run(&ShardMode::All, RunOptions { cache_in: out.as_deref(), shows_progress: true });
     terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
     if let Some(reason) = run::rejection_reason(&job, &run, *strict) {
@@ -31,6 +32,6 @@ pub(super) fn print(arguments: &ValuesArguments) -> CommandResult {
             terminal::warn(&format!("in `{name}`, {omissions}"));
         }
     }
-    terminal::print(&format!("{}\n", study::whole_values(&run.values, *sources)))?;
+    terminal::print(&format!("{}\n", study::values_as_exact_json(&run.values, *sources)))?;
     Ok(Status::Success)
 }

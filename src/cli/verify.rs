@@ -16,24 +16,29 @@ use serde_json::Value as Json;
 use super::arguments::{VerifyArguments, output_folder};
 use super::compare::{describe_changes, results_on_disk, section};
 use super::{CommandResult, Status, terminal};
-use crate::stats::numeric::{SearchProbe, Shift};
-use crate::study::changes::{self, Change};
-use crate::study::{self, Finding, Job, Leeway, Run};
+use crate::stats::numeric::{ProbeDirection, SearchProbe};
+use crate::study::changes::{self, ValueChange};
+use crate::study::{self, AuditTolerance, FileFinding, FinishedRun, Job};
 use crate::suggest::{counted, listing};
 
 /// Each fault that an output file can have, with the title over such files and the noun that counts
 /// them.
-const FILE_FAULTS: [(Finding, &str, &str); 4] = [
-    (Finding::Unfinished, "Left unfinished by a run that was stopped:", "unfinished run"),
-    (Finding::Missing, "Missing:", "missing file"),
-    (Finding::Edited, "Edited by hand:", "edited file"),
-    (Finding::Outdated, "Not what the script gives now:", "outdated file"),
+const FILE_FAULTS: [(FileFinding, &str, &str); 4] = [
+    (FileFinding::Unfinished, "Left unfinished by a run that was stopped:", "unfinished run"),
+    (FileFinding::Missing, "Missing:", "missing file"),
+    (FileFinding::Edited, "Edited by hand:", "edited file"),
+    (FileFinding::Outdated, "Not what the script gives now:", "outdated file"),
 ];
 
 /// The direction in which each probe moves the results of searches. The probes run in this order,
 /// for as long as there are differences that another one might explain.
-const PROBE_SHIFTS: [Shift; 5] =
-    [Shift::Up, Shift::Down, Shift::Mixed(1), Shift::Mixed(2), Shift::Mixed(3)];
+const PROBE_SHIFTS: [ProbeDirection; 5] = [
+    ProbeDirection::Up,
+    ProbeDirection::Down,
+    ProbeDirection::Mixed(1),
+    ProbeDirection::Mixed(2),
+    ProbeDirection::Mixed(3),
+];
 /// After the first two probes, a difference of this many times its allowance is taken as real.
 const BEYOND_DOUBT: f64 = 1000.0;
 
@@ -46,9 +51,9 @@ struct Verification {
     /// The tables and figures that another version laid out differently.
     renamed: Vec<String>,
     /// The values that do not hold.
-    changes: Vec<Change>,
+    changes: Vec<ValueChange>,
     /// Each output file that is not as the new run gives it, with what is the matter.
-    findings: Vec<(Finding, String)>,
+    findings: Vec<(FileFinding, String)>,
     /// The largest ratio of a remaining difference to its allowance, or 0 if all values hold.
     excess: f64,
 }
@@ -56,7 +61,13 @@ struct Verification {
 impl Verification {
     /// Compares the `stored` results and the files in `folder` with the new `run`. `probes` are the
     /// probe runs so far, and `levels` the significance levels at which tables give stars.
-    fn new(stored: &Json, folder: &Path, run: &Run, probes: &[Run], levels: &[f64]) -> Self {
+    fn new(
+        stored: &Json,
+        folder: &Path,
+        run: &FinishedRun,
+        probes: &[FinishedRun],
+        levels: &[f64],
+    ) -> Self {
         // A later version may give a result more fields, or a table other labels; what was stored still holds.
         let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
         let has_same_inputs = changes::have_same_inputs(stored, &run.results);
@@ -64,7 +75,7 @@ impl Verification {
         let is_untouched = has_same_inputs && study::has_unedited_results(folder);
         let is_rounded_otherwise = is_untouched && stored["values"] != run.results["values"];
         // A probe that moves values far would give allowances wide enough to hide a real edit.
-        let is_usable = |probe: &&Run| {
+        let is_usable = |probe: &&FinishedRun| {
             is_untouched || study::moves_little(&run.results["values"], &probe.results["values"])
         };
         let (results, files): (Vec<&Json>, Vec<_>) = probes
@@ -85,15 +96,20 @@ impl Verification {
         let excess = study::adopt_what_holds(old, new, &values);
         let mut changes = changes::in_values(&stored, &run.results, levels);
         changes.retain(|change| !(is_other_version && change.is_new_field()));
-        let leeway =
-            Leeway { is_other_version, probes: &files, has_same_inputs, is_rounded_otherwise };
+        let leeway = AuditTolerance {
+            is_other_version,
+            probes: &files,
+            has_same_inputs,
+            is_rounded_otherwise,
+        };
         let findings = study::audit(folder, &run.rendered.files, leeway);
         Self { is_other_version, stored, renamed, changes, findings, excess }
     }
 
     /// True if another probe could show that more of the stored output holds, after this many.
     fn needs_probe(&self, probes: usize) -> bool {
-        let is_outdated = self.findings.iter().any(|(finding, _)| *finding == Finding::Outdated);
+        let is_outdated =
+            self.findings.iter().any(|(finding, _)| *finding == FileFinding::Outdated);
         (is_outdated || !self.changes.is_empty()) && (probes < 2 || self.excess < BEYOND_DOUBT)
     }
 }
@@ -135,13 +151,13 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
 
     let mut job = Job::open(&request);
     // The first run moves nothing, and only notes whether the study has any search.
-    let searches = SearchProbe::new(Shift::None);
+    let searches = SearchProbe::new(ProbeDirection::None);
     let run = job.run_probed(&searches)?;
     terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::diagnostics(&run.unmet, &job.sources);
 
-    let compare = |probes: &[Run]| {
+    let compare = |probes: &[FinishedRun]| {
         Verification::new(&stored, &folder, &run, probes, job.settings.style.star_levels())
     };
     let (mut comparison, mut probes) = (compare(&[]), Vec::new());
@@ -162,7 +178,7 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
         findings.iter().filter(move |(finding, _)| *finding == wanted).map(|(_, file)| file.clone())
     };
     let title = "Laid out differently by this version, which is no fault:";
-    let mut text = section(title, renamed.into_iter().chain(files_with(Finding::LaidOut)));
+    let mut text = section(title, renamed.into_iter().chain(files_with(FileFinding::LaidOut)));
     text += &describe_changes(&changes, &stored, &run.results);
     text.extend(FILE_FAULTS.map(|(finding, title, _)| section(title, files_with(finding))));
 

@@ -14,7 +14,7 @@ use std::thread::sleep;
 use std::time::{Duration, SystemTime};
 
 use super::{CommandResult, terminal};
-use crate::study::{self, Job, Request};
+use crate::study::{self, Job, StudyRequest};
 
 /// The time between two polls. An editor saves in several steps, which are over within it.
 const POLL_INTERVAL: Duration = Duration::from_millis(80);
@@ -50,7 +50,10 @@ fn content_hash(path: &Path) -> u64 {
     let mut hasher = DefaultHasher::new();
     study::read_data(path).ok().hash(&mut hasher);
     let names = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    names.filter(|name| !study::is_litter(name)).collect::<BTreeSet<_>>().hash(&mut hasher);
+    names
+        .filter(|name| !study::is_hidden_or_backup(name))
+        .collect::<BTreeSet<_>>()
+        .hash(&mut hasher);
     hasher.finish()
 }
 
@@ -79,7 +82,10 @@ impl InputSnapshot {
 }
 
 /// Runs the study each time that the contents of one of its inputs change, until interrupted.
-pub(super) fn watch(request: &Request, run: impl Fn(&mut Job) -> CommandResult) -> CommandResult {
+pub(super) fn watch(
+    request: &StudyRequest,
+    run: impl Fn(&mut Job) -> CommandResult,
+) -> CommandResult {
     let mut inputs: BTreeSet<PathBuf> = BTreeSet::new();
     loop {
         // The snapshots are taken before the run, so that an edit during it is not missed.

@@ -88,7 +88,7 @@ impl Series {
         let mut periods: Vec<(Date, Range<usize>)> = Vec::new();
         for ordinal in (first.ordinal..=last.ordinal).step_by(length as usize) {
             let period = Date::new(frequency, ordinal);
-            let range = self.between(period_start(period), period)?;
+            let range = self.indices_between(period_start(period), period)?;
             if frequency.is_regular() || length > 1 || !range.is_empty() {
                 periods.push((period, range));
             }
@@ -96,7 +96,7 @@ impl Series {
         if periods.is_empty() {
             return Err(format!(
                 "the series runs {}, which covers no whole {} period",
-                self.extent(),
+                self.describe_span(),
                 frequency.name()
             ));
         }

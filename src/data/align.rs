@@ -12,7 +12,7 @@ use super::missing::Holes;
 use super::pointwise::combined;
 use super::provenance::Provenance;
 use super::series::{first_invalid, shown};
-use super::{Calendar, Date, Frequency, Name, Series};
+use super::{Calendar, Date, Frequency, Series, SeriesName};
 use crate::text::Text;
 
 impl Series {
@@ -49,7 +49,7 @@ impl Series {
         if let Some(index) = first_invalid(&values, is_missing) {
             return Err(format!(
                 "the result for {} is not a finite number; the values there are {} and {}",
-                left.when(index),
+                left.describe_observation(index),
                 shown(a[index]),
                 shown(b[index])
             ));
@@ -62,7 +62,11 @@ impl Series {
 
     /// Makes a series of `values` that were computed from the aligned series `all`, and are missing
     /// only where one of those is. `name` is called only if one of them has a label.
-    pub(crate) fn made_of(all: &[Self], values: Vec<f64>, name: impl FnOnce() -> Name) -> Self {
+    pub(crate) fn made_of(
+        all: &[Self],
+        values: Vec<f64>,
+        name: impl FnOnce() -> SeriesName,
+    ) -> Self {
         let calendar = all[0].calendar().clone();
         let holes =
             Holes::trace(&values, &calendar, |at| all.iter().find_map(|input| input.hole(at)));
@@ -198,7 +202,7 @@ impl Series {
 
 /// The message for series that share no date, which gives the span of each.
 fn no_overlap(all: &[Series]) -> String {
-    let extents = all.iter().map(|s| format!("{} runs {}", s.name_or("one"), s.extent()));
+    let extents = all.iter().map(|s| format!("{} runs {}", s.name_or("one"), s.describe_span()));
     format!("the series share no date: {}", crate::suggest::listing(extents, "and"))
 }
 

@@ -16,7 +16,7 @@ use crate::suggest;
 /// The columns of a file, by name. A column that could not be read is an error only when used.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct DataSet {
-    columns: Vec<Column>,
+    columns: Vec<DataSetColumn>,
     /// The index of the column with each exact name, which is built at the first look-up.
     #[serde(skip)]
     by_name: OnceLock<HashMap<String, usize>>,
@@ -24,7 +24,7 @@ pub(crate) struct DataSet {
 
 /// One column of a data file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Column {
+pub(super) struct DataSetColumn {
     pub(super) name: String,
     /// The series, or the reason why there is none.
     pub(super) series: Result<Series, String>,
@@ -34,20 +34,20 @@ pub(super) struct Column {
     pub(super) is_text: bool,
 }
 
-impl Column {
+impl DataSetColumn {
     pub(super) fn new(name: String, series: Result<Series, String>) -> Self {
         Self { name, series, descriptions: Vec::new(), is_text: false }
     }
 }
 
 impl DataSet {
-    pub(super) fn new(columns: Vec<Column>) -> Self {
+    pub(super) fn new(columns: Vec<DataSetColumn>) -> Self {
         Self { columns, by_name: OnceLock::new() }
     }
 
     /// Makes a data set with one column, which is named by the series' label.
     pub(crate) fn of_one(series: Series) -> Self {
-        Self::new(vec![Column::new(series.label().to_string(), Ok(series))])
+        Self::new(vec![DataSetColumn::new(series.label().to_string(), Ok(series))])
     }
 
     /// The name and series of each column that could be read.
@@ -91,7 +91,7 @@ impl DataSet {
         if found.is_empty() {
             let wanted = names::folded(&unescape_formulas(name));
             let is_described = |&index: &usize| {
-                let Column { name, descriptions, .. } = &self.columns[index];
+                let DataSetColumn { name, descriptions, .. } = &self.columns[index];
                 descriptions.iter().chain([name]).any(|text| names::folds_to(text, &wanted))
             };
             found = (0..self.columns.len()).filter(is_described).collect();
@@ -115,7 +115,7 @@ impl DataSet {
         &self,
         f: impl Fn(&Series) -> Result<Series, String>,
     ) -> Result<Self, String> {
-        let apply = |column: &Column| Column {
+        let apply = |column: &DataSetColumn| DataSetColumn {
             series: column.series.clone().and_then(|series| f(&series)),
             ..column.clone()
         };

@@ -11,16 +11,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Series;
-use super::name::Name;
+use super::name::SeriesName;
 use crate::text::Text;
 
 /// What is known of how a series was made.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct SeriesHistory {
     /// The name of the series. While `role` is set, it is the name of the series that was fitted.
-    pub(super) name: Name,
+    pub(super) name: SeriesName,
     /// Set if the series is the fitted values or residuals of a fit, and was not renamed since.
-    pub(super) role: Option<Part>,
+    pub(super) role: Option<FitComponent>,
     /// The fit that the series comes from. This lasts through linear transforms, since they do not
     /// undo the fit's effect on tests.
     pub(super) fit: Option<SourceFit>,
@@ -36,8 +36,8 @@ pub(super) struct SeriesHistory {
 /// The fit that a series comes from, and which of the fit's two outputs it is.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct SourceFit {
-    component: Part,
-    pub(super) model: Model,
+    component: FitComponent,
+    pub(super) model: FittedModel,
 }
 
 /// The forecast errors of a backtest, with what was forecast.
@@ -53,14 +53,14 @@ pub(super) struct BacktestErrors {
 
 /// One of the two series that a fit splits its data into.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Part {
+pub(crate) enum FitComponent {
     Fitted,
     Residuals,
 }
 
 /// The kind of model that was fitted to a series, and so removed from its residuals.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Model {
+pub(crate) enum FittedModel {
     /// A polynomial in time with this many coefficients.
     Polynomial(usize),
     /// A mean or a trend with at least one break.
@@ -73,31 +73,35 @@ pub(crate) enum Model {
 
 impl Series {
     /// The name that tables and legends show. Unlike the label, it reflects each transform.
-    pub(crate) fn name(&self) -> Name {
+    pub(crate) fn name(&self) -> SeriesName {
         let SeriesHistory { name, role, fit, .. } = self.history();
         match (role, fit) {
             (None, _) => name.clone(),
-            (Some(Part::Fitted), _) => name.qualified(|| "fitted".to_owned()),
-            (_, Some(SourceFit { model: Model::Polynomial(_) | Model::Breaks, .. })) => {
-                name.qualified(|| "detrended".to_owned())
-            }
-            _ => name.qualified(|| "residuals".to_owned()),
+            (Some(FitComponent::Fitted), _) => name.with_remark(|| "fitted".to_owned()),
+            (
+                _,
+                Some(SourceFit { model: FittedModel::Polynomial(_) | FittedModel::Breaks, .. }),
+            ) => name.with_remark(|| "detrended".to_owned()),
+            _ => name.with_remark(|| "residuals".to_owned()),
         }
     }
 
     /// For fitted values or residuals, the name of the series that was fitted.
-    pub(crate) fn subject(&self) -> &Text {
+    pub(crate) fn fitted_series_name(&self) -> &Text {
         self.history().name.text()
     }
 
     /// The model that was removed, if this series is the residuals of a fit.
-    pub(crate) fn removed(&self) -> Option<Model> {
-        self.history().fit.filter(|fit| fit.component == Part::Residuals).map(|fit| fit.model)
+    pub(crate) fn removed_model(&self) -> Option<FittedModel> {
+        self.history()
+            .fit
+            .filter(|fit| fit.component == FitComponent::Residuals)
+            .map(|fit| fit.model)
     }
 
     /// The model that was fitted, if this series is its fitted values.
-    pub(crate) fn fitted_by(&self) -> Option<Model> {
-        self.history().fit.filter(|fit| fit.component == Part::Fitted).map(|fit| fit.model)
+    pub(crate) fn fitted_model(&self) -> Option<FittedModel> {
+        self.history().fit.filter(|fit| fit.component == FitComponent::Fitted).map(|fit| fit.model)
     }
 
     /// Marks this series as the errors in forecasting `observed`, `horizon` periods ahead.
@@ -124,7 +128,7 @@ impl Series {
 
     /// Replaces the name by what `rename` makes of it, after a transform. The label and the record
     /// of any fit stay. A series without a label stays nameless, and `rename` is not called.
-    pub(crate) fn renamed(mut self, rename: impl FnOnce(&Name) -> Name) -> Self {
+    pub(crate) fn renamed(mut self, rename: impl FnOnce(&SeriesName) -> SeriesName) -> Self {
         if !self.label().is_empty() {
             let name = rename(&self.name()).or_short(self.label());
             let history = self.history_mut();
@@ -135,7 +139,7 @@ impl Series {
 
     /// Makes `name` both the name and the label, for a series that is a new quantity, such as a
     /// dummy. An empty name changes nothing.
-    pub(crate) fn named(self, name: Name) -> Self {
+    pub(crate) fn named(self, name: SeriesName) -> Self {
         if name.text().is_empty() {
             return self;
         }
@@ -146,14 +150,14 @@ impl Series {
 
     /// Makes an undated series of independent random draws, which may take the dates of any series
     /// of the same length.
-    pub(crate) fn loose(values: Vec<f64>) -> Self {
+    pub(crate) fn independent_draws(values: Vec<f64>) -> Self {
         let mut series = Self::undated(values);
         series.history_mut().is_loose = true;
         series
     }
 
     /// Forgets the fit that the series came from, after a transform that destroys its properties.
-    pub(crate) fn unfitted(mut self) -> Self {
+    pub(crate) fn without_fit(mut self) -> Self {
         if self.history().fit.is_some() {
             self.history_mut().fit = None;
         }
@@ -162,14 +166,21 @@ impl Series {
 
     /// Makes the series of fitted values or residuals of a fit to this series. If `values` is
     /// shorter than the series, it takes the last dates.
-    pub(crate) fn part(&self, component: Part, model: Model, values: Vec<f64>) -> Self {
+    pub(crate) fn fit_component(
+        &self,
+        component: FitComponent,
+        model: FittedModel,
+        values: Vec<f64>,
+    ) -> Self {
         let mut series = self.with_values_from(self.len() - values.len(), values);
         // A second fit does not undo the first.
-        let model = match (self.removed(), model) {
-            (Some(Model::Polynomial(before)), Model::Polynomial(now)) => {
-                Model::Polynomial(before.max(now))
+        let model = match (self.removed_model(), model) {
+            (Some(FittedModel::Polynomial(before)), FittedModel::Polynomial(now)) => {
+                FittedModel::Polynomial(before.max(now))
             }
-            (Some(before), Model::Polynomial(_)) if component == Part::Residuals => before,
+            (Some(before), FittedModel::Polynomial(_)) if component == FitComponent::Residuals => {
+                before
+            }
             _ => model,
         };
         let history = series.history_mut();
@@ -180,13 +191,13 @@ impl Series {
 
     /// Sets the name and history of this series, which is the result of the binary operator
     /// `symbol`. An operand that is `None` is a number, whose text `number` gives.
-    pub(crate) fn made_by(
+    pub(crate) fn with_operator_history(
         mut self,
         symbol: &str,
         operands: [Option<&Self>; 2],
         number: impl Fn() -> Text,
     ) -> Self {
-        use Part::{Fitted, Residuals};
+        use FitComponent::{Fitted, Residuals};
         let is_condition = !["+", "-", "*", "/", "^"].contains(&symbol);
         // `None` is a number, and `Some(None)` a series that comes from no fit.
         let [left, right] = operands.map(|operand| operand.map(|series| series.history().fit));
@@ -209,8 +220,8 @@ impl Series {
             _ => None,
         };
         if !self.label().is_empty() {
-            let [left, right] =
-                operands.map(|operand| operand.map_or_else(|| Name::new(number()), Series::name));
+            let [left, right] = operands
+                .map(|operand| operand.map_or_else(|| SeriesName::new(number()), Series::name));
             self = self.renamed(|_| left.joined(symbol, &right));
         }
         if self.history().fit != fit {

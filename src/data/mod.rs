@@ -31,14 +31,15 @@ pub(crate) use calendar::Calendar;
 pub(crate) use dataset::DataSet;
 pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
-pub(crate) use history::{Model, Part};
-pub(crate) use name::Name;
+pub(crate) use history::{FitComponent, FittedModel};
+pub(crate) use name::SeriesName;
 pub(crate) use pointwise::{are_finite, combine_into};
 pub(crate) use read::{
-    Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
-    Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
+    Arrangement, DataSource, DateOrder, Decimal, FiscalYear, Gaps, LoadRequest, Loaded, Memo,
+    ParseOptions, Pattern, Pick, ReadProblem, RowCondition, TextRow, TextTable, inspect, load,
+    read_text_table,
 };
 pub(crate) use read::{EXPORT_MARK, escape_formulas, loads_back};
-pub(crate) use schedule::Following;
+pub(crate) use schedule::FutureDates;
 pub(crate) use series::Series;
 pub(crate) use zone::UtcOffset;

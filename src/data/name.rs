@@ -37,14 +37,14 @@ pub(crate) enum Precedence {
 /// The displayed name of a series. It is empty for a series without a label, so that transforming a
 /// simulated series spends no time on names.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Name {
+pub(crate) struct SeriesName {
     text: Text,
     tightness: Precedence,
     /// True if the script set the label explicitly, so that it means the same in every model.
     is_chosen: bool,
 }
 
-impl Name {
+impl SeriesName {
     pub(crate) fn new(text: Text) -> Self {
         Self { text, ..Self::default() }
     }
@@ -89,12 +89,12 @@ impl Name {
     }
 
     /// Makes the name the argument of a function, as in "exp(x)".
-    pub(crate) fn within(&self, function: &str) -> Self {
+    pub(crate) fn in_function(&self, function: &str) -> Self {
         self.wrapped(function, "", Precedence::Bracketed, Precedence::Word)
     }
 
     /// Adds a remark after a comma, as in "x, lag 2".
-    pub(crate) fn qualified(&self, remark: impl FnOnce() -> String) -> Self {
+    pub(crate) fn with_remark(&self, remark: impl FnOnce() -> String) -> Self {
         if self.text.is_empty() {
             return Self::default();
         }
@@ -145,6 +145,6 @@ impl Name {
         if self.text.as_str().chars().count() <= LONGEST + label.as_str().chars().count() {
             return self;
         }
-        Self::new(label.clone()).qualified(|| "transformed".to_owned())
+        Self::new(label.clone()).with_remark(|| "transformed".to_owned())
     }
 }

@@ -22,7 +22,7 @@ const LEAST_FIT: f64 = 0.8;
 const SHORTEST_MONTH: i64 = 28;
 
 /// The dates that follow a series.
-pub(crate) struct Following {
+pub(crate) struct FutureDates {
     pub(crate) calendar: Calendar,
     /// True if the series follows no schedule, so that the dates just go on at its median step.
     pub(crate) is_guess: bool,
@@ -236,7 +236,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
 
 impl Series {
     /// Predicts the next `count` dates of the series. `count` must be at least 1.
-    pub(crate) fn following(&self, count: usize) -> Result<Following, String> {
+    pub(crate) fn future_dates(&self, count: usize) -> Result<FutureDates, String> {
         let frequency = self.frequency();
         let known = match frequency {
             Frequency::Intraday => self.len(),
@@ -252,6 +252,6 @@ impl Series {
         {
             return Err("the dates would run beyond the year 9999".to_owned());
         }
-        Ok(Following { calendar: Calendar::from_ordinals(frequency, ordinals), is_guess })
+        Ok(FutureDates { calendar: Calendar::from_ordinals(frequency, ordinals), is_guess })
     }
 }

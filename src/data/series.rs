@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::history::SeriesHistory;
 use super::missing::{Hole, Holes};
-use super::name::Name;
+use super::name::SeriesName;
 use super::pointwise::{are_finite, combined};
 use super::provenance::Provenance;
 use super::{Calendar, Date, Frequency};
@@ -51,7 +51,8 @@ impl Series {
         label: Text,
         holes: Holes,
     ) -> Self {
-        let history = SeriesHistory { name: Name::new(label.clone()), ..SeriesHistory::default() };
+        let history =
+            SeriesHistory { name: SeriesName::new(label.clone()), ..SeriesHistory::default() };
         Self::from_parts(values, calendar, label, holes, history, Provenance::default())
     }
 
@@ -163,20 +164,20 @@ impl Series {
     }
 
     /// Describes the span of the dates for a message, as in "from 1947-01 to 2022-09".
-    pub(crate) fn extent(&self) -> String {
+    pub(crate) fn describe_span(&self) -> String {
         format!("from {} to {}", self.date(0), self.date(self.len() - 1))
     }
 
     /// The indices of the observations from the start of period `from` to the end of period `to`.
     /// It is an error to give a date for an undated series, or a number for a dated one.
-    pub(crate) fn between(&self, from: Date, to: Date) -> Result<Range<usize>, String> {
+    pub(crate) fn indices_between(&self, from: Date, to: Date) -> Result<Range<usize>, String> {
         let frequency = self.frequency();
         for date in [from, to] {
             match (frequency == Frequency::Undated, date.frequency == Frequency::Undated) {
                 (true, false) => {
                     return Err(format!(
                         "the series has no dates, so @{date} is not in it; its observations are numbered {}",
-                        self.extent()
+                        self.describe_span()
                     ));
                 }
                 (false, true) => {
@@ -205,12 +206,13 @@ impl Series {
     /// The index of the observation dated `date`, or why there is none.
     pub(crate) fn index_of(&self, date: Date) -> Result<usize, String> {
         let date = self.on_local_clock(date);
-        let Range { start, end } = self.between(date, date)?;
+        let Range { start, end } = self.indices_between(date, date)?;
         let frequency = self.frequency().name();
         match end - start {
-            0 if start == 0 || start == self.len() => {
-                Err(format!("no observation is dated {date}: the series runs {}", self.extent()))
-            }
+            0 if start == 0 || start == self.len() => Err(format!(
+                "no observation is dated {date}: the series runs {}",
+                self.describe_span()
+            )),
             0 => Err(format!(
                 "no observation is dated {date}: the nearest are {} and {}",
                 self.date(start - 1),
@@ -248,7 +250,7 @@ impl Series {
     /// Returns a copy with `label` as both its label and its displayed name.
     pub(crate) fn with_label(&self, label: Text) -> Self {
         let mut parts = SeriesData::clone(&self.0);
-        (parts.history.name, parts.history.role) = (Name::chosen(label.clone()), None);
+        (parts.history.name, parts.history.role) = (SeriesName::chosen(label.clone()), None);
         Self(Arc::new(SeriesData { label, ..parts }))
     }
 
@@ -304,12 +306,12 @@ impl Series {
         };
         format!(
             "the value for {} is missing{cause}{others}; leave {them} out with `drop_missing`, or keep a complete stretch with `window`",
-            self.when(first)
+            self.describe_observation(first)
         )
     }
 
     /// Names the observation at `index` for a message, as in "1984-01" or "observation 12".
-    pub(crate) fn when(&self, index: usize) -> String {
+    pub(crate) fn describe_observation(&self, index: usize) -> String {
         let prefix = if self.frequency() == Frequency::Undated { "observation " } else { "" };
         format!("{prefix}{}", self.date(index))
     }
@@ -327,7 +329,7 @@ impl Series {
             None => Ok(finished(values)),
             Some(index) => Err(format!(
                 "the result for {} is not a finite number; the value there is {}",
-                self.when(index),
+                self.describe_observation(index),
                 shown(inputs[index])
             )),
         }

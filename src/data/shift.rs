@@ -8,7 +8,7 @@
 use super::history::SourceFit;
 use super::missing::Holes;
 use super::series::first_invalid;
-use super::{Calendar, Model, Series};
+use super::{Calendar, FittedModel, Series};
 
 impl Series {
     /// Gives each date the value from `lags` observations before, and drops the first `lags` dates.
@@ -18,7 +18,7 @@ impl Series {
         self.derived(values, self.calendar().slice(lags..self.len()), Some).renamed(|name| {
             match lags {
                 0 => name.clone(),
-                _ => name.qualified(|| format!("lag {lags}")),
+                _ => name.with_remark(|| format!("lag {lags}")),
             }
         })
     }
@@ -31,7 +31,7 @@ impl Series {
             self.derived(values, self.calendar().slice(dates), |index| Some(index + leads));
         series.renamed(|name| match leads {
             0 => name.clone(),
-            _ => name.qualified(|| format!("lead {leads}")),
+            _ => name.with_remark(|| format!("lead {leads}")),
         })
     }
 
@@ -39,7 +39,7 @@ impl Series {
     pub(crate) fn reversed(&self) -> Self {
         let values = self.values().iter().rev().copied().collect();
         self.derived(values, self.calendar().clone(), |index| Some(self.len() - 1 - index))
-            .renamed(|name| name.qualified(|| "reversed".to_owned()))
+            .renamed(|name| name.with_remark(|| "reversed".to_owned()))
     }
 
     /// Computes the changes `y[t] - y[t - lags]`. `lags` must be less than the length.
@@ -50,17 +50,20 @@ impl Series {
         let cause =
             |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
         if let Some(index) = first_invalid(&values, |index| cause(index).is_some()) {
-            return Err(format!("the change at {} is too large to hold", self.when(index + lags)));
+            return Err(format!(
+                "the change at {} is too large to hold",
+                self.describe_observation(index + lags)
+            ));
         }
         let mut changes = self
             .derived(values, self.calendar().slice(lags..self.len()), cause)
             .with_rounding([(self, lags), (self, 0)], |now, then| now - then)
             .renamed(|name| match lags {
                 1 => name.prefixed("Δ"),
-                _ => name.qualified(|| format!("change over {lags} periods")),
+                _ => name.with_remark(|| format!("change over {lags} periods")),
             });
         // In the residuals of a polynomial trend, differencing lowers the degree that was removed.
-        if let Some(SourceFit { model: Model::Polynomial(terms), .. }) =
+        if let Some(SourceFit { model: FittedModel::Polynomial(terms), .. }) =
             &mut changes.history_mut().fit
         {
             *terms = terms.saturating_sub(1);

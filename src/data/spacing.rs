@@ -54,11 +54,12 @@ impl Series {
 
     /// A warning if aligning this series with others dropped many dates from within its span, or
     /// else `None`. `matched` has the dates that were left.
-    pub(crate) fn thinned_to(&self, matched: &Self) -> Option<String> {
+    pub(crate) fn thinning_warning(&self, matched: &Self) -> Option<String> {
         if matches!(matched.calendar(), Calendar::Regular(_)) || self.len() == matched.len() {
             return None;
         }
-        let all = self.between(matched.date(0), matched.date(matched.len() - 1)).ok()?.len();
+        let all =
+            self.indices_between(matched.date(0), matched.date(matched.len() - 1)).ok()?.len();
         let lost = all.saturating_sub(matched.len());
         (lost > MAX_LOST_COUNT && lost as f64 > MAX_LOST_SHARE * all as f64).then(|| {
             format!(

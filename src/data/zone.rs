@@ -191,7 +191,7 @@ impl Series {
     }
 
     /// A warning if matching these series by their dates may pair different instants, else `None`.
-    pub(crate) fn zone_doubt<'a>(
+    pub(crate) fn zone_warning<'a>(
         mut all: impl Iterator<Item = &'a Self> + Clone,
     ) -> Option<ZoneWarning> {
         let zoned = all.clone().find(|series| series.provenance().zone().is_some())?;

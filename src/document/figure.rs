@@ -7,11 +7,11 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Placement, Rich};
+use super::{Placement, RichText};
 use crate::data::{Date, Frequency};
 
 /// A point `(x, y)`.
-pub(crate) type Point = (f64, f64);
+pub(crate) type ChartPoint = (f64, f64);
 
 /// The two ends `(low, high)` of a stretch of one axis.
 pub(crate) type AxisRange = (f64, f64);
@@ -19,11 +19,11 @@ pub(crate) type AxisRange = (f64, f64);
 /// One chart, or several charts as panels, with a caption and notes.
 #[derive(Debug, Default)]
 pub(crate) struct Figure {
-    pub(crate) caption: Rich,
-    pub(crate) notes: Vec<Rich>,
+    pub(crate) caption: RichText,
+    pub(crate) notes: Vec<RichText>,
     pub(crate) charts: Vec<Chart>,
     /// The number of panels in each row, if the script chose it.
-    pub(crate) across: Option<usize>,
+    pub(crate) panels_per_row: Option<usize>,
     /// Whether all panels have the same vertical axis.
     pub(crate) common_scale: bool,
     pub(crate) placement: Placement,
@@ -32,13 +32,13 @@ pub(crate) struct Figure {
 /// A pair of axes and what is drawn on them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
-    pub(crate) title: Rich,
-    pub(crate) x_label: Rich,
-    pub(crate) y_label: Rich,
+    pub(crate) title: RichText,
+    pub(crate) x_label: RichText,
+    pub(crate) y_label: RichText,
     pub(crate) x_scale: Scale,
     /// The range of the vertical axis, if it is fixed and not taken from the data.
     pub(crate) y_range: Option<AxisRange>,
-    pub(crate) layers: Vec<Layer>,
+    pub(crate) layers: Vec<ChartLayer>,
 }
 
 /// What the horizontal axis measures.
@@ -51,22 +51,22 @@ pub(crate) enum Scale {
     /// Dates, whose x coordinate is [`Date::position`]: the year with its fraction.
     Dates(Frequency),
     /// Named categories, whose x coordinates are 0, 1, 2 and so on.
-    Categories(Vec<Rich>),
+    Categories(Vec<RichText>),
 }
 
 /// One set of marks in a chart, such as the line of one series.
 #[derive(Clone, Debug)]
-pub(crate) struct Layer {
+pub(crate) struct ChartLayer {
     /// The layer's entry in the legend. A layer with an empty label has no entry.
-    pub(crate) label: Rich,
-    pub(crate) look: Look,
-    pub(crate) shape: Shape,
+    pub(crate) label: RichText,
+    pub(crate) role: LayerRole,
+    pub(crate) shape: LayerShape,
 }
 
 /// The role of a layer, which decides its colour, dashes and marker. The index in `Series`, `Curve`
 /// and `Break` counts from 0, and tells layers of the same role apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Look {
+pub(crate) enum LayerRole {
     /// Observations, drawn in grey behind a fit.
     Backdrop,
     /// An observed series.
@@ -84,17 +84,17 @@ pub(crate) enum Look {
 
 /// The kind of marks that a layer draws, with their coordinates.
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum LayerShape {
     /// A line through the points. A y that is NaN leaves a gap.
-    Line(Vec<Point>),
+    Line(Vec<ChartPoint>),
     /// A line with a marker at each point.
-    MarkedLine(Vec<Point>),
+    MarkedLine(Vec<ChartPoint>),
     /// A marker, such as a circle or a square, at each point.
-    Markers(Vec<Point>),
+    Markers(Vec<ChartPoint>),
     /// A small dot at each point, as in a scatter plot.
-    Dots(Vec<Point>),
+    Dots(Vec<ChartPoint>),
     /// A vertical stroke from zero to each point, as in a correlogram.
-    Stems(Vec<Point>),
+    Stems(Vec<ChartPoint>),
     /// The shaded area between two curves. Each element is `[x, lower, upper]`.
     Band(Vec<[f64; 3]>),
     /// Error bars. Each element is `[x, lower, upper]`.
@@ -111,16 +111,16 @@ pub(crate) enum Shape {
     Spans(Vec<AxisRange>),
 }
 
-impl Layer {
-    pub(crate) fn new(label: Rich, look: Look, shape: Shape) -> Self {
-        Self { label, look, shape }
+impl ChartLayer {
+    pub(crate) fn new(label: RichText, look: LayerRole, shape: LayerShape) -> Self {
+        Self { label, role: look, shape }
     }
 }
 
-impl Shape {
+impl LayerShape {
     /// The points that the axes must include for the whole shape to show. A coordinate that does
     /// not matter, such as the x of a horizontal line, is NaN.
-    pub(crate) fn reach(&self) -> Vec<Point> {
+    pub(crate) fn points_to_cover(&self) -> Vec<ChartPoint> {
         const ANY: f64 = f64::NAN;
         match self {
             Self::Line(points) | Self::MarkedLine(points) => points.clone(),
@@ -153,7 +153,7 @@ impl Figure {
 
 /// The range of the points' x coordinates, and the range of their y coordinates. NaN is ignored,
 /// and a range without any value is `(∞, -∞)`.
-pub(crate) fn extents(points: impl Iterator<Item = Point>) -> (AxisRange, AxisRange) {
+pub(crate) fn extents(points: impl Iterator<Item = ChartPoint>) -> (AxisRange, AxisRange) {
     const EMPTY: AxisRange = (f64::INFINITY, f64::NEG_INFINITY);
     let widen = |(low, high): AxisRange, value: f64| (low.min(value), high.max(value));
     points.fold((EMPTY, EMPTY), |(x_range, y_range), (x, y)| (widen(x_range, x), widen(y_range, y)))

@@ -16,8 +16,10 @@ mod placement;
 mod table;
 pub(crate) mod thin;
 
-pub(crate) use cell::{Brackets, Cell, Content, Extra, Piece};
-pub(crate) use figure::{AxisRange, Chart, Figure, Layer, Look, Point, Scale, Shape, extents};
-pub(crate) use markup::Rich;
+pub(crate) use cell::{Brackets, CellContent, CellPiece, SecondaryValue, TableCell};
+pub(crate) use figure::{
+    AxisRange, Chart, ChartLayer, ChartPoint, Figure, LayerRole, LayerShape, Scale, extents,
+};
+pub(crate) use markup::RichText;
 pub(crate) use placement::{Float, Placement};
-pub(crate) use table::{IN_BOLD, Row, Table};
+pub(crate) use table::{IN_BOLD, ResultTable, TableRow};

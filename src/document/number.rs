@@ -98,7 +98,7 @@ pub(crate) fn fixed(value: f64, digits: usize) -> String {
     if value.abs() >= 1e15 {
         return format!("{value:.*e}", digits.max(2));
     }
-    let mut text = format!("{:.digits$}", past_a_tie(value, digits).abs());
+    let mut text = format!("{:.digits$}", nudge_off_tie(value, digits).abs());
     let mut place = text.find('.').unwrap_or(text.len());
     if place > 4 {
         while place > 3 {
@@ -129,7 +129,7 @@ pub(crate) fn significant(value: f64, count: usize) -> String {
 /// Nudges the number away from zero if it lies halfway between two numbers of `digits` decimals, so
 /// that formatting rounds the tie away from zero. A rate of 545 in 10,000 then reads 0.055,
 /// whichever side of the half its binary form falls on.
-pub(crate) fn past_a_tie(value: f64, digits: usize) -> f64 {
+pub(crate) fn nudge_off_tie(value: f64, digits: usize) -> f64 {
     let scaled = value.abs() * libm::pow(10.0, digits as f64);
     let is_tie = scaled < 1e10 && (scaled.fract() - 0.5).abs() <= 1e-13 * scaled;
     if is_tie { value * (1.0 + 1e-12) } else { value }

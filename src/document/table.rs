@@ -12,7 +12,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::{Value as Json, json};
 
-use super::{Cell, Placement, Rich};
+use super::{Placement, RichText, TableCell};
 
 /// The opening words of the note that explains why some cells are bold. The terminal, which has no
 /// bold, finds the note by them and rewords it.
@@ -20,47 +20,47 @@ pub(crate) const IN_BOLD: &str = "In bold: ";
 
 /// A table whose numbers are not yet rounded, and whose stars are still p-values.
 #[derive(Debug)]
-pub(crate) struct Table {
-    pub(crate) caption: Rich,
+pub(crate) struct ResultTable {
+    pub(crate) caption: RichText,
     /// The heading of each column of row labels.
-    pub(crate) stub_heads: Vec<Rich>,
+    pub(crate) stub_heads: Vec<RichText>,
     /// For each column of cells, its headings from the top level down. Neighbouring columns with
     /// the same upper heading share it.
-    pub(crate) heads: Vec<Vec<Rich>>,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) heads: Vec<Vec<RichText>>,
+    pub(crate) rows: Vec<TableRow>,
     /// The notes under the table: first the script's, then the generated ones. The note that
     /// explains the stars is added only when the table is written.
-    pub(crate) notes: Vec<Rich>,
+    pub(crate) notes: Vec<RichText>,
     pub(crate) placement: Placement,
 }
 
 /// A row in the body of a table.
 #[derive(Debug)]
-pub(crate) struct Row {
+pub(crate) struct TableRow {
     /// The title of the row's panel; empty in a table without panels.
-    pub(crate) panel: Rich,
+    pub(crate) panel: RichText,
     /// The labels of the row, one for each of the table's `stub_heads`.
-    pub(crate) stubs: Vec<Rich>,
+    pub(crate) stubs: Vec<RichText>,
     /// One cell for each of the table's `heads`.
-    pub(crate) cells: Vec<Cell>,
+    pub(crate) cells: Vec<TableCell>,
     /// Whether a rule stands above the row.
     pub(crate) ruled: bool,
 }
 
-impl Table {
+impl ResultTable {
     /// Makes a table from a Markdown table in the text of a report. `lines` holds the headings and
     /// then the rows. The first column labels the rows, unless it is the only one.
-    pub(crate) fn typed(lines: &[Vec<Rich>]) -> Self {
+    pub(crate) fn typed(lines: &[Vec<RichText>]) -> Self {
         let head = lines.first().map_or(&[][..], Vec::as_slice);
         let stub_count = usize::from(head.len() > 1);
-        let row = |line: &Vec<Rich>| Row {
-            panel: Rich::default(),
+        let row = |line: &Vec<RichText>| TableRow {
+            panel: RichText::default(),
             stubs: line[..stub_count].to_vec(),
-            cells: line[stub_count..].iter().map(Cell::typed).collect(),
+            cells: line[stub_count..].iter().map(TableCell::typed).collect(),
             ruled: false,
         };
         Self {
-            caption: Rich::default(),
+            caption: RichText::default(),
             stub_heads: head[..stub_count].to_vec(),
             heads: head[stub_count..].iter().map(|head| vec![head.clone()]).collect(),
             rows: lines.iter().skip(1).map(row).collect(),
@@ -71,7 +71,7 @@ impl Table {
 
     /// The table's entry in `results.json`.
     pub(crate) fn summary(&self) -> Json {
-        let (heads, rows) = self.flat();
+        let (heads, rows) = self.to_data();
         let object = |row: Vec<Json>| {
             Json::Object(
                 heads.iter().cloned().zip(row).filter(|(_, value)| !value.is_null()).collect(),
@@ -86,10 +86,10 @@ impl Table {
     /// Flattens the table into data, and returns a distinct name for each column, and the rows. A
     /// secondary value beside or beneath a cell, such as a standard error, gets a separate column.
     /// A repeated name is numbered, as in `Value (2)`.
-    pub(crate) fn flat(&self) -> (Vec<String>, Vec<Vec<Json>>) {
+    pub(crate) fn to_data(&self) -> (Vec<String>, Vec<Vec<Json>>) {
         let mut columns: Vec<(String, Vec<Json>)> = Vec::new();
         let (mut taken, mut last_numbers) = (HashSet::new(), HashMap::new());
-        let mut add_column = |name: String, value: &dyn Fn(&Row) -> Json| {
+        let mut add_column = |name: String, value: &dyn Fn(&TableRow) -> Json| {
             let (mut unique, number) =
                 (name.clone(), last_numbers.entry(name.clone()).or_insert(1));
             while !taken.insert(unique.clone()) {
@@ -98,7 +98,7 @@ impl Table {
             }
             columns.push((unique, self.rows.iter().map(value).collect()));
         };
-        let name_or = |head: &Rich, otherwise: &str| {
+        let name_or = |head: &RichText, otherwise: &str| {
             if head.is_empty() { otherwise.to_owned() } else { head.unmarked().to_plain() }
         };
         if self.rows.iter().any(|row| !row.panel.is_empty()) {
@@ -108,10 +108,10 @@ impl Table {
             add_column(name_or(head, "Row"), &|row| row.stubs[index].unmarked().to_plain().into());
         }
         for (index, heads) in self.heads.iter().enumerate() {
-            let heads: Vec<Rich> = heads.iter().map(Rich::unmarked).collect();
-            let name = name_or(&Rich::join(&heads, " / "), "Value");
+            let heads: Vec<RichText> = heads.iter().map(RichText::unmarked).collect();
+            let name = name_or(&RichText::join(&heads, " / "), "Value");
             add_column(name.clone(), &|row| row.cells[index].content.flat());
-            let mut labels: Vec<&Rich> = Vec::new();
+            let mut labels: Vec<&RichText> = Vec::new();
             for extra in self.rows.iter().flat_map(|row| row.cells[index].extras()) {
                 if !labels.contains(&&extra.label) {
                     labels.push(&extra.label);

@@ -6,21 +6,25 @@
 
 use std::collections::HashSet;
 
-use super::{AxisRange, Point, extents};
+use super::{AxisRange, ChartPoint, extents};
 
 /// The number of vertical strips into which a chart is divided by default. Even in a chart as wide
 /// as the page, a strip is narrower than the line is thick.
 const STRIPS: f64 = 700.0;
 
 /// Thins a line with [`thin_to`], finely enough for a chart as wide as the page.
-pub(crate) fn thin_line(count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
+pub(crate) fn thin_line(count: usize, point: impl Fn(usize) -> ChartPoint) -> Vec<ChartPoint> {
     thin_to(STRIPS, count, point)
 }
 
 /// Thins the line through `point(0)` to `point(count - 1)`, which are in order of x. The range of x
 /// is divided into `strips` equal strips. The result keeps both ends of the line, and the lowest
 /// and the highest point of each strip.
-pub(crate) fn thin_to(strips: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
+pub(crate) fn thin_to(
+    strips: f64,
+    count: usize,
+    point: impl Fn(usize) -> ChartPoint,
+) -> Vec<ChartPoint> {
     if count as f64 <= 2.0 * strips {
         return (0..count).map(point).collect();
     }
@@ -54,7 +58,7 @@ pub(crate) fn thin_to(strips: f64, count: usize, point: impl Fn(usize) -> Point)
 
 /// Thins a large scatter plot: divides the chart into small squares, and keeps the first point in
 /// each.
-pub(crate) fn thin_dots(mut points: Vec<Point>) -> Vec<Point> {
+pub(crate) fn thin_dots(mut points: Vec<ChartPoint>) -> Vec<ChartPoint> {
     const SQUARES_ACROSS: f64 = 220.0;
     const SQUARES_UP: f64 = 110.0;
     if points.len() as f64 > 2.0 * STRIPS {
@@ -72,10 +76,10 @@ pub(crate) fn thin_dots(mut points: Vec<Point>) -> Vec<Point> {
 
 /// Removes the points that lie within a straight stretch of a path. The coordinates are those of
 /// the page, in typographic points.
-pub(crate) fn straighten(points: &[Point]) -> Vec<Point> {
+pub(crate) fn straighten(points: &[ChartPoint]) -> Vec<ChartPoint> {
     /// How far a point may lie from a straight line and still count as on it.
     const TOLERANCE: f64 = 0.01;
-    let mut kept: Vec<Point> = Vec::new();
+    let mut kept: Vec<ChartPoint> = Vec::new();
     // The unit vector along the last segment that was started.
     let (mut unit_x, mut unit_y) = (0.0, 0.0);
     for &(x, y) in points {

@@ -25,10 +25,13 @@ use super::worker::{CallInRow, CallSite, SettledCall, SettledCalls};
 use super::{EvalError, EvalResult};
 use crate::caution::Cautions;
 use crate::check::program::{CheckedBlock, Node, Op, StepCall, Varies};
-use crate::data::{Series, Source};
+use crate::data::{DataSource, Series};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
-use crate::steps::{Call, Counter, Effect, Heed, Host, InTurn, PathArg, Run, Scrutiny, Staged};
+use crate::steps::{
+    Call, CheckLevel, Effect, FunctionLogging, Host, PathArg, ProgressCounter, SequentialFunction,
+    Staged, StepImplementation,
+};
 use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
@@ -49,7 +52,7 @@ struct CallHost<'a> {
 }
 
 impl Host for CallHost<'_> {
-    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         Ok(self.evaluator.scope.interpreter.environment.read(path.0.source(), &path.0.as_str())?)
     }
 
@@ -59,12 +62,12 @@ impl Host for CallHost<'_> {
             .map_err(|fault| self.keep_fault(fault))
     }
 
-    fn in_turn(&self, heed: Heed) -> InTurn<'_> {
+    fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'_> {
         let mut function = self.evaluator.in_turn(self.function(), self.captures, heed);
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 
-    fn count_progress(&self, unit: &'static str, total: u64) -> Counter {
+    fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter {
         match self.evaluator.scope.is_repeated {
             true => Box::new(drop),
             false => self.evaluator.scope.interpreter.environment.count_progress(unit, total),
@@ -90,7 +93,8 @@ impl<'a> Evaluator<'a> {
     /// Evaluates the call of a step at `node`.
     pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> EvalResult {
         let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
-        let data_count = if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
+        let data_count =
+            if let StepImplementation::Staged(staged) = &call.step.run { staged.data } else { 0 };
         for arg in &call.args[..data_count] {
             values.push(self.value(arg)?);
         }
@@ -128,7 +132,7 @@ impl<'a> Evaluator<'a> {
         if self.scope.is_repeated
             || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
             || call.step.reads_files()
-            || function.is_some_and(|block| block.reads)
+            || function.is_some_and(|block| block.reads_files)
         {
             return run(self);
         }
@@ -148,7 +152,7 @@ impl<'a> Evaluator<'a> {
     /// The table of settled calls, and the key of this call in it. Gives `None` unless the step is
     /// staged and is being evaluated in a replication.
     fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, CallInRow)> {
-        let (SlotStore::Rows { row, scratch: Some(scratch), .. }, Run::Staged(_)) =
+        let (SlotStore::Rows { row, scratch: Some(scratch), .. }, StepImplementation::Staged(_)) =
             (self.store, &call.step.run)
         else {
             return None;
@@ -185,20 +189,20 @@ impl<'a> Evaluator<'a> {
     /// `per`.
     pub(super) fn stream(&self, call: &StepCall, args: &[&Value]) -> u64 {
         let site = join(self.scope.interpreter.program.seed, call.stream);
-        let cell = join(site, self.axes_key(call.keyed));
+        let cell = join(site, self.axes_key(call.stream_axes));
         call.per.map_or(cell, |per| join(cell, of_value(args[per])))
     }
 
     /// Which checks of its assumptions a step should run. A call on data that are not random runs
     /// all. A call on simulated data runs only the checks of its design, in the first replication,
     /// unless the script counts warnings.
-    fn scrutiny(&self, varies: Varies) -> Scrutiny {
+    fn scrutiny(&self, varies: Varies) -> CheckLevel {
         match () {
             () if self.scope.interpreter.program.counts_warnings || !varies.is_random() => {
-                Scrutiny::Full
+                CheckLevel::Full
             }
-            () if self.scope.position.is_first(varies) => Scrutiny::Design,
-            () => Scrutiny::None,
+            () if self.scope.position.is_first(varies) => CheckLevel::Design,
+            () => CheckLevel::None,
         }
     }
 
@@ -218,12 +222,16 @@ impl<'a> Evaluator<'a> {
             return;
         }
         if !(is_of_draw && caution.is_of_design()) {
-            self.log_message(MessageKind::Warning, node.varies, diagnostic.unless(accepted));
+            self.log_message(
+                MessageKind::Warning,
+                node.varies,
+                diagnostic.accepted_if_in(accepted),
+            );
         } else if self.scope.position.is_first(node.varies) {
             self.log_message(
                 MessageKind::Warning,
                 Varies { simulations: 0, ..node.varies },
-                diagnostic.unless(accepted),
+                diagnostic.accepted_if_in(accepted),
             );
         }
     }
@@ -238,8 +246,10 @@ impl<'a> Evaluator<'a> {
         seed: Option<u64>,
     ) -> EvalResult {
         self.run_and_log(call, node, args, captures, seed, |context| match call.step.run {
-            Run::Direct(run) => run(context, args),
-            Run::Staged(ref staged) => self.run_staged(staged, call, node.varies, args, context),
+            StepImplementation::Direct(run) => run(context, args),
+            StepImplementation::Staged(ref staged) => {
+                self.run_staged(staged, call, node.varies, args, context)
+            }
         })
     }
 
@@ -257,8 +267,8 @@ impl<'a> Evaluator<'a> {
         let step = call.step;
         let host = CallHost { evaluator: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
-        context.scrutiny =
-            if call.only_forecasts { Scrutiny::None } else { self.scrutiny(node.varies) };
+        context.check_level =
+            if call.only_forecasts { CheckLevel::None } else { self.scrutiny(node.varies) };
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
         let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| run(&mut context));

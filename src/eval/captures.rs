@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::Serialize;
 
 use super::evaluator::Evaluator;
-use super::{EvalResult, Share, fatal};
-use crate::check::program::{CaptureNeed, Nested, Node, Op};
+use super::{EvalResult, ShardMode, fatal};
+use crate::check::program::{CaptureNeed, NestedBlock, Node, Op};
 use crate::value::Value;
 
 /// One value that a block takes from around it.
@@ -44,7 +44,7 @@ impl Capture {
 /// The indices of the captures to compute before a block is run again, which is empty if it
 /// requested none. A request for one capture that every row needs shows that the block has rows, so
 /// all such captures are computed at once.
-pub(super) fn requested(nested: &Nested, captures: &[Capture]) -> Vec<usize> {
+pub(super) fn requested(nested: &NestedBlock, captures: &[Capture]) -> Vec<usize> {
     let is_requested = |index: usize| captures[index].is_requested.load(Ordering::Relaxed);
     let needs_rows = |index: usize| nested.needs[index] == CaptureNeed::IfRows;
     let missing = || (0..captures.len()).filter(|&index| captures[index].value.is_none());
@@ -57,13 +57,13 @@ impl<'a> Evaluator<'a> {
     /// messages of the last call are kept.
     pub(super) fn with_captures(
         &self,
-        nested: &'a Nested,
+        nested: &'a NestedBlock,
         run: impl Fn(&[Capture]) -> EvalResult,
     ) -> EvalResult {
         // A merge of shard files of format 1 computes every capture, as the releases that wrote
         // them did. It then meets each cell whose totals may have overwritten those of another.
         let is_eager = self.scope.block.simulates
-            && matches!(self.scope.interpreter.share, Share::MergedFormat1(_));
+            && matches!(self.scope.interpreter.share, ShardMode::MergedFormat1(_));
         let mut captures = Vec::with_capacity(nested.captures.len());
         for (node, &need) in nested.captures.iter().zip(&nested.needs) {
             captures.push(match need == CaptureNeed::Always || is_eager {

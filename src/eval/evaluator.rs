@@ -24,9 +24,9 @@ use crate::check::program::{CheckedBlock, Node, Op, Varies};
 use crate::data::Series;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::steps::{doubtful_zones, mixed_spacing};
+use crate::steps::{alignment_warning, time_zone_warning};
 use crate::text::Text;
-use crate::value::{Holding, Value};
+use crate::value::{MemoryCount, Value};
 
 /// An axis of the current block or of one around it, at its current value.
 #[derive(Clone, Copy)]
@@ -185,7 +185,7 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates a node that is more than a constant or a name within the block.
     fn compute(&self, node: &'a Node) -> EvalResult<Cow<'a, Value>> {
-        let within_limits = |value: Value| value.require_modest().map(|()| value);
+        let within_limits = |value: Value| value.require_size_within_limits().map(|()| value);
         let result = match &node.op {
             Op::Constant(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
                 return self.value(node);
@@ -207,7 +207,7 @@ impl<'a> Evaluator<'a> {
             }
             Op::Text(pieces, source) => self.text(pieces, *source)?,
             Op::Negate(inner) => self.value(inner)?.negated(),
-            Op::Not(inner) => self.value(inner)?.denied(),
+            Op::Not(inner) => self.value(inner)?.logical_not(),
             Op::Binary(operator, pair) => {
                 let left = self.value(&pair[0])?;
                 if operator.is_decided_by(&left) {
@@ -245,7 +245,7 @@ impl<'a> Evaluator<'a> {
     /// one, or compared series whose time zones are doubtful.
     fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
         if let ([Value::Series(left), Value::Series(right)], Value::Bool(_)) = (sides, result)
-            && let Some(warning) = doubtful_zones([left, right])
+            && let Some(warning) = time_zone_warning([left, right])
         {
             self.warn(warning, node, Cautions::default());
         }
@@ -257,7 +257,7 @@ impl<'a> Evaluator<'a> {
             });
             // Adding zeros, as in `daily + 0 * weekly`, can only be meant to match the dates.
             let is_zero = |series: &Series| series.values().iter().all(|&value| value == 0.0);
-            if let Some(warning) = mixed_spacing(inputs.clone(), matched)
+            if let Some(warning) = alignment_warning(inputs.clone(), matched)
                 && !{ inputs }.any(is_zero)
             {
                 self.warn(warning, node, Cautions::default());
@@ -267,7 +267,7 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates the items of a list or map that the script writes out, within the limit on memory.
     fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> EvalResult<Vec<Value>> {
-        let mut holding = Holding::default();
+        let mut holding = MemoryCount::default();
         let item = |node| {
             let value = self.owned(node)?;
             let too_much = |message| self.fault(whole.varies, whole.error(message));

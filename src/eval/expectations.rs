@@ -37,7 +37,7 @@ impl Interpreter<'_> {
         };
         // For a series or a list, this describes the first item that fails. It is empty for a
         // single value.
-        let exception = holds.and_then(|holds| holds.first_exception());
+        let exception = holds.and_then(|holds| holds.first_failure());
         let exception =
             exception.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;
         let Some(exception) = exception else { return Ok(None) };

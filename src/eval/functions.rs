@@ -13,7 +13,7 @@ use super::layout::{AxisValues, GridLayout, block_axes};
 use super::store::{ScratchSlots, SlotStore};
 use super::worker::Worker;
 use crate::check::program::CheckedBlock;
-use crate::steps::Heed;
+use crate::steps::FunctionLogging;
 use crate::value::Value;
 
 impl Evaluator<'_> {
@@ -39,13 +39,13 @@ impl Evaluator<'_> {
         &'b self,
         block: &'b CheckedBlock,
         captures: &'b [Capture],
-        heed: Heed,
+        heed: FunctionLogging,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
         let mut axes: Vec<AxisValues> = block.axes.iter().map(|_| AxisValues::single()).collect();
         let (value_indices, mut scratch) =
             (vec![0; axes.len()], ScratchSlots::new(block.locals.len()));
-        let discarding_worker = (heed == Heed::Nothing).then(Worker::default);
+        let discarding_worker = (heed == FunctionLogging::Silent).then(Worker::default);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
             scratch.forget(|local| block_axes(block, block.locals[local].varies) != 0);

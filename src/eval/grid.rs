@@ -18,9 +18,9 @@ use super::log::Log;
 use super::store::{ScratchSlots, SharedSlots, SlotStore};
 use super::worker::Worker;
 use super::{EvalResult, fatal};
-use crate::check::program::{CheckedBlock, Nested, Node};
+use crate::check::program::{CheckedBlock, NestedBlock, Node};
 use crate::limits;
-use crate::value::{Column, Grid, Value};
+use crate::value::{Grid, GridColumn, Value};
 
 /// One run of a block: its rows, and the values of its locals as they are computed.
 pub(super) struct GridRun<'a> {
@@ -123,16 +123,16 @@ impl<'a> GridRun<'a> {
     pub(super) fn finish(&self, mut columns: Vec<Option<Vec<Value>>>, node: &Node) -> EvalResult {
         let (block, rows) = (self.scope.block, &self.layout.rows);
         let axes = block.axes.iter().zip(&self.layout.axes).enumerate().map(
-            |(index, (declared, axis))| Column {
+            |(index, (declared, axis))| GridColumn {
                 name: declared.name.clone(),
                 values: rows.iter().map(|row| axis.values[row[index] as usize].clone()).collect(),
             },
         );
         let bindings = block.bindings.iter().filter_map(|binding| {
-            Some(Column { name: binding.name.clone(), values: columns[binding.local].take()? })
+            Some(GridColumn { name: binding.name.clone(), values: columns[binding.local].take()? })
         });
         let grid = Value::Grid(Arc::new(Grid::new(axes.collect(), bindings.collect(), rows.len())));
-        grid.require_modest().map_err(|message| fatal(node.error(message)))?;
+        grid.require_size_within_limits().map_err(|message| fatal(node.error(message)))?;
         Ok(grid)
     }
 }
@@ -151,7 +151,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates the `for` or `simulate` at `node` to a grid.
-    pub(super) fn block(&self, nested: &'a Nested, node: &Node) -> EvalResult {
+    pub(super) fn block(&self, nested: &'a NestedBlock, node: &Node) -> EvalResult {
         let enclosing_axes = self.scope.enclosing_axes | node.varies.axes;
         let evaluator = Evaluator { scope: &BlockScope { enclosing_axes, ..*self.scope }, ..*self };
         self.with_captures(nested, |captures| evaluator.run_block(nested, node, captures))
@@ -159,7 +159,7 @@ impl<'a> Evaluator<'a> {
 
     /// Runs a block with these captures. A `for` may come from the cache, unless it is one of many
     /// repeats, reads files or holds a simulation.
-    fn run_block(&self, nested: &'a Nested, node: &Node, captures: &[Capture]) -> EvalResult {
+    fn run_block(&self, nested: &'a NestedBlock, node: &Node, captures: &[Capture]) -> EvalResult {
         let block = &nested.block;
         let with_rows = |evaluator: &Evaluator, run: &dyn Fn(&GridRun) -> EvalResult| {
             evaluator.enter(block, captures, |scope| {
@@ -186,7 +186,7 @@ impl<'a> Evaluator<'a> {
                 grid_run.finish(grid_run.columns(|_| true, evaluator.worker)?, node)
             })
         };
-        if self.scope.is_repeated || block.reads || block.simulates {
+        if self.scope.is_repeated || block.reads_files || block.simulates {
             return run(self);
         }
         self.cached(node, &(block, captures), Some(block), run)

@@ -18,7 +18,7 @@ use super::{EvalResult, fatal};
 use crate::caution::Caution;
 use crate::check::program::{BlockAxis, CheckedBlock, Node, Varies};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::value::{Holding, Value};
+use crate::value::{MemoryCount, Value};
 use crate::{limits, stream_key};
 
 /// A new value of an axis is compared with at most this many earlier ones that have the same key,
@@ -137,7 +137,7 @@ impl GridLayout {
     pub(super) fn new(scope: &BlockScope, span: Span, worker: &Worker) -> EvalResult<Self> {
         let block = scope.block;
         let mut axes: Vec<AxisValues> = Vec::new();
-        let (mut rows, mut holding) = (vec![Vec::new()], Holding::default());
+        let (mut rows, mut holding) = (vec![Vec::new()], MemoryCount::default());
         for BlockAxis { name, values: node } in &block.axes {
             let mut axis = AxisValues::default();
             let (mut extended_rows, mut indices) = (Vec::new(), None);

@@ -128,7 +128,7 @@ impl Log {
                 .into_iter()
                 .collect(),
             cell,
-            caution: diagnostic.doubt.as_ref().map(|doubt| doubt.caution),
+            caution: diagnostic.warning_details.as_ref().map(|doubt| doubt.caution),
             is_accepted: diagnostic.is_accepted(),
             calls: diagnostic.related.iter().map(|(call, _)| *call).collect(),
             message: diagnostic.message,
@@ -213,7 +213,7 @@ impl Log {
     /// The works that were cited, each once, in the order of a list of references.
     pub(super) fn references(&self) -> Vec<&'static Reference> {
         let of_step = |&(ref name, used): &(Cow<str>, u64)| {
-            let works = steps::find(name).into_iter().flat_map(Step::works).zip(0..);
+            let works = steps::find(name).into_iter().flat_map(Step::references).zip(0..);
             works.filter(move |(_, bit)| used >> bit & 1 == 1).map(|(work, _)| work)
         };
         let mut references: Vec<_> = self.cited.iter().flat_map(of_step).collect();
@@ -253,8 +253,8 @@ impl LogEntry {
             None => Diagnostic::error(self.span, message),
         };
         let mut diagnostic =
-            Diagnostic { severity, ..diagnostic }.maybe_hint(self.hint).within(&self.calls);
-        if let Some(doubt) = &mut diagnostic.doubt {
+            Diagnostic { severity, ..diagnostic }.maybe_hint(self.hint).within_calls(&self.calls);
+        if let Some(doubt) = &mut diagnostic.warning_details {
             doubt.is_accepted = self.is_accepted;
             doubt.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
             doubt.count = if doubt.cells.len() < MOST_CELLS {
@@ -262,7 +262,7 @@ impl LogEntry {
             } else {
                 self.count as usize
             };
-            if let Some(cells) = doubt.some_cells() {
+            if let Some(cells) = doubt.describe_cells() {
                 return diagnostic.note(cells);
             }
         }

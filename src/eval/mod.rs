@@ -46,17 +46,17 @@ use std::time::Duration;
 
 use evaluator::{BlockScope, Evaluator};
 use position::ReplicationPosition;
-pub(crate) use share::{Format1Tallies, Share, Tallies};
+pub(crate) use share::{Format1Tallies, ShardMode, Tallies};
 pub(crate) use tally::SimulationTally;
 use worker::Worker;
 
 use crate::bibliography::Reference;
 use crate::check::program::{Global, Program, ReportDefinition, Root, ShardStage};
-use crate::data::Source;
+use crate::data::DataSource;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
-use crate::steps::Counter;
-use crate::value::{Holding, Report, Value};
+use crate::steps::ProgressCounter;
+use crate::value::{MemoryCount, Report, Value};
 
 /// The key of a result in the cache: the SHA-256 of all that the result depends on.
 pub(crate) type CacheKey = [u8; 32];
@@ -71,7 +71,7 @@ pub(crate) trait RunEnvironment: Sync {
         self.now().saturating_sub(start)
     }
     /// Reads the data file at the path `name`, which is relative to the script numbered `source`.
-    fn read(&self, source: usize, name: &str) -> Result<Arc<Source>, String>;
+    fn read(&self, source: usize, name: &str) -> Result<Arc<DataSource>, String>;
     /// Frees the data files that are kept in memory, once no later binding will read one.
     fn forget_files(&self);
     fn has_cache(&self) -> bool;
@@ -86,10 +86,10 @@ pub(crate) trait RunEnvironment: Sync {
     /// Says which part of the script is now being computed.
     fn working_on(&self, name: &str);
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
-    fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
+    fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter;
     /// Starts to show the progress of the simulation `name`, which has `done` of its `total`
     /// replications.
-    fn count_replications(&self, name: &str, done: u64, total: u64) -> Counter;
+    fn count_replications(&self, name: &str, done: u64, total: u64) -> ProgressCounter;
 }
 
 /// What a program computed.
@@ -127,7 +127,7 @@ struct Interpreter<'a> {
     environment: &'a dyn RunEnvironment,
     /// Which replications this run computes: all, one shard's, or none because shard files hold
     /// them.
-    share: &'a Share,
+    share: &'a ShardMode,
     /// The values of the top-level bindings that have been computed so far.
     globals: Vec<OnceLock<Value>>,
     /// Whether a shard is retrying a binding with its simulations run in full, because the binding
@@ -144,7 +144,7 @@ struct Interpreter<'a> {
 pub(crate) fn evaluate(
     program: &Program,
     environment: &dyn RunEnvironment,
-    share: &Share,
+    share: &ShardMode,
 ) -> (Result<Evaluated, Box<Diagnostic>>, Vec<Diagnostic>) {
     loop {
         let interpreter = Interpreter {
@@ -173,7 +173,8 @@ impl Interpreter<'_> {
         let worker = &Worker::default();
         let mut collect = |binding: &str, name: Option<Span>| {
             for diagnostic in worker.log().borrow_mut().take_diagnostics() {
-                let diagnostic = diagnostic.of_binding(binding).unless(self.program.accepted);
+                let diagnostic =
+                    diagnostic.of_binding(binding).accepted_if_in(self.program.accepted);
                 messages.push(name.into_iter().fold(diagnostic, within_binding));
             }
         };
@@ -183,9 +184,10 @@ impl Interpreter<'_> {
             references: Vec::new(),
             unmet: Vec::new(),
         };
-        let stage = if let Share::Shard { stage, .. } = *self.share { Some(stage) } else { None };
-        let (mut holding, mut items_left) = (Holding::default(), limits::ITEMS);
-        let reads = |index: &&usize| self.program.globals[**index].value.block.reads;
+        let stage =
+            if let ShardMode::Shard { stage, .. } = *self.share { Some(stage) } else { None };
+        let (mut holding, mut items_left) = (MemoryCount::default(), limits::ITEMS);
+        let reads = |index: &&usize| self.program.globals[**index].value.block.reads_files;
         let last_reader = self.program.order.iter().rfind(reads);
         for &index in &self.program.order {
             let global = &self.program.globals[index];
@@ -198,7 +200,7 @@ impl Interpreter<'_> {
                     fatal(within_binding(fault.diagnostic.clone(), global.span))
                 })?;
                 let too_much = |message| fatal(Diagnostic::error(global.span, message));
-                value.spend(&mut items_left, 0).map_err(|_| {
+                value.charge_size(&mut items_left, 0).map_err(|_| {
                     too_much(format!(
                         "with this, the results hold more than {} values",
                         limits::ITEMS
@@ -245,7 +247,7 @@ impl Interpreter<'_> {
     /// last stage, the binding is then retried with all replications. An early stage gives it up,
     /// since a later stage runs whatever it lacks.
     fn global(&self, global: &Global, worker: &Worker) -> Option<EvalResult> {
-        let Share::Shard { stage, .. } = *self.share else {
+        let ShardMode::Shard { stage, .. } = *self.share else {
             return Some(self.root(&global.value, worker));
         };
         let log_before = worker.log().borrow().clone();

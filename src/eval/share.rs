@@ -19,7 +19,7 @@ use crate::check::program::ShardStage;
 pub(crate) type Tallies = BTreeMap<String, SimulationTally>;
 
 /// Which replications a run computes.
-pub(crate) enum Share {
+pub(crate) enum ShardMode {
     /// Every replication, as in an ordinary run.
     All,
     /// Part number `index`, from 1, of `count` parts of the replications of the simulations in one
@@ -49,7 +49,7 @@ pub(super) enum ShardLookup<'a> {
     Ambiguous,
 }
 
-impl Share {
+impl ShardMode {
     /// The totals that finished shards hold under this name. `feeds_others` says whether another
     /// simulation uses the result of this one, whose number in the chain of simulations is `stage`.
     pub(super) fn lookup(

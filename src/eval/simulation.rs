@@ -19,7 +19,7 @@ use super::replications::{SimulationPlan, SummaryCell};
 use super::reuse::{CacheEntry, ReusedCells, SimulationCache};
 use super::share::ShardLookup;
 use super::tally::SimulationTally;
-use super::{EvalResult, Share, fatal};
+use super::{EvalResult, ShardMode, fatal};
 use crate::check::program::{BlockBinding, Node, ShardStage, Simulation, SimulationBindingId};
 use crate::limits;
 use crate::value::{IntoValue, SUMMARY, Value};
@@ -137,11 +137,11 @@ impl Evaluator<'_> {
             _ if matches!(stored, ShardLookup::Ambiguous) => run_in_merge(
                 "the shards may have mixed up the cells of this simulation, or of one that feeds it",
             )?,
-            Share::Shard { stage, .. } if simulation_stage > *stage => {
+            ShardMode::Shard { stage, .. } if simulation_stage > *stage => {
                 interpreter.has_partial_results.store(true, Ordering::Relaxed);
                 SimulationTally::new(plan.cells.len())
             }
-            Share::Shard { index, count, stage, tallies, .. } if simulation_stage == *stage => {
+            ShardMode::Shard { index, count, stage, tallies, .. } if simulation_stage == *stage => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;
                 tallies
                     .lock()
@@ -156,7 +156,9 @@ impl Evaluator<'_> {
             }
             // The shards may have missed this simulation, if a condition went another way on their
             // part of the replications.
-            Share::Merged(_) | Share::MergedFormat1(_) if simulation_stage == ShardStage::Last => {
+            ShardMode::Merged(_) | ShardMode::MergedFormat1(_)
+                if simulation_stage == ShardStage::Last =>
+            {
                 run_in_merge("the shards do not hold all of this simulation")?
             }
             _ => compute(0..reps)?,

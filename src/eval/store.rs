@@ -13,7 +13,7 @@ use super::layout::GridLayout;
 use super::worker::SettledCalls;
 use super::{EvalResult, fatal};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::value::{Holding, Value};
+use crate::value::{MemoryCount, Value};
 
 /// The memory of the scratch slots is counted exactly each time that this many more items and
 /// observations have been put there. Counting at every value would be slow.
@@ -104,7 +104,7 @@ impl ScratchSlots {
         self.values[slot].get_or_init(|| {
             self.filled.borrow_mut().push(slot);
             let value = compute()?;
-            self.uncounted.update(|sum| sum + value.bulk());
+            self.uncounted.update(|sum| sum + value.item_count());
             if self.uncounted.get() > ITEMS_BETWEEN_COUNTS {
                 self.count().map_err(|message| fatal(Diagnostic::error(span, message)))?;
             }
@@ -115,7 +115,7 @@ impl ScratchSlots {
     /// Counts the memory of all stored values exactly, and fails if it is beyond the limits.
     #[cold]
     fn count(&self) -> Result<(), String> {
-        let (mut holding, filled) = (Holding::default(), self.filled.borrow());
+        let (mut holding, filled) = (MemoryCount::default(), self.filled.borrow());
         let mut values = filled.iter().filter_map(|&slot| self.values[slot].get()?.as_ref().ok());
         values.try_for_each(|value| holding.add(value)).inspect(|()| self.uncounted.set(0))
     }
@@ -125,7 +125,7 @@ impl ScratchSlots {
 pub(super) struct SharedSlots {
     values: Vec<OnceLock<EvalResult>>,
     /// The count of the memory that the stored values take.
-    holding: Mutex<Holding>,
+    holding: Mutex<MemoryCount>,
 }
 
 impl SharedSlots {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::caution::Cautions;
 use crate::steps;
 use crate::text::Text;
-use crate::value::{Column, Grid, Record, Term, Value};
+use crate::value::{Grid, GridColumn, Record, RegressionTerm, Value};
 
 /// A value as the cache holds it.
 #[derive(Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub(super) enum StoredValue {
         kind_id: String,
         values: Vec<StoredValue>,
         cautions: Cautions,
-        regressors: Vec<Term>,
+        regressors: Vec<RegressionTerm>,
     },
     Grid {
         axes: Vec<StoredColumn>,
@@ -43,8 +43,8 @@ pub(super) struct StoredColumn {
 impl StoredValue {
     pub(super) fn new(value: &Value) -> Self {
         let all = |values: &[Value]| values.iter().map(Self::new).collect();
-        let columns = |columns: &[Column]| {
-            let stored = |Column { name, values }: &Column| StoredColumn {
+        let columns = |columns: &[GridColumn]| {
+            let stored = |GridColumn { name, values }: &GridColumn| StoredColumn {
                 name: name.clone(),
                 values: all(values),
             };
@@ -74,7 +74,8 @@ impl StoredValue {
     pub(super) fn restore(self) -> Option<Value> {
         let all =
             |stored: Vec<Self>| stored.into_iter().map(Self::restore).collect::<Option<Vec<_>>>();
-        let column = |StoredColumn { name, values }| Some(Column { name, values: all(values)? });
+        let column =
+            |StoredColumn { name, values }| Some(GridColumn { name, values: all(values)? });
         Some(match self {
             Self::Plain(value) => value,
             Self::List(items) => Value::list(all(items)?),

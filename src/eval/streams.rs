@@ -96,8 +96,8 @@ impl DrawSite {
                 .to_owned(),
         };
         let mut warning = Diagnostic::warning(Caution::SharedDraws, self.span, message);
-        warning.doubt.iter_mut().for_each(|doubt| doubt.is_accepted = self.is_accepted);
-        warning.hint(hint).within(&self.calls)
+        warning.warning_details.iter_mut().for_each(|doubt| doubt.is_accepted = self.is_accepted);
+        warning.hint(hint).within_calls(&self.calls)
     }
 }
 
@@ -110,15 +110,16 @@ impl Evaluator<'_> {
         }
         let per = call.per.map(|per| args[per]);
         let mut axes = BTreeMap::new();
-        for axis in self.colliding_axes(call.keyed) {
-            let same_name = self.varying_axes(call.keyed).filter(|other| other.name == axis.name);
+        for axis in self.colliding_axes(call.stream_axes) {
+            let same_name =
+                self.varying_axes(call.stream_axes).filter(|other| other.name == axis.name);
             axes.insert(axis.name.to_owned(), same_name.count() > 1);
         }
         axes.extend(per.filter(|per| !has_unique_key(per)).map(|_| ("per".to_owned(), false)));
         if axes.is_empty() {
             return;
         }
-        let cell = join(self.cell_fingerprint(call.keyed), per.map_or(0, fingerprint));
+        let cell = join(self.cell_fingerprint(call.stream_axes), per.map_or(0, fingerprint));
         let site = DrawSite {
             span: node.span,
             calls: node.spans().skip(1).collect(),

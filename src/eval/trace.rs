@@ -19,7 +19,9 @@ use super::grid::GridRun;
 use super::layout::{GridLayout, block_axes};
 use super::store::{ScratchSlots, SlotStore};
 use super::tape::{Instruction, Tape, TapeRange};
-use crate::check::program::{BlockBinding, CaptureNeed, CheckedBlock, Nested, Node, Op, StepCall};
+use crate::check::program::{
+    BlockBinding, CaptureNeed, CheckedBlock, NestedBlock, Node, Op, StepCall,
+};
 use crate::data::are_finite;
 use crate::steps::Shortcut;
 use crate::value::{Operator, Value};
@@ -260,7 +262,8 @@ impl Tracer {
         let all = self.spread(&side.value, &side.location)?;
         match (&side.value, result) {
             (Value::Series(operand), Value::Series(result)) if operand.len() != result.len() => {
-                let kept = operand.between(result.date(0), result.date(result.len() - 1)).ok()?;
+                let kept =
+                    operand.indices_between(result.date(0), result.date(result.len() - 1)).ok()?;
                 (kept.len() == result.len()).then(|| all.start + kept.start..all.start + kept.end)
             }
             _ => Some(all),
@@ -284,7 +287,7 @@ impl Tracer {
         let (shortcut, value) = (call.step.shortcut?(&values)?, value()?);
         let instruction = match shortcut {
             Shortcut::Unchanging => return Some(Traced::new(value, TapeLocation::Fixed)),
-            Shortcut::Stretch(start) => {
+            Shortcut::Slice(start) => {
                 numbers(&first.value).and(numbers(&value))?;
                 return Some(Traced::new(
                     value,
@@ -304,7 +307,12 @@ impl Tracer {
 
     /// Records a `for` whose rows are the same in every replication, one row after another. It
     /// starts again whenever the block requests another capture.
-    fn grid<'a>(&mut self, row: TracedRow<'a>, nested: &'a Nested, node: &Node) -> Option<Traced> {
+    fn grid<'a>(
+        &mut self,
+        row: TracedRow<'a>,
+        nested: &'a NestedBlock,
+        node: &Node,
+    ) -> Option<Traced> {
         let count = nested.captures.len();
         let mut captures: Vec<Capture> = (0..count).map(|_| Capture::default()).collect();
         let mut locations = vec![TapeLocation::Fixed; count];

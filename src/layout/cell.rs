@@ -6,7 +6,7 @@
 
 use super::labels;
 use crate::document::number::{Digits, Number, exact_decimals};
-use crate::document::{Cell, Content, Piece};
+use crate::document::{CellContent, CellPiece, TableCell};
 use crate::suggest;
 use crate::value::{FieldRole, Meaning, Record, StepError, StepResult, Value};
 
@@ -66,7 +66,7 @@ impl Precision {
     }
 }
 
-impl Cell {
+impl TableCell {
     /// A cell with only the value. If it shows the headline of a test, it keeps the p-value for the stars.
     pub(super) fn new(value: &Value, precision: Precision) -> StepResult<Self> {
         let shows_number = |record: &&Record| record.headline().is_some();
@@ -74,7 +74,7 @@ impl Cell {
             .as_record()
             .filter(shows_number)
             .and_then(|record| record.number_of(FieldRole::PValue));
-        Ok(Self { content: Content::new(value, precision)?, p_value, ..Self::default() })
+        Ok(Self { content: CellContent::new(value, precision)?, p_value, ..Self::default() })
     }
 }
 
@@ -111,7 +111,7 @@ pub(super) fn holds_break_date(record: &Record, role: FieldRole) -> bool {
     record.value_of(role).is_some_and(|value| shows_break_date(Meaning::of_role(role), value))
 }
 
-impl Content {
+impl CellContent {
     pub(super) fn new(value: &Value, precision: Precision) -> StepResult<Self> {
         let mut content = Self::default();
         content.push(value, precision)?;
@@ -161,7 +161,7 @@ impl Content {
         let Precision { digits, is_p_value } = precision;
         match value {
             Value::Number(value) => {
-                self.0.push(Piece::Number(Number { value: *value, digits, is_p_value }))
+                self.0.push(CellPiece::Number(Number { value: *value, digits, is_p_value }))
             }
             Value::List(items) if items.is_empty() => self.push_text("none"),
             Value::List(items) => {

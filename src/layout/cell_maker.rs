@@ -5,13 +5,13 @@
 //! `results.rs`) pass every cell through one [`CellMaker`], which remembers the extras, break dates and
 //! simulations that it has seen. A *result* is a value with named fields, such as a test.
 
-use super::Options;
+use super::TableOptions;
 use super::cell::{self, Precision};
 use super::labels::{has_plural_in_s, of_name};
 use super::terms::coefficients_of;
-use crate::document::markup::{Rich, Span};
+use crate::document::markup::{InlineSpan, RichText};
 use crate::document::number::{fixed, percent, upper_bound};
-use crate::document::{Brackets, Cell, Content, Extra};
+use crate::document::{Brackets, CellContent, SecondaryValue, TableCell};
 use crate::value::{FieldRole, Meaning, Record, SUMMARY, StepError, StepResult, Value};
 
 pub(crate) const BREAK_DATE_NOTE: &str =
@@ -24,7 +24,7 @@ pub(super) struct CellInput<'a> {
     pub(super) name: &'a str,
     pub(super) meaning: Meaning,
     /// The label of the quantity that the cell shows, for the notes.
-    pub(super) label: &'a Rich,
+    pub(super) label: &'a RichText,
     pub(super) value: &'a Value,
     /// The result in which extras are looked up: the value itself, or the result that it is a field of.
     pub(super) record: Option<&'a Record>,
@@ -44,14 +44,14 @@ pub(super) type FindExtra<'a> = &'a dyn Fn(&str) -> Option<ExtraValue>;
 /// One kind of extra that the table shows, which a note must explain.
 struct ShownExtra {
     brackets: Brackets,
-    label: Rich,
+    label: RichText,
     /// The labels of the quantities whose cells have this extra.
-    cell_labels: Vec<Rich>,
+    cell_labels: Vec<RichText>,
 }
 
 /// Makes the cells of one table, and collects what its notes must explain.
 pub(super) struct CellMaker<'a> {
-    options: &'a Options,
+    options: &'a TableOptions,
     extras: Vec<ShownExtra>,
     /// The names of the extras that some cell has had, even if blank. Any other name is a mistake.
     found_names: Vec<String>,
@@ -65,7 +65,7 @@ pub(super) struct CellMaker<'a> {
 }
 
 impl<'a> CellMaker<'a> {
-    pub(super) fn new(options: &'a Options) -> Self {
+    pub(super) fn new(options: &'a TableOptions) -> Self {
         Self {
             options,
             extras: Vec::new(),
@@ -82,9 +82,9 @@ impl<'a> CellMaker<'a> {
         &mut self,
         input: CellInput<'_>,
         find_extra: FindExtra<'_>,
-    ) -> StepResult<Cell> {
+    ) -> StepResult<TableCell> {
         let options = self.options;
-        let mut cell = Cell::new(input.value, input.precision)?;
+        let mut cell = TableCell::new(input.value, input.precision)?;
         cell.p_value = cell.p_value.filter(|_| !options.without_stars);
         self.shows_break_dates |= cell::shows_break_date(input.meaning, input.value);
         cell.superscripts.extend(input.record.and_then(|record| self.count_replications(record)));
@@ -108,7 +108,7 @@ impl<'a> CellMaker<'a> {
         for (names, extras) in [(beneath, &mut cell.beneath), (beside, &mut cell.beside)] {
             for name in names {
                 let brackets = match FieldRole::implied_by(name) {
-                    FieldRole::Interval => Brackets::Own,
+                    FieldRole::Interval => Brackets::Included,
                     _ => std::mem::replace(&mut next_brackets, Brackets::Square),
                 };
                 extras.extend(self.extra(input, name, brackets, find_extra)?);
@@ -125,13 +125,13 @@ impl<'a> CellMaker<'a> {
     }
 
     /// If the result comes from a simulation, counts its replications, and gives a dagger if some failed.
-    fn count_replications(&mut self, result: &Record) -> Option<Rich> {
+    fn count_replications(&mut self, result: &Record) -> Option<RichText> {
         let failed = result.number_of(FieldRole::FailedReplications)?;
         let total = result.number_of(FieldRole::Replications)? + failed;
         let (fewest, most) = self.replications.unwrap_or((total, total));
         self.replications = Some((fewest.min(total), most.max(total)));
         self.most_failed = self.most_failed.max(failed);
-        (failed > 0.0).then(|| Rich::plain("†"))
+        (failed > 0.0).then(|| RichText::plain("†"))
     }
 
     /// The extra called `name` for one cell, if the cell has it. It is looked up first among the fields of
@@ -142,7 +142,7 @@ impl<'a> CellMaker<'a> {
         name: &str,
         brackets: Brackets,
         find_extra: FindExtra<'_>,
-    ) -> StepResult<Option<Extra>> {
+    ) -> StepResult<Option<SecondaryValue>> {
         use FieldRole::*;
         let digits = &self.options.digits;
         let named = digits.named(name).copied();
@@ -162,12 +162,12 @@ impl<'a> CellMaker<'a> {
             self.shows_break_dates |= cell::shows_break_date(meaning, value);
             let is_empty = matches!(value, Value::List(items) if items.is_empty());
             let content =
-                if is_empty { Content::default() } else { Content::new(value, precision)? };
-            (content, field.label.filter(|_| role != BreakDates).map(Rich::markup))
+                if is_empty { CellContent::default() } else { CellContent::new(value, precision)? };
+            (content, field.label.filter(|_| role != BreakDates).map(RichText::markup))
         } else if let Some(record) = input.record.filter(|_| role == Interval)
             // A model's intervals are for its break dates, and do not belong beneath its test statistic.
             && (input.meaning.role != Statistic || coefficients_of(record).is_none())
-            && let Some(interval) = Content::interval(record, like_cell)?
+            && let Some(interval) = CellContent::interval(record, like_cell)?
         {
             (interval, Some(interval_label(record)))
         } else if is_of_coefficient
@@ -175,10 +175,13 @@ impl<'a> CellMaker<'a> {
             && let Some(bounds) = find_extra(name)
         {
             let label = format!("{} interval", percent(self.options.level()));
-            (Content::bracketed(&bounds.value, bounds.precision)?, Some(Rich::plain(&label)))
+            (
+                CellContent::bracketed(&bounds.value, bounds.precision)?,
+                Some(RichText::plain(&label)),
+            )
         } else if let Some(ExtraValue { value, meaning, precision }) = find_extra(name) {
             self.shows_break_dates |= cell::shows_break_date(meaning, &value);
-            (Content::new(&value, precision)?, None)
+            (CellContent::new(&value, precision)?, None)
         } else {
             return Ok(None);
         };
@@ -189,8 +192,10 @@ impl<'a> CellMaker<'a> {
             return Ok(None);
         }
         let default_label = || match role {
-            BreakDates | BreakFractions | BreakPositions => Rich::plain(&format!("Break {name}")),
-            Statistic if is_of_coefficient => Rich::markup("$t$ statistic"),
+            BreakDates | BreakFractions | BreakPositions => {
+                RichText::plain(&format!("Break {name}"))
+            }
+            Statistic if is_of_coefficient => RichText::markup("$t$ statistic"),
             _ => of_name(name),
         };
         let label = self.options.labels.given(name).or(label).unwrap_or_else(default_label);
@@ -207,12 +212,12 @@ impl<'a> CellMaker<'a> {
         if !self.extras[index].cell_labels.contains(input.label) {
             self.extras[index].cell_labels.push(input.label.clone());
         }
-        Ok(Some(Extra { label, content, brackets }))
+        Ok(Some(SecondaryValue { label, content, brackets }))
     }
 
     /// The script's notes and then the generated ones. Call it once all the cells are made. It fails if
     /// the script asked for an extra that no cell had.
-    pub(super) fn notes(self) -> StepResult<Vec<Rich>> {
+    pub(super) fn notes(self) -> StepResult<Vec<RichText>> {
         let is_missing =
             |(_, name): &(_, &str)| !self.found_names.iter().any(|found| found == name);
         if let Some((argument, name)) = self.options.extras().find(is_missing) {
@@ -235,29 +240,29 @@ impl<'a> CellMaker<'a> {
             let from =
                 if fewest < most { format!("{} to ", fixed(fewest, 0)) } else { String::new() };
             let ending = if most == 1.0 { "" } else { "s" };
-            notes.push(Rich::plain(&format!(
+            notes.push(RichText::plain(&format!(
                 "Based on {from}{} replication{ending}.",
                 fixed(most, 0)
             )));
         }
         let largest = self.unshown_errors.iter().copied().fold(0.0, f64::max);
         if largest > 0.0 {
-            let note = Rich::plain("Monte Carlo standard errors are at most ");
-            notes.push(note.then(&Rich::number(upper_bound(largest))).then_text("."));
+            let note = RichText::plain("Monte Carlo standard errors are at most ");
+            notes.push(note.then(&RichText::number(upper_bound(largest))).then_text("."));
         }
         if self.most_failed > 0.0 {
-            notes.push(Rich::plain("†").within(Span::Superscript).then_text(&format!(
+            notes.push(RichText::plain("†").within(InlineSpan::Superscript).then_text(&format!(
                 "Replications that failed are left out: at most {} in a cell.",
                 fixed(self.most_failed, 0)
             )));
         }
-        notes.extend(self.shows_break_dates.then(|| Rich::plain(BREAK_DATE_NOTE)));
+        notes.extend(self.shows_break_dates.then(|| RichText::plain(BREAK_DATE_NOTE)));
         Ok(notes)
     }
 
     /// The note that says what stands in one type of bracket, such as "Standard errors are in parentheses."
     /// `place` is the word for the type, and `belongs` picks its extras.
-    fn bracket_note(&self, place: &str, belongs: fn(Brackets) -> bool) -> Option<Rich> {
+    fn bracket_note(&self, place: &str, belongs: fn(Brackets) -> bool) -> Option<RichText> {
         let extras: Vec<_> = self.extras.iter().filter(|extra| belongs(extra.brackets)).collect();
         if let [ShownExtra { label, .. }] = extras.as_slice()
             && has_plural_in_s(label)
@@ -266,15 +271,18 @@ impl<'a> CellMaker<'a> {
         }
         let describe = |ShownExtra { label, cell_labels, .. }: &&ShownExtra| match extras.len() {
             1 => label.uncapitalised(),
-            _ => label.uncapitalised().then_text(" for ").then(&Rich::listing(cell_labels)),
+            _ => label.uncapitalised().then_text(" for ").then(&RichText::listing(cell_labels)),
         };
-        let all = Rich::join(&extras.iter().map(describe).collect::<Vec<_>>(), "; ");
-        (!all.is_empty()).then(|| Rich::plain(&format!("In {place}: ")).then(&all).then_text("."))
+        let all = RichText::join(&extras.iter().map(describe).collect::<Vec<_>>(), "; ");
+        (!all.is_empty())
+            .then(|| RichText::plain(&format!("In {place}: ")).then(&all).then_text("."))
     }
 }
 
 /// The label of a result's confidence interval, such as "95% interval".
-pub(crate) fn interval_label(record: &Record) -> Rich {
+pub(crate) fn interval_label(record: &Record) -> RichText {
     let with_level = |level| format!("{} interval", percent(level));
-    Rich::plain(&record.number_of(FieldRole::Coverage).map_or("Interval".to_owned(), with_level))
+    RichText::plain(
+        &record.number_of(FieldRole::Coverage).map_or("Interval".to_owned(), with_level),
+    )
 }

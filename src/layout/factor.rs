@@ -7,15 +7,15 @@
 use std::collections::HashMap;
 
 use super::labels::Labels;
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::value::{FieldRole, Grid, Meaning, StepResult, Value};
 
 /// The distinct values of a column, in the order that they are shown.
 pub(crate) struct Factor {
     /// The label of the column itself.
-    pub(crate) name: Rich,
+    pub(crate) name: RichText,
     /// The label of each distinct value.
-    pub(crate) labels: Vec<Rich>,
+    pub(crate) labels: Vec<RichText>,
     /// For each row of the grid, the index of its value in `labels`. This index is the value's *code*.
     pub(crate) codes: Vec<usize>,
     /// For each distinct value, whether its label makes sense without the column's name, as text does.
@@ -129,7 +129,7 @@ impl Factor {
     }
 
     /// The label of a value for a place where the column's name is not in sight: "k = 2", but "Canada".
-    pub(crate) fn phrase(&self, code: usize) -> Rich {
+    pub(crate) fn phrase(&self, code: usize) -> RichText {
         if self.is_self_explanatory[code] || self.name.is_empty() {
             return self.labels[code].clone();
         }

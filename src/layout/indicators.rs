@@ -4,13 +4,13 @@
 //! once it has a row for each *term* (regressor) of the models.
 
 use super::terms::TermRow;
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::suggest;
-use crate::value::{StepError, StepResult, Term, Value};
+use crate::value::{RegressionTerm, StepError, StepResult, Value};
 
 /// One row of "yes" and "no", and the terms that it replaces.
 pub(crate) struct Indicator {
-    pub(crate) label: Rich,
+    pub(crate) label: RichText,
     /// The terms, each given by its name or as the regressor's series.
     pub(crate) members: Vec<Value>,
 }
@@ -32,7 +32,7 @@ fn refers_to(member: &Value, row: &TermRow) -> bool {
                     || wanted.strip_suffix('*').is_some_and(|start| name.starts_with(start))
             };
             is_wanted(&row.name)
-                || row.members.iter().any(|Term { name, .. }| is_wanted(&name.as_str()))
+                || row.members.iter().any(|RegressionTerm { name, .. }| is_wanted(&name.as_str()))
         }
     }
 }

@@ -11,10 +11,10 @@ use super::cell::{self, Precision};
 use super::cell_maker::{CellInput, CellMaker, ExtraValue, interval_label};
 use super::labels::{self, of_name};
 use super::terms::{self, TermRow, coefficients_of};
-use super::{Compared, Options};
+use super::{ComparedValue, TableOptions};
 use crate::document::number::Digits;
-use crate::document::{Cell, Content, Rich};
-use crate::stats::numeric::{normal_reach, t_quantile};
+use crate::document::{CellContent, RichText, TableCell};
+use crate::stats::numeric::{normal_critical_value, t_quantile};
 use crate::suggest;
 use crate::text::Text;
 use crate::value::{Field, FieldRole, Meaning, Record, StepError, StepResult, Value};
@@ -37,7 +37,7 @@ const COMPARABLE: [FieldRole; 9] = [
 pub(super) struct TableItem {
     /// The name of the field or the term.
     pub(super) name: String,
-    pub(super) label: Rich,
+    pub(super) label: RichText,
     /// What the field's declaration says, or else what the name implies.
     meaning: Meaning,
     /// True for a coefficient, and for an indicator row that replaces some coefficients.
@@ -57,7 +57,7 @@ struct ItemValue {
 /// A field of one result, an entry of a map, or a single value, that a table may show.
 struct ShownField {
     name: String,
-    label: Rich,
+    label: RichText,
     meaning: Meaning,
     value: Value,
 }
@@ -87,7 +87,7 @@ fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult
                 .collect();
         }
         single => {
-            let (name, label) = (String::new(), Rich::plain("Value"));
+            let (name, label) = (String::new(), RichText::plain("Value"));
             return Ok(vec![ShownField {
                 name,
                 label,
@@ -121,7 +121,7 @@ fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult
         if all_fields || (is_shown && !matches!(value, Value::Nothing)) {
             fields.push(ShownField {
                 name: field.name.to_owned(),
-                label: field.label.map_or_else(|| of_name(field.name), Rich::markup),
+                label: field.label.map_or_else(|| of_name(field.name), RichText::markup),
                 meaning: Meaning::of_role(field.role),
                 value: value.clone(),
             });
@@ -133,9 +133,9 @@ fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult
 /// The coefficients (if `with_terms`) and the fields of all the results, each once. `names` are the
 /// results' heads. With `all_fields`, fields that a table does not show by default are included.
 pub(super) fn gather(
-    results: &[Compared],
-    names: &[Rich],
-    options: &Options,
+    results: &[ComparedValue],
+    names: &[RichText],
+    options: &TableOptions,
     all_fields: bool,
     with_terms: bool,
 ) -> StepResult<Vec<TableItem>> {
@@ -161,8 +161,8 @@ pub(super) fn gather(
 /// An item for each row of coefficients, and then the indicator rows that replace some of those.
 fn term_items(
     mut rows: Vec<TermRow>,
-    results: &[Compared],
-    options: &Options,
+    results: &[ComparedValue],
+    options: &TableOptions,
 ) -> StepResult<Vec<TableItem>> {
     if rows.is_empty() {
         options.refuse_without_terms()?;
@@ -180,7 +180,7 @@ fn term_items(
         let values = indicator.take(&mut rows, results.len())?.into_iter().map(word).collect();
         indicators.push(term_item(indicator.label.to_plain(), indicator.label.clone(), values));
     }
-    let coefficient = |(term_index, result): (Option<usize>, &Compared)| {
+    let coefficient = |(term_index, result): (Option<usize>, &ComparedValue)| {
         let (term_index, model) = (term_index?, coefficients_of(result.value.as_record()?)?);
         Some(ItemValue { value: model.coefficients.get(term_index)?.clone(), term_index })
     };
@@ -193,7 +193,7 @@ fn term_items(
 /// An item for each field name. A new field goes before the next field of its result that is already
 /// listed, so that each result's order is kept where possible.
 fn field_items(
-    results: &[Compared],
+    results: &[ComparedValue],
     all_fields: bool,
     with_terms: bool,
 ) -> StepResult<Vec<TableItem>> {
@@ -230,7 +230,7 @@ fn field_items(
 pub(super) fn select(
     items: &mut Vec<TableItem>,
     fields: Option<&[String]>,
-    options: &Options,
+    options: &TableOptions,
     mixed: bool,
 ) -> StepResult<()> {
     if let Some(fields) = fields {
@@ -305,12 +305,12 @@ impl TableItem {
     }
 
     /// Enough decimals to show a term's standard error in every model, or else its coefficient.
-    fn coefficient_digits(&self, results: &[Compared]) -> Digits {
+    fn coefficient_digits(&self, results: &[ComparedValue]) -> Digits {
         /// A standard error below this share of its coefficient is not worth the decimals.
         const NEGLIGIBLE_ERROR: f64 = 1e-4;
         /// A size below this share of the row's largest size, or of 1, adds no more decimals.
         const SMALLEST_SHARE: f64 = 1e-3;
-        let size = |(entry, result): (&Option<ItemValue>, &Compared)| {
+        let size = |(entry, result): (&Option<ItemValue>, &ComparedValue)| {
             let ItemValue { value, term_index } = entry.as_ref().filter(|_| self.is_term())?;
             let estimate = value.as_number()?.abs();
             let error = number_of_term(
@@ -329,10 +329,10 @@ impl TableItem {
     /// The item's cell for each result.
     pub(super) fn cells(
         &self,
-        results: &[Compared],
-        options: &Options,
+        results: &[ComparedValue],
+        options: &TableOptions,
         maker: &mut CellMaker<'_>,
-    ) -> StepResult<Vec<Cell>> {
+    ) -> StepResult<Vec<TableCell>> {
         let name = self.option_name();
         let meaning =
             if self.is_term() { Meaning::of_role(FieldRole::Coefficients) } else { self.meaning };
@@ -344,8 +344,10 @@ impl TableItem {
             options.digits.all,
         );
         let digits = self.coefficient_digits(results);
-        let cell = |(entry, result): (&Option<ItemValue>, &Compared)| {
-            let Some(ItemValue { value, term_index }) = entry else { return Ok(Cell::default()) };
+        let cell = |(entry, result): (&Option<ItemValue>, &ComparedValue)| {
+            let Some(ItemValue { value, term_index }) = entry else {
+                return Ok(TableCell::default());
+            };
             let input = CellInput {
                 name,
                 meaning,
@@ -355,16 +357,16 @@ impl TableItem {
                 precision,
             };
             match result.value.as_record() {
-                _ if self.is_indicator() => Cell::new(value, precision),
+                _ if self.is_indicator() => TableCell::new(value, precision),
                 Some(model) if self.is_term() => {
                     coefficient_cell(input, model, *term_index, digits, options, maker)
                 }
                 Some(record) if self.role() == FieldRole::Interval => {
                     maker.shows_break_dates |=
                         cell::holds_break_date(record, FieldRole::LowerBound);
-                    Ok(Cell {
-                        content: Content::interval(record, precision)?.unwrap_or_default(),
-                        ..Cell::default()
+                    Ok(TableCell {
+                        content: CellContent::interval(record, precision)?.unwrap_or_default(),
+                        ..TableCell::default()
                     })
                 }
                 Some(record) if record.headline() == Some(self.role()) => {
@@ -393,9 +395,9 @@ fn coefficient_cell(
     model: &Record,
     term_index: usize,
     default_digits: Digits,
-    options: &Options,
+    options: &TableOptions,
     maker: &mut CellMaker<'_>,
-) -> StepResult<Cell> {
+) -> StepResult<TableCell> {
     let std_error = number_of_term(model, FieldRole::CoefficientStdErrors, term_index);
     let p_value = number_of_term(model, FieldRole::CoefficientPValues, term_index);
     let estimate = input.value.as_number().unwrap_or_default();
@@ -411,9 +413,10 @@ fn coefficient_cell(
             }
             FieldRole::Interval => {
                 let level = options.level();
-                let freedom = model.regressors.get(term_index).and_then(|term| term.freedom);
-                let quantile =
-                    freedom.map_or(normal_reach(level), |df| t_quantile(0.5 + level / 2.0, df));
+                let freedom =
+                    model.regressors.get(term_index).and_then(|term| term.degrees_of_freedom);
+                let quantile = freedom
+                    .map_or(normal_critical_value(level), |df| t_quantile(0.5 + level / 2.0, df));
                 let margin = quantile * std_error?;
                 let value =
                     Value::list([-margin, margin].map(|offset| Value::Number(estimate + offset)));
@@ -435,13 +438,13 @@ fn coefficient_cell(
 
 /// Gives the numbers in a table of models the same decimals, where the default would give some rows more.
 /// Test statistics and p-values keep their decimals, and so does a row that needs very many.
-pub(super) fn share_decimals(items: &[TableItem], cells: &mut [Vec<Cell>]) {
+pub(super) fn share_decimals(items: &[TableItem], cells: &mut [Vec<TableCell>]) {
     const MOST_SHARED_DECIMALS: usize = 6;
     let rows = items.iter().zip(cells);
     let cells = rows.flat_map(|(item, row)| {
         row.iter_mut().filter(|cell| item.is_term() || cell.p_value.is_none())
     });
-    let numbers = cells.flat_map(Cell::numbers).filter(|number| !number.is_p_value);
+    let numbers = cells.flat_map(TableCell::numbers).filter(|number| !number.is_p_value);
     let decimals: Vec<&mut usize> = numbers
         .filter_map(|number| match &mut number.digits {
             Digits::AtLeast(least @ ..=MOST_SHARED_DECIMALS) => Some(least),

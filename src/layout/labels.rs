@@ -2,11 +2,11 @@
 //!
 //! A script can give labels with `labels: {name: label}`, which [`Labels`] holds. Any other label is made
 //! from the spelling of the name: `rho` becomes ρ, and `slope_change` becomes "Slope change". This file
-//! only spells names, and nothing in it affects how a value is computed or rounded. `Rich` is marked-up text.
+//! only spells names, and nothing in it affects how a value is computed or rounded. `RichText` is marked-up text.
 
 use std::cell::Cell;
 
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::suggest;
 use crate::text::{Segment, Text};
 use crate::value::{StepError, StepResult, Value};
@@ -27,31 +27,31 @@ pub(crate) struct Labels {
 
 struct GivenLabel {
     name: String,
-    label: Rich,
+    label: RichText,
     /// Whether the label has been looked up. One that never is may have a misspelt name.
     is_used: Cell<bool>,
 }
 
 impl Labels {
-    pub(crate) fn new(given: impl IntoIterator<Item = (String, Rich)>) -> Self {
+    pub(crate) fn new(given: impl IntoIterator<Item = (String, RichText)>) -> Self {
         let unused = |(name, label)| GivenLabel { name, label, is_used: Cell::new(false) };
         Self { given: given.into_iter().map(unused).collect() }
     }
 
     /// The label that the script gave for `name`, if any. This marks the label as used.
-    pub(crate) fn given(&self, name: &str) -> Option<Rich> {
+    pub(crate) fn given(&self, name: &str) -> Option<RichText> {
         let given = self.given.iter().find(|given| given.name == name)?;
         given.is_used.set(true);
         Some(given.label.clone())
     }
 
     /// The label of a grid's column, or of a path such as `test.p_value`.
-    pub(crate) fn name(&self, name: &str) -> Rich {
+    pub(crate) fn name(&self, name: &str) -> RichText {
         self.given(name).unwrap_or_else(|| of_name(name.rsplit('.').next().unwrap_or(name)))
     }
 
     /// The label of a value, as in the head of a row or in a legend.
-    pub(crate) fn value(&self, value: &Value) -> StepResult<Rich> {
+    pub(crate) fn value(&self, value: &Value) -> StepResult<RichText> {
         let given = match value {
             _ if self.given.is_empty() => None,
             Value::Series(series) => {
@@ -63,13 +63,13 @@ impl Labels {
     }
 
     /// The label of a regression's term. A deterministic term, such as "constant", takes a capital.
-    pub(super) fn term(&self, term: &Value) -> StepResult<Rich> {
+    pub(super) fn term(&self, term: &Value) -> StepResult<RichText> {
         const DETERMINISTIC_TERMS: [&str; 4] = ["constant", "trend", "step", "ramp"];
         let name = term.label().to_string();
         if self.given(&name).is_none()
             && DETERMINISTIC_TERMS.iter().any(|word| name.split([' ', ',']).next() == Some(word))
         {
-            return Ok(Rich::plain(&(name[..1].to_uppercase() + &name[1..])));
+            return Ok(RichText::plain(&(name[..1].to_uppercase() + &name[1..])));
         }
         self.value(term)
     }
@@ -108,34 +108,36 @@ fn key(value: &Value) -> String {
 }
 
 /// The default label of a value. It fails if the value's text is not valid markup.
-pub(crate) fn of_value(value: &Value) -> StepResult<Rich> {
+pub(crate) fn of_value(value: &Value) -> StepResult<RichText> {
     Ok(match value {
-        Value::Bool(flag) => Rich::plain(if *flag { "yes" } else { "no" }),
-        Value::Nothing => Rich::default(),
-        Value::Text(text) => of_option(text).map_or_else(|| Rich::parse(text), Ok)?,
-        Value::Series(series) if !series.label().is_empty() => Rich::parse(series.name().text())?,
-        Value::List(items) if items.iter().any(|item| matches!(item, Value::Series(_))) => {
-            Rich::join(&items.iter().map(of_value).collect::<StepResult<Vec<_>>>()?, "; ")
+        Value::Bool(flag) => RichText::plain(if *flag { "yes" } else { "no" }),
+        Value::Nothing => RichText::default(),
+        Value::Text(text) => of_option(text).map_or_else(|| RichText::parse(text), Ok)?,
+        Value::Series(series) if !series.label().is_empty() => {
+            RichText::parse(series.name().text())?
         }
-        other => Rich::parse(&other.label())?,
+        Value::List(items) if items.iter().any(|item| matches!(item, Value::Series(_))) => {
+            RichText::join(&items.iter().map(of_value).collect::<StepResult<Vec<_>>>()?, "; ")
+        }
+        other => RichText::parse(&other.label())?,
     })
 }
 
 /// The label for a name in `{name: value}`: a bare name is made readable, and text stays as it is.
-pub(crate) fn of_key(key: &Text) -> StepResult<Rich> {
+pub(crate) fn of_key(key: &Text) -> StepResult<RichText> {
     let name = key.as_str();
     let is_name = name.starts_with(|c: char| c.is_ascii_lowercase())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    Ok(if is_name { of_name(&name) } else { Rich::parse(key)? })
+    Ok(if is_name { of_name(&name) } else { RichText::parse(key)? })
 }
 
 /// The value of an option, such as "two_sided" or "local_whittle", in words; `None` for other text.
-fn of_option(text: &Text) -> Option<Rich> {
+fn of_option(text: &Text) -> Option<RichText> {
     let segments = text.segments();
     let [Segment::Markup(name)] = &*segments else { return None };
     let is_word =
         |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
-    (name.split('_').all(is_word) || is_in_capitals(name)).then(|| Rich::plain(&in_words(name)))
+    (name.split('_').all(is_word) || is_in_capitals(name)).then(|| RichText::plain(&in_words(name)))
 }
 
 fn is_in_capitals(word: &str) -> bool {
@@ -167,20 +169,20 @@ fn in_words(name: &str) -> String {
 }
 
 /// A name as a reader would write it: `d0` as d₀, `rho` as ρ, `slope_change` as "Slope change".
-pub(crate) fn of_name(name: &str) -> Rich {
+pub(crate) fn of_name(name: &str) -> RichText {
     if let Some(symbol) = symbol(name) {
-        return Rich::markup(&symbol);
+        return RichText::markup(&symbol);
     }
     let words = match name {
-        "p_value" | "p_values" => return Rich::markup("$p$-value"),
-        "sup_f" => return Rich::markup("sup-$F$"),
+        "p_value" | "p_values" => return RichText::markup("$p$-value"),
+        "sup_f" => return RichText::markup("sup-$F$"),
         "std_error" | "std_errors" => "standard error".to_owned(),
         "reps" => "replications".to_owned(),
         _ => in_words(name),
     };
     let mut letters = words.chars();
     let capital = letters.next().into_iter().flat_map(char::to_uppercase);
-    Rich::plain(&capital.chain(letters).collect::<String>())
+    RichText::plain(&capital.chain(letters).collect::<String>())
 }
 
 /// The TeX formula for a name that is a Latin or Greek letter, perhaps with a subscript or `_hat`.
@@ -206,6 +208,6 @@ fn symbol(name: &str) -> Option<String> {
 }
 
 /// Whether the label ends in a noun that is known to form its plural by adding an "s".
-pub(super) fn has_plural_in_s(label: &Rich) -> bool {
+pub(super) fn has_plural_in_s(label: &RichText) -> bool {
     ["error", "-value", "interval", "statistic"].iter().any(|noun| label.to_plain().ends_with(noun))
 }

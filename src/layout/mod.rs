@@ -24,9 +24,11 @@ mod terms;
 
 pub(crate) use cell_maker::{BREAK_DATE_NOTE, interval_label};
 pub(crate) use indicators::Indicator;
-pub(crate) use options::{CellsAs, Mark, Options, PerCell};
+pub(crate) use options::{CellsAs, Mark, PerCell, TableOptions};
 pub(crate) use pivot::table_of_grid;
-pub(crate) use results::{Compared, table_of_periods, table_of_results, tables_of_record, title};
+pub(crate) use results::{
+    ComparedValue, table_of_periods, table_of_results, tables_of_record, title,
+};
 
 /// The most cells that a table may have.
 const MOST_CELLS: usize = 200_000;

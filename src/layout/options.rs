@@ -7,13 +7,13 @@
 use super::Indicator;
 use super::labels::Labels;
 use crate::document::number::Digits;
-use crate::document::{Placement, Rich};
+use crate::document::{Placement, RichText};
 use crate::suggest;
 use crate::value::{FieldRole, StepError, StepResult};
 
 /// The arguments of `table`. A list that is `None` was not given.
 #[derive(Default)]
-pub(crate) struct Options {
+pub(crate) struct TableOptions {
     /// The grid's columns whose values label the table's rows, outermost first.
     pub(crate) rows: Option<Vec<String>>,
     /// The grid's columns whose values head the table's columns, outermost first.
@@ -31,8 +31,8 @@ pub(crate) struct Options {
     pub(crate) without_stars: bool,
     pub(crate) marks: Vec<Mark>,
     pub(crate) labels: Labels,
-    pub(crate) caption: Option<Rich>,
-    pub(crate) notes: Vec<Rich>,
+    pub(crate) caption: Option<RichText>,
+    pub(crate) notes: Vec<RichText>,
     /// The coverage of the confidence intervals of coefficients.
     pub(crate) level: Option<f64>,
     /// The rows of "yes" and "no" that replace some coefficients.
@@ -55,7 +55,7 @@ pub(crate) enum CellsAs {
 pub(crate) struct Mark {
     pub(crate) column: String,
     /// A superscript; without one, the cell is bold.
-    pub(crate) sign: Option<Rich>,
+    pub(crate) sign: Option<RichText>,
 }
 
 /// A setting that can differ between the quantities of a table, as in `digits: {p_value: 3}`.
@@ -106,7 +106,7 @@ impl<T> PerCell<T> {
     }
 }
 
-impl Options {
+impl TableOptions {
     /// The coverage of the confidence intervals of coefficients, which is 0.95 unless given.
     pub(super) fn level(&self) -> f64 {
         self.level.unwrap_or(0.95)

@@ -12,12 +12,12 @@ use super::factor::{self, AxisDifference, Factor, ranked};
 use super::quantity::{Quantity, quantities, row_names};
 use super::result_notes::ResultNotes;
 use super::results::{is_model, table_of_results};
-use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options};
-use crate::document::markup::{Rich, Span};
-use crate::document::{Cell, IN_BOLD, Row, Table};
+use super::{CellsAs, ComparedValue, MOST_CELLS, MOST_COLUMNS, TableOptions};
+use crate::document::markup::{InlineSpan, RichText};
+use crate::document::{IN_BOLD, ResultTable, TableCell, TableRow};
 use crate::suggest::listing;
 use crate::value::{
-    Column, Field, FieldRole, Grid, Meaning, Record, SUMMARY, StepError, StepResult, Value,
+    Field, FieldRole, Grid, GridColumn, Meaning, Record, SUMMARY, StepError, StepResult, Value,
 };
 
 /// A larger grid is refused at once. The limit exceeds `MOST_CELLS` because several rows may share a cell.
@@ -35,7 +35,7 @@ struct CellMark {
     /// For each row of the grid, whether its cells get the mark.
     applies: Vec<bool>,
     /// The superscript. Without one, the cells are bold.
-    sign: Option<Rich>,
+    sign: Option<RichText>,
 }
 
 /// A column of the grid that is to stand in brackets beside or beneath the cells.
@@ -47,7 +47,7 @@ struct ExtraColumn<'a> {
 }
 
 /// The table of a grid. A grid that only holds regressions becomes a table of models side by side.
-pub(crate) fn table_of_grid(grid: &Grid, options: &Options) -> StepResult<Table> {
+pub(crate) fn table_of_grid(grid: &Grid, options: &TableOptions) -> StepResult<ResultTable> {
     if grid.rows == 0 {
         return Err("the grid has no rows to show".to_owned().into());
     }
@@ -101,14 +101,15 @@ fn regressions(
     grid: &Grid,
     quantities: &[Quantity],
     dimensions: &[PivotDimension; 3],
-    options: &Options,
-) -> Option<Vec<Compared>> {
+    options: &TableOptions,
+) -> Option<Vec<ComparedValue>> {
     let [quantity] = quantities else { return None };
     let model = |row: usize| {
         let factors = dimensions.iter().flat_map(|dimension| &dimension.factors);
-        let phrases: Vec<Rich> = factors.map(|factor| factor.phrase(factor.codes[row])).collect();
-        let label = Some(Rich::join(&phrases, ", ")).filter(|label| !label.is_empty());
-        Compared::new(label, quantity.values[row].clone())
+        let phrases: Vec<RichText> =
+            factors.map(|factor| factor.phrase(factor.codes[row])).collect();
+        let label = Some(RichText::join(&phrases, ", ")).filter(|label| !label.is_empty());
+        ComparedValue::new(label, quantity.values[row].clone())
     };
     // A model that has one estimate to stand for it is a cell only where the script lays cells out.
     let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
@@ -123,7 +124,7 @@ fn regressions(
 /// added to their labels instead, and is not returned.
 fn marks(
     grid: &Grid,
-    options: &Options,
+    options: &TableOptions,
     dimensions: &mut [PivotDimension; 3],
 ) -> StepResult<Vec<CellMark>> {
     let mut marks = Vec::new();
@@ -180,8 +181,8 @@ impl PivotDimension {
         &self,
         key: &[usize],
         quantities: &[Quantity],
-        describe: impl Fn(usize, &Factor, usize) -> Vec<Rich>,
-    ) -> Vec<Rich> {
+        describe: impl Fn(usize, &Factor, usize) -> Vec<RichText>,
+    ) -> Vec<RichText> {
         let mut factors = self.factors.iter();
         let label = |(level, &code): (usize, &usize)| {
             if self.quantities_at == Some(level) {
@@ -196,7 +197,7 @@ impl PivotDimension {
 /// A grid whose factors and quantities have been assigned to the dimensions of a table.
 struct Pivot<'a> {
     grid: &'a Grid,
-    options: &'a Options,
+    options: &'a TableOptions,
     quantities: Vec<Quantity>,
     /// The panels, the rows and the columns, in that order.
     dimensions: [PivotDimension; 3],
@@ -204,7 +205,7 @@ struct Pivot<'a> {
 }
 
 impl Pivot<'_> {
-    fn table(&self) -> StepResult<Table> {
+    fn table(&self) -> StepResult<ResultTable> {
         let Self { grid, options, quantities, dimensions: [panels, rows, columns], .. } = self;
         let pairs = (0..grid.rows)
             .flat_map(|row| (0..quantities.len()).map(move |quantity| (row, quantity)));
@@ -230,7 +231,7 @@ impl Pivot<'_> {
         let mut maker = CellMaker::new(options);
         let (extras, result_notes) = (self.extra_columns(), self.result_notes(&pairs));
         // Each cell is kept with the grid row that filled it, for the message if another row disagrees.
-        let mut cells = vec![vec![(0, Cell::default()); column_keys.len()]; row_keys.len()];
+        let mut cells = vec![vec![(0, TableCell::default()); column_keys.len()]; row_keys.len()];
         for (index, &(row, quantity)) in pairs.iter().enumerate() {
             let quantity = &quantities[quantity];
             let mut cell = self.cell(row, quantity, &extras, &mut maker)?;
@@ -246,12 +247,12 @@ impl Pivot<'_> {
         }
 
         let panel_levels = panels.key(0, 0).len();
-        let row = |(key, cells): (&&[usize], Vec<(usize, Cell)>)| {
+        let row = |(key, cells): (&&[usize], Vec<(usize, TableCell)>)| {
             let (panel, row_key) = key.split_at(panel_levels);
             let titles =
                 panels.labels(panel, quantities, |_, factor, code| vec![factor.phrase(code)]);
-            Row {
-                panel: Rich::join(&titles, ", "),
+            TableRow {
+                panel: RichText::join(&titles, ", "),
                 stubs: rows.labels(row_key, quantities, |_, factor, code| {
                     vec![factor.labels[code].clone()]
                 }),
@@ -259,23 +260,24 @@ impl Pivot<'_> {
                 ruled: false,
             }
         };
-        let mut stub_heads: Vec<Rich> =
+        let mut stub_heads: Vec<RichText> =
             rows.factors.iter().map(|factor| factor.name.clone()).collect();
-        stub_heads.extend(rows.quantities_at.map(|_| Rich::default()));
+        stub_heads.extend(rows.quantities_at.map(|_| RichText::default()));
         let mut notes = maker.notes()?;
         notes.extend(result_notes.notes());
         for mark in &options.marks {
             let note = match &mark.sign {
                 None => Some(
-                    Rich::plain(IN_BOLD).then(&options.labels.name(&mark.column).uncapitalised()),
+                    RichText::plain(IN_BOLD)
+                        .then(&options.labels.name(&mark.column).uncapitalised()),
                 ),
                 Some(sign) => (options.labels.given(&mark.column)).map(|meaning| {
-                    sign.clone().within(Span::Superscript).then_text(" ").then(&meaning)
+                    sign.clone().within(InlineSpan::Superscript).then_text(" ").then(&meaning)
                 }),
             };
             notes.extend(note.map(|note| note.then_text(".")));
         }
-        Ok(Table {
+        Ok(ResultTable {
             caption: options.caption.clone().unwrap_or_else(|| self.caption()),
             stub_heads,
             heads: self.heads(&column_keys),
@@ -287,7 +289,7 @@ impl Pivot<'_> {
 
     /// The heads of each column, from the top down. A short name of the innermost factor joins each of its
     /// values ("k = 2"). A long name stands once above them, as does one that would crowd many columns.
-    fn heads(&self, keys: &[&[usize]]) -> Vec<Vec<Rich>> {
+    fn heads(&self, keys: &[&[usize]]) -> Vec<Vec<RichText>> {
         const MOST_JOINED_COLUMNS: usize = 12;
         const MOST_JOINED_VALUES: usize = 7;
         // Widths are in ems.
@@ -314,7 +316,7 @@ impl Pivot<'_> {
         // The names of the row factors stand in the header line, so that line must exist even if it is blank.
         let has_stub_heads = !rows.factors.is_empty();
         let heads = |key: &&[usize]| match columns.labels(key, &self.quantities, describe) {
-            heads if heads.is_empty() && has_stub_heads => vec![Rich::default()],
+            heads if heads.is_empty() && has_stub_heads => vec![RichText::default()],
             heads => heads,
         };
         keys.iter().map(heads).collect()
@@ -327,7 +329,7 @@ impl Pivot<'_> {
             |&(row, quantity): &(usize, usize)| self.quantities[quantity].result_needing_notes(row);
         let records: Vec<&Record> = pairs.iter().filter_map(result).collect();
         let is_on_axis = |field: &Field| {
-            let equals_field = |axis: &Column| {
+            let equals_field = |axis: &GridColumn| {
                 pairs.iter().all(|pair @ &(row, _)| {
                     let value = result(pair).and_then(|record| record.get(field.name));
                     value.is_none_or(|value| value.same(&axis.values[row]))
@@ -359,7 +361,7 @@ impl Pivot<'_> {
         quantity: &Quantity,
         extras: &[ExtraColumn<'_>],
         maker: &mut CellMaker<'_>,
-    ) -> StepResult<Cell> {
+    ) -> StepResult<TableCell> {
         let input = CellInput {
             name: &quantity.path,
             meaning: quantity.meaning,
@@ -398,20 +400,20 @@ impl Pivot<'_> {
     }
 
     /// The default caption, such as "LM test by d₀ and k".
-    fn caption(&self) -> Rich {
+    fn caption(&self) -> RichText {
         let title = |quantity: &Quantity| {
             let record = quantity.values.iter().find_map(Value::as_record)?;
             let mut records = quantity.values.iter().filter_map(Value::as_record);
             let is_named_alike =
-                !record.has(FieldRole::Title) || records.all(|other| other.is_like(record));
+                !record.has(FieldRole::Title) || records.all(|other| other.is_same_method(record));
             (!record.is(&SUMMARY) && is_named_alike).then(|| super::title(record))
         };
         let what = match self.quantities.as_slice() {
             [only] => title(only).unwrap_or_else(|| only.label.clone()),
-            _ => Rich::plain("Results"),
+            _ => RichText::plain("Results"),
         };
         let factors = self.dimensions.iter().flat_map(|dimension| &dimension.factors);
-        let names: Vec<Rich> = factors.map(|factor| factor.name.uncapitalised()).collect();
-        Rich::join([&what, &Rich::listing(&names)], " by ")
+        let names: Vec<RichText> = factors.map(|factor| factor.name.uncapitalised()).collect();
+        RichText::join([&what, &RichText::listing(&names)], " by ")
     }
 }

@@ -6,16 +6,16 @@
 
 use super::cell::{self, Precision};
 use super::labels::of_name;
-use super::{Options, factor, results};
-use crate::document::Rich;
-use crate::value::{Column, FieldRole, Grid, Meaning, Record, StepError, StepResult, Value};
+use super::{TableOptions, factor, results};
+use crate::document::RichText;
+use crate::value::{FieldRole, Grid, GridColumn, Meaning, Record, StepError, StepResult, Value};
 
 /// A column of the grid, or a field of one, that fills cells of the table.
 pub(super) struct Quantity {
     /// The name that the script gave in `cells`, such as `test` or `test.p_value`.
     pub(super) path: String,
     pub(super) meaning: Meaning,
-    pub(super) label: Rich,
+    pub(super) label: RichText,
     /// The value in each row of the grid.
     pub(super) values: Vec<Value>,
     /// For each row of the grid, the result that the value is a field of, or else the value itself.
@@ -24,7 +24,7 @@ pub(super) struct Quantity {
 }
 
 /// The names that label the rows: those given, or else the axes that are not used elsewhere.
-pub(super) fn row_names(grid: &Grid, options: &Options) -> StepResult<Vec<String>> {
+pub(super) fn row_names(grid: &Grid, options: &TableOptions) -> StepResult<Vec<String>> {
     let mut placed: Vec<&String> = Vec::new();
     let given = options.rows.as_deref().unwrap_or_default();
     for (argument, names) in
@@ -39,7 +39,7 @@ pub(super) fn row_names(grid: &Grid, options: &Options) -> StepResult<Vec<String
             placed.push(name);
         }
     }
-    let is_free = |axis: &&Column| {
+    let is_free = |axis: &&GridColumn| {
         !placed.contains(&&axis.name) && (grid.rows == 1 || factor::varies(&axis.values))
     };
     let free = grid.axes.iter().filter(is_free).map(|axis| axis.name.clone());
@@ -51,7 +51,7 @@ pub(super) fn row_names(grid: &Grid, options: &Options) -> StepResult<Vec<String
 pub(super) fn quantities(
     grid: &Grid,
     rows: &[String],
-    options: &Options,
+    options: &TableOptions,
 ) -> StepResult<Vec<Quantity>> {
     let is_used = |name: &String| {
         [rows, &options.columns, &options.panels].iter().any(|names| names.contains(name))
@@ -93,7 +93,12 @@ impl Quantity {
     }
 
     /// The quantity at `path`, which is one of `all_paths` that the table shows.
-    fn new(grid: &Grid, path: &str, all_paths: &[String], options: &Options) -> StepResult<Self> {
+    fn new(
+        grid: &Grid,
+        path: &str,
+        all_paths: &[String],
+        options: &TableOptions,
+    ) -> StepResult<Self> {
         let labels = &options.labels;
         let values = factor::column(grid, path)?;
         let (results, label) = match path.rsplit_once('.') {
@@ -103,7 +108,7 @@ impl Quantity {
                     .iter()
                     .find_map(Value::as_record)
                     .and_then(|record| record.kind.field(name));
-                let declared = field.and_then(|field| field.label).map(Rich::markup);
+                let declared = field.and_then(|field| field.label).map(RichText::markup);
                 let mut label = labels.given(name).or(declared).unwrap_or_else(|| of_name(name));
                 // The same field of two results needs the result's name to tell them apart.
                 if all_paths

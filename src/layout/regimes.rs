@@ -4,13 +4,13 @@
 //! [`of_models`] lists the columns, [`spread`] repeats each model once for each of its columns so that an
 //! ordinary table can be made, and [`arrange`] then merges and reorders that table's rows.
 
-use super::Compared;
+use super::ComparedValue;
 use super::items::TableItem;
 use super::labels::Labels;
 use super::terms::coefficients_of;
 use crate::data::Frequency;
 use crate::document::number::{Digits, Number};
-use crate::document::{Cell, Content, Piece, Rich, Row};
+use crate::document::{CellContent, CellPiece, RichText, TableCell, TableRow};
 use crate::value::{FieldRole, Record, Value};
 
 /// One column of the table: a regime of a model, or the whole of a model that has no breaks.
@@ -22,15 +22,15 @@ pub(super) struct RegimeColumn {
     /// The number of regimes of the model.
     regime_count: usize,
     /// The regime's first and last date, as the column's head.
-    dates: Rich,
+    dates: RichText,
     observations: usize,
     /// The confidence interval for the break that ends the regime. The last regime has none.
-    interval: Option<Rich>,
+    interval: Option<RichText>,
 }
 
 /// The columns for these models, or `None` if the table should keep one column for each model. That is so
 /// if no model has regimes, or if the script labels a term of a single regime, which then needs its row.
-pub(super) fn of_models(results: &[Compared], labels: &Labels) -> Option<Vec<RegimeColumn>> {
+pub(super) fn of_models(results: &[ComparedValue], labels: &Labels) -> Option<Vec<RegimeColumn>> {
     let records: Vec<&Record> =
         results.iter().map(|result| result.value.as_record()).collect::<Option<_>>()?;
     let is_labelled = |record: &&Record| {
@@ -74,18 +74,18 @@ fn of_model(result: usize, record: &Record) -> Option<Vec<RegimeColumn>> {
             result,
             index,
             regime_count,
-            dates: Rich::plain(&format!("{first}{dash}{last}")),
+            dates: RichText::plain(&format!("{first}{dash}{last}")),
             observations: end(index) - start,
             interval: interval
-                .map(|(a, b)| Rich::plain(&format!("[{}, {}]", a.label(), b.label()))),
+                .map(|(a, b)| RichText::plain(&format!("[{}, {}]", a.label(), b.label()))),
         }
     };
     Some((0..regime_count).map(regime).collect())
 }
 
 /// Repeats each result once for each of its columns, marked with that column's regime.
-pub(super) fn spread(results: &[Compared], columns: &[RegimeColumn]) -> Vec<Compared> {
-    let result_of = |column: &RegimeColumn| Compared {
+pub(super) fn spread(results: &[ComparedValue], columns: &[RegimeColumn]) -> Vec<ComparedValue> {
+    let result_of = |column: &RegimeColumn| ComparedValue {
         regime: Some(column.index),
         ..results[column.result].clone()
     };
@@ -100,20 +100,20 @@ pub(super) fn arrange(
     columns: &[RegimeColumn],
     items: &[TableItem],
     has_chosen_fields: bool,
-    (heads, rows): (&mut [Vec<Rich>], &mut Vec<Row>),
+    (heads, rows): (&mut [Vec<RichText>], &mut Vec<TableRow>),
 ) {
     for (head, column) in heads.iter_mut().zip(columns) {
         if columns.len() == column.regime_count {
-            head.push(Rich::plain(&format!("Regime {}", column.index + 1)));
+            head.push(RichText::plain(&format!("Regime {}", column.index + 1)));
         }
         head.push(column.dates.clone());
     }
-    let row_across = |label: Rich, content: &dyn Fn(&RegimeColumn) -> Content| Row {
-        panel: Rich::default(),
+    let row_across = |label: RichText, content: &dyn Fn(&RegimeColumn) -> CellContent| TableRow {
+        panel: RichText::default(),
         stubs: vec![label],
         cells: columns
             .iter()
-            .map(|column| Cell { content: content(column), ..Cell::default() })
+            .map(|column| TableCell { content: content(column), ..TableCell::default() })
             .collect(),
         ruled: false,
     };
@@ -122,12 +122,12 @@ pub(super) fn arrange(
         for (first, column) in columns.iter().enumerate().filter(|(_, column)| column.index == 0) {
             if column.regime_count > 1 && item.is_one_value(first..first + column.regime_count) {
                 row.cells[first].span = column.regime_count;
-                row.cells[first + 1..first + column.regime_count].fill(Cell::default());
+                row.cells[first + 1..first + column.regime_count].fill(TableCell::default());
             }
         }
         match item.role() {
             _ if item.is_term() => {
-                let is_fixed = |(cell, column): (&Cell, &RegimeColumn)| {
+                let is_fixed = |(cell, column): (&TableCell, &RegimeColumn)| {
                     cell.content.is_blank()
                         || cell.span == column.regime_count
                         || column.regime_count == 1
@@ -145,21 +145,26 @@ pub(super) fn arrange(
             FieldRole::Interval if columns.iter().all(|column| column.regime_count > 1) => {
                 by_regime
                     .push(row_across(item.label.clone().then_text(" for the end"), &|column| {
-                        Content::text(column.interval.clone().unwrap_or_default())
+                        CellContent::text(column.interval.clone().unwrap_or_default())
                     }))
             }
             FieldRole::SampleSize => {
                 let count = |column: &RegimeColumn| {
                     let (value, digits) = (column.observations as f64, Digits::Exactly(0));
-                    Content(vec![Piece::Number(Number { value, digits, is_p_value: false })])
+                    CellContent(vec![CellPiece::Number(Number {
+                        value,
+                        digits,
+                        is_p_value: false,
+                    })])
                 };
                 by_regime.push(row_across(item.label.clone(), &count));
-                by_model.push(Row { stubs: vec![item.label.clone().then_text(" in all")], ..row });
+                by_model
+                    .push(TableRow { stubs: vec![item.label.clone().then_text(" in all")], ..row });
             }
             _ => by_model.push(row),
         }
     }
     for group in [coefficients, by_regime, by_model] {
-        rows.extend((0..).zip(group).map(|(place, row)| Row { ruled: place == 0, ..row }));
+        rows.extend((0..).zip(group).map(|(place, row)| TableRow { ruled: place == 0, ..row }));
     }
 }

@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::markup::{Rich, Span};
+use crate::document::markup::{InlineSpan, RichText};
 use crate::value::{Field, NoteTopic, Record, ResultNote};
 
 /// The notes of one table in their printed order, each with its letter if it needs one.
-pub(super) struct ResultNotes(Vec<(ResultNote, Option<Rich>)>);
+pub(super) struct ResultNotes(Vec<(ResultNote, Option<RichText>)>);
 
 impl ResultNotes {
     /// Collects the notes of the `records`. A note about R² is kept only if the table `shows_r_squared`. Any
@@ -25,7 +25,7 @@ impl ResultNotes {
             let (_, count) = counts.entry(note).or_insert((field, 0));
             *count += 1;
         }
-        let mut letters = ('a'..).map(|letter| Rich::plain(&letter.to_string()));
+        let mut letters = ('a'..).map(|letter| RichText::plain(&letter.to_string()));
         let mut notes = Vec::new();
         for (note, (field, count)) in counts {
             let is_needed = match note.topic {
@@ -40,7 +40,7 @@ impl ResultNotes {
     }
 
     /// The letters of the notes that apply to this result but not to all.
-    pub(super) fn letters(&self, record: &Record) -> Vec<Rich> {
+    pub(super) fn letters(&self, record: &Record) -> Vec<RichText> {
         let applies = |note: &ResultNote| record.notes().any(|(declared, _)| declared == *note);
         self.0
             .iter()
@@ -50,11 +50,11 @@ impl ResultNotes {
     }
 
     /// The sentences to print under the table, each after its letter.
-    pub(super) fn notes(&self) -> impl Iterator<Item = Rich> {
+    pub(super) fn notes(&self) -> impl Iterator<Item = RichText> {
         self.0.iter().map(|(note, letter)| {
             let letter =
-                letter.clone().map(|letter| letter.within(Span::Superscript).then_text(" "));
-            letter.unwrap_or_default().then(&Rich::markup(note.sentence))
+                letter.clone().map(|letter| letter.within(InlineSpan::Superscript).then_text(" "));
+            letter.unwrap_or_default().then(&RichText::markup(note.sentence))
         })
     }
 }

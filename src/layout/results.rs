@@ -12,26 +12,26 @@ use super::items::{self, TableItem};
 use super::pivot::table_of_grid;
 use super::result_notes::ResultNotes;
 use super::terms::coefficients_of;
-use super::{CellsAs, MOST_COLUMNS, Options, labels, regimes};
-use crate::document::{Cell, Rich, Row, Table};
+use super::{CellsAs, MOST_COLUMNS, TableOptions, labels, regimes};
+use crate::document::{ResultTable, RichText, TableCell, TableRow};
 use crate::text::Text;
-use crate::value::{Column, FieldRole, Grid, Record, StepError, StepResult, Value};
+use crate::value::{FieldRole, Grid, GridColumn, Record, StepError, StepResult, Value};
 
 /// By default, more results than this take a row each and not a column, unless they are models.
 const MOST_SIDE_BY_SIDE: usize = 6;
 
 /// One of the things that a table compares: a result, a map of named values, or a single value.
 #[derive(Clone)]
-pub(crate) struct Compared {
+pub(crate) struct ComparedValue {
     /// The head that the script gave it.
-    pub(crate) label: Option<Rich>,
+    pub(crate) label: Option<RichText>,
     pub(crate) value: Value,
     /// If each regime of a model with breaks has a column, the index of the regime to show here.
     pub(super) regime: Option<usize>,
 }
 
-impl Compared {
-    pub(crate) fn new(label: Option<Rich>, value: Value) -> Self {
+impl ComparedValue {
+    pub(crate) fn new(label: Option<RichText>, value: Value) -> Self {
         Self { label, value, regime: None }
     }
 
@@ -44,9 +44,9 @@ impl Compared {
 }
 
 /// What captions and heads call a result.
-pub(crate) fn title(record: &Record) -> Rich {
+pub(crate) fn title(record: &Record) -> RichText {
     let title = record.title();
-    Rich::parse(&title).unwrap_or_else(|_| Rich::plain(&title.as_str()))
+    RichText::parse(&title).unwrap_or_else(|_| RichText::plain(&title.as_str()))
 }
 
 /// Whether the value is a fitted model. A test may have coefficients too, but is not about them.
@@ -58,10 +58,10 @@ pub(super) fn is_model(value: &Value) -> bool {
 
 /// The table of these results, with the `fields` that the script named, or else those that have labels.
 pub(crate) fn table_of_results(
-    results: &[Compared],
+    results: &[ComparedValue],
     fields: Option<&[String]>,
-    options: &Options,
-) -> StepResult<Table> {
+    options: &TableOptions,
+) -> StepResult<ResultTable> {
     if results.is_empty() || results.len() > MOST_COLUMNS {
         return Err(format!(
             "a table can compare 1 to {MOST_COLUMNS} results, not {}",
@@ -71,7 +71,7 @@ pub(crate) fn table_of_results(
     }
     let records: Vec<&Record> =
         results.iter().filter_map(|result| result.value.as_record()).collect();
-    let is_one_kind = records.iter().all(|record| record.is_like(records[0]));
+    let is_one_kind = records.iter().all(|record| record.is_same_method(records[0]));
     let all_models = results.iter().all(|result| is_model(&result.value));
     let one_per_row = match options.cells_as {
         Some(CellsAs::Columns) => true,
@@ -104,7 +104,7 @@ pub(crate) fn table_of_results(
 
     let mut maker = CellMaker::new(options);
     let cells = |item: &TableItem| item.cells(results, options, &mut maker);
-    let mut cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
+    let mut cells: Vec<Vec<TableCell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
     if all_models && !one_per_row {
         items::share_decimals(&items, &mut cells);
     }
@@ -116,7 +116,7 @@ pub(crate) fn table_of_results(
         let letters =
             result.value.as_record().map_or(Vec::new(), |record| result_notes.letters(record));
         if !letters.is_empty() {
-            *name = name.clone().with_superscript(&Rich::join(&letters, ","));
+            *name = name.clone().with_superscript(&RichText::join(&letters, ","));
         }
     }
     let (mut heads, mut rows) =
@@ -125,18 +125,18 @@ pub(crate) fn table_of_results(
         regimes::arrange(columns, &items, fields.is_some(), (&mut heads, &mut rows));
     }
     let mut notes = maker.notes()?;
-    let mut stub_heads = vec![Rich::default()];
+    let mut stub_heads = vec![RichText::default()];
     // A dependent variable that all the models share goes in a note. Otherwise each model shows its variable.
     match dependent_variables(results, options)?.as_deref() {
         None | Some([]) => {}
         Some([first, rest @ ..]) if rest.iter().all(|other| other == first) => {
             notes.insert(
                 options.notes.len(),
-                Rich::plain("The dependent variable is ").then(first).then_text("."),
+                RichText::plain("The dependent variable is ").then(first).then_text("."),
             );
         }
         Some(variables) if one_per_row => {
-            stub_heads.push(Rich::plain("Dependent variable"));
+            stub_heads.push(RichText::plain("Dependent variable"));
             rows.iter_mut().zip(variables).for_each(|(row, name)| row.stubs.push(name.clone()));
         }
         Some(variables) => {
@@ -148,66 +148,72 @@ pub(crate) fn table_of_results(
     let title = records
         .first()
         .filter(|_| is_one_kind)
-        .map_or(Rich::plain("Results"), |record| title(record));
+        .map_or(RichText::plain("Results"), |record| title(record));
     let caption = options.caption.clone().unwrap_or(title);
-    Ok(Table { caption, stub_heads, heads, rows, notes, placement: options.placement })
+    Ok(ResultTable { caption, stub_heads, heads, rows, notes, placement: options.placement })
 }
 
 /// The dependent variable of each result, if all are models and some of those variables have a name.
-fn dependent_variables(results: &[Compared], options: &Options) -> StepResult<Option<Vec<Rich>>> {
-    let dependent_variable = |result: &Compared| {
+fn dependent_variables(
+    results: &[ComparedValue],
+    options: &TableOptions,
+) -> StepResult<Option<Vec<RichText>>> {
+    let dependent_variable = |result: &ComparedValue| {
         let fitted = result
             .value
             .as_record()
             .filter(|_| is_model(&result.value))?
             .series_of(FieldRole::Fitted)?;
-        let name = fitted.subject();
-        Some(options.labels.given(&name.as_str()).map_or_else(|| Rich::parse(name), Ok))
+        let name = fitted.fitted_series_name();
+        Some(options.labels.given(&name.as_str()).map_or_else(|| RichText::parse(name), Ok))
     };
     let names = results
         .iter()
         .map(dependent_variable)
         .collect::<Option<Result<Vec<_>, _>>>()
         .transpose()?;
-    Ok(names.filter(|names| !names.iter().all(Rich::is_empty)))
+    Ok(names.filter(|names| !names.iter().all(RichText::is_empty)))
 }
 
 /// The default tables of a result: one of its fields, and one for each labelled grid among them.
-pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
+pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<ResultTable>> {
     if let Some(table) = table_of_sequence(record) {
         return table.map(|table| vec![table]);
     }
     if record.has(FieldRole::Periods) {
-        return table_of_periods(record, Options::default()).map(|table| vec![table]);
+        return table_of_periods(record, TableOptions::default()).map(|table| vec![table]);
     }
-    let result = Compared::new(None, Value::Record(Arc::clone(record)));
-    let mut tables = vec![table_of_results(&[result], None, &Options::default())?];
+    let result = ComparedValue::new(None, Value::Record(Arc::clone(record)));
+    let mut tables = vec![table_of_results(&[result], None, &TableOptions::default())?];
     for (field, value) in record.fields() {
         if let (Some(label), Value::Grid(grid)) = (field.label, value)
             && grid.rows > 0
         {
-            let label = Rich::markup(label).uncapitalised();
-            let caption = Some(Rich::markup(record.kind.title).then_text(": ").then(&label));
-            tables.push(table_of_grid(grid, &Options { caption, ..Options::default() })?);
+            let label = RichText::markup(label).uncapitalised();
+            let caption = Some(RichText::markup(record.kind.title).then_text(": ").then(&label));
+            tables.push(table_of_grid(grid, &TableOptions { caption, ..TableOptions::default() })?);
         }
     }
     Ok(tables)
 }
 
 /// The table of a result that holds a grid of periods, as a forecast does, with a row for each period.
-pub(crate) fn table_of_periods(record: &Record, mut options: Options) -> StepResult<Table> {
+pub(crate) fn table_of_periods(
+    record: &Record,
+    mut options: TableOptions,
+) -> StepResult<ResultTable> {
     let Some(Value::Grid(grid)) = record.value_of(FieldRole::Periods) else {
         return Err(format!("{} has no periods", record.kind.noun).into());
     };
     options.caption.get_or_insert_with(|| title(record));
     options.notes.push(
-        Rich::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
+        RichText::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
     );
     table_of_grid(grid, &options)
 }
 
 /// If the result is a set of autocorrelations or a periodogram, a table of its first values, one in each row.
-fn table_of_sequence(record: &Record) -> Option<StepResult<Table>> {
+fn table_of_sequence(record: &Record) -> Option<StepResult<ResultTable>> {
     const MOST_ROWS: usize = 24;
     // Each column is the role of a list in the result, and the name from which its head is made.
     let is_by_lag = record.has(FieldRole::Autocorrelations);
@@ -219,32 +225,33 @@ fn table_of_sequence(record: &Record) -> Option<StepResult<Table>> {
     let total = record.value_of(value_role)?.items().len();
     let rows = total.min(MOST_ROWS);
     let column = |(role, name): (FieldRole, &str)| {
-        Some(Column {
+        Some(GridColumn {
             name: name.to_owned(),
             values: record.value_of(role)?.items().get(..rows)?.to_vec(),
         })
     };
     let bindings = vec![column(position)?, column(value)?];
     let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
-    let grid = Grid::new(vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows);
+    let grid =
+        Grid::new(vec![GridColumn { name: "j".to_owned(), values: numbers }], bindings, rows);
     let cut_note = format!("These are the first {rows} of {total}.");
-    let options = Options {
+    let options = TableOptions {
         rows: is_by_lag.then(|| vec![position_name.to_owned()]),
-        caption: Some(Rich::markup(record.kind.title)),
-        notes: Vec::from_iter((rows < total).then(|| Rich::plain(&cut_note))),
-        ..Options::default()
+        caption: Some(RichText::markup(record.kind.title)),
+        notes: Vec::from_iter((rows < total).then(|| RichText::plain(&cut_note))),
+        ..TableOptions::default()
     };
     Some(table_of_grid(&grid, &options))
 }
 
 /// The column heads and the rows of a table with a row for each result. `cells` has a list for each item.
 fn by_row(
-    names: Vec<Rich>,
+    names: Vec<RichText>,
     items: &[TableItem],
-    cells: &[Vec<Cell>],
-) -> (Vec<Vec<Rich>>, Vec<Row>) {
-    let row = |(index, name): (usize, Rich)| Row {
-        panel: Rich::default(),
+    cells: &[Vec<TableCell>],
+) -> (Vec<Vec<RichText>>, Vec<TableRow>) {
+    let row = |(index, name): (usize, RichText)| TableRow {
+        panel: RichText::default(),
         stubs: vec![name],
         cells: cells.iter().map(|item| item[index].clone()).collect(),
         ruled: false,
@@ -257,36 +264,36 @@ fn by_row(
 
 /// The column heads and the rows of a table with a column for each result. A rule sets off the coefficients.
 fn by_column(
-    names: Vec<Rich>,
+    names: Vec<RichText>,
     items: &[TableItem],
-    cells: Vec<Vec<Cell>>,
-) -> (Vec<Vec<Rich>>, Vec<Row>) {
-    let row = |(index, cells): (usize, Vec<Cell>)| Row {
-        panel: Rich::default(),
+    cells: Vec<Vec<TableCell>>,
+) -> (Vec<Vec<RichText>>, Vec<TableRow>) {
+    let row = |(index, cells): (usize, Vec<TableCell>)| TableRow {
+        panel: RichText::default(),
         stubs: vec![items[index].label.clone()],
         cells,
         ruled: index > 0 && items[index].is_term() != items[index - 1].is_term(),
     };
-    let is_alone = names.iter().all(Rich::is_empty);
-    let head = |name: Rich| if is_alone { Vec::new() } else { vec![name] };
+    let is_alone = names.iter().all(RichText::is_empty);
+    let head = |name: RichText| if is_alone { Vec::new() } else { vec![name] };
     (names.into_iter().map(head).collect(), cells.into_iter().enumerate().map(row).collect())
 }
 
 /// The head of each result: its label, or its title if the kinds differ, or else its number.
-fn result_heads(results: &[Compared], is_one_kind: bool, one_per_row: bool) -> Vec<Rich> {
-    let name = |(index, result): (usize, &Compared)| {
-        let number = Rich::plain(&format!("({})", index + 1));
+fn result_heads(results: &[ComparedValue], is_one_kind: bool, one_per_row: bool) -> Vec<RichText> {
+    let name = |(index, result): (usize, &ComparedValue)| {
+        let number = RichText::plain(&format!("({})", index + 1));
         match (&result.label, result.value.as_record()) {
             (Some(label), _) => label.clone(),
             (None, Some(record)) if !is_one_kind => {
                 let alike = results
                     .iter()
                     .filter_map(|other| other.value.as_record())
-                    .filter(|other| other.is_like(record));
+                    .filter(|other| other.is_same_method(record));
                 let title = title(record);
                 if alike.count() > 1 { title.then_text(" ").then(&number) } else { title }
             }
-            _ if results.len() == 1 && !one_per_row => Rich::default(),
+            _ if results.len() == 1 && !one_per_row => RichText::default(),
             _ => number,
         }
     };

@@ -4,22 +4,22 @@
 //! share a row if they are the same data. Two different regressors with one name get separate rows.
 //! `items.rs` calls [`rows`], and then makes the cells.
 
-use super::Compared;
+use super::ComparedValue;
 use super::labels::Labels;
 use crate::data::Series;
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::text::Text;
-use crate::value::{FieldRole, Record, StepResult, Term, Value};
+use crate::value::{FieldRole, Record, RegressionTerm, StepResult, Value};
 
 /// One row of coefficients, across the models.
 pub(super) struct TermRow {
     /// The term's name in the first model that has it.
     pub(super) name: String,
-    pub(super) label: Rich,
+    pub(super) label: RichText,
     /// For each model, the index of this term among the model's terms, if the model has it.
     pub(super) term_indices: Vec<Option<usize>>,
     /// The terms that share the row, one from each model that has it.
-    pub(super) members: Vec<Term>,
+    pub(super) members: Vec<RegressionTerm>,
 }
 
 /// The names of a result's terms and their coefficients, as two lists in the same order.
@@ -41,8 +41,8 @@ pub(super) fn coefficients_of(record: &Record) -> Option<NamedCoefficients<'_>> 
 
 /// The rows of coefficients for these results, whose column heads are `names`.
 pub(super) fn rows(
-    results: &[Compared],
-    names: &[Rich],
+    results: &[ComparedValue],
+    names: &[RichText],
     labels: &Labels,
 ) -> StepResult<Vec<TermRow>> {
     let mut rows: Vec<TermRow> = Vec::new();
@@ -51,7 +51,7 @@ pub(super) fn rows(
         for (term_index, entry) in
             coefficients_of(record).unwrap_or_default().terms.iter().enumerate()
         {
-            let plain = || Term::named(entry.label());
+            let plain = || RegressionTerm::named(entry.label());
             let mut term = record.regressors.get(term_index).cloned().unwrap_or_else(plain);
             let mut name = entry.label().to_string();
             match result.regime.zip(term.regime) {
@@ -86,8 +86,8 @@ pub(super) fn rows(
 impl TermRow {
     /// Whether the term belongs in this row. It does if it has the same name as the row's terms and agrees
     /// with them wherever their dates overlap, or if it is the very same data under another name.
-    fn accepts(&self, term: &Term) -> bool {
-        let is_same = |member: &Term| match (&member.series, &term.series) {
+    fn accepts(&self, term: &RegressionTerm) -> bool {
+        let is_same = |member: &RegressionTerm| match (&member.series, &term.series) {
             (Some(a), Some(b)) => {
                 (member.name == term.name || have_same_dates(a, b)) && a.agrees_with(b)
             }
@@ -102,10 +102,10 @@ fn have_same_dates(a: &Series, b: &Series) -> bool {
 }
 
 /// Where rows of different models have the same label, adds the models' names to it: "x in (1) and (2)".
-fn tell_apart(rows: &mut [TermRow], names: &[Rich]) {
-    let models = |row: &TermRow| -> Vec<Rich> {
+fn tell_apart(rows: &mut [TermRow], names: &[RichText]) {
+    let models = |row: &TermRow| -> Vec<RichText> {
         let present = names.iter().zip(&row.term_indices).filter(|(_, index)| index.is_some());
-        let mut models: Vec<Rich> = present.map(|(name, _)| name.clone()).collect();
+        let mut models: Vec<RichText> = present.map(|(name, _)| name.clone()).collect();
         models.dedup();
         models
     };
@@ -114,6 +114,6 @@ fn tell_apart(rows: &mut [TermRow], names: &[Rich]) {
     };
     let unclear: Vec<bool> = rows.iter().map(shares_label).collect();
     for (row, _) in rows.iter_mut().zip(unclear).filter(|(_, unclear)| *unclear) {
-        row.label = row.label.clone().then_text(" in ").then(&Rich::listing(&models(row)));
+        row.label = row.label.clone().then_text(" in ").then(&RichText::listing(&models(row)));
     }
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::protocol::{LineIndex, path_of, uri_of};
-use crate::check::{self, Analysis, Files};
+use crate::check::{self, Analysis, ScriptFiles};
 use crate::diagnostic::Span;
 use crate::limits;
 use crate::study::Disk;
@@ -77,7 +77,7 @@ impl Workspace {
 
 /// A form of the path that is the same for every path to one file.
 fn identity(path: &Path) -> PathBuf {
-    Disk::default().identity(path)
+    Disk::default().canonical_path(path)
 }
 
 /// The files as the checker is to see them: `text` for `document`, the editor's text for any other
@@ -88,12 +88,12 @@ struct EditorFiles<'a> {
     text: &'a str,
 }
 
-impl Files for EditorFiles<'_> {
-    fn script(&self, path: &Path) -> Result<String, String> {
+impl ScriptFiles for EditorFiles<'_> {
+    fn read_script(&self, path: &Path) -> Result<String, String> {
         let text = match self.workspace.document_at(path) {
             _ if path == self.document.path => self.text,
             Some(open) => &open.text,
-            None => return Disk::default().script(path),
+            None => return Disk::default().read_script(path),
         };
         if text.len() as u64 > limits::SCRIPT_BYTES {
             return Err(format!(
@@ -104,11 +104,11 @@ impl Files for EditorFiles<'_> {
         Ok(text.to_owned())
     }
 
-    fn identity(&self, path: &Path) -> PathBuf {
+    fn canonical_path(&self, path: &Path) -> PathBuf {
         identity(path)
     }
 
-    fn missing(&self, path: &Path) -> Option<Vec<String>> {
-        Disk::default().missing(path)
+    fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
+        Disk::default().siblings_if_missing(path)
     }
 }

@@ -1,15 +1,15 @@
 //! The warnings that are listed at the end of a report.
 //!
 //! While a script runs, a statistical method may warn that a result is doubtful, for example
-//! because a sample is too short. The `study` module collects each such warning as a [`Caveat`],
+//! because a sample is too short. The `study` module collects each such warning as a [`ReportedWarning`],
 //! and the report formats print it as one sentence.
 
-use crate::diagnostic::Doubt;
-use crate::document::Rich;
+use crate::diagnostic::WarningDetails;
+use crate::document::RichText;
 
 /// A warning about a result, with the place in the script where it arose.
 #[derive(Clone)]
-pub(crate) struct Caveat {
+pub(crate) struct ReportedWarning {
     /// The source text of the call that gave the warning.
     pub(crate) call: String,
     pub(crate) message: String,
@@ -17,15 +17,15 @@ pub(crate) struct Caveat {
     pub(crate) hint: Option<String>,
     /// The kind of warning, the top-level name that it arose under, and the cells (combinations of
     /// loop variables) that it concerns.
-    pub(crate) doubt: Doubt,
+    pub(crate) doubt: WarningDetails,
 }
 
-impl Caveat {
+impl ReportedWarning {
     /// The warning as the report prints it: "In `name`, at `call`: message; hint (`kind`)."
-    pub(super) fn sentences(&self) -> Rich {
-        let code = Rich::code;
-        let mut text = Rich::plain("In ").then(&code(&self.doubt.binding));
-        if let Some(cells) = self.doubt.some_cells() {
+    pub(super) fn sentences(&self) -> RichText {
+        let code = RichText::code;
+        let mut text = RichText::plain("In ").then(&code(&self.doubt.binding));
+        if let Some(cells) = self.doubt.describe_cells() {
             text = text.then_text(&format!(", {cells}"));
         }
         text = text.then_text(", at ").then(&code(&self.call)).then_text(": ");

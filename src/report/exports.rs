@@ -8,15 +8,15 @@ use std::collections::HashSet;
 
 use super::formats::csv;
 use super::outline::unused_file_name;
-use super::{Files, RenderError};
+use super::{OutputFiles, RenderError};
 use crate::data::Series;
 use crate::value::{FieldRole, Value};
 
 const MOST_FILES: usize = 2000;
 
 /// The path and the contents of the file for each export among the script's bindings.
-pub(super) fn files(values: &[(String, Value)]) -> Result<Files, RenderError> {
-    let (mut files, mut taken) = (Files::new(), HashSet::new());
+pub(super) fn files(values: &[(String, Value)]) -> Result<OutputFiles, RenderError> {
+    let (mut files, mut taken) = (OutputFiles::new(), HashSet::new());
     for (binding, value) in values {
         let mut found = Vec::new();
         find(value, &mut found);

@@ -8,12 +8,12 @@
 use rayon::prelude::*;
 
 use super::figure::{self, Picture, Scene, Typeface};
-use super::formats::{Format, csv};
+use super::formats::{OutputFormat, csv};
 use super::outline::{Exhibit, ExhibitBody, ReportOutline};
 use super::page::PageArea;
 use super::templates::Templates;
 use super::typeset::Typesetter;
-use super::{Files, Findings, RenderError, exports, word};
+use super::{Findings, OutputFiles, RenderError, exports, word};
 
 /// The comment at the top of `references.bib`. The macros in `numbers.tex` recognise by its first
 /// word the bibliography files that they may merge.
@@ -24,12 +24,14 @@ const BIBTEX_HEADER: &str = "% fracpipe: the works behind a study. For BibTeX to
 pub(super) fn render(
     outline: &ReportOutline,
     findings: &Findings<'_>,
-) -> Result<Files, RenderError> {
+) -> Result<OutputFiles, RenderError> {
     let style = findings.style;
-    let writes_any = |formats: &[Format]| formats.iter().any(|format| style.writes(*format));
+    let writes_any = |formats: &[OutputFormat]| formats.iter().any(|format| style.writes(*format));
     let mut files = exports::files(findings.values)?;
     let svg = |exhibit: &Exhibit| match &exhibit.body {
-        ExhibitBody::Figure(drawn) if writes_any(&[Format::Md, Format::Html, Format::Qmd]) => {
+        ExhibitBody::Figure(drawn)
+            if writes_any(&[OutputFormat::Md, OutputFormat::Html, OutputFormat::Qmd]) =>
+        {
             let scene = Scene::new(
                 drawn,
                 PageArea::in_report(&exhibit.body, style).width,
@@ -46,42 +48,46 @@ pub(super) fn render(
         templates: Templates::new(findings.templates)?,
         svgs: &svgs,
     };
-    for format in [Format::Tex, Format::Md, Format::Html, Format::Qmd] {
+    for format in [OutputFormat::Tex, OutputFormat::Md, OutputFormat::Html, OutputFormat::Qmd] {
         if style.writes(format) {
             typesetter.write(format, &mut files)?;
         }
     }
 
     // Makes the files of an exhibit that come from no template, and a figure's picture for Word.
-    let binary_and_csv_files = |exhibit: &Exhibit| -> Result<(Files, Option<Picture>), String> {
-        let (name, mut files, mut picture) = (&exhibit.name, Files::new(), None);
-        match &exhibit.body {
-            ExhibitBody::Table(table, _) => {
-                if style.writes(Format::Csv) {
-                    files.insert(format!("tables/{name}.csv"), csv::table(table)?.into());
+    let binary_and_csv_files =
+        |exhibit: &Exhibit| -> Result<(OutputFiles, Option<Picture>), String> {
+            let (name, mut files, mut picture) = (&exhibit.name, OutputFiles::new(), None);
+            match &exhibit.body {
+                ExhibitBody::Table(table, _) => {
+                    if style.writes(OutputFormat::Csv) {
+                        files.insert(format!("tables/{name}.csv"), csv::table(table)?.into());
+                    }
+                    if style.writes(OutputFormat::Docx) {
+                        files.insert(
+                            format!("tables/{name}.docx"),
+                            word::table_alone(exhibit, style)?,
+                        );
+                    }
                 }
-                if style.writes(Format::Docx) {
-                    files.insert(format!("tables/{name}.docx"), word::table_alone(exhibit, style)?);
+                ExhibitBody::Figure(drawn) => {
+                    let scene = |page: fn(&ExhibitBody, &_) -> PageArea| {
+                        Scene::new(drawn, page(&exhibit.body, style).width, Typeface::BuiltIn)
+                    };
+                    if writes_any(&[OutputFormat::Pdf, OutputFormat::Qmd]) {
+                        files.insert(
+                            format!("figures/{name}.pdf"),
+                            figure::pdf(&scene(PageArea::in_manuscript), &drawn.caption)?,
+                        );
+                    }
+                    if writes_any(&[OutputFormat::Docx, OutputFormat::Qmd]) {
+                        let painted = picture.insert(figure::picture(&scene(PageArea::in_report))?);
+                        files.insert(format!("figures/{name}.png"), painted.png.clone());
+                    }
                 }
             }
-            ExhibitBody::Figure(drawn) => {
-                let scene = |page: fn(&ExhibitBody, &_) -> PageArea| {
-                    Scene::new(drawn, page(&exhibit.body, style).width, Typeface::BuiltIn)
-                };
-                if writes_any(&[Format::Pdf, Format::Qmd]) {
-                    files.insert(
-                        format!("figures/{name}.pdf"),
-                        figure::pdf(&scene(PageArea::in_manuscript), &drawn.caption)?,
-                    );
-                }
-                if writes_any(&[Format::Docx, Format::Qmd]) {
-                    let painted = picture.insert(figure::picture(&scene(PageArea::in_report))?);
-                    files.insert(format!("figures/{name}.png"), painted.png.clone());
-                }
-            }
-        }
-        Ok((files, picture))
-    };
+            Ok((files, picture))
+        };
     let mut pictures = Vec::new();
     let made: Vec<_> = outline.exhibits.par_iter().map(binary_and_csv_files).collect();
     for ((exhibit, outcome), svg) in outline.exhibits.iter().zip(made).zip(svgs) {
@@ -91,10 +97,10 @@ pub(super) fn render(
         files.extend(svg.map(|svg| (format!("figures/{}.svg", exhibit.name), svg.into())));
         pictures.push(picture);
     }
-    if let Some(title) = outline.title.as_ref().filter(|_| style.writes(Format::Docx)) {
+    if let Some(title) = outline.title.as_ref().filter(|_| style.writes(OutputFormat::Docx)) {
         files.insert("report.docx".to_owned(), word::report(title, outline, findings, &pictures)?);
     }
-    if writes_any(&[Format::Tex, Format::Qmd]) && !findings.references.is_empty() {
+    if writes_any(&[OutputFormat::Tex, OutputFormat::Qmd]) && !findings.references.is_empty() {
         let entries: Vec<String> =
             findings.references.iter().map(|reference| reference.bibtex()).collect();
         files.insert(

@@ -33,7 +33,7 @@ mod word;
 
 use std::collections::BTreeMap;
 
-pub(crate) use caveats::Caveat;
+pub(crate) use caveats::ReportedWarning;
 pub(crate) use style::Style;
 
 use crate::bibliography::Reference;
@@ -41,10 +41,10 @@ use crate::value::{Report, StepError, Value};
 
 /// The text of each file in the user's templates folder, by its name, or why it could not be read.
 /// A file that could not be read is an error only if it is used.
-pub(crate) type OwnTemplates = BTreeMap<String, Result<String, String>>;
+pub(crate) type UserTemplates = BTreeMap<String, Result<String, String>>;
 
 /// The bytes of each file, by its path in the output folder.
-pub(crate) type Files = BTreeMap<String, Vec<u8>>;
+pub(crate) type OutputFiles = BTreeMap<String, Vec<u8>>;
 
 /// Everything that a run has to show, and the settings for showing it.
 pub(crate) struct Findings<'a> {
@@ -57,15 +57,15 @@ pub(crate) struct Findings<'a> {
     /// The works behind the steps that ran, in the order of a list of references.
     pub(crate) references: &'a [&'static Reference],
     /// The warnings of the run, except those that the script has acknowledged with `accept`.
-    pub(crate) caveats: Vec<&'a Caveat>,
+    pub(crate) caveats: Vec<&'a ReportedWarning>,
     pub(crate) style: &'a Style,
-    pub(crate) templates: &'a OwnTemplates,
+    pub(crate) templates: &'a UserTemplates,
 }
 
 /// The rendered output.
 pub(crate) struct Rendered {
     /// Every file of the output folder except `results.json`.
-    pub(crate) files: Files,
+    pub(crate) files: OutputFiles,
     /// The text that `fracpipe run` prints.
     pub(crate) terminal: String,
 }

@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 
 /// The short and the full name of a result, or of the start of a path.
 #[derive(Clone)]
-pub(super) struct Name {
+pub(super) struct ResultName {
     pub(super) short: String,
     /// The full name, if it differs from the short one.
     longer: Option<String>,
@@ -27,7 +27,7 @@ fn is_in_full_name(c: char) -> bool {
     !(c.is_whitespace() || c.is_control() || "\"\\{}%#$^~`".contains(c))
 }
 
-impl Name {
+impl ResultName {
     /// The name for a part of a path, such as a binding, `.field` or `[k: 1]`.
     pub(super) fn new(part: &str) -> Self {
         let short: String = part.chars().filter(|&c| is_in_short_name(c)).collect();
@@ -53,9 +53,9 @@ impl Name {
 /// Appends `(1)`, `(2)` and so on to the full names that occur more than once or are `reserved`, in
 /// their order. A number is skipped if it would produce one of the other names. Returns each name
 /// that was numbered, once and without its number.
-pub(super) fn number_repeats(names: &mut [Name], reserved: &HashSet<String>) -> Vec<String> {
+pub(super) fn number_repeats(names: &mut [ResultName], reserved: &HashSet<String>) -> Vec<String> {
     let mut taken: HashSet<&str> = reserved.iter().map(String::as_str).collect();
-    let repeated = names.iter().map(Name::full).filter(|full| !taken.insert(*full));
+    let repeated = names.iter().map(ResultName::full).filter(|full| !taken.insert(*full));
     let mut last_numbers: HashMap<String, usize> = repeated.map(|full| (full.into(), 0)).collect();
     if last_numbers.is_empty() {
         return Vec::new();
@@ -77,7 +77,7 @@ pub(super) fn number_repeats(names: &mut [Name], reserved: &HashSet<String>) -> 
 }
 
 /// The names under which a result is defined in `numbers.tex` and `numbers.lua`.
-pub(super) struct Quoted {
+pub(super) struct QuotedName {
     /// The short name if no other result has it, and otherwise the full name.
     pub(super) name: String,
     /// The full name, if the result goes by its short name and the two differ.
@@ -86,7 +86,10 @@ pub(super) struct Quoted {
 
 /// Chooses for each result a name that no other result has. The full names that had to be numbered
 /// are added to `repeats`.
-pub(super) fn settle(mut names: Vec<Name>, repeats: &mut Vec<String>) -> Vec<Quoted> {
+pub(super) fn choose_names(
+    mut names: Vec<ResultName>,
+    repeats: &mut Vec<String>,
+) -> Vec<QuotedName> {
     let mut uses: HashMap<&str, usize> = HashMap::new();
     names.iter().for_each(|name| *uses.entry(&name.short).or_default() += 1);
     let keep_short: Vec<bool> = names.iter().map(|name| uses[name.short.as_str()] == 1).collect();
@@ -97,9 +100,9 @@ pub(super) fn settle(mut names: Vec<Name>, repeats: &mut Vec<String>) -> Vec<Quo
     let reserved: HashSet<String> = kept.map(|(name, _)| name.short.clone()).collect();
     drop(uses);
     repeats.extend(number_repeats(&mut names, &reserved));
-    let quoted = |(name, keeps_short): (Name, bool)| match keeps_short {
-        true => Quoted { name: name.short, alias: name.longer },
-        false => Quoted { name: name.longer.unwrap_or(name.short), alias: None },
+    let quoted = |(name, keeps_short): (ResultName, bool)| match keeps_short {
+        true => QuotedName { name: name.short, alias: name.longer },
+        false => QuotedName { name: name.longer.unwrap_or(name.short), alias: None },
     };
     names.into_iter().zip(keep_short).map(quoted).collect()
 }

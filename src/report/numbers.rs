@@ -9,9 +9,9 @@ use std::collections::HashSet;
 
 use serde_json::{Value as Json, json};
 
-use super::formats::{Format, latex};
-use super::names::{Name, Quoted, number_repeats, settle};
-use crate::document::markup::{Rich, Token, tex};
+use super::formats::{OutputFormat, latex};
+use super::names::{QuotedName, ResultName, choose_names, number_repeats};
+use crate::document::markup::{RichText, RichToken, tex};
 use crate::document::number::{Digits, Number, exact_decimals, rounded};
 use crate::layout::labels;
 use crate::value::{
@@ -27,7 +27,7 @@ const MOST_BYTES: usize = 2_400_000;
 const MOST_ITEMS: usize = 50;
 
 /// The variables of the template, from the script's bindings. `digits` is the default number of decimals.
-pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Format) -> Json {
+pub(super) fn variables(values: &[(String, Value)], digits: usize, format: OutputFormat) -> Json {
     let mut numbers = QuotableValues { digits, ..QuotableValues::default() };
     let (mut left_out, mut long_lists) = (Vec::new(), Vec::new());
     // Grids go last, so that they cannot crowd out anything else.
@@ -35,7 +35,7 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
         for (binding, value) in
             values.iter().filter(|(_, value)| matches!(value, Value::Grid(_)) == is_turn_of_grids)
         {
-            let (name, bytes) = (Name::new(binding), numbers.bytes);
+            let (name, bytes) = (ResultName::new(binding), numbers.bytes);
             let (entries, repeats) = (numbers.entries.len(), numbers.repeats.len());
             numbers.add(&name, EnclosingField::default(), value);
             let long_list = numbers.long_list.take();
@@ -53,7 +53,9 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
     let QuotableValues { entries, names, mut repeats, mut bytes, .. } = numbers;
     let (mut count, mut results) = (entries.len(), Vec::new());
     // A large study has its peak of memory here, so each entry is dropped as soon as it is converted.
-    for (entry, Quoted { name, alias }) in entries.into_iter().zip(settle(names, &mut repeats)) {
+    for (entry, QuotedName { name, alias }) in
+        entries.into_iter().zip(choose_names(names, &mut repeats))
+    {
         results.push(entry.variables(&name, format));
         // A result's short alias is listed only if there is room left over.
         if let Some(alias) = alias
@@ -75,7 +77,7 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
 /// One value that a manuscript can quote.
 struct QuotableEntry {
     /// The value as it is printed.
-    text: Rich,
+    text: RichText,
     /// The printed value, as LaTeX.
     latex: String,
     /// For a number, the digits of its value before it is formatted. It is empty for anything else.
@@ -84,13 +86,13 @@ struct QuotableEntry {
 
 impl QuotableEntry {
     /// The template's variables for this entry, when it is listed under `name`.
-    fn variables(&self, name: &str, format: Format) -> Json {
+    fn variables(&self, name: &str, format: OutputFormat) -> Json {
         let Self { text, latex, value } = self;
-        if format == Format::Tex {
+        if format == OutputFormat::Tex {
             return json!({ "name": name, "text": latex, "value": value });
         }
         let math = match text.tokens() {
-            [Token::Number(number)] => tex::math_number(number),
+            [RichToken::Number(number)] => tex::math_number(number),
             _ => format!("\\text{{{latex}}}"),
         };
         json!({ "name": name, "text": format.inline(text), "value": value, "math": math })
@@ -144,7 +146,7 @@ impl EnclosingField {
 struct QuotableValues {
     entries: Vec<QuotableEntry>,
     /// The name of each entry.
-    names: Vec<Name>,
+    names: Vec<ResultName>,
     /// The names that several rows or keys would have had, and that are numbered.
     repeats: Vec<String>,
     /// The name of the first list of the present binding that is too long to quote.
@@ -163,7 +165,7 @@ impl QuotableValues {
     }
 
     /// Adds an entry for the value if it can be printed, and then entries for everything within it.
-    fn add(&mut self, name: &Name, enclosing: EnclosingField, value: &Value) {
+    fn add(&mut self, name: &ResultName, enclosing: EnclosingField, value: &Value) {
         if self.is_overfull() {
             return;
         }
@@ -216,7 +218,7 @@ impl QuotableValues {
     }
 
     /// Adds the computed columns of each row of a grid, under names such as `grid[k:1,m:20].test`.
-    fn add_grid(&mut self, name: &Name, enclosing: EnclosingField, grid: &Grid) {
+    fn add_grid(&mut self, name: &ResultName, enclosing: EnclosingField, grid: &Grid) {
         // A grid that cannot fit is given up at once, to save making the names of a million rows.
         let has_number = |row: &usize| {
             grid.bindings.iter().any(|column| headline(&column.values[*row]).as_number().is_some())
@@ -244,13 +246,13 @@ impl QuotableValues {
     }
 
     /// Makes the names of a grid's rows or a map's keys distinct, by numbering those that repeat.
-    fn distinct(&mut self, mut names: Vec<Name>) -> Vec<Name> {
+    fn distinct(&mut self, mut names: Vec<ResultName>) -> Vec<ResultName> {
         self.repeats.extend(number_repeats(&mut names, &HashSet::new()));
         names
     }
 
     /// The value as a manuscript prints it, or `None` if it cannot stand in a sentence.
-    fn text(&self, meaning: Meaning, value: &Value) -> Option<Rich> {
+    fn text(&self, meaning: Meaning, value: &Value) -> Option<RichText> {
         match headline(value) {
             &Value::Number(number) => {
                 let exact = exact_decimals(number)
@@ -260,16 +262,18 @@ impl QuotableValues {
                     Digits::to_show(if is_p_value { 1.0 } else { number }),
                     Digits::Exactly,
                 );
-                Some(Rich::number(Number { value: number, digits, is_p_value }.write(self.digits)))
+                Some(RichText::number(
+                    Number { value: number, digits, is_p_value }.write(self.digits),
+                ))
             }
-            Value::List(items) if items.is_empty() => Some(Rich::plain("none")),
+            Value::List(items) if items.is_empty() => Some(RichText::plain("none")),
             Value::List(items) if items.len() <= MOST_ITEMS => {
                 let items = items.iter().map(|item| self.text(meaning, item));
-                Some(Rich::listing(&items.collect::<Option<Vec<_>>>()?))
+                Some(RichText::listing(&items.collect::<Option<Vec<_>>>()?))
             }
             // Text that is never shown, such as a file name, need not be valid markup.
             Value::Text(text) => {
-                Some(labels::of_value(value).unwrap_or_else(|_| Rich::plain(&text.as_str())))
+                Some(labels::of_value(value).unwrap_or_else(|_| RichText::plain(&text.as_str())))
             }
             Value::Bool(_) | Value::Date(_) | Value::Power(_) => labels::of_value(value).ok(),
             _ => None,

@@ -11,9 +11,11 @@ use std::sync::Arc;
 
 use super::styled_table::StyledTable;
 use super::{Findings, RenderError, Style};
-use crate::document::markup::{self, Passage, ProseBlock, Rich};
-use crate::document::{Figure, Table};
-use crate::layout::{Compared, Options, table_of_grid, table_of_results, tables_of_record};
+use crate::document::markup::{self, Passage, ProseBlock, RichText};
+use crate::document::{Figure, ResultTable};
+use crate::layout::{
+    ComparedValue, TableOptions, table_of_grid, table_of_results, tables_of_record,
+};
 use crate::value::{StepError, StepResult, Value};
 
 /// The most tables and figures that a run may write.
@@ -22,7 +24,7 @@ const MOST_EXHIBITS: usize = 2000;
 /// The contents of a run's output, in no particular format.
 pub(super) struct ReportOutline {
     /// The title of the report, or `None` if the script has no report.
-    pub(super) title: Option<Rich>,
+    pub(super) title: Option<RichText>,
     /// What the report shows, in order.
     pub(super) parts: Vec<ReportPart>,
     /// Every table and figure, including those that the report does not show.
@@ -53,7 +55,7 @@ pub(super) struct Exhibit {
 /// The contents of an exhibit.
 pub(super) enum ExhibitBody {
     /// A table: unrounded, for CSV, and as it is printed.
-    Table(Arc<Table>, StyledTable),
+    Table(Arc<ResultTable>, StyledTable),
     Figure(Arc<Figure>),
 }
 
@@ -69,7 +71,7 @@ impl ReportOutline {
         // The exhibits of the bindings keep their files, but only the report decides what it shows.
         builder.outline.parts.clear();
         if let Some(report) = findings.report {
-            builder.outline.title = Some(Rich::parse(&report.title)?);
+            builder.outline.title = Some(RichText::parse(&report.title)?);
             for (index, (name, value)) in report.items.iter().enumerate() {
                 builder
                     .place(name.as_deref(), value)
@@ -154,11 +156,14 @@ impl OutlineBuilder<'_> {
                 cells.filter(|cell| is_exhibit(cell)).try_for_each(|cell| self.add(binding, cell))
             }
             Value::Grid(grid) => {
-                self.table(binding, table_of_grid(grid, &Options::default())?.into())
+                self.table(binding, table_of_grid(grid, &TableOptions::default())?.into())
             }
             Value::Map(entries) => {
-                let table =
-                    table_of_results(&Compared::named(entries)?, None, &Options::default())?;
+                let table = table_of_results(
+                    &ComparedValue::named(entries)?,
+                    None,
+                    &TableOptions::default(),
+                )?;
                 self.table(binding, table.into())
             }
             Value::List(items)
@@ -174,9 +179,10 @@ impl OutlineBuilder<'_> {
                 for passage in markup::passages(&other.in_prose().unwrap_or_default())? {
                     self.outline.parts.push(match passage {
                         Passage::Blocks(blocks) => ReportPart::Text(blocks),
-                        Passage::Table(lines) => {
-                            ReportPart::Typed(StyledTable::new(&Table::typed(&lines), self.style))
-                        }
+                        Passage::Table(lines) => ReportPart::Typed(StyledTable::new(
+                            &ResultTable::typed(&lines),
+                            self.style,
+                        )),
                     });
                 }
                 Ok(())
@@ -185,7 +191,7 @@ impl OutlineBuilder<'_> {
     }
 
     /// Appends a table, and rounds it by the study's `[style]` settings.
-    fn table(&mut self, binding: Option<&str>, table: Arc<Table>) -> StepResult<()> {
+    fn table(&mut self, binding: Option<&str>, table: Arc<ResultTable>) -> StepResult<()> {
         let styled = StyledTable::new(&table, self.style);
         self.exhibit(binding, ExhibitBody::Table(table, styled))
     }

@@ -7,7 +7,7 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::formats::Format;
+use super::formats::OutputFormat;
 use crate::document::number::MOST_DIGITS;
 
 /// The `[style]` settings of a study. Each is checked as it is read.
@@ -21,7 +21,7 @@ pub(crate) struct Style {
     #[serde(deserialize_with = "stars")]
     stars: Vec<f64>,
     /// The kinds of file to write.
-    formats: Vec<Format>,
+    formats: Vec<OutputFormat>,
     pub(super) paper: Paper,
     /// The width of the text on the page, in centimetres.
     #[serde(deserialize_with = "text_width")]
@@ -47,7 +47,12 @@ impl Default for Style {
         Self {
             digits: 3,
             stars: vec![0.1, 0.05, 0.01],
-            formats: vec![Format::Tex, Format::Md, Format::Html, Format::Csv],
+            formats: vec![
+                OutputFormat::Tex,
+                OutputFormat::Md,
+                OutputFormat::Html,
+                OutputFormat::Csv,
+            ],
             paper: Paper::A4,
             text_width: 16.0,
             column_width: None,
@@ -69,7 +74,7 @@ impl Style {
     }
 
     /// Whether files of this format are to be written.
-    pub(super) fn writes(&self, format: Format) -> bool {
+    pub(super) fn writes(&self, format: OutputFormat) -> bool {
         self.formats.contains(&format)
     }
 }

@@ -1,7 +1,7 @@
 //! A table in the form in which it is printed: numbers rounded, significance stars assigned, and
 //! notes complete.
 //!
-//! A [`Table`] holds unrounded results. [`StyledTable::new`] applies the *house style* (the
+//! A [`ResultTable`] holds unrounded results. [`StyledTable::new`] applies the *house style* (the
 //! `[style]` settings of the study) to it once, and the writers of LaTeX, HTML, Markdown, Word and
 //! terminal text all work from the result.
 //!
@@ -14,19 +14,19 @@
 use std::ops::Range;
 
 use super::Style;
-use crate::document::markup::{Rich, Span, Token};
+use crate::document::markup::{InlineSpan, RichText, RichToken};
 use crate::document::number::percent;
-use crate::document::{Brackets, Cell, Extra, Row, Table};
+use crate::document::{Brackets, ResultTable, SecondaryValue, TableCell, TableRow};
 
 /// A table as every format prints it.
 pub(crate) struct StyledTable {
-    pub(crate) caption: Rich,
+    pub(crate) caption: RichText,
     /// The heading of each column of row labels.
-    pub(crate) stub_heads: Vec<Rich>,
+    pub(crate) stub_heads: Vec<RichText>,
     /// For each column, its headings from the top level down.
-    pub(crate) heads: Vec<Vec<Rich>>,
+    pub(crate) heads: Vec<Vec<RichText>>,
     pub(crate) rows: Vec<StyledRow>,
-    pub(crate) notes: Vec<Rich>,
+    pub(crate) notes: Vec<RichText>,
     /// The number of leading stubs that define a group of rows. Extra space separates two groups.
     /// If it is 0, only the panels are separated.
     grouping_stubs: usize,
@@ -35,8 +35,8 @@ pub(crate) struct StyledTable {
 /// A row of a styled table.
 pub(crate) struct StyledRow {
     /// The title of the row's panel, which is empty in a table without panels.
-    panel: Rich,
-    pub(crate) stubs: Vec<Rich>,
+    panel: RichText,
+    pub(crate) stubs: Vec<RichText>,
     /// The row's main line, and then the lines beneath it. Each has an entry for every column.
     pub(crate) lines: Vec<Vec<TableEntry>>,
     /// For each column, the number of columns that its cell spans. Both 0 and 1 mean a single
@@ -49,7 +49,7 @@ pub(crate) struct StyledRow {
 /// What one line of a table shows in one column.
 pub(crate) enum TableEntry {
     Blank,
-    Text(Rich),
+    Text(RichText),
     Number(AlignedNumber),
 }
 
@@ -64,13 +64,13 @@ pub(crate) struct AlignedNumber {
     pub(crate) stars: usize,
     pub(crate) bold: bool,
     /// What follows the stars: the signs of notes, and the values that stand beside the number.
-    pub(crate) tail: Rich,
+    pub(crate) tail: RichText,
 }
 
 /// A heading, with the columns that it stands over.
 pub(crate) struct ColumnHead<'a> {
     pub(crate) columns: Range<usize>,
-    pub(crate) text: &'a Rich,
+    pub(crate) text: &'a RichText,
 }
 
 /// An entry of a line, with the columns that it spans.
@@ -85,14 +85,14 @@ pub(crate) struct SpannedEntry<'a> {
 /// One printed line of a table's body, for some range of its columns.
 pub(crate) struct BodyLine<'a> {
     /// The title of the panel that starts here.
-    pub(crate) panel: Option<&'a Rich>,
+    pub(crate) panel: Option<&'a RichText>,
     /// Whether extra space stands above the line.
     pub(crate) gap: bool,
     /// Whether a horizontal line stands above the line.
     pub(crate) rule: bool,
     /// The labels of the row. One is `None` where it is left blank: because it repeats the row
     /// above, or because this is not the first line of its row.
-    pub(crate) stubs: Vec<Option<&'a Rich>>,
+    pub(crate) stubs: Vec<Option<&'a RichText>>,
     pub(crate) entries: &'a [TableEntry],
     /// For each entry, the number of columns that it spans. Both 0 and 1 mean a single column.
     spans: &'a [usize],
@@ -113,24 +113,24 @@ impl BodyLine<'_> {
 impl AlignedNumber {
     /// The number with its stars and its tail as one text, which is not aligned on the decimal
     /// point.
-    pub(crate) fn to_text(&self) -> Rich {
-        let digits = Rich::number(format!("{}{}", self.before, self.after));
-        let digits = if self.bold { digits.within(Span::Bold) } else { digits };
-        digits.then(&Rich::stars(self.stars)).then(&self.tail)
+    pub(crate) fn to_text(&self) -> RichText {
+        let digits = RichText::number(format!("{}{}", self.before, self.after));
+        let digits = if self.bold { digits.within(InlineSpan::Bold) } else { digits };
+        digits.then(&RichText::stars(self.stars)).then(&self.tail)
     }
 }
 
 impl TableEntry {
     /// The entry's text, unless it is blank or an aligned number.
-    pub(crate) fn text(&self) -> Option<&Rich> {
+    pub(crate) fn text(&self) -> Option<&RichText> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
     /// The entry for a cell's main line: its content, stars and superscripts, and what stands
     /// beside it.
-    fn of_cell(cell: &Cell, style: &Style) -> Self {
+    fn of_cell(cell: &TableCell, style: &Style) -> Self {
         let stars = stars(cell, style);
-        let mut tail = Rich::join(&cell.superscripts, ",").within(Span::Superscript);
+        let mut tail = RichText::join(&cell.superscripts, ",").within(InlineSpan::Superscript);
         for extra in &cell.beside {
             let (open, close) = brackets(extra);
             tail = tail
@@ -146,18 +146,18 @@ impl TableEntry {
                 Self::Number(AlignedNumber { stars, bold: cell.bold, tail, ..number })
             }
             Self::Text(text) => {
-                let text = if cell.bold { text.within(Span::Bold) } else { text };
-                Self::Text(text.then(&Rich::stars(stars)).then(&tail))
+                let text = if cell.bold { text.within(InlineSpan::Bold) } else { text };
+                Self::Text(text.then(&RichText::stars(stars)).then(&tail))
             }
         }
     }
 
     /// The entry for `text` between the brackets `open` and `close`. A single number without an
     /// exponent becomes an aligned number.
-    fn new(text: Rich, (open, close): (&str, &str)) -> Self {
+    fn new(text: RichText, (open, close): (&str, &str)) -> Self {
         match text.tokens() {
             [] => Self::Blank,
-            [Token::Number(number)] if !number.contains('e') => {
+            [RichToken::Number(number)] if !number.contains('e') => {
                 let (whole, decimals) = number.split_at(number.find('.').unwrap_or(number.len()));
                 let (before, after) = (format!("{open}{whole}"), format!("{decimals}{close}"));
                 Self::Number(AlignedNumber {
@@ -165,51 +165,51 @@ impl TableEntry {
                     after,
                     stars: 0,
                     bold: false,
-                    tail: Rich::default(),
+                    tail: RichText::default(),
                 })
             }
-            _ => Self::Text(Rich::plain(open).then(&text).then_text(close)),
+            _ => Self::Text(RichText::plain(open).then(&text).then_text(close)),
         }
     }
 }
 
 /// The number of a cell's stars: one for each significance level that its p-value is below.
-fn stars(cell: &Cell, style: &Style) -> usize {
+fn stars(cell: &TableCell, style: &Style) -> usize {
     style.star_levels().iter().filter(|&&level| cell.p_value.is_some_and(|p| p < level)).count()
 }
 
 /// The opening and the closing bracket of a secondary value, such as a standard error.
-fn brackets(extra: &Extra) -> (&'static str, &'static str) {
+fn brackets(extra: &SecondaryValue) -> (&'static str, &'static str) {
     match extra.brackets {
         Brackets::Round => ("(", ")"),
         Brackets::Square => ("[", "]"),
-        Brackets::Own => ("", ""),
+        Brackets::Included => ("", ""),
     }
 }
 
 /// The note that explains the stars, such as "*, ** and *** denote significance at the 10%, 5% and
 /// 1% levels."
-fn star_note(levels: &[f64]) -> Rich {
-    let signs: Vec<Rich> = (1..=levels.len()).map(Rich::stars).collect();
+fn star_note(levels: &[f64]) -> RichText {
+    let signs: Vec<RichText> = (1..=levels.len()).map(RichText::stars).collect();
     let levels = crate::suggest::listing(levels.iter().copied().map(percent), "and");
     let (verb, noun) = if signs.len() == 1 { ("denotes", "level") } else { ("denote", "levels") };
-    Rich::listing(&signs).then_text(&format!(" {verb} significance at the {levels} {noun}."))
+    RichText::listing(&signs).then_text(&format!(" {verb} significance at the {levels} {noun}."))
 }
 
 impl StyledTable {
     /// Applies the house style to a table.
-    pub(crate) fn new(table: &Table, style: &Style) -> Self {
-        let row = |row: &Row| {
+    pub(crate) fn new(table: &ResultTable, style: &Style) -> Self {
+        let row = |row: &TableRow| {
             // A number with stars gets enough decimals not to read 0.000, which would hide its sign
             // and size.
-            let shown = |cell: &Cell| match stars(cell, style) {
+            let shown = |cell: &TableCell| match stars(cell, style) {
                 0 => cell.clone(),
                 _ => cell.clone().visible(style.digits()),
             };
-            let cells: Vec<Cell> = row.cells.iter().map(shown).collect();
+            let cells: Vec<TableCell> = row.cells.iter().map(shown).collect();
             let depth = cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
             let beneath = |line: usize| {
-                let entry = |cell: &Cell| match cell.beneath.get(line) {
+                let entry = |cell: &TableCell| match cell.beneath.get(line) {
                     Some(extra) => {
                         TableEntry::new(extra.content.write(style.digits()), brackets(extra))
                     }
@@ -253,8 +253,8 @@ impl StyledTable {
         };
         // A panel's title stands in the first stub, so there must be one.
         if styled.stub_heads.is_empty() && styled.rows.iter().any(|row| !row.panel.is_empty()) {
-            styled.stub_heads.push(Rich::default());
-            styled.rows.iter_mut().for_each(|row| row.stubs.push(Rich::default()));
+            styled.stub_heads.push(RichText::default());
+            styled.rows.iter_mut().for_each(|row| row.stubs.push(RichText::default()));
         }
         styled.letter_panels();
         (0..styled.heads.len()).for_each(|column| styled.centre_counts(column));
@@ -276,7 +276,7 @@ impl StyledTable {
             return;
         }
         for (letter, rows) in ('A'..='Z').zip(panels) {
-            let opening = Rich::plain(&format!("Panel {letter}:")).within(Span::Italic);
+            let opening = RichText::plain(&format!("Panel {letter}:")).within(InlineSpan::Italic);
             let title = opening.then_text(" ").then(&rows[0].panel);
             rows.iter_mut().for_each(|row| row.panel = title.clone());
         }
@@ -295,7 +295,7 @@ impl StyledTable {
                 && (count.stars, count.bold) == (0, false)
             {
                 line[column] =
-                    TableEntry::Text(Rich::number(count.before.clone()).then(&count.tail));
+                    TableEntry::Text(RichText::number(count.before.clone()).then(&count.tail));
             }
         }
     }
@@ -303,10 +303,10 @@ impl StyledTable {
     /// The notes for a format in which no cell can span columns. A value that spans the columns of
     /// several regimes (the periods between breaks) then stands in the first, and a further note
     /// says so.
-    pub(crate) fn notes_without_spans(&self) -> Vec<Rich> {
+    pub(crate) fn notes_without_spans(&self) -> Vec<RichText> {
         let has_spans = self.rows.iter().flat_map(|row| &row.spans).any(|span| *span > 1);
-        let note =
-            has_spans.then(|| Rich::plain("What holds for all regimes stands under the first."));
+        let note = has_spans
+            .then(|| RichText::plain("What holds for all regimes stands under the first."));
         self.notes.iter().cloned().chain(note).collect()
     }
 
@@ -336,7 +336,7 @@ impl StyledTable {
             let mut start = columns.start;
             let spans = self.heads[columns.clone()]
                 .chunk_by(|a, b| level + 1 < a.len() && a[..=level] == b[..=level]);
-            let span = |heads: &[Vec<Rich>]| {
+            let span = |heads: &[Vec<RichText>]| {
                 start += heads.len();
                 ColumnHead {
                     columns: start - heads.len()..start,

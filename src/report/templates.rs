@@ -13,7 +13,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, ErrorKind, Template, UndefinedBehavior};
 use serde_json::Value as Json;
 
-use super::OwnTemplates;
+use super::UserTemplates;
 use crate::document::markup::excerpt;
 use crate::suggest;
 
@@ -61,7 +61,7 @@ pub(super) struct Templates {
 impl Templates {
     /// Combines the user's templates with the built-in ones. The error points out a misspelt file
     /// name. Templates are compiled when first used, so a run pays only for those that it needs.
-    pub(super) fn new(user_templates: &OwnTemplates) -> Result<Self, String> {
+    pub(super) fn new(user_templates: &UserTemplates) -> Result<Self, String> {
         check_names(user_templates)?;
         let mut environment = Environment::new();
         let syntax = SyntaxConfig::builder()
@@ -148,7 +148,7 @@ fn quoted(text: &str) -> String {
 
 /// Fails if one of the user's files looks like a misspelt template: its name is close to that of a
 /// built-in one that is not replaced, and no template mentions it.
-fn check_names(user_templates: &OwnTemplates) -> Result<(), String> {
+fn check_names(user_templates: &UserTemplates) -> Result<(), String> {
     let names = || BUILT_IN.iter().map(|(name, _)| *name);
     for (name, _) in user_templates.iter().filter(|(_, text)| text.is_ok()) {
         let is_used = names().any(|known| known == name)

@@ -7,11 +7,11 @@
 //! variables.
 
 use super::Findings;
-use super::formats::{Format, plain};
+use super::formats::{OutputFormat, plain};
 use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
 use super::styled_table::StyledTable;
-use crate::document::Rich;
-use crate::layout::{Options, table_of_grid, tables_of_record};
+use crate::document::RichText;
+use crate::layout::{TableOptions, table_of_grid, tables_of_record};
 use crate::value::Value;
 
 /// The most rows of a grid that is printed as a table. Of a longer one, only the size is given.
@@ -34,7 +34,7 @@ pub(super) fn render(outline: &ReportOutline, findings: &Findings<'_>) -> String
 }
 
 /// The title and each part of the report, as separate passages.
-fn report(outline: &ReportOutline, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
+fn report(outline: &ReportOutline, title: &RichText, findings: &Findings<'_>) -> Vec<String> {
     let part = |part: &ReportPart| match part {
         ReportPart::Text(blocks) => plain::blocks(blocks),
         ReportPart::Typed(styled) => plain::table(styled, ""),
@@ -45,20 +45,20 @@ fn report(outline: &ReportOutline, title: &Rich, findings: &Findings<'_>) -> Vec
 
 /// A table in full, or the caption of a figure with the path of one of its files.
 fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
-    let title = |kind: &str, caption: &Rich| {
+    let title = |kind: &str, caption: &RichText| {
         let name = exhibit.number.map_or(exhibit.name.clone(), |number| format!("{kind} {number}"));
-        Rich::join([&Rich::plain(&name), caption], ": ").to_plain()
+        RichText::join([&RichText::plain(&name), caption], ": ").to_plain()
     };
     match &exhibit.body {
         ExhibitBody::Table(_, styled) => plain::table(styled, &title("Table", &styled.caption)),
         ExhibitBody::Figure(figure) => {
             let style = findings.style;
             let kinds = [
-                (Format::Md, "svg"),
-                (Format::Html, "svg"),
-                (Format::Qmd, "svg"),
-                (Format::Pdf, "pdf"),
-                (Format::Docx, "png"),
+                (OutputFormat::Md, "svg"),
+                (OutputFormat::Html, "svg"),
+                (OutputFormat::Qmd, "svg"),
+                (OutputFormat::Pdf, "pdf"),
+                (OutputFormat::Docx, "png"),
             ];
             let written = kinds.iter().find(|(format, _)| style.writes(*format));
             let extension = written.map_or("tex", |(_, extension)| extension);
@@ -83,7 +83,7 @@ fn bindings(outline: &ReportOutline, findings: &Findings<'_>) -> Vec<String> {
             Value::Record(record) if record.is_export() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
-                table_of_grid(grid, &Options::default()).ok().map(|table| vec![table])
+                table_of_grid(grid, &TableOptions::default()).ok().map(|table| vec![table])
             }
             _ => None,
         };
@@ -118,5 +118,5 @@ fn one_line(value: &Value) -> Option<String> {
         Value::Nothing => return None,
         other => other.as_code(),
     };
-    Some(Rich::plain(&text).to_plain())
+    Some(RichText::plain(&text).to_plain())
 }

@@ -10,14 +10,14 @@ use serde_json::{Value as Json, json};
 
 use super::figure::{self, Scene, Typeface};
 use super::formats::markdown::{self, Dialect};
-use super::formats::{Format, html, latex_table, pandoc};
+use super::formats::{OutputFormat, html, latex_table, pandoc};
 use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
 use super::page::PageArea;
 use super::styled_table::StyledTable;
 use super::templates::Templates;
-use super::{Caveat, Files, Findings, RenderError, numbers};
+use super::{Findings, OutputFiles, RenderError, ReportedWarning, numbers};
 use crate::bibliography::Reference;
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::document::markup::tex;
 
 /// The comment at the top of each table and figure that is a file for a manuscript to `\input`.
@@ -44,12 +44,16 @@ struct Destination<'a> {
 
 impl Typesetter<'_> {
     /// Adds this format's files to `files`: the exhibits, the report, and the results to quote.
-    pub(super) fn write(&self, format: Format, files: &mut Files) -> Result<(), RenderError> {
+    pub(super) fn write(
+        &self,
+        format: OutputFormat,
+        files: &mut OutputFiles,
+    ) -> Result<(), RenderError> {
         let (extension, Findings { style, study, values, .. }) =
             (format.extension(), self.findings);
         // A Quarto manuscript stands beside the script, and finds images relative to itself.
         let output_folder =
-            if format == Format::Qmd { format!("results/{study}/") } else { String::new() };
+            if format == OutputFormat::Qmd { format!("results/{study}/") } else { String::new() };
         let mut exhibits = Vec::new();
         for (exhibit, svg) in self.outline.exhibits.iter().zip(self.svgs) {
             let in_report =
@@ -64,7 +68,7 @@ impl Typesetter<'_> {
             // Only an exhibit that the report shows has a number.
             let report_text = exhibit.number.map(|_| render(in_report)).transpose()?;
             let folder = match (&exhibit.body, format) {
-                (_, Format::Html) | (ExhibitBody::Figure(_), Format::Md) => None,
+                (_, OutputFormat::Html) | (ExhibitBody::Figure(_), OutputFormat::Md) => None,
                 (ExhibitBody::Table(..), _) => Some("tables"),
                 (ExhibitBody::Figure(_), _) => Some("figures"),
             };
@@ -77,7 +81,7 @@ impl Typesetter<'_> {
                     .clone()
                     .filter(|_| in_manuscript == in_report)
                     .map_or_else(|| render(in_manuscript), Ok)?;
-                let opening = if format == Format::Tex { PACKAGES } else { "" };
+                let opening = if format == OutputFormat::Tex { PACKAGES } else { "" };
                 files.insert(
                     format!("{folder}/{}.{extension}", exhibit.name),
                     format!("{opening}{text}").into(),
@@ -94,10 +98,10 @@ impl Typesetter<'_> {
             add(format!("report.{extension}"), &self.report(format, title, &exhibits)?)?;
         }
         match format {
-            Format::Tex => {
+            OutputFormat::Tex => {
                 add("numbers.tex".to_owned(), &numbers::variables(values, style.digits(), format))?
             }
-            Format::Qmd => {
+            OutputFormat::Qmd => {
                 let mut variables = numbers::variables(values, style.digits(), format);
                 (variables["study"], variables["symbols"]) = (json!(study), json!(tex::symbols()));
                 add("numbers.lua".to_owned(), &variables)?;
@@ -111,7 +115,7 @@ impl Typesetter<'_> {
     /// the right width exists already.
     fn exhibit(
         &self,
-        format: Format,
+        format: OutputFormat,
         exhibit: &Exhibit,
         destination: Destination<'_>,
         svg: Option<&str>,
@@ -130,7 +134,7 @@ impl Typesetter<'_> {
             destination.page,
         );
         let scene = |typeface| Scene::new(figure, destination.page.width, typeface);
-        let drawing = if format == Format::Tex {
+        let drawing = if format == OutputFormat::Tex {
             figure::tikz(&scene(Typeface::Tex))
         } else {
             svg.map_or_else(
@@ -148,18 +152,18 @@ impl Typesetter<'_> {
     /// has no name and no number.
     fn table(
         &self,
-        format: Format,
+        format: OutputFormat,
         styled: &StyledTable,
         exhibit: Option<&Exhibit>,
         page: PageArea,
     ) -> Result<String, String> {
         let (format_variables, notes) = match format {
-            Format::Tex => (
+            OutputFormat::Tex => (
                 latex_table::variables(styled, page, self.findings.style.text_width),
                 styled.notes.clone(),
             ),
-            Format::Html => (html::variables(styled), styled.notes.clone()),
-            Format::Qmd => {
+            OutputFormat::Html => (html::variables(styled), styled.notes.clone()),
+            OutputFormat::Qmd => {
                 (Dialect::Pandoc.variables(styled, page.width), styled.notes_without_spans())
             }
             _ => (Dialect::GitHub.variables(styled, page.width), styled.notes_without_spans()),
@@ -174,7 +178,12 @@ impl Typesetter<'_> {
     }
 
     /// The variables of the report's template. `exhibits` has the rendered text of each exhibit.
-    fn report(&self, format: Format, title: &Rich, exhibits: &[String]) -> Result<Json, String> {
+    fn report(
+        &self,
+        format: OutputFormat,
+        title: &RichText,
+        exhibits: &[String],
+    ) -> Result<Json, String> {
         let Findings { style, references, caveats, .. } = self.findings;
         let item = |part: &ReportPart| -> Result<Json, String> {
             let (kind, name, body) = match part {
@@ -197,18 +206,18 @@ impl Typesetter<'_> {
         let reference = |reference: &&Reference| {
             json!({
                 "key": reference.key,
-                "citation": format.inline(&Rich::plain(&reference.citation())),
+                "citation": format.inline(&RichText::plain(&reference.citation())),
                 "entry": format.inline(&reference.entry()),
             })
         };
-        let warning = |caveat: &&Caveat| {
+        let warning = |caveat: &&ReportedWarning| {
             let text = format.inline(&caveat.sentences());
             json!({ "name": caveat.doubt.caution.name(), "text": text })
         };
         Ok(json!({
             "title": format.inline(title),
-            "plain_title": format.inline(&Rich::plain(&title.to_plain())),
-            "author": style.author.as_deref().map(|author| format.inline(&Rich::plain(author))),
+            "plain_title": format.inline(&RichText::plain(&title.to_plain())),
+            "author": style.author.as_deref().map(|author| format.inline(&RichText::plain(author))),
             "items": self.outline.parts.iter().map(item).collect::<Result<Vec<_>, _>>()?,
             "references": references.iter().map(reference).collect::<Vec<_>>(),
             "warnings": caveats.iter().map(warning).collect::<Vec<_>>(),
@@ -220,14 +229,18 @@ impl Typesetter<'_> {
 
 /// The template variables that both tables and figures have.
 fn shared_variables(
-    format: Format,
-    caption: &Rich,
-    notes: &[Rich],
+    format: OutputFormat,
+    caption: &RichText,
+    notes: &[RichText],
     exhibit: Option<&Exhibit>,
     page: PageArea,
 ) -> Json {
     let write = |text| {
-        if format == Format::Qmd { Dialect::Pandoc.in_cell(text) } else { format.inline(text) }
+        if format == OutputFormat::Qmd {
+            Dialect::Pandoc.in_cell(text)
+        } else {
+            format.inline(text)
+        }
     };
     json!({
         "name": exhibit.map(|exhibit| &exhibit.name),

@@ -92,13 +92,13 @@ from_value!(&'a Text as Type::Text, |_| Value::Text(text) => text);
 from_value!(&'a Series as Type::Series, |_| Value::Series(series) => series);
 from_value!(&'a Grid as Type::Grid, |_| Value::Grid(grid) => grid);
 from_value!(&'a Record as Type::AnyRecord, |_| Value::Record(record) => record);
-from_value!(Named<'a> as Type::Map, |_| Value::Map(entries) => Named(entries));
+from_value!(MapArg<'a> as Type::Map, |_| Value::Map(entries) => MapArg(entries));
 from_value!(PathArg<'a> as Type::Path, |_| Value::Text(text) => PathArg(text));
 from_value!(ColumnName<'a> as Type::Column, |_| Value::Text(text) => ColumnName(text));
 
 /// An argument that is a map, `{name: value, …}`, with its entries in order.
 #[derive(Clone, Copy)]
-pub(crate) struct Named<'a>(pub(crate) &'a [(Text, Value)]);
+pub(crate) struct MapArg<'a>(pub(crate) &'a [(Text, Value)]);
 
 /// An argument that names a file, which the step can read with [`super::Call::read`].
 #[derive(Clone, Copy)]
@@ -171,9 +171,9 @@ impl FromValue<'_> for Probability {
 
 /// A number from 0 to 1, both included.
 #[derive(Clone, Copy)]
-pub(crate) struct Share(pub(crate) f64);
+pub(crate) struct UnitInterval(pub(crate) f64);
 
-impl FromValue<'_> for Share {
+impl FromValue<'_> for UnitInterval {
     const TYPE: Type = Type::Number;
     fn from_value(value: &Value) -> StepResult<Self> {
         match f64::from_value(value)? {
@@ -213,16 +213,16 @@ impl<'a, T: FromValue<'a>> FromValue<'a> for Rest<T> {
 
 /// An argument that is a series with no missing value, as every statistic requires.
 #[derive(Clone, Copy)]
-pub(crate) struct Sample<'a>(pub(crate) &'a Series);
+pub(crate) struct CompleteSeries<'a>(pub(crate) &'a Series);
 
-impl Deref for Sample<'_> {
+impl Deref for CompleteSeries<'_> {
     type Target = Series;
     fn deref(&self) -> &Series {
         self.0
     }
 }
 
-impl<'a> FromValue<'a> for Sample<'a> {
+impl<'a> FromValue<'a> for CompleteSeries<'a> {
     const TYPE: Type = Type::Series;
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let series = <&Series>::from_value(value)?;
@@ -234,9 +234,9 @@ impl<'a> FromValue<'a> for Sample<'a> {
 /// An argument that is a series fit for a method to analyse. It has no missing value, and is not a
 /// constant or a straight line whose only variation is rounding error.
 #[derive(Clone, Copy)]
-pub(crate) struct Observed<'a>(pub(crate) &'a Series);
+pub(crate) struct VaryingSeries<'a>(pub(crate) &'a Series);
 
-impl<'a> Observed<'a> {
+impl<'a> VaryingSeries<'a> {
     pub(crate) fn new(series: &'a Series) -> StepResult<Self> {
         series.require_complete()?;
         refuse_rounding(series.is_constant_but_for_rounding(), "constant")?;
@@ -255,14 +255,14 @@ pub(crate) fn refuse_rounding(is_degenerate: bool, shape: &str) -> StepResult<()
     Ok(())
 }
 
-impl Deref for Observed<'_> {
+impl Deref for VaryingSeries<'_> {
     type Target = Series;
     fn deref(&self) -> &Series {
         self.0
     }
 }
 
-from_value!(Observed<'a> as Type::Series, |_| Value::Series(series) => Self::new(series)?);
+from_value!(VaryingSeries<'a> as Type::Series, |_| Value::Series(series) => Self::new(series)?);
 
 /// An argument that is a series with no missing value, or a fitted model, which stands for its
 /// residuals.
@@ -290,7 +290,7 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::Fit]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         match value {
-            Value::Series(series) => Ok(Self { series: Observed::new(series)?.0, fit: None }),
+            Value::Series(series) => Ok(Self { series: VaryingSeries::new(series)?.0, fit: None }),
             Value::Record(fit) => match fit.residuals() {
                 Some(series) => Ok(Self { series, fit: Some(fit) }),
                 None => Err(Self::mismatch(value)),
@@ -303,9 +303,9 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
 /// An argument that is a name bound in a `simulate` block, converted to the value that it took in
 /// each replication, in order.
 #[derive(Clone, Copy)]
-pub(crate) struct Draws<'a>(pub(crate) &'a [f64]);
+pub(crate) struct SimulatedDraws<'a>(pub(crate) &'a [f64]);
 
-impl<'a> FromValue<'a> for Draws<'a> {
+impl<'a> FromValue<'a> for SimulatedDraws<'a> {
     const TYPE: Type = Type::Draws;
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let summary = value

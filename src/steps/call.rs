@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::known_dates::KnownDates;
 use super::{Apply, LookAhead, PathArg, Staged, Step};
 use crate::caution::Caution;
-use crate::data::{Series, Source};
+use crate::data::{DataSource, Series};
 use crate::stats::{self, Warning};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 
@@ -26,36 +26,36 @@ impl From<stats::Error> for StepError {
 /// The services that the interpreter gives a step, which has no other way to the outside world.
 pub(crate) trait Host {
     /// Reads a data file, whose path is relative to the script that names it.
-    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>>;
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>>;
     /// Applies the step's function argument to each input, in parallel.
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
     /// Gives the step's function argument as a closure, to be called one input at a time.
-    fn in_turn(&self, heed: Heed) -> InTurn<'_>;
+    fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'_>;
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
-    fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
+    fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter;
 }
 
 /// A progress display, to be called with the number of pieces of work that were done since the last
 /// call. It is shown until it is dropped.
-pub(crate) type Counter = Box<dyn Fn(u64) + Sync>;
+pub(crate) type ProgressCounter = Box<dyn Fn(u64) + Sync>;
 
 /// A step's function argument, as a closure from arguments to result. Any random draws in it are
 /// the same at every call.
-pub(crate) type InTurn<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
+pub(crate) type SequentialFunction<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
 
 /// Whether the warnings and failures of a function argument are logged.
 ///
 /// A search logs nothing at the points that it only tries. To report on the point where it ends or
 /// gives up, it must apply the function there once more, with logging.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Heed {
-    Warnings,
-    Nothing,
+pub(crate) enum FunctionLogging {
+    Logged,
+    Silent,
 }
 
 /// Which of the costly checks of a method's assumptions a call runs. Each level includes the last.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Scrutiny {
+pub(crate) enum CheckLevel {
     /// No checks, as in all replications of a simulation but the first.
     None,
     /// The checks of how the call is set up. These hold for every replication, so one runs them.
@@ -81,7 +81,7 @@ pub(crate) struct Call<'a> {
     pub(crate) n: usize,
     /// Bit i is set if this call used work i of the step's `cites`. At first all bits are set.
     pub(crate) cited: u64,
-    pub(crate) scrutiny: Scrutiny,
+    pub(crate) check_level: CheckLevel,
     /// The fields of the result that the script reads.
     pub(crate) read: FieldSet,
     /// For a step that forecasts: set if its series was computed from later observations.
@@ -137,7 +137,7 @@ impl<'a> Call<'a> {
             reads_dates,
             n: 0,
             cited: u64::MAX,
-            scrutiny: Scrutiny::None,
+            check_level: CheckLevel::None,
             read: FieldSet::ALL,
             look_ahead: None,
             warnings,
@@ -204,7 +204,7 @@ impl<'a> Call<'a> {
     /// fields that are not read, and leave them empty.
     pub(crate) fn reads(&self, fields: &[&str]) -> bool {
         let Type::Record(kind) = self.step.returns else { return true };
-        self.read.meets(FieldSet::of(kind, fields.iter().copied()))
+        self.read.intersects(FieldSet::of(kind, fields.iter().copied()))
     }
 
     /// Records a warning of the kind `caution`, which says why the result may not be trusted.
@@ -232,7 +232,7 @@ impl<'a> Call<'a> {
         &mut self,
         check: impl FnOnce() -> W,
     ) {
-        if self.scrutiny >= Scrutiny::Design {
+        if self.check_level >= CheckLevel::Design {
             self.warnings.extend(check());
         }
     }
@@ -243,7 +243,7 @@ impl<'a> Call<'a> {
         &mut self,
         check: impl FnOnce() -> W,
     ) {
-        if self.scrutiny == Scrutiny::Full {
+        if self.check_level == CheckLevel::Full {
             self.warnings.extend(check());
         }
     }
@@ -261,7 +261,7 @@ impl<'a> Call<'a> {
     }
 
     /// Reads a data file, and has its hash recorded in `results.json`.
-    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
+    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         self.host.read(path)
     }
 
@@ -271,13 +271,13 @@ impl<'a> Call<'a> {
     }
 
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
-    pub(crate) fn count_progress(&self, unit: &'static str, total: usize) -> Counter {
+    pub(crate) fn count_progress(&self, unit: &'static str, total: usize) -> ProgressCounter {
         self.host.count_progress(unit, total as u64)
     }
 
     /// Gives the step's function argument as a closure, for a search or a recursion, in which each
     /// input depends on earlier results.
-    pub(crate) fn in_turn(&self, heed: Heed) -> InTurn<'a> {
-        self.host.in_turn(heed)
+    pub(crate) fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'a> {
+        self.host.sequential_function(heed)
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Step {
     pub(crate) cites: &'static [&'static str],
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
-    pub(crate) run: Run,
+    pub(crate) run: StepImplementation,
     /// Makes a faster form of the step that works on bare numbers, for use within simulations, if it has one.
     pub(crate) shortcut: Option<MakeShortcut>,
 }
@@ -36,7 +36,7 @@ type MakeShortcut = fn(&[&Value]) -> Option<Shortcut>;
 
 /// How the interpreter runs a step.
 #[derive(Debug)]
-pub(crate) enum Run {
+pub(crate) enum StepImplementation {
     /// A function from all the arguments to the result.
     Direct(fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>),
     Staged(Staged),
@@ -108,7 +108,7 @@ impl Step {
     }
 
     /// The papers and books that the step cites.
-    pub(crate) fn works(&self) -> impl Iterator<Item = &'static Reference> {
+    pub(crate) fn references(&self) -> impl Iterator<Item = &'static Reference> {
         self.cites.iter().map(|key| Reference::of(key))
     }
 
@@ -197,7 +197,7 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 /// A staged step lists its data parameters in brackets before the struct. Its function then sees only the
 /// options, and returns a closure over the data, of the type [`prepared!`].
 ///
-/// The rules that start with `@` are internal: `@run` builds the [`Run`], `@shortcut` the shortcut, `@param` one
+/// The rules that start with `@` are internal: `@run` builds the [`StepImplementation`], `@shortcut` the shortcut, `@param` one
 /// [`Param`], and `@next` converts the next argument. `[$(Some(x),)? None][0]` is `Some(x)` if x was given.
 macro_rules! step {
     (
@@ -224,7 +224,7 @@ macro_rules! step {
         })?
 
         pub(crate) static $step: $crate::steps::Step = {
-            use $crate::steps::{FromValue, Param, Run, StepResult, bare};
+            use $crate::steps::{FromValue, Param, StepImplementation, StepResult, bare};
             use $crate::value::{IntoValue, Value};
 
             #[allow(clippy::extra_unused_lifetimes, reason = "only some parameter types borrow")]
@@ -260,7 +260,7 @@ macro_rules! step {
         })
     };
     (@run $name:ident, $returns:ty) => {
-        Run::Direct(|call, values| {
+        StepImplementation::Direct(|call, values| {
             let result: $returns = $name(call, arguments(values.iter().copied())?)?;
             Ok(result.into_fields(call.read))
         })
@@ -281,7 +281,7 @@ macro_rules! step {
                 Ok(result.into_fields(call.read))
             }))
         }
-        Run::Staged($crate::steps::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare })
+        StepImplementation::Staged($crate::steps::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare })
     }};
     (@next $values:ident, $param:ident) => {
         FromValue::from_value($values.next().unwrap_or(&Value::Nothing))

@@ -81,7 +81,7 @@ pub(crate) fn fractions_at(series: &Series, positions: &[usize]) -> Vec<f64> {
 
 /// Makes a series of a statistic that was computed for each candidate break, from the position
 /// `first` on. Each value has the date of its break.
-pub(crate) fn process_at(
+pub(crate) fn break_statistic_series(
     series: &Series,
     first: usize,
     values: Vec<f64>,

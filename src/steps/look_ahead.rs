@@ -84,7 +84,8 @@ impl Reach {
 
     /// True if the value may depend on an observation after the first `known` ones of `y`.
     pub(crate) fn is_beyond(self, y: &Series, known: usize) -> bool {
-        let is_late = |date: Date| !y.between(y.date(0), date).is_ok_and(|seen| seen.end <= known);
+        let is_late =
+            |date: Date| !y.indices_between(y.date(0), date).is_ok_and(|seen| seen.end <= known);
         self.is_unbounded || self.count > known || self.date.is_some_and(is_late)
     }
 }

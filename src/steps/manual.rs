@@ -137,7 +137,7 @@ pub(crate) fn plain(step: &Step) -> String {
     if !step.cites.is_empty() {
         parts.push(format!(
             "References:\n{}",
-            step.works().map(|cite| wrapped("  ", &cite.to_string())).collect::<String>()
+            step.references().map(|cite| wrapped("  ", &cite.to_string())).collect::<String>()
         ));
     }
     parts.join("\n")
@@ -175,7 +175,7 @@ pub(crate) fn markdown(step: &Step) -> String {
     }
     parts.push(format!("```pipe\n{}```\n", example(step)));
     if !step.cites.is_empty() {
-        parts.push(step.works().map(|cite| format!("- {cite}\n")).collect());
+        parts.push(step.references().map(|cite| format!("- {cite}\n")).collect());
     }
     parts.join("\n")
 }

@@ -39,13 +39,15 @@ mod unit_roots;
 use std::sync::LazyLock;
 
 pub(crate) use args::{FromValue, PathArg};
-pub(crate) use call::{Call, Counter, Heed, Host, InTurn, Prepared, Scrutiny};
-pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
+pub(crate) use call::{
+    Call, CheckLevel, FunctionLogging, Host, Prepared, ProgressCounter, SequentialFunction,
+};
+pub(crate) use declare::{Apply, Effect, PER, Param, Staged, Step, StepImplementation, bare};
 pub(crate) use look_ahead::{LookAhead, Reach};
-pub(crate) use regressors::{doubtful_zones, mixed_spacing};
+pub(crate) use regressors::{alignment_warning, time_zone_warning};
 pub(crate) use shortcut::{Kernel, Shortcut};
 
-use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
+use crate::value::{RecordKind, SUMMARY, StepError, StepResult, Type};
 
 /// Each heading of the reference manual, with the lists of the steps that stand under it.
 pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
@@ -74,8 +76,8 @@ pub(crate) fn find(name: &str) -> Option<&'static Step> {
 
 /// Every kind of result that a script can meet, including those nested in other results. The cache uses
 /// this to find the declaration of a stored result.
-pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> {
-    fn collect(ty: &Type, kinds: &mut Vec<&'static Kind>) {
+pub(crate) fn kinds() -> impl Iterator<Item = &'static RecordKind> {
+    fn collect(ty: &Type, kinds: &mut Vec<&'static RecordKind>) {
         match ty {
             Type::Record(kind) if !kinds.iter().any(|known| known.id == kind.id) => {
                 kinds.push(kind);
@@ -87,7 +89,7 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> {
             _ => {}
         }
     }
-    static KINDS: LazyLock<Vec<&'static Kind>> = LazyLock::new(|| {
+    static KINDS: LazyLock<Vec<&'static RecordKind>> = LazyLock::new(|| {
         let mut kinds = vec![&SUMMARY];
         all().for_each(|step| collect(&step.returns, &mut kinds));
         kinds

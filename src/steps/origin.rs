@@ -1,8 +1,8 @@
 //! Warns when a test is run on the residuals of a fit that its p-value does not allow for.
 //!
 //! Removing a trend, breaks or regressors changes the null distribution of most statistics. A
-//! series records which `Model` was removed from it. Each test states in an [`Allowance`] what it
-//! removes itself, and gets the warning `fitted_series` if more than that was removed beforehand.
+//! series records which `FittedModel` was removed from it. Each test states in an [`TrendAllowance`] what it
+//! removes itself, and gets the warning `fitted_series_warning` if more than that was removed beforehand.
 
 use super::prelude::*;
 use crate::stats::Warning;
@@ -11,7 +11,7 @@ use crate::stats::numeric::{sum_of_squares, time_moments};
 /// The deterministic terms that a test allows for, and its advice for a series that lost more.
 ///
 /// Each piece of advice completes the hint "test the original series …".
-pub(super) struct Allowance {
+pub(super) struct TrendAllowance {
     /// The number of polynomial terms that the test removes: 1 for a mean, 2 for a linear trend.
     pub(super) terms: usize,
     /// The advice for a series that was detrended beforehand, if there is a way to allow for that.
@@ -23,7 +23,7 @@ pub(super) struct Allowance {
 /// The advice for a detrended series, from a test that has the argument `trend`.
 pub(super) const LINEAR_TREND: Option<&str> = Some("with `trend: \"linear\"`");
 
-impl Allowance {
+impl TrendAllowance {
     /// The allowance of a test for breaks in a regression with this many deterministic terms.
     pub(super) fn of_break_test(terms: usize) -> Self {
         let for_trend = Some("by `chow_test` with `trend: \"linear\"`, or by `trend_break_test`");
@@ -45,16 +45,17 @@ impl Allowance {
     }
 
     fn warning(&self, y: &Series) -> Option<Warning> {
-        let model =
-            y.removed().unwrap_or_else(|| Model::Polynomial(polynomial_removed(y.values())));
+        let model = y
+            .removed_model()
+            .unwrap_or_else(|| FittedModel::Polynomial(polynomial_removed(y.values())));
         let remedy = match model {
-            Model::Polynomial(terms) if terms <= self.terms => return None,
-            Model::Polynomial(1) => Some("with `trend: \"constant\"`"),
-            Model::Polynomial(2) => self.for_trend,
-            Model::Breaks => Some(self.for_breaks),
+            FittedModel::Polynomial(terms) if terms <= self.terms => return None,
+            FittedModel::Polynomial(1) => Some("with `trend: \"constant\"`"),
+            FittedModel::Polynomial(2) => self.for_trend,
+            FittedModel::Breaks => Some(self.for_breaks),
             _ => None,
         };
-        Some(fitted_series(model, remedy))
+        Some(fitted_series_warning(model, remedy))
     }
 }
 
@@ -74,13 +75,13 @@ fn polynomial_removed(values: &[f64]) -> usize {
 
 /// The warning for a test of the residuals of `model`. `remedy` completes the hint "test the
 /// original series …".
-pub(super) fn fitted_series(model: Model, remedy: Option<&str>) -> Warning {
+pub(super) fn fitted_series_warning(model: FittedModel, remedy: Option<&str>) -> Warning {
     let removed = match model {
-        Model::Polynomial(..=1) => "its mean",
-        Model::Polynomial(_) => "a trend",
-        Model::Breaks => "a mean or trend with breaks",
-        Model::Regressors { .. } => "a regression on other series",
-        Model::Dynamics => "a model of its dynamics",
+        FittedModel::Polynomial(..=1) => "its mean",
+        FittedModel::Polynomial(_) => "a trend",
+        FittedModel::Breaks => "a mean or trend with breaks",
+        FittedModel::Regressors { .. } => "a regression on other series",
+        FittedModel::Dynamics => "a model of its dynamics",
     };
     let message =
         format!("{removed} was taken out of this series, which the p-value does not allow for");
@@ -95,6 +96,8 @@ pub(super) fn fitted_series(model: Model, remedy: Option<&str>) -> Warning {
 /// Warns if a method that uses only the lowest frequencies is given the residuals of a model of the
 /// dynamics, such as a fitted d. Such methods do hold for the residuals of other models.
 pub(super) fn check_spectral(call: &mut Call, y: &Series) {
-    let is_filtered = y.removed() == Some(Model::Dynamics);
-    call.check_design(|| is_filtered.then(|| fitted_series(Model::Dynamics, Some("in its place"))));
+    let is_filtered = y.removed_model() == Some(FittedModel::Dynamics);
+    call.check_design(|| {
+        is_filtered.then(|| fitted_series_warning(FittedModel::Dynamics, Some("in its place")))
+    });
 }

@@ -6,14 +6,14 @@
 pub(super) use super::args::*;
 pub(super) use super::call::Call;
 pub(super) use super::declare::{ItemByItem, LikeFirst, follows, prepared, step};
-pub(super) use super::known_dates::{KnownDates, dates_at, fractions_at, process_at};
+pub(super) use super::known_dates::{KnownDates, break_statistic_series, dates_at, fractions_at};
 pub(super) use super::notes;
 pub(super) use super::shortcut::Shortcut;
 pub(super) use super::stats_options::{step_options, with_fields};
 pub(super) use crate::caution::Caution;
-pub(super) use crate::data::{Date, Model, Part, Series};
+pub(super) use crate::data::{Date, FitComponent, FittedModel, Series};
 pub(super) use crate::text::Text;
 pub(super) use crate::value::{
-    Column, FieldRole, FunctionDraws, Grid, IntoValue, NoteTopic, ResultNote, Signature, StepError,
-    StepResult, Type, Value, WithTerms, record,
+    FieldRole, FunctionDraws, Grid, GridColumn, IntoValue, NoteTopic, ResultNote, Signature,
+    StepError, StepResult, Type, Value, WithTerms, record,
 };

@@ -1,8 +1,8 @@
 //! What the steps that fit a regression share: their regressors, and their kind of standard errors.
 //!
 //! A *step* is a built-in function of the script language. [`Regressors`] is the argument `x` as
-//! the script gave it. [`Aligned`] cuts it and the dependent series to their common dates, and
-//! names the *terms* (coefficients) of the model. [`Errors`] is the argument `errors`, which
+//! the script gave it. [`RegressionData`] cuts it and the dependent series to their common dates, and
+//! names the *terms* (coefficients) of the model. [`StandardErrors`] is the argument `errors`, which
 //! chooses a covariance estimator. A few helpers for the arguments of ARMA terms and bootstraps
 //! follow.
 //!
@@ -11,7 +11,7 @@
 
 use super::prelude::*;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
-use crate::value::Term;
+use crate::value::RegressionTerm;
 
 /// How far back a regressor is compared with the dependent series, to see if it is a lag of it.
 const LONGEST_OWN_LAG: usize = 24;
@@ -82,14 +82,14 @@ fn distinct_names(series: &[&Series], name_of: impl Fn(&Series) -> Text, noun: &
 }
 
 /// A dependent series and its regressors, cut to the dates that they share, with no missing value.
-pub(super) struct Aligned<'a> {
+pub(super) struct RegressionData<'a> {
     pub(super) y: Series,
     pub(super) x: Vec<Series>,
     /// The regressors before they were cut, with the names that the script gave them.
     given: Regressors<'a>,
 }
 
-impl<'a> Aligned<'a> {
+impl<'a> RegressionData<'a> {
     /// Aligns `y` with the regressors in the argument `x`.
     pub(super) fn new(call: &mut Call, y: &Series, x: Option<Regressors<'a>>) -> StepResult<Self> {
         Self::from_argument(call, y, x, "x")
@@ -124,13 +124,13 @@ impl<'a> Aligned<'a> {
         let all = [&[y], &given.series[..]].concat();
         let mut x = Series::align(&all).map_err(|message| StepError::new(message).at(argument))?;
         let y = x.remove(0);
-        Observed::new(&y).map_err(|error| error.at("y"))?;
+        VaryingSeries::new(&y).map_err(|error| error.at("y"))?;
         let check = |x: &Series| {
             x.require_complete()?;
             refuse_rounding(x.is_constant_but_for_rounding(), "constant")
         };
         x.iter().try_for_each(check).map_err(|error| error.at(argument))?;
-        call.warnings.extend(mixed_spacing(all, &y));
+        call.warnings.extend(alignment_warning(all, &y));
         Ok(Self { y, x, given })
     }
 
@@ -147,8 +147,9 @@ impl<'a> Aligned<'a> {
 
     /// Describes the deterministic terms and then the regressors for tables, which show their names
     /// and use their series to match the rows of different models.
-    pub(super) fn shown_terms(&self, trend: Trend) -> Vec<Term> {
-        let term = |name, series, column| Term { series, column, ..Term::named(name) };
+    pub(super) fn shown_terms(&self, trend: Trend) -> Vec<RegressionTerm> {
+        let term =
+            |name, series, column| RegressionTerm { series, column, ..RegressionTerm::named(name) };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
         let regressor = |(name, (&series, column)): (Text, (&&Series, &Series))| {
             let is_named = !self.given.keys.is_empty() || series.name().is_chosen();
@@ -185,35 +186,35 @@ impl<'a> Aligned<'a> {
 
     /// The kind of model that a regression on these regressors and `trend` is. Its residuals keep
     /// this, so that a later test of them can warn if its p-value does not hold.
-    pub(super) fn model(&self, trend: Trend) -> Model {
+    pub(super) fn model(&self, trend: Trend) -> FittedModel {
         match self.x.len() {
-            0 => Model::Polynomial(trend.terms()),
-            _ => Model::Regressors { has_own_lag: self.has_own_lag() },
+            0 => FittedModel::Polynomial(trend.terms()),
+            _ => FittedModel::Regressors { has_own_lag: self.has_own_lag() },
         }
     }
 }
 
 /// A warning if aligning the `inputs` dropped many dates of one of them, or if their time zones put
 /// the alignment in doubt. `matched` is any of the aligned series.
-pub(crate) fn mixed_spacing<'a>(
+pub(crate) fn alignment_warning<'a>(
     inputs: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
     matched: &Series,
 ) -> Option<Warning> {
     let mut inputs = inputs.into_iter();
-    if let Some(warning) = doubtful_zones(inputs.clone()) {
+    if let Some(warning) = time_zone_warning(inputs.clone()) {
         return Some(warning);
     }
-    let message = inputs.find_map(|series| series.thinned_to(matched))?;
+    let message = inputs.find_map(|series| series.thinning_warning(matched))?;
     let hint =
         "match the dates before any `diff` or `lag`, with `align(one, to: other)` or `aggregate`";
     Some(Warning::new(Caution::MixedSpacing, message).hint(hint))
 }
 
 /// A warning if the time zones of these series leave it in doubt which of their dates belong together.
-pub(crate) fn doubtful_zones<'a>(
+pub(crate) fn time_zone_warning<'a>(
     inputs: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
 ) -> Option<Warning> {
-    let doubt = Series::zone_doubt(inputs.into_iter())?;
+    let doubt = Series::zone_warning(inputs.into_iter())?;
     Some(Warning::new(Caution::DoubtfulReading, doubt.message).hint(doubt.hint))
 }
 
@@ -262,15 +263,18 @@ pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
 /// Both record that they come from a fit of `model`.
 pub(super) fn fitted_and_residuals(
     y: &Series,
-    model: Model,
+    model: FittedModel,
     residuals: Vec<f64>,
 ) -> (Series, Series) {
     let fitted = y.values().iter().zip(&residuals).map(|(value, residual)| value - residual);
-    (y.part(Part::Fitted, model, fitted.collect()), y.part(Part::Residuals, model, residuals))
+    (
+        y.fit_component(FitComponent::Fitted, model, fitted.collect()),
+        y.fit_component(FitComponent::Residuals, model, residuals),
+    )
 }
 
 // The argument `errors`, which chooses the estimator of the coefficients' covariance.
-choice!(enum Errors {
+choice!(enum StandardErrors {
     "classical" => Classical,
     "white" => White,
     "newey_west" => NeweyWest,
@@ -281,19 +285,19 @@ choice!(enum Errors {
 
 /// The argument `errors` of `bai_perron`, which does not offer "hc2" and "hc3".
 #[derive(Clone, Copy)]
-pub(crate) struct BasicErrors(pub(super) Errors);
+pub(crate) struct BasicErrors(pub(super) StandardErrors);
 
 const BASIC_ERRORS: &[&str] = &["classical", "white", "newey_west", "andrews"];
 
 from_value! { BasicErrors as Type::Choice(BASIC_ERRORS), |value|
     Value::Text(text) if BASIC_ERRORS.contains(&&*text.as_str()) => {
-        Self(Errors::from_value(value)?)
+        Self(StandardErrors::from_value(value)?)
     },
 }
 
-impl Errors {
+impl StandardErrors {
     /// The estimator for `stats`, with the options `lags` and `prewhiten` if it has them.
-    pub(super) fn with(self, lags: Option<usize>, prewhiten: bool) -> ErrorModel {
+    pub(super) fn error_model(self, lags: Option<usize>, prewhiten: bool) -> ErrorModel {
         match self {
             Self::Classical => ErrorModel::Classical,
             Self::White => ErrorModel::White,
@@ -327,6 +331,6 @@ impl Errors {
             Self::Andrews => &["Andrews1991"],
         };
         call.cite_only(&[works, estimator_works].concat());
-        Ok(self.with(lags, prewhiten))
+        Ok(self.error_model(lags, prewhiten))
     }
 }

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::prelude::*;
-use crate::data::Name;
+use crate::data::SeriesName;
 
 const NUMBERS: Type = Type::List(&Type::Number);
 
@@ -31,7 +31,7 @@ impl<'a> FromValue<'a> for Sequence<'a> {
 
 follows! {
     /// A result that is a series if the first argument is one, and a list if that is a list.
-    Alike(0) { Type::Series => Type::Series, NUMBERS => NUMBERS }
+    LikeSequence(0) { Type::Series => Type::Series, NUMBERS => NUMBERS }
 }
 
 impl<'a> Sequence<'a> {
@@ -43,21 +43,21 @@ impl<'a> Sequence<'a> {
 
     /// Makes a result of `values`: a list for a list, and for a series one with the same dates,
     /// whose name has `remark` added, as in "gdp, cumulated".
-    pub(super) fn with(&self, values: Vec<f64>, remark: &str) -> Alike {
-        let rename = |name: &Name| name.qualified(|| remark.to_owned());
-        Alike(match self.series {
+    pub(super) fn with_values(&self, values: Vec<f64>, remark: &str) -> LikeSequence {
+        let rename = |name: &SeriesName| name.with_remark(|| remark.to_owned());
+        LikeSequence(match self.series {
             Some(series) => series.with_values(values).renamed(rename).into_value(),
             None => values.into_value(),
         })
     }
 }
 
-impl Alike {
+impl LikeSequence {
     /// Forgets that the series was the residuals or fitted values of a model, after a transform
     /// that destroys their properties.
     pub(super) fn unfitted(self) -> Self {
         match self.0 {
-            Value::Series(series) => Self(series.unfitted().into_value()),
+            Value::Series(series) => Self(series.without_fit().into_value()),
             list => Self(list),
         }
     }
@@ -113,7 +113,7 @@ impl Matched {
                 .hint("`series(…)` makes a series of a list, and `.values` a list of a series"));
         }
         let series = Series::align(&unaligned)?;
-        call.warnings.extend(super::mixed_spacing(unaligned, &series[0]));
+        call.warnings.extend(super::alignment_warning(unaligned, &series[0]));
         Ok(Self { arguments, length: Some(series[0].len()), series })
     }
 
@@ -132,17 +132,17 @@ impl Matched {
     }
 
     /// How the name of a resulting series refers to an argument: by its name, or by its number.
-    pub(super) fn name(&self, argument: usize) -> Name {
+    pub(super) fn name(&self, argument: usize) -> SeriesName {
         match &self.arguments[argument] {
             MatchedArgument::Series(index) => self.series[*index].name(),
-            _ => Name::new(Value::Number(self.values(argument)[0]).label()),
+            _ => SeriesName::new(Value::Number(self.values(argument)[0]).label()),
         }
     }
 
     /// Wraps one value for each item as a series if any argument is one, else as a list if any is
     /// one, else as a number. `name` names the series. A value may be missing only where an
     /// argument's is.
-    pub(super) fn result(&self, values: Vec<f64>, name: impl FnOnce() -> Name) -> ItemByItem {
+    pub(super) fn result(&self, values: Vec<f64>, name: impl FnOnce() -> SeriesName) -> ItemByItem {
         ItemByItem(match (self.series.is_empty(), self.length) {
             (false, _) => Series::made_of(&self.series, values, name).into_value(),
             (true, Some(_)) => values.into_value(),

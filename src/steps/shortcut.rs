@@ -18,7 +18,7 @@ pub(crate) enum Shortcut {
     /// The result depends on no number, but only on a length or on dates.
     Unchanging,
     /// The result is a slice of the first argument that starts at this index.
-    Stretch(usize),
+    Slice(usize),
     /// The result is [`crate::stats::numeric::sum`] of the first argument.
     Sum,
     /// The kernel computes the result from the first argument.

@@ -8,9 +8,9 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Disk, Job, RESULTS, Request, Resources, World, on_pool};
+use super::{Disk, Job, RESULTS, RunOptions, StudyRequest, World, on_thread_pool};
 use crate::diagnostic::render_all;
-use crate::eval::Share;
+use crate::eval::ShardMode;
 
 /// A script to run. Running it reads its files, and writes nothing.
 ///
@@ -21,7 +21,7 @@ use crate::eval::Share;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Study {
-    request: Request,
+    request: StudyRequest,
     /// The number of threads, or 0 for one on each core.
     threads: usize,
 }
@@ -41,7 +41,10 @@ pub struct Error(String);
 impl Study {
     /// Makes a study of the script in this `.pipe` file. Nothing is read until [`Study::run`].
     pub fn new(script: impl Into<PathBuf>) -> Self {
-        Self { request: Request { script: script.into(), ..Request::default() }, threads: 0 }
+        Self {
+            request: StudyRequest { script: script.into(), ..StudyRequest::default() },
+            threads: 0,
+        }
     }
 
     /// Gives a `param` a value, written as for `--set`.
@@ -74,7 +77,7 @@ impl Study {
     pub(super) fn run_in(&self, world: Arc<dyn World>) -> Result<Output, Error> {
         let work = || {
             let mut job = Job::open_in(world, &self.request);
-            let run = job.run(&Share::All, Resources::default());
+            let run = job.run(&ShardMode::All, RunOptions::default());
             let warnings = render_all(&job.messages, &job.sources, false);
             match run {
                 Some(run) if run.unmet.is_empty() => {
@@ -84,7 +87,7 @@ impl Study {
                 None => Err(warnings),
             }
         };
-        on_pool(self.threads, work).flatten().map_err(Error)
+        on_thread_pool(self.threads, work).flatten().map_err(Error)
     }
 }
 

@@ -22,7 +22,7 @@ const LONGEST_TEXT: usize = 70;
 const LONGEST_LIST: usize = 12;
 
 /// One value that differs between two sets of results.
-pub(crate) struct Change {
+pub(crate) struct ValueChange {
     /// Where the value is, such as `tests[k: 3].p_value`.
     path: String,
     /// What happened to the value: "added", "removed", or "old -> new".
@@ -32,7 +32,7 @@ pub(crate) struct Change {
     pub(crate) callout: Option<String>,
 }
 
-impl Change {
+impl ValueChange {
     /// Whether the change only adds a field to a result that was there before, as a later version
     /// may.
     pub(crate) fn is_new_field(&self) -> bool {
@@ -40,7 +40,7 @@ impl Change {
     }
 }
 
-impl fmt::Display for Change {
+impl fmt::Display for ValueChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.path, self.description)?;
         self.callout.iter().try_for_each(|callout| write!(f, "  [{callout}]"))
@@ -49,7 +49,7 @@ impl fmt::Display for Change {
 
 /// The differences between the values of two `results.json`. `levels` are the significance levels
 /// that earn stars; a p-value that crosses one is called out.
-pub(crate) fn in_values(old: &Json, new: &Json, levels: &[f64]) -> Vec<Change> {
+pub(crate) fn in_values(old: &Json, new: &Json, levels: &[f64]) -> Vec<ValueChange> {
     let mut differ = ValueDiffer { levels, changes: Vec::new() };
     differ.compare("", "", &old["values"], &new["values"], 0.0);
     differ.changes
@@ -145,12 +145,12 @@ fn format_distinctly((old, new): (f64, f64)) -> (String, String) {
 struct ValueDiffer<'a> {
     /// The significance levels that earn stars. If there are none, 10%, 5% and 1% are used.
     levels: &'a [f64],
-    changes: Vec<Change>,
+    changes: Vec<ValueChange>,
 }
 
 impl ValueDiffer<'_> {
     fn push(&mut self, path: &str, description: String, callout: Option<String>) {
-        self.changes.push(Change { path: path.to_owned(), description, callout });
+        self.changes.push(ValueChange { path: path.to_owned(), description, callout });
     }
 
     /// Compares two values of which one may be absent, and so was added or removed.

@@ -12,8 +12,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::world::{World, WorldFiles};
-use super::{Job, Request, Settings, paths, results};
-use crate::check::Files;
+use super::{Job, Settings, StudyRequest, paths, results};
+use crate::check::ScriptFiles;
 
 /// The real file system, environment variables and clock.
 pub(crate) struct Disk {
@@ -83,23 +83,23 @@ impl World for Disk {
 }
 
 /// Lets the language server check the files that the editor does not have open.
-impl Files for Disk {
-    fn script(&self, path: &Path) -> Result<String, String> {
-        WorldFiles::new(self).script(path)
+impl ScriptFiles for Disk {
+    fn read_script(&self, path: &Path) -> Result<String, String> {
+        WorldFiles::new(self).read_script(path)
     }
 
-    fn identity(&self, path: &Path) -> PathBuf {
-        WorldFiles::new(self).identity(path)
+    fn canonical_path(&self, path: &Path) -> PathBuf {
+        WorldFiles::new(self).canonical_path(path)
     }
 
-    fn missing(&self, path: &Path) -> Option<Vec<String>> {
-        WorldFiles::new(self).missing(path)
+    fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
+        WorldFiles::new(self).siblings_if_missing(path)
     }
 }
 
 impl Job {
     /// Reads a script and its settings from the disk, and checks the script.
-    pub(crate) fn open(request: &Request) -> Self {
+    pub(crate) fn open(request: &StudyRequest) -> Self {
         Self::open_in(Arc::new(Disk::default()), request)
     }
 }
@@ -114,7 +114,7 @@ impl Settings {
 
 /// Reads and decodes a script on the disk. An error does not name the file.
 pub(crate) fn read_script(path: &Path) -> Result<String, String> {
-    Disk::default().read_script(path)
+    World::read_script(&Disk::default(), path)
 }
 
 /// Reads a file on the disk that may be as large as a data file. An error names the file.
@@ -134,6 +134,6 @@ pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path>
 }
 
 /// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
-pub(crate) fn as_the_user_knows_it(path: &Path) -> io::Result<PathBuf> {
+pub(crate) fn absolute_by_user_folders(path: &Path) -> io::Result<PathBuf> {
     paths::absolute_through_user_links(&Disk::default(), path)
 }

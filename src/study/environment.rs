@@ -16,9 +16,9 @@ use super::paths::relative_to_script;
 use super::progress::Progress;
 use super::world::World;
 use crate::data::{self, Memo};
-use crate::diagnostic::{Diagnostic, Severity, Source};
+use crate::diagnostic::{Diagnostic, ScriptSource, Severity};
 use crate::eval::{CacheKey, RunEnvironment};
-use crate::steps::Counter;
+use crate::steps::ProgressCounter;
 
 /// A file of at least this size is hashed on a thread of its own, since hashing takes as long as
 /// parsing.
@@ -32,7 +32,7 @@ pub(super) struct StudyEnvironment<'a> {
     world: &'a dyn World,
     /// The scripts, the main one first. The path of a data file is relative to the script that
     /// names it.
-    sources: &'a [Source],
+    sources: &'a [ScriptSource],
     cache: Option<Cache>,
     shows_progress: bool,
     progress: Progress,
@@ -40,13 +40,13 @@ pub(super) struct StudyEnvironment<'a> {
     /// could not be read has none.
     data: Mutex<BTreeMap<PathBuf, Vec<PendingHash>>>,
     /// The files that were read most recently, with what has been parsed of them.
-    recent: Memo<PathBuf, Result<Arc<data::Source>, String>>,
+    recent: Memo<PathBuf, Result<Arc<data::DataSource>, String>>,
 }
 
 impl<'a> StudyEnvironment<'a> {
     pub(super) fn new(
         world: &'a dyn World,
-        sources: &'a [Source],
+        sources: &'a [ScriptSource],
         cache: Option<Cache>,
         shows_progress: bool,
     ) -> Self {
@@ -106,16 +106,16 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.world.now()
     }
 
-    fn read(&self, source: usize, name: &str) -> Result<Arc<data::Source>, String> {
+    fn read(&self, source: usize, name: &str) -> Result<Arc<data::DataSource>, String> {
         let path = self.sources[source].resolve(name);
         let file = self.recent.get(path.clone(), || {
             let bytes = self.world.read_data(&path).map(Arc::new);
             let pending = bytes.as_ref().ok().map(start_hashing);
             let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
             data.entry(path).or_default().extend(pending);
-            Ok(Arc::new(data::Source::new(bytes?)))
+            Ok(Arc::new(data::DataSource::new(bytes?)))
         });
-        data::Source::make_room(&self.recent);
+        data::DataSource::evict_old_files(&self.recent);
         file
     }
 
@@ -149,11 +149,11 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.progress.rename(name);
     }
 
-    fn count_progress(&self, unit: &'static str, total: u64) -> Counter {
+    fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter {
         self.progress.count(unit, 0, total)
     }
 
-    fn count_replications(&self, name: &str, done: u64, total: u64) -> Counter {
+    fn count_replications(&self, name: &str, done: u64, total: u64) -> ProgressCounter {
         if self.shows_progress && done > 0 {
             self.progress.say(&format!("{name}: resuming after {done} of {total} replications"));
         }

@@ -16,7 +16,7 @@ const FORMAT: u64 = 1;
 
 /// The JSON of every top-level name and its value. If `with_sources` is true, each series also
 /// lists the data files that gave it its dates.
-pub(crate) fn whole_values(values: &[(String, Value)], with_sources: bool) -> Json {
+pub(crate) fn values_as_exact_json(values: &[(String, Value)], with_sources: bool) -> Json {
     let values = object(values.iter().map(|(name, value)| (name, value)), with_sources);
     json!({ "format": FORMAT, "values": values })
 }
@@ -93,7 +93,7 @@ fn to_exact_json(value: &Value, with_sources: bool) -> Json {
             })
         }
         Value::Table(table) => {
-            let (columns, rows) = table.flat();
+            let (columns, rows) = table.to_data();
             let row = |row: Vec<Json>| columns.iter().cloned().zip(row).collect::<Json>();
             json!({ "type": "table", "columns": columns, "rows": rows.into_iter().map(row).collect::<Json>() })
         }

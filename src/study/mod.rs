@@ -42,32 +42,32 @@ use std::sync::Arc;
 pub use api::{Error, Output, Study};
 use cache::Cache;
 pub(crate) use disk::{
-    Disk, as_the_user_knows_it, changed_since, link_out_of, read_data, read_script,
+    Disk, absolute_by_user_folders, changed_since, link_out_of, read_data, read_script,
 };
 use environment::StudyEnvironment;
-pub(crate) use exact_json::whole_values;
-pub(crate) use folder::{Finding, Leeway, audit, has_unedited_results, publish};
+pub(crate) use exact_json::values_as_exact_json;
+pub(crate) use folder::{AuditTolerance, FileFinding, audit, has_unedited_results, publish};
 pub(crate) use layouts::adopt_layout;
 pub(crate) use paths::folder_of;
 pub(crate) use progress::Progress;
 pub(crate) use results::{RESULTS, read_results, stored_request};
-pub(crate) use settings::{Settings, Slurm, is_litter};
+pub(crate) use settings::{Settings, Slurm, is_hidden_or_backup};
 pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds, moves_little};
 pub(crate) use warnings::changed_warnings;
 use world::{World, WorldFiles};
-pub(crate) use writing::{sweep, write_whole};
+pub(crate) use writing::{remove_stale_temporaries, write_atomically};
 
 use crate::check::program::{Program, ShardStage};
-use crate::diagnostic::{Diagnostic, Source};
-use crate::eval::{self, Evaluated, Share};
-use crate::report::{self, Caveat, Findings, Rendered};
+use crate::diagnostic::{Diagnostic, ScriptSource};
+use crate::eval::{self, Evaluated, ShardMode};
+use crate::report::{self, Findings, Rendered, ReportedWarning};
 use crate::stats::numeric::SearchProbe;
 use crate::value::Value;
 use crate::{check, limits};
 
 /// Which script to run, and with which parameters and seed.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Request {
+pub(crate) struct StudyRequest {
     pub(crate) script: PathBuf,
     /// The name of each parameter that `--set` gives, with its value as typed.
     pub(crate) set: Vec<(String, String)>,
@@ -77,7 +77,7 @@ pub(crate) struct Request {
 
 /// Whether a run uses a cache and shows its progress. Neither changes a result.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Resources<'a> {
+pub(crate) struct RunOptions<'a> {
     /// The output folder whose cache to use, or `None` for no cache.
     pub(crate) cache_in: Option<&'a Path>,
     pub(crate) shows_progress: bool,
@@ -88,10 +88,10 @@ pub(crate) struct Resources<'a> {
 pub(crate) struct Job {
     /// Where the job reads its files and the clock.
     world: Arc<dyn World>,
-    pub(crate) request: Request,
+    pub(crate) request: StudyRequest,
     /// The texts that messages point into: the main script first, then its imports and the values
     /// of `--set`.
-    pub(crate) sources: Vec<Source>,
+    pub(crate) sources: Vec<ScriptSource>,
     /// The errors, warnings and notes that have not been shown yet.
     pub(crate) messages: Vec<Diagnostic>,
     /// Every file that the study has tried to read, which `run --watch` watches.
@@ -99,13 +99,13 @@ pub(crate) struct Job {
     pub(crate) settings: Settings,
     /// The warnings about results so far. They are kept for the report after `messages` has been
     /// shown and emptied.
-    caveats: Vec<Caveat>,
+    caveats: Vec<ReportedWarning>,
     /// The checked program, or `None` if the script or the settings have an error.
     program: Option<Program>,
 }
 
 /// A finished run.
-pub(crate) struct Run {
+pub(crate) struct FinishedRun {
     /// The contents of `results.json`.
     pub(crate) results: serde_json::Value,
     /// The output files, `results.json` included, and the text for the terminal.
@@ -121,7 +121,7 @@ pub(crate) type Hashes = std::collections::BTreeMap<String, String>;
 
 impl Job {
     /// Reads a script, its imports and its settings from `world`, and checks the script.
-    fn open_in(world: Arc<dyn World>, request: &Request) -> Self {
+    fn open_in(world: Arc<dyn World>, request: &StudyRequest) -> Self {
         let files = WorldFiles::new(&*world);
         let check::Analysis { sources, mut program, problems: mut messages, .. } =
             check::analyse(&request.script, &request.set, &files);
@@ -141,12 +141,12 @@ impl Job {
     }
 
     /// Whether the script and its settings have no errors, so that the job can run.
-    pub(crate) fn is_sound(&self) -> bool {
+    pub(crate) fn can_run(&self) -> bool {
         self.program.is_some()
     }
 
     /// The warnings about results, less those that the script accepts with `accept`.
-    pub(crate) fn open_caveats(&self) -> impl Iterator<Item = &Caveat> {
+    pub(crate) fn unaccepted_caveats(&self) -> impl Iterator<Item = &ReportedWarning> {
         self.caveats.iter().filter(|caveat| !caveat.doubt.is_accepted)
     }
 
@@ -166,7 +166,11 @@ impl Job {
     }
 
     /// Runs the program, and gives its values with the hashes of the data files that it read.
-    fn evaluate(&mut self, share: &Share, resources: Resources) -> Option<(Evaluated, Hashes)> {
+    fn evaluate(
+        &mut self,
+        share: &ShardMode,
+        resources: RunOptions,
+    ) -> Option<(Evaluated, Hashes)> {
         let program = self.program.as_ref()?;
         let cache = resources.cache_in.map(|output| Cache::within(output, &*self.world));
         let environment =
@@ -179,7 +183,7 @@ impl Job {
     }
 
     /// Computes and renders everything, and writes nothing but the cache.
-    pub(crate) fn run(&mut self, share: &Share, resources: Resources) -> Option<Run> {
+    pub(crate) fn run(&mut self, share: &ShardMode, resources: RunOptions) -> Option<FinishedRun> {
         let (evaluated, data) = self.evaluate(share, resources)?;
         let _progress = Progress::begin("laying out the report", resources.shows_progress);
         self.render(evaluated, &data).map_err(|error| self.messages.push(*error)).ok()
@@ -188,21 +192,24 @@ impl Job {
     /// Runs the whole study without the cache, on new threads to which `probe` is attached. The
     /// probe moves the result of each numerical search by its precision, so that `verify` can see
     /// which numbers depend on that.
-    pub(crate) fn run_probed(&mut self, probe: &Arc<SearchProbe>) -> Result<Option<Run>, String> {
+    pub(crate) fn run_probed(
+        &mut self,
+        probe: &Arc<SearchProbe>,
+    ) -> Result<Option<FinishedRun>, String> {
         let (probe, threads) = (Arc::clone(probe), rayon::current_num_threads());
-        let resources = Resources { cache_in: None, shows_progress: true };
-        on_new_threads(threads, move || probe.attach(), || self.run(&Share::All, resources))
+        let resources = RunOptions { cache_in: None, shows_progress: true };
+        on_new_threads(threads, move || probe.attach(), || self.run(&ShardMode::All, resources))
     }
 
     /// Renders the output files. An error points at the binding or the report item that caused it.
-    fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
+    fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<FinishedRun, Box<Diagnostic>> {
         let program = self.program.as_ref().expect("only a sound script is evaluated");
         let findings = Findings {
             study: &self.request.script.file_stem().unwrap_or_default().to_string_lossy(),
             report: evaluated.report.as_ref(),
             values: &evaluated.values,
             references: &evaluated.references,
-            caveats: self.open_caveats().collect(),
+            caveats: self.unaccepted_caveats().collect(),
             style: &self.settings.style,
             templates: &self.settings.templates,
         };
@@ -218,7 +225,7 @@ impl Job {
         })?;
         let results = results::document(self, program, &evaluated.values, data);
         rendered.files.insert(RESULTS.to_owned(), format!("{results:#}\n").into());
-        Ok(Run { results, rendered, unmet: evaluated.unmet, values: evaluated.values })
+        Ok(FinishedRun { results, rendered, unmet: evaluated.unmet, values: evaluated.values })
     }
 
     /// The hash of each script file.
@@ -237,7 +244,7 @@ impl Job {
 
 /// Does `work` on a new thread pool, whose stacks are deep enough for any script within the limits.
 /// If `threads` is 0, the pool has one thread for each core.
-pub(crate) fn on_pool<T: Send>(
+pub(crate) fn on_thread_pool<T: Send>(
     threads: usize,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, String> {

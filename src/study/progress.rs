@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
-use crate::steps::Counter;
+use crate::steps::ProgressCounter;
 
 /// The line first appears after this long, so that quick work shows nothing.
 const DELAY: Duration = Duration::from_secs(1);
@@ -37,7 +37,7 @@ struct CountedTask {
 struct Activity {
     name: String,
     began: Instant,
-    /// The tasks that are being counted, the outermost first. A task ends when its `Counter` is
+    /// The tasks that are being counted, the outermost first. A task ends when its `ProgressCounter` is
     /// dropped.
     tasks: Vec<Weak<CountedTask>>,
 }
@@ -75,7 +75,7 @@ impl Progress {
 
     /// Starts to count `total` pieces of work, of which `done` are done already. The caller reports
     /// further pieces to the function that this gives.
-    pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> Counter {
+    pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> ProgressCounter {
         let Some(display) = self.0.as_ref().filter(|_| total > 1) else { return Box::new(drop) };
         let task = Arc::new(CountedTask {
             unit,

@@ -12,7 +12,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::hashing::{hash, text_hash};
 use super::world::World;
-use super::{Hashes, Job, Request, warnings};
+use super::{Hashes, Job, StudyRequest, warnings};
 use crate::check::program::Program;
 use crate::data::{Date, Frequency, Series};
 use crate::value::Value;
@@ -44,7 +44,7 @@ pub(super) fn document(
         "scripts": job.script_hashes(),
         "data": data,
     });
-    let Request { set, seed, .. } = &job.request;
+    let StudyRequest { set, seed, .. } = &job.request;
     if !set.is_empty() {
         inputs["overrides"]["set"] = json!(set.iter().cloned().collect::<Hashes>());
     }
@@ -70,10 +70,10 @@ pub(crate) fn read_results(bytes: &[u8], name: &str) -> Result<Json, String> {
 
 /// The request that produced stored results: the script, with the `--set` and `--seed` that were
 /// used.
-pub(crate) fn stored_request(script: &Path, results: &Json) -> Request {
+pub(crate) fn stored_request(script: &Path, results: &Json) -> StudyRequest {
     let overrides = &results["inputs"]["overrides"];
     let set = overrides["set"].as_object().into_iter().flatten();
-    Request {
+    StudyRequest {
         script: script.to_owned(),
         set: set
             .filter_map(|(name, value)| Some((name.clone(), value.as_str()?.to_owned())))

@@ -12,7 +12,7 @@ use serde::Deserialize;
 
 use super::paths::{escaping_link, folder_of, leads_into};
 use super::world::World;
-use crate::report::{OwnTemplates, Style};
+use crate::report::{Style, UserTemplates};
 
 /// The contents of `fracpipe.toml`, with a default for whatever it leaves out.
 #[derive(Default, Deserialize)]
@@ -22,7 +22,7 @@ pub(crate) struct Settings {
     pub(crate) slurm: Slurm,
     /// The files of the style's templates folder, by name.
     #[serde(skip)]
-    pub(crate) templates: OwnTemplates,
+    pub(crate) templates: UserTemplates,
 }
 
 /// What to ask of Slurm for each job. Whatever is left out is the cluster's default.
@@ -71,7 +71,7 @@ fn read_text(world: &dyn World, path: &Path) -> Result<String, String> {
 }
 
 /// Whether a file name is that of a hidden file, or of an editor's backup.
-pub(crate) fn is_litter(name: &OsStr) -> bool {
+pub(crate) fn is_hidden_or_backup(name: &OsStr) -> bool {
     let name = name.to_string_lossy();
     name.starts_with(['.', '#']) || name.ends_with('~')
 }
@@ -84,7 +84,7 @@ fn read_templates(
     folder: &Path,
     settings: &Path,
     inputs: &mut Vec<PathBuf>,
-) -> Result<OwnTemplates, String> {
+) -> Result<UserTemplates, String> {
     let refusal = |link: &Path| {
         format!(
             "`{}` is a link out of the study's folder, which templates may not follow; \
@@ -106,8 +106,8 @@ fn read_templates(
             error.kind()
         )
     })?;
-    let mut templates = OwnTemplates::new();
-    for name in names.iter().filter(|name| !is_litter(name)) {
+    let mut templates = UserTemplates::new();
+    for name in names.iter().filter(|name| !is_hidden_or_backup(name)) {
         let path = folder.join(name);
         if world.is_file(&path) {
             let text = if leads_into(world, study, &path) || leads_into(world, folder, &path) {

@@ -7,8 +7,8 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::diagnostic::{Diagnostic, Severity, Source};
-use crate::report::Caveat;
+use crate::diagnostic::{Diagnostic, ScriptSource, Severity};
+use crate::report::ReportedWarning;
 use crate::suggest::cut_short;
 
 /// The most characters of a call that are quoted.
@@ -16,12 +16,13 @@ const LONGEST_CALL: usize = 80;
 
 /// Picks the warnings about results from `messages`. Each quotes the call that it is about, since a
 /// line number would change the output at every edit of the script.
-pub(super) fn caveats(messages: &[Diagnostic], sources: &[Source]) -> Vec<Caveat> {
+pub(super) fn caveats(messages: &[Diagnostic], sources: &[ScriptSource]) -> Vec<ReportedWarning> {
     let caveat = |message: &Diagnostic| {
-        let doubt = message.doubt.as_deref().filter(|_| message.severity == Severity::Warning)?;
+        let doubt =
+            message.warning_details.as_deref().filter(|_| message.severity == Severity::Warning)?;
         let call = message.span.and_then(|span| sources.get(span.source)?.text.get(span.range()));
         let call = call.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
-        Some(Caveat {
+        Some(ReportedWarning {
             call: cut_short(&call, LONGEST_CALL),
             message: message.message.clone(),
             hint: message.hint.clone(),
@@ -32,8 +33,8 @@ pub(super) fn caveats(messages: &[Diagnostic], sources: &[Source]) -> Vec<Caveat
 }
 
 /// A caveat as an item of `warnings` in `results.json`.
-pub(super) fn to_json(caveat: &Caveat) -> Json {
-    let Caveat { call, message, doubt, .. } = caveat;
+pub(super) fn to_json(caveat: &ReportedWarning) -> Json {
+    let ReportedWarning { call, message, doubt, .. } = caveat;
     json!({
         "name": doubt.caution.name(),
         "binding": doubt.binding,

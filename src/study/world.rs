@@ -17,7 +17,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::check::Files;
+use crate::check::ScriptFiles;
 use crate::{data, limits};
 
 /// At most this many files of a folder are searched for a name that resembles a missing file's.
@@ -84,17 +84,17 @@ impl<'a> WorldFiles<'a> {
     }
 }
 
-impl Files for WorldFiles<'_> {
-    fn script(&self, path: &Path) -> Result<String, String> {
+impl ScriptFiles for WorldFiles<'_> {
+    fn read_script(&self, path: &Path) -> Result<String, String> {
         self.requested.borrow_mut().push(path.to_owned());
         self.world.read_script(path)
     }
 
-    fn identity(&self, path: &Path) -> PathBuf {
+    fn canonical_path(&self, path: &Path) -> PathBuf {
         self.world.canonical(path).unwrap_or_else(|_| path.to_owned())
     }
 
-    fn missing(&self, path: &Path) -> Option<Vec<String>> {
+    fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
         self.requested.borrow_mut().push(path.to_owned());
         if self.world.exists(path) {
             return None;

@@ -25,7 +25,7 @@ pub(super) fn temporary<T>(
 }
 
 /// Writes `bytes` to a new temporary file in `folder`. The file is locked while it is open, which
-/// tells [`sweep`] to leave it.
+/// tells [`remove_stale_temporaries`] to leave it.
 pub(super) fn write_temporary(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder)?;
     let mut file = temporary(folder, |path| File::create_new(path))?;
@@ -36,7 +36,7 @@ pub(super) fn write_temporary(folder: &Path, bytes: &[u8]) -> io::Result<NamedTe
 
 /// Replaces a file in one step, and only once its new bytes are on the disk. The file keeps its
 /// permissions.
-pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = folder_of(path);
     let file = write_temporary(folder, bytes)?;
     if let Ok(old) = fs::metadata(path) {
@@ -54,7 +54,7 @@ pub(super) fn sync_folder(folder: &Path) {
 }
 
 /// Deletes the temporary files in `folder` that no running program is writing.
-pub(crate) fn sweep(folder: &Path) {
+pub(crate) fn remove_stale_temporaries(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let is_in_use = || {
             File::open(entry.path())

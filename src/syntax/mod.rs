@@ -15,7 +15,9 @@ mod tree_builder;
 pub(crate) use format::format;
 pub(crate) use parse::{parse, parse_value};
 pub(crate) use tokens::{Token, TokenKind, tokens};
-pub(crate) use tree::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
+pub(crate) use tree::{
+    Argument, Binding, BlockExpr, Expr, ExprKind, Function, Identifier, Statement, TextPiece,
+};
 
 /// The words that have a meaning in the language. The order matters, since [`STATEMENT_WORDS`] is
 /// the first seven, and [`RESERVED_WORDS`] is all from `for` on.

@@ -10,7 +10,9 @@ use std::ops::Range;
 use pest::Parser;
 
 use super::tree_builder::SyntaxTreeBuilder;
-use super::{Expr, KEYWORDS, Name, Statement, Token, TokenKind, errors, opens_statement, tokens};
+use super::{
+    Expr, Identifier, KEYWORDS, Statement, Token, TokenKind, errors, opens_statement, tokens,
+};
 use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(pest_derive::Parser)]
@@ -100,8 +102,8 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
 
 /// The name that a statement with a syntax error seems to define. The checker then does not report
 /// each use of that name as a further mistake.
-fn defined_name(tokens: &[Token], source: usize) -> Option<Name> {
+fn defined_name(tokens: &[Token], source: usize) -> Option<Identifier> {
     let token = tokens.iter().find(|token| !matches!(token.text, "param" | "fn"))?;
     (token.kind == TokenKind::Word && !KEYWORDS.contains(&token.text))
-        .then(|| Name { text: token.text.to_owned(), span: Span::new(source, token.range()) })
+        .then(|| Identifier { text: token.text.to_owned(), span: Span::new(source, token.range()) })
 }

@@ -9,7 +9,7 @@ use crate::value::Operator;
 
 /// A name as the script writes it, with its place.
 #[derive(Clone, Debug)]
-pub(crate) struct Name {
+pub(crate) struct Identifier {
     pub(crate) text: String,
     pub(crate) span: Span,
 }
@@ -22,7 +22,7 @@ pub(crate) enum Statement {
     /// `import "common.pipe"`, with the path of the other script.
     Import(String, Span),
     /// `accept "gap", …`, with the names of the warnings to silence.
-    Accept(Vec<Name>),
+    Accept(Vec<Identifier>),
     /// `param name = value`, a binding that `--set` can replace.
     Param(Binding),
     /// `name = value`.
@@ -34,13 +34,13 @@ pub(crate) enum Statement {
     /// `report "Title" { … }`, with the items to show.
     Report { title: Expr, items: Vec<Expr> },
     /// A statement with a syntax error that seems to define this name.
-    Broken(Name),
+    Broken(Identifier),
 }
 
 /// A name with the expression that defines it.
 #[derive(Debug)]
 pub(crate) struct Binding {
-    pub(crate) name: Name,
+    pub(crate) name: Identifier,
     pub(crate) value: Expr,
 }
 
@@ -48,9 +48,9 @@ pub(crate) struct Binding {
 #[derive(Debug)]
 pub(crate) struct Function {
     /// The function's name. For an anonymous function it is the word `fn`.
-    pub(crate) name: Name,
+    pub(crate) name: Identifier,
     /// The parameters, each with its default if it has one.
-    pub(crate) params: Vec<(Name, Option<Expr>)>,
+    pub(crate) params: Vec<(Identifier, Option<Expr>)>,
     /// The bindings in the function's braces, before its last line.
     pub(crate) locals: Vec<Binding>,
     /// The expression that gives the function's value.
@@ -70,29 +70,29 @@ pub(crate) enum ExprKind {
     Number(f64),
     Bool(bool),
     Date(Date),
-    Text(Vec<Piece>),
+    Text(Vec<TextPiece>),
     Name(String),
     List(Vec<Expr>),
     /// `{key: value, …}`.
-    Map(Vec<(Name, Expr)>),
+    Map(Vec<(Identifier, Expr)>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
     /// The condition, and the values if it holds and if it does not.
     If(Box<[Expr; 3]>),
     /// `value.name`.
-    Field(Box<Expr>, Name),
+    Field(Box<Expr>, Identifier),
     /// `value[1]` or `value[d: 0.4]`.
     Index(Box<Expr>, Vec<Argument>),
-    Call(Name, Vec<Argument>),
-    Block(Box<Block>),
+    Call(Identifier, Vec<Argument>),
+    Block(Box<BlockExpr>),
     /// An anonymous function. It can stand only as an argument, or as the default of a parameter.
     Function(Box<Function>),
 }
 
 /// A part of a quoted text.
 #[derive(Debug)]
-pub(crate) enum Piece {
+pub(crate) enum TextPiece {
     /// Characters that stand as written.
     Written(String),
     /// A `{{ expression }}`, whose value goes into the text.
@@ -102,14 +102,14 @@ pub(crate) enum Piece {
 /// An argument of a call or an index, which is `name: value` or just a value.
 #[derive(Debug)]
 pub(crate) struct Argument {
-    pub(crate) name: Option<Name>,
+    pub(crate) name: Option<Identifier>,
     pub(crate) value: Expr,
 }
 
 /// A `for` or `simulate` block, as in `simulate 1000 for d in [0, 1] where d > 0 { … }`. It
 /// computes its bindings for each combination of the values of its loop variables.
 #[derive(Debug)]
-pub(crate) struct Block {
+pub(crate) struct BlockExpr {
     /// The number of replications of a `simulate` block, or `None` for a `for` block.
     pub(crate) reps: Option<Expr>,
     /// The loop variables, each with the expression that lists its values.
@@ -129,7 +129,9 @@ impl Expr {
             }
             ExprKind::Text(pieces) => pieces
                 .iter()
-                .filter_map(|piece| if let Piece::Insert(expr) = piece { Some(expr) } else { None })
+                .filter_map(
+                    |piece| if let TextPiece::Insert(expr) = piece { Some(expr) } else { None },
+                )
                 .collect(),
             ExprKind::List(items) => items.iter().collect(),
             ExprKind::Map(entries) => entries.iter().map(|(_, value)| value).collect(),

@@ -13,7 +13,9 @@ use pest::iterators::{Pair, Pairs};
 
 use super::errors::too_deep;
 use super::parse::Rule;
-use super::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
+use super::{
+    Argument, Binding, BlockExpr, Expr, ExprKind, Function, Identifier, Statement, TextPiece,
+};
 use crate::data::Date;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -80,8 +82,8 @@ impl SyntaxTreeBuilder {
         Span::new(self.source, start..start + pair.as_str().trim_end().len())
     }
 
-    fn name(&self, pair: &Pair<Rule>) -> Name {
-        Name { text: pair.as_str().to_owned(), span: self.span(pair) }
+    fn name(&self, pair: &Pair<Rule>) -> Identifier {
+        Identifier { text: pair.as_str().to_owned(), span: self.span(pair) }
     }
 
     /// Counts one more level of the tree, and fails beyond the limit. The caller that began the
@@ -132,7 +134,7 @@ impl SyntaxTreeBuilder {
     /// Builds a function from the pairs of its parameters, followed by the pair of its body.
     fn function(
         &self,
-        name: Name,
+        name: Identifier,
         mut inner: std::vec::IntoIter<Pair<Rule>>,
     ) -> BuildResult<Function> {
         let (locals, body) = match next(&mut inner.by_ref().rev()) {
@@ -327,7 +329,7 @@ impl SyntaxTreeBuilder {
     }
 
     /// Builds an entry of a map, whose key is a word or a quoted text.
-    fn entry(&self, pair: Pair<Rule>) -> BuildResult<(Name, Expr)> {
+    fn entry(&self, pair: Pair<Rule>) -> BuildResult<(Identifier, Expr)> {
         let mut inner = meaningful_parts(pair);
         let key = next(&mut inner);
         let key = if key.as_rule() == Rule::key { self.name(&key) } else { self.fixed_text(key)? };
@@ -352,7 +354,8 @@ impl SyntaxTreeBuilder {
         let mut span = self.span(&pair);
         span.end = span.start
             + pair.as_str().lines().next().unwrap_or_default().trim_end_matches([' ', '{']).len();
-        let mut block = Block { reps: None, axes: Vec::new(), filter: None, bindings: Vec::new() };
+        let mut block =
+            BlockExpr { reps: None, axes: Vec::new(), filter: None, bindings: Vec::new() };
         for part in meaningful_parts(pair) {
             match part.as_rule() {
                 Rule::operation => block.reps = Some(self.expression(part)?),
@@ -368,21 +371,23 @@ impl SyntaxTreeBuilder {
 
     /// Splits a quoted text into written pieces and `{{ }}` inserts. A text in triple quotes loses
     /// its common indentation, and the line breaks just inside its quotes.
-    fn text(&self, pair: Pair<Rule>) -> BuildResult<Vec<Piece>> {
+    fn text(&self, pair: Pair<Rule>) -> BuildResult<Vec<TextPiece>> {
         let is_long = pair.as_rule() == Rule::long_text;
         let margin = if is_long { margin(pair.as_str()) } else { 0 };
         let piece = |part: Pair<Rule>| match part.as_rule() {
-            Rule::insert => self.expression(next(&mut meaningful_parts(part))).map(Piece::Insert),
-            _ => Ok(Piece::Written(unindent(part.as_str(), margin).replace("\\\"", "\""))),
+            Rule::insert => {
+                self.expression(next(&mut meaningful_parts(part))).map(TextPiece::Insert)
+            }
+            _ => Ok(TextPiece::Written(unindent(part.as_str(), margin).replace("\\\"", "\""))),
         };
         let mut pieces = pair.into_inner().map(piece).collect::<BuildResult<Vec<_>>>()?;
         if is_long {
-            if let Some(Piece::Written(first)) = pieces.first_mut()
+            if let Some(TextPiece::Written(first)) = pieces.first_mut()
                 && let Some(rest) = first.trim_start_matches([' ', '\t']).strip_prefix('\n')
             {
                 *first = rest.to_owned();
             }
-            if let Some(Piece::Written(last)) = pieces.last_mut()
+            if let Some(TextPiece::Written(last)) = pieces.last_mut()
                 && let Some(rest) = last.trim_end_matches([' ', '\t']).strip_suffix('\n')
             {
                 *last = rest.to_owned();
@@ -392,15 +397,15 @@ impl SyntaxTreeBuilder {
     }
 
     /// Reads a quoted text that may hold no `{{ }}`, such as the path of an import.
-    fn fixed_text(&self, pair: Pair<Rule>) -> BuildResult<Name> {
+    fn fixed_text(&self, pair: Pair<Rule>) -> BuildResult<Identifier> {
         let span = self.span(&pair);
         let text = self.text(pair)?.into_iter().map(|piece| match piece {
-            Piece::Written(text) => Ok(text),
-            Piece::Insert(expr) => {
+            TextPiece::Written(text) => Ok(text),
+            TextPiece::Insert(expr) => {
                 Err(Diagnostic::error(expr.span, "this text cannot hold `{{ }}`").into())
             }
         });
-        Ok(Name { text: text.collect::<BuildResult<_>>()?, span })
+        Ok(Identifier { text: text.collect::<BuildResult<_>>()?, span })
     }
 }
 
@@ -413,8 +418,10 @@ fn pipe_into(target: &mut Expr, input: Expr) -> BuildResult<()> {
     match &mut target.kind {
         ExprKind::Call(_, args) => args.insert(0, input),
         ExprKind::Name(name) => {
-            target.kind =
-                ExprKind::Call(Name { text: std::mem::take(name), span: target.span }, vec![input]);
+            target.kind = ExprKind::Call(
+                Identifier { text: std::mem::take(name), span: target.span },
+                vec![input],
+            );
         }
         _ => {
             let hint = "the pipe binds loosest; to go on with its result, write `(x |> f) …`";

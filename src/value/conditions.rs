@@ -69,7 +69,7 @@ impl Value {
                     Some(at) => {
                         format!(
                             "the value for {} is {}",
-                            series.when(at),
+                            series.describe_observation(at),
                             Self::Number(values[at]).as_code()
                         )
                     }
@@ -83,7 +83,7 @@ impl Value {
     }
 
     /// The logical negation, `not value`, item by item for a series or a list.
-    pub(crate) fn denied(&self) -> Result<Self, String> {
+    pub(crate) fn logical_not(&self) -> Result<Self, String> {
         match self {
             Self::Bool(holds) => Ok(Self::Bool(!holds)),
             Self::Series(series) => match Equal.apply(&self.as_indicator()?, &Self::Number(0.0))? {
@@ -101,14 +101,16 @@ impl Value {
 
     /// Where a condition first fails, such as "1913" or "item 3", or `None` if it holds throughout. For a
     /// single false value the text is empty. `expect` uses this in its message.
-    pub(crate) fn first_exception(&self) -> Result<Option<String>, String> {
+    pub(crate) fn first_failure(&self) -> Result<Option<String>, String> {
         Ok(match self.as_indicator()? {
-            Self::Series(series) => {
-                series.values().iter().position(|&value| value != 1.0).map(|at| series.when(at))
-            }
+            Self::Series(series) => series
+                .values()
+                .iter()
+                .position(|&value| value != 1.0)
+                .map(|at| series.describe_observation(at)),
             Self::List(items) => {
                 let fails =
-                    |item: &Self| item.first_exception().is_ok_and(|exception| exception.is_some());
+                    |item: &Self| item.first_failure().is_ok_and(|exception| exception.is_some());
                 items.iter().position(fails).map(|at| format!("item {}", at + 1))
             }
             single => (single.as_number() != Some(1.0)).then(String::new),

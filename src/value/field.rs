@@ -21,7 +21,7 @@ pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
 pub(crate) const SERIES_SUMMARY_FIELDS: [&str; 3] = ["n", "start", "end"];
 
 /// The index of the key that is spelt `name`, or else of the key that has `name` as its alias.
-pub(crate) fn place_of<'a>(
+pub(crate) fn key_index<'a>(
     keys: impl Iterator<Item = &'a Text> + Clone,
     name: &str,
 ) -> Option<usize> {
@@ -47,10 +47,10 @@ impl Value {
             Self::Record(record) => record.get(name).cloned().ok_or_else(|| {
                 unknown(record.kind.fields.iter().map(|field| field.name).collect())
             }),
-            Self::Map(entries) => match place_of(entries.iter().map(|(key, _)| key), name) {
+            Self::Map(entries) => match key_index(entries.iter().map(|(key, _)| key), name) {
                 Some(index) => Ok(entries[index].1.clone()),
                 None => {
-                    let keys: Vec<_> = entries.iter().map(|(key, _)| key.best_known()).collect();
+                    let keys: Vec<_> = entries.iter().map(|(key, _)| key.alias_or_text()).collect();
                     Err(unknown(keys.iter().map(AsRef::as_ref).collect()))
                 }
             },

@@ -16,9 +16,9 @@ use crate::text::Text;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Grid {
     /// A column for each loop variable.
-    pub(crate) axes: Vec<Column>,
+    pub(crate) axes: Vec<GridColumn>,
     /// A column for each variable that the block computes.
-    pub(crate) bindings: Vec<Column>,
+    pub(crate) bindings: Vec<GridColumn>,
     /// The number of rows.
     pub(crate) rows: usize,
     /// Speeds up `grid[axis: value]`. It is built on first use.
@@ -28,22 +28,22 @@ pub(crate) struct Grid {
 
 /// One column of a grid, with a value for each row.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Column {
+pub(crate) struct GridColumn {
     pub(crate) name: String,
     pub(crate) values: Vec<Value>,
 }
 
 impl Grid {
-    pub(crate) fn new(axes: Vec<Column>, bindings: Vec<Column>, rows: usize) -> Self {
+    pub(crate) fn new(axes: Vec<GridColumn>, bindings: Vec<GridColumn>, rows: usize) -> Self {
         Self { axes, bindings, rows, index: RowIndex::default() }
     }
 
     /// The axes, and then the bindings.
-    pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {
+    pub(crate) fn columns(&self) -> impl Iterator<Item = &GridColumn> {
         self.axes.iter().chain(&self.bindings)
     }
 
-    pub(crate) fn column(&self, name: &str) -> Option<&Column> {
+    pub(crate) fn column(&self, name: &str) -> Option<&GridColumn> {
         self.columns().find(|column| column.name == name)
     }
 
@@ -58,8 +58,8 @@ impl Grid {
 
     /// The grid with only these rows.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
-        let select_columns = |columns: &[Column]| {
-            let select_column = |column: &Column| Column {
+        let select_columns = |columns: &[GridColumn]| {
+            let select_column = |column: &GridColumn| GridColumn {
                 name: column.name.clone(),
                 values: rows.iter().map(|&row| column.values[row].clone()).collect(),
             };

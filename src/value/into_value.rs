@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{FieldSet, Grid, Type, Value};
 use crate::data::{DataSet, Date, Series};
-use crate::document::{Figure, Table};
+use crate::document::{Figure, ResultTable};
 use crate::text::Text;
 
 /// Named values in order, which a script sees as a map, `{name: value, …}`.
@@ -64,7 +64,7 @@ into_value! {
     Series: Series, |series| Value::Series(series);
     DataSet: DataSet, |data| Value::DataSet(Arc::new(data));
     Grid: Grid, |grid| Value::Grid(Arc::new(grid));
-    Table: Table, |table| Value::Table(Arc::new(table));
+    ResultTable: Table, |table| Value::Table(Arc::new(table));
     Figure: Figure, |figure| Value::Figure(Arc::new(figure));
 }
 

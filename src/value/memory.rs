@@ -1,7 +1,7 @@
 //! Estimates the memory that a script's values take, so that a limit stops the script before memory runs out.
 //!
 //! Two things are counted against the bounds in `limits`: *observations* (the numbers in series) and *items*
-//! (the entries of lists, maps, results, grids, tables and figures). The interpreter keeps a [`Holding`]
+//! (the entries of lists, maps, results, grids, tables and figures). The interpreter keeps a [`MemoryCount`]
 //! wherever it stores values, and adds each value as it is made.
 
 use std::collections::HashSet;
@@ -19,7 +19,7 @@ pub(super) const BYTES_PER_ITEM: usize = 32;
 
 /// A running count of the memory that one block, list or script holds. Shared data count once.
 #[derive(Default)]
-pub(crate) struct Holding {
+pub(crate) struct MemoryCount {
     items: usize,
     observations: usize,
     /// The observations of the largest series or data set.
@@ -28,14 +28,14 @@ pub(crate) struct Holding {
     counted: HashSet<usize>,
 }
 
-impl Holding {
+impl MemoryCount {
     /// Counts one more value. It fails if the total is now beyond a limit.
     pub(crate) fn add(&mut self, value: &Value) -> Result<(), String> {
         self.count(value);
         if self.items > limits::ITEMS {
             return Err(format!("this holds more than {} values", limits::ITEMS));
         }
-        require_room(self.observations, self.largest)
+        require_memory_for(self.observations, self.largest)
     }
 
     /// Whether the collection at this address is still to be counted. It is remembered from now on.
@@ -92,7 +92,7 @@ impl Holding {
                 let layers = figure.charts.iter().flat_map(|chart| &chart.layers);
                 self.count_collection(
                     figure,
-                    layers.map(|layer| layer.shape.reach().len()).sum(),
+                    layers.map(|layer| layer.shape.points_to_cover().len()).sum(),
                     [],
                 );
             }
@@ -103,7 +103,7 @@ impl Holding {
 
 /// Fails if series with this many `observations` in all are too much to hold. The limit grows with the
 /// `largest` series or data set, so that data of any length can be transformed a few times.
-pub(crate) fn require_room(observations: usize, largest: usize) -> Result<(), String> {
+pub(crate) fn require_memory_for(observations: usize, largest: usize) -> Result<(), String> {
     let most = limits::OBSERVATIONS.max(limits::COPIES_OF_LARGEST * largest);
     if observations > most {
         return Err(format!("the series here hold more than {most} values"));
@@ -114,7 +114,7 @@ pub(crate) fn require_room(observations: usize, largest: usize) -> Result<(), St
 impl Value {
     /// The number of items and observations in the value. Shared data count each time they appear.
     #[inline]
-    pub(crate) fn bulk(&self) -> usize {
+    pub(crate) fn item_count(&self) -> usize {
         match self {
             Self::Series(series) => series.len(),
             Self::Number(_) | Self::Bool(_) | Self::Nothing => 1,
@@ -126,11 +126,11 @@ impl Value {
     fn bulk_of_parts(&self) -> usize {
         match self {
             Self::Text(text) => 1 + text.as_str().len() / BYTES_PER_ITEM,
-            Self::List(items) => items.iter().map(Self::bulk).sum(),
-            Self::Map(entries) => entries.iter().map(|(_, value)| value.bulk()).sum(),
-            Self::Record(record) => record.values.iter().map(Self::bulk).sum(),
+            Self::List(items) => items.iter().map(Self::item_count).sum(),
+            Self::Map(entries) => entries.iter().map(|(_, value)| value.item_count()).sum(),
+            Self::Record(record) => record.values.iter().map(Self::item_count).sum(),
             Self::Grid(grid) => {
-                grid.columns().flat_map(|column| &column.values).map(Self::bulk).sum()
+                grid.columns().flat_map(|column| &column.values).map(Self::item_count).sum()
             }
             _ => 1,
         }
@@ -151,8 +151,8 @@ impl Value {
 fn require_room_for<'a>(items: impl Iterator<Item = &'a Value>) -> Result<(), String> {
     let (mut total, mut largest) = (0, 0);
     for item in items {
-        total += item.bulk();
+        total += item.item_count();
         largest = largest.max(if let Value::Series(series) = item { series.len() } else { 0 });
     }
-    require_room(total, largest)
+    require_memory_for(total, largest)
 }

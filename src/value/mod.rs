@@ -28,22 +28,22 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use error::{StepError, StepResult};
-pub(crate) use field::{SERIES_FIELDS, SERIES_SUMMARY_FIELDS, place_of};
-pub(crate) use grid::{Column, Grid};
+pub(crate) use field::{SERIES_FIELDS, SERIES_SUMMARY_FIELDS, key_index};
+pub(crate) use grid::{Grid, GridColumn};
 pub(crate) use into_value::{Entries, IntoValue};
 pub(crate) use lookup::not_on_axis;
-pub(crate) use memory::{Holding, require_room};
+pub(crate) use memory::{MemoryCount, require_memory_for};
 pub(crate) use naming::{is_generic_estimate_name, path_is_within_p_values, path_is_within_terms};
 pub(crate) use operators::{Operator, WithFunction};
-pub(crate) use record::{Field, FieldSet, Kind, Record, WARNINGS, record};
+pub(crate) use record::{Field, FieldSet, Record, RecordKind, WARNINGS, record};
 pub(crate) use role::{FieldRole, Meaning, NoteTopic, ResultNote};
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
-pub(crate) use term::{Term, WithTerms};
+pub(crate) use term::{RegressionTerm, WithTerms};
 pub(crate) use types::{FunctionDraws, Signature, Type};
 
 use crate::data::{DataSet, Date, Frequency, Series};
-use crate::document::{Figure, Table};
+use crate::document::{Figure, ResultTable};
 use crate::text::Text;
 
 /// A value of a script. It is cheap to clone, and a `Number` is always finite.
@@ -71,7 +71,7 @@ pub(crate) enum Value {
     #[serde(skip_deserializing)]
     Record(Arc<Record>),
     #[serde(skip)]
-    Table(Arc<Table>),
+    Table(Arc<ResultTable>),
     #[serde(skip)]
     Figure(Arc<Figure>),
 }

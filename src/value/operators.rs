@@ -111,13 +111,13 @@ impl Operator {
     }
 
     /// The message for operands of the wrong types. `left` and `right` describe them, as in "a number".
-    pub(crate) fn refusal(self, left: &str, right: &str) -> String {
+    pub(crate) fn mismatch_message(self, left: &str, right: &str) -> String {
         format!("`{}` does not work on {left} and {right}", self.symbol())
     }
 
     /// The message for two values that this operator cannot combine.
     pub(super) fn mismatch(self, left: &Value, right: &Value) -> String {
-        self.refusal(left.describe(), right.describe())
+        self.mismatch_message(left.describe(), right.describe())
     }
 
     /// Applies `f`, which is this operator on two numbers, to numbers, series or lists.
@@ -130,7 +130,9 @@ impl Operator {
         // A new series records its operands, from which its displayed name is made.
         let with_history = |sides, number: f64| {
             let text = move || Text::from_segments(vec![Segment::Number(show_number(number))]);
-            move |result: Series| Value::Series(result.made_by(self.symbol(), sides, text))
+            move |result: Series| {
+                Value::Series(result.with_operator_history(self.symbol(), sides, text))
+            }
         };
         match (left, right) {
             (&Value::Number(a), &Value::Number(b)) => match f(a, b) {

@@ -1,6 +1,6 @@
 //! Results: the values with named fields that built-in functions (*steps*) return, such as a test or a fit.
 //!
-//! Each kind of result is declared once with [`record!`], which gives a [`Kind`] that lists its fields. A
+//! Each kind of result is declared once with [`record!`], which gives a [`RecordKind`] that lists its fields. A
 //! [`Record`] is one result of some kind. The declaration says what each field means (its
 //! [`FieldRole`]) and which notes it puts under a table. Code that handles results of any kind finds
 //! fields by role, as in [`Record::number_of`]. Lookup by name is for a script's `.field`, and for a step
@@ -8,14 +8,14 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{FieldRole, ResultNote, Term, Type, Value};
+use super::{FieldRole, RegressionTerm, ResultNote, Type, Value};
 use crate::caution::Cautions;
 use crate::data::Series;
 use crate::text::Text;
 
 /// The declaration that all results of one kind share, such as all KPSS tests.
 #[derive(Debug)]
-pub(crate) struct Kind {
+pub(crate) struct RecordKind {
     /// A unique name, under which the cache stores results of this kind.
     pub(crate) id: &'static str,
     /// What messages call such a result: "a break fit".
@@ -25,7 +25,7 @@ pub(crate) struct Kind {
     pub(crate) fields: &'static [Field],
 }
 
-impl Kind {
+impl RecordKind {
     /// The field that a script calls `name`.
     pub(crate) fn field(&self, name: &str) -> Option<&'static Field> {
         self.fields.iter().find(|field| field.name == name)
@@ -62,7 +62,7 @@ impl FieldSet {
     pub(crate) const ALL: Self = Self(u64::MAX);
 
     /// The fields with these names, or all fields if a name is unknown, as in a script with a mistake.
-    pub(crate) fn of<'a>(kind: &Kind, names: impl IntoIterator<Item = &'a str>) -> Self {
+    pub(crate) fn of<'a>(kind: &RecordKind, names: impl IntoIterator<Item = &'a str>) -> Self {
         let bit = |name| {
             let index = kind.fields.iter().position(|field| field.name == name);
             index.map_or(u64::MAX, |index| 1 << (index % 64))
@@ -76,7 +76,7 @@ impl FieldSet {
     }
 
     /// Whether the two sets have a field in common.
-    pub(crate) fn meets(self, other: Self) -> bool {
+    pub(crate) fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }
@@ -85,13 +85,13 @@ impl FieldSet {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Record {
     #[serde(serialize_with = "write_kind")]
-    pub(crate) kind: &'static Kind,
+    pub(crate) kind: &'static RecordKind,
     /// The value of each field, in the order of `kind.fields`.
     pub(crate) values: Vec<Value>,
     /// The warnings of the call that made the result, which a script reads as `.warnings`.
     pub(crate) cautions: Cautions,
     /// For a fitted model, what each of its terms stands for. It is empty for other results.
-    pub(crate) regressors: Vec<Term>,
+    pub(crate) regressors: Vec<RegressionTerm>,
 }
 
 /// The field `.warnings`, which every result has without declaring it.
@@ -104,17 +104,17 @@ pub(crate) static WARNINGS: Field = Field {
     note: None,
 };
 
-fn write_kind<S: Serializer>(kind: &&Kind, serializer: S) -> Result<S::Ok, S::Error> {
+fn write_kind<S: Serializer>(kind: &&RecordKind, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(kind.id)
 }
 
 impl Record {
-    pub(crate) fn new(kind: &'static Kind, values: Vec<Value>) -> Self {
+    pub(crate) fn new(kind: &'static RecordKind, values: Vec<Value>) -> Self {
         Self { kind, values, cautions: Cautions::default(), regressors: Vec::new() }
     }
 
     /// Whether the result is of this kind.
-    pub(crate) fn is(&self, kind: &'static Kind) -> bool {
+    pub(crate) fn is(&self, kind: &'static RecordKind) -> bool {
         std::ptr::eq(self.kind, kind)
     }
 
@@ -186,7 +186,7 @@ impl Record {
     }
 
     /// Whether two results come from the same method: they have the same kind and the same title.
-    pub(crate) fn is_like(&self, other: &Self) -> bool {
+    pub(crate) fn is_same_method(&self, other: &Self) -> bool {
         self.is(other.kind) && self.title() == other.title()
     }
 
@@ -196,7 +196,7 @@ impl Record {
     }
 }
 
-/// Declares a kind of result: a struct for the step to fill in, and a static [`Kind`] that describes it.
+/// Declares a kind of result: a struct for the step to fill in, and a static [`RecordKind`] that describes it.
 ///
 /// ```text
 /// record! {
@@ -227,7 +227,7 @@ macro_rules! record {
             $($(#[doc = $doc])+ pub(crate) $field: $ty,)*
         }
 
-        pub(crate) static $kind: $crate::value::Kind = $crate::value::Kind {
+        pub(crate) static $kind: $crate::value::RecordKind = $crate::value::RecordKind {
             id: concat!(module_path!(), "::", stringify!($name)),
             noun: $noun,
             title: $title,

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::{Column, Value};
+use super::{GridColumn, Value};
 use crate::data::{Frequency, Series, UtcOffset};
 
 /// The index of each axis of a grid, made when a row is first picked.
@@ -67,7 +67,7 @@ fn end_bits(series: &Series) -> [u64; 2] {
 }
 
 impl AxisIndex {
-    fn new(axis: &Column) -> Self {
+    fn new(axis: &GridColumn) -> Self {
         let (mut index, mut by_bits) = (Self::default(), HashMap::<u64, Vec<usize>>::new());
         for (row, value) in axis.values.iter().enumerate() {
             match key_of(value) {
@@ -128,7 +128,7 @@ impl RowIndex {
     /// gives `None` if the index cannot narrow them down. `axes` are those of the grid that owns the index.
     pub(super) fn candidates(
         &self,
-        axes: &[Column],
+        axes: &[GridColumn],
         wanted: &[(&str, &Value)],
     ) -> Option<Vec<usize>> {
         let indices = self.0.get_or_init(|| axes.iter().map(AxisIndex::new).collect());

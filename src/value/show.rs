@@ -3,7 +3,7 @@
 //! The cells of tables are formatted elsewhere, in `layout` and `document`.
 
 use super::{FieldRole, Value};
-use crate::document::number::past_a_tie;
+use crate::document::number::nudge_off_tie;
 use crate::text::{Segment, Text};
 
 /// A number in prose: whole numbers in full, others to three decimals or three significant digits.
@@ -18,7 +18,7 @@ pub(crate) fn show_number(number: f64) -> String {
         return format!("{}e{exponent}", without_zeros(digits));
     }
     let decimals = (2.0 - libm::log10(size).floor()).max(3.0) as usize;
-    without_zeros(&format!("{:.decimals$}", past_a_tie(number, decimals))).to_owned()
+    without_zeros(&format!("{:.decimals$}", nudge_off_tie(number, decimals))).to_owned()
 }
 
 /// Drops the trailing zeros of a number that has a decimal point, and then the point if nothing follows it.

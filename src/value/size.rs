@@ -9,13 +9,13 @@ use crate::limits;
 
 impl Value {
     /// Fails if the value has too many items. Lists share their items, so a short script can describe a huge one.
-    pub(crate) fn require_modest(&self) -> Result<(), String> {
-        self.spend(&mut { limits::ITEMS }, 0)
+    pub(crate) fn require_size_within_limits(&self) -> Result<(), String> {
+        self.charge_size(&mut { limits::ITEMS }, 0)
     }
 
     /// Subtracts 1 from `budget` for this value and for each value within it. It fails if the budget runs out or
     /// the nesting is too deep. `depth` is the number of collections around this value.
-    pub(crate) fn spend(&self, budget: &mut usize, depth: usize) -> Result<(), String> {
+    pub(crate) fn charge_size(&self, budget: &mut usize, depth: usize) -> Result<(), String> {
         if depth > limits::VALUE_DEPTH {
             return Err(format!(
                 "lists and grids may lie at most {} deep within one another",
@@ -27,7 +27,7 @@ impl Value {
         *budget = budget
             .checked_sub(cost)
             .ok_or_else(|| format!("this holds more than {} values", limits::ITEMS))?;
-        let mut spend_on_part = |value: &Value| value.spend(budget, depth + 1);
+        let mut spend_on_part = |value: &Value| value.charge_size(budget, depth + 1);
         match self {
             Self::List(items) => items.iter().try_for_each(spend_on_part),
             Self::Map(entries) => entries.iter().try_for_each(|(_, value)| spend_on_part(value)),

@@ -1,6 +1,6 @@
 //! The terms of a fitted model: what each of its coefficients multiplies.
 //!
-//! A script sees only the names of the terms. The result of a regression also keeps a [`Term`] for
+//! A script sees only the names of the terms. The result of a regression also keeps a [`RegressionTerm`] for
 //! each, so that a table of several models can put the coefficients of one regressor in one row.
 
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::text::Text;
 
 /// What tables need to name a coefficient, and to match it with a coefficient of another model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Term {
+pub(crate) struct RegressionTerm {
     /// The displayed name, such as "ΔGS10, lag 1".
     pub(crate) name: Text,
     /// What follows the name in a model with regimes, such as ", regime 2".
@@ -25,24 +25,31 @@ pub(crate) struct Term {
     /// The regime that the term belongs to, counted from 0, if the model has several.
     pub(crate) regime: Option<usize>,
     /// The degrees of freedom of the coefficient's t ratio, or `None` if that is taken as normal.
-    pub(crate) freedom: Option<f64>,
+    pub(crate) degrees_of_freedom: Option<f64>,
 }
 
-impl Term {
+impl RegressionTerm {
     /// A term of which only the name is known.
     pub(crate) fn named(name: Text) -> Self {
-        Self { name, suffix: Text::EMPTY, series: None, column: None, regime: None, freedom: None }
+        Self {
+            name,
+            suffix: Text::EMPTY,
+            series: None,
+            column: None,
+            regime: None,
+            degrees_of_freedom: None,
+        }
     }
 }
 
 /// A model's result together with its terms. A step returns this to attach the terms to the result.
-pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<Term>);
+pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<RegressionTerm>);
 
 impl<R> WithTerms<R> {
     /// Attaches the k terms of a least-squares fit to `n` observations, with n − k degrees of freedom.
-    pub(crate) fn of_least_squares(result: R, mut terms: Vec<Term>, n: usize) -> Self {
+    pub(crate) fn of_least_squares(result: R, mut terms: Vec<RegressionTerm>, n: usize) -> Self {
         let freedom = Some((n - terms.len()) as f64);
-        terms.iter_mut().for_each(|term| term.freedom = freedom);
+        terms.iter_mut().for_each(|term| term.degrees_of_freedom = freedom);
         Self(result, terms)
     }
 }

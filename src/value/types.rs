@@ -3,7 +3,7 @@
 //! The checker compares a script's arguments with these declarations before anything runs, and the manual
 //! prints them. A *record* is a result with named fields, and a *grid* is the value of `for` or `simulate`.
 
-use super::Kind;
+use super::RecordKind;
 use crate::suggest::listing;
 
 /// A declared type. Most variants stand for the variant of `Value` with the same name.
@@ -26,7 +26,7 @@ pub(crate) enum Type {
     /// One of these words.
     Choice(&'static [&'static str]),
     /// A result of this one kind.
-    Record(&'static Kind),
+    Record(&'static RecordKind),
     /// The result of any step.
     AnyRecord,
     /// A result that has residuals.
@@ -39,7 +39,7 @@ pub(crate) enum Type {
     /// For a parameter: a simulated variable whose every draw the step reads, so the simulation must keep them.
     Draws,
     /// A result that has a test statistic or an estimate.
-    Finding,
+    EstimateOrTest,
     /// For a parameter: a step, or a function of the script, given by its name or written in place.
     Function(&'static Signature),
     /// For a parameter: all the remaining unnamed arguments, each of this type.
@@ -60,7 +60,7 @@ pub(crate) struct Signature {
     /// random draws, so changing one changes results.
     pub(crate) params: &'static [(&'static str, Type)],
     /// The type that the function must return.
-    pub(crate) gives: Type,
+    pub(crate) returns: Type,
     /// The hint if it returns another type, for cases where the usual "take a number from it" would mislead.
     pub(crate) advice: Option<&'static str>,
     pub(crate) draws: FunctionDraws,
@@ -130,7 +130,7 @@ impl Type {
             Self::Path => "a file name",
             Self::Column => "a column name",
             Self::Draws => "a simulated binding",
-            Self::Finding => "an estimate or a test",
+            Self::EstimateOrTest => "an estimate or a test",
             Self::ItemByItem => "a series or a list if an argument is one, or else a number",
             Self::LikeFirst => "the same kind of value as the first argument",
         };

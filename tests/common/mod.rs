@@ -21,7 +21,7 @@ pub(crate) fn root() -> &'static Path {
 
 /// The folder with the published papers' data, which is not part of the repository. It is the one
 /// that `FRACPIPE_SHARED` names, or else `../shared`. Panics if the folder does not exist.
-pub(crate) fn shared() -> PathBuf {
+pub(crate) fn shared_data_folder() -> PathBuf {
     let folder =
         std::env::var_os("FRACPIPE_SHARED").map_or_else(|| root().join("../shared"), PathBuf::from);
     folder.canonicalize().unwrap_or_else(|_| panic!("this test needs {}", folder.display()))
@@ -80,14 +80,14 @@ pub(crate) struct Folder(tempfile::TempDir);
 
 /// The exit status of a finished command, and what it printed.
 #[derive(Debug)]
-pub(crate) struct Ran {
+pub(crate) struct CommandOutput {
     /// The exit code, or -1 if a signal ended the process.
     pub(crate) status: i32,
     pub(crate) stdout: String,
     pub(crate) stderr: String,
 }
 
-impl Ran {
+impl CommandOutput {
     /// Asserts that the command exited with `status`, and shows what it printed if it did not.
     #[track_caller]
     pub(crate) fn expect(self, status: i32) -> Self {
@@ -128,12 +128,12 @@ impl Folder {
     }
 
     /// Runs `fracpipe` with these arguments in this folder, and waits for it to end.
-    pub(crate) fn fracpipe(&self, arguments: &[&str]) -> Ran {
-        finish(&mut self.command(arguments))
+    pub(crate) fn fracpipe(&self, arguments: &[&str]) -> CommandOutput {
+        run_to_end(&mut self.command(arguments))
     }
 
     /// Saves the script as `s.pipe` and runs it, with its output in `out/`.
-    pub(crate) fn run(&self, script: &str) -> Ran {
+    pub(crate) fn run(&self, script: &str) -> CommandOutput {
         self.write("s.pipe", script).fracpipe(&["run", "s.pipe", "--out", "out"])
     }
 
@@ -159,10 +159,10 @@ impl Folder {
 
 /// Runs any command, waits for it to end, and captures what it printed.
 #[track_caller]
-pub(crate) fn finish(command: &mut Command) -> Ran {
+pub(crate) fn run_to_end(command: &mut Command) -> CommandOutput {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran {
+    CommandOutput {
         status: output.status.code().unwrap_or(-1),
         stdout: text(&output.stdout),
         stderr: text(&output.stderr),

@@ -31,7 +31,7 @@ fn named_after<'a>(code: &'a str, prefix: &str) -> Vec<&'a str> {
 
 /// Each use of a part of `folder` that is not in a lower row. `prefix` is the folder's path in code.
 fn faults(folder: &Path, prefix: &str, layers: &[Vec<String>]) -> Vec<String> {
-    let row = |name: &str| layers.iter().position(|row| row.iter().any(|own| own == name));
+    let row = |name: &str| layers.iter().position(|row| row.iter().any(|listed| listed == name));
     let mut faults = Vec::new();
     for file in files_in(folder, "rs") {
         let path = file.strip_prefix(folder).unwrap().with_extension("");
@@ -39,12 +39,13 @@ fn faults(folder: &Path, prefix: &str, layers: &[Vec<String>]) -> Vec<String> {
         if ["lib", "main", "mod"].contains(&parts[0]) {
             continue;
         }
-        let own = row(parts[0]).unwrap_or_else(|| panic!("the page leaves out `{}`", parts[0]));
+        let part_row =
+            row(parts[0]).unwrap_or_else(|| panic!("the page leaves out `{}`", parts[0]));
         let text = fs::read_to_string(&file).unwrap();
         let code: String = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
         let upwards = "super::".repeat(parts.iter().filter(|part| **part != "mod").count());
         for used in [prefix, &upwards].into_iter().flat_map(|prefix| named_after(&code, prefix)) {
-            if used != parts[0] && row(used).is_some_and(|other| other <= own) {
+            if used != parts[0] && row(used).is_some_and(|used_row| used_row <= part_row) {
                 faults.push(format!("{} uses {used}", file.display()));
             }
         }
@@ -59,7 +60,7 @@ fn each_part_of_the_source_uses_only_those_below_it() {
 
 #[test]
 fn each_part_of_stats_uses_only_those_below_it() {
-    assert_eq!(faults(&root().join("src/stats"), "stats::", &layers("In `stats`")), [""; 0]);
+    assert_eq!(faults(&root().join("crates/stats/src"), "crate::", &layers("In `stats`")), [""; 0]);
 }
 
 #[test]
@@ -70,10 +71,10 @@ fn the_reverse_order_is_found_to_be_wrong() {
 
 #[test]
 fn each_subject_has_its_four_folders() {
-    let tools = ["tools", "numeric", "options", "error"];
+    let tools = ["tools", "numeric", "options", "error", "caution"];
     let subjects = layers("In `stats`").concat();
     for subject in subjects.iter().filter(|name| !tools.contains(&name.as_str())) {
-        for place in ["src/stats", "src/steps", "tests", "docs/reference/methods"] {
+        for place in ["crates/stats/src", "src/steps", "tests", "docs/reference/methods"] {
             assert!(root().join(place).join(subject).is_dir(), "{place} has no {subject}");
         }
     }

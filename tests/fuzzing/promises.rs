@@ -1,15 +1,15 @@
 //! The properties that the fuzzers check, which must hold for any input at all.
 //!
-//! [`script`] treats its bytes as a script in fracpipe's language, and [`text`] treats them as a data
+//! [`read_script`] treats its bytes as a script in fracpipe's language, and [`text`] treats them as a data
 //! file such as CSV. Each panics if a property fails. Otherwise it returns the program's message
 //! about the input, by which the fuzzer tells whether the input did something new.
 
 use std::path::{Path, PathBuf};
 
-use crate::check::{self, Files};
+use crate::check::{self, ScriptFiles};
 use crate::data::{
-    self, Arrangement, Condition, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Pattern,
-    Pick, Request, Series, Source,
+    self, Arrangement, DataSource, DateOrder, Decimal, FiscalYear, Frequency, Gaps, LoadRequest,
+    Loaded, Pattern, Pick, RowCondition, Series,
 };
 use crate::diagnostic::Span;
 use crate::syntax::{self, TokenKind};
@@ -17,16 +17,16 @@ use crate::syntax::{self, TokenKind};
 /// A file system for the script checker that holds only this text, as the script `s.pipe`.
 struct SingleScript<'a>(&'a str);
 
-impl Files for SingleScript<'_> {
-    fn script(&self, path: &Path) -> Result<String, String> {
+impl ScriptFiles for SingleScript<'_> {
+    fn read_script(&self, path: &Path) -> Result<String, String> {
         (path == Path::new("s.pipe")).then(|| self.0.to_owned()).ok_or("no such file".to_owned())
     }
 
-    fn identity(&self, path: &Path) -> PathBuf {
+    fn canonical_path(&self, path: &Path) -> PathBuf {
         path.to_owned()
     }
 
-    fn missing(&self, _: &Path) -> Option<Vec<String>> {
+    fn siblings_if_missing(&self, _: &Path) -> Option<Vec<String>> {
         None
     }
 }
@@ -73,7 +73,7 @@ fn comments(script: &str) -> Vec<&str> {
 /// The length of the input, modulo 24, picks an option of the reader, so that mutations try the
 /// options too. Two of the remainders test the command `fracpipe inspect` instead.
 pub(super) fn text(bytes: &[u8]) -> String {
-    let mut request = Request::default();
+    let mut request = LoadRequest::default();
     match bytes.len() % 24 {
         0 => request.gaps = Gaps::Missing,
         1 => request.opening.decimal = Some(Decimal::Comma),
@@ -86,7 +86,7 @@ pub(super) fn text(bytes: &[u8]) -> String {
         8 => request.opening.separator = Some(b' '),
         9 => request.origin = data::Date::day(1960, 1, 1),
         10 | 11 => return inspect(bytes),
-        12 => request.conditions = vec![Condition { column: None, value: "Bay".to_owned() }],
+        12 => request.conditions = vec![RowCondition { column: None, value: "Bay".to_owned() }],
         13 => request.layout = Some(Arrangement::Rows),
         14 => request.layout = Some(Arrangement::YearsDown),
         15 => request.layout = Some(Arrangement::YearsAcross),
@@ -112,7 +112,7 @@ pub(super) fn text(bytes: &[u8]) -> String {
 /// Checks that each line of script that `fracpipe inspect` suggests for loading this file parses.
 /// Returns all that the command would print.
 fn inspect(bytes: &[u8]) -> String {
-    let description = data::inspect("f", &Source::new(bytes.to_vec())).unwrap_or_default();
+    let description = data::inspect("f", &DataSource::new(bytes.to_vec())).unwrap_or_default();
     for line in description.lines().filter(|line| line.starts_with("y = load(\"f\"")) {
         assert!(syntax::parse(line, 0).1.is_empty(), "inspect printed a line that does not parse");
     }
@@ -128,8 +128,8 @@ struct FileContents {
 }
 
 /// Reads the bytes as a data file, and checks each series in it. The error is the reader's message.
-fn read_checked(bytes: &[u8], request: &Request) -> Result<FileContents, String> {
-    let (loaded, remarks) = data::load("f", &Source::new(bytes.to_vec()), request)
+fn read_checked(bytes: &[u8], request: &LoadRequest) -> Result<FileContents, String> {
+    let (loaded, remarks) = data::load("f", &DataSource::new(bytes.to_vec()), request)
         .map_err(|problem| problem.message)?;
     let series = match loaded {
         Loaded::Series(series) => vec![check_and_describe(&series)],
@@ -149,5 +149,5 @@ fn check_and_describe(series: &Series) -> String {
     assert!(!values.iter().any(|value| value.is_infinite()), "a value is infinite");
     let rises = |index| series.date(index).ordinal < series.date(index + 1).ordinal;
     assert!((0..last).all(rises), "the dates do not rise");
-    format!("{} {:?}", series.extent(), &values[..values.len().min(1000)])
+    format!("{} {:?}", series.describe_span(), &values[..values.len().min(1000)])
 }

@@ -118,8 +118,9 @@ fn memory_is_counted_before_it_is_spent() {
         folder.write("s.pipe", format!("y = arfima(1000000)\n{script}"));
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", "ulimit -v 2000000; exec \"$0\" run s.pipe --threads 1"]);
-        let ran =
-            crate::common::finish(shell.arg(crate::common::program()).current_dir(folder.path("")));
+        let ran = crate::common::run_to_end(
+            shell.arg(crate::common::program()).current_dir(folder.path("")),
+        );
         assert!(ran.status == 2 && ran.stderr.contains("more than"), "{script:.80}: {ran:.200?}");
     }
     let shared = "y = arfima(100000)\nn = count(for a in 1..2000 { v = y; n = v.n + a }.n)";
@@ -139,6 +140,7 @@ fn deep_imports() {
 #[test]
 fn a_named_pipe_is_not_waited_for() {
     let folder = Folder::new();
-    crate::common::finish(std::process::Command::new("mkfifo").arg(folder.path("y.csv"))).expect(0);
+    crate::common::run_to_end(std::process::Command::new("mkfifo").arg(folder.path("y.csv")))
+        .expect(0);
     assert!(folder.error("y = load(\"y.csv\")").contains("not a regular file"));
 }

@@ -20,6 +20,7 @@ macro_rules! cautions {
         }
 
         impl Caution {
+            /// Every caution, in the order of its declaration.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
 
             /// The name by which scripts and stored results know this caution.
@@ -233,10 +234,12 @@ impl Cautions {
         Self(self.0 | 1 << caution as u32)
     }
 
+    /// Whether `caution` is in the set.
     pub fn contains(self, caution: Caution) -> bool {
         self.with(caution) == self
     }
 
+    /// The cautions in the set, in the order of their declaration.
     pub fn iter(self) -> impl Iterator<Item = Caution> {
         Caution::ALL.iter().copied().filter(move |&caution| self.contains(caution))
     }

@@ -47,8 +47,7 @@ impl Error {
     }
 
     /// Makes an error in the option or input that scripts call `argument`.
-    #[doc(hidden)]
-    pub fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
+    pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
         Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
 

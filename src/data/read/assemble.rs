@@ -7,12 +7,12 @@
 use super::Loaded;
 use super::cell::is_quantity;
 use super::extract::{SeriesOutcome, TrimmedSeries};
-use super::problem::{Problem, ReadRemarks, Result, excerpt};
-use super::request::Setting;
-use super::sheet::Sheet;
+use super::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use super::request::LoadArgument;
+use super::sheet::DataSheet;
 use super::sniff::{SeriesCandidate, Sniffed};
 use super::spec::SheetTable;
-use crate::data::dataset::Column;
+use crate::data::dataset::DataSetColumn;
 use crate::data::{DataSet, Series};
 use crate::suggest::{counted, listing};
 
@@ -22,7 +22,7 @@ const MOST_COLUMN_REMARKS: usize = 4;
 /// Returns the only series of the table, or else a data set of all its series. `outcomes` has one entry
 /// for each series in the specification, that is, for each candidate that the sniffer did not refuse.
 pub(super) fn assemble(
-    sheet: &Sheet,
+    sheet: &DataSheet,
     sniffed: &Sniffed,
     outcomes: Vec<SeriesOutcome>,
     remarks: &mut ReadRemarks,
@@ -47,7 +47,7 @@ pub(super) fn assemble(
     let TrimmedSeries { series, trimmed } = results.remove(0)?;
     if trimmed > 0 {
         let (source, values) = (&sheet.source, counted(trimmed, "missing value"));
-        let (label, extent) = (excerpt(&series.label().as_str()), series.extent());
+        let (label, extent) = (excerpt(&series.label().as_str()), series.describe_span());
         remarks
             .notes
             .push(format!("{source}: `{label}` runs {extent}, without {values} at its ends"));
@@ -57,14 +57,15 @@ pub(super) fn assemble(
 
 /// Adds a second remedy to the error about a gap in the dates, if the gap may come from reading a column
 /// of codes, such as `MAR` for Morocco, as months. Other errors are returned unchanged.
-fn explain_gap(problem: Problem, table: &SheetTable, sniffed: &Sniffed) -> Problem {
-    let ([Setting::MissingGaps], Some(codes)) = (&problem.remedies[..], &sniffed.possible_codes)
+fn explain_gap(problem: ReadProblem, table: &SheetTable, sniffed: &Sniffed) -> ReadProblem {
+    let ([LoadArgument::MissingGaps], Some(codes)) =
+        (&problem.remedies[..], &sniffed.possible_codes)
     else {
         return problem;
     };
     let (column, pick) = (table.column_place(codes.column), codes.pick_first.clone());
     let hint = format!("if {column} holds codes and no part of the dates, pick one with `{pick}`");
-    problem.and_hint(&hint).remedies([Setting::MissingGaps, pick])
+    problem.and_hint(&hint).remedies([LoadArgument::MissingGaps, pick])
 }
 
 /// Makes a data set from the `results` of several candidate columns. A column that failed is kept with its
@@ -113,7 +114,7 @@ fn data_set(
     let unreadable = sniffed.unreadable_columns.iter();
     columns.extend(unreadable.map(|unread| (unread.column, Err(unread.problem.clone()))));
     columns.sort_by_key(|&(column, _)| column);
-    let described = |(column, series): (usize, Result<Series>)| Column {
+    let described = |(column, series): (usize, Result<Series>)| DataSetColumn {
         name: header.names[column].clone(),
         descriptions: header.descriptions(table.sheet, column),
         is_text: series.is_err() && has_only_text(table.sheet, &sniffed.spec.positions, column),
@@ -134,7 +135,7 @@ fn first_few(mut remarks: Vec<String>, source: &str) -> Vec<String> {
 }
 
 /// Whether the column has no number in these rows, not even one with a unit such as `1.2 bn`.
-fn has_only_text(sheet: &Sheet, rows: &[u32], column: usize) -> bool {
+fn has_only_text(sheet: &DataSheet, rows: &[u32], column: usize) -> bool {
     let mut rows = rows.iter().map(|&row| row as usize);
     !rows.any(|row| sheet.holds_number(row, column) || is_quantity(sheet.cell(row, column)))
 }

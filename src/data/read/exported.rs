@@ -17,9 +17,9 @@ use std::sync::Arc;
 use super::cell::{iso_date, plain_number};
 use super::formula::unescape_formulas;
 use super::problem::excerpt;
-use super::request::{Pick, Request};
-use super::{Loaded, Source, load};
-use crate::data::dataset::Column;
+use super::request::{LoadRequest, Pick};
+use super::{DataSource, Loaded, load};
+use crate::data::dataset::DataSetColumn;
 use crate::data::missing::{Hole, Holes};
 use crate::data::names::{folded, folds_to};
 use crate::data::{Calendar, DataSet, Date, Series, UtcOffset};
@@ -31,7 +31,8 @@ pub(crate) const EXPORT_MARK: &str = "exported_by_fracpipe";
 /// Whether `load` gives exactly these named series from the bytes of an unmarked file, and no warning. If
 /// not, `export` writes the file with the mark.
 pub(crate) fn loads_back(file: &Arc<Vec<u8>>, columns: &[(String, &Series)]) -> bool {
-    let Ok((loaded, remarks)) = load("", &Source::new(file.clone()), &Request::default()) else {
+    let Ok((loaded, remarks)) = load("", &DataSource::new(file.clone()), &LoadRequest::default())
+    else {
         return false;
     };
     let found: Vec<&Series> = match &loaded {
@@ -145,7 +146,7 @@ impl MarkedExport {
                 Some(Hole { file: file.clone(), cell: Some((rows.next()?, place.clone())) })
             });
             let series = Series::with_holes(values, calendar, Text::plain(&name), holes);
-            Some(Column::new(name, Ok(series.in_zone_of(&dates))))
+            Some(DataSetColumn::new(name, Ok(series.in_zone_of(&dates))))
         };
         let columns = by_series.into_iter().zip(names.iter().skip(1)).map(column);
         Some(Self(DataSet::new(columns.collect::<Option<_>>()?)))
@@ -153,8 +154,8 @@ impl MarkedExport {
 
     /// The series or data set that the arguments of `load` pick. Returns `None` if they say how to read the
     /// file, or name a column that it lacks: the file is then read as any other table is.
-    pub(super) fn pick(&self, request: &Request) -> Option<Loaded> {
-        if (Request { column: None, ..request.clone() }) != Request::default() {
+    pub(super) fn pick(&self, request: &LoadRequest) -> Option<Loaded> {
+        if (LoadRequest { column: None, ..request.clone() }) != LoadRequest::default() {
             return None;
         }
         let mut in_order = self.0.columns().map(|(_, series)| series);

@@ -6,10 +6,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::problem::{Problem, ReadRemarks, Result, excerpt};
-use super::request::{Pick, Request, Setting};
+use super::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use super::request::{LoadArgument, LoadRequest, Pick};
 use super::sniff::DataRows;
-use super::source::Source;
+use super::source::DataSource;
 use super::spec::DateLayout;
 use super::{Loaded, LoadedTable, load_table};
 use crate::data::Series;
@@ -29,7 +29,7 @@ type SummaryRow = [String; SUMMARY_HEADS.len()];
 ///
 /// Where the file holds several series, the line takes the first, and the choices are listed. Where it can be
 /// read in two ways, there is a line for each.
-pub(crate) fn inspect(path: &str, source: &Source) -> std::result::Result<String, String> {
+pub(crate) fn inspect(path: &str, source: &DataSource) -> std::result::Result<String, String> {
     let mut search = ArgumentSearch { path, source, questions: Vec::new(), readings: Vec::new() };
     search.try_with(&[]).map_err(|problem| problem.to_string())?;
 
@@ -67,13 +67,13 @@ struct Interpretation {
 struct TableDescription {
     text: String,
     /// The argument that picks the first series, if the table has several.
-    first_column: Option<Setting>,
+    first_column: Option<LoadArgument>,
 }
 
 /// A depth-first search for the arguments with which a file loads.
 struct ArgumentSearch<'a> {
     path: &'a str,
-    source: &'a Source,
+    source: &'a DataSource,
     /// The errors and doubts that were met on the way to the first reading.
     questions: Vec<String>,
     /// The ways of reading the file that have been found.
@@ -83,9 +83,9 @@ struct ArgumentSearch<'a> {
 impl ArgumentSearch<'_> {
     /// Loads the file with these arguments, and records the reading. If there is an error or a doubt, tries
     /// again with its remedies: with each if the file is ambiguous, and else with the first as an example.
-    fn try_with(&mut self, settings: &[Setting]) -> Result<()> {
+    fn try_with(&mut self, settings: &[LoadArgument]) -> Result<()> {
         let request =
-            settings.iter().fold(Request::default(), |request, setting| request.with(setting));
+            settings.iter().fold(LoadRequest::default(), |request, setting| request.with(setting));
         let mut remarks = ReadRemarks::default();
         let understood = self.source.open(self.path, &request).and_then(|opened| {
             let kind = &opened.borrow_dependent().description;
@@ -96,7 +96,7 @@ impl ArgumentSearch<'_> {
             let table = load_table(&opened, &request, &mut remarks)?;
             Ok((format!("{}: {kind}", table.sheet.source), describe(&table, &mut remarks)))
         });
-        let problem: Problem = match (understood, remarks.doubts.pop()) {
+        let problem: ReadProblem = match (understood, remarks.doubts.pop()) {
             (Ok((title, TableDescription { text, first_column })), None) => {
                 let load_line = self.load_line(&[settings, first_column.as_slice()].concat());
                 let description = format!("{title}\n{text}");
@@ -105,18 +105,18 @@ impl ArgumentSearch<'_> {
             }
             (Ok(_), Some(problem)) | (Err(problem), _) => problem,
         };
-        let tried = |remedy: &Setting| {
+        let tried = |remedy: &LoadArgument| {
             settings.iter().any(|setting| setting.to_string() == remedy.to_string())
         };
         let is_ambiguity = match problem.remedies.first() {
             Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => match remedy {
                 // A column that may hold codes or a part of the dates has a remedy for each.
-                Setting::Where(_) | Setting::MissingGaps => {
+                LoadArgument::Where(_) | LoadArgument::MissingGaps => {
                     problem.remedies.len() > 1 && problem.argument.is_none()
                 }
-                Setting::Column(_) | Setting::Date(_) => false,
-                Setting::Sheet(_) | Setting::Member(_) => false,
-                Setting::Frequency(_) => problem.argument.is_none(),
+                LoadArgument::Column(_) | LoadArgument::Date(_) => false,
+                LoadArgument::Sheet(_) | LoadArgument::Member(_) => false,
+                LoadArgument::Frequency(_) => problem.argument.is_none(),
                 _ => true,
             },
             _ => return Err(problem),
@@ -133,7 +133,7 @@ impl ArgumentSearch<'_> {
             // Any sheet or file will do as an example, but the first may be one that cannot be read.
             if !is_ambiguity
                 && (self.readings.len() > before
-                    || !matches!(remedy, Setting::Sheet(_) | Setting::Member(_)))
+                    || !matches!(remedy, LoadArgument::Sheet(_) | LoadArgument::Member(_)))
             {
                 break;
             }
@@ -142,10 +142,11 @@ impl ArgumentSearch<'_> {
     }
 
     /// Writes the `load` line with these arguments. Of several that set the same thing, the last holds.
-    fn load_line(&self, settings: &[Setting]) -> String {
-        let same_kind =
-            |a: &Setting, b: &Setting| std::mem::discriminant(a) == std::mem::discriminant(b);
-        let is_last = |&(index, setting): &(usize, &Setting)| {
+    fn load_line(&self, settings: &[LoadArgument]) -> String {
+        let same_kind = |a: &LoadArgument, b: &LoadArgument| {
+            std::mem::discriminant(a) == std::mem::discriminant(b)
+        };
+        let is_last = |&(index, setting): &(usize, &LoadArgument)| {
             !settings[index + 1..].iter().any(|later| same_kind(setting, later))
         };
         let arguments =
@@ -206,7 +207,7 @@ fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescr
         };
         let mut readable = data.columns().filter_map(|(name, _)| candidate(name));
         let first = readable.find(|candidate| !candidate.has_other_dates);
-        first_column = first.map(|candidate| Setting::Column(header.pick(candidate.line)));
+        first_column = first.map(|candidate| LoadArgument::Column(header.pick(candidate.line)));
     }
     let [first_name, _, _, _, missing_count, ..] = &rows[1];
     if missing_count != "0" {
@@ -220,7 +221,7 @@ fn describe_marked_export(loaded: &Loaded) -> TableDescription {
     let text = format!("dates: as `export` wrote them\n\n{}", aligned(&summaries(loaded)));
     // Column 1 holds the dates.
     let first_column =
-        matches!(loaded, Loaded::DataSet(_)).then_some(Setting::Column(Pick::Number(2)));
+        matches!(loaded, Loaded::DataSet(_)).then_some(LoadArgument::Column(Pick::Number(2)));
     TableDescription { text, first_column }
 }
 

@@ -3,7 +3,7 @@
 //! The work has four stages:
 //!
 //! 1. [`format`] turns a text file, workbook or Stata file into *sheets*, which are tables of text cells.
-//! 2. [`sniff`] looks at a sheet and at the arguments of `load` (the [`Request`]), and makes every guess:
+//! 2. [`sniff`] looks at a sheet and at the arguments of `load` (the [`LoadRequest`]), and makes every guess:
 //!    where the names, dates and values are, and how they are written. The result is a [`spec::ReadSpec`].
 //! 3. [`extract`] reads the series that the specification describes. It guesses nothing, and does not use
 //!    `sniff`.
@@ -11,7 +11,7 @@
 //!
 //! A file that fracpipe's `export` has marked needs no guesses, and is read by [`exported`] instead.
 //!
-//! Where a file can be read in two ways, the result is a [`Problem`] that names both and the argument which
+//! Where a file can be read in two ways, the result is a [`ReadProblem`] that names both and the argument which
 //! decides. If one way is much the likelier, it is taken, and the problem becomes a *doubt* among the
 //! [`ReadRemarks`], which the user sees as a warning.
 
@@ -35,17 +35,18 @@ pub(crate) use cell::Pattern;
 pub(crate) use exported::{EXPORT_MARK, loads_back};
 pub(crate) use formula::{escape_formulas, unescape_formulas};
 pub(crate) use inspect::inspect;
-pub(crate) use problem::{Problem, ReadRemarks};
+pub(crate) use problem::{ReadProblem, ReadRemarks};
 pub(crate) use request::{
-    Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Opening, Pick, Request,
+    Arrangement, DateOrder, Decimal, FiscalYear, Gaps, LoadRequest, ParseOptions, Pick,
+    RowCondition,
 };
-pub(crate) use source::{Memo, Source};
+pub(crate) use source::{DataSource, Memo};
 pub(crate) use text_table::{TextRow, TextTable, read_text_table};
 
 use super::{Calendar, DataSet, Series};
 use extract::Extracted;
 use problem::{Result, SAVE_FORMULAS};
-use sheet::Sheet;
+use sheet::DataSheet;
 use sniff::Sniffed;
 use source::Opened;
 
@@ -59,13 +60,13 @@ pub(crate) enum Loaded {
 /// the file in messages.
 pub(crate) fn load(
     path: &str,
-    source: &Source,
-    request: &Request,
+    source: &DataSource,
+    request: &LoadRequest,
 ) -> Result<(Loaded, ReadRemarks)> {
     let (opened, mut remarks) = (source.open(path, request)?, ReadRemarks::default());
     if let Some(loaded) = opened.marked_export(request) {
         let unpacked = opened.borrow_owner();
-        remarks.warnings.extend(unpacked.doubt.iter().map(Problem::to_string));
+        remarks.warnings.extend(unpacked.doubt.iter().map(ReadProblem::to_string));
         remarks.warnings.extend_from_slice(&unpacked.warnings);
         return Ok((loaded, remarks));
     }
@@ -76,7 +77,7 @@ pub(crate) fn load(
         // A name that is not found may have been garbled by a wrong guess of the file's encoding.
         (Err(problem), Some(encoding_note)) if problem.is_about_name() => {
             let hints = problem.hint.iter().chain([encoding_note]).map(String::as_str);
-            Err(Problem { hint: Some(hints.collect::<Vec<_>>().join("\n")), ..problem })
+            Err(ReadProblem { hint: Some(hints.collect::<Vec<_>>().join("\n")), ..problem })
         }
         (Err(problem), _) => Err(problem),
     }
@@ -86,7 +87,7 @@ pub(crate) fn load(
 struct LoadedTable<'a> {
     loaded: Loaded,
     /// The sheet that the series were read from.
-    sheet: &'a Sheet<'a>,
+    sheet: &'a DataSheet<'a>,
     sniffed: Sniffed,
     /// The dates of all the table's observations, before any series was trimmed.
     calendar: Calendar,
@@ -95,7 +96,7 @@ struct LoadedTable<'a> {
 /// Sniffs, extracts and assembles the series that `request` asks for from an opened file.
 fn load_table<'a>(
     opened: &'a Opened,
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<LoadedTable<'a>> {
     let (unpacked, file) = (opened.borrow_owner(), opened.borrow_dependent());

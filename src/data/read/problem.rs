@@ -1,20 +1,20 @@
 //! The errors, warnings and notes that come of reading a data file with `load`.
 //!
-//! A [`Problem`] is an error, and may list *remedies*: arguments of `load` that would settle it. Hints show
+//! A [`ReadProblem`] is an error, and may list *remedies*: arguments of `load` that would settle it. Hints show
 //! them to the user, and `fracpipe inspect` tries them. [`ReadRemarks`] go with a load that succeeds.
 
 use std::fmt;
 
-use super::request::{Pick, Setting};
+use super::request::{LoadArgument, Pick};
 
-pub(super) type Result<T> = std::result::Result<T, Problem>;
+pub(super) type Result<T> = std::result::Result<T, ReadProblem>;
 
 /// The advice for formulas without results, as a program other than a spreadsheet writes them.
 pub(super) const SAVE_FORMULAS: &str = "open the workbook in a spreadsheet program, and save it";
 
 /// Why a file gave no series. It also serves as a *doubt*, which describes a less likely way to read the file.
 #[derive(Clone, Debug)]
-pub(crate) struct Problem {
+pub(crate) struct ReadProblem {
     /// The cause, with the file and the place in it.
     pub(crate) message: String,
     /// Advice on what to do about the problem.
@@ -22,10 +22,10 @@ pub(crate) struct Problem {
     /// The argument of `load` that is at fault.
     pub(crate) argument: Option<&'static str>,
     /// Arguments of `load`, any one of which gets past the problem.
-    pub(super) remedies: Vec<Setting>,
+    pub(super) remedies: Vec<LoadArgument>,
 }
 
-impl Problem {
+impl ReadProblem {
     pub(super) fn new(message: String) -> Self {
         Self { message, hint: None, argument: None, remedies: Vec::new() }
     }
@@ -55,7 +55,7 @@ impl Problem {
         source: &str,
         chosen: &str,
         others: &[&str],
-        setting: fn(Pick) -> Setting,
+        setting: fn(Pick) -> LoadArgument,
     ) -> Self {
         let names = others.iter().map(|name| format!("`{}`", excerpt(name)));
         let message = format!(
@@ -89,13 +89,17 @@ impl Problem {
     }
 
     /// Sets the remedies, and leaves the hint as it is.
-    pub(super) fn remedies(self, remedies: impl IntoIterator<Item = Setting>) -> Self {
+    pub(super) fn remedies(self, remedies: impl IntoIterator<Item = LoadArgument>) -> Self {
         Self { remedies: remedies.into_iter().collect(), ..self }
     }
 
     /// Sets the remedies, and a hint that lists them, such as "pick one with `sheet: 1` or `sheet: 2`" if
     /// `verb` is "pick one".
-    pub(super) fn choose(self, verb: &str, remedies: impl IntoIterator<Item = Setting>) -> Self {
+    pub(super) fn choose(
+        self,
+        verb: &str,
+        remedies: impl IntoIterator<Item = LoadArgument>,
+    ) -> Self {
         let problem = self.remedies(remedies);
         let choices = problem.remedies.iter().map(|setting| format!("`{setting}`"));
         let hint = format!("{verb} with {}", crate::suggest::listing(choices, "or"));
@@ -103,7 +107,7 @@ impl Problem {
     }
 }
 
-impl fmt::Display for Problem {
+impl fmt::Display for ReadProblem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
         self.hint.iter().try_for_each(|hint| write!(f, "; {hint}"))
@@ -120,7 +124,7 @@ pub(crate) struct ReadRemarks {
     /// The warning of a jump in daily dates. It is kept apart because it is a different kind of warning.
     pub(crate) gap: Option<String>,
     /// Other readings that are possible, but less likely than the one that was taken. They become warnings.
-    pub(super) doubts: Vec<Problem>,
+    pub(super) doubts: Vec<ReadProblem>,
 }
 
 impl ReadRemarks {

@@ -1,6 +1,6 @@
 //! The arguments of `load`, the built-in function by which a script reads a data file.
 //!
-//! A [`Request`] holds them all, and the reader guesses whatever it leaves out. A [`Setting`] is one
+//! A [`LoadRequest`] holds them all, and the reader guesses whatever it leaves out. A [`LoadArgument`] is one
 //! argument, which the reader proposes in a hint when it cannot guess, and prints as a script would write it.
 
 use std::fmt;
@@ -14,16 +14,16 @@ use crate::data::{Date, Frequency};
 /// What to take from a file, and how to read it. Each field is the argument of `load` with the same name,
 /// unless its comment says otherwise.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Request {
+pub(crate) struct LoadRequest {
     /// The arguments that are needed to split the file into cells.
-    pub(crate) opening: Opening,
+    pub(crate) opening: ParseOptions,
     /// The one series to read. Without it, every column of numbers is read.
     pub(crate) column: Option<Pick>,
     /// The columns that hold the dates. The list is empty if they are to be guessed.
     pub(crate) date: Vec<Pick>,
     pub(crate) sheet: Option<Pick>,
     /// The argument `where`, which picks the rows of one series among several.
-    pub(crate) conditions: Vec<Condition>,
+    pub(crate) conditions: Vec<RowCondition>,
     pub(crate) layout: Option<Arrangement>,
     pub(crate) frequency: Option<Frequency>,
     /// The date of the first row, for a file without dates.
@@ -47,7 +47,7 @@ pub(crate) struct Request {
 
 /// The arguments that decide what a file's cells are. Loads that agree in them share one parse of the file.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Opening {
+pub(crate) struct ParseOptions {
     /// The argument `file`, which picks a file within an archive.
     pub(crate) member: Option<Pick>,
     /// The number of the row of names, from 1, or 0 if there is no such row.
@@ -89,7 +89,7 @@ pub(crate) enum Pick {
 
 /// One condition of `where`: keeps the rows that have `value` in `column`, or if that is `None`, in any column.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Condition {
+pub(crate) struct RowCondition {
     pub(crate) column: Option<String>,
     pub(crate) value: String,
 }
@@ -119,13 +119,13 @@ pub(crate) enum Gaps {
 
 /// One argument of `load` with its value, proposed as the remedy for an error or a doubt.
 #[derive(Clone, Debug)]
-pub(super) enum Setting {
+pub(super) enum LoadArgument {
     Column(Pick),
     Date(Vec<Pick>),
     /// The argument `file`.
     Member(Pick),
     Sheet(Pick),
-    Where(Vec<Condition>),
+    Where(Vec<RowCondition>),
     Frequency(Frequency),
     DateOrder(DateOrder),
     Origin(Date),
@@ -140,33 +140,33 @@ pub(super) enum Setting {
     UtcOffset(i64),
 }
 
-impl Request {
+impl LoadRequest {
     /// A copy of the request with this one argument set.
-    pub(super) fn with(&self, setting: &Setting) -> Self {
+    pub(super) fn with(&self, setting: &LoadArgument) -> Self {
         let mut request = self.clone();
         match setting.clone() {
-            Setting::Column(column) => request.column = Some(column),
-            Setting::Date(columns) => request.date = columns,
-            Setting::Member(member) => request.opening.member = Some(member),
-            Setting::Layout(layout) => request.layout = Some(layout),
-            Setting::Header(row) => request.opening.header = Some(row),
-            Setting::DateFormat(pattern) => request.date_format = Some(pattern),
-            Setting::FiscalYear(named) => request.fiscal_year = Some(named),
-            Setting::UtcOffset(seconds) => request.utc_offset = Some(seconds),
-            Setting::Sheet(sheet) => request.sheet = Some(sheet),
-            Setting::Where(conditions) => request.conditions = conditions,
-            Setting::Frequency(frequency) => request.frequency = Some(frequency),
-            Setting::DateOrder(order) => request.date_order = Some(order),
-            Setting::Origin(origin) => request.origin = Some(origin),
-            Setting::Decimal(decimal) => request.opening.decimal = Some(decimal),
-            Setting::MissingGaps => request.gaps = Gaps::Missing,
+            LoadArgument::Column(column) => request.column = Some(column),
+            LoadArgument::Date(columns) => request.date = columns,
+            LoadArgument::Member(member) => request.opening.member = Some(member),
+            LoadArgument::Layout(layout) => request.layout = Some(layout),
+            LoadArgument::Header(row) => request.opening.header = Some(row),
+            LoadArgument::DateFormat(pattern) => request.date_format = Some(pattern),
+            LoadArgument::FiscalYear(named) => request.fiscal_year = Some(named),
+            LoadArgument::UtcOffset(seconds) => request.utc_offset = Some(seconds),
+            LoadArgument::Sheet(sheet) => request.sheet = Some(sheet),
+            LoadArgument::Where(conditions) => request.conditions = conditions,
+            LoadArgument::Frequency(frequency) => request.frequency = Some(frequency),
+            LoadArgument::DateOrder(order) => request.date_order = Some(order),
+            LoadArgument::Origin(origin) => request.origin = Some(origin),
+            LoadArgument::Decimal(decimal) => request.opening.decimal = Some(decimal),
+            LoadArgument::MissingGaps => request.gaps = Gaps::Missing,
         }
         request
     }
 }
 
 /// Prints the argument as a script writes it, such as `sheet: "Data"`.
-impl fmt::Display for Setting {
+impl fmt::Display for LoadArgument {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Column(column) => write!(f, "column: {column}"),
@@ -225,7 +225,7 @@ impl fmt::Display for Pick {
     }
 }
 
-impl fmt::Display for Condition {
+impl fmt::Display for RowCondition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(column) = &self.column {
             let is_word = column.starts_with(|c: char| c.is_ascii_alphabetic())

@@ -1,4 +1,4 @@
-//! [`Sheet`], the cells of a text file, a Stata file or one sheet of a workbook, as rows of text.
+//! [`DataSheet`], the cells of a text file, a Stata file or one sheet of a workbook, as rows of text.
 //!
 //! The parser of each file format builds a sheet, cell by cell. The rest of the reader then finds dates and
 //! values in it, whatever the format was. A sheet is one string and the offsets of its cells, so a text
@@ -23,7 +23,7 @@ const NUMBER_MARK: char = '\0';
 
 /// The kind of file that a sheet came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Format {
+pub(super) enum SheetFormat {
     /// Text with this character between its cells.
     Separated(u8),
     /// Text with at least this many spaces between its cells.
@@ -34,10 +34,10 @@ pub(super) enum Format {
 }
 
 /// The cells of one sheet. Rows may differ in length, and a cell beyond the end of its row reads as empty.
-pub(super) struct Sheet<'a> {
+pub(super) struct DataSheet<'a> {
     /// The name of the file, and of the sheet if there are several, for messages.
     pub(super) source: Arc<str>,
-    pub(super) format: Format,
+    pub(super) format: SheetFormat,
     /// The descriptions of the columns, where the format has them apart from the names.
     pub(super) labels: Vec<String>,
     /// The column that the file itself declares to hold the time.
@@ -63,10 +63,10 @@ pub(super) struct Sheet<'a> {
     most_cells: usize,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> DataSheet<'a> {
     /// A sheet without rows. Its cells are then either marked off in `text` with [`Self::end_cell`], or
     /// appended with [`Self::push_text`] and [`Self::push_number`].
-    pub(super) fn new(format: Format, text: Cow<'a, str>, most_cells: usize) -> Self {
+    pub(super) fn new(format: SheetFormat, text: Cow<'a, str>, most_cells: usize) -> Self {
         Self {
             source: Arc::from(""),
             format,
@@ -85,9 +85,9 @@ impl<'a> Sheet<'a> {
     }
 
     /// Moves the bounds of the cells to a new sheet that holds `text`, in which they were marked off.
-    pub(super) fn over(self, text: Cow<'_, str>) -> Sheet<'_> {
+    pub(super) fn over(self, text: Cow<'_, str>) -> DataSheet<'_> {
         let Self { format, starts, rows, ignored, most_cells, .. } = self;
-        Sheet { starts, rows, ignored, ..Sheet::new(format, text, most_cells) }
+        DataSheet { starts, rows, ignored, ..DataSheet::new(format, text, most_cells) }
     }
 
     /// Reserves memory for this many more rows and cells.
@@ -195,7 +195,7 @@ impl<'a> Sheet<'a> {
 
     /// Whether the sheet came from a text file, which stores no numbers as such.
     pub(super) fn is_text(&self) -> bool {
-        matches!(self.format, Format::Separated(_) | Format::Spaced(_))
+        matches!(self.format, SheetFormat::Separated(_) | SheetFormat::Spaced(_))
     }
 
     /// The number of rows, empty ones included.
@@ -211,7 +211,7 @@ impl<'a> Sheet<'a> {
 
     /// The row's number as the user sees it.
     pub(super) fn row_number(&self, row: usize) -> usize {
-        row + usize::from(self.format != Format::Stata)
+        row + usize::from(self.format != SheetFormat::Stata)
     }
 
     /// Names the row in a message, as "prices.csv, row 12".
@@ -263,7 +263,8 @@ impl<'a> Sheet<'a> {
         let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
         let start = || self.starts[self.rows[row] as usize + column] as usize;
         // The byte after an empty cell is its separator.
-        let is_plain = matches!(self.format, Format::Separated(mark) if !mark.is_ascii_digit());
+        let is_plain =
+            matches!(self.format, SheetFormat::Separated(mark) if !mark.is_ascii_digit());
         is_plain && column < self.width(row) && is_digit(self.text.as_bytes().get(start()))
             || is_digit(self.cell(row, column).as_bytes().first())
     }

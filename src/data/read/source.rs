@@ -4,9 +4,9 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::Loaded;
-use super::format::{self, File, Unpacked};
+use super::format::{self, OpenedFile, Unpacked};
 use super::problem::Result;
-use super::request::{Opening, Request};
+use super::request::{LoadRequest, ParseOptions};
 
 /// A cache of the latest few results of some work. Each is computed once, however many threads ask at a time.
 /// The entries are pairs of a key and its result, the most recently used first.
@@ -60,13 +60,13 @@ self_cell::self_cell!(
     pub(super) struct Opened {
         owner: Unpacked,
         #[covariant]
-        dependent: File,
+        dependent: OpenedFile,
     }
 );
 
 impl Opened {
     /// What the arguments of `load` pick from the file, if fracpipe's `export` wrote and marked it.
-    pub(super) fn marked_export(&self, request: &Request) -> Option<Loaded> {
+    pub(super) fn marked_export(&self, request: &LoadRequest) -> Option<Loaded> {
         self.borrow_dependent().marked_export.as_ref()?.pick(request)
     }
 }
@@ -78,22 +78,22 @@ fn text_size(opened: &Result<Arc<Opened>>) -> usize {
 }
 
 /// The bytes of a data file, and its latest parses.
-pub(crate) struct Source {
+pub(crate) struct DataSource {
     bytes: Arc<Vec<u8>>,
     /// The parses, by the name of the file and by the arguments that affect parsing, such as the separator.
-    opened: Memo<(String, Opening), Result<Arc<Opened>>>,
+    opened: Memo<(String, ParseOptions), Result<Arc<Opened>>>,
 }
 
 /// The most bytes that are kept for later loads. The latest file is kept whatever its size.
 const KEPT_BYTES: usize = 256 << 20;
 
-impl Source {
+impl DataSource {
     pub(crate) fn new(bytes: impl Into<Arc<Vec<u8>>>) -> Self {
         Self { bytes: bytes.into(), opened: Memo::default() }
     }
 
     /// Drops the least recently used files from the cache `sources`, until it holds at most [`KEPT_BYTES`].
-    pub(crate) fn make_room<K: PartialEq, E: Clone>(
+    pub(crate) fn evict_old_files<K: PartialEq, E: Clone>(
         sources: &Memo<K, std::result::Result<Arc<Self>, E>>,
     ) {
         sources.shrink_to(KEPT_BYTES, |source| {
@@ -104,7 +104,7 @@ impl Source {
     }
 
     /// Unpacks the file and parses it into sheets, unless that is cached. `path` only names it in messages.
-    pub(super) fn open(&self, path: &str, request: &Request) -> Result<Arc<Opened>> {
+    pub(super) fn open(&self, path: &str, request: &LoadRequest) -> Result<Arc<Opened>> {
         let opened = self.opened.get((path.to_owned(), request.opening.clone()), || {
             let unpacked = format::unpack(path, &self.bytes, request.opening.member.as_ref())?;
             Opened::try_new(unpacked, |unpacked| format::open(unpacked, &request.opening))

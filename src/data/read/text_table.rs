@@ -2,8 +2,8 @@
 //! interpret the cells themselves, such as the one that reads the published figures of a paper.
 
 use super::limits::{self, MOST_WORKBOOK_CELLS};
-use super::request::Request;
-use super::source::Source;
+use super::request::LoadRequest;
+use super::source::DataSource;
 use super::spec::{Header, HeaderRows};
 
 /// A file's cells as text, under the names in its first row.
@@ -22,8 +22,9 @@ pub(crate) struct TextRow {
 
 /// Reads the table in a file, or in the first sheet of a workbook, without its empty rows. `path` only names
 /// the file in messages.
-pub(crate) fn read_text_table(path: &str, source: &Source) -> Result<TextTable, String> {
-    let opened = source.open(path, &Request::default()).map_err(|problem| problem.to_string())?;
+pub(crate) fn read_text_table(path: &str, source: &DataSource) -> Result<TextTable, String> {
+    let opened =
+        source.open(path, &LoadRequest::default()).map_err(|problem| problem.to_string())?;
     let sheet = &opened.borrow_dependent().tabs[0].sheet;
     let mut rows = (0..sheet.height()).filter(|&row| !sheet.is_blank(row));
     let first = rows.next().ok_or_else(|| format!("{} is empty", sheet.source))?;

@@ -1,4 +1,4 @@
-//! Parses the Markdown within a line (emphasis, code, links and `$math$`) into [`Rich`] text, which
+//! Parses the Markdown within a line (emphasis, code, links and `$math$`) into [`RichText`] text, which
 //! is a flat list of tokens that every output format can write.
 //!
 //! [`parse`] reads a whole label or caption, and `prose.rs` uses [`InlineBuilder`] for each
@@ -13,14 +13,14 @@ use std::sync::Arc;
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
 use super::source::{MarkdownSource, OPTIONS, SourcePiece};
-use super::{Math, Rich, Span, Token, printable};
+use super::{InlineSpan, Math, RichText, RichToken, printable};
 use crate::text::{Segment, Text};
 
 /// Parses a text as a single line. The error says what is wrong with a formula in it.
-pub(super) fn parse(text: &Text) -> Result<Rich, String> {
+pub(super) fn parse(text: &Text) -> Result<RichText, String> {
     match &*text.segments() {
-        [Segment::Plain(plain)] => return Ok(Rich::plain(plain)),
-        [Segment::Number(number)] => return Ok(Rich::number(number.clone())),
+        [Segment::Plain(plain)] => return Ok(RichText::plain(plain)),
+        [Segment::Number(number)] => return Ok(RichText::number(number.clone())),
         _ => {}
     }
     // A word goes first, so that a label such as "# of breaks" or "1. Size" starts no block.
@@ -31,31 +31,31 @@ pub(super) fn parse(text: &Text) -> Result<Rich, String> {
     for (event, range) in Parser::new_ext(&source.markdown, OPTIONS).into_offset_iter() {
         line.push_inline(event, range)?;
     }
-    let Rich(mut tokens) = line.finish();
-    if let Some(Token::Text(first)) = tokens.first_mut() {
+    let RichText(mut tokens) = line.finish();
+    if let Some(RichToken::Text(first)) = tokens.first_mut() {
         first.drain(..LEAD.len().min(first.len()));
     }
-    tokens.retain(|token| !matches!(token, Token::Text(text) if text.is_empty()));
-    Ok(Rich(tokens))
+    tokens.retain(|token| !matches!(token, RichToken::Text(text) if text.is_empty()));
+    Ok(RichText(tokens))
 }
 
 /// Collects the events of the Markdown parser into one line of rich text.
 pub(super) struct InlineBuilder<'a> {
     source: &'a MarkdownSource,
     /// The text collected so far.
-    rich: Rich,
+    rich: RichText,
     /// The spans (emphasis or links) that are open, outermost first. `None` stands for one that is
     /// ignored, such as a link within a link, so that its end is ignored too.
-    open: Vec<Option<Span>>,
+    open: Vec<Option<InlineSpan>>,
 }
 
 impl<'a> InlineBuilder<'a> {
     pub(super) fn new(source: &'a MarkdownSource) -> Self {
-        Self { source, rich: Rich::default(), open: Vec::new() }
+        Self { source, rich: RichText::default(), open: Vec::new() }
     }
 
     /// Returns the text collected so far, and starts a new line.
-    pub(super) fn finish(&mut self) -> Rich {
+    pub(super) fn finish(&mut self) -> RichText {
         std::mem::take(&mut self.rich)
     }
 
@@ -79,23 +79,25 @@ impl<'a> InlineBuilder<'a> {
             Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
                 self.push_text(&text)
             }
-            Event::Code(code) => self.push_token(Token::Code(printable(&source.characters(&code)))),
+            Event::Code(code) => {
+                self.push_token(RichToken::Code(printable(&source.characters(&code))))
+            }
             // A dollar sign before a number closes no formula: "$5 to US$6" is text about money.
             Event::InlineMath(_) if source.has_number_at(range.end) => {
                 self.push_text(&source.markdown[range]);
             }
             Event::InlineMath(tex) => self.push_math(&tex, false)?,
             Event::DisplayMath(tex) => self.push_math(&tex, true)?,
-            Event::SoftBreak => self.push_token(Token::Newline),
-            Event::HardBreak => self.push_token(Token::Break),
-            Event::Start(Tag::Emphasis) => self.open_span(Some(Span::Italic)),
-            Event::Start(Tag::Strong) => self.open_span(Some(Span::Bold)),
+            Event::SoftBreak => self.push_token(RichToken::Newline),
+            Event::HardBreak => self.push_token(RichToken::Break),
+            Event::Start(Tag::Emphasis) => self.open_span(Some(InlineSpan::Italic)),
+            Event::Start(Tag::Strong) => self.open_span(Some(InlineSpan::Bold)),
             Event::Start(Tag::Link { dest_url, .. }) => {
-                let nested = self.open.iter().any(|span| matches!(span, Some(Span::Link(_))));
+                let nested = self.open.iter().any(|span| matches!(span, Some(InlineSpan::Link(_))));
                 self.open_span(link(&source.characters(&dest_url)).filter(|_| !nested));
             }
             Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Link) => {
-                self.rich.0.extend(self.open.pop().flatten().map(Token::Close));
+                self.rich.0.extend(self.open.pop().flatten().map(RichToken::Close));
             }
             // Of an image, only the description remains.
             _ => {}
@@ -103,15 +105,15 @@ impl<'a> InlineBuilder<'a> {
         Ok(())
     }
 
-    fn push_token(&mut self, token: Token) {
+    fn push_token(&mut self, token: RichToken) {
         self.rich.0.push(token);
     }
 
     /// Opens a span. One that is `None`, or nested too deeply, adds no token.
-    fn open_span(&mut self, span: Option<Span>) {
+    fn open_span(&mut self, span: Option<InlineSpan>) {
         const MAX_OPEN_SPANS: usize = 8;
         let span = span.filter(|_| self.open.len() < MAX_OPEN_SPANS);
-        self.rich.0.extend(span.clone().map(Token::Open));
+        self.rich.0.extend(span.clone().map(RichToken::Open));
         self.open.push(span);
     }
 
@@ -121,7 +123,9 @@ impl<'a> InlineBuilder<'a> {
             match piece {
                 SourcePiece::Markup(markup) => self.rich.push_text(&with_minus_signs(markup)),
                 SourcePiece::Plain(plain) => self.rich.push_text(plain),
-                SourcePiece::Number(number) => self.push_token(Token::Number(number.to_owned())),
+                SourcePiece::Number(number) => {
+                    self.push_token(RichToken::Number(number.to_owned()))
+                }
             }
         }
     }
@@ -132,7 +136,7 @@ impl<'a> InlineBuilder<'a> {
             let math = Math::parse(&self.source.pieces(tex), display).map_err(|cause| {
                 format!("in the formula ${}$, {cause}", excerpt(&self.source.characters(tex)))
             })?;
-            self.push_token(Token::Math(Arc::new(math)));
+            self.push_token(RichToken::Math(Arc::new(math)));
         }
         Ok(())
     }
@@ -156,7 +160,7 @@ fn with_minus_signs(text: &str) -> String {
 
 /// The span for a link to a web page or a mail address, with unusual bytes percent-encoded. Any
 /// other address, such as `javascript:`, gives `None`.
-fn link(address: &str) -> Option<Span> {
+fn link(address: &str) -> Option<InlineSpan> {
     let encode = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"-._/:?#&=%+,;@!".contains(&byte) {
             char::from(byte).to_string()
@@ -167,5 +171,5 @@ fn link(address: &str) -> Option<Span> {
     ["https://", "http://", "mailto:"]
         .iter()
         .any(|scheme| address.starts_with(scheme))
-        .then(|| Span::Link(address.bytes().map(encode).collect()))
+        .then(|| InlineSpan::Link(address.bytes().map(encode).collect()))
 }

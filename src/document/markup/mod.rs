@@ -1,7 +1,7 @@
 //! Formatted text, in a form that every output format can write.
 //!
 //! A script's labels, captions and report are Markdown with `$TeX$` formulas, into which the script
-//! inserts values from its data. Such text is parsed once into [`Rich`] text, a flat list of
+//! inserts values from its data. Such text is parsed once into [`RichText`] text, a flat list of
 //! tokens. No output is ever a copy of what a script wrote: each format in `report` writes the
 //! tokens afresh and escapes them, so neither a script nor its data can put a command or a tag in a
 //! report.
@@ -40,11 +40,11 @@ use crate::text::Text;
 
 /// A line of formatted text, such as a label, a caption or a paragraph.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Rich(Vec<Token>);
+pub(crate) struct RichText(Vec<RichToken>);
 
 /// One element of rich text.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Token {
+pub(crate) enum RichToken {
     /// Characters to show as they are, not yet escaped for any format.
     Text(String),
     /// A formatted number, such as `-1.25`, `<0.001` or `1.5e-7`. Each output format gives it a
@@ -59,13 +59,13 @@ pub(crate) enum Token {
     /// A forced line break.
     Break,
     /// The start of a span, which lasts until the matching `Close`.
-    Open(Span),
-    Close(Span),
+    Open(InlineSpan),
+    Close(InlineSpan),
 }
 
 /// Formatting that applies to a stretch of rich text.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Span {
+pub(crate) enum InlineSpan {
     Italic,
     Bold,
     Superscript,
@@ -73,7 +73,7 @@ pub(crate) enum Span {
     Link(String),
 }
 
-impl Token {
+impl RichToken {
     /// The token's characters as runs (stretches in one style), given the slant and the vertical
     /// level of the text around it. A formula keeps the styles that it has.
     pub(crate) fn runs(&self, italic: bool, level: ScriptLevel) -> Vec<TextRun> {
@@ -94,7 +94,7 @@ impl Token {
     }
 }
 
-impl Rich {
+impl RichText {
     /// Parses a line of Markdown with formulas. The error says what is wrong with a formula.
     pub(crate) fn parse(text: &Text) -> Result<Self, String> {
         inline::parse(text)
@@ -114,24 +114,24 @@ impl Rich {
 
     /// Text in the typewriter font of code.
     pub(crate) fn code(text: &str) -> Self {
-        Self(vec![Token::Code(text.replace(char::is_control, " "))])
+        Self(vec![RichToken::Code(text.replace(char::is_control, " "))])
     }
 
     /// A number that is already formatted, with an ASCII minus sign.
     pub(crate) fn number(number: String) -> Self {
-        Self(vec![Token::Number(number)])
+        Self(vec![RichToken::Number(number)])
     }
 
     /// This many significance stars, or empty text for none.
     pub(crate) fn stars(count: usize) -> Self {
-        Self(if count == 0 { Vec::new() } else { vec![Token::Stars(count)] })
+        Self(if count == 0 { Vec::new() } else { vec![RichToken::Stars(count)] })
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub(crate) fn tokens(&self) -> &[Token] {
+    pub(crate) fn tokens(&self) -> &[RichToken] {
         &self.0
     }
 
@@ -139,7 +139,7 @@ impl Rich {
     pub(crate) fn then(mut self, next: &Self) -> Self {
         for token in &next.0 {
             match token {
-                Token::Text(text) => self.push_text(text),
+                RichToken::Text(text) => self.push_text(text),
                 other => self.0.push(other.clone()),
             }
         }
@@ -170,27 +170,28 @@ impl Rich {
     /// Appends `sign` as a superscript. If the text already ends in a superscript, the sign joins
     /// that one after a comma.
     pub(crate) fn with_superscript(mut self, sign: &Self) -> Self {
-        if self.0.pop_if(|last| *last == Token::Close(Span::Superscript)).is_none() {
-            return self.then(&sign.clone().within(Span::Superscript));
+        if self.0.pop_if(|last| *last == RichToken::Close(InlineSpan::Superscript)).is_none() {
+            return self.then(&sign.clone().within(InlineSpan::Superscript));
         }
         self = self.then_text(",").then(sign);
-        self.0.push(Token::Close(Span::Superscript));
+        self.0.push(RichToken::Close(InlineSpan::Superscript));
         self
     }
 
     /// Wraps the whole text in a span, for example to make it bold. Empty text stays empty.
-    pub(crate) fn within(mut self, span: Span) -> Self {
+    pub(crate) fn within(mut self, span: InlineSpan) -> Self {
         if !self.is_empty() {
-            self.0.insert(0, Token::Open(span.clone()));
-            self.0.push(Token::Close(span));
+            self.0.insert(0, RichToken::Open(span.clone()));
+            self.0.push(RichToken::Close(span));
         }
         self
     }
 
     /// The text without its final superscript, such as the sign that refers to a note.
     pub(crate) fn unmarked(&self) -> Self {
-        let is_marked = self.0.last() == Some(&Token::Close(Span::Superscript));
-        let open = self.0.iter().rposition(|token| *token == Token::Open(Span::Superscript));
+        let is_marked = self.0.last() == Some(&RichToken::Close(InlineSpan::Superscript));
+        let open =
+            self.0.iter().rposition(|token| *token == RichToken::Open(InlineSpan::Superscript));
         Self(self.0[..open.filter(|_| is_marked).unwrap_or(self.0.len())].to_vec())
     }
 
@@ -199,7 +200,7 @@ impl Rich {
     pub(crate) fn with_whole_intervals(&self) -> Self {
         let (mut whole, mut is_inside) = (self.clone(), false);
         for token in &mut whole.0 {
-            let Token::Text(text) = token else { continue };
+            let RichToken::Text(text) = token else { continue };
             let mut previous = ' ';
             let tied = text.chars().map(|c| {
                 is_inside = c == '[' || is_inside && c != ']';
@@ -216,7 +217,7 @@ impl Rich {
     /// error", is unchanged.
     pub(crate) fn uncapitalised(&self) -> Self {
         let mut label = self.clone();
-        if let Some(Token::Text(text)) = label.0.first_mut()
+        if let Some(RichToken::Text(text)) = label.0.first_mut()
             && let start = text.splitn(3, ' ').take(2).collect::<String>()
             && !start.chars().skip(1).any(char::is_uppercase)
             && let Some(first) = text.get_mut(..1)
@@ -237,10 +238,10 @@ impl Rich {
         let (mut italic, mut level) = (false, ScriptLevel::Base);
         for token in &self.0 {
             match token {
-                Token::Open(Span::Italic) => italic = true,
-                Token::Close(Span::Italic) => italic = false,
-                Token::Open(Span::Superscript) => level = ScriptLevel::Above,
-                Token::Close(Span::Superscript) => level = ScriptLevel::Base,
+                RichToken::Open(InlineSpan::Italic) => italic = true,
+                RichToken::Close(InlineSpan::Italic) => italic = false,
+                RichToken::Open(InlineSpan::Superscript) => level = ScriptLevel::Above,
+                RichToken::Close(InlineSpan::Superscript) => level = ScriptLevel::Base,
                 _ => runs.extend(token.runs(italic, level)),
             }
         }
@@ -258,7 +259,7 @@ impl Rich {
     pub(crate) fn widest_word(&self) -> f64 {
         let (mut widest, mut word) = (0.0_f64, 0.0);
         for token in &self.0 {
-            let Token::Text(text) = token else {
+            let RichToken::Text(text) = token else {
                 word += Self(vec![token.clone()]).width();
                 continue;
             };
@@ -277,9 +278,9 @@ impl Rich {
     fn push_text(&mut self, text: &str) {
         let text = printable(text);
         match self.0.last_mut() {
-            Some(Token::Text(last)) => last.push_str(&text),
+            Some(RichToken::Text(last)) => last.push_str(&text),
             _ if text.is_empty() => {}
-            _ => self.0.push(Token::Text(text)),
+            _ => self.0.push(RichToken::Text(text)),
         }
     }
 }

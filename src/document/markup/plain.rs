@@ -1,34 +1,34 @@
 //! Writes formatted text as plain characters on one line, for the terminal, CSV files,
-//! `results.json` and the titles of documents. `Rich::to_plain` and `Math::to_plain` call this.
+//! `results.json` and the titles of documents. `RichText::to_plain` and `Math::to_plain` call this.
 //!
 //! Emphasis is dropped, a link is followed by its address, and a superscript gets a `^`. A formula
 //! arrives as *runs*: stretches of characters on the baseline, in a subscript or in a superscript.
 
 use super::characters::{SUBSCRIPTS, SUPERSCRIPTS};
-use super::{Rich, ScriptLevel, Span, TextRun, Token};
+use super::{InlineSpan, RichText, RichToken, ScriptLevel, TextRun};
 
 /// The text as plain characters, with ASCII minus signs.
-pub(super) fn inline(text: &Rich) -> String {
+pub(super) fn inline(text: &RichText) -> String {
     let mut out = String::new();
     for (index, token) in text.tokens().iter().enumerate() {
         match token {
-            Token::Text(text) => out += &text.replace('−', "-"),
-            Token::Number(text) | Token::Code(text) => out += text,
-            Token::Stars(count) => out += &"*".repeat(*count),
-            Token::Math(math) => out += &runs(&math.runs),
-            Token::Newline | Token::Break => out.push(' '),
-            Token::Open(Span::Superscript) => {
+            RichToken::Text(text) => out += &text.replace('−', "-"),
+            RichToken::Number(text) | RichToken::Code(text) => out += text,
+            RichToken::Stars(count) => out += &"*".repeat(*count),
+            RichToken::Math(math) => out += &runs(&math.runs),
+            RichToken::Newline | RichToken::Break => out.push(' '),
+            RichToken::Open(InlineSpan::Superscript) => {
                 // A dagger reads as the sign of a note without a `^`.
                 let is_dagger = |text: &str| text.starts_with('†');
-                if !matches!(text.tokens().get(index + 1), Some(Token::Text(text)) if is_dagger(text))
+                if !matches!(text.tokens().get(index + 1), Some(RichToken::Text(text)) if is_dagger(text))
                 {
                     out.push('^');
                 }
             }
-            Token::Close(Span::Link(address)) if !out.ends_with(address) => {
+            RichToken::Close(InlineSpan::Link(address)) if !out.ends_with(address) => {
                 out += &format!(" <{address}>");
             }
-            Token::Open(_) | Token::Close(_) => {}
+            RichToken::Open(_) | RichToken::Close(_) => {}
         }
     }
     out

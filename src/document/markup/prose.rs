@@ -10,7 +10,7 @@ use pulldown_cmark::{Event, OffsetIter, Parser, Tag, TagEnd};
 
 use super::inline::InlineBuilder;
 use super::source::{MarkdownSource, OPTIONS};
-use super::{Rich, printable};
+use super::{RichText, printable};
 use crate::text::Text;
 
 /// The deepest nesting of lists and quotes. LaTeX nests its lists no deeper.
@@ -19,9 +19,9 @@ const MAX_DEPTH: usize = 4;
 /// A block-level element of Markdown.
 #[derive(Debug)]
 pub(crate) enum ProseBlock {
-    Paragraph(Rich),
+    Paragraph(RichText),
     /// A heading with its level, which counts from 1.
-    Heading(usize, Rich),
+    Heading(usize, RichText),
     /// A list: its first number if it is numbered, and the blocks of each item.
     List(Option<u64>, Vec<Vec<ProseBlock>>),
     Quote(Vec<ProseBlock>),
@@ -36,7 +36,7 @@ pub(crate) enum ProseBlock {
 pub(crate) enum Passage {
     Blocks(Vec<ProseBlock>),
     /// A Markdown table: the row of headings, and then the other rows.
-    Table(Vec<Vec<Rich>>),
+    Table(Vec<Vec<RichText>>),
 }
 
 /// Parses a text into its passages. The error says what is wrong with a formula, or with the
@@ -129,7 +129,7 @@ impl ProseReader<'_> {
     }
 
     /// Reads the rows of a table that has just started.
-    fn table(&mut self) -> Result<Vec<Vec<Rich>>, String> {
+    fn table(&mut self) -> Result<Vec<Vec<RichText>>, String> {
         let (mut rows, mut row) = (Vec::new(), Vec::new());
         let mut line = InlineBuilder::new(self.source);
         for (event, range) in &mut self.events {

@@ -7,7 +7,7 @@
 use super::typeface::Typeface;
 use crate::data::{Date, Frequency};
 use crate::document::number::{fixed, round_step};
-use crate::document::{AxisRange, Rich, Scale};
+use crate::document::{AxisRange, RichText, Scale};
 
 /// One axis of a chart, which runs from `low` to `high` in the units of the data.
 pub(super) struct ChartAxis {
@@ -20,7 +20,7 @@ pub(super) struct ChartAxis {
 pub(super) struct Tick {
     /// The position of the mark, in the units of the data.
     pub(super) value: f64,
-    pub(super) label: Rich,
+    pub(super) label: RichText,
 }
 
 /// Widens a range at each end by `margin` times its length. A range that is a single point is given
@@ -111,7 +111,7 @@ fn number_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
         }
         _ => fixed(value, (-exponent(step)).max(0.0) as usize),
     };
-    let tick = |value| Tick { value, label: Rich::number(label(value)) };
+    let tick = |value| Tick { value, label: RichText::number(label(value)) };
     multiples(low, high, step).map(tick).collect()
 }
 
@@ -160,7 +160,7 @@ fn date_ticks(low: f64, high: f64, frequency: Frequency, least_step: f64) -> Vec
     let origin = Date::new(frequency, 0).position();
     let tick = |units_since_origin: f64| {
         let date = Date::new(frequency, units_since_origin as i64);
-        Tick { value: date.position(), label: Rich::plain(&date.to_string().replace('T', " ")) }
+        Tick { value: date.position(), label: RichText::plain(&date.to_string().replace('T', " ")) }
     };
     multiples((low - origin) * per_year, (high - origin) * per_year, step).map(tick).collect()
 }

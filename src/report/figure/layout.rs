@@ -11,7 +11,7 @@ use super::marks::PlotArea;
 use super::scene::{Anchor, Label, POINTS_PER_INCH, Path, Pen, Rectangle, Scene, SceneItem};
 use super::typeface::Typeface;
 use crate::data::Date;
-use crate::document::{AxisRange, Chart, Figure, Point, Rich, Scale, Shape, extents};
+use crate::document::{AxisRange, Chart, ChartPoint, Figure, LayerShape, RichText, Scale, extents};
 
 const POINTS_PER_CM: f64 = POINTS_PER_INCH / 2.54;
 /// The height that a figure of many panels keeps to, so that it fits a page with its caption.
@@ -80,7 +80,7 @@ impl Scene {
             (width - (0..across).map(left_margin).sum::<f64>()) / across as f64 - RIGHT_MARGIN;
 
         let layers = charts.iter().flat_map(|chart| &chart.layers);
-        let line_count = layers.filter(|layer| matches!(layer.shape, Shape::Line(_))).count();
+        let line_count = layers.filter(|layer| matches!(layer.shape, LayerShape::Line(_))).count();
         // A long line keeps two vertices in each vertical strip of about half a point.
         let strips = (2.0 * plot_width).min(MAX_VERTICES / 2.0 / line_count as f64).max(20.0);
         let settings = ChartSettings { strips, tick_label_room, typeface };
@@ -109,10 +109,10 @@ impl Scene {
                     Rectangle { left: start, top, right: start + plot_width, bottom: top + height };
                 let centre = start + plot_width / 2.0;
                 draw_chart(chart, frame, &y_axes[index], settings, &mut items);
-                let label = |text: &Rich, at: Point, room: f64| {
+                let label = |text: &RichText, at: ChartPoint, room: f64| {
                     Label::new(text, at, Anchor::Middle, LABEL_SIZE).within(room, typeface)
                 };
-                let title = Rich::plain(&panel_letter(index, charts.len())).then(&chart.title);
+                let title = RichText::plain(&panel_letter(index, charts.len())).then(&chart.title);
                 let labels = [
                     (!chart.title.is_empty()).then(|| {
                         label(
@@ -158,7 +158,10 @@ impl Scene {
 /// The number of panels in each row of the figure.
 pub(crate) fn panels_across(figure: &Figure) -> usize {
     let charts = &figure.charts;
-    figure.across.unwrap_or_else(|| default_panels_across(charts)).clamp(1, charts.len().max(1))
+    figure
+        .panels_per_row
+        .unwrap_or_else(|| default_panels_across(charts))
+        .clamp(1, charts.len().max(1))
 }
 
 /// The number of panels in a row if the script did not choose. Series over time need width, so a
@@ -181,7 +184,12 @@ fn panel_letter(index: usize, panels: usize) -> String {
 
 /// The range of x, and the range of y, that the layers of these charts cover.
 fn data_ranges(charts: &[Chart]) -> (AxisRange, AxisRange) {
-    extents(charts.iter().flat_map(|chart| &chart.layers).flat_map(|layer| layer.shape.reach()))
+    extents(
+        charts
+            .iter()
+            .flat_map(|chart| &chart.layers)
+            .flat_map(|layer| layer.shape.points_to_cover()),
+    )
 }
 
 /// The range of a vertical axis that shows all of these charts. With bars, it starts at zero.
@@ -193,14 +201,14 @@ fn y_range(charts: &[Chart]) -> AxisRange {
     let has_bars = charts
         .iter()
         .flat_map(|chart| &chart.layers)
-        .any(|layer| matches!(layer.shape, Shape::Bars(_)));
+        .any(|layer| matches!(layer.shape, LayerShape::Bars(_)));
     (if has_bars { 0.0 } else { low }, high)
 }
 
 /// The dates, such as those of breaks, that the chart marks with a labelled vertical line.
 fn marked_dates(chart: &Chart) -> impl Iterator<Item = &Date> {
     chart.layers.iter().flat_map(|layer| match &layer.shape {
-        Shape::Dates(dates) => dates.as_slice(),
+        LayerShape::Dates(dates) => dates.as_slice(),
         _ => &[],
     })
 }
@@ -244,16 +252,16 @@ fn draw_chart(
     let (shades, lines): (Vec<_>, Vec<_>) = chart
         .layers
         .iter()
-        .partition(|layer| matches!(layer.shape, Shape::Band(_) | Shape::Spans(_)));
+        .partition(|layer| matches!(layer.shape, LayerShape::Band(_) | LayerShape::Spans(_)));
     let paths =
-        shades.into_iter().chain(lines).flat_map(|layer| plot_area.paths(layer.look, &layer.shape));
+        shades.into_iter().chain(lines).flat_map(|layer| plot_area.paths(layer.role, &layer.shape));
     let paths = paths.filter(|path| !path.subpaths.is_empty());
     match chart.y_range.filter(|&(low, high)| lowest < low || highest > high) {
         Some(_) => items.push(SceneItem::Clipped(frame, paths.collect())),
         None => items.extend(paths.map(SceneItem::Path)),
     }
 
-    let mut strokes: Vec<Vec<Point>> = lines_at_y_ticks(left - TICK_LENGTH, left);
+    let mut strokes: Vec<Vec<ChartPoint>> = lines_at_y_ticks(left - TICK_LENGTH, left);
     let tick_places = x.ticks.iter().map(|tick| plot_area.page_x(tick.value));
     strokes.extend(tick_places.map(|place| vec![(place, bottom), (place, bottom + TICK_LENGTH)]));
     strokes.push([frame.corners(), vec![(left, top)]].concat());
@@ -284,7 +292,7 @@ fn date_labels(chart: &Chart, plot_area: &PlotArea<'_>, typeface: Typeface) -> V
     let mut dates: Vec<&Date> = marked_dates(chart).collect();
     dates.sort_by(|a, b| a.position().total_cmp(&b.position()));
     let label = |date: &&Date| {
-        let text = Rich::plain(&date.to_string());
+        let text = RichText::plain(&date.to_string());
         Label::new(&text, (0.0, frame.top - 3.0), Anchor::Middle, DATE_SIZE)
             .within(frame.width() + 2.0 * RIGHT_MARGIN, typeface)
     };

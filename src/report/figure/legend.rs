@@ -9,7 +9,7 @@ use std::mem::discriminant;
 use super::marks;
 use super::scene::{Anchor, Label, SceneItem};
 use super::typeface::Typeface;
-use crate::document::{Chart, Layer};
+use crate::document::{Chart, ChartLayer};
 
 const FONT_SIZE: f64 = 8.5;
 const SAMPLE_WIDTH: f64 = 22.0;
@@ -21,18 +21,18 @@ const ENTRY_GAP: f64 = 13.0;
 
 /// The entries of a legend, broken into rows.
 pub(super) struct ChartLegend<'a> {
-    rows: Vec<Vec<&'a Layer>>,
+    rows: Vec<Vec<&'a ChartLayer>>,
     /// The width that a row must not exceed.
     room: f64,
     typeface: Typeface,
 }
 
 /// Whether two layers are drawn with the same kind of marks, in the same colour and dashes.
-fn look_alike(a: &Layer, b: &Layer) -> bool {
-    a.look == b.look && discriminant(&a.shape) == discriminant(&b.shape)
+fn look_alike(a: &ChartLayer, b: &ChartLayer) -> bool {
+    a.role == b.role && discriminant(&a.shape) == discriminant(&b.shape)
 }
 
-fn labelled_layers(charts: &[Chart]) -> impl Iterator<Item = &Layer> {
+fn labelled_layers(charts: &[Chart]) -> impl Iterator<Item = &ChartLayer> {
     charts.iter().flat_map(|chart| &chart.layers).filter(|layer| !layer.label.is_empty())
 }
 
@@ -73,7 +73,7 @@ impl<'a> ChartLegend<'a> {
     }
 
     /// The width of a layer's entry.
-    fn width(&self, layer: &Layer) -> f64 {
+    fn width(&self, layer: &ChartLayer) -> f64 {
         (SAMPLE_WIDTH + LABEL_GAP + FONT_SIZE * self.typeface.width(&layer.label)).min(self.room)
     }
 
@@ -91,7 +91,7 @@ impl<'a> ChartLegend<'a> {
                     / 2.0;
             for layer in row {
                 let sample = marks::sample(
-                    layer.look,
+                    layer.role,
                     &layer.shape,
                     (x + SAMPLE_WIDTH / 2.0, y),
                     SAMPLE_WIDTH,

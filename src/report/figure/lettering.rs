@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use ttf_parser::{Face, GlyphId};
 
 use super::scene::{Anchor, Label, SCRIPT_SCALE};
-use crate::document::markup::{Rich, ScriptLevel};
+use crate::document::markup::{RichText, ScriptLevel};
 
 /// A font file that is compiled in, with its PostScript name and its parsed tables.
 pub(super) struct BuiltInFont {
@@ -83,7 +83,7 @@ pub(super) fn character_width(character: char) -> Option<f64> {
 }
 
 /// The width of the text in ems, as [`glyphs`] sets it.
-pub(super) fn width(text: &Rich) -> f64 {
+pub(super) fn width(text: &RichText) -> f64 {
     let (_, length) = set_line(text, 1.0);
     length
 }
@@ -104,7 +104,7 @@ struct GlyphInLine {
 
 /// Sets a line at the font size `type_size`, and returns its glyphs and its length. A character
 /// that the fonts lack is set as its code point, such as `[U+65E5]`.
-fn set_line(text: &Rich, type_size: f64) -> (Vec<GlyphInLine>, f64) {
+fn set_line(text: &RichText, type_size: f64) -> (Vec<GlyphInLine>, f64) {
     /// The height of a lower-case x in ems, for which the fonts' accents are designed.
     const X_HEIGHT: f64 = 0.46;
     /// How far an italic stem leans to the right for each unit of its height.

@@ -1,7 +1,7 @@
 //! Turns one layer of a chart into paths on the page, and chooses its colour, dashes and markers.
 //!
-//! A *layer* is one set of marks. Its [`Shape`] says what is drawn (a line, a band, bars and so on)
-//! in the units of the data, and its [`Look`] gives its role, such as the second series or a
+//! A *layer* is one set of marks. Its [`LayerShape`] says what is drawn (a line, a band, bars and so on)
+//! in the units of the data, and its [`LayerRole`] gives its role, such as the second series or a
 //! reference line. The layout of a figure calls this for each layer, and the legend for its
 //! samples. Lines differ in dashes and markers as well as in colour, so that they can be told apart
 //! in greyscale. Lengths on the page are in typographic points, with y growing downwards.
@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 use super::axis::ChartAxis;
 use super::scene::{Colour, Fill, Path, Pen, Rectangle};
 use crate::document::thin::{straighten, thin_to};
-use crate::document::{Look, Point, Shape};
+use crate::document::{ChartPoint, LayerRole, LayerShape};
 
 /// The colours of the first, second and later series: navy, orange, green, black, purple, ochre and
 /// light blue.
@@ -53,17 +53,17 @@ impl PlotArea<'_> {
         self.frame.bottom - self.y.fraction_along(y) * (self.frame.bottom - self.frame.top)
     }
 
-    fn place(&self, (x, y): Point) -> Point {
+    fn place(&self, (x, y): ChartPoint) -> ChartPoint {
         (self.page_x(x), self.page_y(y))
     }
 
     /// The paths that draw one layer.
-    pub(super) fn paths(&self, look: Look, shape: &Shape) -> Vec<Path> {
+    pub(super) fn paths(&self, look: LayerRole, shape: &LayerShape) -> Vec<Path> {
         let Rectangle { left, top, right, bottom } = self.frame;
-        let placed = |points: &[Point]| -> Vec<Point> {
+        let placed = |points: &[ChartPoint]| -> Vec<ChartPoint> {
             points.iter().map(|&point| self.place(point)).collect()
         };
-        let line = |points: &[Point]| {
+        let line = |points: &[ChartPoint]| {
             let points = thin_to(self.strips, points.len(), |index| points[index]);
             let subpaths = points.split(|(_, y)| y.is_nan()).filter(|subpath| !subpath.is_empty());
             Path::stroked(
@@ -73,13 +73,15 @@ impl PlotArea<'_> {
         };
         let vertical_line = |x: f64| vec![(self.page_x(x), top), (self.page_x(x), bottom)];
         let path = match shape {
-            Shape::Line(points) => line(points),
-            Shape::MarkedLine(points) => return vec![line(points), look.markers(&placed(points))],
-            Shape::Markers(points) => look.markers(&placed(points)),
-            Shape::Dots(points) => look.dots(&placed(points)),
-            Shape::Stems(points) => {
+            LayerShape::Line(points) => line(points),
+            LayerShape::MarkedLine(points) => {
+                return vec![line(points), look.markers(&placed(points))];
+            }
+            LayerShape::Markers(points) => look.markers(&placed(points)),
+            LayerShape::Dots(points) => look.dots(&placed(points)),
+            LayerShape::Stems(points) => {
                 let width = (0.3 * self.frame.width() / points.len() as f64).clamp(0.3, 2.5);
-                let stem = |&(x, y): &Point| {
+                let stem = |&(x, y): &ChartPoint| {
                     let (x, zero, y) = (self.page_x(x), self.page_y(0.0), self.page_y(y));
                     Rectangle {
                         left: x - width / 2.0,
@@ -95,12 +97,12 @@ impl PlotArea<'_> {
                     fill: Some(Fill { colour: look.pen().colour, opacity: 1.0 }),
                 }
             }
-            Shape::Band(bounds) => {
+            LayerShape::Band(bounds) => {
                 let lower = bounds.iter().map(|&[x, lower, _]| self.place((x, lower)));
                 let upper = bounds.iter().rev().map(|&[x, _, upper]| self.place((x, upper)));
                 look.shade(vec![lower.chain(upper).collect()])
             }
-            Shape::Whiskers(bounds) => {
+            LayerShape::Whiskers(bounds) => {
                 let bar = |&[x, lower, upper]: &[f64; 3]| {
                     whisker(self.page_x(x), self.page_y(lower), self.page_y(upper))
                 };
@@ -109,7 +111,7 @@ impl PlotArea<'_> {
                     Pen::solid(look.pen().colour, 0.6),
                 )
             }
-            Shape::Bars(bars) => {
+            LayerShape::Bars(bars) => {
                 let bar = |&[from, to, height]: &[f64; 3]| {
                     Rectangle {
                         left: self.page_x(from),
@@ -125,19 +127,19 @@ impl PlotArea<'_> {
                 let fill = Some(Fill { colour, opacity: 0.3 });
                 Path { subpaths, pen: Some(Pen::solid(colour, 0.4)), fill }
             }
-            Shape::Horizontal(heights) => {
+            LayerShape::Horizontal(heights) => {
                 let horizontal_line =
                     |&y: &f64| vec![(left, self.page_y(y)), (right, self.page_y(y))];
                 Path::stroked(heights.iter().map(horizontal_line).collect(), look.pen())
             }
-            Shape::Vertical(places) => {
+            LayerShape::Vertical(places) => {
                 Path::stroked(places.iter().map(|&x| vertical_line(x)).collect(), look.pen())
             }
-            Shape::Dates(dates) => Path::stroked(
+            LayerShape::Dates(dates) => Path::stroked(
                 dates.iter().map(|date| vertical_line(date.position())).collect(),
                 look.pen(),
             ),
-            Shape::Spans(spans) => {
+            LayerShape::Spans(spans) => {
                 let span = |&(from, to): &(f64, f64)| {
                     Rectangle {
                         left: self.page_x(from) - 0.5,
@@ -155,7 +157,7 @@ impl PlotArea<'_> {
 }
 
 /// The three strokes of an error bar: a vertical line from `from` to `to`, and a cap at each end.
-fn whisker(x: f64, from: f64, to: f64) -> [Vec<Point>; 3] {
+fn whisker(x: f64, from: f64, to: f64) -> [Vec<ChartPoint>; 3] {
     [
         vec![(x, from), (x, to)],
         vec![(x - 2.0, from), (x + 2.0, from)],
@@ -164,21 +166,26 @@ fn whisker(x: f64, from: f64, to: f64) -> [Vec<Point>; 3] {
 }
 
 /// The paths of a layer's sample in the legend, which is `width` wide and centred on `middle`.
-pub(super) fn sample(look: Look, shape: &Shape, middle: Point, width: f64) -> Vec<Path> {
+pub(super) fn sample(
+    look: LayerRole,
+    shape: &LayerShape,
+    middle: ChartPoint,
+    width: f64,
+) -> Vec<Path> {
     let (x, y) = middle;
     let area =
         Rectangle { left: x - width / 2.0, top: y - 3.5, right: x + width / 2.0, bottom: y + 3.5 };
     let line = Path::stroked(vec![vec![(area.left, y), (area.right, y)]], look.pen());
     match shape {
-        Shape::MarkedLine(_) => vec![line, look.markers(&[middle])],
-        Shape::Markers(_) => vec![look.markers(&[middle])],
-        Shape::Dots(_) => vec![look.dots(&[middle])],
-        Shape::Band(_) | Shape::Spans(_) | Shape::Bars(_) => {
+        LayerShape::MarkedLine(_) => vec![line, look.markers(&[middle])],
+        LayerShape::Markers(_) => vec![look.markers(&[middle])],
+        LayerShape::Dots(_) => vec![look.dots(&[middle])],
+        LayerShape::Band(_) | LayerShape::Spans(_) | LayerShape::Bars(_) => {
             // The bands of a fan chart overlap, so the sample is shaded as often as its band is.
-            let depth = if let Look::Fan(depth) = look { depth } else { 1 };
+            let depth = if let LayerRole::Fan(depth) = look { depth } else { 1 };
             (0..depth).map(|_| look.shade(vec![area.corners()])).collect()
         }
-        Shape::Whiskers(_) => {
+        LayerShape::Whiskers(_) => {
             vec![Path::stroked(
                 whisker(x, area.top, area.bottom).to_vec(),
                 Pen::solid(look.pen().colour, 0.6),
@@ -188,7 +195,7 @@ pub(super) fn sample(look: Look, shape: &Shape, middle: Point, width: f64) -> Ve
     }
 }
 
-impl Look {
+impl LayerRole {
     /// The colour, width and dashes of lines in this role.
     fn pen(self) -> Pen {
         let numbered = |index: usize, width| Pen {
@@ -207,11 +214,11 @@ impl Look {
     }
 
     /// These polygons, filled with a translucent tint of the role's colour.
-    fn shade(self, subpaths: Vec<Vec<Point>>) -> Path {
+    fn shade(self, subpaths: Vec<Vec<ChartPoint>>) -> Path {
         Path { subpaths, pen: None, fill: Some(Fill { colour: self.pen().colour, opacity: 0.15 }) }
     }
 
-    fn dots(self, points: &[Point]) -> Path {
+    fn dots(self, points: &[ChartPoint]) -> Path {
         Path::stroked(
             points.iter().map(|&point| vec![point]).collect(),
             Pen::solid(self.pen().colour, 2.0),
@@ -220,14 +227,14 @@ impl Look {
 
     /// A marker at each point. Successive series get circles, squares, triangles, diamonds and
     /// inverted triangles, which are filled and hollow in turn.
-    fn markers(self, points: &[Point]) -> Path {
+    fn markers(self, points: &[ChartPoint]) -> Path {
         // Each marker is a regular polygon: its number of corners, its rotation as a fraction of
         // the angle between two corners, and its radius.
         const POLYGONS: [(u8, f64, f64); 5] =
             [(12, 0.0, 1.8), (4, 0.5, 2.5), (3, 0.0, 2.5), (4, 0.0, 2.5), (3, 0.5, 2.5)];
         let index = if let Self::Series(index) | Self::Curve(index) = self { index } else { 0 };
         let (corners, turn, radius) = POLYGONS[index % POLYGONS.len()];
-        let polygon = |&(x, y): &Point| {
+        let polygon = |&(x, y): &ChartPoint| {
             let angles =
                 (0..corners).map(|corner| TAU * (f64::from(corner) + turn) / f64::from(corners));
             angles

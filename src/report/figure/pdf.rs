@@ -16,7 +16,7 @@ use ttf_parser::GlyphId;
 
 use super::lettering::{FONTS, advance, glyphs};
 use super::scene::{Fill, Label, POINTS_PER_INCH, Path, Scene, SceneItem};
-use crate::document::Rich;
+use crate::document::RichText;
 
 /// The names by which the page refers to the two built-in fonts.
 const FONT_NAMES: [Name; 2] = [Name(b"Upright"), Name(b"Italic")];
@@ -51,7 +51,7 @@ fn opacity_name(index: usize) -> String {
 }
 
 /// The bytes of the PDF file for a scene, with `title` in its metadata.
-pub(crate) fn pdf(scene: &Scene, title: &Rich) -> Result<Vec<u8>, String> {
+pub(crate) fn pdf(scene: &Scene, title: &RichText) -> Result<Vec<u8>, String> {
     // A PDF has 72 points to the inch, and its y grows upwards.
     let scale = (72.0 / POINTS_PER_INCH) as f32;
     let (width, height) = (scale * scene.width as f32, scale * scene.height as f32);

@@ -5,7 +5,7 @@
 //! measured from the top left corner, with y growing downwards.
 
 use super::typeface::Typeface;
-use crate::document::{Point, Rich};
+use crate::document::{ChartPoint, RichText};
 
 /// The number of TeX points in an inch.
 pub(super) const POINTS_PER_INCH: f64 = 72.27;
@@ -45,7 +45,7 @@ pub(super) type Colour = [u8; 3];
 pub(super) struct Path {
     /// The separate pieces of the path, each a list of vertices. A piece of one vertex is a dot as
     /// wide as the pen.
-    pub(super) subpaths: Vec<Vec<Point>>,
+    pub(super) subpaths: Vec<Vec<ChartPoint>>,
     pub(super) pen: Option<Pen>,
     /// How the inside is painted. The pieces of a filled path are closed into polygons.
     pub(super) fill: Option<Fill>,
@@ -70,9 +70,9 @@ pub(super) struct Pen {
 
 /// A line of text at its place on the page.
 pub(super) struct Label {
-    pub(super) text: Rich,
+    pub(super) text: RichText,
     /// The point of the baseline at which the label is anchored.
-    pub(super) at: Point,
+    pub(super) at: ChartPoint,
     pub(super) anchor: Anchor,
     /// The font size in points.
     pub(super) size: f64,
@@ -96,7 +96,7 @@ impl Rectangle {
     }
 
     /// The four corners, clockwise from the top left.
-    pub(super) fn corners(&self) -> Vec<Point> {
+    pub(super) fn corners(&self) -> Vec<ChartPoint> {
         vec![
             (self.left, self.top),
             (self.right, self.top),
@@ -113,13 +113,13 @@ impl Pen {
 }
 
 impl Path {
-    pub(super) fn stroked(subpaths: Vec<Vec<Point>>, pen: Pen) -> Self {
+    pub(super) fn stroked(subpaths: Vec<Vec<ChartPoint>>, pen: Pen) -> Self {
         Self { subpaths, pen: Some(pen), fill: None }
     }
 }
 
 impl Label {
-    pub(super) fn new(text: &Rich, at: Point, anchor: Anchor, size: f64) -> Self {
+    pub(super) fn new(text: &RichText, at: ChartPoint, anchor: Anchor, size: f64) -> Self {
         Self { text: text.clone(), at, anchor, size, turned: false, room: f64::INFINITY }
     }
 

@@ -5,14 +5,14 @@
 //! GitHub would refuse. Labels remain text, in the reader's fonts.
 
 use super::scene::{Anchor, Colour, Fill, Label, Path, SCRIPT_SCALE, Scene, SceneItem, length};
-use crate::document::markup::{Rich, ScriptLevel};
+use crate::document::markup::{RichText, ScriptLevel};
 use crate::report::formats::html::escape;
 
 /// The number of screen pixels to a point, where nothing else sets the size of the figure.
 const ZOOM: f64 = 1.6;
 
 /// The `svg` element for a scene. `title` is what a screen reader says for it.
-pub(crate) fn svg(scene: &Scene, title: &Rich) -> String {
+pub(crate) fn svg(scene: &Scene, title: &RichText) -> String {
     let Scene { width, height, items } = scene;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{:.0}\" height=\"{:.0}\" \

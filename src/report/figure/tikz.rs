@@ -5,7 +5,7 @@
 
 use super::scene::{Anchor, Colour, Fill, Label, Path, Scene, SceneItem, length};
 use super::typeface::Typeface;
-use crate::document::Point;
+use crate::document::ChartPoint;
 use crate::report::formats::latex::inline;
 
 /// The `tikzpicture` environment for a scene.
@@ -31,7 +31,7 @@ pub(crate) fn tikz(scene: &Scene) -> String {
     tex + "\\end{tikzpicture}"
 }
 
-fn point((x, y): Point) -> String {
+fn point((x, y): ChartPoint) -> String {
     format!("({},{})", length(x), length(y))
 }
 

@@ -7,7 +7,7 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::lettering;
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::document::markup::{ScriptLevel, tex, text_width};
 
 /// The fonts for which a figure is laid out.
@@ -23,7 +23,7 @@ pub(crate) enum Typeface {
 
 impl Typeface {
     /// The width of the text in ems.
-    pub(super) fn width(self, text: &Rich) -> f64 {
+    pub(super) fn width(self, text: &RichText) -> f64 {
         match self {
             Self::BuiltIn => lettering::width(text),
             Self::Browser => estimate(text, book_width),
@@ -35,14 +35,14 @@ impl Typeface {
     }
 
     /// The text, with an ellipsis in place of its middle if it is wider than this many ems.
-    pub(super) fn shortened(self, text: Rich, room: f64) -> Rich {
+    pub(super) fn shortened(self, text: RichText, room: f64) -> RichText {
         // pdflatex prints a character that it lacks as a long code point, but the other TeX engines
         // do not. So the text is cut by the widths that a browser would give it.
         let face = if self == Self::Tex { Self::Browser } else { self };
         if face.width(&text) <= room + 0.01 {
             return text;
         }
-        let width = |c: char| face.width(&Rich::plain(c.encode_utf8(&mut [0; 4])));
+        let width = |c: char| face.width(&RichText::plain(c.encode_utf8(&mut [0; 4])));
         // Labels that differ often do so only at one end, so both ends stay.
         let (plain, mut used) = (text.to_plain(), width('…'));
         let (mut start, mut end, mut rest) = (String::new(), Vec::new(), plain.chars());
@@ -56,13 +56,13 @@ impl Typeface {
                 (true, false) => start.push(c),
             }
         }
-        Rich::plain(&start).then_text("…").then_text(&String::from_iter(end.into_iter().rev()))
+        RichText::plain(&start).then_text("…").then_text(&String::from_iter(end.into_iter().rev()))
     }
 }
 
 /// The width of the text in ems, as the sum of `width_of` over its characters. Subscripts and
 /// superscripts count for less.
-fn estimate(text: &Rich, width_of: fn(char) -> f64) -> f64 {
+fn estimate(text: &RichText, width_of: fn(char) -> f64) -> f64 {
     let runs = text.runs().into_iter().map(|run| {
         let scale = if run.level == ScriptLevel::Base { 1.0 } else { 0.8 };
         scale * run.text.chars().map(width_of).sum::<f64>()

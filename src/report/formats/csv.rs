@@ -9,11 +9,11 @@ use std::sync::Arc;
 use serde_json::Value as Json;
 
 use crate::data::{Date, EXPORT_MARK, Frequency, Series, escape_formulas, loads_back};
-use crate::document::Table;
+use crate::document::ResultTable;
 
 /// A table of results as CSV.
-pub(crate) fn table(table: &Table) -> Result<String, String> {
-    let (heads, rows) = table.flat();
+pub(crate) fn table(table: &ResultTable) -> Result<String, String> {
+    let (heads, rows) = table.to_data();
     let bytes = write(&heads, &mut rows.iter().map(|row| row.iter().map(field).collect()))?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

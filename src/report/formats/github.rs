@@ -6,7 +6,7 @@
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
 use super::spans::LineMode;
-use crate::document::markup::{Span, Token};
+use crate::document::markup::{InlineSpan, RichToken};
 
 /// An empty HTML comment, which separates two characters and prints nothing.
 const SEPARATOR: &str = "<!-- -->";
@@ -62,13 +62,13 @@ pub(super) fn number(number: &str) -> String {
 }
 
 /// True if all square brackets are those of intervals such as "[1895, 1902]", which mean nothing to Markdown.
-fn brackets_are_intervals(tokens: &[Token]) -> bool {
+fn brackets_are_intervals(tokens: &[RichToken]) -> bool {
     let text: String = tokens
         .iter()
         .map(|token| match token {
-            Token::Text(text) | Token::Number(text) => text.clone(),
-            Token::Math(math) if math.markdown.is_none() => math.to_plain(),
-            Token::Code(code) => code.clone(),
+            RichToken::Text(text) | RichToken::Number(text) => text.clone(),
+            RichToken::Math(math) if math.markdown.is_none() => math.to_plain(),
+            RichToken::Code(code) => code.clone(),
             _ => "*".to_owned(),
         })
         .collect();
@@ -86,38 +86,40 @@ fn brackets_are_intervals(tokens: &[Token]) -> bool {
 
 /// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
 /// emphasis and links that Markdown can mark.
-pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
+pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
     let has_other_brackets = !brackets_are_intervals(tokens);
     let (mut in_link, mut emphasis_starts) = (false, Vec::new());
     for (index, token) in tokens.iter().enumerate() {
         let escapes_brackets = in_link || has_other_brackets;
         match token {
-            Token::Text(text) => push_escaped(out, text, escapes_brackets),
-            Token::Number(digits) => {
+            RichToken::Text(text) => push_escaped(out, text, escapes_brackets),
+            RichToken::Number(digits) => {
                 *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
-            Token::Stars(count) => *out += &r"\*".repeat(*count),
+            RichToken::Stars(count) => *out += &r"\*".repeat(*count),
             // Backticks and bars cannot be escaped inside a code span.
-            Token::Code(code) if code.contains(['`', '|']) || out.ends_with('`') => {
+            RichToken::Code(code) if code.contains(['`', '|']) || out.ends_with('`') => {
                 *out += "<code>";
                 push_escaped(out, code, escapes_brackets);
                 *out += "</code>";
             }
-            Token::Code(code) => *out += &format!("`{code}`"),
-            Token::Math(math) => match &math.markdown {
+            RichToken::Code(code) => *out += &format!("`{code}`"),
+            RichToken::Math(math) => match &math.markdown {
                 Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain(), escapes_brackets),
             },
-            Token::Newline => out.push('\n'),
-            Token::Break => *out += "\\\n",
-            Token::Open(Span::Italic | Span::Bold) => emphasis_starts.push(out.len()),
-            Token::Close(span @ (Span::Italic | Span::Bold)) => {
+            RichToken::Newline => out.push('\n'),
+            RichToken::Break => *out += "\\\n",
+            RichToken::Open(InlineSpan::Italic | InlineSpan::Bold) => {
+                emphasis_starts.push(out.len())
+            }
+            RichToken::Close(span @ (InlineSpan::Italic | InlineSpan::Bold)) => {
                 let start = emphasis_starts.pop().unwrap_or(out.len());
                 emphasise(out, start, span, tokens.get(index + 1));
             }
-            Token::Open(Span::Superscript) => *out += "<sup>",
-            Token::Close(Span::Superscript) => *out += "</sup>",
-            Token::Open(Span::Link(_)) => {
+            RichToken::Open(InlineSpan::Superscript) => *out += "<sup>",
+            RichToken::Close(InlineSpan::Superscript) => *out += "</sup>",
+            RichToken::Open(InlineSpan::Link(_)) => {
                 in_link = true;
                 // An emphasis that starts here moves with the bracket, if a backslash goes before it.
                 let before = out.len();
@@ -125,7 +127,7 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
                 let starts_here = emphasis_starts.iter_mut().filter(|start| **start == before);
                 starts_here.for_each(|start| *start = out.len() - 1);
             }
-            Token::Close(Span::Link(address)) => {
+            RichToken::Close(InlineSpan::Link(address)) => {
                 in_link = false;
                 close_link(out, address);
             }
@@ -137,12 +139,12 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
 ///
 /// Whether asterisks open and close emphasis depends on the characters on both their sides. Where
 /// they might not, HTML tags take their place.
-fn emphasise(out: &mut String, start: usize, span: &Span, next: Option<&Token>) {
+fn emphasise(out: &mut String, start: usize, span: &InlineSpan, next: Option<&RichToken>) {
     let inside = out.split_off(start);
     let before = out.chars().next_back();
     let after = match next {
-        None | Some(Token::Newline) => None,
-        Some(Token::Text(text)) => text.chars().next(),
+        None | Some(RichToken::Newline) => None,
+        Some(RichToken::Text(text)) => text.chars().next(),
         Some(_) => Some('*'),
     };
     let asterisks_work = |outer: Option<char>, inner: Option<char>| match outer {
@@ -150,7 +152,7 @@ fn emphasise(out: &mut String, start: usize, span: &Span, next: Option<&Token>) 
         None | Some(' ' | '\n' | '|') => true,
         Some(outer) => ".,:;!?()".contains(outer) && inner.is_some_and(char::is_alphanumeric),
     };
-    let (asterisks, tag) = if *span == Span::Bold { ("**", "strong") } else { ("*", "em") };
+    let (asterisks, tag) = if *span == InlineSpan::Bold { ("**", "strong") } else { ("*", "em") };
     *out += &if asterisks_work(before, inside.chars().next())
         && asterisks_work(after, inside.chars().next_back())
     {

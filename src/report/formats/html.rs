@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
-use crate::document::markup::{ProseBlock, Rich, Span, Token, text_width};
+use crate::document::markup::{InlineSpan, ProseBlock, RichText, RichToken, text_width};
 use crate::report::styled_table::{BodyLine, ColumnHead, StyledTable, TableEntry};
 
 /// A table wider than this, in ems, is cut into blocks.
@@ -30,24 +30,24 @@ fn number(number: &str) -> String {
 }
 
 /// A line of formatted text as HTML.
-pub(crate) fn inline(text: &Rich) -> String {
-    let tag = |span: &Span| match span {
-        Span::Italic => "em",
-        Span::Bold => "strong",
-        Span::Superscript => "sup",
-        Span::Link(_) => "a",
+pub(crate) fn inline(text: &RichText) -> String {
+    let tag = |span: &InlineSpan| match span {
+        InlineSpan::Italic => "em",
+        InlineSpan::Bold => "strong",
+        InlineSpan::Superscript => "sup",
+        InlineSpan::Link(_) => "a",
     };
-    let token = |token: &Token| match token {
-        Token::Text(text) => escape(text),
-        Token::Number(digits) => number(digits),
-        Token::Stars(count) => "*".repeat(*count),
-        Token::Code(code) => format!("<code>{}</code>", escape(code)),
-        Token::Math(math) => math.mathml.clone(),
-        Token::Newline => "\n".to_owned(),
-        Token::Break => "<br>\n".to_owned(),
-        Token::Open(Span::Link(address)) => format!("<a href=\"{}\">", escape(address)),
-        Token::Open(span) => format!("<{}>", tag(span)),
-        Token::Close(span) => format!("</{}>", tag(span)),
+    let token = |token: &RichToken| match token {
+        RichToken::Text(text) => escape(text),
+        RichToken::Number(digits) => number(digits),
+        RichToken::Stars(count) => "*".repeat(*count),
+        RichToken::Code(code) => format!("<code>{}</code>", escape(code)),
+        RichToken::Math(math) => math.mathml.clone(),
+        RichToken::Newline => "\n".to_owned(),
+        RichToken::Break => "<br>\n".to_owned(),
+        RichToken::Open(InlineSpan::Link(address)) => format!("<a href=\"{}\">", escape(address)),
+        RichToken::Open(span) => format!("<{}>", tag(span)),
+        RichToken::Close(span) => format!("</{}>", tag(span)),
     };
     text.tokens().iter().map(token).collect()
 }
@@ -93,7 +93,7 @@ pub(crate) fn variables(table: &StyledTable) -> Json {
         .collect();
     // Text can wrap, so it counts only up to a modest width.
     let widest =
-        |texts: &mut dyn Iterator<Item = &Rich>| texts.map(Rich::width).fold(0.0, f64::max);
+        |texts: &mut dyn Iterator<Item = &RichText>| texts.map(RichText::width).fold(0.0, f64::max);
     let width = |(column, (before, after)): (usize, &(f64, f64))| {
         let mut texts =
             table.entries(column).filter_map(TableEntry::text).chain(table.heads[column].last());

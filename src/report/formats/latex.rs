@@ -5,34 +5,36 @@
 //! character is escaped, so text from data cannot run a command.
 
 use crate::document::markup::tex::{escape, math_number};
-use crate::document::markup::{ProseBlock, Rich, Span, Token};
+use crate::document::markup::{InlineSpan, ProseBlock, RichText, RichToken};
 
 /// A line of formatted text as LaTeX.
-pub(crate) fn inline(text: &Rich) -> String {
+pub(crate) fn inline(text: &RichText) -> String {
     let mut tex = String::new();
     for token in text.tokens() {
         match token {
             // No line ends between stars and what follows them.
-            Token::Text(text) if tex.ends_with("*}$") => tex += &escape(text).replacen(' ', "~", 1),
-            Token::Text(text) => tex += &escape(text),
-            Token::Number(number) if number.contains(['-', '<', 'e']) => {
+            RichToken::Text(text) if tex.ends_with("*}$") => {
+                tex += &escape(text).replacen(' ', "~", 1)
+            }
+            RichToken::Text(text) => tex += &escape(text),
+            RichToken::Number(number) if number.contains(['-', '<', 'e']) => {
                 tex += &format!("${}$", math_number(number));
             }
-            Token::Number(number) => tex += number,
-            Token::Stars(count) => tex += &format!("$^{{{}}}$", "*".repeat(*count)),
-            Token::Code(code) => tex += &format!("\\texttt{{{}}}", escape(code)),
-            Token::Math(math) if math.display => tex += &format!("\\[ {} \\]", math.latex),
-            Token::Math(math) => tex += &format!("${}$", math.latex),
-            Token::Newline => tex.push('\n'),
-            Token::Break => tex += "\\leavevmode\\newline\n",
-            Token::Open(Span::Italic) => tex += r"\emph{",
-            Token::Open(Span::Bold) => tex += r"\textbf{",
-            Token::Open(Span::Superscript) => tex += r"\textsuperscript{",
-            Token::Open(Span::Link(address)) => {
+            RichToken::Number(number) => tex += number,
+            RichToken::Stars(count) => tex += &format!("$^{{{}}}$", "*".repeat(*count)),
+            RichToken::Code(code) => tex += &format!("\\texttt{{{}}}", escape(code)),
+            RichToken::Math(math) if math.display => tex += &format!("\\[ {} \\]", math.latex),
+            RichToken::Math(math) => tex += &format!("${}$", math.latex),
+            RichToken::Newline => tex.push('\n'),
+            RichToken::Break => tex += "\\leavevmode\\newline\n",
+            RichToken::Open(InlineSpan::Italic) => tex += r"\emph{",
+            RichToken::Open(InlineSpan::Bold) => tex += r"\textbf{",
+            RichToken::Open(InlineSpan::Superscript) => tex += r"\textsuperscript{",
+            RichToken::Open(InlineSpan::Link(address)) => {
                 let address = address.replace('%', r"\%").replace('#', r"\#").replace('&', r"\&");
                 tex += &format!("\\href{{{address}}}{{");
             }
-            Token::Close(_) => tex.push('}'),
+            RichToken::Close(_) => tex.push('}'),
         }
     }
     tex

@@ -15,7 +15,7 @@ use serde_json::{Value as Json, json};
 use super::latex::inline;
 use crate::document::Float;
 use crate::document::markup::tex::math_number;
-use crate::document::markup::{Rich, text_width};
+use crate::document::markup::{RichText, text_width};
 use crate::report::page::PageArea;
 use crate::report::styled_table::{
     AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
@@ -67,7 +67,7 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
     let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
 
     let lines_of = |ems: f64| (ems / widest.clamp(width_for_notes, small_width)).ceil() as usize;
-    let notes: f64 = table.notes.iter().map(Rich::width).sum();
+    let notes: f64 = table.notes.iter().map(RichText::width).sum();
     // These lines of each page are kept for the caption and the notes.
     let reserved_lines =
         2 + (table.caption.width() / (0.8 * small_width)).ceil() as usize + lines_of(notes);
@@ -149,7 +149,7 @@ impl<'a> LatexLayout<'a> {
     fn new(table: &'a StyledTable, tight: bool, widest_text: f64) -> Self {
         let stub = |index: usize| {
             let texts = table.rows.iter().map(|row| &row.stubs[index]);
-            texts.chain([&table.stub_heads[index]]).map(Rich::width).fold(0.0, f64::max)
+            texts.chain([&table.stub_heads[index]]).map(RichText::width).fold(0.0, f64::max)
         };
         let column = |index: usize| {
             let digits = table.number_widths(index, |number| {
@@ -166,7 +166,7 @@ impl<'a> LatexLayout<'a> {
             let in_digits = |ems: f64| (ems / 0.5 - 0.01).ceil().max(0.0);
             let digits = digits.map(|(before, after)| (in_digits(before), in_digits(after)));
             let numbers = digits.map_or(0.0, |(before, after)| 0.5 * (before + after) + 0.28);
-            let texts = table.entries(index).filter_map(TableEntry::text).map(Rich::width);
+            let texts = table.entries(index).filter_map(TableEntry::text).map(RichText::width);
             let body = texts.fold(numbers, f64::max).min(widest_text);
             let head = table.heads[index].last().map_or(0.0, |head| head_width(head, body, tight));
             LatexColumn { digits, width: body.max(head) }
@@ -270,7 +270,7 @@ impl<'a> LatexLayout<'a> {
 
 /// The width in which to set a heading over columns of width `room`. It is less than the heading's
 /// natural width if the heading is to wrap.
-fn head_width(head: &Rich, room: f64, tight: bool) -> f64 {
+fn head_width(head: &RichText, room: f64, tight: bool) -> f64 {
     let natural = head.width();
     if natural <= room.max(if tight { 7.0 } else { 12.0 }) {
         return natural;
@@ -283,7 +283,7 @@ fn head_width(head: &Rich, room: f64, tight: bool) -> f64 {
 
 /// The text, in a centred `\parbox` if it is wider than `width`. `anchor` is `t` or `b`, for the
 /// line of the box that is level with its neighbours.
-fn wrapped(text: &Rich, width: f64, anchor: char) -> String {
+fn wrapped(text: &RichText, width: f64, anchor: char) -> String {
     if text.width() > width {
         format!("\\parbox[{anchor}]{{{width:.1}em}}{{\\centering\\strut {}\\strut}}", inline(text))
     } else {
@@ -316,7 +316,7 @@ fn aligned(number: &AlignedNumber) -> String {
         let digits = math_number(digits).replace('[', "{[}");
         if number.bold && !digits.is_empty() { format!("\\mathbf{{{digits}}}") } else { digits }
     };
-    let mut hanging = Rich::default();
+    let mut hanging = RichText::default();
     let mut tex = part(&number.before);
     let stars = "*".repeat(number.stars);
     match number.after.strip_prefix('.') {
@@ -327,7 +327,7 @@ fn aligned(number: &AlignedNumber) -> String {
             }
         }
         // What follows a whole number would push it left, so it takes no room.
-        None => hanging = Rich::plain(&number.after).then(&Rich::stars(number.stars)),
+        None => hanging = RichText::plain(&number.after).then(&RichText::stars(number.stars)),
     }
     hanging = hanging.then(&number.tail);
     if !hanging.is_empty() {

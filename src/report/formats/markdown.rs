@@ -7,7 +7,7 @@
 
 use super::spans::{LineMode, tidied};
 use super::{github, indented, pandoc, text_list};
-use crate::document::markup::{ProseBlock, Rich};
+use crate::document::markup::{ProseBlock, RichText};
 
 /// A dialect of Markdown.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,7 +59,7 @@ pub(super) fn close_link(out: &mut String, address: &str) {
 }
 
 /// The alternative text of an image, escaped to stand between square brackets.
-pub(crate) fn description(text: &Rich) -> String {
+pub(crate) fn description(text: &RichText) -> String {
     // The bracket is there only so that the text is not escaped as if it started a line.
     let mut out = "[".to_owned();
     github::push_escaped(&mut out, &text.to_plain(), true);
@@ -68,17 +68,17 @@ pub(crate) fn description(text: &Rich) -> String {
 
 impl Dialect {
     /// The text as Markdown that may start a line and take several.
-    pub(crate) fn inline(self, text: &Rich) -> String {
+    pub(crate) fn inline(self, text: &RichText) -> String {
         self.write_after("", text, LineMode::Many)
     }
 
     /// The text on one line, for a place where it cannot start a block, such as a cell or a caption.
-    pub(crate) fn in_cell(self, text: &Rich) -> String {
+    pub(crate) fn in_cell(self, text: &RichText) -> String {
         self.write_after("|", text, LineMode::One)
     }
 
     /// The text as Markdown, escaped as if it followed `lead`, which is not a part of the result.
-    fn write_after(self, lead: &str, text: &Rich, lines: LineMode) -> String {
+    fn write_after(self, lead: &str, text: &RichText, lines: LineMode) -> String {
         let (mut out, tokens) = (lead.to_owned(), tidied(text, lines));
         match self {
             Self::GitHub => github::write(&mut out, &tokens, lines),

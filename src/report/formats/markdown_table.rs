@@ -18,7 +18,7 @@ use unicode_width::UnicodeWidthStr;
 use super::markdown::Dialect;
 use super::plain::{self, Alignment, padded};
 use super::{github, pandoc};
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::report::styled_table::{AlignedNumber, StyledTable, TableEntry};
 
 /// The ems in a centimetre of the 12-point type of pandoc's Word files.
@@ -125,10 +125,10 @@ impl Dialect {
 }
 
 /// A column's headings of all levels as one, such as "n = 64: Size".
-fn joined_heads(heads: &[Rich]) -> Rich {
+fn joined_heads(heads: &[RichText]) -> RichText {
     match heads.split_last() {
-        Some((lowest, above)) => Rich::join([&Rich::join(above, ", "), lowest], ": "),
-        None => Rich::default(),
+        Some((lowest, above)) => RichText::join([&RichText::join(above, ", "), lowest], ": "),
+        None => RichText::default(),
     }
 }
 
@@ -143,7 +143,7 @@ struct ColumnNeed {
 
 impl ColumnNeed {
     /// Measures a column from its heading and its cells. A heading is expected to take two lines.
-    fn new(head: &Rich, cells: impl Iterator<Item = Rich>) -> Self {
+    fn new(head: &RichText, cells: impl Iterator<Item = RichText>) -> Self {
         let (mut word, mut whole) = (head.widest_word(), head.width() / 2.0);
         for cell in cells {
             (word, whole) =
@@ -164,7 +164,7 @@ struct PandocWidths {
 impl PandocWidths {
     fn new(table: &StyledTable, page: f64) -> Self {
         let lines = table.lines(&(0..table.rows.len()), &(0..table.heads.len()));
-        let stub = |(index, head): (usize, &Rich)| {
+        let stub = |(index, head): (usize, &RichText)| {
             // The title of a panel stands in the first column.
             let titles = lines.iter().filter_map(|line| line.panel).filter(|_| index == 0);
             ColumnNeed::new(
@@ -172,7 +172,7 @@ impl PandocWidths {
                 lines.iter().filter_map(|line| line.stubs[index]).chain(titles).cloned(),
             )
         };
-        let column = |(index, heads): (usize, &Vec<Rich>)| {
+        let column = |(index, heads): (usize, &Vec<RichText>)| {
             let cells = table.entries(index).filter_map(|entry| match entry {
                 TableEntry::Number(number) => Some(number.to_text()),
                 other => other.text().cloned(),

@@ -2,7 +2,7 @@
 //! and plain text.
 //!
 //! The report's templates only join the strings that are made here, so all escaping is done in this
-//! module. The input is [`Rich`] text (one line, as tokens), [`ProseBlock`]s (paragraphs, lists and so
+//! module. The input is [`RichText`] text (one line, as tokens), [`ProseBlock`]s (paragraphs, lists and so
 //! on), or a table. This file names the formats, and passes text to the right writer.
 
 pub(super) mod csv;
@@ -19,12 +19,12 @@ mod spans;
 use markdown::Dialect;
 use serde::Deserialize;
 
-use crate::document::markup::{ProseBlock, Rich};
+use crate::document::markup::{ProseBlock, RichText};
 
 /// A kind of output file, by its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Format {
+pub(super) enum OutputFormat {
     Tex,
     Md,
     Html,
@@ -34,7 +34,7 @@ pub(super) enum Format {
     Pdf,
 }
 
-impl Format {
+impl OutputFormat {
     pub(super) fn extension(self) -> &'static str {
         match self {
             Self::Tex => "tex",
@@ -48,7 +48,7 @@ impl Format {
     }
 
     /// Writes a line of text in this format. The formats that have no markup get plain characters.
-    pub(super) fn inline(self, text: &Rich) -> String {
+    pub(super) fn inline(self, text: &RichText) -> String {
         match self {
             Self::Tex => latex::inline(text),
             Self::Md => Dialect::GitHub.inline(text),

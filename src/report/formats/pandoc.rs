@@ -7,7 +7,7 @@
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
 use super::spans::LineMode;
-use crate::document::markup::{Span, Token};
+use crate::document::markup::{InlineSpan, RichToken};
 
 /// An empty span, which separates two characters and prints nothing.
 const SEPARATOR: &str = "[]{}";
@@ -65,49 +65,52 @@ pub(super) fn number(number: &str) -> String {
 
 /// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
 /// emphasis and links that Markdown can mark.
-pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
+pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
     let (mut raised_from, mut follows_asterisk) = (0, false);
     for token in tokens {
         let is_asterisk = matches!(
             token,
-            Token::Open(Span::Italic | Span::Bold) | Token::Close(Span::Italic | Span::Bold)
+            RichToken::Open(InlineSpan::Italic | InlineSpan::Bold)
+                | RichToken::Close(InlineSpan::Italic | InlineSpan::Bold)
         );
         // Pandoc would read the asterisks of two spans as one run.
         if std::mem::replace(&mut follows_asterisk, is_asterisk) && is_asterisk {
             *out += SEPARATOR;
         }
         match token {
-            Token::Text(text) => push_escaped(out, text),
-            Token::Number(digits) => {
+            RichToken::Text(text) => push_escaped(out, text),
+            RichToken::Number(digits) => {
                 *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
-            Token::Stars(count) => *out += &r"\*".repeat(*count),
+            RichToken::Stars(count) => *out += &r"\*".repeat(*count),
             // Quarto would run or expand some code.
-            Token::Code(code)
+            RichToken::Code(code)
                 if code.contains(['`', '|', '{'])
                     || code.starts_with("r ")
                     || out.ends_with('`') =>
             {
                 push_escaped(out, code);
             }
-            Token::Code(code) => *out += &format!("`{code}`"),
-            Token::Math(math) => match &math.pandoc {
+            RichToken::Code(code) => *out += &format!("`{code}`"),
+            RichToken::Math(math) => match &math.pandoc {
                 Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain()),
             },
-            Token::Newline => out.push('\n'),
-            Token::Break => *out += "\\\n",
-            Token::Open(Span::Italic) | Token::Close(Span::Italic) => out.push('*'),
-            Token::Open(Span::Bold) | Token::Close(Span::Bold) => *out += "**",
-            Token::Open(Span::Superscript) => raised_from = out.len(),
-            Token::Close(Span::Superscript) => {
+            RichToken::Newline => out.push('\n'),
+            RichToken::Break => *out += "\\\n",
+            RichToken::Open(InlineSpan::Italic) | RichToken::Close(InlineSpan::Italic) => {
+                out.push('*')
+            }
+            RichToken::Open(InlineSpan::Bold) | RichToken::Close(InlineSpan::Bold) => *out += "**",
+            RichToken::Open(InlineSpan::Superscript) => raised_from = out.len(),
+            RichToken::Close(InlineSpan::Superscript) => {
                 let raised = out.split_off(raised_from).replace(' ', "\\ ");
                 // `^[` would open a footnote, so a word joiner, which prints nothing, parts the two.
                 let joiner = if raised.starts_with('[') { "&#8288;" } else { "" };
                 *out += &format!("^{joiner}{raised}^");
             }
-            Token::Open(Span::Link(_)) => open_link(out),
-            Token::Close(Span::Link(address)) => close_link(out, address),
+            RichToken::Open(InlineSpan::Link(_)) => open_link(out),
+            RichToken::Close(InlineSpan::Link(address)) => close_link(out, address),
         }
     }
 }

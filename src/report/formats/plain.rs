@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{indented, text_list};
 use crate::document::IN_BOLD;
-use crate::document::markup::{ProseBlock, Rich, Span, Token};
+use crate::document::markup::{InlineSpan, ProseBlock, RichText, RichToken};
 use crate::report::styled_table::{AlignedNumber, StyledTable, TableEntry};
 
 /// The width at which paragraphs wrap.
@@ -34,7 +34,7 @@ pub(crate) fn blocks(blocks: &[ProseBlock]) -> String {
 }
 
 /// A heading, with a line of the character `stroke` under it.
-pub(crate) fn underlined(text: &Rich, stroke: &str) -> String {
+pub(crate) fn underlined(text: &RichText, stroke: &str) -> String {
     let text = text.to_plain();
     format!("{text}\n{}", stroke.repeat(text.width().min(TEXT_WIDTH)))
 }
@@ -105,8 +105,8 @@ fn split_number(number: &AlignedNumber) -> (String, String) {
 }
 
 /// The text of a cell that is not an aligned number, with an arrow in place of bold.
-fn text_entry(text: &Rich) -> String {
-    let is_bold = text.tokens().first() == Some(&Token::Open(Span::Bold));
+fn text_entry(text: &RichText) -> String {
+    let is_bold = text.tokens().first() == Some(&RichToken::Open(InlineSpan::Bold));
     text.to_plain() + if is_bold { " ←" } else { "" }
 }
 
@@ -115,7 +115,7 @@ pub(crate) fn table(table: &StyledTable, title: &str) -> String {
     let layout = TerminalLayout::new(table);
     let blocks = table.blocks(|columns| layout.width(columns) <= TABLE_WIDTH);
     let notes =
-        Rich::join(&table.notes_without_spans(), " ").to_plain().replace(IN_BOLD, "← marks ");
+        RichText::join(&table.notes_without_spans(), " ").to_plain().replace(IN_BOLD, "← marks ");
     let mut lines = vec![wrap_words(title)];
     lines.extend(blocks.iter().flat_map(|columns| layout.block(columns)));
     lines.push(wrap_words(&notes));
@@ -137,7 +137,7 @@ struct TerminalLayout<'a> {
 
 impl<'a> TerminalLayout<'a> {
     fn new(table: &'a StyledTable) -> Self {
-        let width = |text: &Rich| text.to_plain().width();
+        let width = |text: &RichText| text.to_plain().width();
         let stub = |index: usize| {
             let texts = table.rows.iter().map(|row| width(&row.stubs[index]));
             texts.fold(width(&table.stub_heads[index]), usize::max)
@@ -176,9 +176,10 @@ impl<'a> TerminalLayout<'a> {
     }
 
     /// One line of the table, from its row labels and its cells, which are already padded.
-    fn line(&self, stubs: &[Option<&Rich>], cells: impl Iterator<Item = String>) -> String {
+    fn line(&self, stubs: &[Option<&RichText>], cells: impl Iterator<Item = String>) -> String {
         let stub = |(index, width): (usize, &usize)| {
-            let text = stubs.get(index).copied().flatten().map(Rich::to_plain).unwrap_or_default();
+            let text =
+                stubs.get(index).copied().flatten().map(RichText::to_plain).unwrap_or_default();
             padded(&text, *width, Alignment::Left)
         };
         self.stubs.iter().enumerate().map(stub).chain(cells).collect::<Vec<_>>().join(COLUMN_GAP)
@@ -204,7 +205,7 @@ impl<'a> TerminalLayout<'a> {
         for line in self.table.lines(&(0..self.table.rows.len()), columns) {
             lines.extend(line.rule.then(|| rule.clone()));
             lines.extend(line.gap.then(|| " ".to_owned()));
-            lines.extend(line.panel.map(Rich::to_plain));
+            lines.extend(line.panel.map(RichText::to_plain));
             let cells = line.entries.iter().zip(columns.clone()).map(|(entry, column)| {
                 let text = match entry {
                     TableEntry::Blank => String::new(),

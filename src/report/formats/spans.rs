@@ -6,7 +6,7 @@
 //! data can bring all of these about, so both Markdown writers first pass their text through
 //! [`tidied`].
 
-use crate::document::markup::{Rich, Span, Token};
+use crate::document::markup::{InlineSpan, RichText, RichToken};
 
 /// Whether some text may take several lines, as a paragraph may and a table cell may not.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,31 +17,33 @@ pub(super) enum LineMode {
 
 /// Returns tokens that look the same as `text`, and whose spans Markdown can mark. White space
 /// moves outside the spans, and empty or repeated spans are dropped.
-pub(super) fn tidied(text: &Rich, lines: LineMode) -> Vec<Token> {
+pub(super) fn tidied(text: &RichText, lines: LineMode) -> Vec<RichToken> {
     let mut tidier = SpanTidier::default();
     for token in text.tokens() {
         match token {
-            Token::Open(span) => tidier.wanted.push(span),
-            Token::Close(_) => drop(tidier.wanted.pop()),
-            Token::Newline | Token::Break if lines == LineMode::One => tidier.space(" "),
-            Token::Newline | Token::Break => tidier.end_line(token),
-            Token::Text(text) => {
+            RichToken::Open(span) => tidier.wanted.push(span),
+            RichToken::Close(_) => drop(tidier.wanted.pop()),
+            RichToken::Newline | RichToken::Break if lines == LineMode::One => tidier.space(" "),
+            RichToken::Newline | RichToken::Break => tidier.end_line(token),
+            RichToken::Text(text) => {
                 let (start, words) = (text.len() - text.trim_start().len(), text.trim());
                 tidier.space(&text[..start]);
                 if !words.is_empty() {
-                    tidier.content(Token::Text(words.to_owned()));
+                    tidier.content(RichToken::Text(words.to_owned()));
                     tidier.space(&text[start + words.len()..]);
                 }
             }
-            Token::Code(code) if code.trim().is_empty() => tidier.space(code),
-            Token::Math(math) if math.display && lines == LineMode::Many => tidier.display(token),
+            RichToken::Code(code) if code.trim().is_empty() => tidier.space(code),
+            RichToken::Math(math) if math.display && lines == LineMode::Many => {
+                tidier.display(token)
+            }
             content => tidier.content(content.clone()),
         }
     }
     tidier.close_all_but(0);
-    tidier
-        .tokens
-        .extend(tidier.pending_space.into_iter().filter(|token| matches!(token, Token::Text(_))));
+    tidier.tokens.extend(
+        tidier.pending_space.into_iter().filter(|token| matches!(token, RichToken::Text(_))),
+    );
     tidier.tokens
 }
 
@@ -49,41 +51,41 @@ pub(super) fn tidied(text: &Rich, lines: LineMode) -> Vec<Token> {
 #[derive(Default)]
 struct SpanTidier<'a> {
     /// The output so far.
-    tokens: Vec<Token>,
+    tokens: Vec<RichToken>,
     /// The spans that the text has open, outermost first.
-    wanted: Vec<&'a Span>,
+    wanted: Vec<&'a InlineSpan>,
     /// The spans that `tokens` has open. One is opened only when there is content for it.
-    open: Vec<&'a Span>,
+    open: Vec<&'a InlineSpan>,
     /// The white space since the last content. It is held back until the spans before it are
     /// closed.
-    pending_space: Vec<Token>,
+    pending_space: Vec<RichToken>,
 }
 
 impl<'a> SpanTidier<'a> {
     fn space(&mut self, space: &str) {
         if !space.is_empty() {
-            self.pending_space.push(Token::Text(space.to_owned()));
+            self.pending_space.push(RichToken::Text(space.to_owned()));
         }
     }
 
     /// Notes the end of a line, which replaces any pending white space. Spaces at the end of a line
     /// would force a break, and an empty line would end the paragraph.
-    fn end_line(&mut self, end: &Token) {
-        let is_forced = *end == Token::Break || self.pending_space.contains(&Token::Break);
+    fn end_line(&mut self, end: &RichToken) {
+        let is_forced = *end == RichToken::Break || self.pending_space.contains(&RichToken::Break);
         let is_at_start = match self.tokens.last() {
-            Some(Token::Math(math)) => math.display,
+            Some(RichToken::Math(math)) => math.display,
             last => last.is_none(),
         };
         self.pending_space.clear();
         if !is_at_start {
-            self.pending_space.push(if is_forced { Token::Break } else { Token::Newline });
+            self.pending_space.push(if is_forced { RichToken::Break } else { RichToken::Newline });
         }
     }
 
     /// Writes a visible token. Before it come the ends of finished spans, the pending white space,
     /// and the starts of new spans.
-    fn content(&mut self, content: Token) {
-        let mut wanted: Vec<&'a Span> = Vec::new();
+    fn content(&mut self, content: RichToken) {
+        let mut wanted: Vec<&'a InlineSpan> = Vec::new();
         for span in &self.wanted {
             if !wanted.contains(span) {
                 wanted.push(span);
@@ -92,13 +94,13 @@ impl<'a> SpanTidier<'a> {
         let shared = self.open.iter().zip(&wanted).take_while(|(open, next)| open == next).count();
         self.close_all_but(shared);
         self.tokens.append(&mut self.pending_space);
-        self.tokens.extend(wanted[shared..].iter().map(|&span| Token::Open(span.clone())));
+        self.tokens.extend(wanted[shared..].iter().map(|&span| RichToken::Open(span.clone())));
         self.tokens.push(content);
         self.open = wanted;
     }
 
     /// Writes a formula that has a line to itself, outside all spans.
-    fn display(&mut self, formula: &Token) {
+    fn display(&mut self, formula: &RichToken) {
         self.close_all_but(0);
         self.pending_space.clear();
         self.tokens.push(formula.clone());
@@ -106,6 +108,7 @@ impl<'a> SpanTidier<'a> {
 
     /// Closes the open spans, except for the outermost `kept`.
     fn close_all_but(&mut self, kept: usize) {
-        self.tokens.extend(self.open.drain(kept..).rev().map(|span| Token::Close(span.clone())));
+        self.tokens
+            .extend(self.open.drain(kept..).rev().map(|span| RichToken::Close(span.clone())));
     }
 }

@@ -17,8 +17,8 @@ use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
 use super::page::PageArea;
 use super::style::Paper;
 use super::{Findings, Style};
-use crate::document::markup::{ProseBlock, Span};
-use crate::document::{Float, Rich};
+use crate::document::markup::{InlineSpan, ProseBlock};
+use crate::document::{Float, RichText};
 
 const TWIPS_PER_CM: f64 = 1440.0 / 2.54;
 /// The margin above and below the text, and also at its sides in landscape.
@@ -50,7 +50,7 @@ struct WordDocument<'a> {
 /// The bytes of `report.docx`. `pictures` has an element for each exhibit of the outline, which is
 /// the image of a figure and `None` for a table.
 pub(super) fn report(
-    title: &Rich,
+    title: &RichText,
     outline: &ReportOutline,
     findings: &Findings<'_>,
     pictures: &[Option<Picture>],
@@ -58,7 +58,7 @@ pub(super) fn report(
     let mut document = WordDocument::new(findings.style);
     document.paragraph("Title", title);
     if let Some(author) = &findings.style.author {
-        document.paragraph("Author", &Rich::plain(author));
+        document.paragraph("Author", &RichText::plain(author));
     }
     for part in &outline.parts {
         match part {
@@ -75,13 +75,13 @@ pub(super) fn report(
             }
         }
     }
-    let heading = |words: &str| ProseBlock::Heading(1, Rich::plain(words));
+    let heading = |words: &str| ProseBlock::Heading(1, RichText::plain(words));
     if !findings.references.is_empty() {
         document.set_landscape(false);
-        let citations: Vec<Rich> =
-            findings.references.iter().map(|work| Rich::plain(&work.citation())).collect();
-        let opening = Rich::plain("The methods are those of ")
-            .then(&Rich::listing(&citations))
+        let citations: Vec<RichText> =
+            findings.references.iter().map(|work| RichText::plain(&work.citation())).collect();
+        let opening = RichText::plain("The methods are those of ")
+            .then(&RichText::listing(&citations))
             .then_text(".");
         document.blocks(&[heading("References"), ProseBlock::Paragraph(opening)]);
         findings
@@ -102,7 +102,7 @@ pub(super) fn report(
 pub(super) fn table_alone(exhibit: &Exhibit, style: &Style) -> Result<Vec<u8>, String> {
     let mut document = WordDocument::new(style);
     document.exhibit(exhibit, None);
-    package::pack(document, &Rich::plain(&exhibit.name))
+    package::pack(document, &RichText::plain(&exhibit.name))
 }
 
 impl<'a> WordDocument<'a> {
@@ -175,8 +175,14 @@ impl<'a> WordDocument<'a> {
 
     /// Appends a caption such as "Table 2: ...". Its number is a field, which Word renumbers and
     /// can refer to. With `keeps_with_next`, no page break follows it.
-    fn caption(&mut self, kind: &str, exhibit: &Exhibit, caption: &Rich, keeps_with_next: bool) {
-        let bold = |words: &str| text::inline(&Rich::plain(words).within(Span::Bold));
+    fn caption(
+        &mut self,
+        kind: &str,
+        exhibit: &Exhibit,
+        caption: &RichText,
+        keeps_with_next: bool,
+    ) {
+        let bold = |words: &str| text::inline(&RichText::plain(words).within(InlineSpan::Bold));
         self.bookmarks += 1;
         let label = format!(
             "<w:bookmarkStart w:id=\"{0}\" w:name=\"_Ref{0}\"/>{1}<w:fldSimple w:instr=\" SEQ {kind} \\* ARABIC \">{2}\
@@ -196,12 +202,14 @@ impl<'a> WordDocument<'a> {
 
     /// Appends the notes under a table or a figure, indented on both sides, or a gap if there are
     /// none.
-    fn notes(&mut self, notes: &[Rich], indent: f64, alignment: &str) {
+    fn notes(&mut self, notes: &[RichText], indent: f64, alignment: &str) {
         if notes.is_empty() {
             return self.body += &text::paragraph("Gap", "", "");
         }
-        let words =
-            Rich::plain("Notes:").within(Span::Italic).then_text(" ").then(&Rich::join(notes, " "));
+        let words = RichText::plain("Notes:")
+            .within(InlineSpan::Italic)
+            .then_text(" ")
+            .then(&RichText::join(notes, " "));
         let settings = format!(
             "<w:ind w:left=\"{indent:.0}\" w:right=\"{indent:.0}\"/><w:jc w:val=\"{alignment}\"/>"
         );
@@ -209,7 +217,7 @@ impl<'a> WordDocument<'a> {
     }
 
     /// Appends an image, shrunk if it would not fit the page. `caption` is its alternative text.
-    fn picture(&mut self, picture: &'a Picture, caption: &Rich) {
+    fn picture(&mut self, picture: &'a Picture, caption: &RichText) {
         /// Drawings are measured in English Metric Units.
         const EMUS_PER_TWIP: f64 = 635.0;
         const CAPTION_HEIGHT: f64 = 1600.0;

@@ -12,7 +12,7 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::WordDocument;
 use super::text::{INDENT, LEVELS};
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::report::formats::html::escape;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
@@ -91,7 +91,7 @@ fn numbering(lists: &[Option<u64>]) -> String {
 }
 
 /// The bytes of the Word file for a document, with `title` in its properties.
-pub(super) fn pack(document: WordDocument<'_>, title: &Rich) -> Result<Vec<u8>, String> {
+pub(super) fn pack(document: WordDocument<'_>, title: &RichText) -> Result<Vec<u8>, String> {
     const RELATIONSHIP_TYPES: &str = "officeDocument/2006/relationships";
     let properties = format!(
         "<cp:coreProperties xmlns:cp=\"{SCHEMAS}/package/2006/metadata/core-properties\" \

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use super::text::{KEEP, inline, paragraph};
 use super::{TWIPS_PER_CM, WordDocument};
-use crate::document::Rich;
+use crate::document::RichText;
 use crate::document::markup::text_width;
 use crate::report::styled_table::{
     AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
@@ -61,10 +61,10 @@ impl<'a> WordLayout<'a> {
     fn new(table: &'a StyledTable, is_tight: bool) -> Self {
         let (style, em) = if is_tight { ("SmallTableText", 180.0) } else { ("TableText", 200.0) };
         let padded = |ems: f64| em * (ems + 0.15) + 2.0 * PADDING;
-        let widest = |texts: &mut dyn Iterator<Item = &Rich>| {
-            texts.map(Rich::width).fold(0.0, f64::max).min(WIDEST_TEXT)
+        let widest = |texts: &mut dyn Iterator<Item = &RichText>| {
+            texts.map(RichText::width).fold(0.0, f64::max).min(WIDEST_TEXT)
         };
-        let stub = |(index, head): (usize, &'a Rich)| {
+        let stub = |(index, head): (usize, &'a RichText)| {
             padded(widest(&mut table.rows.iter().map(|row| &row.stubs[index]).chain([head])))
         };
         let room = |number: &AlignedNumber| {
@@ -124,7 +124,7 @@ impl WordDocument<'_> {
         };
         let blocks = table.blocks(|columns| layout.width(columns) <= room);
         // A narrow table is spread out, so that its notes take few lines.
-        let notes = layout.em * table.notes.iter().map(Rich::width).sum::<f64>();
+        let notes = layout.em * table.notes.iter().map(RichText::width).sum::<f64>();
         let least = notes.min(9.0 * TWIPS_PER_CM);
         let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
         let wanted = (1.12 * widest).max(least).min(room);
@@ -174,7 +174,7 @@ struct WordCell {
 }
 
 impl WordCell {
-    fn new(span: usize, settings: &str, text: Option<&Rich>) -> Self {
+    fn new(span: usize, settings: &str, text: Option<&RichText>) -> Self {
         Self {
             span,
             is_underlined: false,
@@ -242,7 +242,7 @@ impl WordTableBlock<'_> {
                 return WordCell::new(
                     span,
                     CENTRED,
-                    entry.text().map(Rich::with_whole_intervals).as_ref(),
+                    entry.text().map(RichText::with_whole_intervals).as_ref(),
                 );
             };
             let (before, after) = self.layout.number_widths[self.columns.start + start];

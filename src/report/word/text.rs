@@ -6,8 +6,8 @@
 //! formatting. A `style` is the name of a paragraph style in `assets/word/styles.xml`.
 
 use super::WordDocument;
-use crate::document::Rich;
-use crate::document::markup::{ProseBlock, ScriptLevel, Span, TextRun, Token};
+use crate::document::RichText;
+use crate::document::markup::{InlineSpan, ProseBlock, RichToken, ScriptLevel, TextRun};
 use crate::report::formats::html::escape;
 
 /// The paragraph property that keeps it on the same page as the next paragraph.
@@ -42,34 +42,38 @@ fn run(text_run: &TextRun, is_bold: bool, is_code: bool) -> String {
 }
 
 /// The XML of the runs for a line of formatted text.
-pub(super) fn inline(text: &Rich) -> String {
+pub(super) fn inline(text: &RichText) -> String {
     runs(text.tokens())
 }
 
 /// The XML for these tokens: runs, Word equations for formulas, and fields for links.
-fn runs(tokens: &[Token]) -> String {
-    let (mut xml, mut open) = (String::new(), Vec::<&Span>::new());
+fn runs(tokens: &[RichToken]) -> String {
+    let (mut xml, mut open) = (String::new(), Vec::<&InlineSpan>::new());
     for token in tokens {
-        let has = |span: Span| open.contains(&&span);
+        let has = |span: InlineSpan| open.contains(&&span);
         match token {
-            Token::Open(span) => open.push(span),
-            Token::Close(_) => drop(open.pop()),
-            Token::Break => xml += "<w:r><w:br/></w:r>",
-            Token::Math(math) if math.office.is_some() => {
+            RichToken::Open(span) => open.push(span),
+            RichToken::Close(_) => drop(open.pop()),
+            RichToken::Break => xml += "<w:r><w:br/></w:r>",
+            RichToken::Math(math) if math.office.is_some() => {
                 xml +=
                     &format!("<m:oMath>{}</m:oMath>", math.office.as_deref().unwrap_or_default());
             }
             _ => {
-                let level =
-                    if has(Span::Superscript) { ScriptLevel::Above } else { ScriptLevel::Base };
-                let (is_bold, is_code) = (has(Span::Bold), matches!(token, Token::Code(_)));
+                let level = if has(InlineSpan::Superscript) {
+                    ScriptLevel::Above
+                } else {
+                    ScriptLevel::Base
+                };
+                let (is_bold, is_code) =
+                    (has(InlineSpan::Bold), matches!(token, RichToken::Code(_)));
                 let token_xml: String = token
-                    .runs(has(Span::Italic), level)
+                    .runs(has(InlineSpan::Italic), level)
                     .iter()
                     .map(|text_run| run(text_run, is_bold, is_code))
                     .collect();
                 let link = open.iter().find_map(|span| match span {
-                    Span::Link(address) => Some(address),
+                    InlineSpan::Link(address) => Some(address),
                     _ => None,
                 });
                 xml += &match link {
@@ -87,7 +91,7 @@ fn runs(tokens: &[Token]) -> String {
 
 impl WordDocument<'_> {
     /// Appends a paragraph in the named style.
-    pub(super) fn paragraph(&mut self, style: &str, text: &Rich) {
+    pub(super) fn paragraph(&mut self, style: &str, text: &RichText) {
         self.body += &paragraph(style, "", &inline(text));
     }
 
@@ -107,9 +111,9 @@ impl WordDocument<'_> {
             ProseBlock::Paragraph(text) => {
                 // A displayed formula has a paragraph of its own.
                 let is_displayed =
-                    |token: &Token| matches!(token, Token::Math(math) if math.display);
+                    |token: &RichToken| matches!(token, RichToken::Math(math) if math.display);
                 for part in text.tokens().chunk_by(|a, b| !is_displayed(a) && !is_displayed(b)) {
-                    let part = part.strip_prefix(&[Token::Newline]).unwrap_or(part);
+                    let part = part.strip_prefix(&[RichToken::Newline]).unwrap_or(part);
                     let xml = match part {
                         [] => continue,
                         [only] if is_displayed(only) => {

@@ -136,7 +136,7 @@ step! {
 
 fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
     let grids = args.grids.0;
-    let names = |columns: &[Column]| {
+    let names = |columns: &[GridColumn]| {
         let mut names: Vec<String> =
             columns.iter().map(|column| format!("`{}`", column.name)).collect();
         names.sort_unstable();
@@ -146,7 +146,7 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
         format!("the axes {} and the bindings {}", names(&grid.axes), names(&grid.bindings))
     };
     let first = *grids.first().ok_or_else(|| StepError::new("there is no grid to stack"))?;
-    let have_same_names = |columns: &[Column], other: &[Column]| {
+    let have_same_names = |columns: &[GridColumn], other: &[GridColumn]| {
         columns.len() == other.len()
             && columns.iter().all(|a| other.iter().any(|b| a.name == b.name))
     };
@@ -161,7 +161,7 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
     if rows > limits::GRID_ROWS {
         return Err(StepError::new(format!("a grid may have at most {} rows", limits::GRID_ROWS)));
     }
-    let joined = |column: &Column| Column {
+    let joined = |column: &GridColumn| GridColumn {
         name: column.name.clone(),
         values: grids
             .iter()

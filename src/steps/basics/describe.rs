@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::stats::numeric::{self, Ordered, standard_deviation};
+use crate::stats::numeric::{self, SortedSample, standard_deviation};
 use crate::steps::prelude::*;
 
 const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
@@ -17,7 +17,7 @@ impl<'a> FromValue<'a> for Numbers<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, LIST, Type::Number]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         if let Value::Series(_) = value {
-            return Ok(Self(Sample::from_value(value)?.0.values().into()));
+            return Ok(Self(CompleteSeries::from_value(value)?.0.values().into()));
         }
         let number = |item: &Value| match item {
             Value::Number(number) => Ok(*number),
@@ -47,7 +47,9 @@ impl<'a> FromValue<'a> for NumbersOrDraws<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, LIST, Type::Draws]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         match value {
-            Value::Record(_) => Draws::from_value(value).map(|draws| Self(Numbers(draws.0.into()))),
+            Value::Record(_) => {
+                SimulatedDraws::from_value(value).map(|draws| Self(Numbers(draws.0.into())))
+            }
             _ => Numbers::from_value(value).map(Self),
         }
     }
@@ -114,7 +116,7 @@ step! {
     MEDIAN: fn median(MedianArgs {
         /// The values. A simulation keeps the draws of a binding that is given here.
         x: NumbersOrDraws<'a>,
-    }) -> f64 = |args| Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
+    }) -> f64 = |args| Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
     shortcut: |_| quantile_shortcut(0.5);
     example: "flow = sample_data(\"Nile\") |> median\nexpect flow == 893.5";
 }
@@ -127,7 +129,7 @@ step! {
         /// The values. A simulation keeps the draws of a binding that is given here.
         x: NumbersOrDraws<'a>,
         /// From 0 to 1.
-        probability: Share,
+        probability: UnitInterval,
     }) -> f64;
     shortcut: |args| quantile_shortcut(args.probability.0);
     example: r#"
@@ -138,9 +140,9 @@ step! {
 }
 
 fn quantile_shortcut(probability: f64) -> Shortcut {
-    Shortcut::reduce(move |x| Ordered::new(x.to_vec()).quantile(probability))
+    Shortcut::reduce(move |x| SortedSample::new(x.to_vec()).quantile(probability))
 }
 
 fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
-    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability.0))
+    Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability.0))
 }

@@ -4,7 +4,7 @@
 //! block's *replications* (its runs). The summary has the moments, and has the individual draws only if a
 //! function asks for them. The doc comments within `record!` and `step!` are the manual's text.
 
-use crate::stats::numeric::{Moments, Ordered};
+use crate::stats::numeric::{Moments, SortedSample};
 use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};
 
@@ -49,12 +49,12 @@ impl SimulatedBinding<'_> {
 }
 
 /// An argument that is a simulated binding with its draws. Its type tells the simulation to keep them.
-struct WithDraws<'a>(SimulatedBinding<'a>, Draws<'a>);
+struct WithDraws<'a>(SimulatedBinding<'a>, SimulatedDraws<'a>);
 
 impl<'a> FromValue<'a> for WithDraws<'a> {
     const TYPE: Type = Type::Draws;
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        Ok(Self(SimulatedBinding::from_value(value)?, Draws::from_value(value)?))
+        Ok(Self(SimulatedBinding::from_value(value)?, SimulatedDraws::from_value(value)?))
     }
 }
 
@@ -128,6 +128,6 @@ fn simulated_quantile(
     if draws.0.len() as f64 * probability.min(1.0 - probability) < LEAST_TAIL_DRAWS {
         call.warn(Caution::FewDraws, "fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
     }
-    let ordered = Ordered::new(draws.0.to_vec());
+    let ordered = SortedSample::new(draws.0.to_vec());
     Ok(summary.estimate((ordered.quantile(probability), ordered.quantile_error(probability))))
 }

@@ -4,7 +4,7 @@
 //! `0.0` to a result turns −0 into 0. The doc comments within `step!` are the manual's text.
 
 use crate::steps::prelude::*;
-use crate::steps::transforms::{Numeric, apply};
+use crate::steps::transforms::{Numeric, apply_elementwise};
 
 /// The nearest whole number if `x` differs from it only by rounding error, as 0.29 * 100 does; otherwise `x`.
 fn snapped(x: f64) -> f64 {
@@ -34,8 +34,13 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
     }
     let scale = 10_u64.pow(args.digits as u32) as f64;
     // Doubling makes a half a whole number, so that 2.675, which is stored slightly low, still rounds up.
-    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, "round", TOO_LARGE)
-        .map(LikeFirst)
+    apply_elementwise(
+        args.x.0,
+        |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0,
+        "round",
+        TOO_LARGE,
+    )
+    .map(LikeFirst)
 }
 
 step! {
@@ -43,7 +48,7 @@ step! {
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), "floor", TOO_LARGE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply_elementwise(args.x.0, |x| snapped(x).floor(), "floor", TOO_LARGE).map(LikeFirst);
     effects: [Causal];
     example: "position = floor(0.29 * 100)\nexpect position == 29";
 }
@@ -53,7 +58,7 @@ step! {
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", TOO_LARGE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply_elementwise(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", TOO_LARGE).map(LikeFirst);
     effects: [Causal];
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }

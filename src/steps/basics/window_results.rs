@@ -223,7 +223,7 @@ fn critical(test: &Record, quantile: &mut CachedQuantile) -> Option<WindowCritic
         // Next to 0, a p-value no longer tells which distribution it is from.
         _ if !test.has(FieldRole::Alternative) && p_value? < 1e-12 => return None,
         _ => {
-            if let Some(value) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {
+            if let Some(value) = normal(Alternative::TwoSided, normal_critical_value(1.0 - LEVEL)) {
                 return Some(WindowCriticalValue { value, is_two_sided: true });
             }
             normal(Alternative::Greater, -normal_quantile(LEVEL))

@@ -15,7 +15,7 @@ const BATCH_OBSERVATIONS: usize = 1 << 21;
 function! {
     WindowFunction: Signature {
         params: &[("window", Type::Series)],
-        gives: Type::OneOf(&[Type::Number, Type::Finding]),
+        returns: Type::OneOf(&[Type::Number, Type::EstimateOrTest]),
         advice: None,
         draws: FunctionDraws::PerArgument,
         without_other_data: false,
@@ -24,7 +24,7 @@ function! {
 
 follows! {
     /// A series of numbers, or the series of an estimate's or a test's numbers.
-    OverWindows(1) { Type::Number => Type::Series, Type::Finding => Type::Record(&WINDOW_RESULTS) }
+    OverWindows(1) { Type::Number => Type::Series, Type::EstimateOrTest => Type::Record(&WINDOW_RESULTS) }
 }
 
 step! {
@@ -34,7 +34,7 @@ step! {
     /// each window on its own, and not for the most extreme of them.
     ROLLING: fn rolling(RollingArgs {
         /// The series.
-        y: Sample<'a>,
+        y: CompleteSeries<'a>,
         /// A function or step that gives a number, an estimate or a test for a series.
         statistic: WindowFunction,
         /// The observations in each window.
@@ -58,7 +58,7 @@ step! {
     /// A statistic over windows that all start with the series, dated by each window's last observation.
     EXPANDING: fn expanding(ExpandingArgs {
         /// The series.
-        y: Sample<'a>,
+        y: CompleteSeries<'a>,
         /// A function or step that gives a number, an estimate or a test for a series.
         statistic: WindowFunction,
         /// The fewest observations in a window.
@@ -123,7 +123,7 @@ fn over_windows(
         ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
     );
     let series = |values, remark: &str| {
-        let name = y.name().qualified(|| format!("{remark}over windows"));
+        let name = y.name().with_remark(|| format!("{remark}over windows"));
         Series::new(values, calendar.clone(), y.label().clone()).dated_by(y).renamed(|_| name)
     };
     Ok(OverWindows(collector.finish(series, least, by)))

@@ -5,15 +5,17 @@
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
 //! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
-//! that violate the method's assumptions. An `Allowance` warns if the series is the residual of a
+//! that violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a
 //! fit that the p-value does not allow for.
 
 use crate::stats::breaks::{check_bai_perron, date_and_test_breaks, require_tabulated};
 use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, BasicErrors, Errors, Regressors, fitted_and_residuals};
-use crate::value::Term;
+use crate::steps::regressors::{
+    BasicErrors, RegressionData, Regressors, StandardErrors, fitted_and_residuals,
+};
+use crate::value::RegressionTerm;
 
 count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "lwz" => Lwz, "sequential" => Sequential });
 
@@ -70,7 +72,7 @@ record! {
         /// The residual sum of squares.
         rss: f64,
         /// The kind of standard errors, which the tests and intervals use too.
-        errors: Errors => "Standard errors",
+        errors: StandardErrors => "Standard errors",
         /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
@@ -140,7 +142,7 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
     let options =
         step_options!(BaiPerronOptions::default(), count, max, trim, trend, errors, level);
-    let (data, fixed) = Aligned::with_fixed(call, args.y, args.x, args.fixed)?;
+    let (data, fixed) = RegressionData::with_fixed(call, args.y, args.x, args.fixed)?;
     let (y, changing_x, fixed_x) = (&data.y, &data.x()[..], &fixed.x()[..]);
     let fit = date_and_test_breaks(y.values(), changing_x, fixed_x, &options).map_err(|error| {
         let term = error.term.and_then(|index| data.terms(trend).into_iter().nth(index));
@@ -154,25 +156,25 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     untabulated.iter().for_each(|cause| call.note(format!("the result has no tests: {cause}")));
     let is_tested = untabulated.is_none();
     call.warn_all(&fit.warnings);
-    Allowance::of_break_test(trend.terms()).check(call, y);
+    TrendAllowance::of_break_test(trend.terms()).check(call, y);
     call.check_data(|| check_bai_perron(y.values(), (changing_x, fixed_x), &options, &fit));
     let regimes = fit.positions.len() + 1;
     // The residuals record which kind of model was removed, so that later tests of them can warn.
     // Regressors of either set count before a trend, and a lag of `y` before other regressors.
     let model = match (data.model(trend), fixed.model(trend)) {
-        (Model::Polynomial(_), Model::Polynomial(_)) if regimes > 1 => Model::Breaks,
-        (Model::Polynomial(_), model)
-        | (_, model @ Model::Regressors { has_own_lag: true })
+        (FittedModel::Polynomial(_), FittedModel::Polynomial(_)) if regimes > 1 => {
+            FittedModel::Breaks
+        }
+        (FittedModel::Polynomial(_), model)
+        | (_, model @ FittedModel::Regressors { has_own_lag: true })
         | (model, _) => model,
     };
     let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
     let mut terms = by_regime(&data.terms(trend), regimes, |term, _, suffix| {
         Text::concat([term.clone(), suffix])
     });
-    let mut shown = by_regime(&data.shown_terms(trend), regimes, |term, regime, suffix| Term {
-        suffix,
-        regime: Some(regime),
-        ..term.clone()
+    let mut shown = by_regime(&data.shown_terms(trend), regimes, |term, regime, suffix| {
+        RegressionTerm { suffix, regime: Some(regime), ..term.clone() }
     });
     terms.extend(fixed.terms(Trend::None));
     shown.extend(fixed.shown_terms(Trend::None));
@@ -230,7 +232,7 @@ fn by_regime<T: Clone>(
 
 /// The field `tests`: a table with one row for each number of breaks that was fitted.
 fn tests_by_count(y: &Series, models: &[BreakModel]) -> Grid {
-    let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| Column {
+    let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| GridColumn {
         name: name.to_owned(),
         values: models.iter().map(value).collect(),
     };

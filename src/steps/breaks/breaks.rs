@@ -1,5 +1,5 @@
 //! The step `breaks`, which dates the breaks in a mean or a linear trend and fits the broken trend.
-//! It also has [`search_of`], with which other steps recover the options of such a fit in order to
+//! It also has [`options_of_break_fit`], with which other steps recover the options of such a fit in order to
 //! repeat it.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
@@ -8,7 +8,7 @@
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
 //! *position* of a break is the number of observations up to it.
 
-use crate::stats::breaks::{BreaksPlan, Detail};
+use crate::stats::breaks::{BreaksPlan, FitDetail};
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
 use crate::value::Record;
@@ -26,7 +26,7 @@ choice!(enum CountCriterion { "bic" => Bic, "hq" => Hq });
 count_or!(BreakCount { Exactly, "bic" => Bic, "hq" => Hq });
 
 record! {
-    BREAK_FIT: BreakFit("a break fit", "Breaks") {
+    BREAK_FIT: BreakFitRecord("a break fit", "Breaks") {
         /// The number of breaks.
         count: usize => "Breaks",
         /// The date of the last observation before each break.
@@ -83,7 +83,7 @@ step! {
     /// local minimum, and says so.
     BREAKS: fn breaks([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], BreaksArgs {
         /// What changes: the mean of a series without trend, or a trend's level, slope or both.
         change: Change = "\"mean\"",
@@ -102,14 +102,14 @@ step! {
         spacing: f64 = "0.10",
         /// Known breaks: dates, fractions of the sample, or positions.
         at: Option<KnownDates>,
-    }) -> BreakFit;
+    }) -> BreakFitRecord;
     cites: ["BaiPerron1998", "HarveyLeybourne2014", "ChangPerron2017"];
     example: r#"dam = sample_data("Nile") |> breaks(count: "bic")
 slowdown = sample_data("GDPC1") |> log |> breaks(change: "slope", method: "hybrid")
 expect dam.dates == [@1898]"#;
 }
 
-fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) {
+fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => BreakFitRecord) {
     let method = args.at.is_none().then_some(args.method);
     if method.is_none() {
         let unused = ["count", "max", "method", "rho", "trim", "spacing"];
@@ -147,18 +147,18 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
     let requested_max = if call.given("max") { args.max } else { 0 };
     let needs_whole_fit =
         call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
-    let detail = if needs_whole_fit { Detail::All } else { Detail::Dates };
-    Ok(move |call: &mut Call, y: Observed| {
+    let detail = if needs_whole_fit { FitDetail::All } else { FitDetail::Dates };
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
         if (1..=requested_max).contains(&fit.criteria.len()) {
             call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
         }
         let model = match fit.positions.len() {
-            0 => Model::Polynomial(1 + args.change.degree()),
-            _ => Model::Breaks,
+            0 => FittedModel::Polynomial(1 + args.change.degree()),
+            _ => FittedModel::Breaks,
         };
-        Ok(BreakFit {
+        Ok(BreakFitRecord {
             count: fit.positions.len(),
             dates: dates_at(&y, &fit.positions),
             fractions: fractions_at(&y, &fit.positions),
@@ -169,8 +169,10 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
             },
             positions: fit.positions,
             coefficients: fit.coefficients,
-            fitted: needs_whole_fit.then(|| y.part(Part::Fitted, model, fit.fitted)),
-            residuals: needs_whole_fit.then(|| y.part(Part::Residuals, model, fit.residuals)),
+            fitted: needs_whole_fit
+                .then(|| y.fit_component(FitComponent::Fitted, model, fit.fitted)),
+            residuals: needs_whole_fit
+                .then(|| y.fit_component(FitComponent::Residuals, model, fit.residuals)),
             rss: fit.rss,
             n: y.len(),
             change: args.change,
@@ -178,7 +180,12 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
             rho: fit.rho,
             criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
             process: (!fit.process.is_empty()).then(|| {
-                process_at(&y, fit.first_candidate, fit.process, "Residual sum of squares")
+                break_statistic_series(
+                    &y,
+                    fit.first_candidate,
+                    fit.process,
+                    "Residual sum of squares",
+                )
             }),
             exhaustive: fit.exhaustive,
             criterion,
@@ -191,7 +198,7 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
 /// Recovers the options that gave a result of `breaks`, so that a bootstrap can repeat the search. A
 /// hybrid search becomes one at the ρ that it chose. The result is `None` if `fit` comes from another
 /// step.
-pub(crate) fn search_of(fit: &Record) -> Option<BreaksOptions> {
+pub(crate) fn options_of_break_fit(fit: &Record) -> Option<BreaksOptions> {
     let field = |name| fit.get(name).filter(|_| fit.is(&BREAK_FIT));
     let positions = Vec::from_value(field("positions")?).ok()?;
     let method = Option::<DatingChoice>::from_value(field("method")?).ok()?;

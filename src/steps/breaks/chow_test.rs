@@ -6,14 +6,14 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions. An `Allowance` warns if the series is the residual of a fit that the
+//! violate the assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the
 //! p-value does not allow for.
 
-use crate::stats::breaks::{check_chow, chow_design};
+use crate::stats::breaks::{check_chow, check_chow_design};
 use crate::stats::{self, ChowOptions, Trend};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Errors, Regressors};
+use crate::steps::regressors::{RegressionData, Regressors, StandardErrors};
 
 record! {
     CHOW: Chow("a Chow test", "Chow test") {
@@ -30,7 +30,7 @@ record! {
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The kind of standard errors that the test uses.
-        errors: Errors => "Standard errors",
+        errors: StandardErrors => "Standard errors",
         /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether the Newey–West errors are prewhitened.
@@ -56,7 +56,7 @@ step! {
         /// The deterministic terms, which may change like the other coefficients.
         trend: Trend = "\"constant\"",
         /// The kind of standard errors. Robust errors are estimated within each regime.
-        errors: Errors = "\"classical\"",
+        errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
         /// Whether Newey–West errors are prewhitened by a VAR(1).
@@ -69,12 +69,12 @@ step! {
 fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regressors> => Chow) {
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(call, y, x)?;
+        let data = RegressionData::new(call, y, x)?;
         let positions = args.at.positions(&data.y)?;
         let options = step_options!(ChowOptions::new(positions), trend = args.trend, errors);
         let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
-        Allowance::of_break_test(args.trend.terms()).check(call, &data.y);
-        call.check_design(|| chow_design(data.y.len(), &options, &test));
+        TrendAllowance::of_break_test(args.trend.terms()).check(call, &data.y);
+        call.check_design(|| check_chow_design(data.y.len(), &options, &test));
         call.check_data(|| check_chow(data.y.values(), &data.x(), &options, &test));
         Ok(Chow {
             statistic: test.statistic,

@@ -6,15 +6,15 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions. An `Allowance` warns if the series is the residual of a fit that the
+//! violate the assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the
 //! p-value does not allow for.
 
 use crate::stats::breaks::check_cusum;
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::{self, CusumOptions};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Regressors};
+use crate::steps::regressors::{RegressionData, Regressors};
 
 record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
@@ -60,11 +60,11 @@ expect test.p_value < 0.01"#;
 
 fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(call, y, x)?;
+        let data = RegressionData::new(call, y, x)?;
         let options = step_options!(CusumOptions::default(), lags = args.lags);
         let test = stats::cusum_test(data.y.values(), &data.x(), &options)?;
         // The regression has one deterministic term, its constant.
-        Allowance::of_break_test(1).check(call, &data.y);
+        TrendAllowance::of_break_test(1).check(call, &data.y);
         call.check_design(|| many_lags(args.lags, data.y.len()));
         call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));
         Ok(Cusum {
@@ -74,7 +74,7 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regres
             dates: dates_at(&data.y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&data.y, &[test.position]),
-            process: process_at(&data.y, 1, test.process, "Cumulated residuals"),
+            process: break_statistic_series(&data.y, 1, test.process, "Cumulated residuals"),
             lags: args.lags,
             n: data.y.len(),
         })

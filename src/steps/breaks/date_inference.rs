@@ -9,7 +9,7 @@
 //! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
 
 use super::regression_break::FittedBreak;
-use crate::stats::breaks::{check_date_inference, narrow_limit};
+use crate::stats::breaks::{check_date_inference, check_interval_coverage};
 use crate::stats::tools::second_look::is_starred;
 use crate::stats::{self, Bandwidth, BreakDateOptions, DateInference, Tails};
 use crate::steps::prelude::*;
@@ -101,7 +101,7 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
         let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
         call.warn_all(&interval.warnings);
-        call.check_data(|| narrow_limit(&options).or_else(|| fit.check()));
+        call.check_data(|| check_interval_coverage(&options).or_else(|| fit.check()));
         let filter = interval.whitening;
         Ok(DateInterval {
             dates: dates_at(fit.y, &[fit.position]),
@@ -116,8 +116,13 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
             d: filter.as_ref().map(|filter| filter.d),
             bandwidth: filter.as_ref().map(|filter| filter.bandwidth),
             lags: filter.as_ref().map(|filter| filter.lags),
-            innovations: filter
-                .map(|filter| fit.y.part(Part::Residuals, Model::Dynamics, filter.innovations)),
+            innovations: filter.map(|filter| {
+                fit.y.fit_component(
+                    FitComponent::Residuals,
+                    FittedModel::Dynamics,
+                    filter.innovations,
+                )
+            }),
         })
     })
 }

@@ -6,11 +6,11 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. `check_data` warns of data that violate the method's assumptions. An
-//! `Allowance` warns if the series is the residual of a fit that the p-value does not allow for.
+//! `TrendAllowance` warns if the series is the residual of a fit that the p-value does not allow for.
 
 use crate::stats::breaks::MeanBreakPlan;
 use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 
 choice!(MeanBreakMethod { "self_normalised" => SelfNormalised, "fixed_b" => FixedB });
@@ -50,7 +50,7 @@ step! {
     /// raises that estimate, which costs some power.
     MEAN_BREAK_TEST: fn mean_break_test([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], MeanBreakArgs {
         /// Shao's self-normalised test, or the fixed-b sup-Wald test of Iacone, Leybourne and Taylor.
         method: MeanBreakMethod = "\"self_normalised\"",
@@ -69,7 +69,10 @@ step! {
 expect test.p_value < 0.05 and test.d > 0.3"#;
 }
 
-fn mean_break_test(call: &mut Call, args: MeanBreakArgs) -> prepared!(Observed => MeanBreakTest) {
+fn mean_break_test(
+    call: &mut Call,
+    args: MeanBreakArgs,
+) -> prepared!(VaryingSeries => MeanBreakTest) {
     let MeanBreakArgs { method, d, trim, bandwidth, b, .. } = args;
     if d.is_some() {
         call.refuse(&["bandwidth"], "when `d` is given")?;
@@ -81,10 +84,10 @@ fn mean_break_test(call: &mut Call, args: MeanBreakArgs) -> prepared!(Observed =
     call.cite_only(&[if is_shao { "Shao2011" } else { "IaconeLeybourneTaylor2014" }]);
     let options = step_options!(MeanBreakOptions::default(), method, d, trim, bandwidth, b);
     let plan = MeanBreakPlan::new(call.n, &options)?;
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         // The test removes one deterministic term, the mean.
-        Allowance::of_break_test(1).check(call, &y);
+        TrendAllowance::of_break_test(1).check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         Ok(MeanBreakTest {
             statistic: test.statistic,
@@ -95,7 +98,7 @@ fn mean_break_test(call: &mut Call, args: MeanBreakArgs) -> prepared!(Observed =
             dates: dates_at(&y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&y, &[test.position]),
-            process: process_at(&y, test.first_position, test.process, "Statistic"),
+            process: break_statistic_series(&y, test.first_position, test.process, "Statistic"),
             bandwidth: test.bandwidth,
             n: y.len(),
         })

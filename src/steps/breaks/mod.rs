@@ -14,7 +14,7 @@ mod trend_break_test;
 mod variance_break_test;
 mod weighted_trend_break;
 
-pub(super) use breaks::{BREAK_FIT, search_of};
+pub(super) use breaks::{BREAK_FIT, options_of_break_fit};
 
 use super::Step;
 

@@ -12,8 +12,8 @@
 use crate::stats::breaks::check_slopes;
 use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Regressors, bootstrap_reps, fitted_and_residuals};
-use crate::value::Term;
+use crate::steps::regressors::{RegressionData, Regressors, bootstrap_reps, fitted_and_residuals};
+use crate::value::RegressionTerm;
 
 /// The suffixes that name a regressor's three terms: its slope before the break, its slope after it,
 /// and the difference.
@@ -105,15 +105,16 @@ fn regression_break(
     let options =
         step_options!(RegressionBreakOptions::default(), trim, center, inference, reps = args.reps);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = Aligned::new(call, y, Some(x))?;
+        let data = RegressionData::new(call, y, Some(x))?;
         let options = with_fields!(options.clone(), seed = call.bootstrap_seed());
         let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
         call.check_design(|| data.own_lag_warning());
         call.check_data(|| check_slopes(&data.x(), &fit.residuals, fit.position));
         let (model, shown) = (data.model(Trend::None), shown_terms(&data));
-        let Aligned { y, x, .. } = data;
-        let process = process_at(&y, fit.first_position, fit.process, "Residual sum of squares");
+        let RegressionData { y, x, .. } = data;
+        let process =
+            break_statistic_series(&y, fit.first_position, fit.process, "Residual sum of squares");
         let slopes: Vec<Slope> =
             (0..x.len()).flat_map(|j| [fit.before[j], fit.after[j], fit.change[j]]).collect();
         let (fitted, residuals) = fitted_and_residuals(&y, model, fit.residuals);
@@ -158,12 +159,12 @@ fn terms(x: &[Series]) -> Vec<Text> {
 }
 
 /// The three terms of each regressor as a table shows them.
-fn shown_terms(data: &Aligned) -> Vec<Term> {
-    let three_terms = |(mut term, (x, number)): (Term, (&Series, usize))| {
+fn shown_terms(data: &RegressionData) -> Vec<RegressionTerm> {
+    let three_terms = |(mut term, (x, number)): (RegressionTerm, (&Series, usize))| {
         if x.label().is_empty() {
             term.name = Text::markup(format!("$x_{{{number}}}$"));
         }
-        TERM_SUFFIXES.map(|suffix| Term { suffix: Text::Static(suffix), ..term.clone() })
+        TERM_SUFFIXES.map(|suffix| RegressionTerm { suffix: Text::Static(suffix), ..term.clone() })
     };
     data.shown_terms(Trend::None)
         .into_iter()

@@ -12,7 +12,7 @@
 use crate::stats::breaks::check_stability;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Regressors};
+use crate::steps::regressors::{RegressionData, Regressors};
 
 choice!(Functional { "cvm" => CramerVonMises, "ks" => KolmogorovSmirnov });
 choice!(StabilityInference {
@@ -112,7 +112,7 @@ fn stability_test(
         restricted
     );
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = Aligned::new(call, y, Some(x))?;
+        let data = RegressionData::new(call, y, Some(x))?;
         let options = with_fields!(options.clone(), seed = call.seed());
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
         call.warn_all(&test.warnings);
@@ -127,14 +127,19 @@ fn stability_test(
             n: data.y.len(),
             critical_values: test.critical_values,
             variants: is_bootstrap.then(|| variants(&test.variants)),
-            process: process_at(&data.y, test.first_position, test.process, "Standardised change"),
+            process: break_statistic_series(
+                &data.y,
+                test.first_position,
+                test.process,
+                "Standardised change",
+            ),
         })
     })
 }
 
 /// The field `variants`: a table with one row for each form of the statistic.
 fn variants(tests: &[StabilityVariant]) -> Grid {
-    let column = |name: &str, value: fn(&StabilityVariant) -> Value| Column {
+    let column = |name: &str, value: fn(&StabilityVariant) -> Value| GridColumn {
         name: name.to_owned(),
         values: tests.iter().map(value).collect(),
     };

@@ -6,14 +6,14 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
 //! series is the residual of a fit that the p-value does not allow for.
 
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
 use crate::stats::{Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions};
-use crate::steps::Scrutiny;
-use crate::steps::origin::Allowance;
+use crate::steps::CheckLevel;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 
 choice!(enum TrendBreakMethod { "sup_wald" => SupWald, "weighted" => Weighted });
@@ -81,7 +81,7 @@ step! {
     /// its p-value is the larger of those simulated for the two cases. It has no `d` or `bandwidth`.
     TREND_BREAK_TEST: fn trend_break_test([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], TrendBreakArgs {
         /// The share of the sample at each end that has no break; 1 or more counts observations.
         trim: f64 = "0.15",
@@ -106,7 +106,10 @@ test = prices |> trend_break_test(reps: 499)
 expect test.p_value < 0.05"#;
 }
 
-fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed => EitherTest) {
+fn trend_break_test(
+    call: &mut Call,
+    args: TrendBreakArgs,
+) -> prepared!(VaryingSeries => EitherTest) {
     let TrendBreakArgs { trim, bandwidth, reps, inference, .. } = args;
     if inference != Inference::Bootstrap {
         call.refuse(&["per"], "without a bootstrap")?;
@@ -128,9 +131,9 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed
         let options = step_options!(TrendBreakOptions::default(), trim, bandwidth, reps, inference);
         ChosenTestPlan::SupWald(TrendBreakPlan::new(call.n, &options)?.into())
     };
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         // Both tests remove two deterministic terms, a constant and a trend.
-        Allowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
+        TrendAllowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
         let plan = match &plan {
             ChosenTestPlan::SupWald(plan) => plan,
             ChosenTestPlan::Weighted(plan, change) => {
@@ -143,7 +146,7 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed
         call.warn_all(&test.warnings);
         call.check_data(|| plan.check(y.values(), &test));
         // This is a note and not a warning: short memory often gives d = 0, and the p-value still holds.
-        if test.d == 0.0 && call.scrutiny == Scrutiny::Full {
+        if test.d == 0.0 && call.check_level == CheckLevel::Full {
             call.note(
                 "the estimate of d lies on its lower bound of 0; `memory` also looks below that",
             );
@@ -157,7 +160,12 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed
             dates: dates_at(&y, &positions),
             fractions: fractions_at(&y, &positions),
             positions,
-            process: process_at(&y, test.first_position, test.process, "Wald statistic"),
+            process: break_statistic_series(
+                &y,
+                test.first_position,
+                test.process,
+                "Wald statistic",
+            ),
             bandwidth: test.bandwidth,
             reps,
             inference,

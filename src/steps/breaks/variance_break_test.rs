@@ -91,7 +91,7 @@ fn variance_break_test(
             fractions: fractions_at(y, &test.positions),
             positions: test.positions,
             sds: test.sds,
-            process: process_at(y, 1, test.process, "Cumulated squares"),
+            process: break_statistic_series(y, 1, test.process, "Cumulated squares"),
             correction: if robust { VarianceCorrection::Robust } else { VarianceCorrection::None },
             lags: test.lags,
             n: y.len(),

@@ -56,7 +56,7 @@ pub(super) fn run_weighted_test(
         dates: dates_at(y, &[test.position]),
         positions: vec![test.position],
         fractions: fractions_at(y, &[test.position]),
-        process: process_at(y, test.first_position, test.process, "Weighted $t$ ratio"),
+        process: break_statistic_series(y, test.first_position, test.process, "Weighted $t$ ratio"),
         lags: test.lags,
         n: y.len(),
     })

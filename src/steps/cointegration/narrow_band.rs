@@ -9,10 +9,10 @@
 //! violate the assumptions.
 
 use crate::stats::cointegration::NarrowBandPlan;
-use crate::stats::memory::edge_of_range;
+use crate::stats::memory::search_bound_warning;
 use crate::stats::{Bandwidth, NarrowBandOptions, Trend};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Regressors, fitted_and_residuals};
+use crate::steps::regressors::{RegressionData, Regressors, fitted_and_residuals};
 
 record! {
     NARROW_BAND_FIT: NarrowBandFit("a narrow-band regression", "Narrow-band least squares") {
@@ -80,11 +80,11 @@ fn narrow_band(
     let options =
         step_options!(NarrowBandOptions::default(), bandwidth = args.bandwidth, level = args.level);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = Aligned::new(call, y, Some(x))?;
+        let data = RegressionData::new(call, y, Some(x))?;
         let (plan, x) = (NarrowBandPlan::new(data.y.len(), &options)?, &data.x());
         let fit = plan.apply(data.y.values(), x)?;
         call.check_design(|| data.own_lag_warning());
-        call.warnings.extend(edge_of_range("the estimate of d for the residuals", fit.d));
+        call.warnings.extend(search_bound_warning("the estimate of d for the residuals", fit.d));
         call.check_data(|| plan.check(x, &fit));
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(Trend::Constant), fit.residuals);
@@ -108,7 +108,10 @@ fn narrow_band(
         };
         // Each slope has its own degrees of freedom, which a table needs for its confidence intervals.
         let mut shown = data.shown_terms(Trend::None);
-        shown.iter_mut().zip(fit.freedoms).for_each(|(term, df)| term.freedom = Some(df));
+        shown
+            .iter_mut()
+            .zip(fit.freedoms)
+            .for_each(|(term, df)| term.degrees_of_freedom = Some(df));
         Ok(WithTerms(record, shown))
     })
 }

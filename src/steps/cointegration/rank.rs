@@ -10,8 +10,8 @@
 use crate::stats::cointegration::RankPlan;
 use crate::stats::{Bandwidth, RankOptions, TabulatedTest, Trend};
 use crate::steps::prelude::*;
-use crate::steps::regressors::mixed_spacing;
-use crate::steps::unit_roots::check_origin;
+use crate::steps::regressors::alignment_warning;
+use crate::steps::unit_roots::warn_if_residuals;
 
 record! {
     ONE_RANK: OneRank("a test of a rank", "Variance ratio test") {
@@ -92,14 +92,14 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
     let plan = RankPlan::new(n, aligned.len(), &options)?;
     for series in &aligned {
         // This refuses a series with missing values, or one that varies only by rounding error.
-        Observed::new(series).map_err(|error| error.at("series"))?;
-        check_origin(call, series, trend);
+        VaryingSeries::new(series).map_err(|error| error.at("series"))?;
+        warn_if_residuals(call, series, trend);
     }
-    call.warnings.extend(mixed_spacing(series, &aligned[0]));
+    call.warnings.extend(alignment_warning(series, &aligned[0]));
     let values: Vec<&[f64]> = aligned.iter().map(Series::values).collect();
     let result = plan.apply(&values)?;
     call.check_data(|| plan.check(&values, &result));
-    let column = |name: &str, value: &dyn Fn(usize, &TabulatedTest) -> Value| Column {
+    let column = |name: &str, value: &dyn Fn(usize, &TabulatedTest) -> Value| GridColumn {
         name: name.to_owned(),
         values: result.tests.iter().enumerate().map(|(rank, test)| value(rank, test)).collect(),
     };

@@ -8,14 +8,16 @@
 //! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
 //! violate the assumptions.
 
-use crate::stats::cointegration::{GregoryHansenPlan, ResidualChecks};
-use crate::stats::unit_roots::{lag_design, unearned_star};
+use crate::stats::cointegration::{CointegrationChecks, GregoryHansenPlan};
+use crate::stats::unit_roots::{critical_value_warning, lag_choice_warning};
 use crate::stats::{
     self, AdfOptions, GregoryHansenOptions, LagOrder, LeastRatio, Shift, Trend, UnitRootTest,
 };
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Regressors, fitted_and_residuals};
-use crate::steps::unit_roots::{LevelOrLine, check_lags, check_origin, least_ratio_record};
+use crate::steps::regressors::{RegressionData, Regressors, fitted_and_residuals};
+use crate::steps::unit_roots::{
+    ConstantOrLinear, check_lags, least_ratio_record, warn_if_residuals,
+};
 
 choice!(Shift { "level" => Level, "regime" => Regime });
 
@@ -51,10 +53,10 @@ fn align_and_check<'a>(
     x: Regressors<'a>,
     trend: Trend,
     lags: LagOrder,
-) -> StepResult<Aligned<'a>> {
-    let data = Aligned::new(call, y, Some(x))?;
-    data.x.iter().chain([&data.y]).for_each(|series| check_origin(call, series, trend));
-    call.check_design(|| lag_design(lags, data.y.len()));
+) -> StepResult<RegressionData<'a>> {
+    let data = RegressionData::new(call, y, Some(x))?;
+    data.x.iter().chain([&data.y]).for_each(|series| warn_if_residuals(call, series, trend));
+    call.check_design(|| lag_choice_warning(lags, data.y.len()));
     Ok(data)
 }
 
@@ -73,7 +75,7 @@ step! {
         /// The number of lagged differences, or the rule that chooses it.
         lags: LagOrder = "\"bic\"",
         /// The deterministic terms of the regression in levels.
-        trend: LevelOrLine = "\"constant\"",
+        trend: ConstantOrLinear = "\"constant\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> WithTerms<EngleGrangerTest>;
@@ -86,7 +88,7 @@ fn engle_granger(
     call: &mut Call,
     args: EngleGrangerArgs,
 ) -> prepared!(&Series, Regressors => WithTerms<EngleGrangerTest>) {
-    let EngleGrangerArgs { lags, trend: LevelOrLine(trend), max_lags, .. } = args;
+    let EngleGrangerArgs { lags, trend: ConstantOrLinear(trend), max_lags, .. } = args;
     check_lags(call, lags, &["EngleGranger1987", "MacKinnon1994"])?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
@@ -100,9 +102,9 @@ fn engle_granger(
                 let test = stats::engle_granger(y, x, &options)?.test;
                 Ok((test.statistic, test.p_value))
             };
-            ResidualChecks { y, x, trend, lags, statistic, p_value }
+            CointegrationChecks { y, x, trend, lags, statistic, p_value }
                 .check(retest)
-                .or_else(|| unearned_star(&fit.test))
+                .or_else(|| critical_value_warning(&fit.test))
         });
         let (_, residuals) = fitted_and_residuals(&data.y, data.model(trend), fit.residuals);
         let test = EngleGrangerTest {
@@ -141,7 +143,7 @@ step! {
         /// The share of the sample at each end that has no break; 1 or more counts observations.
         trim: f64 = "0.15",
         /// The deterministic terms of the regression in levels.
-        trend: LevelOrLine = "\"constant\"",
+        trend: ConstantOrLinear = "\"constant\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> GregoryHansenTest;
@@ -156,7 +158,8 @@ fn gregory_hansen(
     call: &mut Call,
     args: GregoryHansenArgs,
 ) -> prepared!(&Series, Regressors => GregoryHansenTest) {
-    let GregoryHansenArgs { change, lags, trim, trend: LevelOrLine(trend), max_lags, .. } = args;
+    let GregoryHansenArgs { change, lags, trim, trend: ConstantOrLinear(trend), max_lags, .. } =
+        args;
     check_lags(call, lags, &["GregoryHansen1996"])?;
     let options =
         step_options!(GregoryHansenOptions::default(), change, trend, lags, max_lags, trim);
@@ -171,7 +174,7 @@ fn gregory_hansen(
             let retest = |y: &[f64], lags| {
                 plan.apply(y, x, lags, None).map(|repeated| (repeated.statistic, repeated.p_value))
             };
-            ResidualChecks { y, x, trend, lags, statistic, p_value }.check(retest)
+            CointegrationChecks { y, x, trend, lags, statistic, p_value }.check(retest)
         });
         Ok(GregoryHansenTest::new(&data.y, test, change))
     })

@@ -5,8 +5,8 @@
 //! that its warnings there are reported. The doc comments within the macros are the manual's text.
 
 use crate::stats::Warning;
-use crate::stats::numeric::{Ending, earliest_best, minimise_widely};
-use crate::steps::Heed;
+use crate::stats::numeric::{SearchEnding, earliest_best, minimise_widely};
+use crate::steps::FunctionLogging;
 use crate::steps::prelude::*;
 
 const POINT: Type = Type::OneOf(&[Type::Number, Type::Date]);
@@ -14,7 +14,7 @@ const POINT: Type = Type::OneOf(&[Type::Number, Type::Date]);
 function! {
     Objective: Signature {
         params: &[("at", POINT)],
-        gives: Type::Number,
+        returns: Type::Number,
         advice: None,
         draws: FunctionDraws::Common,
         without_other_data: false,
@@ -35,7 +35,7 @@ impl IntoValue for SearchPoint {
 }
 
 record! {
-    MINIMUM: Minimum("a minimum", "Minimum") {
+    MINIMUM: MinimumRecord("a minimum", "Minimum") {
         /// Where the function is least.
         at: SearchPoint => "At",
         /// Its value there.
@@ -63,7 +63,7 @@ step! {
         to: Option<f64>,
         /// Or the numbers or dates to try. Of equal values, the first wins.
         over: Option<Vec<SearchPoint>>,
-    }) -> Minimum;
+    }) -> MinimumRecord;
     effects: [Slow];
     example: r#"nile = sample_data("Nile")
 centre = minimise(fn(m) = sum((nile - m)^2), from: 0, to: 2000)
@@ -79,8 +79,8 @@ fn require_number(value: Value) -> StepResult<f64> {
     value.as_number().ok_or_else(|| StepError::new(message()).at("objective"))
 }
 
-fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
-    let mut evaluate_quietly = call.in_turn(Heed::Nothing);
+fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
+    let mut evaluate_quietly = call.sequential_function(FunctionLogging::Silent);
     // If the function fails, the error holds the point at which it did.
     let mut objective_at = |at: Value| {
         evaluate_quietly(std::slice::from_ref(&at)).and_then(require_number).map_err(|_| at)
@@ -105,24 +105,26 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
     };
     // If the search failed, running the function again at that point gives the error to report.
     let (at, warning) = found.unwrap_or_else(|failed_at| (failed_at, None));
-    let value = require_number(call.in_turn(Heed::Warnings)(std::slice::from_ref(&at))?)?;
+    let value = require_number(call.sequential_function(FunctionLogging::Logged)(
+        std::slice::from_ref(&at),
+    )?)?;
     call.warnings.extend(
         warning.map(|message| Warning::new(Caution::UncertainOptimum, message).of_estimate()),
     );
-    Ok(Minimum { at: SearchPoint(at), value })
+    Ok(MinimumRecord { at: SearchPoint(at), value })
 }
 
 /// The warning for a search between bounds that ended on a bound, or found a flat function.
-fn warning_for_interval(ending: Ending) -> Option<String> {
+fn warning_for_interval(ending: SearchEnding) -> Option<String> {
     let bound = match ending {
-        Ending::Inside => return None,
-        Ending::Flat => {
+        SearchEnding::Inside => return None,
+        SearchEnding::Flat => {
             return Some(
                 "the function has one value at every point tried, so this is no minimum".to_owned(),
             );
         }
-        Ending::LowerBound => "from",
-        Ending::UpperBound => "to",
+        SearchEnding::LowerBound => "from",
+        SearchEnding::UpperBound => "to",
     };
     Some(format!("the minimum lies on the bound `{bound}`, so a lower value may lie beyond"))
 }

@@ -3,14 +3,14 @@
 //! `function!` declares what the rule must look like, and `step!` declares `recur` itself. The doc comments
 //! within `step!` are the manual's text. The result is a series if `x` is one, and otherwise a list.
 
-use crate::steps::Heed;
+use crate::steps::FunctionLogging;
 use crate::steps::prelude::*;
-use crate::steps::sequence::{Alike, Sequence};
+use crate::steps::sequence::{LikeSequence, Sequence};
 
 function! {
     Recurrence: Signature {
         params: &[("previous", Type::Number), ("now", Type::Number)],
-        gives: Type::Number,
+        returns: Type::Number,
         advice: None,
         draws: FunctionDraws::Refused("every item would get the same draws; draw them beforehand, and give them as `x`"),
         without_other_data: false,
@@ -29,17 +29,20 @@ step! {
         rule: Recurrence,
         /// The value before the first.
         start: f64 = "0",
-    }) -> Alike;
+    }) -> LikeSequence;
     effects: [Slow, Causal];
     example: r#"threshold = recur(arfima(500), fn(previous, now) = (if previous > 0 then 0.9 else 0.2) * previous + now)
 highest_yet = recur([3, 1, 4, 2], max, start: 3)
 expect highest_yet == [3, 3, 4, 4]"#;
 }
 
-fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<Alike> {
-    let (mut rule, mut previous) = (call.in_turn(Heed::Warnings), start);
+fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<LikeSequence> {
+    let (mut rule, mut previous) = (call.sequential_function(FunctionLogging::Logged), start);
     let next = |(index, &now): (usize, &f64)| {
-        let position = || x.series.map_or_else(|| format!("item {}", index + 1), |x| x.when(index));
+        let position = || {
+            x.series
+                .map_or_else(|| format!("item {}", index + 1), |x| x.describe_observation(index))
+        };
         let value = rule(&[Value::Number(previous), Value::Number(now)])
             .map_err(|error| error.hint(format!("in the recursion at {}", position())))?;
         previous = value.as_number().ok_or_else(|| {
@@ -49,5 +52,5 @@ fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<A
         Ok(previous)
     };
     let values = x.values.iter().enumerate().map(next).collect::<StepResult<_>>()?;
-    Ok(x.with(values, "in a recursion").unfitted())
+    Ok(x.with_values(values, "in a recursion").unfitted())
 }

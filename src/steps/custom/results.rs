@@ -4,15 +4,15 @@
 //! stars and standard errors, and figures draw their intervals. The doc comments within `record!` and `step!`
 //! are the manual's text.
 
-use crate::document::Rich;
-use crate::stats::numeric::normal_reach;
+use crate::document::RichText;
+use crate::stats::numeric::normal_critical_value;
 use crate::steps::prelude::*;
 
 /// The name of a custom result: text that has been checked to be valid markup.
 struct Title(Text);
 
 from_value! { Title as Type::Text, |_|
-    Value::Text(text) => Rich::parse(text).map(|_| Self(text.clone()))?,
+    Value::Text(text) => RichText::parse(text).map(|_| Self(text.clone()))?,
 }
 
 record! {
@@ -40,7 +40,7 @@ step! {
         /// The statistic.
         statistic: f64,
         /// The p-value, from which the stars come.
-        p_value: Option<Share>,
+        p_value: Option<UnitInterval>,
         /// What captions and heads call it, which may hold `$math$`.
         name: Title = "\"Test\"",
         /// The critical values at 10%, 5% and 1%.
@@ -110,7 +110,7 @@ step! {
         /// The coverage of the interval.
         level: Probability = "0.95",
         /// The p-value of a test of it, if it should get stars.
-        p_value: Option<Share>,
+        p_value: Option<UnitInterval>,
         /// The number of observations.
         n: Option<usize>,
     }) -> CustomEstimate;
@@ -131,7 +131,7 @@ fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<CustomEsti
             );
         }
         (None, Some(error)) => {
-            let margin = normal_reach(level) * error;
+            let margin = normal_critical_value(level) * error;
             Some((estimate - margin, estimate + margin))
         }
         (None, None) => {

@@ -6,7 +6,7 @@
 
 use crate::data::Frequency;
 use crate::steps::prelude::*;
-use crate::value::require_room;
+use crate::value::require_memory_for;
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -61,7 +61,7 @@ fn seasonals(
         return Err(StepError::new(message).at("period"));
     }
     // Refuses a list of dummies that would exceed the limit on memory.
-    require_room(period.saturating_mul(y.len()), y.len())?;
+    require_memory_for(period.saturating_mul(y.len()), y.len())?;
     // The ordinal of a month or a quarter counts such periods from the start of the year 0.
     let season_at = |index: usize| match calendar_period {
         Some(_) => y.date(index).ordinal.rem_euclid(period as i64) as usize,

@@ -6,11 +6,11 @@
 //! A `shortcut:` tells simulations how to compute the step without dates or checks.
 
 use crate::data::Frequency;
-use crate::stats::breaks::Shape;
+use crate::stats::breaks::BreakShape;
 use crate::stats::generators::check_length;
 use crate::stats::numeric::observations;
 use crate::steps::prelude::*;
-use crate::value::require_room;
+use crate::value::require_memory_for;
 
 /// The argument that gives a dummy its extent: a series whose dates it takes, or a length.
 enum DatesOrLength<'a> {
@@ -75,7 +75,7 @@ impl DatesOrLength<'_> {
     fn out_of_range(&self, message: String) -> StepError {
         match self {
             Self::Dates(y) if y.frequency() != Frequency::Undated => StepError::new(message)
-                .hint(format!("the series runs {}, and a date starts with `@`", y.extent())),
+                .hint(format!("the series runs {}, and a date starts with `@`", y.describe_span())),
             _ => StepError::new(message),
         }
     }
@@ -87,7 +87,7 @@ impl DatesOrLength<'_> {
         dummy: impl Fn(usize, usize) -> StepResult<Series>,
     ) -> StepResult<Dummies> {
         let n = self.len()?;
-        require_room(n.saturating_mul(at.0.items().len()), n)?;
+        require_memory_for(n.saturating_mul(at.0.items().len()), n)?;
         let dummy_at =
             |place| self.position(place).and_then(|k| dummy(n, k)).map_err(|error| error.at("at"));
         Ok(Dummies(match at.0 {
@@ -103,7 +103,7 @@ impl DatesOrLength<'_> {
     fn break_dummies(
         &self,
         at: &DatesOrPositions,
-        shape: Shape,
+        shape: BreakShape,
         noun: &str,
     ) -> StepResult<Dummies> {
         self.dummy_at_each(at, |n, position| {
@@ -113,7 +113,7 @@ impl DatesOrLength<'_> {
             }
             Ok(self.series(shape.column(n, position), |y| match position {
                 0 => noun.to_owned(),
-                _ => format!("{noun} after {}", y.when(position - 1)),
+                _ => format!("{noun} after {}", y.describe_observation(position - 1)),
             }))
         })
     }
@@ -124,7 +124,7 @@ step! {
     TIME: fn time(TimeArgs {
         /// A series, whose dates the result gets, or the number of observations.
         y: DatesOrLength<'a>,
-    }) -> Series = |TimeArgs { y, .. }| Ok(y.series(Shape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
+    }) -> Series = |TimeArgs { y, .. }| Ok(y.series(BreakShape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
     effects: [UsesDates];
     shortcut: |args| matches!(args.y, DatesOrLength::Dates(_)).then_some(Shortcut::Unchanging)?;
     example: r#"output = sample_data("GDPC1") |> log
@@ -140,7 +140,7 @@ step! {
         n: DatesOrLength<'a>,
         /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
         at: DatesOrPositions<'a>,
-    }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Step, "Shift");
+    }) -> Dummies = |args| args.n.break_dummies(&args.at, BreakShape::Step, "Shift");
     effects: [UsesDates];
     example: r#"nile = sample_data("Nile")
 model = regress(nile, step(nile, at: @1898))
@@ -154,7 +154,7 @@ step! {
         n: DatesOrLength<'a>,
         /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
         at: DatesOrPositions<'a>,
-    }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Ramp, "Trend");
+    }) -> Dummies = |args| args.n.break_dummies(&args.at, BreakShape::Ramp, "Trend");
     effects: [UsesDates];
     example: r#"y = arfima(200) + 0.1 * time(200) - 0.2 * ramp(200, at: 0.5)
 fit = breaks(y, change: "slope")"#;
@@ -181,6 +181,6 @@ fn pulse(_: &mut Call, PulseArgs { y, at, .. }: PulseArgs) -> StepResult<Dummies
             );
         }
         let values = (1..=n).map(|t| f64::from(t == position)).collect();
-        Ok(y.series(values, |y| format!("Pulse at {}", y.when(position - 1))))
+        Ok(y.series(values, |y| format!("Pulse at {}", y.describe_observation(position - 1))))
     })
 }

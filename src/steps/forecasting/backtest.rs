@@ -17,7 +17,7 @@ use crate::steps::prelude::*;
 function! {
     Forecaster: Signature {
         params: &[("past", Type::Series)],
-        gives: Type::OneOf(&[Type::Number, ForecastableFit::TYPE, Type::Record(&FORECASTS)]),
+        returns: Type::OneOf(&[Type::Number, ForecastableFit::TYPE, Type::Record(&FORECASTS)]),
         advice: Some(
             "give a number that is the forecast, such as one from a regression's `.coefficients`, or a fit \
              from `arfima_fit` or `har`; `har(past, windows: [1])` is a first-order autoregression",
@@ -69,7 +69,7 @@ step! {
     /// `y - mean(y)` is. The warnings of each fit about its p-values and intervals are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
-        y: Sample<'a>,
+        y: CompleteSeries<'a>,
         /// A function or step of the past, such as `har`, `mean` or `fn(past) = arfima_fit(past, ar: 1)`.
         model: Forecaster,
         /// How many periods ahead to forecast.
@@ -188,7 +188,7 @@ fn look_ahead_warning(look_ahead: LookAhead, y: &Series, first: usize) -> Warnin
     let message = format!(
         "this series was computed by {cause} from data that may lie after {}, where the first fit \
          ends, so its past already holds some of its future",
-        y.when(first - 1)
+        y.describe_observation(first - 1)
     );
     Warning::new(Caution::LookAhead, message)
         .hint("do that inside the model, to its argument; or do it on a `window` that ends by then")
@@ -226,7 +226,7 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     let series = |remark: &str, values| {
         Series::new(values, observed.calendar().clone(), Text::EMPTY)
             .dated_by(&observed)
-            .named(y.name().qualified(|| remark.to_owned()))
+            .named(y.name().with_remark(|| remark.to_owned()))
     };
     Ok(Backtest {
         rmse: (sum_of_squares(&errors) / errors.len() as f64).sqrt(),

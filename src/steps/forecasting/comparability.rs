@@ -66,8 +66,8 @@ impl<'a> ForecastTarget<'a> {
         (!first.has_dates_of(second)).then(|| {
             let message = format!(
                 "the backtests cover different dates, {} and {}, so their errors cannot be compared",
-                first.extent(),
-                second.extent()
+                first.describe_span(),
+                second.describe_span()
             );
             Warning::new(Caution::UnlikeForecasts, message)
                 .hint("give them the same `start`, and series that end together")
@@ -84,12 +84,14 @@ impl<'a> ForecastTarget<'a> {
     /// True if the two backtests have any date in common.
     fn overlaps(&self, other: &Self) -> bool {
         let (first, last) = (other.observed.date(0), other.observed.date(other.observed.len() - 1));
-        self.observed.between(first, last).is_ok_and(|shared| !shared.is_empty())
+        self.observed.indices_between(first, last).is_ok_and(|shared| !shared.is_empty())
     }
 }
 
 /// A warning if some of these results are backtests that cannot be compared.
-pub(crate) fn unlike_backtests<'a>(results: impl Iterator<Item = &'a Value>) -> Option<Warning> {
+pub(crate) fn incomparable_backtests_warning<'a>(
+    results: impl Iterator<Item = &'a Value>,
+) -> Option<Warning> {
     let mut targets = results.filter_map(ForecastTarget::of);
     let first = targets.next()?;
     targets.find_map(|target| first.mismatch(&target))
@@ -100,9 +102,10 @@ pub(crate) fn unlike_backtests<'a>(results: impl Iterator<Item = &'a Value>) -> 
 ///
 /// `cells` are the names that the script asked its table to show, such as "model.rmse", if it gave any.
 /// There is no warning if none of them can be a measure of forecast errors.
-pub(crate) fn unlike_backtests_in(grid: &Grid, cells: Option<&[String]>) -> Option<Warning> {
-    let holds_backtests =
-        |column: &&Column| column.values.iter().any(|value| ForecastTarget::of(value).is_some());
+pub(crate) fn incomparable_grid_warning(grid: &Grid, cells: Option<&[String]>) -> Option<Warning> {
+    let holds_backtests = |column: &&GridColumn| {
+        column.values.iter().any(|value| ForecastTarget::of(value).is_some())
+    };
     // A result of another kind, such as a test, has its own checks. A plain number may be an RMSE.
     let may_show_errors = |path: &String| {
         let column = grid.column(path.split('.').next().unwrap_or_default());
@@ -114,9 +117,10 @@ pub(crate) fn unlike_backtests_in(grid: &Grid, cells: Option<&[String]>) -> Opti
     if cells.is_some_and(|cells| !cells.iter().any(may_show_errors)) {
         return None;
     }
-    let columns: Vec<&Column> = grid.columns().filter(holds_backtests).collect();
-    let within_row =
-        |row: usize| unlike_backtests(columns.iter().map(|column| &column.values[row]));
+    let columns: Vec<&GridColumn> = grid.columns().filter(holds_backtests).collect();
+    let within_row = |row: usize| {
+        incomparable_backtests_warning(columns.iter().map(|column| &column.values[row]))
+    };
     (0..grid.rows).find_map(within_row).or_else(|| {
         let column = columns.first()?;
         (0..grid.axes.len()).find_map(|axis| mismatch_along_axis(grid, column, axis))
@@ -125,7 +129,7 @@ pub(crate) fn unlike_backtests_in(grid: &Grid, cells: Option<&[String]>) -> Opti
 
 /// Compares each backtest in a column with the one in the nearest earlier row that differs only on this
 /// `axis`, and gives the first warning. A difference that the reader of the table can see gets none.
-fn mismatch_along_axis(grid: &Grid, backtests: &Column, axis: usize) -> Option<Warning> {
+fn mismatch_along_axis(grid: &Grid, backtests: &GridColumn, axis: usize) -> Option<Warning> {
     let labels = &grid.axes[axis].values;
     // For each combination of the values of the other axes, the latest row that had it.
     let mut last_rows = HashMap::new();

@@ -14,7 +14,7 @@ use crate::stats::forecasting::check_diebold_mariano;
 use crate::stats::tools::second_look::lags_beyond;
 use crate::stats::{self, Alternative, DieboldMarianoOptions, Loss, LossVariance, Warning};
 use crate::steps::prelude::*;
-use crate::steps::regressors::mixed_spacing;
+use crate::steps::regressors::alignment_warning;
 
 choice!(Loss { "squared" => Squared, "absolute" => Absolute });
 choice!(LossVariance { "truncated" => Truncated, "bartlett" => Bartlett, "andrews" => Andrews });
@@ -136,13 +136,13 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     for (series, name) in both.iter().zip(["errors", "other_errors"]) {
         series.require_complete().map_err(|message| StepError::new(message).at(name))?;
     }
-    call.warnings.extend(mixed_spacing(inputs, &both[0]));
+    call.warnings.extend(alignment_warning(inputs, &both[0]));
     call.check_design(|| unlike_forecasts(inputs, horizon));
     if first.errors.len().max(second.errors.len()) > both[0].len() {
         call.note(format!(
             "the errors cover different dates, so the test takes the {} that they share, {}",
             both[0].len(),
-            both[0].extent()
+            both[0].describe_span()
         ));
     }
     let (first_errors, second_errors) = (both[0].values(), both[1].values());

@@ -8,8 +8,8 @@
 //! that violate the method's assumptions.
 
 use super::har::HAR_MODEL;
-use crate::data::Following;
-use crate::stats::forecasting::recent_variance;
+use crate::data::FutureDates;
+use crate::stats::forecasting::check_recent_variance;
 use crate::stats::{self, ForecastModel, ForecastOptions};
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
@@ -102,20 +102,22 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
     // Only a HAR fit has no residuals for its first observations.
     let is_har = fit.residuals.len() < fit.observed.len();
     call.cite_only(&[if is_har { "Corsi2009" } else { "PeirisPerera1988" }]);
-    call.check_data(|| recent_variance(fit.residuals.values()));
-    let Following { calendar, is_guess } =
-        fit.observed.following(horizon).map_err(|message| StepError::new(message).at("horizon"))?;
+    call.check_data(|| check_recent_variance(fit.residuals.values()));
+    let FutureDates { calendar, is_guess } = fit
+        .observed
+        .future_dates(horizon)
+        .map_err(|message| StepError::new(message).at("horizon"))?;
     if is_guess {
         call.note("the series keeps to no schedule, so the dates of the forecasts only go on at its usual spacing");
     }
     let dates = (0..horizon).map(|index| calendar.date(index).into_value()).collect();
     let mut periods =
-        Grid::new(vec![Column { name: "date".to_owned(), values: dates }], Vec::new(), horizon);
+        Grid::new(vec![GridColumn { name: "date".to_owned(), values: dates }], Vec::new(), horizon);
     // Adds `values` to the table `periods` as the column `name`, and also gives them as a dated series.
     let mut add_column = |name: &str, remark: &str, values: Vec<f64>| {
         let column = values.iter().copied().map(Value::Number).collect();
-        periods.bindings.push(Column { name: name.to_owned(), values: column });
-        let name = fit.observed.name().qualified(|| remark.to_owned());
+        periods.bindings.push(GridColumn { name: name.to_owned(), values: column });
+        let name = fit.observed.name().with_remark(|| remark.to_owned());
         Series::new(values, calendar.clone(), Text::EMPTY).dated_by(fit.observed).named(name)
     };
     Ok(Forecasts {

@@ -7,13 +7,13 @@
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
 
-use crate::stats::forecasting::averages;
-use crate::stats::memory::misfit;
+use crate::stats::forecasting::har_regressors;
+use crate::stats::memory::autocorrelation_warning;
 use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, HarOptions, RegressOptions, Trend, Warning};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Errors, fitted_and_residuals, trend_terms};
-use crate::value::Term;
+use crate::steps::regressors::{StandardErrors, fitted_and_residuals, trend_terms};
+use crate::value::RegressionTerm;
 
 record! {
     HAR_MODEL: HarModel("a HAR fit", "HAR model") {
@@ -42,7 +42,7 @@ record! {
         /// R²: the explained share of the variation about the mean.
         r_squared: f64 as RSquared => "$R^2$",
         /// The kind of standard errors.
-        errors: Errors => "Standard errors",
+        errors: StandardErrors => "Standard errors",
         /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
@@ -63,13 +63,13 @@ step! {
     /// take the result.
     HAR: fn har([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], HarArgs {
         /// The lengths of the windows, in increasing order. The default is a day, a week and a month of
         /// trading days; `[1, 3, 12]` suits monthly data.
         windows: Vec<usize> = "[1, 5, 22]",
         /// The kind of standard errors.
-        errors: Errors = "\"classical\"",
+        errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
         /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
@@ -81,7 +81,7 @@ model = inflation |> har(windows: [1, 3, 12], errors: "white")
 next = model |> forecast(horizon: 12)"#;
 }
 
-fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarModel>) {
+fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<HarModel>) {
     let HarArgs { windows, errors, lags, prewhiten, .. } = args;
     let error_model = errors.model(call, (lags, prewhiten), &["Corsi2009"])?;
     let options = step_options!(HarOptions::default(), windows, errors = error_model);
@@ -91,25 +91,26 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarMod
     };
     let terms: Vec<Text> =
         trend_terms(Trend::Constant).chain(options.windows.iter().map(name)).collect();
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let stats::Har { regression: fit, windows, .. } = stats::har(y.values(), &options)?;
         // The regression starts after the longest window.
         let explained = y.slice(y.len() - fit.residuals.len()..y.len());
         call.check_data(|| {
-            let means = averages(y.values(), &windows);
+            let means = har_regressors(y.values(), &windows);
             let checks = RegressionChecks {
                 y: explained.values(),
                 x: &Vec::from_iter(means.iter().map(Vec::as_slice)),
                 options: &with_fields!(RegressOptions::default(), trend = Trend::Constant, errors = options.errors),
                 name: &|term| terms[term].to_string(),
             };
-            let autocorrelation = misfit(&fit.residuals, windows.len()).map(|_| {
+            let autocorrelation = autocorrelation_warning(&fit.residuals, windows.len()).map(|_| {
                 let message = "the model leaves autocorrelation in its residuals, so its standard errors and forecast intervals do not hold";
                 Warning::new(Caution::SerialCorrelation, message).hint("add `windows`, or use `arfima_fit`")
             });
-            autocorrelation.or_else(|| checks.design()).or_else(|| checks.data(&fit))
+            autocorrelation.or_else(|| checks.check_design()).or_else(|| checks.check_data(&fit))
         });
-        let (fitted, residuals) = fitted_and_residuals(&explained, Model::Dynamics, fit.residuals);
+        let (fitted, residuals) =
+            fitted_and_residuals(&explained, FittedModel::Dynamics, fit.residuals);
         let model = HarModel {
             terms: terms.clone(),
             coefficients: fit.coefficients,
@@ -131,7 +132,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarMod
         };
         Ok(WithTerms::of_least_squares(
             model,
-            terms.iter().cloned().map(Term::named).collect(),
+            terms.iter().cloned().map(RegressionTerm::named).collect(),
             explained.len(),
         ))
     })

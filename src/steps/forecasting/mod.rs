@@ -8,7 +8,7 @@ mod diebold_mariano;
 mod forecast;
 mod har;
 
-pub(super) use comparability::{unlike_backtests, unlike_backtests_in};
+pub(super) use comparability::{incomparable_backtests_warning, incomparable_grid_warning};
 pub(super) use har::HAR_MODEL;
 
 use super::Step;

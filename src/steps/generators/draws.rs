@@ -11,7 +11,7 @@ use crate::stats::generators::{
     check_length, fill_bernoulli, fill_resample, fill_signs, fill_uniform,
 };
 use crate::steps::prelude::*;
-use crate::steps::sequence::{Alike, Matched, Sequence};
+use crate::steps::sequence::{LikeSequence, Matched, Sequence};
 
 /// Makes a series of `n` draws, which `fill` writes given the call's seed. The series has no dates,
 /// and may be combined with any series of the same length.
@@ -19,7 +19,7 @@ fn draw_series(call: &Call, n: usize, fill: impl Fn(u64, &mut [f64])) -> StepRes
     check_length(n)?;
     let mut values = vec![0.0; n];
     fill(call.seed(), &mut values);
-    Ok(Series::loose(values))
+    Ok(Series::independent_draws(values))
 }
 
 step! {
@@ -52,7 +52,7 @@ step! {
         /// The number of draws.
         n: usize,
         /// The probability of 1.
-        p: Share,
+        p: UnitInterval,
         /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
@@ -130,7 +130,7 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         }
         let mut values = vec![0.0; y.values.len()];
         fill_resample(seed, &y.values, block, &mut values);
-        let Alike(resampled) = y.with(values, "resampled").unfitted();
+        let LikeSequence(resampled) = y.with_values(values, "resampled").unfitted();
         Ok(resampled)
     };
     let drawn = match y {

@@ -8,7 +8,7 @@
 use encoding_rs::Encoding;
 
 use crate::data::{
-    Arrangement, Condition, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Pattern, Pick,
+    Arrangement, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Pattern, Pick, RowCondition,
 };
 use crate::steps::prelude::*;
 
@@ -80,14 +80,14 @@ from_value! { CellText as Type::OneOf(&[Type::Text, Type::Number]), |_|
 
 /// The argument `where`, which selects rows: `{column: value, …}`, or one or more values that may
 /// stand in any column.
-pub(super) struct Conditions(pub(super) Vec<Condition>);
+pub(super) struct Conditions(pub(super) Vec<RowCondition>);
 
 impl FromValue<'_> for Conditions {
     const TYPE: Type =
         Type::OneOf(&[Type::Map, Type::Text, Type::Number, Type::List(&CellText::TYPE)]);
     fn from_value(value: &Value) -> StepResult<Self> {
         let condition = |column: Option<&Text>, value| {
-            Ok(Condition {
+            Ok(RowCondition {
                 column: column.map(Text::to_string),
                 value: CellText::from_value(value)?.0,
             })

@@ -2,15 +2,15 @@
 //!
 //! `step!` declares its arguments, and the doc comments there are the text of `fracpipe help load`.
 //! The function below refuses arguments that contradict each other, gathers the rest in a
-//! `Request`, and passes that with the file's bytes to `data::load`, which does the reading. The
+//! `LoadRequest`, and passes that with the file's bytes to `data::load`, which does the reading. The
 //! result is a series, or a *data set* of named series.
 
 use super::arguments::{
     CellText, Century, CodePage, Conditions, CountFromOne, Separator, ZoneOffset,
 };
 use crate::data::{
-    self, Arrangement, DataSet, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening,
-    Pattern, Pick, Problem, Request,
+    self, Arrangement, DataSet, DateOrder, Decimal, FiscalYear, Frequency, Gaps, LoadRequest,
+    Loaded, ParseOptions, Pattern, Pick, ReadProblem,
 };
 use crate::steps::prelude::*;
 
@@ -24,8 +24,8 @@ impl IntoValue for Loaded {
     }
 }
 
-impl From<Problem> for StepError {
-    fn from(problem: Problem) -> Self {
+impl From<ReadProblem> for StepError {
+    fn from(problem: ReadProblem) -> Self {
         Self { message: problem.message, hint: problem.hint, argument: problem.argument }
     }
 }
@@ -135,7 +135,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
             .at("start"));
         }
     }
-    let request = Request {
+    let request = LoadRequest {
         column: args.column,
         date,
         sheet: args.sheet,
@@ -157,7 +157,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
             .map(|CellText(mark)| mark)
             .collect(),
         gaps: args.gaps,
-        opening: Opening {
+        opening: ParseOptions {
             member: args.file,
             header: args.header,
             decimal: args.decimal,

@@ -3,7 +3,7 @@
 //! The CSV files in `pipelines/data` are compiled into the program, and parsed at each call by the
 //! same reader as a user's files. The doc comments in `step!` are the text of `fracpipe help`.
 
-use crate::data::{self, Loaded, Request};
+use crate::data::{self, LoadRequest, Loaded};
 use crate::steps::prelude::*;
 
 choice!(enum BundledSeries {
@@ -46,8 +46,8 @@ fn sample_data(_: &mut Call, args: SampleDataArgs) -> StepResult<Series> {
         BundledSeries::TenYearYield => bundled!("GS10.csv"),
         BundledSeries::Nile => bundled!("Nile.csv"),
     };
-    let source = data::Source::new(text.as_bytes().to_vec());
-    let (loaded, _remarks) = data::load(file, &source, &Request::default())?;
+    let source = data::DataSource::new(text.as_bytes().to_vec());
+    let (loaded, _remarks) = data::load(file, &source, &LoadRequest::default())?;
     match loaded {
         Loaded::Series(series) => Ok(series),
         Loaded::DataSet(_) => Err(format!("{file} holds more than one series").into()),

@@ -17,7 +17,7 @@ use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
 choice!(Likelihood { "css" => Conditional, "exact" => Exact });
 
 record! {
-    ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {
+    ARFIMA_MODEL: ArfimaFitRecord("an ARFIMA fit", "ARFIMA model") {
         /// The estimate of d.
         estimate: f64 as Estimate,
         /// The standard error of the estimate of d.
@@ -100,14 +100,14 @@ step! {
         level: f64 = "0.95",
         /// The conditional sum of squares, or the exact Gaussian likelihood.
         method: Likelihood = "\"css\"",
-    }) -> ArfimaModel;
+    }) -> ArfimaFitRecord;
     effects: [Slow];
     cites: ["Beran1995", "Sowell1992"];
     example: r#"model = sample_data("Nile") |> arfima_fit(ar: 1)
 check = model |> ljung_box"#;
 }
 
-fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaModel) {
+fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaFitRecord) {
     let ArfimaFitArgs { ar, ma, trend, level, method, .. } = args;
     call.cite_only(&[if method == Likelihood::Exact { "Sowell1992" } else { "Beran1995" }]);
     let options = step_options!(ArfimaFitOptions::default(), ar, ma, trend, level, method);
@@ -119,8 +119,9 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
         call.warn_all(&fit.warnings);
         check_spectral(call, y.series);
         call.check_data(|| plan.check(y.series.values(), &fit));
-        let (fitted, residuals) = fitted_and_residuals(y.series, Model::Dynamics, fit.residuals);
-        Ok(ArfimaModel {
+        let (fitted, residuals) =
+            fitted_and_residuals(y.series, FittedModel::Dynamics, fit.residuals);
+        Ok(ArfimaFitRecord {
             // The first coefficient is d.
             estimate: fit.coefficients[0],
             std_error: fit.std_errors[0],

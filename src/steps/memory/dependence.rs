@@ -9,7 +9,7 @@ use crate::stats;
 use crate::steps::prelude::*;
 
 record! {
-    PERIODOGRAM_RESULT: Periodogram("a periodogram", "Periodogram") {
+    PERIODOGRAM_RESULT: PeriodogramRecord("a periodogram", "Periodogram") {
         /// The Fourier frequencies 2πj/n in radians, for j = 1 to ⌊n/2⌋.
         frequencies: Vec<f64> as Frequencies,
         /// The periodogram at each frequency.
@@ -26,14 +26,14 @@ step! {
     PERIODOGRAM: fn periodogram(PeriodogramArgs {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
-    }) -> Periodogram;
+    }) -> PeriodogramRecord;
     example: r#"spectrum = sample_data("Nile") |> periodogram
 lowest = spectrum.ordinates[1]"#;
 }
 
-fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<Periodogram> {
+fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<PeriodogramRecord> {
     let stats::Periodogram { frequencies, ordinates, .. } = stats::periodogram(args.y.values()?)?;
-    Ok(Periodogram { frequencies, ordinates, n: args.y.series.len() })
+    Ok(PeriodogramRecord { frequencies, ordinates, n: args.y.series.len() })
 }
 
 record! {

@@ -7,18 +7,18 @@
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
 //! *position* of a break is the number of observations up to it. `check_data` warns of data that
-//! violate the method's assumptions. An `Allowance` warns if the series is the residual of a fit
+//! violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a fit
 //! that the p-value does not allow for.
 
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
 use crate::stats::{Alternative, ArOrder, Inference, LmOptions, Trend};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
 
 record! {
-    LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
+    LM_RESULT: LmTestRecord("an LM test", "LM test of the order of integration") {
         /// The order of integration under the null.
         d0: f64 => "$d_0$",
         /// The LM statistic, which is chi-squared with one degree of freedom under the null.
@@ -71,7 +71,7 @@ step! {
     /// test reject.
     LM_TEST: fn lm_test([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], LmArgs {
         /// The order of integration under the null.
         d0: f64,
@@ -105,7 +105,7 @@ step! {
         reps: usize = "999",
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-    }) -> LmTest;
+    }) -> LmTestRecord;
     effects: [Bootstraps];
     cites: ["IaconeLeybourneTaylor2019"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
@@ -113,7 +113,7 @@ test = prices |> lm_test(d0: 1, ar: "bic")
 expect test.dates == [@1982-07]"#;
 }
 
-fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
+fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRecord) {
     let LmArgs {
         d0, breaks, trend, max_ar, ma, center, trim, spacing, alternative, inference, ..
     } = args;
@@ -147,10 +147,10 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
         inference,
         reps = args.reps
     );
-    let allowance = Allowance::of_lm_test(trend.terms());
+    let allowance = TrendAllowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
     let needs_residuals = call.reads(&["residuals"]);
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
@@ -162,11 +162,11 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
         // The residuals record which kind of model was removed, so that later tests of them can warn.
         // Above d0 = 0.5 the trend is fitted in differences, where it has one term fewer.
         let model = match (coefficients.len(), test.positions.len()) {
-            (0, 0) => Model::Polynomial(trend.terms().saturating_sub(usize::from(d0 > 0.5))),
-            (0, _) => Model::Breaks,
-            _ => Model::Dynamics,
+            (0, 0) => FittedModel::Polynomial(trend.terms().saturating_sub(usize::from(d0 > 0.5))),
+            (0, _) => FittedModel::Breaks,
+            _ => FittedModel::Dynamics,
         };
-        Ok(LmTest {
+        Ok(LmTestRecord {
             d0,
             statistic: test.statistic,
             score: test.score,
@@ -182,7 +182,8 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
             p_values: normal_p_values(&coefficients, &test.std_errors),
             coefficients,
             std_errors: test.std_errors,
-            residuals: needs_residuals.then(|| y.part(Part::Residuals, model, test.residuals)),
+            residuals: needs_residuals
+                .then(|| y.fit_component(FitComponent::Residuals, model, test.residuals)),
             inference,
             reps,
             n: y.len(),

@@ -10,12 +10,12 @@
 //! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
 //! assumptions.
 
-use crate::stats::memory::{Fitted, LobatoRobinsonPlan};
+use crate::stats::memory::{FittedBreaks, LobatoRobinsonPlan};
 use crate::stats::{
     Alternative, Bandwidth, BreakCount, BreaksOptions, Change, Inference, LobatoRobinsonOptions,
 };
-use crate::steps::breaks::search_of;
-use crate::steps::origin::{check_spectral, fitted_series};
+use crate::steps::breaks::options_of_break_fit;
+use crate::steps::origin::{check_spectral, fitted_series_warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
 
@@ -132,7 +132,7 @@ impl<'a> EarlierBreakSearch<'a> {
     /// Finds out how `y` was fitted. The result is `None` if that fit cannot be repeated.
     pub(super) fn of(y: SeriesOrFit<'a>) -> Option<Self> {
         if let Some(fit) = y.fit
-            && let Some(options) = search_of(fit)
+            && let Some(options) = options_of_break_fit(fit)
         {
             return Some(Self(Some((options, fit.series_of(FieldRole::Fitted)?.values()))));
         }
@@ -142,15 +142,15 @@ impl<'a> EarlierBreakSearch<'a> {
             change = Change::Slope,
             count = BreakCount::Exactly(0)
         );
-        match y.series.removed() {
-            None | Some(Model::Polynomial(..=1)) => Some(Self(None)),
-            Some(Model::Polynomial(2)) => Some(Self(Some((line, &[])))),
+        match y.series.removed_model() {
+            None | Some(FittedModel::Polynomial(..=1)) => Some(Self(None)),
+            Some(FittedModel::Polynomial(2)) => Some(Self(Some((line, &[])))),
             Some(_) => None,
         }
     }
 
     /// The options and the fitted values, in the form that `stats` takes.
-    pub(super) fn fitted(&self) -> Option<Fitted<'_>> {
+    pub(super) fn fitted(&self) -> Option<FittedBreaks<'_>> {
         self.0.as_ref().map(|(options, fitted)| (options, *fitted))
     }
 
@@ -158,11 +158,16 @@ impl<'a> EarlierBreakSearch<'a> {
     /// be repeated because the script passed the residuals and not the fit.
     pub(super) fn check_origin(call: &mut Call, y: SeriesOrFit) {
         check_spectral(call, y.series);
-        let has_unknown_breaks =
-            || y.series.removed() == Some(Model::Breaks) && EarlierBreakSearch::of(y).is_none();
+        let has_unknown_breaks = || {
+            y.series.removed_model() == Some(FittedModel::Breaks)
+                && EarlierBreakSearch::of(y).is_none()
+        };
         call.check_design(|| {
             has_unknown_breaks().then(|| {
-                fitted_series(Model::Breaks, Some("by passing the result of `breaks` itself"))
+                fitted_series_warning(
+                    FittedModel::Breaks,
+                    Some("by passing the result of `breaks` itself"),
+                )
             })
         });
     }

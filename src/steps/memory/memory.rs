@@ -143,7 +143,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
 fn fitted_breaks_warning(y: &Series, fit: &stats::Memory) -> Option<Warning> {
     // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
     let nearest_integer = fit.estimate.round() + 0.0;
-    (y.removed() == Some(Model::Breaks) && fit.upper < nearest_integer).then(|| {
+    (y.removed_model() == Some(FittedModel::Breaks) && fit.upper < nearest_integer).then(|| {
         let message = format!(
             "the interval lies below d = {nearest_integer}, but fitting breaks lowers the estimate"
         );

@@ -7,18 +7,18 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
 //! series is the residual of a fit that the p-value does not allow for.
 
 use super::lobato_robinson::EarlierBreakSearch;
 use crate::document::number::fixed;
 use crate::stats::breaks::BreaksPlan;
-use crate::stats::memory::{Fitted, MemoryIntervalPlan};
+use crate::stats::memory::{FittedBreaks, MemoryIntervalPlan};
 use crate::stats::{
     self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
     MemoryIntervalOptions, Trend,
 };
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::check_max_ar;
 use crate::text::Segment;
@@ -139,9 +139,9 @@ fn memory_interval(
         }
     }
     let plan = MemoryIntervalPlan::new(call.n, &options)?;
-    let allowance = Allowance::of_lm_test(args.trend.terms());
+    let allowance = TrendAllowance::of_lm_test(args.trend.terms());
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let invert_test = |call: &mut Call, values: &[f64], fit: Option<Fitted>| {
+        let invert_test = |call: &mut Call, values: &[f64], fit: Option<FittedBreaks>| {
             plan.apply(values).inspect(|set| call.check_data(|| plan.check(values, fit, set)))
         };
         // `mean_fit` is set for the Lobato–Robinson test, and `y.fit` if the script passed a fit.
@@ -235,8 +235,8 @@ fn p_value_curve(points: &[(f64, f64)]) -> Grid {
     let (orders, p_values) =
         points.iter().map(|&(d0, p_value)| (Value::Number(d0), Value::Number(p_value))).unzip();
     Grid::new(
-        vec![Column { name: "d0".to_owned(), values: orders }],
-        vec![Column { name: "p_value".to_owned(), values: p_values }],
+        vec![GridColumn { name: "d0".to_owned(), values: orders }],
+        vec![GridColumn { name: "p_value".to_owned(), values: p_values }],
         points.len(),
     )
 }

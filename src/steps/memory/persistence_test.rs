@@ -7,17 +7,17 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
 //! series is the residual of a fit that the p-value does not allow for.
 
 use crate::stats::memory::PersistencePlan;
 use crate::stats::{
     Bandwidth, Direction, Inference, PersistenceMethod, PersistenceOptions, RatioFunctional, Trend,
 };
-use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
-use crate::steps::unit_roots::LevelOrLine;
+use crate::steps::unit_roots::ConstantOrLinear;
 
 choice!(PersistenceMethod { "ratio" => Ratio, "cusum" => Cusum, "long_memory" => LongMemory });
 choice!(Direction { "up" => Up, "down" => Down });
@@ -72,7 +72,7 @@ step! {
     /// in both directions, double the smaller.
     PERSISTENCE_TEST: fn persistence_test([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], PersistenceArgs {
         /// Which of the three tests to run.
         method: PersistenceMethod = "\"ratio\"",
@@ -86,7 +86,7 @@ step! {
         /// The share of the sample at each end that has no change; 1 or more counts observations.
         trim: f64 = "0.2",
         /// The deterministic terms to remove from each subsample, before and after a candidate date.
-        trend: LevelOrLine = "\"constant\"",
+        trend: ConstantOrLinear = "\"constant\"",
         /// For `"ratio"`, whether to divide each subsample's statistic by its variance even without
         /// lags.
         studentise: bool = "false",
@@ -109,7 +109,7 @@ expect test.dates == [@1980-06]"#;
 fn persistence_test(
     call: &mut Call,
     args: PersistenceArgs,
-) -> prepared!(Observed => PersistenceTest) {
+) -> prepared!(VaryingSeries => PersistenceTest) {
     let PersistenceArgs {
         method,
         direction,
@@ -122,7 +122,7 @@ fn persistence_test(
         reps,
         ..
     } = args;
-    let (LevelOrLine(trend), is_ratio) = (args.trend, method == PersistenceMethod::Ratio);
+    let (ConstantOrLinear(trend), is_ratio) = (args.trend, method == PersistenceMethod::Ratio);
     if !is_ratio {
         call.refuse(&["functional", "studentise"], "unless `method` is \"ratio\"")?;
     }
@@ -157,9 +157,12 @@ fn persistence_test(
         reps
     );
     let plan = PersistencePlan::new(call.n, &options)?;
-    let allowance =
-        Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks: "in its place" };
-    Ok(move |call: &mut Call, y: Observed| {
+    let allowance = TrendAllowance {
+        terms: trend.terms(),
+        for_trend: LINEAR_TREND,
+        for_breaks: "in its place",
+    };
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
         allowance.check(call, &y);
@@ -176,7 +179,7 @@ fn persistence_test(
             dates: dates_at(&y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&y, &[test.position]),
-            process: process_at(&y, test.first_position, test.process, label),
+            process: break_statistic_series(&y, test.first_position, test.process, label),
             trend,
             lags,
             inference,

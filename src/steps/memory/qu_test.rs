@@ -5,13 +5,13 @@
 //! `record!` its result, and the doc comments in both are its help text. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
 //! series is the residual of a fit that the p-value does not allow for.
 
 use crate::data::Calendar;
 use crate::stats::memory::QuPlan;
 use crate::stats::{Bandwidth, QuOptions};
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 
 record! {
@@ -63,8 +63,8 @@ fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
         call.warn_all(&test.warnings);
         // The test looks for the very shifts and trends that a fit removes. So it warns of residuals,
         // unless they are those of a mean, a linear trend (two terms) or a regression on other series.
-        let allowance = Allowance { terms: 2, for_trend: None, for_breaks: "in its place" };
-        if !matches!(y.removed(), Some(Model::Regressors { .. })) {
+        let allowance = TrendAllowance { terms: 2, for_trend: None, for_breaks: "in its place" };
+        if !matches!(y.removed_model(), Some(FittedModel::Regressors { .. })) {
             allowance.check(call, y);
         }
         call.check_data(|| plan.check(y.values(), &test));

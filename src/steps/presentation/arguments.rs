@@ -1,16 +1,16 @@
 //! The parameter types that the built-in functions for tables and figures share.
 //!
 //! Each implements `FromValue`, which converts a script's argument and refuses a bad one. A message that starts
-//! with "must" later gets the parameter's name in front. `Rich` is marked-up text, and a *grid* is the value of
+//! with "must" later gets the parameter's name in front. `RichText` is marked-up text, and a *grid* is the value of
 //! a `for` or `simulate` block.
 
 use crate::document::number::{Digits, MOST_DIGITS};
-use crate::document::{Float, Placement, Rich};
+use crate::document::{Float, Placement, RichText};
 use crate::layout::PerCell;
 use crate::layout::labels::Labels;
 use crate::steps::prelude::*;
 
-from_value! { Rich as Type::Text, |_|
+from_value! { RichText as Type::Text, |_|
     Value::Text(text) => Self::parse(text)?,
 }
 
@@ -19,10 +19,10 @@ impl FromValue<'_> for Labels {
     const OPTIONAL: bool = true;
     fn from_value(value: &Value) -> StepResult<Self> {
         let label = |(name, label): &(_, Value)| match label {
-            Value::Text(text) => Ok((format!("{name}"), Rich::parse(text)?)),
+            Value::Text(text) => Ok((format!("{name}"), RichText::parse(text)?)),
             other => Err(format!("must give text for `{name}`, not {}", other.as_code()).into()),
         };
-        let given = Option::<Named>::from_value(value)?.map_or(&[][..], |named| named.0);
+        let given = Option::<MapArg>::from_value(value)?.map_or(&[][..], |named| named.0);
         Ok(Self::new(given.iter().map(label).collect::<StepResult<Vec<_>>>()?))
     }
 }

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use crate::data::{Frequency, UtcOffset};
-use crate::steps::doubtful_zones;
 use crate::steps::prelude::*;
+use crate::steps::time_zone_warning;
 
 /// If the values have different offsets from UTC, converts them all to the first offset. It also warns of
 /// intraday series whose zones are in doubt.
@@ -15,7 +15,7 @@ pub(super) fn put_on_one_clock(call: &mut Call, values: &mut [&mut Value]) -> St
     let (mut series, mut offsets) = (Vec::new(), Vec::new());
     values.iter().for_each(|value| gather(value, &mut series, &mut offsets));
     let intraday = series.into_iter().filter(|series| series.frequency() == Frequency::Intraday);
-    call.warnings.extend(doubtful_zones(intraday));
+    call.warnings.extend(time_zone_warning(intraday));
     if offsets.iter().any(|&offset| offset != offsets[0]) {
         values.iter_mut().try_for_each(|value| redate(value, offsets[0]))?;
     }

@@ -9,7 +9,9 @@ use super::overlay;
 use super::plot::{MOST_LINES, MOST_PANELS, too_many_panels};
 use crate::document::number::fixed;
 use crate::document::thin::thin_line;
-use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
+use crate::document::{
+    Chart, ChartLayer, ChartPoint, Figure, LayerRole, LayerShape, RichText, Scale,
+};
 use crate::layout::factor::{self, Factor, ranked};
 use crate::layout::interval_label;
 use crate::layout::labels::Labels;
@@ -34,7 +36,7 @@ pub(super) struct Mapping {
 /// The rows of the grid in groups.
 struct RowGroups {
     /// The label of each group.
-    labels: Vec<Rich>,
+    labels: Vec<RichText>,
     /// For each row of the grid, the index of its group.
     of_row: Vec<usize>,
 }
@@ -55,9 +57,9 @@ impl RowGroups {
             .collect();
         let (distinct, of_row) = ranked(&keys);
         let label = |key: &[usize]| {
-            let phrases: Vec<Rich> =
+            let phrases: Vec<RichText> =
                 factors.iter().zip(key).map(|(factor, &code)| factor.phrase(code)).collect();
-            Rich::join(&phrases, ", ")
+            RichText::join(&phrases, ", ")
         };
         Ok(Self { labels: distinct.into_iter().map(label).collect(), of_row })
     }
@@ -66,7 +68,7 @@ impl RowGroups {
 /// A column of the grid to draw, or a field of one, such as `test.p_value`.
 struct PlottedColumn<'a> {
     path: &'a str,
-    label: Rich,
+    label: RichText,
     values: Vec<Value>,
 }
 
@@ -81,7 +83,7 @@ struct BoundedPoint {
 
 /// One line of a panel.
 struct PlottedLine<'a> {
-    label: Rich,
+    label: RichText,
     quantity: &'a PlottedColumn<'a>,
     /// The rows of the grid that give the line's points.
     rows: Vec<usize>,
@@ -92,7 +94,7 @@ struct HorizontalAxis {
     scale: Scale,
     /// The position on the axis of each row of the grid.
     places: Vec<f64>,
-    label: Rich,
+    label: RichText,
 }
 
 /// The figure of a grid. Without `y`, it draws the grid's only computed column.
@@ -150,8 +152,10 @@ impl<'a> PlottedColumn<'a> {
             values[0].as_record().and_then(|record| record.kind.field_of(FieldRole::Estimate));
         let declared =
             estimate.and_then(|field| field.label).filter(|_| is_generic_estimate_name(path));
-        let label =
-            labels.given(path).or(declared.map(Rich::markup)).unwrap_or_else(|| labels.name(path));
+        let label = labels
+            .given(path)
+            .or(declared.map(RichText::markup))
+            .unwrap_or_else(|| labels.name(path));
         Ok(Self { path, label, values })
     }
 
@@ -198,7 +202,7 @@ impl GridPlot<'_> {
                     (self.panels.of_row[row], self.lines.of_row[row]) == (panel, line)
                 });
                 lines.push(PlottedLine {
-                    label: Rich::join(quantity_label.into_iter().chain([label]), ", "),
+                    label: RichText::join(quantity_label.into_iter().chain([label]), ", "),
                     quantity,
                     rows: rows.collect(),
                 });
@@ -225,7 +229,7 @@ impl GridPlot<'_> {
     fn over_time(&self) -> StepResult<Figure> {
         let mut combined = Figure::default();
         for (panel, title) in self.panels.labels.iter().enumerate() {
-            let mut contents: Vec<(Option<Rich>, Value)> = Vec::new();
+            let mut contents: Vec<(Option<RichText>, Value)> = Vec::new();
             for PlottedLine { label, quantity, rows } in self.lines_of(panel) {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
                 let is_over_time = |record: &Record| {
@@ -261,8 +265,8 @@ impl GridPlot<'_> {
     }
 
     /// The labels of all the quantities, as "a, b and c".
-    fn quantity_names(&self) -> Rich {
-        Rich::listing(
+    fn quantity_names(&self) -> RichText {
+        RichText::listing(
             &self.quantities.iter().map(|quantity| quantity.label.clone()).collect::<Vec<_>>(),
         )
     }
@@ -272,7 +276,7 @@ impl GridPlot<'_> {
         let HorizontalAxis { scale: x_scale, places, label: x_label } =
             self.horizontal_axis(x, labels).map_err(|error| error.at("x"))?;
         let y_label =
-            if self.quantities.len() == 1 { self.quantity_names() } else { Rich::default() };
+            if self.quantities.len() == 1 { self.quantity_names() } else { RichText::default() };
         let mut charts = Vec::new();
         for (panel, title) in self.panels.labels.iter().enumerate() {
             let lines = self.lines_of(panel);
@@ -288,7 +292,7 @@ impl GridPlot<'_> {
                     points.iter_mut().for_each(|point| point.x += shift);
                 }
                 let [line, bounds] = shapes(&points, is_unconnected);
-                let look = Look::Curve(index);
+                let look = LayerRole::Curve(index);
                 let interval = quantity.values[rows[0]]
                     .as_record()
                     .filter(|_| lines.len() == 1)
@@ -298,8 +302,8 @@ impl GridPlot<'_> {
                 } else {
                     interval.unwrap_or_default()
                 };
-                layers.extend(line.map(|shape| Layer::new(label.clone(), look, shape)));
-                layers.extend(bounds.map(|shape| Layer::new(bounds_label, look, shape)));
+                layers.extend(line.map(|shape| ChartLayer::new(label.clone(), look, shape)));
+                layers.extend(bounds.map(|shape| ChartLayer::new(bounds_label, look, shape)));
             }
             let (x_label, y_label, x_scale) = (x_label.clone(), y_label.clone(), x_scale.clone());
             charts.push(Chart {
@@ -378,7 +382,7 @@ impl GridPlot<'_> {
     }
 
     /// The notes under the figure: what the bands are, and how many replications of a simulation failed.
-    fn notes(&self) -> Vec<Rich> {
+    fn notes(&self) -> Vec<RichText> {
         let records = || {
             self.quantities
                 .iter()
@@ -391,7 +395,7 @@ impl GridPlot<'_> {
             && self.lines.labels.len() * self.quantities.len() > 1
         {
             notes.push(
-                Rich::plain("Each is drawn with its ")
+                RichText::plain("Each is drawn with its ")
                     .then(&interval_label(record).uncapitalised())
                     .then_text("."),
             );
@@ -400,7 +404,7 @@ impl GridPlot<'_> {
             .filter_map(|record| record.number_of(FieldRole::FailedReplications))
             .fold(0.0, f64::max);
         if failed > 0.0 {
-            notes.push(Rich::plain(&format!(
+            notes.push(RichText::plain(&format!(
                 "Replications that failed are left out: at most {} at a point.",
                 fixed(failed, 0)
             )));
@@ -410,22 +414,22 @@ impl GridPlot<'_> {
 }
 
 /// The shapes of a line and of its confidence band, or markers and whiskers if the points are unconnected.
-fn shapes(points: &[BoundedPoint], is_unconnected: bool) -> [Option<Shape>; 2] {
+fn shapes(points: &[BoundedPoint], is_unconnected: bool) -> [Option<LayerShape>; 2] {
     let with_height = points.iter().filter(|point| !point.y.is_nan());
-    let known: Vec<Point> = with_height.map(|point| (point.x, point.y)).collect();
+    let known: Vec<ChartPoint> = with_height.map(|point| (point.x, point.y)).collect();
     let bounded = points.iter().filter(|point| !(point.lower + point.upper).is_nan());
     let bounds: Vec<[f64; 3]> = bounded.map(|point| [point.x, point.lower, point.upper]).collect();
     let line = match known.len() {
         0 => None,
-        _ if is_unconnected => Some(Shape::Markers(known)),
-        1..=MOST_MARKERS => Some(Shape::MarkedLine(known)),
-        count => Some(Shape::Line(thin_line(count, |index| known[index]))),
+        _ if is_unconnected => Some(LayerShape::Markers(known)),
+        1..=MOST_MARKERS => Some(LayerShape::MarkedLine(known)),
+        count => Some(LayerShape::Line(thin_line(count, |index| known[index]))),
     };
     // If some point has no interval, a band would wrongly bridge it, so whiskers are drawn.
     let band = match bounds.len() {
         0 => None,
-        count if is_unconnected || count < points.len() => Some(Shape::Whiskers(bounds)),
-        _ => Some(Shape::Band(bounds)),
+        count if is_unconnected || count < points.len() => Some(LayerShape::Whiskers(bounds)),
+        _ => Some(LayerShape::Band(bounds)),
     };
     [line, band]
 }

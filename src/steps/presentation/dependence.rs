@@ -6,7 +6,9 @@
 use super::curves::{self, Mapping};
 use crate::document::number::fixed;
 use crate::document::thin::{thin_dots, thin_line};
-use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
+use crate::document::{
+    Chart, ChartLayer, ChartPoint, Figure, LayerRole, LayerShape, RichText, Scale,
+};
 use crate::layout::interval_label;
 use crate::layout::labels::Labels;
 use crate::stats::numeric::{mean, normal_quantile};
@@ -17,7 +19,7 @@ use crate::value::Record;
 const MOST_STEMS: usize = 400;
 
 /// Pairs the numbers of the result's two lists with these roles.
-fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
+fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<ChartPoint> {
     let numbers = |role| {
         record.value_of(role).into_iter().flat_map(Value::items).filter_map(Value::as_number)
     };
@@ -26,7 +28,10 @@ fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
 
 /// The autocorrelations by lag, with the 95% band of white noise, ±1.96/√n. `others` are any further
 /// arguments of `plot`, which are refused.
-pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+pub(super) fn correlogram(
+    record: &Record,
+    others: &[(Option<RichText>, Value)],
+) -> StepResult<Figure> {
     if !others.is_empty() {
         return Err(StepError::new("autocorrelations are drawn on their own")
             .hint("plot each, and join the figures with `plot(first, second)`"));
@@ -36,21 +41,25 @@ pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> 
         normal_quantile(0.975) / record.number_of(FieldRole::SampleSize).unwrap_or(1.0).sqrt();
     let band = [0.5, points.len() as f64 + 0.5].map(|lag| [lag, -bound, bound]).to_vec();
     let shape = match points.len() {
-        ..=MOST_STEMS => Shape::Stems(points),
-        count => Shape::Line(thin_line(count, |index| points[index])),
+        ..=MOST_STEMS => LayerShape::Stems(points),
+        count => LayerShape::Line(thin_line(count, |index| points[index])),
     };
     let chart = Chart {
-        x_label: Rich::plain("Lag"),
-        y_label: Rich::plain("Autocorrelation"),
+        x_label: RichText::plain("Lag"),
+        y_label: RichText::plain("Autocorrelation"),
         x_scale: Scale::WholeNumbers,
         layers: vec![
-            Layer::new(Rich::plain("95% band of white noise"), Look::Guide, Shape::Band(band)),
-            Layer::new(Rich::default(), Look::Series(0), shape),
+            ChartLayer::new(
+                RichText::plain("95% band of white noise"),
+                LayerRole::Guide,
+                LayerShape::Band(band),
+            ),
+            ChartLayer::new(RichText::default(), LayerRole::Series(0), shape),
         ],
         ..Chart::default()
     };
     Ok(Figure {
-        caption: Rich::plain("Autocorrelations"),
+        caption: RichText::plain("Autocorrelations"),
         charts: vec![chart],
         ..Figure::default()
     })
@@ -60,17 +69,21 @@ pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> 
 /// the mean of the points within its bandwidth.
 pub(super) fn periodogram(
     record: &Record,
-    estimates: &[(Option<Rich>, Value)],
+    estimates: &[(Option<RichText>, Value)],
 ) -> StepResult<Figure> {
     let logs = points(record, FieldRole::Frequencies, FieldRole::Ordinates)
         .into_iter()
         .map(|(x, y)| (libm::log(x), libm::log(y)));
-    let logs: Vec<Point> = logs.collect();
-    let finite = |points: &[Point]| -> Vec<Point> {
+    let logs: Vec<ChartPoint> = logs.collect();
+    let finite = |points: &[ChartPoint]| -> Vec<ChartPoint> {
         points.iter().copied().filter(|point| point.1.is_finite()).collect()
     };
-    let look = if estimates.is_empty() { Look::Series(0) } else { Look::Backdrop };
-    let mut layers = vec![Layer::new(Rich::default(), look, Shape::Dots(thin_dots(finite(&logs))))];
+    let look = if estimates.is_empty() { LayerRole::Series(0) } else { LayerRole::Backdrop };
+    let mut layers = vec![ChartLayer::new(
+        RichText::default(),
+        look,
+        LayerShape::Dots(thin_dots(finite(&logs))),
+    )];
     for (index, (label, value)) in estimates.iter().enumerate() {
         let fields = value.as_record().and_then(|record| {
             record.number_of(FieldRole::Estimate).zip(record.number_of(FieldRole::Bandwidth))
@@ -88,24 +101,28 @@ pub(super) fn periodogram(
             .map(on_line)
             .collect();
         let default_label = || {
-            Rich::markup(&format!(
+            RichText::markup(&format!(
                 "Slope $-2\\hat d$, $\\hat d = {}$, $m = {bandwidth}$",
                 fixed(d, 2)
             ))
         };
-        layers.push(Layer::new(
+        layers.push(ChartLayer::new(
             label.clone().unwrap_or_else(default_label),
-            Look::Curve(index),
-            Shape::Line(line),
+            LayerRole::Curve(index),
+            LayerShape::Line(line),
         ));
     }
     let chart = Chart {
-        x_label: Rich::plain("Log frequency"),
-        y_label: Rich::plain("Log periodogram"),
+        x_label: RichText::plain("Log frequency"),
+        y_label: RichText::plain("Log periodogram"),
         layers,
         ..Chart::default()
     };
-    Ok(Figure { caption: Rich::plain("Log periodogram"), charts: vec![chart], ..Figure::default() })
+    Ok(Figure {
+        caption: RichText::plain("Log periodogram"),
+        charts: vec![chart],
+        ..Figure::default()
+    })
 }
 
 /// The p-value of each value of d that was tested. The values above the line at 1 − coverage form the set.
@@ -113,7 +130,7 @@ pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
     let Some(Value::Grid(curve)) = set.value_of(FieldRole::PValueCurve) else {
         return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
     };
-    let name = |columns: &[Column]| columns.first().map(|column| column.name.clone());
+    let name = |columns: &[GridColumn]| columns.first().map(|column| column.name.clone());
     let mapping = Mapping {
         x: name(&curve.axes),
         y: name(&curve.bindings).map(|name| vec![name]),
@@ -121,11 +138,11 @@ pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
         panels: Vec::new(),
     };
     let mut figure = curves::figure(curve, &mapping, &Labels::default())?;
-    let threshold = Shape::Horizontal(
+    let threshold = LayerShape::Horizontal(
         set.number_of(FieldRole::Coverage).map(|level| 1.0 - level).into_iter().collect(),
     );
-    let label = Rich::plain("Bound of the ").then(&interval_label(set).uncapitalised());
-    figure.charts[0].layers.push(Layer::new(label, Look::Guide, threshold));
-    figure.caption = Rich::markup(set.kind.title);
+    let label = RichText::plain("Bound of the ").then(&interval_label(set).uncapitalised());
+    figure.charts[0].layers.push(ChartLayer::new(label, LayerRole::Guide, threshold));
+    figure.caption = RichText::markup(set.kind.title);
     Ok(figure)
 }

@@ -99,7 +99,7 @@ fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
     }
     let count = columns.len();
     let all_series: Vec<&Series> = columns.iter().map(|(_, series)| series).collect();
-    call.warnings.extend(crate::steps::doubtful_zones(all_series.iter().copied()));
+    call.warnings.extend(crate::steps::time_zone_warning(all_series.iter().copied()));
     let on_one_clock = Series::on_one_clock(&all_series)?.into_iter().map(Value::Series);
     let entries = columns.into_iter().map(|(head, _)| Text::plain(head)).zip(on_one_clock);
     Ok(Export { exported: Entries(entries.collect()), count })

@@ -2,9 +2,9 @@
 //!
 //! `overlay.rs` calls this file when `plot` is given the result of `forecast`.
 
-use crate::document::{Layer, Look, Rich, Shape};
+use crate::document::{ChartLayer, LayerRole, LayerShape, RichText};
 use crate::layout::interval_label;
-use crate::stats::numeric::normal_reach;
+use crate::stats::numeric::normal_critical_value;
 use crate::steps::prelude::*;
 use crate::value::Record;
 
@@ -25,7 +25,7 @@ pub(super) fn recent_past(record: &Record) -> Option<Series> {
 
 /// The bands of a forecast, which open from the last observation. Without a `look` (a drawing style) they form
 /// a fan. With one, as among other curves, there is a single band in that style.
-pub(super) fn bands(record: &Record, look: Option<Look>) -> Option<Vec<Layer>> {
+pub(super) fn bands(record: &Record, look: Option<LayerRole>) -> Option<Vec<ChartLayer>> {
     let (path, std_errors, observed) = (
         record.series_of(FieldRole::Forecast)?,
         record.series_of(FieldRole::StdError)?,
@@ -33,27 +33,30 @@ pub(super) fn bands(record: &Record, look: Option<Look>) -> Option<Vec<Layer>> {
     );
     let (level, last) = (record.number_of(FieldRole::Coverage)?, observed.len() - 1);
     let band = |level: f64| {
-        let (quantile, origin) = (normal_reach(level), observed.values()[last]);
+        let (quantile, origin) = (normal_critical_value(level), observed.values()[last]);
         let bounds = path.values().iter().zip(std_errors.values()).enumerate();
         let bounds = bounds.map(|(index, (forecast, sd))| {
             [path.date(index).position(), forecast - quantile * sd, forecast + quantile * sd]
         });
-        Shape::Band(
+        LayerShape::Band(
             [[observed.date(last).position(), origin, origin]].into_iter().chain(bounds).collect(),
         )
     };
     if let Some(look) = look {
-        return Some(vec![Layer::new(Rich::default(), look, band(level))]);
+        return Some(vec![ChartLayer::new(RichText::default(), look, band(level))]);
     }
-    let inner = INNER_COVERAGES
-        .map(|percent| (Rich::plain(&format!("{percent}% interval")), f64::from(percent) / 100.0));
+    let inner = INNER_COVERAGES.map(|percent| {
+        (RichText::plain(&format!("{percent}% interval")), f64::from(percent) / 100.0)
+    });
     let levels = [(interval_label(record), level)]
         .into_iter()
         .chain(inner.into_iter().filter(|&(_, coverage)| coverage < level));
     Some(
         levels
             .zip(1..)
-            .map(|((label, level), depth)| Layer::new(label, Look::Fan(depth), band(level)))
+            .map(|((label, level), depth)| {
+                ChartLayer::new(label, LayerRole::Fan(depth), band(level))
+            })
             .collect(),
     )
 }

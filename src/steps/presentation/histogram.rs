@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use super::arguments::{Limits, Width, items, placement};
 use super::plot::{AxisPosition, FigureOptions};
 use crate::document::number::round_step;
-use crate::document::{Chart, Figure, Float, Layer, Look, Rich, Scale, Shape};
+use crate::document::{Chart, ChartLayer, Figure, Float, LayerRole, LayerShape, RichText, Scale};
 use crate::steps::prelude::*;
 use crate::suggest::counted;
 use crate::value::SUMMARY;
@@ -19,7 +19,7 @@ const MOST_BINS: usize = 500;
 struct HistogramData<'a> {
     values: Cow<'a, [f64]>,
     /// The default label of the horizontal axis.
-    label: Rich,
+    label: RichText,
     /// The number of replications that failed, and so gave no value.
     failed: usize,
 }
@@ -27,18 +27,18 @@ struct HistogramData<'a> {
 impl<'a> FromValue<'a> for HistogramData<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Draws, Type::Series, Type::List(&Type::Number)]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        let (label, failed) = (Rich::default(), 0);
+        let (label, failed) = (RichText::default(), 0);
         match value {
             Value::Series(series) => Ok(Self {
-                values: Sample::from_value(value)?.0.values().into(),
-                label: Rich::parse(series.name().text())?,
+                values: CompleteSeries::from_value(value)?.0.values().into(),
+                label: RichText::parse(series.name().text())?,
                 failed,
             }),
             Value::List(_) => Ok(Self { values: Vec::from_value(value)?.into(), label, failed }),
             Value::Record(summary) if summary.is(&SUMMARY) => {
                 let failed =
                     summary.number_of(FieldRole::FailedReplications).unwrap_or_default() as usize;
-                Ok(Self { values: Draws::from_value(value)?.0.into(), label, failed })
+                Ok(Self { values: SimulatedDraws::from_value(value)?.0.into(), label, failed })
             }
             other => Err(Self::mismatch(other)),
         }
@@ -64,13 +64,13 @@ step! {
         /// A number, or a list of them, at which to draw an upright line, such as the true value.
         vertical: Option<OneOrMany<AxisPosition<'a>>>,
         /// The label of the horizontal axis.
-        x_label: Option<Rich>,
+        x_label: Option<RichText>,
         /// The label of the vertical axis.
-        y_label: Option<Rich>,
+        y_label: Option<RichText>,
         /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
-        caption: Option<Rich>,
+        caption: Option<RichText>,
         /// A note to go under the figure, or a list of them.
-        notes: Option<OneOrMany<Rich>>,
+        notes: Option<OneOrMany<RichText>>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
         /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
@@ -107,15 +107,15 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
     let bar = |(bin, &count): (usize, &usize)| {
         [bins.edge(bin), bins.edge(bin + 1), count as f64 / sorted.len() as f64]
     };
-    let caption = Rich::join([&Rich::plain("Histogram"), &label], ": ");
+    let caption = RichText::join([&RichText::plain("Histogram"), &label], ": ");
     let chart = Chart {
         x_label: label,
-        y_label: Rich::plain("Share"),
+        y_label: RichText::plain("Share"),
         x_scale: if are_whole && bins.width >= 1.0 { Scale::WholeNumbers } else { Scale::Numbers },
-        layers: vec![Layer::new(
-            Rich::default(),
-            Look::Series(0),
-            Shape::Bars(counts.iter().enumerate().map(bar).collect()),
+        layers: vec![ChartLayer::new(
+            RichText::default(),
+            LayerRole::Series(0),
+            LayerShape::Bars(counts.iter().enumerate().map(bar).collect()),
         )],
         ..Chart::default()
     };
@@ -125,7 +125,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         }),
         (failed > 0).then(|| format!("Left out: {} that failed.", counted(failed, "replication"))),
     ];
-    let notes = notes.iter().flatten().map(|note| Rich::plain(note)).collect();
+    let notes = notes.iter().flatten().map(|note| RichText::plain(note)).collect();
     let options = FigureOptions {
         horizontal: Vec::new(),
         vertical: items(args.vertical),

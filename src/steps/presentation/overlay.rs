@@ -2,13 +2,13 @@
 //!
 //! A *result* is a value with named fields, and is drawn according to their roles. A fit adds its fitted values
 //! and break dates, a forecast its fan, and a result of `rolling` its path with a band. A test on its own is
-//! drawn as its *process*, which is its statistic at each candidate break date. A `Look` is a drawing style.
+//! drawn as its *process*, which is its statistic at each candidate break date. A `LayerRole` is a drawing style.
 
 use super::fan;
 use super::plot::MOST_LINES;
 use crate::data::Frequency;
 use crate::document::thin::thin_line;
-use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
+use crate::document::{Chart, ChartLayer, Figure, LayerRole, LayerShape, RichText, Scale};
 use crate::layout::{BREAK_DATE_NOTE, interval_label, title};
 use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};
@@ -18,7 +18,7 @@ const WINDOW_NOTE: &str = "Each window is dated by its last observation.";
 const MOST_BOUNDS: usize = 800;
 
 /// A chart of these values, each with its label if it has one.
-pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figure> {
     let (mut series, mut results, mut dates) = (Vec::new(), Vec::new(), Vec::new());
     for (label, value) in contents {
         match value {
@@ -48,19 +48,21 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     let mut overlay = Overlay::default();
     let is_only_series = series.len() == 1;
     for (index, (label, item)) in series.iter().enumerate() {
-        let label = label.clone().unwrap_or_else(|| Rich::plain(&format!("Series {}", index + 1)));
+        let label =
+            label.clone().unwrap_or_else(|| RichText::plain(&format!("Series {}", index + 1)));
         let (label, look) = match (is_only_series, fits) {
-            (false, _) => (label, Look::Series(index)),
-            (true, 0) => (Rich::default(), Look::Series(0)),
-            (true, _) => (Rich::plain("Observed"), Look::Backdrop),
+            (false, _) => (label, LayerRole::Series(index)),
+            (true, 0) => (RichText::default(), LayerRole::Series(0)),
+            (true, _) => (RichText::plain("Observed"), LayerRole::Backdrop),
         };
         overlay.line(label, look, item)?;
     }
     if let [(Some(label), _)] = series.as_slice() {
         overlay.chart.y_label = label.clone();
     }
-    overlay.caption =
-        Rich::listing(&series.iter().filter_map(|(label, _)| label.clone()).collect::<Vec<_>>());
+    overlay.caption = RichText::listing(
+        &series.iter().filter_map(|(label, _)| label.clone()).collect::<Vec<_>>(),
+    );
     overlay.curves = if is_only_series { 0 } else { series.len() };
     for (label, record) in &results {
         overlay.result(
@@ -70,7 +72,7 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
             fits > 1 || (series.is_empty() && results.len() > 1),
         )?;
     }
-    overlay.dates(Rich::default(), Look::Break(overlay.breaks.len()), dates)?;
+    overlay.dates(RichText::default(), LayerRole::Break(overlay.breaks.len()), dates)?;
     overlay.finish()
 }
 
@@ -87,10 +89,10 @@ fn cannot_draw(value: &Value) -> StepError {
 }
 
 /// The series that a fit or a forecast was made from, with its label if it has one.
-fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
+fn observed(fit: &Record) -> Option<(Option<RichText>, Series)> {
     if let Some(past) = fan::recent_past(fit) {
         return Some((
-            Rich::parse(past.name().text()).ok().filter(|label| !label.is_empty()),
+            RichText::parse(past.name().text()).ok().filter(|label| !label.is_empty()),
             past,
         ));
     }
@@ -98,7 +100,10 @@ fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
     let series = fitted
         .zip_with(fit.series_of(FieldRole::Residuals)?, |fitted, residual| fitted + residual)
         .ok()?;
-    Some((Rich::parse(fitted.subject()).ok().filter(|label| !label.is_empty()), series))
+    Some((
+        RichText::parse(fitted.fitted_series_name()).ok().filter(|label| !label.is_empty()),
+        series,
+    ))
 }
 
 /// The dates in the result's field with this role. It is empty if the field is absent or holds no dates.
@@ -113,8 +118,8 @@ fn dates_of(record: &Record, role: FieldRole) -> Vec<Date> {
 #[derive(Default)]
 struct Overlay {
     chart: Chart,
-    caption: Rich,
-    notes: Vec<Rich>,
+    caption: RichText,
+    notes: Vec<RichText>,
     /// The finest frequency among the dates drawn so far.
     frequency: Option<Frequency>,
     /// The number of curves drawn so far, which picks the style of the next.
@@ -138,7 +143,7 @@ impl Overlay {
     }
 
     /// Draws a series as a line, which is interrupted where its dates have a gap.
-    fn line(&mut self, label: Rich, look: Look, series: &Series) -> StepResult<()> {
+    fn line(&mut self, label: RichText, look: LayerRole, series: &Series) -> StepResult<()> {
         self.add_frequency(series.calendar().frequency())?;
         // A NaN breaks the line, so one is inserted at each gap. `gap_indices` are their indices among the points.
         let gaps = series.gaps();
@@ -157,19 +162,19 @@ impl Overlay {
                 ),
             });
         let shape = if points.len() == 1 && !points[0].1.is_nan() {
-            Shape::Markers(points)
+            LayerShape::Markers(points)
         } else {
-            Shape::Line(points)
+            LayerShape::Line(points)
         };
-        self.chart.layers.push(Layer::new(label, look, shape));
+        self.chart.layers.push(ChartLayer::new(label, look, shape));
         Ok(())
     }
 
     /// Marks these dates with vertical lines.
-    fn dates(&mut self, label: Rich, look: Look, dates: Vec<Date>) -> StepResult<()> {
+    fn dates(&mut self, label: RichText, look: LayerRole, dates: Vec<Date>) -> StepResult<()> {
         if !dates.is_empty() {
             dates.iter().try_for_each(|date| self.add_frequency(date.frequency))?;
-            self.chart.layers.push(Layer::new(label, look, Shape::Dates(dates)));
+            self.chart.layers.push(ChartLayer::new(label, look, LayerShape::Dates(dates)));
         }
         Ok(())
     }
@@ -178,7 +183,7 @@ impl Overlay {
     /// `is_among_several` says that other results have curves too, so that default labels are numbered.
     fn result(
         &mut self,
-        label: Option<&Rich>,
+        label: Option<&RichText>,
         record: &Record,
         has_no_series: bool,
         is_among_several: bool,
@@ -186,9 +191,9 @@ impl Overlay {
         let label_or = |default_label: &str| match label {
             Some(label) => label.clone(),
             None if is_among_several => {
-                Rich::plain(&format!("{default_label} ({})", self.curves + 1))
+                RichText::plain(&format!("{default_label} ({})", self.curves + 1))
             }
-            None => Rich::plain(default_label),
+            None => RichText::plain(default_label),
         };
         if let Some(path) = record.over_windows() {
             let default_label = label_or(if record.series_of(FieldRole::Statistic).is_some() {
@@ -199,7 +204,7 @@ impl Overlay {
             return self.windows(default_label, record, path, has_no_series && !is_among_several);
         }
         if let Some(path) = record.series_of(FieldRole::Forecast) {
-            let look = Look::Curve(self.curves);
+            let look = LayerRole::Curve(self.curves);
             let is_fan = self.curves == 0 && !is_among_several;
             self.line(label_or("Forecast"), look, path)?;
             self.chart
@@ -210,26 +215,26 @@ impl Overlay {
         }
         let dates = dates_of(record, FieldRole::BreakDates);
         let mut dates_label =
-            Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
+            RichText::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
         // Among several curves, dates take the style of their curve, and need no entry in the legend.
-        let like_curve = Some(Look::Series(self.curves)).filter(|_| is_among_several);
+        let like_curve = Some(LayerRole::Series(self.curves)).filter(|_| is_among_several);
         let curves = self.curves;
         if let Some(fitted) = record.series_of(FieldRole::Fitted) {
-            self.line(label_or("Fitted"), Look::Curve(self.curves), fitted)?;
+            self.line(label_or("Fitted"), LayerRole::Curve(self.curves), fitted)?;
             self.curves += 1;
         } else if let Some(process) = record.series_of(FieldRole::Process).filter(|_| has_no_series)
         {
             self.line(
-                if is_among_several { label_or("Process") } else { Rich::default() },
-                Look::Curve(self.curves),
+                if is_among_several { label_or("Process") } else { RichText::default() },
+                LayerRole::Curve(self.curves),
                 process,
             )?;
             self.curves += 1;
             self.caption = title(record);
-            self.chart.y_label = Rich::parse(process.label())?;
+            self.chart.y_label = RichText::parse(process.label())?;
             self.chart.layers.extend(critical_lines(record, process));
             let field = record.kind.field_of(FieldRole::BreakDates);
-            dates_label = field.and_then(|field| field.label).map_or(dates_label, Rich::markup);
+            dates_label = field.and_then(|field| field.label).map_or(dates_label, RichText::markup);
         } else if !record.has(FieldRole::BreakDates) {
             return Err(StepError::new(format!("`plot` cannot draw {}", record.kind.noun)).hint(
                 "a result needs fitted values, dates or, on its own, a `process`; try `table`",
@@ -241,8 +246,8 @@ impl Overlay {
         // A fit and the interval for its dates have the same dates, which are drawn only once.
         let known = self.breaks.iter().position(|known| *known == dates);
         let (dates_label, look) = match like_curve.filter(|_| self.curves > curves) {
-            Some(look) => (Rich::default(), look),
-            None => (dates_label, Look::Break(known.unwrap_or(self.breaks.len()))),
+            Some(look) => (RichText::default(), look),
+            None => (dates_label, LayerRole::Break(known.unwrap_or(self.breaks.len()))),
         };
         if known.is_none() && !dates.is_empty() {
             self.breaks.push(dates.clone());
@@ -257,7 +262,7 @@ impl Overlay {
                 .filter(|_| !record.has(FieldRole::Fitted))
                 .cloned()
                 .unwrap_or_else(|| interval_label(record));
-            self.chart.layers.push(Layer::new(label, look, Shape::Spans(spans)));
+            self.chart.layers.push(ChartLayer::new(label, look, LayerShape::Spans(spans)));
         }
         Ok(())
     }
@@ -266,19 +271,19 @@ impl Overlay {
     /// dots mark where a test rejects. The band is named in the legend only if the result `is_alone`.
     fn windows(
         &mut self,
-        label: Rich,
+        label: RichText,
         record: &Record,
         path: &Series,
         is_alone: bool,
     ) -> StepResult<()> {
-        let look = Look::Curve(self.curves);
-        let when_alone = |label: Rich| if is_alone { label } else { Rich::default() };
+        let look = LayerRole::Curve(self.curves);
+        let when_alone = |label: RichText| if is_alone { label } else { RichText::default() };
         self.line(label, look, path)?;
         self.curves += 1;
         if self.caption.is_empty() {
             self.caption = title(record);
         }
-        self.notes.extend((self.notes.is_empty()).then(|| Rich::plain(WINDOW_NOTE)));
+        self.notes.extend((self.notes.is_empty()).then(|| RichText::plain(WINDOW_NOTE)));
         let position = |index: usize| path.date(index).position();
         if let (Some(lower), Some(upper)) =
             (record.series_of(FieldRole::LowerBound), record.series_of(FieldRole::UpperBound))
@@ -295,18 +300,18 @@ impl Overlay {
                     extreme(upper, f64::max),
                 ]
             });
-            let shape = if path.len() > 1 { Shape::Band } else { Shape::Whiskers };
-            self.chart.layers.push(Layer::new(
+            let shape = if path.len() > 1 { LayerShape::Band } else { LayerShape::Whiskers };
+            self.chart.layers.push(ChartLayer::new(
                 when_alone(interval_label(record)),
                 look,
                 shape(bounds.collect()),
             ));
         } else if let Some(critical) = record.series_of(FieldRole::CriticalValueByWindow) {
-            let is_first = self.chart.layers.iter().all(|layer| layer.look != Look::Guide);
-            let label = Rich::plain(if is_first { "5% critical value" } else { "" });
-            self.line(label, Look::Guide, critical)?;
+            let is_first = self.chart.layers.iter().all(|layer| layer.role != LayerRole::Guide);
+            let label = RichText::plain(if is_first { "5% critical value" } else { "" });
+            self.line(label, LayerRole::Guide, critical)?;
             if matches!(record.value_of(FieldRole::IsTwoSided), Some(Value::Bool(true))) {
-                self.line(Rich::default(), Look::Guide, &critical.map(|height| -height)?)?;
+                self.line(RichText::default(), LayerRole::Guide, &critical.map(|height| -height)?)?;
             }
         } else if let Some(p_values) = record.series_of(FieldRole::PValue) {
             let rejects = (0..path.len()).filter(|&index| p_values.values()[index] < 0.05);
@@ -314,7 +319,8 @@ impl Overlay {
                 rejects.map(|index| (position(index), path.values()[index])).collect();
             let shown: Vec<_> =
                 points.iter().copied().step_by(points.len() / MOST_BOUNDS + 1).collect();
-            let layer = Layer::new(Rich::plain("Rejects at 5%"), look, Shape::Markers(shown));
+            let layer =
+                ChartLayer::new(RichText::plain("Rejects at 5%"), look, LayerShape::Markers(shown));
             self.chart.layers.extend((!points.is_empty()).then_some(layer));
         }
         Ok(())
@@ -325,21 +331,21 @@ impl Overlay {
             .chart
             .layers
             .iter()
-            .any(|layer| matches!(layer.shape, Shape::Line(_) | Shape::Markers(_)));
+            .any(|layer| matches!(layer.shape, LayerShape::Line(_) | LayerShape::Markers(_)));
         let (Some(frequency), true) = (self.frequency, has_line) else {
             return Err(StepError::new("there is no series to draw")
                 .hint("give the series first, as in `plot(y, fit)`"));
         };
         self.chart.x_scale = Scale::Dates(frequency);
         let mut notes = self.notes;
-        notes.extend((!self.breaks.is_empty()).then(|| Rich::plain(BREAK_DATE_NOTE)));
+        notes.extend((!self.breaks.is_empty()).then(|| RichText::plain(BREAK_DATE_NOTE)));
         Ok(Figure { caption: self.caption, notes, charts: vec![self.chart], ..Figure::default() })
     }
 }
 
 /// The horizontal line at a test's 5% critical value, or at plus and minus it for a two-sided test. It is drawn
 /// only if the statistic is an extreme of the process, since only then does a crossing mean a rejection.
-fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
+fn critical_lines(test: &Record, process: &Series) -> Option<ChartLayer> {
     let (statistic, critical) = (
         test.number_of(FieldRole::Statistic)?,
         test.value_of(FieldRole::CriticalValues)?.items().get(1)?.as_number()?,
@@ -353,5 +359,9 @@ fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
     } else {
         (is_statistic(high) || is_statistic(low)).then(|| vec![critical])?
     };
-    Some(Layer::new(Rich::plain("5% critical value"), Look::Guide, Shape::Horizontal(heights)))
+    Some(ChartLayer::new(
+        RichText::plain("5% critical value"),
+        LayerRole::Guide,
+        LayerShape::Horizontal(heights),
+    ))
 }

@@ -10,7 +10,9 @@ use super::curves::{self, Mapping};
 use super::summary::labelled;
 use super::{clock, dependence, overlay};
 use crate::data::Frequency;
-use crate::document::{Chart, Figure, Float, Layer, Look, Placement, Rich, Scale, Shape};
+use crate::document::{
+    Chart, ChartLayer, Figure, Float, LayerRole, LayerShape, Placement, RichText, Scale,
+};
 use crate::layout::labels::Labels;
 use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
@@ -65,15 +67,15 @@ step! {
         /// The ends of the vertical axis, such as `[0, 1]`.
         y_range: Option<Limits>,
         /// The label of the horizontal axis.
-        x_label: Option<Rich>,
+        x_label: Option<RichText>,
         /// The label of the vertical axis.
-        y_label: Option<Rich>,
+        y_label: Option<RichText>,
         /// `{name: label, …}` for names and values that should read otherwise.
         labels: Labels,
         /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
-        caption: Option<Rich>,
+        caption: Option<RichText>,
         /// A note to go under the figure, or a list of them.
-        notes: Option<OneOrMany<Rich>>,
+        notes: Option<OneOrMany<RichText>>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
         /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
@@ -120,7 +122,7 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
                 StepError::new("`across` arranges panels, and this figure has none").at("across")
             );
         }
-        across => figure.across = across,
+        across => figure.panels_per_row = across,
     }
     figure.common_scale = args.common_scale.unwrap_or(figure.common_scale);
     let options = FigureOptions {
@@ -149,7 +151,7 @@ fn is_figure(value: &Value) -> bool {
 }
 
 /// The figure of anything but a grid. Each value comes with its label, if it has one.
-fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+fn of_values(contents: &[(Option<RichText>, Value)]) -> StepResult<Figure> {
     if contents.iter().any(|(_, value)| is_figure(value)) {
         return of_figures(contents);
     }
@@ -169,7 +171,7 @@ fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
 }
 
 /// The figures as panels of one, each titled by its label or its caption.
-fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+fn of_figures(contents: &[(Option<RichText>, Value)]) -> StepResult<Figure> {
     let mut combined = Figure::default();
     for (label, value) in contents {
         let Value::Figure(figure) = value else {
@@ -182,7 +184,7 @@ fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
             ));
         }
         let titled = |chart: &Chart| Chart {
-            title: Rich::join([label.as_ref().unwrap_or(&figure.caption), &chart.title], ": "),
+            title: RichText::join([label.as_ref().unwrap_or(&figure.caption), &chart.title], ": "),
             ..chart.clone()
         };
         combined.charts.extend(figure.charts.iter().map(titled));
@@ -192,7 +194,7 @@ fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
             }
         }
     }
-    combined.caption = Rich::join(combined.charts.iter().map(|chart| &chart.title), "; ");
+    combined.caption = RichText::join(combined.charts.iter().map(|chart| &chart.title), "; ");
     Ok(combined)
 }
 
@@ -203,10 +205,10 @@ pub(super) struct FigureOptions<'a> {
     /// The positions of vertical guide lines.
     pub(super) vertical: Vec<AxisPosition<'a>>,
     pub(super) y_range: Option<Limits>,
-    pub(super) x_label: Option<Rich>,
-    pub(super) y_label: Option<Rich>,
-    pub(super) caption: Option<Rich>,
-    pub(super) notes: Vec<Rich>,
+    pub(super) x_label: Option<RichText>,
+    pub(super) y_label: Option<RichText>,
+    pub(super) caption: Option<RichText>,
+    pub(super) notes: Vec<RichText>,
     pub(super) placement: Placement,
 }
 
@@ -219,14 +221,15 @@ impl FigureOptions<'_> {
                 .map(|place| place.coordinate(&chart.x_scale))
                 .collect::<StepResult<Vec<_>>>()?;
             let guides = [
-                (!self.horizontal.is_empty()).then(|| Shape::Horizontal(self.horizontal.clone())),
-                (!vertical.is_empty()).then_some(Shape::Vertical(vertical)),
+                (!self.horizontal.is_empty())
+                    .then(|| LayerShape::Horizontal(self.horizontal.clone())),
+                (!vertical.is_empty()).then_some(LayerShape::Vertical(vertical)),
             ];
             chart.layers.extend(
                 guides
                     .into_iter()
                     .flatten()
-                    .map(|shape| Layer::new(Rich::default(), Look::Guide, shape)),
+                    .map(|shape| ChartLayer::new(RichText::default(), LayerRole::Guide, shape)),
             );
             chart.y_range = self.y_range.map(|Limits(low, high)| (low, high)).or(chart.y_range);
             for (given, label) in

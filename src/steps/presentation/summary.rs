@@ -6,9 +6,9 @@
 use std::sync::Arc;
 
 use super::arguments::{Decimals, Significant, Width, digits, items, placement};
-use crate::document::{Float, Rich, Table};
+use crate::document::{Float, ResultTable, RichText};
 use crate::layout::labels::{Labels, of_key};
-use crate::layout::{CellsAs, Compared, Options, PerCell, table_of_results};
+use crate::layout::{CellsAs, ComparedValue, PerCell, TableOptions, table_of_results};
 use crate::stats;
 use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
@@ -35,20 +35,20 @@ step! {
         /// `{name: label, …}` for statistics and series that should read otherwise.
         labels: Labels,
         /// The caption, in Markdown with `$math$`.
-        caption: Rich = r#""Summary statistics""#,
+        caption: RichText = r#""Summary statistics""#,
         /// A note to go under the table, or a list of them.
-        notes: Option<OneOrMany<Rich>>,
+        notes: Option<OneOrMany<RichText>>,
         /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
         significant: PerCell<Significant>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
         /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
         float: Option<Float>,
-    }) -> Table;
+    }) -> ResultTable;
     example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;
 }
 
-fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<Table> {
+fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<ResultTable> {
     args.series.0.iter().for_each(|value| warn_of_omissions(call, value));
     let mut rows = Vec::new();
     let mut notes = items(args.notes);
@@ -65,32 +65,35 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<Table> {
             let message = format!("`summary_table` describes series, not {}", value.describe());
             return Err(StepError::new(message).at("series"));
         };
-        let sample = SortedSample::new(&series);
+        let sample = SummarySample::new(&series);
         has_gaps |= sample.sorted.len() < series.len();
         let field = |&statistic: &SummaryStatistic| {
             (statistic.into_value().label(), sample.value(statistic))
         };
-        rows.push(Compared::new(
+        rows.push(ComparedValue::new(
             label,
             Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
         ));
     }
-    notes.extend(has_gaps.then(|| Rich::plain("Missing values are left out.")));
-    let options = Options {
+    notes.extend(has_gaps.then(|| RichText::plain("Missing values are left out.")));
+    let options = TableOptions {
         cells_as: Some(CellsAs::Columns),
         digits: digits(args.digits, args.significant)?,
         placement: placement(args.width, args.float),
         labels: args.labels,
         caption: Some(args.caption),
         notes,
-        ..Options::default()
+        ..TableOptions::default()
     };
     table_of_results(&rows, None, &options)
 }
 
 /// Flattens a list, a data set or `{label: value, …}` into its values, each with its label if it has one. Any
 /// other value stands alone. `plot` uses this too.
-pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option<Rich>, Value)>> {
+pub(super) fn labelled(
+    value: &Value,
+    labels: &Labels,
+) -> StepResult<Vec<(Option<RichText>, Value)>> {
     Ok(match value {
         Value::List(items) => items
             .iter()
@@ -102,7 +105,7 @@ pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option
             entries.iter().map(entry).collect::<StepResult<_>>()?
         }
         Value::DataSet(data) => {
-            let label = |name| labels.given(name).unwrap_or_else(|| Rich::plain(name));
+            let label = |name| labels.given(name).unwrap_or_else(|| RichText::plain(name));
             data.columns()
                 .map(|(name, series)| (Some(label(name)), Value::Series(series.clone())))
                 .collect()
@@ -115,12 +118,12 @@ pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option
 }
 
 /// A series, with those of its values that are not missing in increasing order.
-struct SortedSample<'a> {
+struct SummarySample<'a> {
     series: &'a Series,
     sorted: Vec<f64>,
 }
 
-impl<'a> SortedSample<'a> {
+impl<'a> SummarySample<'a> {
     fn new(series: &'a Series) -> Self {
         let mut sorted: Vec<f64> =
             series.values().iter().copied().filter(|value| !value.is_nan()).collect();

@@ -1,20 +1,20 @@
 //! The built-in function `table`, which makes a table of a grid or of several results.
 //!
 //! A *grid* is the value of a `for` or `simulate` block, and a *result* is a value with named fields, such as a
-//! test. This file converts the arguments into `layout::Options`, and `layout` arranges the table. The doc
+//! test. This file converts the arguments into `layout::TableOptions`, and `layout` arranges the table. The doc
 //! comments within `step!` are the manual's text.
 
 use super::arguments::{
     Decimals, Names, Significant, Width, digits, items, names, placement, refuse_without_grid,
 };
-use crate::document::{Float, Rich, Table};
+use crate::document::{Float, ResultTable, RichText};
 use crate::layout::labels::{Labels, of_key};
 use crate::layout::{
-    CellsAs, Compared, Indicator, Mark, Options, PerCell, table_of_grid, table_of_periods,
-    table_of_results,
+    CellsAs, ComparedValue, Indicator, Mark, PerCell, TableOptions, table_of_grid,
+    table_of_periods, table_of_results,
 };
 use crate::stats::numeric::check_level;
-use crate::steps::forecasting::{unlike_backtests, unlike_backtests_in};
+use crate::steps::forecasting::{incomparable_backtests_warning, incomparable_grid_warning};
 use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
@@ -41,7 +41,7 @@ impl FromValue<'_> for Marks {
     fn from_value(value: &Value) -> StepResult<Self> {
         let mark = |sign: Option<&Text>, column: &Value| -> StepResult<Mark> {
             let column = ColumnName::from_value(column)?.0.to_string();
-            Ok(Mark { column, sign: sign.map(Rich::parse).transpose()? })
+            Ok(Mark { column, sign: sign.map(RichText::parse).transpose()? })
         };
         let marks = match value {
             Value::Map(entries) => {
@@ -72,7 +72,7 @@ impl FromValue<'_> for Indicators {
                 None => Ok(Indicator { label: of_key(label)?, members }),
             }
         };
-        Named::from_value(value)?.0.iter().map(row).collect::<StepResult<_>>().map(Self)
+        MapArg::from_value(value)?.0.iter().map(row).collect::<StepResult<_>>().map(Self)
     }
 }
 
@@ -116,9 +116,9 @@ step! {
         /// `{name: label, …}` for names, fields, terms and values that should read otherwise.
         labels: Labels,
         /// The caption, in Markdown with `$math$`.
-        caption: Option<Rich>,
+        caption: Option<RichText>,
         /// A note to go under the table, or a list of them.
-        notes: Option<OneOrMany<Rich>>,
+        notes: Option<OneOrMany<RichText>>,
         /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
         significant: PerCell<Significant>,
         /// The coverage of the intervals that `beneath: "interval"` gives coefficients; 0.95 if left out.
@@ -130,7 +130,7 @@ step! {
         width: Option<Width>,
         /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
         float: Option<Float>,
-    }) -> Table;
+    }) -> ResultTable;
     example: r#"nile = sample_data("Nile")
 tests = for k in 0..2, m in [10, 20] {
   test = nile |> breaks(count: k) |> lobato_robinson(bandwidth: m)
@@ -138,9 +138,9 @@ tests = for k in 0..2, m in [10, 20] {
 tests_table = tests |> table(rows: "m", columns: "k", cells: "test", digits: 2, caption: "Tests of $d = 0$")"#;
 }
 
-fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
+fn table(call: &mut Call, args: TableArgs) -> StepResult<ResultTable> {
     args.level.map(check_level).transpose()?;
-    let options = Options {
+    let options = TableOptions {
         rows: names(args.rows),
         columns: names(args.columns).unwrap_or_default(),
         panels: names(args.panels).unwrap_or_default(),
@@ -160,13 +160,13 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
     };
     let results = match args.contents.0.as_slice() {
         [Value::Grid(grid)] => {
-            call.check_design(|| unlike_backtests_in(grid, options.cells.as_deref()));
+            call.check_design(|| incomparable_grid_warning(grid, options.cells.as_deref()));
             return table_of_grid(grid, &options);
         }
         [Value::Record(record)] if record.has(FieldRole::Periods) => {
             return table_of_periods(record, options);
         }
-        [Value::Map(entries)] => Compared::named(entries)?,
+        [Value::Map(entries)] => ComparedValue::named(entries)?,
         [Value::List(items)] => items.iter().map(without_label).collect(),
         all => all.iter().copied().map(without_label).collect(),
     };
@@ -183,10 +183,12 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
             format!("{} cannot stand among the results of a table", result.value.describe());
         return Err(StepError::new(message).hint(hint));
     }
-    call.check_design(|| unlike_backtests(results.iter().map(|result| &result.value)));
+    call.check_design(|| {
+        incomparable_backtests_warning(results.iter().map(|result| &result.value))
+    });
     table_of_results(&results, options.cells.as_deref(), &options)
 }
 
-fn without_label(value: &Value) -> Compared {
-    Compared::new(None, value.clone())
+fn without_label(value: &Value) -> ComparedValue {
+    ComparedValue::new(None, value.clone())
 }

@@ -27,7 +27,7 @@ step! {
     /// of `breaks`. Time counts observations, whatever their dates.
     DETREND: fn detrend(DetrendArgs {
         /// The series.
-        y: Sample<'a>,
+        y: CompleteSeries<'a>,
         /// A fit that covers the dates of the series, to use in place of a polynomial.
         fit: Option<FittedValues<'a>>,
         /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend.
@@ -43,10 +43,14 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     let Some(FittedValues(fitted)) = args.fit else {
         let options = step_options!(DetrendOptions::default(), degree = args.degree);
         let residuals = stats::detrend(y.values(), &options)?;
-        return Ok(y.part(Part::Residuals, Model::Polynomial(args.degree + 1), residuals));
+        return Ok(y.fit_component(
+            FitComponent::Residuals,
+            FittedModel::Polynomial(args.degree + 1),
+            residuals,
+        ));
     };
     call.refuse(&["degree"], "when a fit gives the trend")?;
-    call.warnings.extend(crate::steps::doubtful_zones([&*y, fitted]));
+    call.warnings.extend(crate::steps::time_zone_warning([&*y, fitted]));
     let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
     let Some(residuals) = residuals.filter(|residuals| residuals.len() == y.len()) else {
         let span =
@@ -61,5 +65,9 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     // A perfect fit leaves only rounding error, which a later test must not mistake for data.
     let is_perfect_fit = is_rounding_error(sum_of_squares(residuals.values()), y.values());
     let values = if is_perfect_fit { vec![0.0; y.len()] } else { residuals.values().to_vec() };
-    Ok(y.part(Part::Residuals, fitted.fitted_by().unwrap_or(Model::Breaks), values))
+    Ok(y.fit_component(
+        FitComponent::Residuals,
+        fitted.fitted_model().unwrap_or(FittedModel::Breaks),
+        values,
+    ))
 }

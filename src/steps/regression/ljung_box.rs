@@ -88,7 +88,7 @@ fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Ljung
             stats::ljung_box(y.values(), &options)?;
         call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len())));
         call.check_design(|| {
-            let is_dynamic = matches!(y.removed()?, Model::Dynamics | Model::Regressors { has_own_lag: true });
+            let is_dynamic = matches!(y.removed_model()?, FittedModel::Dynamics | FittedModel::Regressors { has_own_lag: true });
             (is_dynamic && fit_parameters.is_none() && args.parameters.is_none()).then(|| {
                 let message = "dynamics were fitted to this series, which the degrees of freedom do not allow for";
                 let hint = "give their number as `parameters:`, or pass the result of `arfima_fit` itself";

@@ -6,9 +6,9 @@
 //! doc comments there are its help text.
 
 use crate::stats::numeric::check_varies;
-use crate::stats::tools::least_squares::Fit;
+use crate::stats::tools::least_squares::OlsFit;
 use crate::steps::prelude::*;
-use crate::steps::regressors::Errors;
+use crate::steps::regressors::StandardErrors;
 
 choice!(enum KernelChoice { "newey_west" => NeweyWest, "andrews" => Andrews });
 
@@ -35,12 +35,15 @@ std_error = sqrt(long_run_variance(change, method: "andrews") / count(change))"#
 }
 
 fn long_run_variance(call: &mut Call, args: LongRunVarianceArgs) -> StepResult<f64> {
-    let errors =
-        if args.method == KernelChoice::Andrews { Errors::Andrews } else { Errors::NeweyWest };
+    let errors = if args.method == KernelChoice::Andrews {
+        StandardErrors::Andrews
+    } else {
+        StandardErrors::NeweyWest
+    };
     let (model, y) = (errors.model(call, (args.lags, args.prewhiten), &[])?, args.y.values()?);
     check_varies("y", y)?;
-    let fit = Fit::new(y, &[vec![1.0; y.len()]])?;
+    let fit = OlsFit::new(y, &[vec![1.0; y.len()]])?;
     // With a constant as the only regressor, the scores are the deviations from the mean, and their
     // variance matrix has one entry. It is taken without the correction for degrees of freedom.
-    Ok(fit.score_variance(model.settled(y.len())?)?.plain[0])
+    Ok(fit.score_variance(model.with_lags_for(y.len())?)?.uncorrected[0])
 }

@@ -11,11 +11,11 @@
 use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, RegressOptions, Trend};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
-use crate::value::{Entries, Term};
+use crate::steps::regressors::{RegressionData, Regressors, StandardErrors, fitted_and_residuals};
+use crate::value::{Entries, RegressionTerm};
 
 record! {
-    REGRESSION: Regression("a regression", "Regression") {
+    REGRESSION: RegressionRecord("a regression", "Regression") {
         /// The names of the regressors: the deterministic terms, and then those of `x`.
         terms: Vec<Text> as Terms,
         /// The coefficient of each term.
@@ -42,7 +42,7 @@ record! {
         /// R², corrected for degrees of freedom.
         adjusted_r_squared: f64 as RSquared => "Adjusted $R^2$",
         /// The kind of standard errors.
-        errors: Errors => "Standard errors",
+        errors: StandardErrors => "Standard errors",
         /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
@@ -96,13 +96,13 @@ step! {
         /// The deterministic terms. Time runs from 1 at the first shared date.
         trend: Trend = "\"constant\"",
         /// The kind of standard errors.
-        errors: Errors = "\"classical\"",
+        errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
         /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1), which helps when the
         /// products of regressors and residuals are persistent.
         prewhiten: bool = "false",
-    }) -> WithTerms<Regression>;
+    }) -> WithTerms<RegressionRecord>;
     cites: ["White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
@@ -112,11 +112,11 @@ model = regress(long, {"Funds rate": short, "A month earlier": lag(short)}, erro
 fn regress(
     call: &mut Call,
     args: RegressArgs,
-) -> prepared!(&Series, Option<Regressors> => WithTerms<Regression>) {
+) -> prepared!(&Series, Option<Regressors> => WithTerms<RegressionRecord>) {
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
     let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(call, y, x)?;
+        let data = RegressionData::new(call, y, x)?;
         let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
         let fit = stats::regress(y, x, &options)?;
         let checks = RegressionChecks {
@@ -125,8 +125,8 @@ fn regress(
             options: &options,
             name: &|term| shown[term].name.to_string(),
         };
-        call.check_design(|| checks.design());
-        call.check_data(|| checks.data(&fit));
+        call.check_design(|| checks.check_design());
+        call.check_data(|| checks.check_data(&fit));
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
         let terms = data.terms(args.trend);
@@ -135,7 +135,7 @@ fn regress(
             Entries(keys.iter().cloned().zip(values.iter().copied().map(Value::Number)).collect())
         };
         let rows = fit.covariance.iter().map(|row| by_term(row).into_value());
-        let regression = Regression {
+        let regression = RegressionRecord {
             terms,
             coefficient: by_term(&fit.coefficients),
             std_error: by_term(&fit.std_errors),
@@ -168,11 +168,12 @@ fn regress(
 /// The keys under which a script looks up each term, as in `.coefficient["constant"]`. A term answers
 /// both to its entry in `terms` and to its name in a table. A regressor that shares the name of an
 /// earlier term gets its number from 1 appended, as in "constant (2)".
-fn lookup_keys(terms: &[Text], shown: &[Term]) -> Vec<Text> {
-    let key = |(index, (term, shown)): (usize, (&Text, &Term))| match terms[..index].contains(term)
+fn lookup_keys(terms: &[Text], shown: &[RegressionTerm]) -> Vec<Text> {
+    let key = |(index, (term, shown)): (usize, (&Text, &RegressionTerm))| match terms[..index]
+        .contains(term)
     {
         true => Text::concat([term.clone(), Text::plain(format!(" ({})", index + 1))]),
-        false => term.clone().or_called(&shown.name),
+        false => term.clone().with_alias(&shown.name),
     };
     terms.iter().zip(shown).enumerate().map(key).collect()
 }

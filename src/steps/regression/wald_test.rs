@@ -12,9 +12,9 @@ use crate::stats::Trend;
 use crate::stats::regression::{Restriction, WaldTest, exclusions};
 use crate::stats::tools::least_squares::checked_fit;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Errors, GROUP_MARK};
+use crate::steps::regressors::{GROUP_MARK, StandardErrors};
 use crate::suggest::{self, counted};
-use crate::value::{Record, exact_number, place_of};
+use crate::value::{Record, exact_number, key_index};
 
 record! {
     WALD: Wald("a Wald test", "Wald test") {
@@ -29,7 +29,7 @@ record! {
         /// The statistic times the number of restrictions, which is its chi-squared form.
         chi_squared: f64,
         /// The kind of standard errors, which is that of the regression.
-        errors: Errors => "Standard errors",
+        errors: StandardErrors => "Standard errors",
         /// Whether the standard errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
@@ -47,7 +47,7 @@ struct FittedRegression<'a> {
 
 from_value! { FittedRegression<'a> as Type::Record(&REGRESSION), |_|
     Value::Record(record) if record.is(&REGRESSION) => {
-        let Named(coefficients) = Named::from_value(record.get("coefficient").unwrap_or(&Value::Nothing))?;
+        let MapArg(coefficients) = MapArg::from_value(record.get("coefficient").unwrap_or(&Value::Nothing))?;
         Self { record, coefficients }
     },
 }
@@ -79,7 +79,7 @@ step! {
         /// The terms whose coefficients are zero: their names, the name of a list of them, or the series themselves.
         zero: Option<TermList<'a>>,
         /// The weights of a sum of coefficients, as in `{a: 1, b: -1}`, or a list of such sums.
-        restrictions: Option<OneOrMany<Named<'a>>>,
+        restrictions: Option<OneOrMany<MapArg<'a>>>,
         /// The value of each sum under the null hypothesis: one number for all, or a list.
         equals: OneOrMany<f64> = "0",
     }) -> Wald;
@@ -99,8 +99,8 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     let record = args.fit.record;
     let field = |name| record.get(name).unwrap_or(&Value::Nothing);
     let (errors, prewhiten) =
-        (Errors::from_value(field("errors"))?, bool::from_value(field("prewhiten"))?);
-    let model = errors.with(Option::from_value(field("lags"))?, prewhiten);
+        (StandardErrors::from_value(field("errors"))?, bool::from_value(field("prewhiten"))?);
+    let model = errors.error_model(Option::from_value(field("lags"))?, prewhiten);
     let (fitted, residuals) =
         (<&Series>::from_value(field("fitted"))?, <&Series>::from_value(field("residuals"))?);
     let y: Vec<f64> = fitted
@@ -116,8 +116,8 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
 
     let (_, fit) = checked_fit(&y, &x, trend)?;
     let test = WaldTest::new(&fit, model, &fit.score_variance(model)?, &restrictions)?;
-    call.check_design(|| test.design());
-    call.check_data(|| test.data(trend.terms()));
+    call.check_design(|| test.check_design());
+    call.check_data(|| test.check_data(trend.terms()));
     let WaldTest { statistic, p_value, df, .. } = test;
     let chi_squared = statistic * df[0] as f64;
     Ok(Wald {
@@ -220,14 +220,14 @@ impl FittedRegression<'_> {
             return self.index_of_series(series).map(|index| vec![index]);
         }
         let (name, keys) = (term.label().to_string(), self.coefficients.iter().map(|(key, _)| key));
-        if let Some(index) = place_of(keys.clone(), &name) {
+        if let Some(index) = key_index(keys.clone(), &name) {
             return Ok(vec![index]);
         }
         let group = format!("{name}{GROUP_MARK}");
         let members = keys.clone().enumerate().filter(|(_, key)| key.as_str().starts_with(&group));
         let indices: Vec<usize> = members.map(|(index, _)| index).collect();
         if indices.is_empty() {
-            let names: Vec<_> = keys.map(Text::best_known).collect();
+            let names: Vec<_> = keys.map(Text::alias_or_text).collect();
             let hint = suggest::hint(&name, "terms", names.iter().map(AsRef::as_ref));
             return Err(StepError::new(format!("the regression has no term `{name}`")).hint(hint));
         }
@@ -236,7 +236,7 @@ impl FittedRegression<'_> {
 
     /// Turns a sum such as `{a: 1, b: -1}` into one weight for each term, and into words such as "a −
     /// b". The weight of a list of regressors applies to each of its members.
-    fn weights_of(&self, sum: &Named) -> StepResult<(Vec<f64>, Text)> {
+    fn weights_of(&self, sum: &MapArg) -> StepResult<(Vec<f64>, Text)> {
         let (mut weights, mut words) = (vec![0.0; self.coefficients.len()], Vec::new());
         for (name, weight) in sum.0 {
             let weight = f64::from_value(weight).map_err(|_| {

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use super::matching::{self, ColumnLink, ComparedBindings, MatchedCell};
 use super::published::{Published, PublishedSource};
-use crate::stats::tools::comparison::{Agreement, Gap, Printed};
+use crate::stats::tools::comparison::{Agreement, PrintedMean, StandardisedGap};
 use crate::steps::prelude::*;
 
 /// The most decimals that a published figure is taken to have, which is all that an `f64` holds.
@@ -57,11 +57,11 @@ step! {
         /// The number of replications behind the published figures.
         reps: usize,
         /// The rows to keep, by a value or a list of values for some columns: `{table: ["1", "2"]}`.
-        r#where: Option<Named<'a>>,
+        r#where: Option<MapArg<'a>>,
         /// The published column whose values are the names in `cells`.
         across: Option<&'a Text>,
         /// Published columns that the grid calls otherwise: `{T: "n"}`.
-        rename: Option<Named<'a>>,
+        rename: Option<MapArg<'a>>,
         /// The column of the printed figures; by default the last.
         column: Option<&'a Text>,
         /// The decimals to which the figures were rounded; by default the most that any of them has.
@@ -84,9 +84,9 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
         return Err(StepError::new(format!("`digits` must be at most {MAX_DIGITS}")).at("digits"));
     }
     let mut published = Published::read(call, args.published, args.column)?;
-    published.keep(args.r#where.unwrap_or(Named(&[])))?;
+    published.keep(args.r#where.unwrap_or(MapArg(&[])))?;
     let bindings = bindings(&args, &published)?;
-    let rename = args.rename.unwrap_or(Named(&[]));
+    let rename = args.rename.unwrap_or(MapArg(&[]));
     let links = matching::links(args.grid, &published, rename, bindings.across)?;
     let matches = matching::matches(args.grid, &published, &links, &bindings)?;
 
@@ -101,7 +101,10 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
                 .at("published"));
         }
         figures.push(mean);
-        gaps.push(Gap::between(cell.ours, Printed { mean, digits, reps: args.reps as f64 }));
+        gaps.push(StandardisedGap::between(
+            cell.ours,
+            PrintedMean { mean, digits, reps: args.reps as f64 },
+        ));
     }
 
     let mut cells = label_columns(&published, &links, &matches, bindings.across);
@@ -172,13 +175,18 @@ fn label_columns(
         };
         let is_axis = link.is_some() || across == Some(column);
         let columns = if is_axis { &mut grid.axes } else { &mut grid.bindings };
-        columns.push(Column { name: published.names[column].clone(), values });
+        columns.push(GridColumn { name: published.names[column].clone(), values });
     }
     grid
 }
 
 /// A grid that summarises the gaps for each combination of the values of the columns `by`.
-fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> StepResult<Grid> {
+fn groups(
+    published: &Published,
+    cells: &Grid,
+    by: &[&Text],
+    gaps: &[StandardisedGap],
+) -> StepResult<Grid> {
     let mut axes = Vec::new();
     for name in by {
         published.column(&name.as_str(), "by")?;
@@ -186,7 +194,7 @@ fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> St
         axes.push(cells.column(&name.as_str()).ok_or_else(figures)?.clone());
     }
     let mut group_indices: HashMap<Vec<String>, usize> = HashMap::new();
-    let (mut first_rows, mut members) = (Vec::new(), Vec::<Vec<Gap>>::new());
+    let (mut first_rows, mut members) = (Vec::new(), Vec::<Vec<StandardisedGap>>::new());
     for (row, &gap) in gaps.iter().enumerate() {
         let key = axes.iter().map(|axis| axis.values[row].as_code()).collect();
         let group = *group_indices.entry(key).or_insert(members.len());
@@ -209,6 +217,6 @@ fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> St
 }
 
 /// A grid column of these numbers.
-fn numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Column {
-    Column { name: name.to_owned(), values: numbers.into_iter().map(Value::Number).collect() }
+fn numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> GridColumn {
+    GridColumn { name: name.to_owned(), values: numbers.into_iter().map(Value::Number).collect() }
 }

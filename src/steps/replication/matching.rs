@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use super::published::{Published, SpellingIndex};
 use crate::data::TextRow;
-use crate::stats::tools::comparison::Simulated;
+use crate::stats::tools::comparison::SimulatedMean;
 use crate::steps::prelude::*;
 use crate::suggest;
 use crate::value::SUMMARY;
@@ -18,7 +18,7 @@ use crate::value::SUMMARY;
 pub(super) struct ColumnLink<'a> {
     /// The index of the published column.
     pub(super) published: usize,
-    pub(super) simulated: &'a Column,
+    pub(super) simulated: &'a GridColumn,
     /// Finds the simulated column's value that a published entry spells.
     lookup: SpellingIndex,
 }
@@ -35,7 +35,7 @@ pub(super) struct ComparedBindings {
 pub(super) struct MatchedCell {
     pub(super) grid_row: usize,
     /// The simulated mean, with what its standard error needs.
-    pub(super) ours: Simulated,
+    pub(super) ours: SimulatedMean,
 }
 
 /// Links each published column to the grid's column of the same name, or of the name that `rename` gives it.
@@ -43,7 +43,7 @@ pub(super) struct MatchedCell {
 pub(super) fn links<'a>(
     grid: &'a Grid,
     published: &Published,
-    rename: Named<'_>,
+    rename: MapArg<'_>,
     across: Option<usize>,
 ) -> StepResult<Vec<ColumnLink<'a>>> {
     let mut renamed = HashMap::new();
@@ -116,9 +116,9 @@ pub(super) fn matches(
 }
 
 /// The mean and spread of a simulated binding; `None` for another value, or if every replication failed.
-pub(super) fn simulated(value: &Value) -> Option<Simulated> {
+pub(super) fn simulated(value: &Value) -> Option<SimulatedMean> {
     let summary = value.as_record().filter(|record| record.is(&SUMMARY))?;
-    Some(Simulated {
+    Some(SimulatedMean {
         mean: summary.number_of(FieldRole::Mean)?,
         sd: summary.number_of(FieldRole::StdDev)?,
         reps: summary.number_of(FieldRole::Replications).filter(|&reps| reps > 0.0)?,

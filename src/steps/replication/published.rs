@@ -81,7 +81,7 @@ impl Published {
     }
 
     /// Keeps the rows that have one of the wanted values in each named column.
-    pub(super) fn keep(&mut self, conditions: Named<'_>) -> StepResult<()> {
+    pub(super) fn keep(&mut self, conditions: MapArg<'_>) -> StepResult<()> {
         for (name, wanted) in conditions.0 {
             let column = self.column(&name.as_str(), "where")?;
             let is_found = |value: &Value| {

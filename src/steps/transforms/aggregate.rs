@@ -97,6 +97,6 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
     let (frequency, method) = (args.frequency.into_value(), args.method.into_value());
     Ok(result.series.renamed(|name| match args.method {
         AggregationMethod::Mean => name.clone(),
-        _ => name.qualified(|| format!("{} {}", frequency.label(), method.label())),
+        _ => name.with_remark(|| format!("{} {}", frequency.label(), method.label())),
     }))
 }

@@ -7,12 +7,12 @@
 //! is the same computation on bare numbers, which simulations use for speed.
 
 use crate::data::are_finite;
-use crate::stats::generators::Arma;
+use crate::stats::generators::ArmaFilter;
 use crate::stats::numeric::{Differencer, check_finite, check_order};
 use crate::steps::prelude::*;
-use crate::steps::sequence::{Alike, Sequence};
+use crate::steps::sequence::{LikeSequence, Sequence};
 use crate::suggest::counted;
-use crate::value::{require_room, show_number};
+use crate::value::{require_memory_for, show_number};
 
 /// Fails unless `y` is longer than the shift `lags`. `argument`, which is "lags" or "leads", is the
 /// argument that the error points at.
@@ -81,7 +81,7 @@ impl Shifts {
         Ok(Shifted(match self {
             Self::One(by) => shifted(*by)?.into_value(),
             Self::Many(shifts) => {
-                require_room(shifts.len().saturating_mul(y.len()), y.len())?;
+                require_memory_for(shifts.len().saturating_mul(y.len()), y.len())?;
                 shifts.iter().map(named).collect::<StepResult<Vec<_>>>()?.into_value()
             }
         }))
@@ -97,7 +97,7 @@ step! {
         lags: Shifts = "1",
     }) -> Shifted = |args| args.lags.apply_to(args.y, "lags", Series::lagged);
     effects: [Causal];
-    shortcut: |_| Shortcut::Stretch(0);
+    shortcut: |_| Shortcut::Slice(0);
     example: r#"rate = sample_data("UNRATE")
 last_year = rate |> lag(12)
 autoregression = regress(diff(rate), lag(diff(rate), 1..4), errors: "hc3")"#;
@@ -112,7 +112,7 @@ step! {
         leads: Shifts = "1",
     }) -> Shifted = |args| args.leads.apply_to(args.y, "leads", Series::led);
     shortcut: |args| match args.leads {
-        Shifts::One(leads) => Shortcut::Stretch(leads),
+        Shifts::One(leads) => Shortcut::Slice(leads),
         Shifts::Many(_) => return None,
     };
     example: "next_year = sample_data(\"Nile\") |> lead\nexpect next_year[@1871] == 1160";
@@ -132,19 +132,19 @@ step! {
     CUMSUM: fn cumsum(CumsumArgs {
         /// The series or list.
         y: Sequence<'a>,
-    }) -> Alike;
+    }) -> LikeSequence;
     effects: [Causal];
     shortcut: |_| Shortcut::in_place(accumulate);
     example: r#"total_flow = sample_data("Nile") |> cumsum"#;
 }
 
-fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<Alike> {
+fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<LikeSequence> {
     let mut totals = args.y.values.to_vec();
     accumulate(&mut totals);
     if totals.last().is_some_and(|total| !total.is_finite()) {
         return Err(StepError::new("the total is too large to hold"));
     }
-    Ok(args.y.with(totals, "cumulated"))
+    Ok(args.y.with_values(totals, "cumulated"))
 }
 
 step! {
@@ -159,21 +159,21 @@ step! {
         ar: OneOrMany<f64> = "[]",
         /// The moving-average coefficients θ.
         ma: OneOrMany<f64> = "[]",
-    }) -> Alike;
+    }) -> LikeSequence;
     effects: [Causal];
     shortcut: |args| {
-        let arma = Arma::new(&args.ar.0, &args.ma.0).ok()?;
-        Shortcut::Compute(Box::new(move |x, _, y| y.copy_from_slice(&arma.of(x.to_vec()))))
+        let arma = ArmaFilter::new(&args.ar.0, &args.ma.0).ok()?;
+        Shortcut::Compute(Box::new(move |x, _, y| y.copy_from_slice(&arma.apply(x.to_vec()))))
     };
     example: "response = filter([1, 0, 0], ar: 0.5, ma: 1)\nexpect response == [1, 1.5, 0.75]";
 }
 
-fn filter(_: &mut Call, args: FilterArgs) -> StepResult<Alike> {
-    let values = Arma::new(&args.ar.0, &args.ma.0)?.of(args.x.values.to_vec());
+fn filter(_: &mut Call, args: FilterArgs) -> StepResult<LikeSequence> {
+    let values = ArmaFilter::new(&args.ar.0, &args.ma.0)?.apply(args.x.values.to_vec());
     if !are_finite(&values) {
         return Err(StepError::new("the result explodes; lower the coefficients").at("ar"));
     }
-    Ok(args.x.with(values, "filtered").unfitted())
+    Ok(args.x.with_values(values, "filtered").unfitted())
 }
 
 step! {
@@ -183,7 +183,7 @@ step! {
     /// The mean is not removed first.
     FRAC_DIFF: fn frac_diff([
         /// The series.
-        y: Sample<'a>,
+        y: CompleteSeries<'a>,
     ], FracDiffArgs {
         /// The order of differencing. A negative order integrates the series.
         d: f64,
@@ -195,16 +195,16 @@ shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 
 /// Prepares the filter for series of `call.n` observations, and returns the closure that applies
 /// it. A simulation thus computes the filter's weights only once.
-fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(Sample => Series) {
+fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(CompleteSeries => Series) {
     check_order("d", args.d)?;
     let differencer = Differencer::new(args.d, call.n);
-    Ok(move |_: &mut Call, y: Sample| {
+    Ok(move |_: &mut Call, y: CompleteSeries| {
         check_finite("y", y.values())?;
         let values = differencer.of(y.values());
         if !are_finite(&values) {
             return Err(StepError::new("the result is too large to hold"));
         }
         Ok(y.with_values(values)
-            .renamed(|name| name.qualified(|| format!("differenced by {}", show_number(args.d)))))
+            .renamed(|name| name.with_remark(|| format!("differenced by {}", show_number(args.d)))))
     })
 }

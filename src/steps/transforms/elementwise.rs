@@ -33,7 +33,7 @@ impl<'a> FromValue<'a> for Numeric<'a> {
 /// `name` is the function's name, which goes into the name of a series, as in "exp(x)". Any other
 /// result that is not finite is an error, whose message starts with `domain`, such as "a logarithm
 /// needs a number above 0".
-pub(crate) fn apply(
+pub(crate) fn apply_elementwise(
     value: &Value,
     f: impl Fn(f64) -> f64 + Copy,
     name: &str,
@@ -44,11 +44,10 @@ pub(crate) fn apply(
             .at("x")
     };
     let named = |result: Series| {
-        let renamed =
-            result.renamed(
-                |inner| if name == "log" { inner.prefixed("log ") } else { inner.within(name) },
-            );
-        Value::Series(renamed.unfitted())
+        let renamed = result.renamed(|inner| {
+            if name == "log" { inner.prefixed("log ") } else { inner.in_function(name) }
+        });
+        Value::Series(renamed.without_fit())
     };
     match value {
         Value::Number(number) => match f(*number) {
@@ -58,10 +57,13 @@ pub(crate) fn apply(
         Value::Series(series) => series.map(f).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();
-            domain_error(series.values()[index], format!("the value for {}", series.when(index)))
+            domain_error(
+                series.values()[index],
+                format!("the value for {}", series.describe_observation(index)),
+            )
         }),
         Value::List(items) => {
-            let results = items.iter().map(|item| apply(item, f, name, domain));
+            let results = items.iter().map(|item| apply_elementwise(item, f, name, domain));
             results.collect::<StepResult<Vec<_>>>().map(Value::list)
         }
         other => Err(Numeric::mismatch(other)),
@@ -74,7 +76,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
+        apply_elementwise(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(libm::log);
@@ -87,7 +89,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
+        apply_elementwise(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(libm::exp);
@@ -100,7 +102,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
+        apply_elementwise(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(f64::sqrt);
@@ -113,7 +115,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
+        apply_elementwise(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(f64::abs);
@@ -131,7 +133,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
+        apply_elementwise(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(signum);
@@ -144,7 +146,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
+        apply_elementwise(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(libm::sin);
@@ -158,7 +160,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
+        apply_elementwise(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
     shortcut: |_| Shortcut::elementwise(libm::cos);

@@ -11,7 +11,7 @@ mod matched;
 mod order;
 mod select;
 
-pub(super) use elementwise::{Numeric, apply};
+pub(super) use elementwise::{Numeric, apply_elementwise};
 
 use super::Step;
 

@@ -2,7 +2,7 @@
 //! it in another order.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. The results `LikeFirst` and `Alike` are a series for a
+//! comments are the text of `fracpipe help`. The results `LikeFirst` and `LikeSequence` are a series for a
 //! series and a list for a list. The `effects:` tell the checker whether a result can depend on
 //! later observations, and which argument cuts off its start or end. A `shortcut:` is the same
 //! computation on bare numbers, which simulations use for speed.
@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use crate::steps::prelude::*;
-use crate::steps::sequence::{Alike, Sequence};
+use crate::steps::sequence::{LikeSequence, Sequence};
 use crate::suggest::counted;
 
 /// An argument that is a series, or a list of any values.
@@ -56,7 +56,7 @@ step! {
         n: usize,
     }) -> LikeFirst = |HeadArgs { x, n, .. }| x.keep(n, || 0..n);
     effects: [Causal, EndsAt("n")];
-    shortcut: |_| Shortcut::Stretch(0);
+    shortcut: |_| Shortcut::Slice(0);
     example: "lowest = head(periodogram(sample_data(\"Nile\")).ordinates, 10)";
 }
 
@@ -69,7 +69,7 @@ step! {
         n: usize,
     }) -> LikeFirst = |TailArgs { x, n, .. }| x.keep(n, || x.len() - n..x.len());
     effects: [Causal, StartsAt("n")];
-    shortcut: |args| Shortcut::Stretch(args.x.len() - args.n);
+    shortcut: |args| Shortcut::Slice(args.x.len() - args.n);
     example: "decade = tail(sample_data(\"Nile\"), 10)\nexpect decade.start == @1961";
 }
 
@@ -95,16 +95,16 @@ step! {
     SORT: fn sort(SortArgs {
         /// The series or list.
         x: Sequence<'a>,
-    }) -> Alike;
+    }) -> LikeSequence;
     shortcut: |_| Shortcut::in_place(sort_ascending);
     example: "second_lowest = sort(sample_data(\"Nile\"))[2]\nexpect second_lowest == 649";
 }
 
-fn sort(_: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<Alike> {
+fn sort(_: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<LikeSequence> {
     let mut values = x.values.to_vec();
     sort_ascending(&mut values);
-    let named = |y: &Series| y.name().qualified(|| "sorted".to_owned());
-    Ok(Alike(match x.series {
+    let named = |y: &Series| y.name().with_remark(|| "sorted".to_owned());
+    Ok(LikeSequence(match x.series {
         Some(y) => Series::undated(values).named(named(y)).into_value(),
         None => values.into_value(),
     }))

@@ -59,9 +59,13 @@ fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
         _ => {}
     }
     let cut = |y: &Series| {
-        let range = y.between(from.unwrap_or(y.date(0)), to.unwrap_or(y.date(y.len() - 1)))?;
+        let range =
+            y.indices_between(from.unwrap_or(y.date(0)), to.unwrap_or(y.date(y.len() - 1)))?;
         if range.is_empty() {
-            return Err(format!("the window holds no observation: the series runs {}", y.extent()));
+            return Err(format!(
+                "the window holds no observation: the series runs {}",
+                y.describe_span()
+            ));
         }
         Ok(y.slice(range))
     };
@@ -77,7 +81,7 @@ fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
             {
                 call.note(format!(
                     "the window reaches beyond the series, so it runs {}",
-                    kept.extent()
+                    kept.describe_span()
                 ));
             }
             kept.into_value()
@@ -102,7 +106,7 @@ step! {
 fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
     let y = args.y;
     let kept = y.without_missing().ok_or_else(|| StepError::new("every value is missing"))?;
-    let inside = y.between(kept.date(0), kept.date(kept.len() - 1))?;
+    let inside = y.indices_between(kept.date(0), kept.date(kept.len() - 1))?;
     // At a regular frequency, any missing value between two observations leaves a gap.
     let mut gaps = inside.filter(|&index| y.values()[index].is_nan());
     if y.frequency().is_regular()
@@ -147,7 +151,7 @@ step! {
 }
 
 fn align(call: &mut Call, args: AlignArgs) -> StepResult<Series> {
-    call.warnings.extend(crate::steps::doubtful_zones([args.y, args.to]));
+    call.warnings.extend(crate::steps::time_zone_warning([args.y, args.to]));
     Ok(Series::align(&[args.y, args.to])?.remove(0))
 }
 

@@ -11,18 +11,20 @@
 
 use super::known_breaks::{self, SeriesOrBreaks};
 use crate::stats::tools::second_look::many_lags;
-use crate::stats::unit_roots::{DfGlsPlan, UnitRootChecks, lag_design, unearned_star};
+use crate::stats::unit_roots::{
+    DfGlsPlan, UnitRootChecks, critical_value_warning, lag_choice_warning,
+};
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
-use crate::steps::origin::{Allowance, LINEAR_TREND, fitted_series};
+use crate::steps::origin::{LINEAR_TREND, TrendAllowance, fitted_series_warning};
 use crate::steps::prelude::*;
 
 count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic, "t" => TTests });
 
 /// The argument `trend` of a test that needs at least a constant: `"constant"` or `"linear"`.
 #[derive(Clone, Copy)]
-pub(crate) struct LevelOrLine(pub(crate) Trend);
+pub(crate) struct ConstantOrLinear(pub(crate) Trend);
 
-from_value! { LevelOrLine as Type::Choice(&["constant", "linear"]), |_|
+from_value! { ConstantOrLinear as Type::Choice(&["constant", "linear"]), |_|
     Value::Text(text) if text.as_str() == "constant" => Self(Trend::Constant),
     Value::Text(text) if text.as_str() == "linear" => Self(Trend::Linear),
 }
@@ -51,14 +53,14 @@ pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
 
 /// Warns if `y` is the residual of a fit that removed more than a test with this `trend` removes
 /// itself, since the p-value then does not hold.
-pub(crate) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
-    if let Some(model @ Model::Regressors { has_own_lag: false }) = y.removed() {
+pub(crate) fn warn_if_residuals(call: &mut Call, y: &Series, trend: Trend) {
+    if let Some(model @ FittedModel::Regressors { has_own_lag: false }) = y.removed_model() {
         let remedy = Some("for cointegration, by `engle_granger(y, x)`");
-        return call.check_design(|| [fitted_series(model, remedy)]);
+        return call.check_design(|| [fitted_series_warning(model, remedy)]);
     }
     let for_breaks =
         "by `fractional_unit_root(y, inference: \"bootstrap\")`, which allows for a break";
-    Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
+    TrendAllowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
 }
 
 /// Warns if the assumptions of a Dickey–Fuller `test` of `y` fail: if `y` is a residual, if the lags
@@ -75,18 +77,18 @@ fn check_assumptions(
     remedy: &str,
 ) {
     let trend = options.trend;
-    check_origin(call, y, trend);
+    warn_if_residuals(call, y, trend);
     let retest =
         |lags, y: &[f64]| run_test(y, &with_fields!(options.clone(), lags, max_lags = None));
     let checks = UnitRootChecks::new(y.values(), trend, test.lags, test.statistic, test.p_value);
-    call.check_design(|| lag_design(options.lags, y.len()));
+    call.check_design(|| lag_choice_warning(options.lags, y.len()));
     call.check_data(|| {
         let dynamics_warning =
             checks.dynamics(|| Ok(retest(LagOrder::Maic, checks.y)?.p_value), remedy);
         let variance_warning = || {
             checks.variance(|| Ok(()), |(), draw| Ok(retest(LagOrder::Count(0), draw)?.statistic))
         };
-        dynamics_warning.or_else(variance_warning).or_else(|| unearned_star(test))
+        dynamics_warning.or_else(variance_warning).or_else(|| critical_value_warning(test))
     });
 }
 
@@ -177,7 +179,7 @@ step! {
     /// p-value comes from a simulation at this sample size, and is extrapolated below 0.001.
     DF_GLS: fn df_gls([
         /// The series, of 20 or more observations.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], DfGlsArgs {
         /// What the series is stationary around, under the alternative: `"constant"` or `"linear"`.
         trend: Trend = "\"constant\"",
@@ -190,12 +192,12 @@ step! {
     example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
 }
 
-fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(Observed => DfGlsTest) {
+fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(VaryingSeries => DfGlsTest) {
     let DfGlsArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["ElliottRothenbergStock1996"])?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     let plan = DfGlsPlan::new(call.n, &options)?;
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         check_assumptions(call, &y, &options, &test, stats::df_gls, BY_MAIC);
         Ok(DfGlsTest::new(test, trend))
@@ -209,7 +211,7 @@ step! {
     /// differences. The p-value is MacKinnon's asymptotic one.
     PHILLIPS_PERRON: fn phillips_perron([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], PhillipsPerronArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
@@ -223,13 +225,13 @@ step! {
 fn phillips_perron(
     _: &mut Call,
     args: PhillipsPerronArgs,
-) -> prepared!(Observed => PhillipsPerronTest) {
+) -> prepared!(VaryingSeries => PhillipsPerronTest) {
     let options =
         step_options!(PhillipsPerronOptions::default(), trend = args.trend, lags = args.lags);
     // The test's regression is that of `adf` without lags, so its assumptions are checked as for `adf`.
     let regression =
         with_fields!(AdfOptions::default(), trend = args.trend, lags = LagOrder::Count(0));
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = stats::phillips_perron(y.values(), &options)?;
         call.check_design(|| many_lags(test.lags, y.len()));
         check_assumptions(

@@ -8,7 +8,7 @@
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
 //! *position* of a break is the number of observations up to it. `check_data` warns of data that
-//! violate the method's assumptions. An `Allowance` warns if the series is the residual of a fit
+//! violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a fit
 //! that the p-value does not allow for.
 
 use crate::stats::unit_roots::FractionalUnitRootPlan;
@@ -16,7 +16,7 @@ use crate::stats::{
     Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
     Inference,
 };
-use crate::steps::origin::Allowance;
+use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
 
@@ -29,7 +29,7 @@ choice!(FractionalUnitRootMethod {
 choice!(ArFit { "least_squares" => LeastSquares, "yule_walker" => YuleWalker });
 
 record! {
-    UNIT_ROOT_TEST: UnitRootTest("a fractional unit root test", "Fractional unit root test") {
+    UNIT_ROOT_TEST: FractionalUnitRootRecord("a fractional unit root test", "Fractional unit root test") {
         /// The score: standard normal under the null, and negative when d is below 1.
         statistic: f64 as Statistic => "Score",
         /// The p-value.
@@ -80,7 +80,7 @@ step! {
     /// error in it does no harm, and no pre-test. For a shift in level alone, use `method: "none"`.
     FRACTIONAL_UNIT_ROOT: fn fractional_unit_root([
         /// The series.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], UnitRootArgs {
         /// What changes: a trend's `"level"`, `"slope"` or `"both"` (models A1, A2 and A3), or the
         /// `"mean"` of a series without trend.
@@ -114,7 +114,7 @@ step! {
         reps: usize = "999",
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-    }) -> UnitRootTest;
+    }) -> FractionalUnitRootRecord;
     effects: [Bootstraps];
     cites: ["ChangPerron2017", "IaconeLeybourneTaylor2013"];
     example: r#"prices = sample_data("CPIAUCSL") |> window(@1969-01, @2007-12) |> log
@@ -124,7 +124,7 @@ test = prices |> fractional_unit_root(ar: 1, alternative: "two_sided")"#;
 fn fractional_unit_root(
     call: &mut Call,
     args: UnitRootArgs,
-) -> prepared!(Observed => UnitRootTest) {
+) -> prepared!(VaryingSeries => FractionalUnitRootRecord) {
     let args = UnitRootArgs { ar: ar_order(call, args.ar, args.inference), ..args };
     refuse_unused(call, &args)?;
     let reps = bootstrap_reps(call, args.inference == Inference::Bootstrap, args.reps)?;
@@ -145,7 +145,7 @@ fn fractional_unit_root(
         inference = args.inference,
         reps = args.reps
     );
-    let allowance = Allowance {
+    let allowance = TrendAllowance {
         terms: 1 + change.degree(),
         for_trend: Some("with `change: \"slope\"`"),
         for_breaks: "here, which fits the break",
@@ -155,14 +155,14 @@ fn fractional_unit_root(
     if !args.pretest {
         call.cite_only(&["ChangPerron2017"]);
     }
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         let method =
             if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
-        Ok(UnitRootTest {
+        Ok(FractionalUnitRootRecord {
             statistic: test.statistic,
             p_value: test.p_value,
             alternative,

@@ -6,9 +6,9 @@
 //! assumptions.
 
 use super::dickey_fuller::{AdfTest, works_to_cite};
-use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_design};
+use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_choice_warning};
 use crate::stats::{self, AdfOptions, BreakCount, LagOrder, PerronOptions, Trend};
-use crate::steps::breaks::{BREAK_FIT, search_of};
+use crate::steps::breaks::{BREAK_FIT, options_of_break_fit};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
@@ -32,7 +32,7 @@ pub(super) fn perron_test(
 ) -> StepResult<AdfTest> {
     call.refuse(&["trend"], "on a fit, which brings its own trend")?;
     let Some((change, BreakCount::At(at))) =
-        search_of(fit).map(|search| (search.change, search.count))
+        options_of_break_fit(fit).map(|search| (search.change, search.count))
     else {
         let error = StepError::new(
             "these breaks were dated from the data, and `adf` has no p-value for that",
@@ -46,7 +46,7 @@ pub(super) fn perron_test(
     let options = with_fields!(from_arguments, change, at = at.clone());
     let test = stats::perron(y, &options)?;
     call.cite_only(&works_to_cite(lags, &["Perron1989"]));
-    call.check_design(|| lag_design(lags, y.len()));
+    call.check_design(|| lag_choice_warning(lags, y.len()));
     call.check_data(|| {
         let known = KnownBreaks { n: y.len(), change, at: at.clone() };
         let checks = UnitRootChecks::new(y, Trend::None, test.lags, test.statistic, test.p_value);

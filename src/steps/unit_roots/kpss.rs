@@ -7,14 +7,14 @@
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
 //! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
 //! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions. An `Allowance` warns if the series is the residual of a fit that the p-value does
+//! assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the p-value does
 //! not allow for.
 
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::unit_roots::KpssPlan;
 use crate::stats::{Change, KpssLags, KpssOptions};
 use crate::steps::breaks::BREAK_FIT;
-use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
@@ -70,7 +70,8 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
     // This plan serves a plain series. A fit needs a new one, since its breaks differ from draw to draw.
     let plan = KpssPlan::new(call.n, &unbroken);
     let for_breaks = "by passing the result of `breaks` itself";
-    let allowance = Allowance { terms: 1 + change.degree(), for_trend: LINEAR_TREND, for_breaks };
+    let allowance =
+        TrendAllowance { terms: 1 + change.degree(), for_trend: LINEAR_TREND, for_breaks };
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let plan_for_fit;
         let (change, count, plan) = match y.fit {

@@ -9,8 +9,8 @@
 //! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
 //! assumptions.
 
-use super::dickey_fuller::{check_lags, check_origin};
-use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_design};
+use super::dickey_fuller::{check_lags, warn_if_residuals};
+use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_choice_warning};
 use crate::stats::{self, Change, LagOrder, LeeStrazicichOptions, Trend};
 use crate::steps::prelude::*;
 
@@ -57,7 +57,12 @@ macro_rules! least_ratio_record {
                     dates: dates_at(y, &test.positions),
                     fractions: fractions_at(y, &test.positions),
                     positions: test.positions,
-                    process: process_at(y, test.first_position, test.process, "$t$ ratio"),
+                    process: break_statistic_series(
+                        y,
+                        test.first_position,
+                        test.process,
+                        "$t$ ratio",
+                    ),
                     lags: test.lags,
                     n: test.n,
                 }
@@ -78,7 +83,7 @@ step! {
     /// simulation at this sample size and trimming, and is extrapolated below 0.001.
     LEE_STRAZICICH: fn lee_strazicich([
         /// The series, of 40 or more observations.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], LeeStrazicichArgs {
         /// The number of breaks, 1 or 2.
         breaks: usize = "1",
@@ -101,7 +106,7 @@ expect test.p_value < 0.01 and test.dates == [@1898]"#;
 fn lee_strazicich(
     call: &mut Call,
     args: LeeStrazicichArgs,
-) -> prepared!(Observed => LeeStrazicichTest) {
+) -> prepared!(VaryingSeries => LeeStrazicichTest) {
     let LeeStrazicichArgs { breaks, lags, max_lags, trim, .. } = args;
     check_lags(call, lags, &[if breaks == 2 { "LeeStrazicich2003" } else { "LeeStrazicich2013" }])?;
     let change = if args.change == LevelOrBoth::Level { Change::Level } else { Change::Both };
@@ -110,11 +115,11 @@ fn lee_strazicich(
     let plan = LeeStrazicichPlan::new(call.n, &options)?;
     // The checks repeat the test on shorter series too, so they need `trim` as a share and not a count.
     let trim_share = if trim < 1.0 { trim } else { trim / call.n as f64 };
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
-        check_origin(call, &y, Trend::Linear);
-        call.check_design(|| lag_design(lags, y.len()));
+        warn_if_residuals(call, &y, Trend::Linear);
+        call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let retest = |y: &[f64], lags| {
                 let options =
@@ -132,7 +137,7 @@ fn lee_strazicich(
                 retest(checks.y, lags).map(|repeated| (repeated.p_value, repeated.lags))
             });
             dynamics_warning.or_else(|| {
-                checks.variance_in_brief(|draw| Ok(retest(draw, LagOrder::Count(0))?.p_value))
+                checks.variance_by_short_walks(|draw| Ok(retest(draw, LagOrder::Count(0))?.p_value))
             })
         });
         Ok(LeeStrazicichTest::new(&y, test, change))

@@ -11,7 +11,7 @@ mod lee_strazicich;
 mod ng_perron;
 mod zivot_andrews;
 
-pub(super) use dickey_fuller::{LevelOrLine, check_lags, check_origin};
+pub(super) use dickey_fuller::{ConstantOrLinear, check_lags, warn_if_residuals};
 pub(super) use lee_strazicich::least_ratio_record;
 
 use super::Step;

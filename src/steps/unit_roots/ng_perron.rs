@@ -9,8 +9,8 @@
 //! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
 //! assumptions.
 
-use super::dickey_fuller::{BY_MAIC, LevelOrLine, check_lags, check_origin};
-use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_design};
+use super::dickey_fuller::{BY_MAIC, ConstantOrLinear, check_lags, warn_if_residuals};
+use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_choice_warning};
 use crate::stats::{self, LagOrder, NgPerronOptions, TabulatedTest, Trend};
 use crate::steps::prelude::*;
 
@@ -56,10 +56,10 @@ step! {
     /// three as fields. The p-values are simulated for this sample size, and are at least 0.0001.
     NG_PERRON: fn ng_perron([
         /// The series, of 20 or more observations.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], NgPerronArgs {
         /// What the series is stationary around, under the alternative.
-        trend: LevelOrLine = "\"constant\"",
+        trend: ConstantOrLinear = "\"constant\"",
         /// The number of lagged differences, or the rule that chooses it.
         lags: LagOrder = "\"maic\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
@@ -70,16 +70,16 @@ step! {
 expect test.p_value > 0.1 and test.mza.p_value > 0.1"#;
 }
 
-fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(Observed => NgPerronTest) {
-    let NgPerronArgs { trend: LevelOrLine(trend), lags, max_lags, .. } = args;
+fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => NgPerronTest) {
+    let NgPerronArgs { trend: ConstantOrLinear(trend), lags, max_lags, .. } = args;
     check_lags(call, lags, &["NgPerron2001"])?;
     let options = step_options!(NgPerronOptions::default(), trend, lags, max_lags);
     let plan = NgPerronPlan::new(call.n, &options)?;
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         let TabulatedTest { statistic, p_value, critical_values, .. } = test.mzt;
-        check_origin(call, &y, trend);
-        call.check_design(|| lag_design(lags, y.len()));
+        warn_if_residuals(call, &y, trend);
+        call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let checks = UnitRootChecks::new(y.values(), trend, test.lags, statistic, p_value);
             let maic_options =

@@ -9,8 +9,8 @@
 //! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
 //! assumptions.
 
-use super::dickey_fuller::{BY_MAIC, check_lags, check_origin};
-use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_design};
+use super::dickey_fuller::{BY_MAIC, check_lags, warn_if_residuals};
+use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_choice_warning};
 use crate::stats::{self, Change, LagOrder, Trend, ZivotAndrews, ZivotAndrewsOptions};
 use crate::steps::prelude::*;
 
@@ -49,7 +49,7 @@ step! {
     /// from a simulation at this sample size and trimming, and is extrapolated below 0.001.
     ZIVOT_ANDREWS: fn zivot_andrews([
         /// The series, of 25 or more observations.
-        y: Observed<'a>,
+        y: VaryingSeries<'a>,
     ], ZivotAndrewsArgs {
         /// What changes in the trend.
         change: TrendChange = "\"level\"",
@@ -69,7 +69,7 @@ expect test.dates == [@1898]"#;
 fn zivot_andrews(
     call: &mut Call,
     args: ZivotAndrewsArgs,
-) -> prepared!(Observed => ZivotAndrewsTest) {
+) -> prepared!(VaryingSeries => ZivotAndrewsTest) {
     let ZivotAndrewsArgs { change, lags, max_lags, trim, .. } = args;
     check_lags(call, lags, &["ZivotAndrews1992"])?;
     let change = match change {
@@ -79,11 +79,11 @@ fn zivot_andrews(
     };
     let options = step_options!(ZivotAndrewsOptions::default(), change, lags, max_lags, trim);
     let plan = ZivotAndrewsPlan::new(call.n, &options)?;
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
-        check_origin(call, &y, Trend::Linear);
-        call.check_design(|| lag_design(lags, y.len()));
+        warn_if_residuals(call, &y, Trend::Linear);
+        call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let ZivotAndrews { statistic, p_value, lags, .. } = test;
             let checks = UnitRootChecks::new(y.values(), Trend::Linear, lags, statistic, p_value);
@@ -103,7 +103,7 @@ fn zivot_andrews(
             dates: dates_at(&y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&y, &[test.position]),
-            process: process_at(&y, test.first_position, test.process, "$t$ ratio"),
+            process: break_statistic_series(&y, test.first_position, test.process, "$t$ ratio"),
             lags: test.lags,
             n: test.n,
         })

@@ -10,7 +10,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf, absolute};
 
-use super::Files;
+use super::OutputFiles;
 use super::manifest::{MANIFEST, Manifest, hash_on_disk};
 use crate::study::RESULTS;
 use crate::study::disk::read_data;
@@ -21,7 +21,7 @@ use crate::study::tolerance::{
 
 /// What is wrong with a file of the output folder.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Finding {
+pub(crate) enum FileFinding {
     /// The manifest says that a run began to replace the files, and did not finish.
     Unfinished,
     /// The script gives this file, and the folder lacks it.
@@ -37,12 +37,12 @@ pub(crate) enum Finding {
 
 /// The circumstances that may excuse a difference between a stored file and the recomputed one.
 #[derive(Clone, Copy)]
-pub(crate) struct Leeway<'a> {
+pub(crate) struct AuditTolerance<'a> {
     /// Whether another version of fracpipe wrote the folder.
     pub(crate) is_other_version: bool,
     /// The files of the probes: runs in which each numerical search moved its result by its
     /// precision.
-    pub(crate) probes: &'a [&'a Files],
+    pub(crate) probes: &'a [&'a OutputFiles],
     /// Whether the scripts, the data, the parameters and the seed are those of the stored run.
     pub(crate) has_same_inputs: bool,
     /// Whether unchanged inputs gave different values, which is then put down to rounding.
@@ -57,14 +57,19 @@ pub(crate) fn has_unedited_results(folder: &Path) -> bool {
 
 /// Compares `folder` with the recomputed `files`, and gives each file that differs with what is
 /// wrong with it. `results.json` is left out.
-pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Finding, String)> {
-    let Leeway { is_other_version, probes, .. } = leeway;
+pub(crate) fn audit(
+    folder: &Path,
+    files: &OutputFiles,
+    leeway: AuditTolerance,
+) -> Vec<(FileFinding, String)> {
+    let AuditTolerance { is_other_version, probes, .. } = leeway;
     let (manifest, are_results_unedited) = (Manifest::read(folder), has_unedited_results(folder));
     let finding = |name: &String| {
         let (recomputed, is_listed) = (files.get(name), manifest.has(name));
         let Ok(bytes) = read_data(&folder.join(name)) else {
             let is_new = is_other_version && !is_listed;
-            return recomputed.map(|_| if is_new { Finding::LaidOut } else { Finding::Missing });
+            return recomputed
+                .map(|_| if is_new { FileFinding::LaidOut } else { FileFinding::Missing });
         };
         let stored = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
         let is_vouched = are_results_unedited && is_listed;
@@ -79,7 +84,7 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
             _ if recomputed == Some(&bytes) => None,
             Some(recomputed) if recomputed == stored => None,
             _ if is_listed && !manifest.vouches_for(name, &text_hash(&bytes)) => {
-                Some(Finding::Edited)
+                Some(FileFinding::Edited)
             }
             Some(recomputed) if text_holds(&stored, recomputed, &texts) => None,
             Some(recomputed)
@@ -88,19 +93,19 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
                 None
             }
             None if may_be_rounding && recomputed.is_some() && is_sensitive() => None,
-            _ if may_be_layout && is_vouched => Some(Finding::LaidOut),
+            _ if may_be_layout && is_vouched => Some(FileFinding::LaidOut),
             Some(recomputed)
                 if may_be_layout && prints_no_other_number(name, &stored, recomputed, &texts) =>
             {
-                Some(Finding::LaidOut)
+                Some(FileFinding::LaidOut)
             }
-            _ => Some(Finding::Outdated),
+            _ => Some(FileFinding::Outdated),
         }
     };
     let names: BTreeSet<&String> = files.keys().chain(manifest.names()).collect();
     let names = names.into_iter().filter(|name| *name != RESULTS);
-    let unfinished = manifest.is_unfinished.then(|| (Finding::Unfinished, MANIFEST.to_owned()));
-    let mut findings: Vec<(Finding, String)> = unfinished
+    let unfinished = manifest.is_unfinished.then(|| (FileFinding::Unfinished, MANIFEST.to_owned()));
+    let mut findings: Vec<(FileFinding, String)> = unfinished
         .into_iter()
         .chain(names.filter_map(|name| Some((finding(name)?, name.clone()))))
         .collect();
@@ -110,7 +115,7 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
 
 /// Adds an explanation to the last missing PDF figure, if a `.gitignore` above the folder keeps
 /// such figures out of git by the rule that `fracpipe new` wrote up to version 0.2.0.
-fn explain_ignored_figures(folder: &Path, findings: &mut [(Finding, String)]) {
+fn explain_ignored_figures(folder: &Path, findings: &mut [(FileFinding, String)]) {
     const RULE: &str = "results/**/*.pdf";
     let has_rule = |rules: &PathBuf| {
         let text = String::from_utf8(read_data(rules).unwrap_or_default()).unwrap_or_default();
@@ -118,7 +123,7 @@ fn explain_ignored_figures(folder: &Path, findings: &mut [(Finding, String)]) {
     };
     let last_missing = findings
         .iter_mut()
-        .rfind(|(finding, name)| *finding == Finding::Missing && name.ends_with(".pdf"));
+        .rfind(|(finding, name)| *finding == FileFinding::Missing && name.ends_with(".pdf"));
     if let Some((_, name)) = last_missing
         && let Ok(folder) = absolute(folder)
         && let Some(rules) = folder.ancestors().map(|above| above.join(".gitignore")).find(has_rule)

@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path};
 
-use super::Files;
+use super::OutputFiles;
 use crate::study::disk::read_data;
 use crate::study::hashing::text_hash;
 
@@ -44,7 +44,7 @@ pub(super) fn hash_on_disk(folder: &Path, name: &str) -> Option<String> {
 
 impl Manifest {
     /// The manifest of a folder that holds exactly these files.
-    pub(super) fn of(files: &Files) -> Self {
+    pub(super) fn of(files: &OutputFiles) -> Self {
         let entry = |(name, bytes): (&String, &Vec<u8>)| (name.clone(), [text_hash(bytes)].into());
         Self { hashes: files.iter().map(entry).collect(), is_unfinished: false }
     }

@@ -9,7 +9,7 @@ mod manifest;
 mod publish;
 mod replacement;
 
-pub(crate) use audit::{Finding, Leeway, audit, has_unedited_results};
+pub(crate) use audit::{AuditTolerance, FileFinding, audit, has_unedited_results};
 pub(crate) use publish::publish;
 
-use crate::report::Files;
+use crate::report::OutputFiles;

@@ -9,12 +9,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Files;
+use super::OutputFiles;
 use super::manifest::{MANIFEST, Manifest, hash_on_disk, stays_within};
 use super::replacement::{FileChange, replace};
 use crate::study::disk::read_data;
 use crate::study::hashing::text_hash;
-use crate::study::writing::{make_git_ignored_folder, sweep};
+use crate::study::writing::{make_git_ignored_folder, remove_stale_temporaries};
 use crate::study::{cache, folder_of, shards};
 
 /// Makes `folder` hold `files` in place of the last run's, and gives a warning for each file that
@@ -23,12 +23,12 @@ use crate::study::{cache, folder_of, shards};
 /// If another run is writing there, this waits for it. After an error the folder is as it was. If
 /// the process is killed, the manifest says that it is unfinished, and still names every file that
 /// fracpipe wrote.
-pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, String> {
+pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>, String> {
     let failed = |error: io::Error| format!("cannot write to `{}`: {error}", folder.display());
     let (work_folder, _lock) = lock(folder);
     for place in [folder, &work_folder, &shards::folder(folder)] {
         if place == folder || !place.is_symlink() {
-            sweep(place);
+            remove_stale_temporaries(place);
         }
     }
 

@@ -14,12 +14,12 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::{MOST, folder, make_folder};
+use super::{MOST_SHARDS, folder, make_folder};
 use crate::check::program::ShardStage;
 use crate::eval::{SimulationTally, Tallies};
 use crate::study::disk::read_data;
 use crate::study::hashing::hash;
-use crate::study::{Hashes, write_whole};
+use crate::study::{Hashes, write_atomically};
 
 /// The version of the format that this program writes. Format 1 differs only in how it names
 /// simulations: two cells of a grid could get the same name.
@@ -93,7 +93,7 @@ fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tall
 
 /// Identifies a shard: number `index`, from 1, of the `count` shards of a stage.
 #[derive(Clone, Copy)]
-pub(crate) struct Part {
+pub(crate) struct ShardId {
     pub(crate) stage: ShardStage,
     pub(crate) index: u64,
     pub(crate) count: u64,
@@ -107,7 +107,7 @@ pub(crate) fn stem(stage: ShardStage) -> String {
     }
 }
 
-impl Part {
+impl ShardId {
     pub(super) fn path(self, output: &Path) -> PathBuf {
         folder(output).join(format!("{}-{}-of-{}.json", stem(self.stage), self.index, self.count))
     }
@@ -119,8 +119,8 @@ impl Part {
 }
 
 impl ShardFile {
-    fn part(&self) -> Part {
-        Part {
+    fn part(&self) -> ShardId {
+        ShardId {
             stage: self.stage.map_or(ShardStage::Last, ShardStage::Early),
             index: self.index,
             count: self.count,
@@ -130,22 +130,28 @@ impl ShardFile {
 
 /// The shards of the last stage that the output folder has files for, judged by the file names
 /// alone, in order of index and then of count.
-pub(super) fn present(output: &Path) -> Vec<Part> {
+pub(super) fn present(output: &Path) -> Vec<ShardId> {
     let parse = |name: &str| {
         let (index, count) =
             name.strip_prefix("shard-")?.strip_suffix(".json")?.split_once("-of-")?;
-        Some((index.parse().ok()?, count.parse().ok().filter(|count| (1..=MOST).contains(count))?))
+        Some((
+            index.parse().ok()?,
+            count.parse().ok().filter(|count| (1..=MOST_SHARDS).contains(count))?,
+        ))
     };
     let entries = fs::read_dir(folder(output)).into_iter().flatten().flatten();
     let mut found: Vec<_> =
         entries.filter_map(|entry| parse(entry.file_name().to_str()?)).collect();
     found.sort_unstable();
-    found.into_iter().map(|(index, count)| Part { stage: ShardStage::Last, index, count }).collect()
+    found
+        .into_iter()
+        .map(|(index, count)| ShardId { stage: ShardStage::Last, index, count })
+        .collect()
 }
 
 /// Reads a shard file, and checks its format and checksum. An error completes a sentence that
 /// starts with the file's name, as "is missing" does.
-pub(super) fn read(output: &Path, part: Part) -> Result<ShardFile, String> {
+pub(super) fn read(output: &Path, part: ShardId) -> Result<ShardFile, String> {
     let path = part.path(output);
     if !path.exists() {
         return Err("is missing".to_owned());
@@ -187,7 +193,7 @@ pub(super) fn write(output: &Path, shard: &ShardFile) -> Result<PathBuf, String>
     let checksum = hash(shard.to_string().as_bytes());
     let file = json!({ "format": FORMAT, "sha256": checksum, "shard": shard });
     make_folder(output)?;
-    write_whole(&path, format!("{file}\n").as_bytes())
+    write_atomically(&path, format!("{file}\n").as_bytes())
         .map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
     Ok(path)
 }

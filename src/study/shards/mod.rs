@@ -17,19 +17,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use file::{DUPLICATE, ShardFile, ShardInputs, present, read};
-pub(crate) use file::{Part, stem};
+pub(crate) use file::{ShardId, stem};
 pub(crate) use submission::{begin_submission, complete_request, supersede_submission};
 
 use super::hashing::hash;
 use super::writing::make_git_ignored_folder;
-use super::{Hashes, Job, Resources};
+use super::{Hashes, Job, RunOptions};
 use crate::check::program::ShardStage;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::eval::{Format1Tallies, Share, Tallies};
+use crate::eval::{Format1Tallies, ShardMode, Tallies};
 use crate::suggest::listing;
 
 /// The largest number of shards that a run may be split into.
-pub(crate) const MOST: u64 = 10_000;
+pub(crate) const MOST_SHARDS: u64 = 10_000;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// The hash of this program's source code, which `build.rs` computes.
 const BUILD: &str = env!("FRACPIPE_SOURCE_HASH");
@@ -65,12 +65,12 @@ impl Job {
     /// full.
     pub(crate) fn run_shard(
         &mut self,
-        part: Part,
+        part: ShardId,
         needs_earlier_stages: bool,
         output: &Path,
-        resources: Resources,
+        resources: RunOptions,
     ) -> Option<PathBuf> {
-        let Part { stage, index, count } = part;
+        let ShardId { stage, index, count } = part;
         let mut gathered = ShardSum { maker: Some(this_build()), ..ShardSum::default() };
         let problems = self.add_stages_before(stage, output, count, &mut gathered);
         if needs_earlier_stages && !problems.is_empty() {
@@ -78,9 +78,9 @@ impl Job {
             return None;
         }
         let earlier = gathered.totals;
-        let share = Share::Shard { index, count, stage, earlier, tallies: Mutex::default() };
+        let share = ShardMode::Shard { index, count, stage, earlier, tallies: Mutex::default() };
         let (_, data) = self.evaluate(&share, resources)?;
-        let Share::Shard { tallies, .. } = share else { return None };
+        let ShardMode::Shard { tallies, .. } = share else { return None };
         let simulations = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
         let ProgramBuild { version, build } = this_build();
         let stage = if let ShardStage::Early(number) = stage { Some(number) } else { None };
@@ -105,7 +105,7 @@ impl Job {
     fn read_matching_shard(
         &self,
         output: &Path,
-        part: Part,
+        part: ShardId,
         data: &mut Hashes,
     ) -> Result<ShardFile, String> {
         let (shard, expected) = (read(output, part)?, self.origin());
@@ -149,7 +149,7 @@ impl Job {
         (1..=count)
             .filter(|&index| {
                 !self
-                    .read_matching_shard(output, Part { stage, index, count }, &mut data)
+                    .read_matching_shard(output, ShardId { stage, index, count }, &mut data)
                     .is_ok_and(is_done)
             })
             .collect()
@@ -157,7 +157,7 @@ impl Job {
 
     /// Adds up the shard files in the output folder, and gives the totals for the interpreter to
     /// use. `count` is the number of shards; if it is `None`, the file names must agree on one.
-    pub(crate) fn gather_shards(&mut self, output: &Path, count: Option<u64>) -> Option<Share> {
+    pub(crate) fn gather_shards(&mut self, output: &Path, count: Option<u64>) -> Option<ShardMode> {
         let mut counts: Vec<u64> = count.map_or_else(
             || present(output).iter().map(|shard| shard.count).collect(),
             |count| vec![count],
@@ -192,7 +192,7 @@ impl Job {
 
     /// Adds up all stages of a split into `count` shards. Only the last stage must be complete,
     /// since the merge can run the simulations of the others itself.
-    fn add_up(&mut self, output: &Path, count: u64) -> Option<Share> {
+    fn add_up(&mut self, output: &Path, count: u64) -> Option<ShardMode> {
         let mut gathered = ShardSum::default();
         let problems = self.add_stage(ShardStage::Last, output, count, &mut gathered);
         if let Some(ProgramBuild { version, .. }) =
@@ -206,13 +206,13 @@ impl Job {
         let early = self.add_stages_before(ShardStage::Last, output, count, &mut gathered);
         if problems.is_empty() {
             return Some(match gathered.is_format_1 {
-                true => Share::MergedFormat1(Format1Tallies::new(gathered.totals)),
-                false => Share::Merged(gathered.totals),
+                true => ShardMode::MergedFormat1(Format1Tallies::new(gathered.totals)),
+                false => ShardMode::Merged(gathered.totals),
             });
         }
         // Shards may be run without the early stages. If those were begun, their gaps are the
         // likely cause.
-        let exists = |index| Part { stage: ShardStage::Early(1), index, count }.has_file(output);
+        let exists = |index| ShardId { stage: ShardStage::Early(1), index, count }.has_file(output);
         let were_begun = (1..=count).any(exists);
         self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
         None
@@ -249,7 +249,7 @@ impl Job {
             String::new()
         };
         for index in 1..=count {
-            let part = Part { stage, index, count };
+            let part = ShardId { stage, index, count };
             let added =
                 self.read_matching_shard(output, part, &mut gathered.data).and_then(|shard| {
                     let maker = ProgramBuild { version: shard.version, build: shard.build };

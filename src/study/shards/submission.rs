@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::file::{present, read};
-use super::{MOST, folder};
-use crate::study::{Hashes, Request, read_data, write_whole};
+use super::{MOST_SHARDS, folder};
+use crate::study::{Hashes, StudyRequest, read_data, write_atomically};
 
 /// The number of shards, the `--set` and the `--seed` of a submission.
 #[derive(Serialize, Deserialize)]
@@ -27,7 +27,11 @@ fn path(output: &Path) -> PathBuf {
 
 /// Records the submission that is about to be made, and removes old log files that would be in its
 /// way.
-pub(crate) fn begin_submission(request: &Request, output: &Path, count: u64) -> Result<(), String> {
+pub(crate) fn begin_submission(
+    request: &StudyRequest,
+    output: &Path,
+    count: u64,
+) -> Result<(), String> {
     for entry in fs::read_dir(folder(output)).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
         // Slurm would write through a link, and an old merge log would pass for this one's.
@@ -39,13 +43,13 @@ pub(crate) fn begin_submission(request: &Request, output: &Path, count: u64) -> 
     let set = request.set.iter().cloned().collect();
     let record = serde_json::json!(Submission { count, set, seed: request.seed });
     let path = path(output);
-    write_whole(&path, format!("{record}\n").as_bytes())
+    write_atomically(&path, format!("{record}\n").as_bytes())
         .map_err(|error| format!("cannot write `{}`: {error}", path.display()))
 }
 
 /// Forgets the latest submission when a shard of another run is computed by hand, so that a merge
 /// then goes by the shard files.
-pub(crate) fn supersede_submission(request: &Request, output: &Path, count: u64) {
+pub(crate) fn supersede_submission(request: &StudyRequest, output: &Path, count: u64) {
     let is_same_run = |latest: &Submission| {
         (latest.count, latest.seed) == (count, request.seed)
             && latest.set == request.set.iter().cloned().collect()
@@ -58,13 +62,13 @@ pub(crate) fn supersede_submission(request: &Request, output: &Path, count: u64)
 /// The recorded submission, unless there is none or its file is damaged.
 fn latest(output: &Path) -> Option<Submission> {
     let latest: Submission = serde_json::from_slice(&read_data(&path(output)).ok()?).ok()?;
-    (1..=MOST).contains(&latest.count).then_some(latest)
+    (1..=MOST_SHARDS).contains(&latest.count).then_some(latest)
 }
 
 /// Fills in the `--set` and `--seed` of a merge that gives neither, from the latest submission or
 /// else from a shard file. A submission also gives the number of shards. If `count` is given, only
 /// a run with that many shards is considered.
-pub(crate) fn complete_request(request: &mut Request, count: &mut Option<u64>, output: &Path) {
+pub(crate) fn complete_request(request: &mut StudyRequest, count: &mut Option<u64>, output: &Path) {
     let is_meant = |candidate: u64| count.is_none_or(|count| count == candidate);
     let latest = latest(output).filter(|latest| is_meant(latest.count));
     if !request.set.is_empty() || request.seed.is_some() {

@@ -7,7 +7,7 @@
 //! The criteria that choose the number of breaks count each break's date as a parameter, as Iacone,
 //! Nielsen and Taylor (2022) do.
 
-use super::dating::{Dating, Design, Search, TrendFit, fit_trend, tie};
+use super::dating::{BreakSearch, Dating, DatingRegression, TrendFit, fit_trend, tie_tolerance};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::least_squares::polynomial_residuals;
@@ -139,7 +139,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
 
 /// How much of a [`BreakFit`] is computed. The rest is left empty.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Detail {
+pub enum FitDetail {
     /// Only what the search finds: the dates, ρ, the criteria and the warnings.
     Dates,
     /// The dates, and also the residuals and their sum of squares.
@@ -154,10 +154,11 @@ pub struct BreaksPlan {
     /// The positions that the user gave; empty if they are to be estimated.
     known_positions: Vec<usize>,
     /// One search for each dating regression; empty if the breaks are known.
-    searches: Vec<Search>,
+    searches: Vec<BreakSearch>,
 }
 
 impl BreaksPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &BreaksOptions) -> Result<Self> {
         check_can_vary("y", n)?;
         let designs = designs(options.change, &options.method)?;
@@ -180,28 +181,30 @@ impl BreaksPlan {
                 (candidates, 0..=most.max(options.max.min(1)))
             }
         };
-        let search = |&design: &Design| Search::new(design, n, candidates, counts.clone());
+        let search =
+            |&design: &DatingRegression| BreakSearch::new(design, n, candidates, counts.clone());
         plan(Vec::new(), designs.iter().map(search).collect::<Result<_>>()?)
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, data: &[f64]) -> Result<BreakFit> {
-        self.apply_for(Detail::All, data)
+        self.apply_for(FitDetail::All, data)
     }
 
     /// Dates and fits the breaks of `data`, computing only as much as `detail` asks for.
-    pub fn apply_for(&self, detail: Detail, data: &[f64]) -> Result<BreakFit> {
+    pub fn apply_for(&self, detail: FitDetail, data: &[f64]) -> Result<BreakFit> {
         let change = self.options.change;
         let total = varying_squares("y", data)?;
         let detrended = polynomial_residuals(data, change.degree());
         let detrended_squares = sum_of_squares(&detrended);
         if data.len() > 2 {
-            check_left(detrended_squares, total, change.unbroken())?;
+            check_residual_squares(detrended_squares, total, change.unbroken())?;
         }
         let fitted_at = |positions: Vec<usize>| {
             // The warnings about several breaks depend on the fit.
-            let is_fitted = detail > Detail::Dates || positions.len() > 1;
+            let is_fitted = detail > FitDetail::Dates || positions.len() > 1;
             let fit = is_fitted.then(|| fit_trend(data.to_vec(), total, change, &positions));
-            let whole = fit.as_ref().filter(|_| detail == Detail::All);
+            let whole = fit.as_ref().filter(|_| detail == FitDetail::All);
             BreakFit {
                 positions,
                 coefficients: whole.map(TrendFit::coefficients).unwrap_or_default(),
@@ -216,7 +219,7 @@ impl BreaksPlan {
                 warnings: Vec::new(),
             }
         };
-        let Some(&Search { candidates, .. }) = self.searches.first() else {
+        let Some(&BreakSearch { candidates, .. }) = self.searches.first() else {
             return Ok(fitted_at(self.known_positions.clone()));
         };
 
@@ -226,7 +229,7 @@ impl BreaksPlan {
         let DesignAndDating { design, dating } = best.swap_remove(lowest.unwrap_or(0));
         let not_exhaustive = dating.warning();
         let mut result = fitted_at(dating.positions);
-        if detail == Detail::All {
+        if detail == FitDetail::All {
             result.process = dating.process;
             update(&mut result.process, [], |rss, []| if rss > 0.0 { rss } else { 0.0 });
         }
@@ -245,11 +248,11 @@ impl BreaksPlan {
         &self,
         data: &[f64],
         total: f64,
-        detail: Detail,
+        detail: FitDetail,
     ) -> Result<Vec<DesignAndDating>> {
         // A search keeps the tables that it makes. Running a clone frees them again afterwards.
         let is_large = self.searches.len() * data.len() > MOST_KEPT;
-        let run = |search: &Search| {
+        let run = |search: &BreakSearch| {
             if is_large { search.clone().run(data, total) } else { search.run(data, total) }
         };
         let first = &self.searches[0];
@@ -257,12 +260,12 @@ impl BreaksPlan {
             .into_iter()
             .map(|dating| DesignAndDating { design: first.design, dating })
             .collect();
-        let margin = if self.searches.len() > 1 { tie(first.design, data) } else { 0.0 };
+        let margin = if self.searches.len() > 1 { tie_tolerance(first.design, data) } else { 0.0 };
         for search in &self.searches[1..] {
             for (DesignAndDating { design: best_design, dating: best }, other) in
                 best.iter_mut().zip(run(search)?)
             {
-                if detail == Detail::All {
+                if detail == FitDetail::All {
                     let lower = |least, [rss]: [f64; 1]| if rss < least { rss } else { least };
                     update(&mut best.process, [&other.process], lower);
                 }
@@ -280,26 +283,26 @@ impl BreaksPlan {
 
 /// The best breaks of one number, and the dating regression that found them.
 struct DesignAndDating {
-    design: Design,
+    design: DatingRegression,
     dating: Dating,
 }
 
 /// The dating regressions that `method` tries: one for each ρ, or the dynamic one.
-fn designs(change: Change, method: &DatingMethod) -> Result<Vec<Design>> {
-    let levels = Design::levels(change);
+fn designs(change: Change, method: &DatingMethod) -> Result<Vec<DatingRegression>> {
+    let levels = DatingRegression::levels(change);
     let grid = match method {
         DatingMethod::Levels => &[0.0],
         DatingMethod::Differences => &[1.0],
         DatingMethod::QuasiDifferences(rho) => std::slice::from_ref(rho),
         DatingMethod::Hybrid(grid) => grid.as_slice(),
-        DatingMethod::Dynamic => return Ok(vec![Design { dynamic: true, ..levels }]),
+        DatingMethod::Dynamic => return Ok(vec![DatingRegression { dynamic: true, ..levels }]),
     };
     if !(1..=MAX_GRID).contains(&grid.len()) {
         return Err(Error::invalid("rho", format!("`rho` must have 1 to {MAX_GRID} values")));
     }
     let design = |&rho: &f64| {
         if rho > -1.0 && rho <= 1.0 {
-            return Ok(Design { rho, ..levels });
+            return Ok(DatingRegression { rho, ..levels });
         }
         Err(Error::invalid("rho", format!("`rho` must be above -1 and at most 1, not {rho}")))
     };
@@ -320,7 +323,7 @@ fn criteria(best: &[DesignAndDating], data: &[f64], options: &BreaksOptions) -> 
         BreakCount::Exactly(_) | BreakCount::At(_) => return Vec::new(),
     };
     // All exact fits get the same sum of squares, so that the one with fewest breaks wins.
-    let floor = 100.0 * tie(best[0].design, data).max(f64::MIN_POSITIVE);
+    let floor = 100.0 * tie_tolerance(best[0].design, data).max(f64::MIN_POSITIVE);
     let criterion = |(count, DesignAndDating { design, dating }): (usize, &DesignAndDating)| {
         let parameters = design.coefficients(count) - lost + count;
         n * libm::log(dating.rss.max(floor) / n) + parameters as f64 * penalty
@@ -334,7 +337,7 @@ pub(crate) fn check_positions(
     n: usize,
     known_positions: &[usize],
 ) -> Result<Vec<usize>> {
-    let design = Design::levels(change);
+    let design = DatingRegression::levels(change);
     let mut positions = known_positions.to_vec();
     positions.sort_unstable();
     let shortest = design.shapes().len();

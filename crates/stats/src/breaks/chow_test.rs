@@ -8,11 +8,11 @@
 use super::regimes::{Regimes, regime_ranges};
 use crate::caution::Caution;
 use crate::numeric::{check_inexact, f_tail};
-use crate::regression::{Residuals, too_many_lags};
-use crate::tools::bootstrap::Wild;
+use crate::regression::{ResidualDiagnostics, too_many_lags};
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::checked_fit;
 use crate::tools::long_run_variance::bartlett_lags;
-use crate::tools::second_look::Redraw;
+use crate::tools::second_look::BootstrapCheck;
 use crate::tools::spectrum::first_autocorrelation;
 use crate::{Alternative, Error, ErrorModel, Result, Trend, Warning};
 
@@ -86,7 +86,7 @@ pub struct ChowTest {
 /// *Econometrica* 28, 591–605.
 pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowTest> {
     let (_, unbroken) = checked_fit(y, x, options.trend)?;
-    let errors = options.errors.settled(y.len())?;
+    let errors = options.errors.with_lags_for(y.len())?;
     let ranges = regime_ranges(0..y.len(), &options.at);
     if options.at.is_empty() || ranges.iter().any(|range| range.is_empty()) {
         let message = "`at` must name at least one break, in rising order and inside the sample";
@@ -110,7 +110,7 @@ pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowT
 }
 
 /// A warning if the regimes of a test on `n` observations are too short for its robust errors.
-pub fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
+pub fn check_chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
     let shortest = regime_ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
     let coefficients = test.df[0] / options.at.len();
     // With this many, the size stays below about 0.1. Each lag takes up about half an observation's worth.
@@ -138,8 +138,9 @@ pub fn check_chow(
     let (_, unbroken) = checked_fit(y, x, options.trend).ok()?;
     let ranges = regime_ranges(0..y.len(), &options.at);
     let regimes = Regimes::new(&unbroken.residuals, unbroken.basis.columns(), &ranges).ok()?;
-    let (values, errors) = (&regimes.residuals(), options.errors.settled(y.len()).ok()?);
-    let residuals = Residuals { values, basis: &unbroken.basis, fitted: ranges.len(), errors };
+    let (values, errors) = (&regimes.residuals(), options.errors.with_lags_for(y.len()).ok()?);
+    let residuals =
+        ResidualDiagnostics { values, basis: &unbroken.basis, fitted_means: ranges.len(), errors };
     let under = |factor: f64| f_tail(test.statistic / factor, test.df[0], test.df[1]);
     let serial = residuals.mean_understatement();
     let ChowTest { statistic, p_value, .. } = *test;
@@ -150,8 +151,8 @@ pub fn check_chow(
             _ => "robust errors need longer regimes; try classical ones, with a lag of the series among the regressors",
         };
         let moves = || residuals.homoskedasticity() < 0.1;
-        let draws = || (errors != ErrorModel::Classical || moves()).then(|| Wild::new(&unbroken.residuals, 0.0, &ar, &[]));
-        let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+        let draws = || (errors != ErrorModel::Classical || moves()).then(|| WildBootstrap::new(&unbroken.residuals, 0.0, &ar, &[]));
+        let redraw = BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
         redraw.check(draws, || Ok(()), |(), draw| Ok(chow_test(draw, x, options)?.statistic)).or_else(|| {
             // The draws cannot reach a very small p-value, nor tell what moves the variance.
             let white = regimes.wald(unbroken.rss, ErrorModel::White).ok()? / test.df[0] as f64;

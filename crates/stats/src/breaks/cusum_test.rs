@@ -6,11 +6,11 @@
 
 use super::regimes::{Regimes, regime_ranges};
 use crate::numeric::{cumulate, first_largest, kolmogorov_tail};
-use crate::regression::Residuals;
-use crate::tools::bootstrap::Wild;
+use crate::regression::ResidualDiagnostics;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::{Basis, checked_fit};
 use crate::tools::long_run_variance::{bartlett_lags, bartlett_sum};
-use crate::tools::second_look::{Redraw, constant_variance};
+use crate::tools::second_look::{BootstrapCheck, constant_variance_p_value};
 use crate::{Alternative, ErrorModel, Result, Trend, Warning, options};
 
 /// The points that the limit exceeds with probability 10%, 5% and 1%.
@@ -75,7 +75,7 @@ pub struct CusumTest {
 pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<CusumTest> {
     let (_, fit) = checked_fit(y, x, Trend::Constant)?;
     let lags = bartlett_lags(Some(options.lags), y.len())?;
-    let variance = bartlett_sum(&[&fit.residuals], lags)[0] / fit.freedom() as f64;
+    let variance = bartlett_sum(&[&fit.residuals], lags)[0] / fit.residual_df() as f64;
     let scale = (variance * y.len() as f64).sqrt();
     let mut process: Vec<f64> = fit.residuals.iter().map(|residual| residual / scale).collect();
     cumulate(&mut process);
@@ -102,21 +102,22 @@ pub fn check_cusum(
     let ranges = regime_ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
     let values = &Regimes::new(&unbroken.residuals, constant.columns(), &ranges).ok()?.residuals();
     let errors = ErrorModel::NeweyWest { lags: Some(options.lags), prewhiten: false };
-    let residuals = Residuals { values, basis: &constant, fitted: 4, errors };
+    let residuals = ResidualDiagnostics { values, basis: &constant, fitted_means: 4, errors };
     let factor = residuals.mean_understatement();
     let second = kolmogorov_tail(test.statistic / factor.sqrt());
     // The test has no standard errors to be off, so only its verdict counts.
     if let Some(warning) = residuals.serial_correlation(1.0, test.p_value, second) {
         return Some(warning.hint("raise `lags`, or add a lag of the series to the regressors"));
     }
-    let redraw = Redraw {
+    let redraw = BootstrapCheck {
         statistic: test.statistic,
         p_value: test.p_value,
         alternative: Alternative::Greater,
         remedy: "`bai_perron` with `errors: \"white\"` allows for that",
     };
     let draws = || {
-        (constant_variance(values) < 0.05).then(|| Wild::new(&unbroken.residuals, 0.0, &[], &[]))
+        (constant_variance_p_value(values) < 0.05)
+            .then(|| WildBootstrap::new(&unbroken.residuals, 0.0, &[], &[]))
     };
     redraw.check(draws, || Ok(()), |(), draw| Ok(cusum_test(draw, x, options)?.statistic))
 }

@@ -9,7 +9,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::dating::Shape;
+use super::dating::BreakShape;
 use crate::numeric::*;
 use crate::tools::least_squares::{Basis, trend_columns};
 use crate::tools::long_run_variance::bartlett_sum;
@@ -24,7 +24,7 @@ pub(super) struct KernelScan {
     /// The regressors of the unbroken trend.
     basis: Basis,
     /// The one or two regressors that the break adds.
-    shapes: &'static [Shape],
+    shapes: &'static [BreakShape],
     /// The number of lags in the Bartlett kernel.
     pub(super) lags: usize,
     pub(super) candidates: Candidates,
@@ -41,17 +41,17 @@ fn bartlett_smoothed(values: &[f64], lags: usize) -> Vec<f64> {
 }
 
 /// The product of `values` with the shape, for a break after 0, 1, 2, … observations.
-fn shape_products(values: &[f64], shape: Shape) -> Vec<f64> {
+fn shape_products(values: &[f64], shape: BreakShape) -> Vec<f64> {
     let mut products = values.to_vec();
     (0..shape as usize).for_each(|_| cumulate_backwards(&mut products));
     products
 }
 
 /// The product a′Kb of two shapes with the same break, indexed by the number of observations after it.
-fn between_shapes([a, b]: [Shape; 2], n: usize, lags: usize) -> Vec<f64> {
+fn between_shapes([a, b]: [BreakShape; 2], n: usize, lags: usize) -> Vec<f64> {
     let weight = |lag: usize| (1.0 - lag as f64 / (lags + 1) as f64).max(0.0);
     // Each shape is a repeated sum of a pulse, and so is its product with the earlier half of the kernel.
-    let with_half = |shape: Shape| {
+    let with_half = |shape: BreakShape| {
         let mut half: Vec<f64> =
             (0..n).map(|lag| if lag == 0 { 0.5 } else { weight(lag) }).collect();
         (0..shape as usize).for_each(|_| cumulate(&mut half));
@@ -65,7 +65,7 @@ impl KernelScan {
     pub(super) fn new(
         n: usize,
         trend: Trend,
-        shapes: &'static [Shape],
+        shapes: &'static [BreakShape],
         lags: usize,
         candidates: Candidates,
     ) -> Result<Self> {

@@ -6,11 +6,11 @@
 //! Iacone, Leybourne and Taylor (2014): the Wald statistic, with a Bartlett variance of b·n lags.
 //! P-values are simulated from fractional noise. A *position* counts the observations before a break.
 
-use super::dating::{Shape, fit_trend};
+use super::dating::{BreakShape, fit_trend};
 use super::kernel_scan::KernelScan;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::prefixes::Prefixes;
 use crate::tools::second_look::*;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
@@ -128,8 +128,9 @@ struct MeanBreakScan {
 
 impl MeanBreakDesign {
     fn scan(&self) -> Result<MeanBreakScan> {
-        let kernel =
-            |lags| KernelScan::new(self.n, Trend::Constant, &[Shape::Step], lags, self.candidates);
+        let kernel = |lags| {
+            KernelScan::new(self.n, Trend::Constant, &[BreakShape::Step], lags, self.candidates)
+        };
         Ok(MeanBreakScan {
             candidates: self.candidates,
             kernel: self.lags.map(kernel).transpose()?,
@@ -188,6 +189,7 @@ pub struct MeanBreakPlan {
 }
 
 impl MeanBreakPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &MeanBreakOptions) -> Result<Self> {
         let MeanBreakOptions { method, d, trim, bandwidth, b } = *options;
         check_enough(n, 20, "to test for a break in the mean")?;
@@ -219,6 +221,7 @@ impl MeanBreakPlan {
         self.whittle.with(y, |count, whittle| Ok((whittle.fit(y)?.d, Some(count))))
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<MeanBreak> {
         check_varies("y", y)?;
         let (process, first_position) = (self.scan.process(y)?, self.scan.candidates.first);
@@ -277,10 +280,14 @@ impl MeanBreakPlan {
         // An estimate of d has taken in the break, and a d that was given has not.
         let (d, errors) =
             (test.d.clamp(0.0, 0.5), if self.d.is_some() { errors } else { centered(y) });
-        let redraw =
-            Redraw { statistic, p_value, alternative: Alternative::Greater, remedy: QUOTE_LARGER };
+        let redraw = BootstrapCheck {
+            statistic,
+            p_value,
+            alternative: Alternative::Greater,
+            remedy: QUOTE_LARGER,
+        };
         let (draws, scan) =
-            (|| Wild::sieve(&fractional_difference(&errors, d), d, 4).ok(), &self.scan);
+            (|| WildBootstrap::sieve(&fractional_difference(&errors, d), d, 4).ok(), &self.scan);
         redraw.check_dynamics(draws, |draw| scan.supremum(draw))
     }
 }

@@ -26,26 +26,28 @@ mod variance_break_test;
 mod weighted_trend_break;
 
 pub use bai_perron::{
-    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, partial_bai_perron,
+    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, check_bai_perron,
+    date_and_test_breaks, partial_bai_perron, require_tabulated,
 };
-pub use bai_perron::{check_bai_perron, date_and_test_breaks, require_tabulated};
-pub use breaks::{BreakCount, BreakFit, BreaksOptions, DatingMethod, breaks};
-pub use breaks::{BreaksPlan, Detail};
+pub use breaks::{
+    BreakCount, BreakFit, BreaksOptions, BreaksPlan, DatingMethod, FitDetail, breaks,
+};
 pub(crate) use breaks::{check_positions, edge_warning};
-pub use chow_test::{ChowOptions, ChowTest, chow_test};
-pub use chow_test::{check_chow, chow_design};
-pub use cusum_test::{check_cusum};
-pub use cusum_test::{CusumOptions, CusumTest, cusum_test};
-pub use dating::{Design, Search, Shape};
-pub(crate) use dating::{fit_trend};
-pub use mean_break_test::{MeanBreakPlan};
-pub use mean_break_test::{MeanBreak, MeanBreakMethod, MeanBreakOptions, mean_break_test};
+pub use chow_test::{ChowOptions, ChowTest, check_chow, check_chow_design, chow_test};
+pub use cusum_test::{CusumOptions, CusumTest, check_cusum, cusum_test};
+pub use dating::BreakShape;
+pub(crate) use dating::{BreakSearch, DatingRegression, fit_trend};
+pub use mean_break_test::{
+    MeanBreak, MeanBreakMethod, MeanBreakOptions, MeanBreakPlan, mean_break_test,
+};
 pub use slopes::*;
-pub(crate) use sup_wald_draws::{better_null_model};
-pub use trend_break_test::{TrendBreakPlan};
-pub(crate) use trend_break_test::{REPS};
+pub(crate) use sup_wald_draws::better_null_model;
+pub(crate) use trend_break_test::ALLOWED_REPS;
+pub use trend_break_test::TrendBreakPlan;
 pub use trend_break_test::{TrendBreak, TrendBreakOptions, trend_break_test};
-pub use variance_break_test::{check_variance_break};
-pub use variance_break_test::{VarianceBreak, VarianceBreakOptions, variance_break_test};
-pub use weighted_trend_break::{WeightedBreakPlan};
-pub use weighted_trend_break::{WeightedBreak, WeightedBreakOptions, weighted_trend_break};
+pub use variance_break_test::{
+    VarianceBreak, VarianceBreakOptions, check_variance_break, variance_break_test,
+};
+pub use weighted_trend_break::{
+    WeightedBreak, WeightedBreakOptions, WeightedBreakPlan, weighted_trend_break,
+};

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::regimes::{joint_columns, regime_ranges};
 use crate::numeric::{add_scaled, sum_of_squares};
 use crate::tools::least_squares::{Basis, eliminate};
-use crate::tools::partition::{RegressionSearch, TIE};
+use crate::tools::partition::{RegressionSearch, TIE_TOLERANCE};
 use crate::{Error, Result};
 
 /// A regressor is collinear in a regime if the others leave less than this share of the sum of
@@ -114,7 +114,7 @@ impl PartialSearch<'_> {
     /// The best dates found for 1 to `most` breaks.
     pub(super) fn best(&self, most: usize) -> Result<Vec<Vec<usize>>> {
         let (whole, tie) =
-            (0..self.all_changing.y.len(), TIE * sum_of_squares(self.all_changing.y));
+            (0..self.all_changing.y.len(), TIE_TOLERANCE * sum_of_squares(self.all_changing.y));
         let mut best: Vec<Option<TrialFit>> = (0..=most).map(|_| None).collect();
         let mut pending = vec![self.trial(&whole, Vec::new())?];
         let mut starts = Vec::new();

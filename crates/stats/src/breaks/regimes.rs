@@ -11,7 +11,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use crate::numeric::add_scaled;
-use crate::tools::least_squares::{Fit, HacConvention, std_errors};
+use crate::tools::least_squares::{HacConvention, OlsFit, std_errors};
 use crate::{Error, ErrorModel, Result};
 
 /// The covariance of the changes is singular if one keeps less than this share of its variance,
@@ -47,9 +47,9 @@ pub(super) fn joint_columns(
 /// A regression fitted with breaks at given positions.
 pub(super) struct Regimes {
     /// The fit of each regime, to the response less the part that any fixed regressors explain.
-    pub(super) fits: Vec<Fit>,
+    pub(super) fits: Vec<OlsFit>,
     /// The regression on [`joint_columns`], if some coefficients are fixed.
-    joint: Option<Fit>,
+    joint: Option<OlsFit>,
     /// The residual sum of squares over all the regimes.
     pub(super) rss: f64,
     /// The residual degrees of freedom.
@@ -60,7 +60,7 @@ impl Regimes {
     /// Regresses `y` on `columns` separately within each of `ranges`.
     pub(super) fn new(y: &[f64], columns: &[Vec<f64>], ranges: &[Range<usize>]) -> Result<Self> {
         let fit = |range: &Range<usize>| {
-            Fit::new(&y[range.clone()], &columns_within(columns, range)).map_err(|error| {
+            OlsFit::new(&y[range.clone()], &columns_within(columns, range)).map_err(|error| {
                 let (first, last) = (range.start + 1, range.end);
                 let message = format!("in the regime of observations {first} to {last}, {error}");
                 if range.len() > columns.len() {
@@ -72,7 +72,7 @@ impl Regimes {
         };
         let fits = ranges.iter().map(fit).collect::<Result<Vec<_>>>()?;
         let rss = fits.iter().map(|fit| fit.rss).sum();
-        Ok(Self { rss, freedom: fits.iter().map(Fit::freedom).sum(), fits, joint: None })
+        Ok(Self { rss, freedom: fits.iter().map(OlsFit::residual_df).sum(), fits, joint: None })
     }
 
     /// Fits the regimes like [`Self::new`], with further regressors whose coefficients stay `fixed`.
@@ -87,15 +87,15 @@ impl Regimes {
         }
         let whole = ranges[0].start..ranges[ranges.len() - 1].end;
         let (joint, mut adjusted) =
-            (Fit::new(&y[whole], &joint_columns(columns, fixed, ranges))?, y.to_vec());
+            (OlsFit::new(&y[whole], &joint_columns(columns, fixed, ranges))?, y.to_vec());
         let betas = &joint.coefficients[ranges.len() * columns.len()..];
         fixed.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut adjusted, -beta, x));
-        let freedom = joint.freedom();
+        let freedom = joint.residual_df();
         Ok(Self { joint: Some(joint), freedom, ..Self::new(&adjusted, columns, ranges)? })
     }
 
     /// The fits that together hold all the coefficients: the joint one, or else that of each regime.
-    fn regressions(&self) -> &[Fit] {
+    fn regressions(&self) -> &[OlsFit] {
         self.joint.as_ref().map_or(&self.fits, std::slice::from_ref)
     }
 
@@ -110,7 +110,7 @@ impl Regimes {
 
     /// The standard errors of all the coefficients. Classical errors have one variance throughout.
     pub(super) fn std_errors(&self, errors: ErrorModel) -> Result<Vec<f64>> {
-        let of_regime = |fit: &Fit| match errors {
+        let of_regime = |fit: &OlsFit| match errors {
             ErrorModel::Classical => Ok(fit.basis.std_errors(self.rss / self.freedom as f64)),
             _ => Ok(std_errors(&fit.covariance(errors)?)),
         };
@@ -134,7 +134,7 @@ impl Regimes {
         }
         let size = self.fits[0].coefficients.len();
         let total = size * (self.fits.len() - 1);
-        let covariance = |fit: &Fit| {
+        let covariance = |fit: &OlsFit| {
             Ok(fit.covariance_from(&errors.score_variance_as(
                 convention,
                 &fit.basis,

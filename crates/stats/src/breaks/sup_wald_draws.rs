@@ -3,11 +3,11 @@
 //! The model is a linear trend plus ARFIMA(1, d, 0) or ARFIMA(0, d, 1) errors: fractional noise of
 //! order d, with one autoregressive or moving-average term. d minimises the sum of squared shocks, and
 //! the short-run coefficient matches the first autocorrelation of the d-th differences. The result is
-//! a `Wild` bootstrap, which makes new series by giving the fitted shocks random signs.
+//! a `WildBootstrap` bootstrap, which makes new series by giving the fitted shocks random signs.
 
 use super::sup_wald::{HIGHEST_ESTIMATE, differenced_line};
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::{Basis, polynomial_residuals};
 use crate::tools::spectrum::first_autocorrelation;
 
@@ -27,7 +27,7 @@ pub(crate) enum ShortRunTerm {
 
 /// Fits the model with this short-run `term` to `data`, and returns its bootstrap. The test statistic
 /// does not depend on the trend, so the draws have none.
-pub(super) fn null_model(data: &[f64], term: ShortRunTerm) -> Wild {
+pub(super) fn null_model(data: &[f64], term: ShortRunTerm) -> WildBootstrap {
     let residuals = polynomial_residuals(data, 1);
     let differenced = |d: f64| {
         let mut differences = fractional_difference(&residuals, d);
@@ -47,12 +47,12 @@ pub(super) fn null_model(data: &[f64], term: ShortRunTerm) -> Wild {
     let rough_d = step * best_point as f64;
     let d = minimise(rss, (rough_d - step).max(0.0), (rough_d + step).min(HIGHEST_ESTIMATE)).at;
     let (differences, [ar, ma]) = differenced(d);
-    Wild::new(&differences, d, &ar, &ma)
+    WildBootstrap::new(&differences, d, &ar, &ma)
 }
 
 /// Fits the model with each kind of short-run term, and returns the bootstrap and the term of the fit
 /// with the smaller sum of squared shocks.
-pub(crate) fn better_null_model(data: &[f64]) -> (Wild, ShortRunTerm) {
+pub(crate) fn better_null_model(data: &[f64]) -> (WildBootstrap, ShortRunTerm) {
     let [ar, ma] = [ShortRunTerm::Ar, ShortRunTerm::Ma].map(|term| null_model(data, term));
     if sum_of_squares(ma.shocks()) < sum_of_squares(ar.shocks()) {
         (ma, ShortRunTerm::Ma)

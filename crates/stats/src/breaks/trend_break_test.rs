@@ -12,7 +12,7 @@ use super::sup_wald_draws::{ShortRunTerm, better_null_model, null_model};
 use super::sup_wald_null::SupWaldNull;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::{Retests, Wild, check_reps};
+use crate::tools::bootstrap::{Retests, WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::second_look::*;
 use crate::tools::simulated_null::SimulatedNull;
@@ -21,7 +21,7 @@ use crate::{Alternative, Bandwidth, Inference, Result, TabulatedTest, Warning, o
 
 const FEWEST_OBSERVATIONS: usize = 20;
 /// The numbers of simulated statistics that a user may ask for.
-pub(crate) const REPS: RangeInclusive<usize> = 99..=1_000_000;
+pub(crate) const ALLOWED_REPS: RangeInclusive<usize> = 99..=1_000_000;
 
 /// The warning for an estimate of d that ends on its upper bound.
 const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either the break is large, \
@@ -120,10 +120,11 @@ pub struct TrendBreakPlan {
 }
 
 impl TrendBreakPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &TrendBreakOptions) -> Result<Self> {
         let TrendBreakOptions { reps, seed, .. } = *options;
         check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
-        check_reps(reps, REPS)?;
+        check_reps(reps, ALLOWED_REPS)?;
         let candidates = Candidates::for_supremum(n, options.trim, 2)?;
         let by_bandwidth = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
             let null = SimulatedNull::with(SupWaldNull::new(n, bandwidth, candidates), reps, seed);
@@ -164,7 +165,7 @@ impl TrendBreakPlan {
     }
 
     /// Computes the test statistic on `reps` series from the bootstrap `draws`.
-    fn retest(&self, draws: &Wild, reps: usize, seed: u64) -> Result<Retests> {
+    fn retest(&self, draws: &WildBootstrap, reps: usize, seed: u64) -> Result<Retests> {
         let (n, options) = (draws.len(), &self.options);
         let statistic = |plan: &Self, draw: &[f64]| {
             let residuals = polynomial_residuals(draw, 1);
@@ -188,7 +189,7 @@ impl TrendBreakPlan {
         }
         let retests = self.retest(&draws, LOOK_REPS, LOOK_SEED).ok()?;
         let second_p_value = retests.p_value(test.statistic, Alternative::Greater);
-        let (caution, cause, hint) = match constant_variance(draws.shocks()) < 0.05 {
+        let (caution, cause, hint) = match constant_variance_p_value(draws.shocks()) < 0.05 {
             true if self.options.inference != Inference::Bootstrap => {
                 (Caution::ChangingVariance, "a variance that changes", USE_BOOTSTRAP)
             }

@@ -6,14 +6,14 @@
 //! λ = exp(−(500·S₀·S₁)²), for the KPSS stationarity statistics S of those two fits. The constant m
 //! gives the statistic the same 5% point under both kinds of errors. P-values are simulated.
 
-use super::dating::Shape::{Pulse, Ramp, Step};
+use super::dating::BreakShape::{Pulse, Ramp, Step};
 use super::kernel_scan::KernelScan;
-use super::trend_break_test::REPS;
+use super::trend_break_test::ALLOWED_REPS;
 use crate::numeric::*;
-use crate::tools::bootstrap::{Wild, check_reps};
+use crate::tools::bootstrap::{WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::long_run_variance::bartlett_sum;
-use crate::tools::second_look::{QUOTE_LARGER, Redraw};
+use crate::tools::second_look::{BootstrapCheck, QUOTE_LARGER};
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
 use crate::{Alternative, Change, Error, Result, Trend, Warning, options};
 
@@ -190,10 +190,11 @@ pub struct WeightedBreakPlan {
 }
 
 impl WeightedBreakPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &WeightedBreakOptions) -> Result<Self> {
         let WeightedBreakOptions { change, trim, reps } = *options;
         check_enough(n, 20, "to test for a trend break")?;
-        check_reps(reps, REPS)?;
+        check_reps(reps, ALLOWED_REPS)?;
         let candidates = Candidates::for_supremum(n, trim, 3)?;
         let simulated =
             WeightedBreakDesign { n: shortened(n, n), change, candidates: candidates.shortened(n) };
@@ -201,6 +202,7 @@ impl WeightedBreakPlan {
         Ok(Self { scans: WeightedBreakDesign { n, change, candidates }.scans()?, null })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<WeightedBreak> {
         check_varies("y", y)?;
         check_residuals(&polynomial_residuals(y, 1), y, "a linear trend")?;
@@ -227,12 +229,19 @@ impl WeightedBreakPlan {
         let (WeightedBreak { statistic, p_value, weight, position, .. }, scans) =
             (test, &self.scans);
         let draws = || match *weight > 0.5 {
-            true => Wild::sieve(&scans.levels.residuals(y, *position).ok()?, 0.0, 4).ok(),
-            false => Wild::sieve(&[&[0.0], &centered(&differences(y))[..]].concat(), 1.0, 4).ok(),
+            true => WildBootstrap::sieve(&scans.levels.residuals(y, *position).ok()?, 0.0, 4).ok(),
+            false => {
+                WildBootstrap::sieve(&[&[0.0], &centered(&differences(y))[..]].concat(), 1.0, 4)
+                    .ok()
+            }
         };
         let (statistic, p_value) = (*statistic, *p_value);
-        let redraw =
-            Redraw { statistic, p_value, alternative: Alternative::Greater, remedy: QUOTE_LARGER };
+        let redraw = BootstrapCheck {
+            statistic,
+            p_value,
+            alternative: Alternative::Greater,
+            remedy: QUOTE_LARGER,
+        };
         redraw.check_dynamics(draws, |draw| Ok(scans.weigh(draw)?.statistic))
     }
 }

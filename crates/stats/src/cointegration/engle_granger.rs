@@ -5,8 +5,8 @@
 //! may come from something other than cointegration.
 
 use crate::caution::Caution;
-use crate::tools::least_squares::{Fit, checked_fit};
-use crate::tools::second_look::{QUOTE_LARGER, is_starred, p};
+use crate::tools::least_squares::{OlsFit, checked_fit};
+use crate::tools::second_look::{QUOTE_LARGER, format_p_value, is_starred};
 use crate::unit_roots::{MOST_SERIES, UnitRootChecks};
 use crate::{AdfOptions, Error, LagOrder, Result, Trend, UnitRootTest, Warning, adf};
 
@@ -23,7 +23,7 @@ pub struct EngleGranger {
 }
 
 /// Regresses `y` on the terms of `trend`, which must include a constant, and on one to five series `x`.
-pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<Fit> {
+pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<OlsFit> {
     if !(1..MOST_SERIES).contains(&x.len()) {
         let message =
             format!("the test takes 1 to {} regressors, not {}", MOST_SERIES - 1, x.len());
@@ -77,7 +77,7 @@ pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Res
 /// - MacKinnon (1994), "Approximate asymptotic distribution functions for unit-root and cointegration
 ///   tests", *Journal of Business & Economic Statistics* 12, 167–176.
 pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<EngleGranger> {
-    let Fit { coefficients, residuals, .. } = regression_in_levels(y, x, options.trend)?;
+    let OlsFit { coefficients, residuals, .. } = regression_in_levels(y, x, options.trend)?;
     let UnitRootTest { statistic, lags, n, .. } =
         adf(&residuals, &AdfOptions { trend: Trend::None, ..*options })?;
     let test = UnitRootTest::dickey_fuller(statistic, (options.trend, 1 + x.len()), lags, n);
@@ -85,16 +85,22 @@ pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<En
 }
 
 /// The data and the outcome of a test of no cointegration, whose assumptions are to be checked.
-pub struct ResidualChecks<'a> {
+pub struct CointegrationChecks<'a> {
+    /// The dependent series.
     pub y: &'a [f64],
+    /// The regressors.
     pub x: &'a [&'a [f64]],
+    /// The deterministic terms of the cointegrating regression.
     pub trend: Trend,
+    /// The number of lagged differences in the test of the residuals.
     pub lags: usize,
+    /// The statistic that the test gave.
     pub statistic: f64,
+    /// The p-value that the test gave.
     pub p_value: f64,
 }
 
-impl ResidualChecks<'_> {
+impl CointegrationChecks<'_> {
     /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance. `run`
     /// repeats the test for a given `y` and lags, and returns its statistic and its p-value.
     pub fn check(
@@ -104,7 +110,7 @@ impl ResidualChecks<'_> {
         let residuals = regression_in_levels(self.y, self.x, self.trend).ok()?.residuals;
         let checks =
             UnitRootChecks::new(&residuals, Trend::None, self.lags, self.statistic, self.p_value);
-        let checks = UnitRootChecks { for_variance: QUOTE_LARGER, ..checks };
+        let checks = UnitRootChecks { variance_hint: QUOTE_LARGER, ..checks };
         let dynamics = checks.dynamics(
             || run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value),
             "`lags: \"maic\"`",
@@ -124,7 +130,7 @@ impl ResidualChecks<'_> {
         let options = AdfOptions { trend: self.trend, ..Default::default() };
         let adf_p_value = is_starred(self.p_value).then(|| adf(self.y, &options))?.ok()?.p_value;
         (adf_p_value < 0.01).then(|| {
-            let message = format!("`y` seems stationary on its own ({} in `adf`), and then the test rejects without any cointegration", p(adf_p_value));
+            let message = format!("`y` seems stationary on its own ({} in `adf`), and then the test rejects without any cointegration", format_p_value(adf_p_value));
             Warning::new(Caution::OrderOutOfRange, message).hint("the test is for series that each have a unit root")
         })
     }

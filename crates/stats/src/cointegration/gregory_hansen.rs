@@ -14,7 +14,8 @@ use super::engle_granger::regression_in_levels;
 use crate::numeric::{Candidates, Stream, check_enough, earliest_best};
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk};
 use crate::unit_roots::{
-    BrokenRegression, Products, Rows, Terms, lags_for_residuals, least_on_edge,
+    BrokenRegression, DeterministicTerms, RegressionRows, RunningProducts, edge_break_warning,
+    lags_for_residuals,
 };
 use crate::{Error, LagOrder, LeastRatio, Result, Trend, options};
 
@@ -144,9 +145,9 @@ impl GregoryHansenDesign {
         let mut columns: Vec<Vec<f64>> =
             unbroken.basis.columns().iter().map(|column| scaled(column, 1.0)).collect();
         columns.push(scaled(&unbroken.residuals, unbroken.rss));
-        let rows = Rows::new(&columns, lags);
+        let rows = RegressionRows::new(&columns, lags);
         let (mut regression, mut before) =
-            (BrokenRegression::new(&rows, Terms::None), rows.products(0));
+            (BrokenRegression::new(&rows, DeterministicTerms::None), rows.products(0));
         let mut process = Vec::new();
         for position in candidates.positions() {
             rows.advance(&mut before, position);
@@ -164,7 +165,7 @@ impl GregoryHansenDesign {
     /// Fits the regression with a break, and returns its residual as weights of the `width` columns:
     /// `width` weights for the earlier regime, and then `width` for the later. The last column is the
     /// residual without a break. `before` holds the columns' products summed up to the break.
-    fn weights(&self, before: &Products, width: usize) -> Result<Vec<f64>> {
+    fn weights(&self, before: &RunningProducts, width: usize) -> Result<Vec<f64>> {
         let (sums, size, n) = (before.at_lag_zero(width), width - 1, self.n as f64);
         // `sums` is a packed upper triangle, in which the entries off the diagonal are doubled.
         let product = |i: usize, j: usize| {
@@ -229,6 +230,7 @@ pub struct GregoryHansenPlan {
 }
 
 impl GregoryHansenPlan {
+    /// Checks the options, and prepares the method for `n` observations of this many `regressors`.
     pub fn new(n: usize, regressors: usize, options: &GregoryHansenOptions) -> Result<Self> {
         let GregoryHansenOptions { change, trend, trim, .. } = *options;
         check_enough(n, 30, "to test for cointegration with a break")?;
@@ -253,6 +255,7 @@ impl GregoryHansenPlan {
         })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(
         &self,
         y: &[f64],
@@ -272,7 +275,7 @@ impl GregoryHansenPlan {
             first_position: candidates.first,
             lags,
             n: y.len() - 1 - lags,
-            warnings: least_on_edge(candidates, &[position], test.p_value),
+            warnings: edge_break_warning(candidates, &[position], test.p_value),
         })
     }
 }

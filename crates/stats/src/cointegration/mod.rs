@@ -10,11 +10,7 @@ mod gregory_hansen;
 mod narrow_band;
 mod rank;
 
-pub use engle_granger::{ResidualChecks};
-pub use engle_granger::{EngleGranger, engle_granger};
-pub use gregory_hansen::{GregoryHansenPlan};
-pub use gregory_hansen::{GregoryHansenOptions, Shift, gregory_hansen};
-pub use narrow_band::{NarrowBandPlan};
-pub use narrow_band::{NarrowBand, NarrowBandOptions, narrow_band};
-pub use rank::{RankPlan};
-pub use rank::{CointegrationRank, RankOptions, cointegration_rank};
+pub use engle_granger::{CointegrationChecks, EngleGranger, engle_granger};
+pub use gregory_hansen::{GregoryHansenOptions, GregoryHansenPlan, Shift, gregory_hansen};
+pub use narrow_band::{NarrowBand, NarrowBandOptions, NarrowBandPlan, narrow_band};
+pub use rank::{CointegrationRank, RankOptions, RankPlan, cointegration_rank};

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use crate::caution::Caution;
 use crate::memory::short_run_ratio;
 use crate::numeric::*;
-use crate::tools::least_squares::{Basis, Fit, checked_fit};
+use crate::tools::least_squares::{Basis, OlsFit, checked_fit};
 use crate::tools::second_look::*;
 use crate::tools::spectrum::{DEFAULT_BANDWIDTH, TwoStepWhittle, periodogram_by};
 use crate::{Bandwidth, Error, Result, Trend, Warning, options};
@@ -105,6 +105,7 @@ struct SlopeUncertainty {
 }
 
 impl NarrowBandPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &NarrowBandOptions) -> Result<Self> {
         check_level(options.level)?;
         check_enough(n, 30, "for a narrow-band regression")?;
@@ -129,7 +130,7 @@ impl NarrowBandPlan {
 
     /// The part of a series that lies at the frequencies 1 to `bandwidth`.
     fn band(&self, values: &[f64], bandwidth: usize) -> Vec<f64> {
-        let (n, scratch) = (values.len(), &mut Room::default());
+        let (n, scratch) = (values.len(), &mut FftScratch::default());
         let mut ordinates: Vec<Complex> = centered(values).into_iter().map(Complex::from).collect();
         self.forward_fft.apply(&mut ordinates, scratch);
         ordinates[0] = Complex::ZERO;
@@ -160,6 +161,7 @@ impl NarrowBandPlan {
         Ok(inverse.column_iter().map(|shares| weighted_sum(&bands, shares.as_slice())).collect())
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64], x: &[&[f64]]) -> Result<NarrowBand> {
         if x.is_empty() {
             return Err(Error::invalid("x", "there is no regressor"));
@@ -281,7 +283,7 @@ impl NarrowBandPlan {
         let shocks: Vec<Vec<f64>> =
             x.iter().zip(orders).map(|(regressor, &d)| beyond(regressor, d)).collect();
         let errors = beyond(&fit.residuals, fit.d);
-        let shared = Fit::new(&errors, &shocks).ok()?;
+        let shared = OlsFit::new(&errors, &shocks).ok()?;
         let freedom = (2 * (top - self.bandwidth.min(top / 2)))
             .checked_sub(x.len())
             .filter(|&freedom| freedom > 0)?;

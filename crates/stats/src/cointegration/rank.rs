@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use crate::caution::Caution;
 use crate::memory::MemoryPlan;
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::{Basis, without_trend};
 use crate::tools::second_look::*;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
@@ -157,6 +157,7 @@ pub struct RankPlan {
 }
 
 impl RankPlan {
+    /// Checks the options, and prepares the method for `count` series of `n` observations.
     pub fn new(n: usize, count: usize, options: &RankOptions) -> Result<Self> {
         let RankOptions { trend, d, bandwidth, level } = *options;
         check_level(level)?;
@@ -191,6 +192,7 @@ impl RankPlan {
         Ok(Self { options: options.clone(), ratio: VarianceRatio::new(n, trend), memory, nulls })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, series: &[&[f64]]) -> Result<CointegrationRank> {
         series.iter().try_for_each(|values| check_varies("series", values))?;
         if series.iter().any(|values| values.len() != series[0].len()) {
@@ -242,8 +244,7 @@ impl RankPlan {
                     degree: self.options.trend.terms().saturating_sub(1),
                     ..Default::default()
                 };
-                let narrower =
-                    series.iter().map(|values| crate::memory(values, &options).ok());
+                let narrower = series.iter().map(|values| crate::memory(values, &options).ok());
                 (mean_order(&narrower.collect::<Option<Vec<_>>>()?), "with half the bandwidth, at")
             }
         };
@@ -285,8 +286,8 @@ impl RankPlan {
             Ok(sum(&ratio.eigenvalues(&series)?))
         };
         let moves = n <= LONGEST_REDRAWN
-            && shocks.iter().any(|series_shocks| constant_variance(series_shocks) < 0.05);
-        let signs = moves.then(|| Wild::new(&vec![1.0; n], 0.0, &[], &[]))?;
+            && shocks.iter().any(|series_shocks| constant_variance_p_value(series_shocks) < 0.05);
+        let signs = moves.then(|| WildBootstrap::new(&vec![1.0; n], 0.0, &[], &[]))?;
         let second_p_value = signs
             .retest(LOOK_REPS, LOOK_SEED, || Ok(()), statistic)
             .ok()?

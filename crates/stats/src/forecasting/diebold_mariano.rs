@@ -7,7 +7,7 @@
 use super::forecast::check_horizon;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::least_squares::{Fit, std_errors};
+use crate::tools::least_squares::{OlsFit, std_errors};
 use crate::tools::long_run_variance::bartlett_sum;
 use crate::tools::second_look::*;
 use crate::tools::spectrum::products_to_lag;
@@ -159,7 +159,7 @@ pub fn diebold_mariano(
         LossVariance::Truncated => corrected(truncated),
         LossVariance::Bartlett => corrected(bartlett_sum(&[deviations], horizon - 1)[0]),
         LossVariance::Andrews => {
-            let fit = Fit::new(&loss_differences, &[vec![1.0; loss_differences.len()]])?;
+            let fit = OlsFit::new(&loss_differences, &[vec![1.0; loss_differences.len()]])?;
             std_errors(&fit.covariance(ErrorModel::Andrews { prewhiten: true })?)[0]
         }
     };

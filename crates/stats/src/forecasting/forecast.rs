@@ -9,8 +9,8 @@
 use super::har::Har;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::arma::Stationary;
-use crate::tools::second_look::constant_variance;
+use crate::tools::arma::StationaryArfima;
+use crate::tools::second_look::constant_variance_p_value;
 use crate::{ArfimaFit, Error, Likelihood, Result, Warning, options};
 
 const LONGEST_HORIZON: usize = 1000;
@@ -92,16 +92,19 @@ impl ForecastModel {
     fn extend_stationary(&self, path: &mut Vec<f64>, horizon: usize) -> Vec<f64> {
         // For each period ahead, the weight of each future shock in its error.
         let (n, mut errors) = (path.len(), Vec::<Vec<f64>>::new());
-        Stationary { d: self.d, ar: &self.ar, ma: &self.ma }.predict(n + horizon, |weights, sd| {
-            let Some(ahead) = weights.get(n..) else { return };
-            path.push(dot(weights, path));
-            let mut shock_weights = [vec![0.0; ahead.len()], vec![sd]].concat();
-            errors
-                .iter()
-                .zip(ahead)
-                .for_each(|(earlier, weight)| add_scaled(&mut shock_weights, *weight, earlier));
-            errors.push(shock_weights);
-        });
+        StationaryArfima { d: self.d, ar: &self.ar, ma: &self.ma }.predict(
+            n + horizon,
+            |weights, sd| {
+                let Some(ahead) = weights.get(n..) else { return };
+                path.push(dot(weights, path));
+                let mut shock_weights = [vec![0.0; ahead.len()], vec![sd]].concat();
+                errors
+                    .iter()
+                    .zip(ahead)
+                    .for_each(|(earlier, weight)| add_scaled(&mut shock_weights, *weight, earlier));
+                errors.push(shock_weights);
+            },
+        );
         errors.iter().map(|shock_weights| sum_of_squares(shock_weights)).collect()
     }
 }
@@ -201,7 +204,7 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
             "the model is explosive, and its forecasts overflow at this horizon",
         ));
     }
-    let normal_quantile = normal_reach(options.level);
+    let normal_quantile = normal_critical_value(options.level);
     let end = |sign: f64| {
         values
             .iter()
@@ -213,13 +216,13 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
 }
 
 /// A warning if the latest residuals are much larger or smaller than the intervals take them to be.
-pub fn recent_variance(residuals: &[f64]) -> Option<Warning> {
+pub fn check_recent_variance(residuals: &[f64]) -> Option<Warning> {
     let n = residuals.len();
     let recent = &residuals[n - (n / 4).max(1)..];
     let ratio =
         (sum_of_squares(recent) / recent.len() as f64 / (sum_of_squares(residuals) / n as f64))
             .sqrt();
-    (!(0.7..1.25).contains(&ratio) && constant_variance(residuals) < 0.05).then(|| {
+    (!(0.7..1.25).contains(&ratio) && constant_variance_p_value(residuals) < 0.05).then(|| {
         let fault = if ratio > 1.0 { "narrow" } else { "wide" };
         let message = format!("the last quarter of the residuals has {ratio:.2} times the standard deviation of all, so the intervals may be too {fault}");
         Warning::new(Caution::ChangingVariance, message).hint("fit a recent `window`, or check the coverage by `backtest`")

@@ -3,9 +3,7 @@
 //! and the default windows of 1, 5 and 22 are a day, a week and a month of trading.
 
 use crate::numeric::{check_enough, check_varies, mean};
-use crate::{
-    Error, ErrorModel, RegressOptions, Regression, Result, Trend, options, regress,
-};
+use crate::{Error, ErrorModel, RegressOptions, Regression, Result, Trend, options, regress};
 
 const MOST_WINDOWS: usize = 24;
 
@@ -31,7 +29,7 @@ pub struct Har {
 
 /// The regressors of a HAR model. For each of the rising `windows`, the column holds the mean of that many
 /// values before y_t, for every t after the longest window.
-pub fn averages(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
+pub fn har_regressors(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
     let longest = windows[windows.len() - 1];
     let means =
         |&window: &usize| y[longest - window..y.len() - 1].windows(window).map(mean).collect();
@@ -84,7 +82,7 @@ pub fn har(y: &[f64], options: &HarOptions) -> Result<Har> {
         longest.saturating_add(2 * windows.len() + 4),
         &format!("for a window of {longest}"),
     )?;
-    let means = averages(y, windows);
+    let means = har_regressors(y, windows);
     let (x, errors): (Vec<&[f64]>, _) = (means.iter().map(Vec::as_slice).collect(), options.errors);
     let regression = regress(&y[longest..], &x, &RegressOptions { trend: Trend::Constant, errors })
         .map_err(|error| {

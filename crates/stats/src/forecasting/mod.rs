@@ -7,11 +7,11 @@ mod diebold_mariano;
 mod forecast;
 mod har;
 
-pub use diebold_mariano::{check_diebold_mariano};
 pub use diebold_mariano::{
-    DieboldMariano, DieboldMarianoOptions, Loss, LossVariance, diebold_mariano,
+    DieboldMariano, DieboldMarianoOptions, Loss, LossVariance, check_diebold_mariano,
+    diebold_mariano,
 };
-pub use forecast::{Forecast, ForecastModel, ForecastOptions, forecast};
-pub use forecast::{check_horizon, recent_variance};
-pub use har::{averages};
-pub use har::{Har, HarOptions, har};
+pub use forecast::{
+    Forecast, ForecastModel, ForecastOptions, check_horizon, check_recent_variance, forecast,
+};
+pub use har::{Har, HarOptions, har, har_regressors};

@@ -5,7 +5,7 @@
 //! process starts from zero. A *stationary* one has the exact autocovariances of fractional noise, and
 //! drops a *burn-in* of early values so that the ARMA filter forgets its start.
 
-use super::arma::Arma;
+use super::arma::ArmaFilter;
 use super::innovations::{Innovations, Shocks};
 use crate::numeric::*;
 use crate::tools::stationary_noise::StationaryNoise;
@@ -85,7 +85,7 @@ pub struct ArfimaPlan {
     n: usize,
     shocks: Shocks,
     start: FractionalStart,
-    arma: Arma,
+    arma: ArmaFilter,
 }
 
 /// How the shocks are fractionally integrated, for each [`ArfimaKind`].
@@ -104,11 +104,12 @@ enum FractionalStart {
 }
 
 impl ArfimaPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &ArfimaOptions) -> Result<Self> {
         let ArfimaOptions { d, ref ar, ref ma, .. } = *options;
         check_length(n)?;
         check_order("d", d)?;
-        let arma = Arma::new(ar, ma)?;
+        let arma = ArmaFilter::new(ar, ma)?;
         let start = match options.kind {
             ArfimaKind::Truncated => FractionalStart::Truncated(Differencer::new(-d, n)),
             ArfimaKind::Stationary if d <= -1.0 => {
@@ -142,7 +143,7 @@ impl ArfimaPlan {
                 noise.iter().for_each(|noise| noise.apply(&mut values))
             }
         }
-        values = self.arma.of(values);
+        values = self.arma.apply(values);
         if let FractionalStart::Stationary { burn_in, cumulations, .. } = self.start {
             values.drain(..burn_in);
             (0..cumulations).for_each(|_| cumulate(&mut values));

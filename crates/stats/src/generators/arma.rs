@@ -8,14 +8,14 @@ use crate::{Error, Result};
 const MAX_COEFFICIENTS: usize = 1000;
 
 /// An ARMA filter, with both polynomials stored in the form 1 − c_1·L − … .
-pub struct Arma {
+pub struct ArmaFilter {
     /// The coefficients φ; empty if they are all zero.
     pub(super) ar: Vec<f64>,
     /// The coefficients θ, negated.
     ma: Vec<f64>,
 }
 
-impl Arma {
+impl ArmaFilter {
     /// The filter with the coefficients φ in `ar` and θ in `ma`. Fails if they are too many or not finite.
     pub fn new(ar: &[f64], ma: &[f64]) -> Result<Self> {
         for (argument, coefficients) in [("ar", ar), ("ma", ma)] {
@@ -31,7 +31,7 @@ impl Arma {
     }
 
     /// Filters `values`, reusing their memory where it can.
-    pub fn of(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub fn apply(&self, mut values: Vec<f64>) -> Vec<f64> {
         if !self.ma.is_empty() {
             values = multiplied(&values, &self.ma);
         }

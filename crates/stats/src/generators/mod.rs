@@ -8,8 +8,7 @@ mod arma;
 mod draws;
 mod innovations;
 
-pub use arfima::{ArfimaKind, ArfimaOptions, arfima};
-pub use arfima::{ArfimaPlan, check_length};
-pub use arma::{Arma};
+pub use arfima::{ArfimaKind, ArfimaOptions, ArfimaPlan, arfima, check_length};
+pub use arma::ArmaFilter;
 pub use draws::{fill_bernoulli, fill_resample, fill_signs, fill_uniform};
 pub use innovations::Innovations;

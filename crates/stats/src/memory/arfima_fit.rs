@@ -12,10 +12,12 @@
 use std::f64::consts::TAU;
 
 use super::lm_test::{LmOptions, LmPlan};
-use super::short_run::{FARTHEST_BIAS, misfit, whole_numbers};
+use super::short_run::{FARTHEST_BIAS, autocorrelation_warning, whole_numbers};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::arma::{ArfimaModel, ExactModel, Solution, descend, logarithm_filter};
+use crate::tools::arma::{
+    ArfimaModel, ExactModel, LeastSquaresSolution, descend, logarithm_filter,
+};
 use crate::tools::least_squares::{least_squares, std_errors, trend_columns};
 use crate::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
 
@@ -140,6 +142,7 @@ pub struct ArfimaFitPlan {
 }
 
 impl ArfimaFitPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &ArfimaFitOptions) -> Result<Self> {
         check_level(options.level)?;
         check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
@@ -191,7 +194,7 @@ impl ArfimaFitPlan {
         solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
         // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
         let handicap = libm::exp(CRITICAL_RATIO / y.len() as f64);
-        let penalised_rss = |solution: &Solution| {
+        let penalised_rss = |solution: &LeastSquaresSolution| {
             near_unit_root(&model(orders), solution)
                 .map_or(solution.rss, |_| handicap * solution.rss)
         };
@@ -208,7 +211,7 @@ impl ArfimaFitPlan {
         // The model was fitted to detrended data, so the trend that was removed is added back.
         let deterministic = coefficients[coefficient_count - columns.len()..].iter_mut();
         deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
-        let half_width = normal_reach(options.level) * std_errors[0];
+        let half_width = normal_critical_value(options.level) * std_errors[0];
         let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
         let mut warnings = warnings(&model(orders), best, std_errors[0], &solutions);
         if exact.is_some() && coefficients[0] > NEAR_HALF {
@@ -252,7 +255,7 @@ impl ArfimaFitPlan {
                 !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
             is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
         };
-        misfit(&fit.residuals, 1 + ar + ma)
+        autocorrelation_warning(&fit.residuals, 1 + ar + ma)
             .or_else(|| whole_numbers(d).into_iter().find_map(check_excluded))
     }
 }
@@ -260,7 +263,11 @@ impl ArfimaFitPlan {
 /// Returns the parameters from which to search, given the `pure` fit without ARMA terms. The sum of
 /// squares has local minima, because short-run dynamics can stand in for memory, and AR and MA
 /// roots can all but cancel. The starts are spread over both kinds.
-fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+fn starts(
+    model: &ArfimaModel,
+    pure: &LeastSquaresSolution,
+    (ar, ma): (usize, usize),
+) -> Vec<Vec<f64>> {
     let (pure_d, trend) = (pure.parameters[0], &pure.parameters[1..]);
     let start = |d: f64, first_ar: f64, first_ma: f64| -> Vec<f64> {
         let leading =
@@ -289,9 +296,12 @@ fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec
 /// Returns the starts for the exact likelihood: the distinct conditional fits, moved inside the
 /// stationary region. A fit with d above ½ also gives a start in which an autoregressive root near
 /// 1 replaces one unit of d.
-fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+fn stationary_starts(
+    solutions: &[LeastSquaresSolution],
+    (ar, ma): (usize, usize),
+) -> Vec<Vec<f64>> {
     let mut starts: Vec<Vec<f64>> = Vec::new();
-    for Solution { parameters, .. } in solutions {
+    for LeastSquaresSolution { parameters, .. } in solutions {
         let mut start = parameters.clone();
         start[0] = start[0].clamp(-0.95, 0.45);
         start[1..=ar]
@@ -316,7 +326,7 @@ fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Ve
 }
 
 /// Names the polynomial that has a root near the unit circle, for a message, or returns `None`.
-fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static str> {
+fn near_unit_root(model: &ArfimaModel, solution: &LeastSquaresSolution) -> Option<&'static str> {
     let (ar, ma, _) = model.parts(&solution.parameters);
     [("an AR root", ar), ("an MA root", &negated(ma))]
         .into_iter()
@@ -325,7 +335,11 @@ fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static s
 }
 
 /// Makes the error for a fit that did not converge, with the cause that its `best` attempt suggests.
-fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likelihood) -> Error {
+fn no_convergence(
+    model: &ArfimaModel,
+    best: Option<&LeastSquaresSolution>,
+    method: Likelihood,
+) -> Error {
     let cause = match best.map(|best| (best.parameters[0], near_unit_root(model, best))) {
         Some((d, _)) if method == Likelihood::Exact && d > NEAR_HALF => {
             format!("d runs to 0.5, so {NOT_STATIONARY}")
@@ -343,9 +357,9 @@ fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likeliho
 /// `std_error` belongs to d, and `solutions` are in rising order of their sums of squares.
 fn warnings(
     model: &ArfimaModel,
-    best: &Solution,
+    best: &LeastSquaresSolution,
     std_error: f64,
-    solutions: &[Solution],
+    solutions: &[LeastSquaresSolution],
 ) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if let Some(root) = near_unit_root(model, best) {
@@ -353,9 +367,10 @@ fn warnings(
         warnings.push(Warning::new(Caution::NearUnitRoot, doubt));
     }
     let n = best.residuals.len() as f64;
-    let likelihood_ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
-    let is_far =
-        |other: &Solution| (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error;
+    let likelihood_ratio = |other: &LeastSquaresSolution| n * libm::log(other.rss / best.rss);
+    let is_far = |other: &LeastSquaresSolution| {
+        (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error
+    };
     if let Some(rival) =
         solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO)
     {

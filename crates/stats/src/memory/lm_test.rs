@@ -11,8 +11,8 @@ use super::score::ScorePlan;
 use super::short_run::{INTERVAL_HANDICAP_SHARE, ScoreChecks, exclusion_warning};
 use crate::numeric::{check_can_vary, check_order, negated, normal_p_value};
 use crate::tools::arma::ArmaOrders;
-use crate::tools::bootstrap::Wild;
-use crate::tools::second_look::{Redraw, USE_BOOTSTRAP, edge_that_matters};
+use crate::tools::bootstrap::WildBootstrap;
+use crate::tools::second_look::{BootstrapCheck, USE_BOOTSTRAP, edge_that_matters};
 use crate::{Alternative, ArOrder, Inference, Result, Trend, Warning};
 
 /// The options of [`lm_test`].
@@ -138,6 +138,7 @@ pub struct LmPlan {
 }
 
 impl LmPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &LmOptions) -> Result<Self> {
         check_order("d0", options.d0)?;
         check_can_vary("y", n)?;
@@ -181,7 +182,8 @@ impl LmPlan {
             ScoreChecks { values, orders, alternative, p_value, score: test.score, handicap_share };
         let p_value_at_trim =
             |trim| Ok(Self::new(n, &LmOptions { trim, ..options.clone() })?.apply(data)?.p_value);
-        let redraw = Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
+        let redraw =
+            BootstrapCheck { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
         let draws =
             || (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test));
         edge_that_matters(&test.warnings, p_value, p_value_at_trim)
@@ -206,9 +208,10 @@ impl LmPlan {
 
     /// Makes a wild bootstrap of series of order d0, with the broken trend of `data` and the ARMA
     /// dynamics that `test` fitted. `residuals` are the data once detrended and differenced.
-    fn draws(&self, data: &[f64], residuals: &[f64], test: &LmTest) -> Wild {
+    fn draws(&self, data: &[f64], residuals: &[f64], test: &LmTest) -> WildBootstrap {
         let differences = [&vec![0.0; self.null.lost], residuals].concat();
-        Wild::new(&differences, self.options.d0, &test.ar, &negated(&test.ma)).around_trend_of(data)
+        WildBootstrap::new(&differences, self.options.d0, &test.ar, &negated(&test.ma))
+            .around_trend_of(data)
     }
 
     /// Runs the test with its asymptotic p-value, whatever the options say.

@@ -11,19 +11,17 @@
 use std::sync::Arc;
 
 use super::short_run::short_run_ratio;
+use crate::breaks::{BreaksPlan, FitDetail};
 use crate::caution::Caution;
-use crate::breaks::{BreaksPlan, Detail};
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::second_look::*;
 use crate::tools::spectrum::{
-    automatic_bandwidth, bounded_bandwidth, check_random, first_autocorrelation, lowest,
+    automatic_bandwidth, bounded_bandwidth, check_random, first_autocorrelation, lowest_ordinates,
     periodogram_by,
 };
-use crate::{
-    Alternative, Bandwidth, BreaksOptions, Error, Inference, Result, Warning, options,
-};
+use crate::{Alternative, Bandwidth, BreaksOptions, Error, Inference, Result, Warning, options};
 
 /// A `d0` beyond ± this is an error. One from ±0.5 up to it only gets a warning.
 const LARGEST_ORDER: f64 = 5.0;
@@ -117,6 +115,7 @@ pub struct LobatoRobinsonPlan {
 }
 
 impl LobatoRobinsonPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &LobatoRobinsonOptions) -> Result<Self> {
         let d0 = options.d0;
         if !(-LARGEST_ORDER..=LARGEST_ORDER).contains(&d0) {
@@ -133,7 +132,9 @@ impl LobatoRobinsonPlan {
             fourier: RealFourier::new(n),
             widest,
             whitening: fixed.is_none().then(|| Differencer::new(d0, n)),
-            weights: shared((count, d0.to_bits()), 3 * count, || OrdinateWeights::new(count, d0)),
+            weights: cached_table((count, d0.to_bits()), 3 * count, || {
+                OrdinateWeights::new(count, d0)
+            }),
         })
     }
 
@@ -150,7 +151,8 @@ impl LobatoRobinsonPlan {
             .whitening
             .as_ref()
             .map_or(self.widest, |whitening| automatic_bandwidth(data, whitening));
-        let (ordinates, weights, d0) = (lowest(periodogram, m)?, &self.weights, self.options.d0);
+        let (ordinates, weights, d0) =
+            (lowest_ordinates(periodogram, m)?, &self.weights, self.options.d0);
         let weighted_log =
             dot(&weights.numerator, ordinates) / dot(&weights.denominator, ordinates);
         let statistic = (m as f64).sqrt() * (weights.log_sums[m - 1] / m as f64 - weighted_log);
@@ -169,13 +171,13 @@ impl LobatoRobinsonPlan {
     pub fn bootstrap(
         &self,
         data: &[f64],
-        fit: Option<Fitted>,
+        fit: Option<FittedBreaks>,
         statistic: f64,
         seed: u64,
     ) -> Result<f64> {
         const MOST_LAGS: usize = 2;
         let Self { options, .. } = self;
-        let draws = Wild::sieve(&self.whitened(data), options.d0, MOST_LAGS)?;
+        let draws = WildBootstrap::sieve(&self.whitened(data), options.d0, MOST_LAGS)?;
         let draws = draws.around(self.significant_shifts(data, fit)?);
         let plan = || RetestPlan::new(data.len(), options, fit);
         Ok(draws
@@ -191,7 +193,7 @@ impl LobatoRobinsonPlan {
     /// Returns the broken trend to add to each bootstrap draw: the fitted values of `fit`, less
     /// their mean or line. It is empty if errors of order d0 could have made the shifts by chance,
     /// since a draw that kept them would have real breaks where the data have none.
-    fn significant_shifts(&self, residuals: &[f64], fit: Option<Fitted>) -> Result<Vec<f64>> {
+    fn significant_shifts(&self, residuals: &[f64], fit: Option<FittedBreaks>) -> Result<Vec<f64>> {
         /// The t ratio of a shift at the best of all dates is seldom larger by chance.
         const SIGNIFICANT_T: f64 = 3.5;
         let Some((options, fitted)) = fit.filter(|(_, fitted)| !fitted.is_empty()) else {
@@ -218,7 +220,7 @@ impl LobatoRobinsonPlan {
     pub fn check(
         &self,
         data: &[f64],
-        fit: Option<Fitted>,
+        fit: Option<FittedBreaks>,
         test: &LobatoRobinson,
     ) -> Option<Warning> {
         let Self { options, .. } = self;
@@ -249,18 +251,22 @@ impl LobatoRobinsonPlan {
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let draws = || {
-            let draws = Wild::new(&self.whitened(data), options.d0, &[], &[]);
+            let draws = WildBootstrap::new(&self.whitened(data), options.d0, &[], &[]);
             (!is_bootstrap).then_some(draws.around(self.significant_shifts(data, fit).ok()?))
         };
-        let redraw =
-            Redraw { statistic, p_value, alternative: options.alternative, remedy: USE_BOOTSTRAP };
+        let redraw = BootstrapCheck {
+            statistic,
+            p_value,
+            alternative: options.alternative,
+            remedy: USE_BOOTSTRAP,
+        };
         redraw.check(draws, || RetestPlan::new(data.len(), options, fit), RetestPlan::statistic)
     }
 }
 
 /// For data that are the residuals of a fit with breaks: the options of that fit, and its fitted
 /// values. The values may be left empty if the fit has no break.
-pub type Fitted<'a> = (&'a BreaksOptions, &'a [f64]);
+pub type FittedBreaks<'a> = (&'a BreaksOptions, &'a [f64]);
 
 /// Repeats the test on a bootstrap draw, after the search for breaks that the data went through.
 struct RetestPlan {
@@ -270,7 +276,7 @@ struct RetestPlan {
 }
 
 impl RetestPlan {
-    fn new(n: usize, options: &LobatoRobinsonOptions, fit: Option<Fitted>) -> Result<Self> {
+    fn new(n: usize, options: &LobatoRobinsonOptions, fit: Option<FittedBreaks>) -> Result<Self> {
         Ok(Self {
             breaks: fit.map(|(search, _)| BreaksPlan::new(n, search)).transpose()?,
             test: LobatoRobinsonPlan::new(n, options)?,
@@ -278,8 +284,11 @@ impl RetestPlan {
     }
 
     fn statistic(&self, draw: &[f64]) -> Result<f64> {
-        let fit =
-            self.breaks.as_ref().map(|plan| plan.apply_for(Detail::Residuals, draw)).transpose()?;
+        let fit = self
+            .breaks
+            .as_ref()
+            .map(|plan| plan.apply_for(FitDetail::Residuals, draw))
+            .transpose()?;
         let residuals = fit.as_ref().map_or(draw, |fit| &fit.residuals);
         Ok(self.test.apply(residuals, &self.test.periodogram(residuals)?)?.statistic)
     }

@@ -17,10 +17,10 @@ use super::short_run::{FARTHEST_BIAS, implied_bias, short_run_ratio};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::least_squares::polynomial_residuals;
-use crate::tools::second_look::{LOWER_BANDWIDTH, constant_variance};
+use crate::tools::second_look::{LOWER_BANDWIDTH, constant_variance_p_value};
 use crate::tools::spectrum::{
     AtBandwidth, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle,
-    TwoStepWhittle, check_random, lowest, periodogram_by,
+    TwoStepWhittle, check_random, lowest_ordinates, periodogram_by,
 };
 use crate::{Bandwidth, Error, Result, Warning, options};
 
@@ -187,6 +187,7 @@ enum MemoryEstimator {
 }
 
 impl MemoryPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &MemoryOptions) -> Result<Self> {
         let MemoryOptions { method, degree, origin, .. } = *options;
         check_level(options.level)?;
@@ -222,7 +223,7 @@ impl MemoryPlan {
         let series = self.detrended(data)?;
         self.estimator.with(&series, |bandwidth, estimator| {
             let periodogram = periodogram_by(&self.fourier, &series);
-            let ordinates = lowest(&periodogram, bandwidth)?;
+            let ordinates = lowest_ordinates(&periodogram, bandwidth)?;
             let with_std_error = |d: f64| match self.options.interval {
                 IntervalRule::Asymptotic => (d, 0.5 / (bandwidth as f64).sqrt()),
                 IntervalRule::SmallSample => (d, small_sample_error(series.len(), bandwidth)),
@@ -239,7 +240,7 @@ impl MemoryPlan {
                 }
                 MemoryEstimator::Robust(robust) => return robust.apply(ordinates, &self.options),
             };
-            let margin = normal_reach(self.options.level) * std_error;
+            let margin = normal_critical_value(self.options.level) * std_error;
             let (lower, upper) = (estimate - margin, estimate + margin);
             let warnings = Vec::from_iter(range_warning(estimate, &self.options));
             Ok(Memory { estimate, std_error, lower, upper, bandwidth, warnings })
@@ -268,7 +269,8 @@ impl MemoryPlan {
         const CLEARLY: f64 = 0.82;
         let Memory { estimate, std_error, bandwidth, .. } = *found;
         // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
-        let (whole, critical_z) = (estimate.round() + 0.0, normal_reach(self.options.level));
+        let (whole, critical_z) =
+            (estimate.round() + 0.0, normal_critical_value(self.options.level));
         let covers =
             |whole: f64, std_error: f64| (estimate - whole).abs() <= critical_z * std_error;
         let is_left_out = !covers(whole, std_error);
@@ -329,7 +331,7 @@ impl MemoryPlan {
     /// Warns if the variance of the shocks changes enough to matter to the interval. `wider` is the
     /// standard error that would hold under a constant variance.
     fn check_variance(&self, series: &[f64], found: &Memory, wider: f64) -> Option<Warning> {
-        let (estimate, critical_z) = (found.estimate, normal_reach(self.options.level));
+        let (estimate, critical_z) = (found.estimate, normal_critical_value(self.options.level));
         let covers = |std_error: f64| (estimate - estimate.round()).abs() <= critical_z * std_error;
         let shocks = fractional_difference(series, estimate).split_off(1);
         let widening = variance_inflation(&shocks).sqrt();
@@ -340,7 +342,7 @@ impl MemoryPlan {
         } else {
             return None;
         };
-        (constant_variance(&shocks) < significance_level).then(|| {
+        (constant_variance_p_value(&shocks) < significance_level).then(|| {
             let margin = critical_z * wider * widening;
             let message = format!("the variance changes over the sample, so the interval should run from about {:.2} to {:.2}", estimate - margin, estimate + margin);
             let hint = "test a value of d by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
@@ -384,7 +386,7 @@ fn variance_inflation(shocks: &[f64]) -> f64 {
 }
 
 /// Warns if a Whittle estimate `d` lies at an end of the range searched. `subject` opens the message.
-pub fn edge_of_range(subject: &str, d: f64) -> Option<Warning> {
+pub fn search_bound_warning(subject: &str, d: f64) -> Option<Warning> {
     (d == LOWEST_ORDER || d == HIGHEST_ORDER).then(|| {
         Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}"))
             .of_estimate()
@@ -397,7 +399,7 @@ fn range_warning(estimate: f64, options: &MemoryOptions) -> Option<Warning> {
     let reason = match (options.method, options.origin) {
         (method, _)
             if method != Gph
-                && let Some(edge) = edge_of_range("the estimate of d", estimate) =>
+                && let Some(edge) = search_bound_warning("the estimate of d", estimate) =>
         {
             return Some(edge);
         }

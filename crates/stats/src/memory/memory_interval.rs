@@ -9,10 +9,10 @@
 use std::cell::OnceCell;
 
 use super::lm_test::{LmOptions, LmPlan};
-use super::lobato_robinson::{Fitted, LobatoRobinsonOptions, LobatoRobinsonPlan};
+use super::lobato_robinson::{FittedBreaks, LobatoRobinsonOptions, LobatoRobinsonPlan};
 use super::short_run::{FARTHEST_BIAS, exclusion_warning, whole_numbers};
 use crate::caution::Caution;
-use crate::numeric::{check_level, normal_p_value, normal_reach};
+use crate::numeric::{check_level, normal_critical_value, normal_p_value};
 use crate::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning};
 
 /// The largest distance between neighbouring values of d0 on the grid.
@@ -165,12 +165,17 @@ impl InvertedTest {
 }
 
 impl MemoryIntervalPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &MemoryIntervalOptions) -> Result<Self> {
         check_level(options.level)?;
         check_range(options)?;
         let point = |d0| (d0, (n <= LONGEST_KEPT).then(|| options.test.plan(n, d0)));
         let grid = grid(options).into_iter().map(point).collect();
-        Ok(Self { options: options.clone(), critical_value: normal_reach(options.level), grid })
+        Ok(Self {
+            options: options.clone(),
+            critical_value: normal_critical_value(options.level),
+            grid,
+        })
     }
 
     /// Computes the set for `data`. Orders at which the test fails are left out with a warning,
@@ -237,7 +242,7 @@ impl MemoryIntervalPlan {
     pub fn check(
         &self,
         data: &[f64],
-        fit: Option<Fitted>,
+        fit: Option<FittedBreaks>,
         found: &MemoryInterval,
     ) -> Option<Warning> {
         let (likeliest, _) = *found.p_values.iter().max_by(|(_, a), (_, b)| a.total_cmp(b))?;

@@ -20,23 +20,23 @@ mod robust;
 mod score;
 mod short_run;
 
-pub use arfima_fit::{ArfimaFitPlan};
-pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, Likelihood, arfima_fit};
-pub use lm_test::{LmPlan};
-pub use lm_test::{LmOptions, LmTest, lm_test};
-pub use lobato_robinson::{Fitted, LobatoRobinsonPlan};
-pub use lobato_robinson::{LobatoRobinson, LobatoRobinsonOptions, lobato_robinson};
-pub use memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, Origin, memory};
-pub use memory::{MemoryPlan, edge_of_range};
-pub use memory_interval::{MemoryIntervalPlan};
-pub use memory_interval::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
-pub use persistence_test::{PersistencePlan};
-pub use persistence_test::{
-    Direction, Persistence, PersistenceMethod, PersistenceOptions, RatioFunctional,
-    persistence_test,
+pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, ArfimaFitPlan, Likelihood, arfima_fit};
+pub use lm_test::{LmOptions, LmPlan, LmTest, lm_test};
+pub use lobato_robinson::{
+    FittedBreaks, LobatoRobinson, LobatoRobinsonOptions, LobatoRobinsonPlan, lobato_robinson,
 };
-pub use qu_test::{QuPlan};
-pub use qu_test::{QuOptions, QuTest, qu_test};
+pub use memory::{
+    IntervalRule, Memory, MemoryMethod, MemoryOptions, MemoryPlan, Origin, memory,
+    search_bound_warning,
+};
+pub use memory_interval::{
+    InvertedTest, MemoryInterval, MemoryIntervalOptions, MemoryIntervalPlan, memory_interval,
+};
+pub use persistence_test::{
+    Direction, Persistence, PersistenceMethod, PersistenceOptions, PersistencePlan,
+    RatioFunctional, persistence_test,
+};
+pub use qu_test::{QuOptions, QuPlan, QuTest, qu_test};
 pub(crate) use score::{ScorePlan, ScoreTest};
-pub use short_run::{misfit};
+pub use short_run::autocorrelation_warning;
 pub(crate) use short_run::{ScoreChecks, short_run_ratio};

@@ -10,8 +10,8 @@
 use smallvec::SmallVec;
 
 use super::lm_test::LmOptions;
+use crate::breaks::{BreakSearch, DatingRegression, check_positions, edge_warning, fit_trend};
 use crate::caution::Caution;
-use crate::breaks::{Design, Search, check_positions, edge_warning, fit_trend};
 use crate::numeric::*;
 use crate::tools::least_squares::{Basis, polynomial_residuals};
 use crate::{Change, Error, Result, Trend, Warning};
@@ -53,7 +53,7 @@ enum TrendRemoval {
 /// The least-squares search for the dates of the breaks.
 struct NullBreakSearch {
     /// The search in the series to which the trend is fitted, which may be the first differences.
-    search: Search,
+    search: BreakSearch,
     /// The positions searched, counted in the levels.
     candidates: Candidates,
 }
@@ -79,7 +79,8 @@ impl NullPlan {
             }
         };
         let known = check_positions(change, n, options.at.as_deref().unwrap_or(&[]))?;
-        let (design, is_high_order) = (Design::levels(change), d0 > change.degree() as f64 + 0.5);
+        let (design, is_high_order) =
+            (DatingRegression::levels(change), d0 > change.degree() as f64 + 0.5);
         let lost = usize::from(d0 > 0.5 && !is_high_order);
         let differencer = Differencer::new(d0 - lost as f64, n - lost);
         let model = if is_high_order {
@@ -91,8 +92,9 @@ impl NullPlan {
         } else if options.at.is_none() && options.breaks > 0 {
             let candidates = design.candidates(n, options.trim, options.spacing)?;
             let shifted = candidates.after_losing(lost);
-            let design = if lost == 0 { design } else { Design::levels(Change::Mean) };
-            let search = Search::new(design, n - lost, shifted, options.breaks..=options.breaks)?;
+            let design = if lost == 0 { design } else { DatingRegression::levels(Change::Mean) };
+            let search =
+                BreakSearch::new(design, n - lost, shifted, options.breaks..=options.breaks)?;
             TrendRemoval::DetrendedFirst(change, Some(NullBreakSearch { search, candidates }))
         } else {
             TrendRemoval::DetrendedFirst(change, None)
@@ -113,7 +115,7 @@ impl NullPlan {
             TrendRemoval::DifferencedFirst(change, basis) => {
                 let mut fit = fit_trend(data.to_vec(), total_squares, *change, &self.known);
                 if self.known.is_empty() {
-                    check_left(fit.rss, total_squares, change.unbroken())?;
+                    check_residual_squares(fit.rss, total_squares, change.unbroken())?;
                 } else if fit.rss == 0.0 {
                     return Err(exact_broken_trend());
                 }
@@ -143,7 +145,7 @@ impl NullPlan {
             }
         };
         let unbroken_rss = sum_of_squares(&values);
-        check_left(unbroken_rss, total_squares, change.unbroken())?;
+        check_residual_squares(unbroken_rss, total_squares, change.unbroken())?;
         let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
         if let Some(NullBreakSearch { search, candidates }) = dating {
             let dating = search.run(&values, unbroken_rss)?.remove(0);

@@ -15,10 +15,10 @@
 use std::ops::RangeInclusive;
 
 use super::memory::{MemoryMethod, MemoryOptions, MemoryPlan, memory};
+use crate::breaks::{ALLOWED_REPS, better_null_model};
 use crate::caution::Caution;
-use crate::breaks::{REPS, better_null_model};
 use crate::numeric::*;
-use crate::tools::bootstrap::{Wild, check_reps};
+use crate::tools::bootstrap::{WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::prefixes::Prefixes;
 use crate::tools::second_look::*;
@@ -284,10 +284,11 @@ pub struct PersistencePlan {
 }
 
 impl PersistencePlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &PersistenceOptions) -> Result<Self> {
         let PersistenceOptions { method, direction, lags, bandwidth, .. } = *options;
         check_enough(n, 20, "to test for a change in persistence")?;
-        check_reps(options.reps, REPS)?;
+        check_reps(options.reps, ALLOWED_REPS)?;
         let no_trend = || Error::invalid("trend", "`trend` must be \"constant\" or \"linear\"");
         let degree = options.trend.terms().checked_sub(1).ok_or_else(no_trend)?;
         let shortest = Candidates::for_supremum(n, options.trim, 1)?.first;
@@ -389,12 +390,14 @@ impl PersistencePlan {
     }
 
     /// Makes a wild bootstrap of series like the tested one, for which the null hypothesis holds.
-    fn draws(&self, series: &[f64]) -> Result<Wild> {
+    fn draws(&self, series: &[f64]) -> Result<WildBootstrap> {
         match self.options.method {
-            PersistenceMethod::Ratio => {
-                Wild::sieve(&polynomial_residuals(series, self.design.degree), 0.0, SIEVE_LAGS)
-            }
-            PersistenceMethod::Cusum => Wild::sieve(
+            PersistenceMethod::Ratio => WildBootstrap::sieve(
+                &polynomial_residuals(series, self.design.degree),
+                0.0,
+                SIEVE_LAGS,
+            ),
+            PersistenceMethod::Cusum => WildBootstrap::sieve(
                 &[&[0.0], &centered(&differences(series))[..]].concat(),
                 1.0,
                 SIEVE_LAGS,
@@ -437,7 +440,7 @@ impl PersistencePlan {
         let score = |draw: &[f64]| Ok(design.scan(draw)?.score);
         let statistic =
             (self.options.inference == Inference::Asymptotic).then(|| score(&series))?.ok()?;
-        let redraw = Redraw {
+        let redraw = BootstrapCheck {
             statistic,
             p_value: test.p_value,
             alternative: Alternative::Greater,

@@ -10,8 +10,8 @@ use super::arfima_fit::ArfimaFit;
 use super::short_run::one_term_fits;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
-use crate::tools::quantiles::{self, Distribution, tabulated_trim};
+use crate::tools::bootstrap::WildBootstrap;
+use crate::tools::quantiles::{self, TabulatedDistribution, tabulated_trim};
 use crate::tools::second_look::*;
 use crate::tools::spectrum::LocalWhittle;
 use crate::{Alternative, Bandwidth, Error, Result, Warning, options};
@@ -93,10 +93,11 @@ pub struct QuPlan {
     trim: f64,
     first_frequency: usize,
     /// The asymptotic distribution of W for this trimming.
-    limit: Distribution,
+    limit: TabulatedDistribution,
 }
 
 impl QuPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &QuOptions) -> Result<Self> {
         let Some(bandwidth) = options.bandwidth.fixed(n)? else {
             let message = "the test has no automatic bandwidth: give a count or `power(a)`";
@@ -117,6 +118,7 @@ impl QuPlan {
         })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<QuTest> {
         check_varies("y", y)?;
         let Self { ref whittle, ref logs, trim, first_frequency, ref limit } = *self;
@@ -169,9 +171,13 @@ impl QuPlan {
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let shocks = fractional_difference(&series, d);
-        let draws = || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, d, &[], &[]));
+        let draws = || {
+            (constant_variance_p_value(&shocks) < 0.05)
+                .then(|| WildBootstrap::new(&shocks, d, &[], &[]))
+        };
         let remedy = "test a stretch of even variance, cut out by `window`";
-        let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+        let redraw =
+            BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
         redraw.check(draws, || Ok(()), |(), draw| Ok(self.apply(draw)?.statistic))
     }
 }

@@ -13,7 +13,7 @@ use super::contaminated::{
 use super::log_periodogram::TrimmedRegression;
 use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, ON_BOUND};
 use crate::caution::Caution;
-use crate::numeric::normal_reach;
+use crate::numeric::normal_critical_value;
 use crate::tools::second_look::LOWER_BANDWIDTH;
 use crate::{Result, Warning};
 
@@ -50,7 +50,7 @@ impl RobustEstimator {
     /// Estimates d and its interval from the `ordinates` within the bandwidth. If the interval is
     /// not symmetric, the standard error is the one that its longer side implies.
     pub(super) fn apply(&self, ordinates: &[f64], options: &MemoryOptions) -> Result<Memory> {
-        let (bandwidth, critical_z) = (ordinates.len(), normal_reach(options.level));
+        let (bandwidth, critical_z) = (ordinates.len(), normal_critical_value(options.level));
         let normal = |d: f64, std_error: f64| IntervalEstimate {
             estimate: d,
             lower: d - critical_z * std_error,

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use crate::caution::Caution;
-use crate::numeric::{Filter, fast_len, negated, roots_within, shared};
+use crate::numeric::{Filter, cached_table, fast_len, negated, roots_within};
 use crate::tools::arma::{ArmaOrders, information};
 use crate::{Error, Result, Warning};
 
@@ -43,7 +43,9 @@ pub(crate) struct ScorePlan {
 /// Returns the cached filter with weight 1/j at each lag j from 1 to `len` − 1.
 fn harmonic(len: usize) -> Arc<Filter> {
     let weight = |lag: usize| if lag == 0 { 0.0 } else { 1.0 / lag as f64 };
-    shared(("harmonic", len), 2 * len, || Filter::new(&(0..len).map(weight).collect::<Vec<_>>()))
+    cached_table(("harmonic", len), 2 * len, || {
+        Filter::new(&(0..len).map(weight).collect::<Vec<_>>())
+    })
 }
 
 impl ScorePlan {

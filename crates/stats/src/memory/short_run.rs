@@ -114,13 +114,13 @@ impl ScoreChecks<'_> {
         let best = rivals.min_by(|(a, _), (b, _)| a.total_cmp(b));
         best.map(|(_, warning)| warning).or_else(|| {
             if fit.as_ref()?.coefficients[0] > -0.5 {
-                return misfit(free_d_residuals?, 1 + ar + ma);
+                return autocorrelation_warning(free_d_residuals?, 1 + ar + ma);
             }
             // Differences have lost the level, and a fit that sums them without one cannot whiten them.
             let mut levels = recent.to_vec();
             cumulate(&mut levels);
             let refit = arfima_fit(&levels, &ArfimaFitOptions { trend: Trend::Linear, ..options });
-            misfit(&refit.ok()?.residuals, 1 + ar + ma)
+            autocorrelation_warning(&refit.ok()?.residuals, 1 + ar + ma)
         })
     }
 
@@ -202,7 +202,7 @@ pub(super) fn exclusion_warning(warning: Warning, d0: f64, test: &str) -> Warnin
 
 /// Warns if a Ljung–Box test finds autocorrelation in the residuals of a model that has this many
 /// dynamic `parameters`, d among them.
-pub fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
+pub fn autocorrelation_warning(residuals: &[f64], parameters: usize) -> Option<Warning> {
     let lags = (residuals.len() / 5).min(12 + parameters);
     let options = LjungBoxOptions { lags: Some(lags), parameters, robust: true };
     let p_value = ljung_box(residuals, &options).ok()?.p_value;
@@ -210,7 +210,7 @@ pub fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
         let message = format!(
             "whatever d is, the model leaves autocorrelation in its first {lags} lags ({}), \
              which distorts the verdict on d",
-            p(p_value)
+            format_p_value(p_value)
         );
         let hint =
             "raise `ar` or `ma`, or use `lobato_robinson` or `memory`, which need no such model";

@@ -86,18 +86,18 @@ impl Passes {
         Some(Self(passes.collect()))
     }
 
-    pub(super) fn forward(&self, data: &mut [Pair]) {
+    pub(super) fn forward(&self, data: &mut [ComplexLanes]) {
         self.0.iter().for_each(|pass| any_pass::<false>(data, pass.radix, &pass.twiddles));
     }
 
     /// Undoes [`Self::forward`], except that the result is multiplied by the number of blocks.
-    pub(super) fn inverse(&self, data: &mut [Pair]) {
+    pub(super) fn inverse(&self, data: &mut [ComplexLanes]) {
         self.0.iter().rev().for_each(|pass| any_pass::<true>(data, pass.radix, &pass.twiddles));
     }
 }
 
 /// Runs one pass, by the version of [`pass`] that is compiled for its radix.
-fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Complex]) {
+fn any_pass<const INVERSE: bool>(data: &mut [ComplexLanes], radix: usize, twiddles: &[Complex]) {
     let stride = data.len() * (radix - 1) / (twiddles.len() * radix);
     vectorised!(|simd| match (radix, stride) {
         (2, _) => pass::<_, 2, INVERSE>(simd, data, stride, twiddles),
@@ -115,7 +115,7 @@ fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Co
 #[inline(always)]
 fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     simd: S,
-    data: &mut [Pair],
+    data: &mut [ComplexLanes],
     stride: usize,
     twiddles: &[Complex],
 ) {
@@ -126,7 +126,7 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
         for j in 1..R {
             block_twiddles[j] = Complexes::splat(simd, twiddles[j - 1]);
         }
-        let mut parts: [&mut [Pair]; R] = std::array::from_fn(|_| Default::default());
+        let mut parts: [&mut [ComplexLanes]; R] = std::array::from_fn(|_| Default::default());
         for part in &mut parts {
             (*part, block) = std::mem::take(&mut block).split_at_mut(stride);
         }

@@ -76,12 +76,12 @@ pub(crate) fn is_rounding_error_of(rss: f64, total: f64) -> bool {
 
 /// Refuses an exact fit. `model` completes "the series is exactly …", as "a linear trend" does.
 pub(crate) fn check_residuals(residuals: &[f64], data: &[f64], model: &str) -> Result<()> {
-    check_left(sum_of_squares(residuals), sum_of_squares(data), model)
+    check_residual_squares(sum_of_squares(residuals), sum_of_squares(data), model)
 }
 
 /// Refuses an exact fit, as [`check_residuals`] does, given the sums of squares of the residuals
 /// (`rss`) and of the data (`total`).
-pub(crate) fn check_left(rss: f64, total: f64, model: &str) -> Result<()> {
+pub(crate) fn check_residual_squares(rss: f64, total: f64, model: &str) -> Result<()> {
     if is_rounding_error_of(rss, total) {
         let message = format!("the series is exactly {model}, which leaves nothing to analyse");
         return Err(Error::degenerate(message));

@@ -10,9 +10,10 @@ pub fn standard_deviation(data: &[f64]) -> f64 {
 }
 
 /// A sample of at least one value, sorted in increasing order.
-pub struct Ordered(Vec<f64>);
+pub struct SortedSample(Vec<f64>);
 
-impl Ordered {
+impl SortedSample {
+    /// Sorts `data`, which must not be empty.
     pub fn new(mut data: Vec<f64>) -> Self {
         data.sort_unstable_by(f64::total_cmp);
         Self(data)
@@ -44,6 +45,7 @@ pub struct Moments {
     pub bias: f64,
     /// The standard deviation, with divisor `count` − 1.
     pub sd: f64,
+    /// The standardised third moment, which is 0 for a symmetric distribution.
     pub skewness: f64,
     /// The standardised fourth moment, which is 3 for a normal distribution.
     pub kurtosis: f64,

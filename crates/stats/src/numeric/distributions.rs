@@ -11,8 +11,9 @@ use super::minimise::bisect;
 use crate::Alternative;
 
 /// The levels at which every test gives its critical values.
-pub const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
+pub(crate) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
 
+/// The standard normal distribution function.
 pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z / SQRT_2)
 }
@@ -23,7 +24,7 @@ pub fn normal_quantile(probability: f64) -> f64 {
 }
 
 /// Returns the half-width, in standard errors, of a normal confidence interval: 1.96 for 0.95.
-pub fn normal_reach(level: f64) -> f64 {
+pub fn normal_critical_value(level: f64) -> f64 {
     -normal_quantile((1.0 - level) / 2.0)
 }
 
@@ -123,11 +124,13 @@ pub fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f
     }
 }
 
+/// The distribution function of Student's t with `df` degrees of freedom.
 pub fn t_cdf(x: f64, df: f64) -> f64 {
     let tail = f_tails(x * x, 1.0, df)[1] / 2.0;
     if x < 0.0 { tail } else { 1.0 - tail }
 }
 
+/// The quantile function of Student's t with `df` degrees of freedom.
 pub fn t_quantile(probability: f64, df: f64) -> f64 {
     let outside = 2.0 * probability.min(1.0 - probability);
     match outside {

@@ -2,7 +2,7 @@
 //! wrappers around the `rustfft` and `realfft` crates. X_j is called the *ordinate* j.
 //!
 //! No transform is normalised, so a transform followed by its inverse multiplies by n. The plan for
-//! each length is kept in the cache behind [`shared`], which can drop it. A `rustfft` planner would
+//! each length is kept in the cache behind [`cached_table`], which can drop it. A `rustfft` planner would
 //! keep every plan for ever, so each plan is made by a new planner.
 
 use std::sync::Arc;
@@ -10,15 +10,15 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::table_cache::shared;
+use super::table_cache::cached_table;
 
 pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 
 /// Reusable scratch space for transforms. It holds whatever its last user left in it.
 #[derive(Default)]
-pub(crate) struct Room(Vec<Complex>);
+pub(crate) struct FftScratch(Vec<Complex>);
 
-impl Room {
+impl FftScratch {
     /// Returns `len` numbers that start on a cache line, so that no vector load straddles two.
     pub(super) fn lend(&mut self, len: usize) -> &mut [Complex] {
         const PER_LINE: usize = 64 / size_of::<Complex>();
@@ -35,15 +35,19 @@ pub(crate) struct Fourier(pub(super) Arc<dyn Fft<f64>>);
 
 impl Fourier {
     pub(crate) fn forward(n: usize) -> Arc<Self> {
-        shared((n, true), 4 * n, || Self(FftPlanner::new().plan_fft(n, FftDirection::Forward)))
+        cached_table((n, true), 4 * n, || {
+            Self(FftPlanner::new().plan_fft(n, FftDirection::Forward))
+        })
     }
 
     pub(crate) fn inverse(n: usize) -> Arc<Self> {
-        shared((n, false), 4 * n, || Self(FftPlanner::new().plan_fft(n, FftDirection::Inverse)))
+        cached_table((n, false), 4 * n, || {
+            Self(FftPlanner::new().plan_fft(n, FftDirection::Inverse))
+        })
     }
 
     /// Transforms `data` in place.
-    pub(crate) fn apply(&self, data: &mut [Complex], scratch: &mut Room) {
+    pub(crate) fn apply(&self, data: &mut [Complex], scratch: &mut FftScratch) {
         self.0.process_with_scratch(data, scratch.lend(self.0.get_inplace_scratch_len()));
     }
 }
@@ -53,12 +57,12 @@ pub(crate) struct RealFourier(Arc<dyn RealToComplex<f64>>);
 
 impl RealFourier {
     pub(crate) fn new(n: usize) -> Arc<Self> {
-        shared(n, 4 * n, || Self(RealFftPlanner::new().plan_fft_forward(n)))
+        cached_table(n, 4 * n, || Self(RealFftPlanner::new().plan_fft_forward(n)))
     }
 
     /// Returns the ordinates 0 to ⌊n/2⌋ of the data. The others are their complex conjugates.
     pub(crate) fn apply(&self, mut data: Vec<f64>) -> Vec<Complex> {
-        let (mut spectrum, mut scratch) = (self.0.make_output_vec(), Room::default());
+        let (mut spectrum, mut scratch) = (self.0.make_output_vec(), FftScratch::default());
         let done = self.0.process_with_scratch(
             &mut data,
             &mut spectrum,
@@ -81,7 +85,7 @@ pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
     for ordinate in &mut spectrum {
         *ordinate = Complex::from(ordinate.norm_sqr() / len as f64);
     }
-    let inverse = shared(len, 4 * len, || RealFftPlanner::new().plan_fft_inverse(len));
+    let inverse = cached_table(len, 4 * len, || RealFftPlanner::new().plan_fft_inverse(len));
     let mut products = vec![0.0; len];
     inverse.process(&mut spectrum, &mut products).expect("the spectrum is real and of this length");
     products.truncate(data.len());

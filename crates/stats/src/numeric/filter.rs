@@ -12,17 +12,17 @@ use std::sync::Arc;
 use super::butterflies::{BlockRoots, Passes, join, split};
 use super::fft::{Complex, fast_len};
 use super::lanes::*;
-use super::table_cache::shared;
+use super::table_cache::cached_table;
 
 const TILE: usize = LANES * LANES;
-type Tile = [Pair; LANES];
+type Tile = [ComplexLanes; LANES];
 
 /// The twiddle factors (roots of unity) of a tile's two passes of radix 8.
 struct TileTwiddles {
     /// The factors of the first pass, which are the same in every lane.
     first: [Complex; LANES - 1],
     /// The factors of the last pass, which differ by lane.
-    last: [Pair; LANES - 1],
+    last: [ComplexLanes; LANES - 1],
 }
 
 /// The plan of the FFT, which all filters of one length share.
@@ -48,14 +48,14 @@ impl TiledTransform {
     }
 
     /// Pads the data with zeros, and runs the passes that split them into tiles.
-    fn tiled(&self, data: &[f64]) -> Vec<Pair> {
+    fn tiled(&self, data: &[f64]) -> Vec<ComplexLanes> {
         let len = LANES * self.tiles.len();
         let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
         vectorised!(|_| {
             pairs.extend(whole.iter().map(|&lanes| [lanes, [0.0; LANES]]));
         });
         pairs.extend((!rest.is_empty()).then(|| [padded(rest), [0.0; LANES]]));
-        pairs.resize(len, Pair::default());
+        pairs.resize(len, ComplexLanes::default());
         self.passes.forward(&mut pairs);
         pairs
     }
@@ -115,13 +115,13 @@ fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
 pub(crate) struct Filter {
     transform: Arc<TiledTransform>,
     /// The Fourier transform of the weights, divided by its length.
-    gains: Vec<Pair>,
+    gains: Vec<ComplexLanes>,
 }
 
 impl Filter {
     pub(crate) fn new(weights: &[f64]) -> Self {
         let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
-        let transform = shared(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
+        let transform = cached_table(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
         let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
         vectorised!(|simd| {
             for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::checks::check_finite;
 use super::filter::Filter;
-use super::table_cache::shared;
+use super::table_cache::cached_table;
 use super::vector::cumulate;
 use crate::{Error, Result};
 
@@ -66,7 +66,7 @@ pub fn check_order(argument: &'static str, d: f64) -> Result<()> {
 
 /// The operator Δ^d, prepared for series of one length. A whole `d` involves no Fourier transform.
 pub struct Differencer {
-    pub d: f64,
+    pub(crate) d: f64,
     /// The filter for d − round(d). It is `None` if d is whole, or the length is at most 1.
     fraction: Option<Arc<Filter>>,
 }
@@ -74,7 +74,7 @@ pub struct Differencer {
 impl Differencer {
     /// Prepares Δ^d for `n` observations, and shares its filter through the cache of tables.
     pub fn new(d: f64, n: usize) -> Self {
-        let make = |part: f64| shared((part.to_bits(), n), 2 * n, || Self::filter(part, n));
+        let make = |part: f64| cached_table((part.to_bits(), n), 2 * n, || Self::filter(part, n));
         Self { d, fraction: Self::fraction(d, n).map(make) }
     }
 
@@ -93,7 +93,7 @@ impl Differencer {
     }
 
     /// Replaces the values by their fractional difference.
-    pub fn apply(&self, values: &mut [f64]) {
+    pub(crate) fn apply(&self, values: &mut [f64]) {
         // Differencing first and cumulating last keeps large values out of the transform.
         let whole = self.d.round();
         for _ in 0..whole.max(0.0) as usize {

@@ -8,11 +8,11 @@
 use std::sync::Arc;
 
 use super::butterflies::{BlockRoots, Passes, turn};
-use super::fft::{Complex, Fourier, Room};
+use super::fft::{Complex, FftScratch, Fourier};
 use super::lanes::*;
-use super::table_cache::shared;
+use super::table_cache::cached_table;
 
-/// A transform that works in place on ⌊n/2⌋ + 1 [`Pair`]s (eight complex numbers each). They hold
+/// A transform that works in place on ⌊n/2⌋ + 1 [`ComplexLanes`]s (eight complex numbers each). They hold
 /// either the n terms in order, or the ordinates 0 to ⌊n/2⌋ at the [`Self::ordinate_indices`].
 pub(crate) struct LaneFourier {
     n: usize,
@@ -29,7 +29,7 @@ enum LaneAlgorithm {
 
 impl LaneFourier {
     pub(crate) fn new(n: usize) -> Arc<Self> {
-        shared(n, 2 * n, || {
+        cached_table(n, 2 * n, || {
             let (half, mut roots) = (n / 2, BlockRoots::one());
             let mut indices: Vec<u32> = (0..=half as u32).collect();
             let passes = n.is_multiple_of(2).then(|| Passes::new(&mut roots, half)).flatten();
@@ -49,7 +49,7 @@ impl LaneFourier {
     }
 
     /// Replaces the n terms of each series by its ordinates.
-    pub(crate) fn forward(&self, data: &mut [Pair], workspace: &mut Room) {
+    pub(crate) fn forward(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
         let (n, half) = (self.n, self.n / 2);
         match &self.algorithm {
             LaneAlgorithm::HalfLength { passes, twiddles } => {
@@ -76,7 +76,7 @@ impl LaneFourier {
 
     /// Undoes [`Self::forward`], except that the result is multiplied by n. The ordinates at the
     /// frequencies 0 and π are taken as real.
-    pub(crate) fn inverse(&self, data: &mut [Pair], workspace: &mut Room) {
+    pub(crate) fn inverse(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
         let (n, half) = (self.n, self.n / 2);
         match &self.algorithm {
             LaneAlgorithm::HalfLength { passes, twiddles } => {
@@ -106,7 +106,7 @@ impl LaneFourier {
 
     /// Converts the ordinates of the half-length complex series into those of the real series, or
     /// back if `INVERSE`. The ordinates j and n/2 − j are converted together.
-    fn untangle<const INVERSE: bool>(&self, data: &mut [Pair], twiddles: &[Complex]) {
+    fn untangle<const INVERSE: bool>(&self, data: &mut [ComplexLanes], twiddles: &[Complex]) {
         let indices = &self.indices[1..self.n / 2];
         vectorised!(|simd| {
             for ((&low, &high), &twiddle) in indices.iter().zip(indices.iter().rev()).zip(twiddles)
@@ -133,7 +133,7 @@ impl LaneFourier {
 /// them into, and a function that transforms such a row.
 fn by_twos(
     fourier: &Fourier,
-    workspace: &mut Room,
+    workspace: &mut FftScratch,
     mut visit: impl FnMut(usize, usize, &mut [Complex], &mut dyn FnMut(&mut [Complex])),
 ) {
     let (plan, n) = (&fourier.0, fourier.0.len());
@@ -151,10 +151,10 @@ mod tests {
     #[test]
     fn equals_the_transform_of_each_series_and_comes_back() {
         for n in (2..=66).chain([90, 128, 150, 250, 256, 499, 500, 512, 1920]) {
-            let (plan, workspace) = (LaneFourier::new(n), &mut Room::default());
+            let (plan, workspace) = (LaneFourier::new(n), &mut FftScratch::default());
             let numbers = Stream::new(n as u64).normals(LANES * (n + 2));
             let terms: &[Lanes] = numbers.as_chunks().0;
-            let mut data: Vec<Pair> = terms.as_chunks().0.to_vec();
+            let mut data: Vec<ComplexLanes> = terms.as_chunks().0.to_vec();
             plan.forward(&mut data, workspace);
             for lane in 0..LANES {
                 let series: Vec<f64> = terms[..n].iter().map(|term| term[lane]).collect();

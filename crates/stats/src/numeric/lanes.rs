@@ -13,6 +13,7 @@ pub use fearless_simd::prelude::*;
 
 use super::fft::Complex;
 
+/// How many numbers a vector holds.
 pub const LANES: usize = 8;
 /// Eight numbers in memory.
 pub type Lanes = [f64; LANES];
@@ -28,6 +29,7 @@ macro_rules! vectorised {
 }
 pub use vectorised;
 
+/// Loads eight numbers from memory into a vector.
 #[inline(always)]
 pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
     Vector::load_array_ref(simd, lanes)
@@ -47,7 +49,7 @@ pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Vector<S> {
 
 /// The sum of the lanes.
 #[inline(always)]
-pub fn across<S: Simd>(vector: Vector<S>) -> f64 {
+pub(crate) fn across<S: Simd>(vector: Vector<S>) -> f64 {
     let (low, high) = vector.split();
     let (low, high) = (low + high).split();
     let [a, b] = (low + high).to_array();
@@ -65,12 +67,12 @@ pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
 
 /// Returns up to eight values, padded with zeros to eight.
 #[inline(always)]
-pub fn padded(values: &[f64]) -> Lanes {
+pub(crate) fn padded(values: &[f64]) -> Lanes {
     std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
 }
 
 /// Eight complex numbers in memory: the real parts, and then the imaginary ones.
-pub type Pair = [Lanes; 2];
+pub(crate) type ComplexLanes = [Lanes; 2];
 
 /// Eight complex numbers in registers.
 #[derive(Clone, Copy)]
@@ -81,7 +83,7 @@ pub(crate) struct Complexes<S: Simd> {
 
 impl<S: Simd> Complexes<S> {
     #[inline(always)]
-    pub(crate) fn load(simd: S, [re, im]: &Pair) -> Self {
+    pub(crate) fn load(simd: S, [re, im]: &ComplexLanes) -> Self {
         Self { re: load(simd, re), im: load(simd, im) }
     }
 
@@ -92,7 +94,7 @@ impl<S: Simd> Complexes<S> {
 
     /// Returns the numbers in their layout in memory.
     #[inline(always)]
-    pub(crate) fn stored(self) -> Pair {
+    pub(crate) fn stored(self) -> ComplexLanes {
         [self.re.to_array(), self.im.to_array()]
     }
 

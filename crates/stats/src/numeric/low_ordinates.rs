@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::butterflies::turn;
 use super::fft::{Complex, RealFourier, has_small_factors};
 use super::lanes::*;
-use super::table_cache::shared;
+use super::table_cache::cached_table;
 
 /// The largest number of ordinates that are summed directly.
 const MOST_SUMMED: usize = 96;
@@ -34,9 +34,9 @@ enum OrdinateAlgorithm {
 /// The factors exp(−iλt) at eight frequencies λ.
 struct PhaseFactors {
     /// The factors for t = 0 to `BLOCK` − 1.
-    within: [Pair; BLOCK],
+    within: [ComplexLanes; BLOCK],
     /// The factors for t at the start of each block.
-    starts: Vec<Pair>,
+    starts: Vec<ComplexLanes>,
 }
 
 impl PhaseFactors {
@@ -81,7 +81,7 @@ impl LowOrdinates {
             || (1..=count).step_by(LANES).map(|first| PhaseFactors::new(n, first)).collect();
         Self {
             count,
-            algorithm: OrdinateAlgorithm::Summed(shared(
+            algorithm: OrdinateAlgorithm::Summed(cached_table(
                 (n, count),
                 2 * count * (BLOCK + n / BLOCK),
                 tables,

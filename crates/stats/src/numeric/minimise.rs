@@ -12,9 +12,9 @@ const MAX_STEPS: usize = 200;
 
 /// A point `at` and the objective's value there: a minimum, or a trial point of a search for one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Minimum {
-    pub at: f64,
-    pub value: f64,
+pub(crate) struct Minimum {
+    pub(crate) at: f64,
+    pub(crate) value: f64,
 }
 
 /// An interval that holds a local minimum, with the three lowest points that were found in it.
@@ -109,7 +109,7 @@ impl MinimumBracket {
 
 /// Finds a local minimum between the bounds, with a tolerance that suits an argument of about 1 in
 /// size. A minimum on a bound is reported exactly on it.
-pub fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper: f64) -> Minimum {
+pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper: f64) -> Minimum {
     let [left, right] = [lower, upper].map(|at| Minimum { at, value: f64::INFINITY });
     let at = lower + GOLDEN * (upper - lower);
     let mut bracket = MinimumBracket::new(left, Minimum { at, value: objective(at) }, right);

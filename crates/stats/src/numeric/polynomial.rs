@@ -46,12 +46,12 @@ pub(crate) fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
 
 /// Flips the sign of each coefficient, which converts between the forms 1 + θ_1·L + … and
 /// 1 − a_1·L − ….
-pub fn negated(coefficients: &[f64]) -> Vec<f64> {
+pub(crate) fn negated(coefficients: &[f64]) -> Vec<f64> {
     coefficients.iter().map(|coefficient| -coefficient).collect()
 }
 
 /// Returns the coefficients of the product of two polynomials.
-pub fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
+pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     let mut result = left.to_vec();
     result.resize(left.len() + right.len(), 0.0);
     for (j, b) in right.iter().enumerate() {

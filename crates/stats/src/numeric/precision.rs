@@ -12,10 +12,12 @@ use std::thread::{self, ThreadId};
 
 /// The direction in which a probe makes searches move their results.
 #[derive(Clone, Copy, Hash)]
-pub enum Shift {
+pub enum ProbeDirection {
     /// Results stay as they are, and the probe only records that a search ran.
     None,
+    /// Every result moves up.
     Up,
+    /// Every result moves down.
     Down,
     /// Each result moves in a pseudo-random direction, which this seed decides.
     Mixed(u64),
@@ -23,7 +25,7 @@ pub enum Shift {
 
 /// Moves the results of the searches on some threads, and notes whether there were any.
 pub struct SearchProbe {
-    shift: Shift,
+    shift: ProbeDirection,
     has_searched: AtomicBool,
 }
 
@@ -37,7 +39,8 @@ struct ProbedThread {
 static PROBED_THREADS: OnceLock<RwLock<Vec<ProbedThread>>> = OnceLock::new();
 
 impl SearchProbe {
-    pub fn new(shift: Shift) -> Arc<Self> {
+    /// Makes a probe that moves results in the direction `shift`, and has seen no search yet.
+    pub fn new(shift: ProbeDirection) -> Arc<Self> {
         Arc::new(Self { shift, has_searched: AtomicBool::new(false) })
     }
 
@@ -70,10 +73,10 @@ pub(crate) fn probe_direction(found: f64) -> Option<f64> {
     let hash = hasher.finish();
     let size = 0.5 + f64::from(hash as u16) / f64::from(u16::MAX);
     match probe.shift {
-        Shift::None => None,
-        Shift::Up => Some(size),
-        Shift::Down => Some(-size),
-        Shift::Mixed(_) => Some(if hash >> 63 == 0 { size } else { -size }),
+        ProbeDirection::None => None,
+        ProbeDirection::Up => Some(size),
+        ProbeDirection::Down => Some(-size),
+        ProbeDirection::Mixed(_) => Some(if hash >> 63 == 0 { size } else { -size }),
     }
 }
 

@@ -1,5 +1,5 @@
 //! A process-wide cache of tables that are slow to make: Fourier transforms, filters and simulated
-//! null distributions. [`shared`] looks a table up by its key and type, and makes it if need be.
+//! null distributions. [`cached_table`] looks a table up by its key and type, and makes it if need be.
 //!
 //! A table depends on its key alone, never on data, and never changes. A *plan* (a method prepared
 //! for one length and one set of options) holds its tables by `Arc`, so all plans and threads share
@@ -36,7 +36,7 @@ struct CachedTable {
 
 /// Returns the table of type `T` for `key`, and calls `make` if it is not in the cache. `size` is
 /// about how many numbers the table holds.
-pub fn shared<K, T>(key: K, size: usize, make: impl FnOnce() -> T) -> Arc<T>
+pub(crate) fn cached_table<K, T>(key: K, size: usize, make: impl FnOnce() -> T) -> Arc<T>
 where
     K: Hash + Eq + Send + Sync + 'static,
     T: Send + Sync + 'static,

@@ -57,6 +57,7 @@ fn sum_about(data: &[f64], level: f64) -> f64 {
     rest.iter().fold(whole, |sum, value| sum + (value - level))
 }
 
+/// The sum of the values.
 pub fn sum(data: &[f64]) -> f64 {
     sum_about(data, 0.0)
 }
@@ -66,7 +67,7 @@ pub fn sum(data: &[f64]) -> f64 {
 ///
 /// The compiler makes vector instructions of `f`, if that is plain arithmetic.
 #[inline(always)]
-pub fn update<const N: usize>(
+pub(crate) fn update<const N: usize>(
     values: &mut [f64],
     sources: [&[f64]; N],
     f: impl Fn(f64, [f64; N]) -> f64 + Copy,
@@ -118,6 +119,7 @@ pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     sum
 }
 
+/// The sum of the squared values.
 pub fn sum_of_squares(data: &[f64]) -> f64 {
     let (rounds, rest) = rounds(data);
     let whole = vectorised!(|simd| {
@@ -131,6 +133,7 @@ pub fn sum_of_squares(data: &[f64]) -> f64 {
     rest.iter().fold(whole, |sum, value| sum + value * value)
 }
 
+/// The arithmetic mean.
 pub fn mean(data: &[f64]) -> f64 {
     sum(data) / data.len() as f64
 }
@@ -143,7 +146,7 @@ pub fn centered(data: &[f64]) -> Vec<f64> {
 }
 
 /// Subtracts the mean from the values in place, as accurately as [`centered`].
-pub fn center(values: &mut [f64]) {
+pub(crate) fn center(values: &mut [f64]) {
     let level = mean(values);
     let remainder = sum_about(values, level) / values.len() as f64;
     update(values, [], move |value, []| (value - level) - remainder);

@@ -20,7 +20,7 @@ const ROUNDING: f64 = 1e-13;
 
 /// Where a search ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Ending {
+pub enum SearchEnding {
     /// At a minimum strictly between the bounds.
     Inside,
     /// On the lower bound, or so near it that only rounding tells the values apart.
@@ -39,7 +39,7 @@ pub fn minimise_widely<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     lower: f64,
     upper: f64,
-) -> Result<(f64, Ending), E> {
+) -> Result<(f64, SearchEnding), E> {
     let spacing = (upper - lower) / (SCANNED + 1) as f64;
     let evenly = (1..=SCANNED).map(|index| lower + spacing * index as f64);
     let scan = evenly.map(|at| Ok(Minimum { at, value: objective(at)? }));
@@ -62,7 +62,7 @@ pub fn minimise_widely<E>(
     points.sort_by(|a, b| a.at.total_cmp(&b.at));
     points.dedup_by_key(|point| point.at);
     if is_flat(&points) {
-        return Ok((lower + spacing, Ending::Flat));
+        return Ok((lower + spacing, SearchEnding::Flat));
     }
 
     let ends = [points[0], points[points.len() - 1]];
@@ -75,7 +75,7 @@ pub fn minimise_widely<E>(
         }
     }
 
-    let bounds = [(lower, Ending::LowerBound), (upper, Ending::UpperBound)];
+    let bounds = [(lower, SearchEnding::LowerBound), (upper, SearchEnding::UpperBound)];
     for ((bound, ending), end) in bounds.into_iter().zip(ends) {
         let (rise, distance) = (end.value - best.value, (best.at - bound).abs());
         if rise <= 0.0 || rise <= ROUNDING * best.value.abs() && distance <= 1e-5 * spacing {
@@ -93,7 +93,7 @@ pub fn minimise_widely<E>(
     }
     let tolerance = (100.0 * PRECISION * best.at.abs()).max(1e-20 * spacing);
     let at = probed_minimum(|at| objective(at).ok(), best.at, tolerance, [lower, upper]);
-    Ok((at, Ending::Inside))
+    Ok((at, SearchEnding::Inside))
 }
 
 fn is_flat(points: &[Minimum]) -> bool {

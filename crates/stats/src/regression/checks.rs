@@ -10,7 +10,7 @@
 use super::regress::{RegressOptions, Regression};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::least_squares::{Basis, Fit, checked_fit, std_errors};
+use crate::tools::least_squares::{Basis, OlsFit, checked_fit, std_errors};
 use crate::tools::long_run_variance::{bartlett_sum, quadratic_spectral_sum};
 use crate::tools::second_look::*;
 use crate::{ErrorModel, Warning};
@@ -24,28 +24,28 @@ const STRONG_EVIDENCE: f64 = 0.001;
 const OBSERVATIONS_PER_LAG: usize = 6;
 
 /// The residuals of a fit, with what is needed to check them for autocorrelation and a changing variance.
-pub struct Residuals<'a> {
-    pub values: &'a [f64],
+pub(crate) struct ResidualDiagnostics<'a> {
+    pub(crate) values: &'a [f64],
     /// The orthonormal regressors.
     pub(crate) basis: &'a Basis,
     /// About how many means were fitted, each of which lowers the autocorrelations by 1/n.
-    pub fitted: usize,
+    pub(crate) fitted_means: usize,
     /// What the standard errors in use allow for.
-    pub errors: ErrorModel,
+    pub(crate) errors: ErrorModel,
 }
 
-impl Residuals<'_> {
+impl ResidualDiagnostics<'_> {
     /// The first autocorrelation of `values`, corrected for its small-sample bias and kept clear of ±1.
     fn autocorrelation(&self, values: &[f64]) -> f64 {
         let sample_value =
             dot(values, &values[1..]) / sum_of_squares(values).max(f64::MIN_POSITIVE);
-        let bias =
-            (self.fitted as f64 * (1.0 + sample_value) + 2.0 * sample_value) / values.len() as f64;
+        let bias = (self.fitted_means as f64 * (1.0 + sample_value) + 2.0 * sample_value)
+            / values.len() as f64;
         (sample_value + bias).clamp(-0.97, 0.97)
     }
 
     /// The first autocorrelation of the errors.
-    pub(super) fn root(&self) -> f64 {
+    pub(super) fn first_autocorrelation(&self) -> f64 {
         self.autocorrelation(self.values)
     }
 
@@ -88,7 +88,7 @@ impl Residuals<'_> {
         p_value: f64,
         second_p_value: f64,
     ) -> Option<Warning> {
-        let root = self.root();
+        let root = self.first_autocorrelation();
         let evidence = normal_cdf(-root.abs() * (self.values.len() as f64).sqrt());
         let is_off = factor > FAR_OFF && is_starred(p_value) && evidence < STRONG_EVIDENCE;
         let is_masked = reverses(p_value, second_p_value) && evidence < STRONG_EVIDENCE;
@@ -108,8 +108,9 @@ impl Residuals<'_> {
 
     /// The p-value of the hypothesis that the variance moves neither over time nor with the regressors.
     pub(crate) fn homoskedasticity(&self) -> f64 {
-        let over_time = constant_variance(&multiplied(self.values, &[self.root()]));
-        (2.0 * over_time.min(variance_apart_from(self.values, self.basis.columns()))).min(1.0)
+        let over_time =
+            constant_variance_p_value(&multiplied(self.values, &[self.first_autocorrelation()]));
+        (2.0 * over_time.min(white_test_p_value(self.values, self.basis.columns()))).min(1.0)
     }
 
     /// Warns if a changing variance matters. Classical errors give `p_value`, and White's give
@@ -139,7 +140,7 @@ impl Residuals<'_> {
 }
 
 /// The p-value of White's test that the squared residuals do not move with `columns` or their squares.
-pub(crate) fn variance_apart_from(residuals: &[f64], columns: &[impl AsRef<[f64]>]) -> f64 {
+pub(crate) fn white_test_p_value(residuals: &[f64], columns: &[impl AsRef<[f64]>]) -> f64 {
     let squared = |values: &[f64]| {
         let scale = sum_of_squares(values).max(f64::MIN_POSITIVE);
         centered(&values.iter().map(|value| value * value / scale).collect::<Vec<_>>())
@@ -162,7 +163,7 @@ pub(crate) fn variance_apart_from(residuals: &[f64], columns: &[impl AsRef<[f64]
 }
 
 /// For each coefficient, the weight of each observation in it: the rows of (X′X)⁻¹X′.
-fn weights(fit: &Fit) -> Vec<Vec<f64>> {
+fn weights(fit: &OlsFit) -> Vec<Vec<f64>> {
     let mut weights = vec![vec![0.0; fit.residuals.len()]; fit.coefficients.len()];
     for column in fit.basis.columns() {
         for (row, share) in weights.iter_mut().zip(fit.basis.fit(column).coefficients) {
@@ -180,9 +181,9 @@ struct RobustErrors {
     lags: usize,
 }
 
-fn robust_errors(fit: &Fit, errors: ErrorModel) -> Option<RobustErrors> {
+fn robust_errors(fit: &OlsFit, errors: ErrorModel) -> Option<RobustErrors> {
     let reach = match errors {
-        ErrorModel::Andrews { .. } => fit.score_variance(errors).ok()?.reach(errors),
+        ErrorModel::Andrews { .. } => fit.score_variance(errors).ok()?.equivalent_lags(errors),
         _ => errors.lags().unwrap_or(0),
     };
     Some(RobustErrors { errors, lags: reach.min(fit.residuals.len() - 1) })
@@ -193,7 +194,7 @@ fn robust_errors(fit: &Fit, errors: ErrorModel) -> Option<RobustErrors> {
 /// are large, and few of them carry the variance.
 fn robust_p_value(
     ratio: f64,
-    fit: &Fit,
+    fit: &OlsFit,
     weights: &[f64],
     RobustErrors { errors, lags }: RobustErrors,
 ) -> f64 {
@@ -210,19 +211,19 @@ fn robust_p_value(
             };
             let kept = weights.iter().zip(fit.basis.leverages()).map(share).sum::<f64>() / total;
             // HC2 and HC3 errors have no factor for the degrees of freedom.
-            kept * fit.freedom() as f64 / n
+            kept * fit.residual_df() as f64 / n
         }
     };
     let squares: Vec<f64> = weights.iter().map(|weight| weight * weight / total).collect();
     let freedom = 1.0 / bartlett_sum(&[squares], lags * 2 / 3)[0];
-    let square = ratio * ratio * kept.max(0.0) * n / fit.freedom() as f64;
+    let square = ratio * ratio * kept.max(0.0) * n / fit.residual_df() as f64;
     f_tail(square, 1, (freedom.round() as usize).max(1))
 }
 
 /// The approximate true size of a robust t test at the nominal 5% level, for the coefficient with these
 /// `weights`. The square root approximates the two-sided 5% point of Student's t.
-fn robust_size(fit: &Fit, weights: &[f64], errors: RobustErrors) -> f64 {
-    robust_p_value((3.84 + 9.5 / fit.freedom() as f64).sqrt(), fit, weights, errors)
+fn robust_size(fit: &OlsFit, weights: &[f64], errors: RobustErrors) -> f64 {
+    robust_p_value((3.84 + 9.5 / fit.residual_df() as f64).sqrt(), fit, weights, errors)
 }
 
 /// A warning if Newey–West errors have too many lags for `n` observations.
@@ -232,21 +233,24 @@ pub(crate) fn too_many_lags(errors: ErrorModel, n: usize) -> Option<Warning> {
 
 /// The checks of [`regress`](super::regress()), which has accepted these arguments.
 pub struct RegressionChecks<'a> {
+    /// The dependent series.
     pub y: &'a [f64],
+    /// The regressors.
     pub x: &'a [&'a [f64]],
+    /// The options that the regression was run with.
     pub options: &'a RegressOptions,
     /// Gives the name of the coefficient with this index.
     pub name: &'a dyn Fn(usize) -> String,
 }
 
 impl RegressionChecks<'_> {
-    fn fit(&self) -> Option<(Fit, ErrorModel)> {
+    fn fit(&self) -> Option<(OlsFit, ErrorModel)> {
         let fit = checked_fit(self.y, self.x, self.options.trend).ok()?.1;
-        Some((fit, self.options.errors.settled(self.y.len()).ok()?))
+        Some((fit, self.options.errors.with_lags_for(self.y.len()).ok()?))
     }
 
     /// Warns of what does not depend on `y`: too many lags, or a coefficient that rests on few observations.
-    pub fn design(&self) -> Option<Warning> {
+    pub fn check_design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if let Some(warning) = too_many_lags(self.options.errors, self.y.len()) {
             return Some(warning);
@@ -267,22 +271,26 @@ impl RegressionChecks<'_> {
     }
 
     /// Warns if the residuals suggest a spurious regression, or standard errors that mislead.
-    pub fn data(&self, result: &Regression) -> Option<Warning> {
+    pub fn check_data(&self, result: &Regression) -> Option<Warning> {
         let (fit, errors) = self.fit()?;
         let terms = self.options.trend.terms();
         let is_significant = result.p_values[terms.min(1)..].iter().copied().any(is_starred);
         if let Some(warning) = is_significant.then(|| check_spurious(&fit)).flatten() {
             return Some(warning);
         }
-        let residuals =
-            Residuals { values: &fit.residuals, basis: &fit.basis, fitted: terms, errors };
+        let residuals = ResidualDiagnostics {
+            values: &fit.residuals,
+            basis: &fit.basis,
+            fitted_means: terms,
+            errors,
+        };
         let white = std_errors(&fit.covariance(ErrorModel::White).ok()?);
         let (weights, as_used) = (weights(&fit), robust_errors(&fit, errors)?);
         let understatements = residuals.understatements(&weights);
         let of_term = |(term, weights): (usize, Vec<f64>)| {
             let (p_value, used) = (result.p_values[term], result.std_errors[term]);
             let p_value_under = |factor: f64| {
-                t_p_values(&[fit.coefficients[term]], &[used * factor.sqrt()], fit.freedom())[0]
+                t_p_values(&[fit.coefficients[term]], &[used * factor.sqrt()], fit.residual_df())[0]
             };
             let (serial, robust) = (understatements[term], (white[term] / used).powi(2));
             // White errors that are far smaller come from leverage, and show nothing.
@@ -320,14 +328,14 @@ impl RegressionChecks<'_> {
 }
 
 /// Warns that significant terms may be spurious, if the residuals of `regression` may have a unit root.
-pub(super) fn check_spurious(regression: &Fit) -> Option<Warning> {
+pub(super) fn check_spurious(regression: &OlsFit) -> Option<Warning> {
     // The Dickey–Fuller regression, with up to four lagged differences.
     let (residuals, changes) = (&regression.residuals, differences(&regression.residuals));
     let (lags, end) = ((changes.len() / 25).min(4), changes.len());
     let mut columns = vec![&residuals[lags..end]];
     columns.extend((1..=lags).map(|lag| &changes[lags - lag..end - lag]));
-    let fit = Fit::new(&changes[lags..], &columns).ok()?;
-    let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0];
+    let fit = OlsFit::new(&changes[lags..], &columns).ok()?;
+    let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.residual_df() as f64)[0];
     // Near the 1% point of the Engle–Granger test, which falls with each regressor.
     let critical = -3.5 - 0.4 * (regression.coefficients.len().min(6) - 1) as f64;
     (ratio > critical && fit.coefficients[0] > -0.3).then(|| {

@@ -7,7 +7,7 @@
 
 use crate::caution::Caution;
 use crate::numeric::{centered, chi_squared_tail, sum_of_squares};
-use crate::tools::second_look::{constant_variance, contrast, is_starred, overturns};
+use crate::tools::second_look::{constant_variance_p_value, contrast, is_starred, overturns};
 use crate::tools::spectrum::products_to_lag;
 use crate::{Error, Result, Warning, autocorrelations, options};
 
@@ -101,17 +101,15 @@ fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
 }
 
 /// A warning if a rejection comes from a variance that changes.
-pub fn check_ljung_box(
-    y: &[f64],
-    options: &LjungBoxOptions,
-    p_value: f64,
-) -> Option<Warning> {
+pub fn check_ljung_box(y: &[f64], options: &LjungBoxOptions, p_value: f64) -> Option<Warning> {
     let robust = LjungBoxOptions { robust: true, ..options.clone() };
     let robust_p_value =
         (is_starred(p_value) && !options.robust).then(|| ljung_box(y, &robust))?.ok()?.p_value;
-    (overturns(p_value, robust_p_value) && constant_variance(&centered(y)) < 0.2).then(|| {
-        let effect = contrast(p_value, "allowing for that", robust_p_value);
-        let message = format!("the variance changes over the sample: {effect}");
-        Warning::new(Caution::ChangingVariance, message).hint("use `robust: true`")
-    })
+    (overturns(p_value, robust_p_value) && constant_variance_p_value(&centered(y)) < 0.2).then(
+        || {
+            let effect = contrast(p_value, "allowing for that", robust_p_value);
+            let message = format!("the variance changes over the sample: {effect}");
+            Warning::new(Caution::ChangingVariance, message).hint("use `robust: true`")
+        },
+    )
 }

@@ -10,10 +10,9 @@ mod ljung_box;
 mod regress;
 mod wald;
 
-pub use checks::{RegressionChecks, Residuals};
-pub(crate) use checks::{too_many_lags, variance_apart_from};
+pub use checks::RegressionChecks;
+pub(crate) use checks::{ResidualDiagnostics, too_many_lags, white_test_p_value};
 pub use detrend::{DetrendOptions, detrend};
-pub use ljung_box::{check_ljung_box};
-pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
+pub use ljung_box::{LjungBox, LjungBoxOptions, check_ljung_box, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};
 pub use wald::{Restriction, WaldTest, exclusions};

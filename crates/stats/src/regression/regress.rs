@@ -93,7 +93,7 @@ pub struct Regression {
 ///   *Econometrica* 59, 817–858.
 pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regression> {
     let (_, fit) = checked_fit(y, x, options.trend)?;
-    let errors = options.errors.settled(y.len())?;
+    let errors = options.errors.with_lags_for(y.len())?;
     let scores = fit.score_variance(errors)?;
     let covariance = fit.covariance_from(&scores);
     let std_errors = std_errors(&covariance);
@@ -111,7 +111,7 @@ pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regr
         _ => (sum_of_squares(&centered(y)), y.len() - 1),
     };
     let unexplained = (fit.rss / total).min(1.0);
-    let freedom = fit.freedom();
+    let freedom = fit.residual_df();
     Ok(Regression {
         p_values: t_p_values(&fit.coefficients, &std_errors, freedom),
         std_errors,

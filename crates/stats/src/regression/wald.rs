@@ -7,11 +7,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::checks::{Residuals, check_spurious};
+use super::checks::{ResidualDiagnostics, check_spurious};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
-use crate::tools::least_squares::{Basis, Fit, ScoreVariance};
+use crate::tools::bootstrap::WildBootstrap;
+use crate::tools::least_squares::{Basis, OlsFit, ScoreVariance};
 use crate::tools::second_look::*;
 use crate::{Alternative, Error, ErrorModel, Result, Warning};
 
@@ -23,7 +23,7 @@ pub type Restriction = (Vec<f64>, f64);
 
 /// A Wald test that has been computed, with what the checks of its assumptions need.
 pub struct WaldTest<'a> {
-    fit: &'a Fit,
+    fit: &'a OlsFit,
     errors: ErrorModel,
     /// Orthonormal columns that span what the restrictions measure, in the coordinates of the fit's basis.
     directions: DMatrix<f64>,
@@ -33,6 +33,7 @@ pub struct WaldTest<'a> {
     equivalent_lags: usize,
     /// The F statistic.
     pub statistic: f64,
+    /// The p-value of the F statistic.
     pub p_value: f64,
     /// The degrees of freedom of the numerator and the denominator.
     pub df: [usize; 2],
@@ -41,26 +42,27 @@ pub struct WaldTest<'a> {
 impl<'a> WaldTest<'a> {
     /// Tests `restrictions` on `fit`. `scores` must be `fit.score_variance(errors)`.
     pub fn new(
-        fit: &'a Fit,
+        fit: &'a OlsFit,
         errors: ErrorModel,
         scores: &ScoreVariance,
         restrictions: &[Restriction],
     ) -> Result<Self> {
         let rows: Vec<_> = restrictions
             .iter()
-            .map(|(weights, _)| fit.basis.with_products(weights.clone()))
+            .map(|(weights, _)| fit.basis.coordinates_from_products(weights.clone()))
             .collect();
         let measured = Basis::new(&rows).map_err(|_| {
             Error::degenerate("a restriction is empty, repeats the others or contradicts them")
         })?;
         let gaps =
             restrictions.iter().map(|(weights, value)| dot(weights, &fit.coefficients) - value);
-        let distances = DVector::from_vec(measured.with_products(gaps.collect()));
+        let distances = DVector::from_vec(measured.coordinates_from_products(gaps.collect()));
         let directions =
             DMatrix::from_vec(fit.coefficients.len(), rows.len(), measured.columns().concat());
         let (statistic, df) =
-            (f_statistic(&directions, &distances, scores)?, [rows.len(), fit.freedom()]);
-        let (p_value, equivalent_lags) = (f_tail(statistic, df[0], df[1]), scores.reach(errors));
+            (f_statistic(&directions, &distances, scores)?, [rows.len(), fit.residual_df()]);
+        let (p_value, equivalent_lags) =
+            (f_tail(statistic, df[0], df[1]), scores.equivalent_lags(errors));
         Ok(Self { fit, errors, directions, distances, equivalent_lags, statistic, p_value, df })
     }
 
@@ -73,7 +75,7 @@ impl<'a> WaldTest<'a> {
     /// Warns if the robust covariance of the restrictions rests on too few observations. Its degrees of
     /// freedom are about the number of observations that carry the weights, and at most the number of
     /// stretches as long as its lags. Hotelling's distribution then gives the true size of the test.
-    pub fn design(&self) -> Option<Warning> {
+    pub fn check_design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if self.errors == ErrorModel::Classical {
             return None;
@@ -108,21 +110,26 @@ impl<'a> WaldTest<'a> {
 
     /// Warns if the verdict depends on errors that are not what the test takes them to be.
     /// `deterministic` is the number of deterministic terms in the regression.
-    pub fn data(&self, deterministic: usize) -> Option<Warning> {
+    pub fn check_data(&self, deterministic: usize) -> Option<Warning> {
         let Self { fit, errors, statistic, p_value, df, .. } = *self;
         if let Some(warning) = is_starred(p_value).then(|| check_spurious(fit)).flatten() {
             return Some(warning);
         }
         let weights = self.weights();
-        let residuals =
-            Residuals { values: &fit.residuals, basis: &fit.basis, fitted: deterministic, errors };
+        let residuals = ResidualDiagnostics {
+            values: &fit.residuals,
+            basis: &fit.basis,
+            fitted_means: deterministic,
+            errors,
+        };
         let p_value_under = |factor: f64| f_tail(statistic / factor, df[0], df[1]);
-        let (serial, root) = (residuals.understatement(&weights), residuals.root());
+        let (serial, root) =
+            (residuals.understatement(&weights), residuals.first_autocorrelation());
         let mut restricted = fit.residuals.clone();
         for (direction, distance) in weights.iter().zip(&self.distances) {
             add_scaled(&mut restricted, *distance, direction);
         }
-        let draws = |ar: &[f64]| Wild::new(&restricted, 0.0, ar, &[]);
+        let draws = |ar: &[f64]| WildBootstrap::new(&restricted, 0.0, ar, &[]);
         // The factor `serial` misses some of the autocorrelation, so a bootstrap with AR(1) errors is run too.
         let n = restricted.len();
         let needs_check =
@@ -149,7 +156,8 @@ impl<'a> WaldTest<'a> {
             let ar = errors.allows_autocorrelation().then_some(root);
             let draws =
                 || (is_robust || residuals.homoskedasticity() < 0.1).then(|| draws(ar.as_slice()));
-            let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+            let redraw =
+                BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
             redraw.check(draws, || Ok(()), |(), draw| self.statistic_of_errors(draw)).or_else(
                 || {
                     // The draws cannot reach a very small p-value, nor tell what moves the variance.
@@ -180,7 +188,7 @@ fn f_statistic(
     distances: &DVector<f64>,
     scores: &ScoreVariance,
 ) -> Result<f64> {
-    let variance = directions.tr_mul(&scores.plain) * directions * scores.correction;
+    let variance = directions.tr_mul(&scores.uncorrected) * directions * scores.correction;
     let least = SINGULAR * variance.diagonal().max();
     let factor = variance
         .cholesky()
@@ -192,10 +200,7 @@ fn f_statistic(
 }
 
 /// The restrictions that the coefficients with these `indices`, of `size` in all, are each zero.
-pub fn exclusions(
-    indices: impl IntoIterator<Item = usize>,
-    size: usize,
-) -> Vec<Restriction> {
+pub fn exclusions(indices: impl IntoIterator<Item = usize>, size: usize) -> Vec<Restriction> {
     let exclusion =
         |excluded: usize| ((0..size).map(|index| f64::from(index == excluded)).collect(), 0.0);
     indices.into_iter().map(exclusion).collect()

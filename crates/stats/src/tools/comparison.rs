@@ -9,9 +9,12 @@
 
 /// The mean of our replications.
 #[derive(Clone, Copy)]
-pub struct Simulated {
+pub struct SimulatedMean {
+    /// The mean over the replications.
     pub mean: f64,
+    /// The standard deviation of one replication.
     pub sd: f64,
+    /// The number of replications.
     pub reps: f64,
     /// True if the mean is a share of successes, such as a rejection rate.
     pub is_share: bool,
@@ -19,22 +22,27 @@ pub struct Simulated {
 
 /// The mean of the paper's replications, rounded to `digits` decimals.
 #[derive(Clone, Copy)]
-pub struct Printed {
+pub struct PrintedMean {
+    /// The mean as the paper prints it.
     pub mean: f64,
+    /// The number of decimals that the paper prints.
     pub digits: usize,
+    /// The paper's number of replications.
     pub reps: f64,
 }
 
 /// The difference between a simulated mean and a printed one.
 #[derive(Clone, Copy)]
-pub struct Gap {
+pub struct StandardisedGap {
+    /// The Monte Carlo standard error of the difference.
     pub std_error: f64,
     /// The difference in standard errors. It is positive if our mean is the larger.
     pub size: f64,
 }
 
-impl Gap {
-    pub fn between(ours: Simulated, printed: Printed) -> Self {
+impl StandardisedGap {
+    /// Measures the gap from `ours` to the nearest number that rounds to the printed one.
+    pub fn between(ours: SimulatedMean, printed: PrintedMean) -> Self {
         let rounding = 0.5 * libm::pow(10.0, -(printed.digits as f64));
         let nearest = ours.mean.clamp(printed.mean - rounding, printed.mean + rounding);
         let sd = if ours.is_share {
@@ -58,6 +66,7 @@ impl Gap {
 
 /// A summary of the gaps of one or more entries of a printed table.
 pub struct Agreement {
+    /// The number of entries compared.
     pub count: usize,
     /// The number of gaps of at most three standard errors.
     pub agreeing: usize,
@@ -68,7 +77,8 @@ pub struct Agreement {
 }
 
 impl Agreement {
-    pub fn of(gaps: &[Gap]) -> Self {
+    /// Summarises these gaps.
+    pub fn of(gaps: &[StandardisedGap]) -> Self {
         Self {
             count: gaps.len(),
             agreeing: gaps.iter().filter(|gap| gap.agrees()).count(),

@@ -105,13 +105,13 @@ struct QuantileKnot {
 }
 
 /// The null distribution of a statistic that rejects when it is large, as 15 quantiles.
-pub(crate) struct Distribution {
+pub(crate) struct TabulatedDistribution {
     quantiles: Quantiles,
     /// Whether the statistic is a sum of squares.
     squared: bool,
 }
 
-impl Distribution {
+impl TabulatedDistribution {
     /// Maps a value of the statistic to the scale on which interpolation is linear.
     fn on_linear_scale(&self, value: f64) -> f64 {
         if self.squared { value.max(0.0).sqrt() } else { value }
@@ -193,48 +193,53 @@ pub(crate) fn most_breaks(trim: f64) -> usize {
 }
 
 /// Looks up the Bai–Perron table, where `kind` is 0 for sup-F, 1 for UDmax and 2 for WDmax.
-fn bai_perron(kind: f64, regressors: usize, breaks: usize, trim: f64) -> Distribution {
+fn bai_perron(kind: f64, regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     let keys = [kind, regressors as f64, breaks as f64, trim];
-    Distribution { quantiles: interpolate(&BAI_PERRON, &keys), squared: true }
+    TabulatedDistribution { quantiles: interpolate(&BAI_PERRON, &keys), squared: true }
 }
 
 /// The distribution of Bai and Perron's sup-F test of no break against exactly `breaks`.
-pub fn sup_f(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub(crate) fn sup_f(regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     bai_perron(0.0, regressors, breaks, trim)
 }
 
 /// The distribution of Bai and Perron's UDmax, the largest sup-F for up to `breaks` breaks.
-pub fn ud_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub(crate) fn ud_max(regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     bai_perron(1.0, regressors, breaks, trim)
 }
 
 /// The distribution of Bai and Perron's WDmax, the largest sup-F after weighting them to have equal
 /// critical values at 5%.
-pub fn wd_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub(crate) fn wd_max(regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     bai_perron(2.0, regressors, breaks, trim)
 }
 
 /// The distribution of minus the Lee–Strazicich statistic. `model` is 0 for changes in level, and 1
 /// for changes in level and slope.
-pub fn lee_strazicich(model: usize, breaks: usize, trim: f64, n: usize) -> Distribution {
+pub(crate) fn lee_strazicich(
+    model: usize,
+    breaks: usize,
+    trim: f64,
+    n: usize,
+) -> TabulatedDistribution {
     let keys = [model as f64, breaks as f64, trim, 1.0 / n as f64];
-    Distribution { quantiles: interpolate(&LEE_STRAZICICH, &keys), squared: false }
+    TabulatedDistribution { quantiles: interpolate(&LEE_STRAZICICH, &keys), squared: false }
 }
 
 /// The distribution of minus the DF-GLS statistic, with this number of deterministic `terms`.
-pub fn df_gls(terms: usize, n: usize) -> Distribution {
+pub(crate) fn df_gls(terms: usize, n: usize) -> TabulatedDistribution {
     let quantiles = interpolate(&DF_GLS, &[terms as f64, 1.0 / n as f64]);
-    Distribution { quantiles, squared: false }
+    TabulatedDistribution { quantiles, squared: false }
 }
 
 /// The distribution of Qu's (2011) statistic, with this share of the frequencies trimmed.
-pub(crate) fn qu(trim: f64) -> Distribution {
-    Distribution { quantiles: interpolate(&QU, &[trim]), squared: false }
+pub(crate) fn qu(trim: f64) -> TabulatedDistribution {
+    TabulatedDistribution { quantiles: interpolate(&QU, &[trim]), squared: false }
 }
 
 /// The distribution of minus the Zivot–Andrews statistic. `model` is 0 for a change in level, 1 in
 /// slope, and 2 in both.
-pub fn zivot_andrews(model: usize, trim: f64, n: usize) -> Distribution {
+pub(crate) fn zivot_andrews(model: usize, trim: f64, n: usize) -> TabulatedDistribution {
     let quantiles = interpolate(&ZIVOT_ANDREWS, &[model as f64, trim, 1.0 / n as f64]);
-    Distribution { quantiles, squared: false }
+    TabulatedDistribution { quantiles, squared: false }
 }

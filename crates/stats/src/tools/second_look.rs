@@ -6,7 +6,7 @@
 //! The thresholds aim to keep both the false rejections without a warning, and the warnings on
 //! sound samples, below one in ten. `pipelines/validation/warnings.pipe` measures both.
 
-use super::bootstrap::Wild;
+use super::bootstrap::WildBootstrap;
 use super::spectrum::products_to_lag;
 use crate::caution::Caution;
 use crate::numeric::*;
@@ -24,6 +24,7 @@ pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
 pub(crate) const QUOTE_LARGER: &str = "quote the larger p-value";
 pub(crate) const LOWER_BANDWIDTH: &str = "lower the `bandwidth`, and report several";
 
+/// Whether a table would give this p-value a star, which it does below 10%.
 pub fn is_starred(p_value: f64) -> bool {
     p_value < 0.1
 }
@@ -39,13 +40,13 @@ pub(crate) fn reverses(first: f64, second: f64) -> bool {
 }
 
 /// Formats a p-value for a message, as "p = 0.031".
-pub fn p(p_value: f64) -> String {
+pub(crate) fn format_p_value(p_value: f64) -> String {
     if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
 }
 
 /// Formats two p-values as "p = 0.031 as called, but p = 0.412", followed by `how`.
 pub(crate) fn contrast(first: f64, how: &str, second: f64) -> String {
-    format!("{} as called, but {} {how}", p(first), p(second))
+    format!("{} as called, but {} {how}", format_p_value(first), format_p_value(second))
 }
 
 /// A test's warning of a break on the edge, if searching nearly all dates overturns its rejection.
@@ -80,7 +81,7 @@ pub(crate) fn lasting_correlation(values: &[f64], first: usize) -> f64 {
 
 /// The p-value of constant variance in these shocks, against a shift (by the cumulated squares)
 /// or against clusters (by their first autocorrelations).
-pub(crate) fn constant_variance(shocks: &[f64]) -> f64 {
+pub(crate) fn constant_variance_p_value(shocks: &[f64]) -> f64 {
     let (n, scale) = (shocks.len(), sum_of_squares(shocks));
     let mut squares = centered(&shocks.iter().map(|e| e * e / scale).collect::<Vec<_>>());
     if n <= 2 * LASTING_LAGS || sum_of_squares(&squares) <= 1e-20 / n as f64 || scale == 0.0 {
@@ -94,7 +95,7 @@ pub(crate) fn constant_variance(shocks: &[f64]) -> f64 {
 
 /// A test to repeat on draws that have the length and the variances of its data, and for which its
 /// null hypothesis holds.
-pub(crate) struct Redraw<'a> {
+pub(crate) struct BootstrapCheck<'a> {
     pub(crate) statistic: f64,
     pub(crate) p_value: f64,
     pub(crate) alternative: Alternative,
@@ -102,14 +103,14 @@ pub(crate) struct Redraw<'a> {
     pub(crate) remedy: &'a str,
 }
 
-impl Redraw<'_> {
+impl BootstrapCheck<'_> {
     /// No draw reaches a statistic with a smaller p-value.
     const BEYOND_DOUBT: f64 = 1e-8;
 
     /// Warns if the draws overturn a rejection.
     pub(crate) fn check<P>(
         &self,
-        draws: impl FnOnce() -> Option<Wild>,
+        draws: impl FnOnce() -> Option<WildBootstrap>,
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
@@ -121,7 +122,7 @@ impl Redraw<'_> {
     /// p-value that would be exact without such dynamics.
     pub(crate) fn check_dynamics(
         &self,
-        draws: impl FnOnce() -> Option<Wild>,
+        draws: impl FnOnce() -> Option<WildBootstrap>,
         statistic: impl Fn(&[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
         let otherwise = (Caution::ShortRunDynamics, "the verdict may come from short-run dynamics");
@@ -132,7 +133,7 @@ impl Redraw<'_> {
     /// `otherwise` is the cause if the variance is constant, and `kept` what the draws share with the data.
     fn look<P>(
         &self,
-        draws: impl FnOnce() -> Option<Wild>,
+        draws: impl FnOnce() -> Option<WildBootstrap>,
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
         otherwise: (Caution, &str),
@@ -140,7 +141,7 @@ impl Redraw<'_> {
     ) -> Option<Warning> {
         let is_open = is_starred(self.p_value) && self.p_value > Self::BEYOND_DOUBT;
         let draws = is_open.then(draws)??;
-        let moves = constant_variance(draws.shocks()) < 0.05;
+        let moves = constant_variance_p_value(draws.shocks()) < 0.05;
         let message = if draws.len() > LONGEST_REDRAWN {
             moves.then(|| {
                 "the variance changes over the sample, which this p-value does not allow for"

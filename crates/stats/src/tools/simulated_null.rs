@@ -10,7 +10,7 @@ use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use super::bootstrap::{critical_rank, simulated_p_value};
-use crate::numeric::{Candidates, LEVELS, Stream, cumulate, shared};
+use crate::numeric::{Candidates, LEVELS, Stream, cached_table, cumulate};
 use crate::{Error, Result, TabulatedTest};
 
 /// The number of draws for a test that has no option `reps`, and their seed.
@@ -31,7 +31,7 @@ pub(crate) trait NullDesign: Clone + Eq + Hash + Send + Sync + 'static {
 }
 
 /// Rescales a `count` of observations in a sample of `n` to the length that is simulated.
-pub fn shortened(count: usize, n: usize) -> usize {
+pub(crate) fn shortened(count: usize, n: usize) -> usize {
     count * n.min(LONGEST_SIMULATED) / n
 }
 
@@ -94,7 +94,7 @@ impl<D: NullDesign> SimulatedNull<D> {
     fn draws(&self, order_in_tenths: i32) -> Result<&Vec<f64>> {
         let key = || (self.design.clone(), self.reps, self.seed, order_in_tenths);
         let table = self.tables[(order_in_tenths - LOWEST) as usize]
-            .get_or_init(|| shared(key(), self.reps, SortedDraws::new));
+            .get_or_init(|| cached_table(key(), self.reps, SortedDraws::new));
         table.get_or_init(|| self.simulate(order_in_tenths)).as_ref().map_err(Error::clone)
     }
 

@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use crate::numeric::{Differencer, multiply, shared};
+use crate::numeric::{Differencer, cached_table, multiply};
 
 /// The factors by which a series is multiplied before and after the fractional integration.
 struct NoiseScales {
@@ -64,7 +64,7 @@ pub(crate) struct StationaryNoise {
 impl StationaryNoise {
     pub(crate) fn new(d: f64, n: usize) -> Self {
         Self {
-            scales: shared((d.to_bits(), n), 2 * n, || NoiseScales::new(d, n)),
+            scales: cached_table((d.to_bits(), n), 2 * n, || NoiseScales::new(d, n)),
             integration: Differencer::new(-d, n),
         }
     }

@@ -13,14 +13,14 @@
 use super::dickey_fuller::exact_recurrence;
 use crate::Result;
 use crate::numeric::{differences, dot, is_rounding_error_of};
-use crate::tools::least_squares::{Fit, eliminate};
+use crate::tools::least_squares::{OlsFit, eliminate};
 
 /// A sum of squares below this share of the sums that made it has too few correct digits left.
 const RESOLVED: f64 = 1e-10;
 
 /// The deterministic terms of the regression.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Terms {
+pub(crate) enum DeterministicTerms {
     None,
     /// A constant, and a dummy for the first observation after each break.
     Constant,
@@ -31,13 +31,13 @@ pub enum Terms {
 /// The running products Σ z_t·z′_{t−h} over the first `position` observations, for each lag h from
 /// 0 to lags + 1.
 #[derive(Clone)]
-pub(crate) struct Products {
+pub(crate) struct RunningProducts {
     pub(crate) position: usize,
     /// For each lag in turn, the upper triangle by rows, with entries (i, j) and (j, i) added up.
     sums: Vec<f64>,
 }
 
-impl Products {
+impl RunningProducts {
     /// Returns the products at lag 0: the upper triangle by rows, with twice the products off the
     /// diagonal. `width` is the length of z_t.
     pub(crate) fn at_lag_zero(&self, width: usize) -> &[f64] {
@@ -46,19 +46,19 @@ impl Products {
 }
 
 /// The data z_t from which the residuals are formed, with the lag order of the regression.
-pub struct Rows {
+pub(crate) struct RegressionRows {
     /// The rows z_t, one after another.
     values: Vec<f64>,
     /// The length of each row.
-    pub width: usize,
+    pub(crate) width: usize,
     n: usize,
     /// The number of lagged differences in the regression.
     lags: usize,
 }
 
-impl Rows {
+impl RegressionRows {
     /// Stores these `columns`, of which the first must be all ones, by rows.
-    pub fn new(columns: &[Vec<f64>], lags: usize) -> Self {
+    pub(crate) fn new(columns: &[Vec<f64>], lags: usize) -> Self {
         let n = columns[0].len();
         let values = (0..n).flat_map(|t| columns.iter().map(move |column| column[t])).collect();
         Self { values, width: columns.len(), n, lags }
@@ -74,15 +74,15 @@ impl Rows {
     }
 
     /// Returns the running products of the first `position` observations.
-    pub(crate) fn products(&self, position: usize) -> Products {
+    pub(crate) fn products(&self, position: usize) -> RunningProducts {
         let mut products =
-            Products { position: 0, sums: vec![0.0; (self.lags + 2) * self.pair_count()] };
+            RunningProducts { position: 0, sums: vec![0.0; (self.lags + 2) * self.pair_count()] };
         self.advance(&mut products, position);
         products
     }
 
     /// Adds observations to `products` until it covers the first `position` of them.
-    pub fn advance(&self, products: &mut Products, position: usize) {
+    pub(crate) fn advance(&self, products: &mut RunningProducts, position: usize) {
         for t in products.position..position {
             let (current, mut sums) = (self.row(t), products.sums.iter_mut());
             for lagged in (0..=t.min(self.lags + 1)).map(|lag| self.row(t - lag)) {
@@ -105,10 +105,10 @@ fn short_dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The Dickey–Fuller regression on the residuals, with buffers that every candidate date reuses.
 pub(crate) struct BrokenRegression<'a> {
-    rows: &'a Rows,
-    terms: Terms,
+    rows: &'a RegressionRows,
+    terms: DeterministicTerms,
     /// The running products over the whole sample.
-    total: Products,
+    total: RunningProducts,
     /// The residuals e_t, of which only those near a break or an end of the sample are kept current.
     near_edges: Vec<f64>,
     /// The products v_i·v_j of one regime's weights, for i ≤ j.
@@ -123,7 +123,7 @@ pub(crate) struct BrokenRegression<'a> {
 }
 
 impl<'a> BrokenRegression<'a> {
-    pub(crate) fn new(rows: &'a Rows, terms: Terms) -> Self {
+    pub(crate) fn new(rows: &'a RegressionRows, terms: DeterministicTerms) -> Self {
         let size = rows.lags + 2;
         Self {
             rows,
@@ -147,11 +147,11 @@ impl<'a> BrokenRegression<'a> {
     /// break, and `weights` those of each regime in turn. The first regime must have `lags` + 3
     /// observations or more, and the others 2. If cancellation leaves too few digits, the ratio is
     /// computed by [`Self::direct`] instead.
-    pub(crate) fn t_ratio(&mut self, breaks: &[&Products], weights: &[f64]) -> Result<f64> {
+    pub(crate) fn t_ratio(&mut self, breaks: &[&RunningProducts], weights: &[f64]) -> Result<f64> {
         self.fill_near_edges(breaks, weights);
         let magnitude = self.fill_level_products(breaks, weights);
         self.fill_cross_products();
-        if self.terms != Terms::None {
+        if self.terms != DeterministicTerms::None {
             self.remove_terms(breaks, weights);
         }
         let (size, lags) = (self.dummy_products.len(), self.rows.lags);
@@ -171,8 +171,8 @@ impl<'a> BrokenRegression<'a> {
     }
 
     /// Computes the first and last `lags` + 1 residuals of each regime.
-    fn fill_near_edges(&mut self, breaks: &[&Products], weights: &[f64]) {
-        let Rows { n, width, lags, .. } = *self.rows;
+    fn fill_near_edges(&mut self, breaks: &[&RunningProducts], weights: &[f64]) {
+        let RegressionRows { n, width, lags, .. } = *self.rows;
         let mut start = 0;
         for (regime, weights) in weights.chunks_exact(width).enumerate() {
             let end = breaks.get(regime).map_or(n, |at_break| at_break.position);
@@ -186,7 +186,7 @@ impl<'a> BrokenRegression<'a> {
 
     /// Computes the cross products of the lagged residuals over the regression's sample. Returns
     /// the size of the sums that went into them, by which their rounding error can be judged.
-    fn fill_level_products(&mut self, breaks: &[&Products], weights: &[f64]) -> f64 {
+    fn fill_level_products(&mut self, breaks: &[&RunningProducts], weights: &[f64]) -> f64 {
         let Self { rows, total, near_edges, weight_products, level_products, .. } = self;
         let (n, size, count) = (rows.n, rows.lags + 2, weight_products.len());
         let mut magnitude = 0.0;
@@ -254,7 +254,7 @@ impl<'a> BrokenRegression<'a> {
     /// Partials a dummy variable out of the cross products. The dummy is 1 from observation `from`
     /// to before `to`, except just after each of the `skipped` breaks. `level` is the sum of the
     /// lagged level over the observations at which it is 1.
-    fn remove_dummy(&mut self, from: usize, to: usize, skipped: &[&Products], level: f64) {
+    fn remove_dummy(&mut self, from: usize, to: usize, skipped: &[&RunningProducts], level: f64) {
         let (size, lags, near_edges) =
             (self.dummy_products.len(), self.rows.lags, &self.near_edges);
         for lag in 0..=lags {
@@ -277,14 +277,14 @@ impl<'a> BrokenRegression<'a> {
     }
 
     /// Partials the deterministic terms out of the cross products, as dummies that do not overlap.
-    fn remove_terms(&mut self, breaks: &[&Products], weights: &[f64]) {
-        let Rows { n, width, lags, .. } = *self.rows;
+    fn remove_terms(&mut self, breaks: &[&RunningProducts], weights: &[f64]) {
+        let RegressionRows { n, width, lags, .. } = *self.rows;
         let (mut from, mut total_level) = (lags + 1, 0.0);
         let mut sum_before: f64 = self.near_edges[..lags].iter().sum();
         for (regime, weights) in weights.chunks_exact(width).enumerate() {
             // Σ e_t comes from the products with the column of ones. They are stored doubled, except
             // for the product of that column with itself.
-            let sum_up_to = |products: &Products| {
+            let sum_up_to = |products: &RunningProducts| {
                 (short_dot(weights, &products.sums) + weights[0] * products.sums[0]) / 2.0
             };
             let end = breaks.get(regime).copied().unwrap_or(&self.total);
@@ -296,12 +296,12 @@ impl<'a> BrokenRegression<'a> {
             if to < n {
                 self.remove_dummy(to, to + 1, &[], last);
             }
-            if self.terms == Terms::Regimes {
+            if self.terms == DeterministicTerms::Regimes {
                 self.remove_dummy(from, to, &[], level);
             }
             (from, total_level) = (to + 1, total_level + level);
         }
-        if self.terms == Terms::Constant {
+        if self.terms == DeterministicTerms::Constant {
             self.remove_dummy(lags + 1, n, breaks, total_level);
         }
     }
@@ -315,10 +315,10 @@ impl<'a> BrokenRegression<'a> {
     /// Returns the t ratio of the lagged level from an ordinary regression on the residuals. It is
     /// slower than [`Self::t_ratio`], and loses no digits.
     pub(crate) fn direct(&self, positions: &[usize], weights: &[f64]) -> Result<f64> {
-        let Rows { n, lags, .. } = *self.rows;
+        let RegressionRows { n, lags, .. } = *self.rows;
         let levels = self.residuals(positions, weights);
         let changes = differences(&levels);
-        let is_kept = |t: &usize| self.terms == Terms::None || !positions.contains(t);
+        let is_kept = |t: &usize| self.terms == DeterministicTerms::None || !positions.contains(t);
         let kept: Vec<usize> = (lags + 1..n).filter(is_kept).collect();
         let column = |value: &dyn Fn(usize) -> f64| Vec::from_iter(kept.iter().map(|&t| value(t)));
         let mut columns = vec![column(&|t| levels[t - 1])];
@@ -328,12 +328,12 @@ impl<'a> BrokenRegression<'a> {
             (0..dummies).map(|regime| column(&|t| f64::from(regime_of(t, positions) >= regime))),
         );
         let fit =
-            Fit::new(&column(&|t| changes[t - 1]), &columns).map_err(|_| exact_recurrence())?;
+            OlsFit::new(&column(&|t| changes[t - 1]), &columns).map_err(|_| exact_recurrence())?;
         let row_squares = |t: usize| dot(self.rows.row(t), self.rows.row(t));
         if is_rounding_error_of(fit.rss, (0..n).map(row_squares).sum()) {
             return Err(exact_recurrence());
         }
-        Ok(fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0])
+        Ok(fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.residual_df() as f64)[0])
     }
 }
 

@@ -9,11 +9,9 @@
 use super::adf::UnitRootTest;
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::caution::Caution;
-use crate::numeric::{
-    LEVELS, centered, chi_squared_tail, differences, multiplied, sum_of_squares,
-};
+use crate::numeric::{LEVELS, centered, chi_squared_tail, differences, multiplied, sum_of_squares};
 use crate::tools::arma::ArmaOrders;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::second_look::*;
 use crate::tools::spectrum::products_to_lag;
 use crate::{Alternative, ArOrder, Result, Trend, Warning};
@@ -22,7 +20,7 @@ use crate::{Alternative, ArOrder, Result, Trend, Warning};
 const FEWEST_TO_CHOOSE: usize = 50;
 
 /// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
-pub fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
+pub fn lag_choice_warning(lags: LagOrder, n: usize) -> Option<Warning> {
     match lags {
         LagOrder::Count(lags) => many_lags(lags, n),
         LagOrder::Maic => None,
@@ -34,7 +32,7 @@ pub fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
 }
 
 /// A warning if the asymptotic p-value earns a star that the critical values for this sample deny.
-pub fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
+pub fn critical_value_warning(test: &UnitRootTest) -> Option<Warning> {
     let mut levels = LEVELS.into_iter().zip(test.critical_values);
     let (level, critical) =
         levels.find(|&(level, critical)| test.p_value < level && test.statistic > critical)?;
@@ -50,35 +48,27 @@ pub fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
 
 /// A test of a unit root that has been run on the series `y`, with what its checks need.
 pub struct UnitRootChecks<'a> {
+    /// The series that was tested.
     pub y: &'a [f64],
-    pub trend: Trend,
+    pub(crate) trend: Trend,
     /// The lagged differences in its regression.
-    pub lags: usize,
-    pub statistic: f64,
-    pub p_value: f64,
+    pub(crate) lags: usize,
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
     /// The advice to give if the variance changes.
-    pub(crate) for_variance: &'static str,
+    pub(crate) variance_hint: &'static str,
 }
 
 impl<'a> UnitRootChecks<'a> {
-    pub fn new(
-        y: &'a [f64],
-        trend: Trend,
-        lags: usize,
-        statistic: f64,
-        p_value: f64,
-    ) -> Self {
-        let for_variance = "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that";
-        Self { y, trend, lags, statistic, p_value, for_variance }
+    /// Describes a test of `y` with this `trend` and these `lags`, and the outcome that it gave.
+    pub fn new(y: &'a [f64], trend: Trend, lags: usize, statistic: f64, p_value: f64) -> Self {
+        let variance_hint = "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that";
+        Self { y, trend, lags, statistic, p_value, variance_hint }
     }
 
     /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
     /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
-    pub fn dynamics(
-        &self,
-        by_maic: impl FnOnce() -> Result<f64>,
-        remedy: &str,
-    ) -> Option<Warning> {
+    pub fn dynamics(&self, by_maic: impl FnOnce() -> Result<f64>, remedy: &str) -> Option<Warning> {
         let look = || {
             Ok((by_maic()?, "the lags that the modified AIC picks".to_owned(), remedy.to_owned()))
         };
@@ -153,12 +143,12 @@ impl<'a> UnitRootChecks<'a> {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
-        let draws = || Some(Wild::new(&self.shocks()?, 1.0, &[], &[]));
-        let redraw = Redraw {
+        let draws = || Some(WildBootstrap::new(&self.shocks()?, 1.0, &[], &[]));
+        let redraw = BootstrapCheck {
             statistic: self.statistic,
             p_value: self.p_value,
             alternative: Alternative::Less,
-            remedy: self.for_variance,
+            remedy: self.variance_hint,
         };
         redraw.check(draws, plan, statistic)
     }
@@ -166,7 +156,7 @@ impl<'a> UnitRootChecks<'a> {
     /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a constant
     /// variance. It draws only if the variance changes, and then draws short walks whose steps each
     /// stand for several of the data's. `p_value` runs the test without lags.
-    pub fn variance_in_brief(
+    pub fn variance_by_short_walks(
         &self,
         p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
@@ -177,16 +167,16 @@ impl<'a> UnitRootChecks<'a> {
             let block = &shocks[step * n / length..(step + 1) * n / length];
             (sum_of_squares(block) / block.len() as f64).sqrt()
         };
-        let walks = Wild::new(&(0..length).map(size).collect::<Vec<_>>(), 1.0, &[], &[]);
+        let walks = WildBootstrap::new(&(0..length).map(size).collect::<Vec<_>>(), 1.0, &[], &[]);
         let retest =
             || walks.retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| p_value(draw)).ok();
-        let retests = (constant_variance(&shocks) < 0.1).then(retest)??;
+        let retests = (constant_variance_p_value(&shocks) < 0.1).then(retest)??;
         let second = retests.p_value(self.p_value, Alternative::Less);
         overturns(self.p_value, second).then(|| {
             let effect =
                 contrast(self.p_value, "for walks with the variances of these data", second);
             let message = format!("the variance changes over the sample: {effect}");
-            Warning::new(Caution::ChangingVariance, message).hint(self.for_variance)
+            Warning::new(Caution::ChangingVariance, message).hint(self.variance_hint)
         })
     }
 

@@ -10,7 +10,7 @@ use super::adf::{AdfOptions, UnitRootTest};
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::numeric::{add_scaled, multiplied};
 use crate::tools::least_squares::{Basis, trend_columns};
-use crate::tools::quantiles::{self, Distribution, check_tabulated_length};
+use crate::tools::quantiles::{self, TabulatedDistribution, check_tabulated_length};
 use crate::{Error, Result, Trend};
 
 /// Runs the DF-GLS test: a Dickey–Fuller test after detrending by generalised least squares, which
@@ -95,16 +95,18 @@ pub struct DfGlsPlan {
     options: AdfOptions,
     detrending: GlsDetrending,
     /// The null distribution for this sample size, from a stored table.
-    null: Distribution,
+    null: TabulatedDistribution,
 }
 
 impl DfGlsPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &AdfOptions) -> Result<Self> {
         let detrending = GlsDetrending::new(n, options.trend)?;
         let null = quantiles::df_gls(options.trend.terms(), n);
         Ok(Self { options: options.clone(), detrending, null })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<UnitRootTest> {
         let (levels, lags) = self.detrending.apply(y, self.options.lags, self.options.max_lags)?;
         let regression = DickeyFullerRegression::new(y, &levels, Trend::None);

@@ -231,7 +231,7 @@ impl<'a> DickeyFullerRegression<'a> {
         }
         if order == LagOrder::TTests {
             let variance = |lags: usize| rss[lags] / (rows - (level + 1 + lags) as f64);
-            let critical = normal_reach(0.9).powi(2);
+            let critical = normal_critical_value(0.9).powi(2);
             let is_needed = |&lags: &usize| explained(level + lags) >= critical * variance(lags);
             return Ok((1..=most).rev().find(is_needed).unwrap_or(0));
         }

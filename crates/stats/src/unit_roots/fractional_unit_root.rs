@@ -8,13 +8,13 @@
 
 use std::f64::consts::PI;
 
+use crate::breaks::{BreaksPlan, FitDetail, TrendBreakPlan, fit_trend};
 use crate::caution::Caution;
-use crate::breaks::{BreaksPlan, Detail, TrendBreakPlan, fit_trend};
 use crate::memory::{ScoreChecks, ScorePlan, ScoreTest};
 use crate::numeric::*;
 use crate::tools::arma::ArmaOrders;
-use crate::tools::bootstrap::Wild;
-use crate::tools::second_look::{Redraw, USE_BOOTSTRAP, edge_that_matters};
+use crate::tools::bootstrap::WildBootstrap;
+use crate::tools::second_look::{BootstrapCheck, USE_BOOTSTRAP, edge_that_matters};
 use crate::tools::spectrum::check_random;
 use crate::{
     Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error,
@@ -149,6 +149,7 @@ pub struct FractionalUnitRootPlan {
 }
 
 impl FractionalUnitRootPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &FractionalUnitRootOptions) -> Result<Self> {
         check_enough(n, FEWEST_OBSERVATIONS, "for a unit root test")?;
         check_window(n, options)?;
@@ -216,7 +217,7 @@ impl FractionalUnitRootPlan {
                 .apply(data)?
                 .p_value)
         };
-        let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
+        let redraw = BootstrapCheck { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
         let draws =
             || (options.inference != Inference::Bootstrap).then(|| self.draws(data, &null, test));
         edge_that_matters(&test.warnings, p_value, p_value_at_trim)
@@ -231,7 +232,12 @@ impl FractionalUnitRootPlan {
     /// Makes a wild bootstrap of series with a unit root, and with the trend and the dynamics that
     /// `test` fitted. The window cut out around the break gets changes of zero, so that a shift in
     /// level there stays the same in every draw.
-    fn draws(&self, data: &[f64], null: &DetrendedChanges, test: &FractionalUnitRoot) -> Wild {
+    fn draws(
+        &self,
+        data: &[f64],
+        null: &DetrendedChanges,
+        test: &FractionalUnitRoot,
+    ) -> WildBootstrap {
         let mut changes = null.changes.clone();
         let window_start = null
             .positions
@@ -240,7 +246,7 @@ impl FractionalUnitRootPlan {
         let window_start = window_start.min(changes.len());
         changes.splice(window_start..window_start, vec![0.0; data.len() - 1 - changes.len()]);
         changes.insert(0, 0.0);
-        Wild::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
+        WildBootstrap::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
     }
 
     /// Runs any pre-test, removes the trend, and takes first differences.
@@ -250,8 +256,11 @@ impl FractionalUnitRootPlan {
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
-                let detail =
-                    if self.options.cuts_out_window() { Detail::Dates } else { Detail::Residuals };
+                let detail = if self.options.cuts_out_window() {
+                    FitDetail::Dates
+                } else {
+                    FitDetail::Residuals
+                };
                 around_breaks(data, plan.apply_for(detail, data)?, &self.options)
             }
             _ => without_break(data, self.options.change),

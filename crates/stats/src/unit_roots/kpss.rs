@@ -8,7 +8,7 @@
 use super::cramer_von_mises::{BridgeKind, limit};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::Wild;
+use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::long_run_variance::{bartlett_lags, bartlett_sum_by_lags, plug_in_lags};
 use crate::tools::second_look::*;
@@ -104,6 +104,7 @@ pub struct KpssPlan {
 }
 
 impl KpssPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &KpssOptions) -> Result<Self> {
         let (bridge, model) = match options.change {
             Change::Mean => (BridgeKind::Mean, "constant within each regime"),
@@ -123,7 +124,7 @@ impl KpssPlan {
         };
         // The critical values are cached, because they cost more than the test, and a simulation's
         // estimated breaks fall on the same dates again and again.
-        let critical_values = *shared((bridge, lengths.clone()), lengths.len(), || {
+        let critical_values = *cached_table((bridge, lengths.clone()), lengths.len(), || {
             let limit = limit(bridge, &lengths);
             LEVELS.map(|probability| limit.critical_value(probability))
         });
@@ -163,9 +164,11 @@ impl KpssPlan {
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
         }
         let shocks = multiplied(&residuals, &[root]);
-        let draws =
-            || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, 0.0, &[], &[]));
-        let redraw = Redraw {
+        let draws = || {
+            (constant_variance_p_value(&shocks) < 0.05)
+                .then(|| WildBootstrap::new(&shocks, 0.0, &[], &[]))
+        };
+        let redraw = BootstrapCheck {
             statistic: test.statistic,
             p_value: test.p_value,
             alternative: Alternative::Greater,
@@ -174,6 +177,7 @@ impl KpssPlan {
         redraw.check(draws, || Ok(()), |(), draw| Ok(self.statistic(draw)?.0))
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, data: &[f64]) -> Result<Kpss> {
         let (statistic, lags) = self.statistic(data)?;
         let p_value = limit(self.bridge, &self.lengths).tail(statistic);

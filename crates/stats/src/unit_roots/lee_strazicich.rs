@@ -9,11 +9,13 @@
 //! [`BrokenRegression`] gives the t ratio without a pass over the sample. The *position* of a break is
 //! the number of observations before it.
 
-use super::broken::{BrokenRegression, Rows, Terms};
+use super::broken::{BrokenRegression, DeterministicTerms, RegressionRows};
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::caution::Caution;
 use crate::numeric::{Candidates, check_enough, earliest_best, sum_of_squares};
-use crate::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
+use crate::tools::quantiles::{
+    self, TabulatedDistribution, check_tabulated_length, tabulated_trim,
+};
 use crate::tools::second_look::is_starred;
 use crate::{Change, Error, Result, Trend, Warning, options};
 
@@ -61,7 +63,7 @@ pub struct LeastRatio {
 }
 
 /// Warns if a test rejects, at 10%, with a break at the first or the last position searched.
-pub(crate) fn least_on_edge(
+pub(crate) fn edge_break_warning(
     candidates: Candidates,
     positions: &[usize],
     p_value: f64,
@@ -110,21 +112,22 @@ pub fn lee_strazicich(y: &[f64], options: &LeeStrazicichOptions) -> Result<Least
 pub struct LeeStrazicichPlan {
     options: LeeStrazicichOptions,
     /// The deterministic terms of the regression, which are the differences of the broken trend.
-    terms: Terms,
+    terms: DeterministicTerms,
     /// The positions at which a break may lie.
     candidates: Candidates,
     /// The null distribution for this sample size and trimming, from a stored table.
-    null: Distribution,
+    null: TabulatedDistribution,
 }
 
 impl LeeStrazicichPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &LeeStrazicichOptions) -> Result<Self> {
         let LeeStrazicichOptions { breaks, change, trim, .. } = *options;
         // `model` numbers the stored tables. A break in slope also needs one more observation
         // between the two breaks.
         let (model, terms) = match change {
-            Change::Level => (0, Terms::Constant),
-            Change::Both => (1, Terms::Regimes),
+            Change::Level => (0, DeterministicTerms::Constant),
+            Change::Both => (1, DeterministicTerms::Regimes),
             _ => return Err(Error::invalid("change", "`change` must be \"level\" or \"both\"")),
         };
         if !(1..=2).contains(&breaks) {
@@ -144,6 +147,7 @@ impl LeeStrazicichPlan {
         Ok(Self { options: options.clone(), terms, candidates, null })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
         let (n, breaks, mut levels) = (y.len(), self.options.breaks, detrended(y, Trend::Linear)?);
         let lags = DickeyFullerRegression::new(y, &levels, Trend::Linear)
@@ -157,7 +161,7 @@ impl LeeStrazicichPlan {
         let scale = (n as f64 / sum_of_squares(&levels)).sqrt();
         levels.iter_mut().for_each(|level| *level *= scale);
         let time = (0..n).map(|t| t as f64 / n as f64).collect();
-        let rows = Rows::new(&[vec![1.0; n], time, levels.clone()], lags);
+        let rows = RegressionRows::new(&[vec![1.0; n], time, levels.clone()], lags);
         let mut regression = BrokenRegression::new(&rows, self.terms);
         let Candidates { first, last, spacing } = candidates;
         // For a break at each position: the least t ratio, and the other break's position.
@@ -191,7 +195,7 @@ impl LeeStrazicichPlan {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values,
-            warnings: least_on_edge(candidates, &positions, test.p_value),
+            warnings: edge_break_warning(candidates, &positions, test.p_value),
             positions,
             process,
             first_position: first,
@@ -209,7 +213,8 @@ impl LeeStrazicichPlan {
         let (mut start, mut s_at_start) = (0, 0.0);
         for (weights, &end) in buffer.chunks_exact_mut(3).zip(positions.iter().chain([&n])) {
             let (rise, steps) = (y[end - 1] - y[start], (end - 1 - start) as f64);
-            let slope = if self.terms == Terms::Regimes { rise / steps } else { common_slope };
+            let slope =
+                if self.terms == DeterministicTerms::Regimes { rise / steps } else { common_slope };
             let level = s_at_start - y[start] + slope * start as f64;
             weights.copy_from_slice(&[level, -slope * n as f64, 1.0]);
             (start, s_at_start) = (end, s_at_start + rise - slope * steps);

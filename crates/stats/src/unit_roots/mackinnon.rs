@@ -33,8 +33,7 @@ impl UnitRootTest {
     /// Makes the result for a t ratio from a regression with `n` observations. `series` is 1 for a
     /// test of a unit root, and the number of series in the long-run relation for a test of
     /// cointegration. The surfaces must cover that number with this `trend`.
-    #[doc(hidden)]
-    pub fn dickey_fuller(
+    pub(crate) fn dickey_fuller(
         statistic: f64,
         (trend, series): (Trend, usize),
         lags: usize,

@@ -21,28 +21,20 @@ mod phillips_perron;
 mod zivot_andrews;
 
 pub use adf::{AdfOptions, UnitRootTest, adf};
-pub use broken::{Rows, Terms};
-pub(crate) use broken::{BrokenRegression, Products};
-pub use checks::{UnitRootChecks, lag_design, unearned_star};
-pub use df_gls::{DfGlsPlan};
-pub use df_gls::df_gls;
+pub(crate) use broken::{BrokenRegression, DeterministicTerms, RegressionRows, RunningProducts};
+pub use checks::{UnitRootChecks, critical_value_warning, lag_choice_warning};
+pub use df_gls::{DfGlsPlan, df_gls};
 pub use dickey_fuller::LagOrder;
-pub(crate) use dickey_fuller::{lags_for_residuals};
-pub use fractional_unit_root::{FractionalUnitRootPlan};
+pub(crate) use dickey_fuller::lags_for_residuals;
 pub use fractional_unit_root::{
     ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
-    fractional_unit_root,
+    FractionalUnitRootPlan, fractional_unit_root,
 };
-pub use kpss::{KpssPlan};
-pub use kpss::{Kpss, KpssLags, KpssOptions, kpss};
-pub use lee_strazicich::{LeastRatio, LeeStrazicichOptions, lee_strazicich};
-pub use lee_strazicich::{LeeStrazicichPlan};
-pub(crate) use lee_strazicich::{least_on_edge};
-pub(crate) use mackinnon::{MOST_SERIES};
-pub use ng_perron::{NgPerronPlan};
-pub use ng_perron::{NgPerron, NgPerronOptions, ng_perron};
-pub use perron::{KnownBreaks};
-pub use perron::{PerronOptions, perron};
+pub use kpss::{Kpss, KpssLags, KpssOptions, KpssPlan, kpss};
+pub(crate) use lee_strazicich::edge_break_warning;
+pub use lee_strazicich::{LeastRatio, LeeStrazicichOptions, LeeStrazicichPlan, lee_strazicich};
+pub(crate) use mackinnon::MOST_SERIES;
+pub use ng_perron::{NgPerron, NgPerronOptions, NgPerronPlan, ng_perron};
+pub use perron::{KnownBreaks, PerronOptions, perron};
 pub use phillips_perron::{PhillipsPerronOptions, phillips_perron};
-pub use zivot_andrews::{ZivotAndrewsPlan};
-pub use zivot_andrews::{ZivotAndrews, ZivotAndrewsOptions, zivot_andrews};
+pub use zivot_andrews::{ZivotAndrews, ZivotAndrewsOptions, ZivotAndrewsPlan, zivot_andrews};

@@ -82,12 +82,14 @@ pub struct NgPerronPlan {
 }
 
 impl NgPerronPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
         let (trend, detrending) = (options.trend, GlsDetrending::new(n, options.trend)?);
         let null = |index| SimulatedNull::new(MStatisticNull { n: shortened(n, n), trend, index });
         Ok(Self { options: options.clone(), detrending, nulls: std::array::from_fn(null) })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<NgPerron> {
         let (statistics, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
         let test = |index: usize| self.nulls[index].left_test(statistics[index]);

@@ -70,7 +70,9 @@ pub fn perron(y: &[f64], options: &PerronOptions) -> Result<UnitRootTest> {
 /// The sample size and the breaks, which define the statistic and its null distribution.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct KnownBreaks {
+    /// The number of observations.
     pub n: usize,
+    /// What changes at each break.
     pub change: Change,
     /// The positions of the breaks, in rising order.
     pub at: Vec<usize>,

@@ -7,10 +7,12 @@
 //! products with that fit's orthonormal columns, which are running sums from the end of the sample.
 
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
-use super::lee_strazicich::least_on_edge;
+use super::lee_strazicich::edge_break_warning;
 use crate::numeric::{Candidates, add_scaled, dot};
 use crate::tools::least_squares::RunningFit;
-use crate::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
+use crate::tools::quantiles::{
+    self, TabulatedDistribution, check_tabulated_length, tabulated_trim,
+};
 use crate::{Change, Error, Result, Trend, Warning, options};
 
 /// A sum of squares that falls below this share of its first value is lost in rounding.
@@ -94,10 +96,11 @@ pub struct ZivotAndrewsPlan {
     /// The positions at which the break may lie.
     candidates: Candidates,
     /// The null distribution for this sample size and trimming, from a stored table.
-    null: Distribution,
+    null: TabulatedDistribution,
 }
 
 impl ZivotAndrewsPlan {
+    /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &ZivotAndrewsOptions) -> Result<Self> {
         // `model` numbers the stored tables.
         let (model, break_columns): (usize, &[usize]) = match options.change {
@@ -120,6 +123,7 @@ impl ZivotAndrewsPlan {
         })
     }
 
+    /// Runs the method on data of the length that the plan was made for.
     pub fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
         let (n, break_columns, mut candidates) = (y.len(), self.break_columns, self.candidates);
         let levels = detrended(y, Trend::Linear)?;
@@ -173,7 +177,7 @@ impl ZivotAndrewsPlan {
             first_position: candidates.first,
             lags,
             n: rows,
-            warnings: least_on_edge(candidates, &[position], test.p_value),
+            warnings: edge_break_warning(candidates, &[position], test.p_value),
         })
     }
 }

@@ -22,7 +22,7 @@ const LIKELY_YEARS: RangeInclusive<i64> = 1000..=2999;
 
 /// The choices needed to read an ambiguous date, which are made once for a whole column.
 #[derive(Clone, Copy)]
-pub(crate) struct Convention {
+pub(crate) struct DateConvention {
     /// The order of day, month and year in a date such as `01/02/03`.
     pub(crate) order: DateOrder,
     /// Whether `1970:1` is a quarter or a month.
@@ -33,7 +33,7 @@ pub(crate) struct Convention {
     pub(crate) numerals: Numerals,
 }
 
-impl Default for Convention {
+impl Default for DateConvention {
     fn default() -> Self {
         Self {
             order: DateOrder::DayMonthYear,
@@ -44,7 +44,7 @@ impl Default for Convention {
     }
 }
 
-impl Convention {
+impl DateConvention {
     /// One convention for each order of day, month and year, with the other choices at default.
     pub(crate) fn all(numerals: Numerals) -> impl Iterator<Item = Self> {
         [DateOrder::DayMonthYear, DateOrder::MonthDayYear, DateOrder::YearMonthDay]
@@ -81,7 +81,8 @@ impl ParsedDate {
 
 /// True if the text is a date under some order of day, month and year, or is like `1970/71`.
 pub(crate) fn is_date(text: &str) -> bool {
-    let under = |order| parse_date(text, &Convention { order, ..Convention::default() }).is_some();
+    let under =
+        |order| parse_date(text, &DateConvention { order, ..DateConvention::default() }).is_some();
     under(DateOrder::DayMonthYear)
         || (text.starts_with(|c: char| c.is_ascii_digit())
             && (under(DateOrder::MonthDayYear)
@@ -93,13 +94,13 @@ pub(crate) fn is_date(text: &str) -> bool {
 pub(crate) fn part_of_year(text: &str) -> Option<Date> {
     let is_word = text.len() <= 12 && text.contains(char::is_alphabetic);
     let date =
-        parse_tokens(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
+        parse_tokens(&is_word.then(|| format!("2000 {text}"))?, &DateConvention::default())?.date;
     matches!(date.frequency, Frequency::Quarterly | Frequency::Monthly).then_some(date)
 }
 
 /// The year of a label such as `2016`, `FY2016` or `2016p`, or the first year of `2016/17`.
 pub(crate) fn year_of(text: &str) -> Option<i64> {
-    let convention = Convention { numerals: Numerals::Years, ..Convention::default() };
+    let convention = DateConvention { numerals: Numerals::Years, ..DateConvention::default() };
     let year = || {
         parse_date(text, &convention).filter(|parsed| parsed.date.frequency == Frequency::Annual)
     };
@@ -108,7 +109,7 @@ pub(crate) fn year_of(text: &str) -> Option<i64> {
 
 /// Parses a cell as a date or time stamp under `convention`. Returns `None` if it is neither.
 #[inline]
-pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<ParsedDate> {
+pub(crate) fn parse_date(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     const LONGEST: usize = 64;
     if text.len() > LONGEST {
         return None;
@@ -120,7 +121,7 @@ pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<ParsedDa
 }
 
 /// Parses every spelling that the fast path of [`iso_date`] does not.
-fn parse_non_iso(text: &str, convention: &Convention) -> Option<ParsedDate> {
+fn parse_non_iso(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     if let Some(day) = iso_day(text.as_bytes())
         && let [b'T' | b' ', time @ ..] = &text.as_bytes()[10..]
         && time.contains(&b':')
@@ -203,7 +204,7 @@ fn iso_day(text: &[u8]) -> Option<Date> {
 }
 
 /// Parses a date written as digits alone: `1970`, `197001` or `19700131`.
-fn parse_compact(digits: &str, convention: &Convention) -> Option<ParsedDate> {
+fn parse_compact(digits: &str, convention: &DateConvention) -> Option<ParsedDate> {
     let field = |from: usize| whole_number(digits.as_bytes().get(from..from + 2)?);
     let year =
         whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
@@ -219,7 +220,7 @@ fn parse_compact(digits: &str, convention: &Convention) -> Option<ParsedDate> {
 
 /// Parses the terse forms of [`Numerals::Short`], such as `870102`, `47:1` or `Jan00`. It allows
 /// for leading zeros that a spreadsheet has dropped.
-fn parse_short(text: &str, convention: &Convention) -> Option<ParsedDate> {
+fn parse_short(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     use DateToken::{Month, Number};
     let in_order = |digits: String| {
         parse_tokens(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
@@ -255,7 +256,7 @@ fn parse_short(text: &str, convention: &Convention) -> Option<ParsedDate> {
 }
 
 /// Reads the number `part` as a quarter or a month of `year`, whichever the convention says.
-fn quarter_or_month(year: i64, part: i64, convention: &Convention) -> Option<ParsedDate> {
+fn quarter_or_month(year: i64, part: i64, convention: &DateConvention) -> Option<ParsedDate> {
     let date = match convention.part {
         Frequency::Quarterly => Date::quarter(year, part)?,
         _ => Date::month(year, part)?,
@@ -369,7 +370,7 @@ fn tokens(text: &str) -> Option<(ShortList<DateToken>, ShortList<char>)> {
 }
 
 /// Parses a date without a time of day, by matching its tokens against the known spellings.
-fn parse_tokens(text: &str, convention: &Convention) -> Option<ParsedDate> {
+fn parse_tokens(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     use DateToken::{Month, Number, Roman, Unit};
     let (tokens, marks) = tokens(text)?;
     let mut used_century = false;

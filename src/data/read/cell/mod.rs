@@ -12,13 +12,14 @@ mod pattern;
 mod suggestion;
 mod words;
 
-pub(super) use date::{Convention, is_date, iso_date, parse_date, part_of_year, year_of};
+pub(super) use date::{DateConvention, is_date, iso_date, parse_date, part_of_year, year_of};
 pub(super) use number::{
-    Figure, is_abbreviated_mark, is_missing, is_number, is_quantity, parse_number, plain_number,
+    ParsedNumber, is_abbreviated_mark, is_missing, is_number, is_quantity, parse_number,
+    plain_number,
 };
 pub(super) use numerals::{Numerals, SPREADSHEET_ORIGIN, split_year};
 pub(crate) use pattern::Pattern;
 pub(super) use suggestion::formats_of;
 pub(super) use words::{
-    Role, is_about_data, is_plainly_about_data, is_weekday, month_of, part_named, role_of,
+    DateColumnRole, is_about_data, is_plainly_about_data, is_weekday, month_of, part_named, role_of,
 };

@@ -9,7 +9,7 @@ use crate::data::read::request::Decimal;
 
 /// A parsed number, with a record of how it was written.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Figure {
+pub(crate) struct ParsedNumber {
     pub(crate) value: f64,
     /// True if it had a percent sign. The value is not divided by 100.
     pub(crate) percent: bool,
@@ -87,11 +87,11 @@ pub(crate) fn is_quantity(text: &str) -> bool {
 
 /// Parses a finite number in any accepted form, with the given decimal mark.
 #[inline]
-pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
+pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<ParsedNumber> {
     if decimal == Decimal::Point
         && let Ok(value) = fast_float2::parse::<f64, _>(text)
     {
-        return value.is_finite().then_some(Figure { value, ..Figure::default() });
+        return value.is_finite().then_some(ParsedNumber { value, ..ParsedNumber::default() });
     }
     parse_formatted(text, decimal)
 }
@@ -103,7 +103,7 @@ pub(crate) fn plain_number(text: &str) -> f64 {
 }
 
 /// Parses a number that may have separators, symbols or flags. This is the slow path.
-fn parse_formatted(text: &str, decimal: Decimal) -> Option<Figure> {
+fn parse_formatted(text: &str, decimal: Decimal) -> Option<ParsedNumber> {
     const LONGEST: usize = 400;
     if text.len() > LONGEST || !text.contains(char::is_numeric) {
         return None;
@@ -128,7 +128,7 @@ fn ascii_equivalent(c: char) -> char {
 }
 
 /// Strips a flag, currency sign, brackets, percent sign and sign, and parses what is left.
-fn parse_decorated(text: &str, decimal: Decimal) -> Option<Figure> {
+fn parse_decorated(text: &str, decimal: Decimal) -> Option<ParsedNumber> {
     const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
     let mut rest = without_flag(text).unwrap_or(text);
     let flagged = rest.len() < text.len();
@@ -145,7 +145,7 @@ fn parse_decorated(text: &str, decimal: Decimal) -> Option<Figure> {
         strip(|text| text.strip_prefix(CURRENCIES).or(text.strip_suffix(CURRENCIES)));
     }
     let magnitude = parse_unsigned(rest, decimal)?;
-    Some(Figure {
+    Some(ParsedNumber {
         value: if minus || bracketed { -magnitude } else { magnitude },
         percent,
         flagged,

@@ -60,7 +60,7 @@ pub(crate) fn is_weekday(word: &str) -> bool {
 
 /// Which part of a date a column holds, to judge by its heading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Role {
+pub(crate) enum DateColumnRole {
     Year,
     /// A whole date.
     Date,
@@ -81,7 +81,7 @@ pub(crate) enum Role {
 }
 
 /// The role that a column's heading states in full, as "Year" or "obs" does. `None` for any other.
-pub(crate) fn role_of(name: &str) -> Option<Role> {
+pub(crate) fn role_of(name: &str) -> Option<DateColumnRole> {
     const LONGEST: usize = 24;
     // Some files decorate the heading, as in `<DATE>` and `TIME_PERIOD: Time period`.
     let name = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
@@ -91,41 +91,45 @@ pub(crate) fn role_of(name: &str) -> Option<Role> {
     }
     Some(match folded(name).as_str() {
         "year" | "years" | "yr" | "yyyy" | "jahr" | "année" | "annee" | "año" | "ano" | "anno"
-        | "jaar" | "fiscal year" => Role::Year,
+        | "jaar" | "fiscal year" => DateColumnRole::Year,
         "date" | "dates" | "datum" | "fecha" | "datetime" | "timestamp" | "time stamp"
         | "time period" | "observation date" | "obs date" | "ref date" | "yyyymm" | "yyyymmdd"
-        | "yyyyq" | "yearmonth" | "year month" => Role::Date,
-        "quarter" | "qtr" | "quartal" | "trimestre" => Role::Quarter,
-        "month" | "mon" | "mo" | "monat" | "mois" | "mes" | "mese" | "maand" => Role::Month,
-        "period" | "période" | "periode" | "periodo" => Role::Period,
-        "day" | "tag" | "jour" | "día" | "dia" => Role::Day,
-        "time" | "zeit" => Role::Time,
-        "t" | "obs" | "observation" => Role::Index,
+        | "yyyyq" | "yearmonth" | "year month" => DateColumnRole::Date,
+        "quarter" | "qtr" | "quartal" | "trimestre" => DateColumnRole::Quarter,
+        "month" | "mon" | "mo" | "monat" | "mois" | "mes" | "mese" | "maand" => {
+            DateColumnRole::Month
+        }
+        "period" | "période" | "periode" | "periodo" => DateColumnRole::Period,
+        "day" | "tag" | "jour" | "día" | "dia" => DateColumnRole::Day,
+        "time" | "zeit" => DateColumnRole::Time,
+        "t" | "obs" | "observation" => DateColumnRole::Index,
         _ => return None,
     })
 }
 
 /// The role of a column in a position where a part of a date is expected. Unlike [`role_of`], it
 /// accepts abbreviations, so that `m` means a month, though elsewhere it might mean money.
-pub(crate) fn part_named(name: &str) -> Option<Role> {
+pub(crate) fn part_named(name: &str) -> Option<DateColumnRole> {
     if name.len() > 8 || !name.contains(char::is_alphabetic) {
         return role_of(name);
     }
     role_of(name)
         .or(Some(match folded(name.trim_matches(['<', '>', '.'])).as_str() {
-            "y" | "yy" | "fy" => Role::Year,
-            "half" | "semester" | "sem" => Role::Half,
-            "q" | "qq" | "qr" | "qrt" | "quart" | "trim" => Role::Quarter,
-            "m" | "mm" | "mn" | "mth" | "mnth" => Role::Month,
-            "w" | "wk" | "ww" | "week" | "woche" | "semaine" | "semana" | "kw" => Role::Week,
-            "d" | "dd" | "dy" | "da" | "doy" => Role::Day,
-            "h" | "hh" | "hr" | "hour" | "hhmm" | "hhmmss" | "stunde" | "heure" | "hora" => {
-                Role::Hour
+            "y" | "yy" | "fy" => DateColumnRole::Year,
+            "half" | "semester" | "sem" => DateColumnRole::Half,
+            "q" | "qq" | "qr" | "qrt" | "quart" | "trim" => DateColumnRole::Quarter,
+            "m" | "mm" | "mn" | "mth" | "mnth" => DateColumnRole::Month,
+            "w" | "wk" | "ww" | "week" | "woche" | "semaine" | "semana" | "kw" => {
+                DateColumnRole::Week
             }
-            "min" | "mi" | "minute" => Role::Minute,
-            _ => Role::Index,
+            "d" | "dd" | "dy" | "da" | "doy" => DateColumnRole::Day,
+            "h" | "hh" | "hr" | "hour" | "hhmm" | "hhmmss" | "stunde" | "heure" | "hora" => {
+                DateColumnRole::Hour
+            }
+            "min" | "mi" | "minute" => DateColumnRole::Minute,
+            _ => DateColumnRole::Index,
         }))
-        .filter(|role| *role != Role::Index)
+        .filter(|role| *role != DateColumnRole::Index)
 }
 
 /// Words that may label either the base of an index or the observation of some period.

@@ -16,8 +16,8 @@ mod values;
 
 pub(super) use values::read_values;
 
-use super::problem::{Problem, ReadRemarks, Result};
-use super::sheet::Sheet;
+use super::problem::{ReadProblem, ReadRemarks, Result};
+use super::sheet::DataSheet;
 use super::spec::{DateRules, DateSource, ReadSpec, SheetTable};
 use crate::data::{Calendar, Series};
 use series::SeriesReader;
@@ -45,7 +45,7 @@ pub(super) struct TrimmedSeries {
 }
 
 /// Reads the dates and the series that `spec` describes. Fails as a whole only if the dates do.
-pub(super) fn extract(sheet: &Sheet, spec: &ReadSpec) -> Result<Extracted> {
+pub(super) fn extract(sheet: &DataSheet, spec: &ReadSpec) -> Result<Extracted> {
     let table = spec.table(sheet);
     let calendar = match &spec.dates {
         DateSource::Cells(rules) => read_calendar(&table, &spec.positions, rules)?,
@@ -67,7 +67,9 @@ fn read_calendar(table: &SheetTable, positions: &[u32], rules: &DateRules) -> Re
             rules.date_of(&table.date_text(position)).ok_or_else(|| table.bad_date(position))?;
         if ordinals.last().is_some_and(|&previous| previous >= date.ordinal) {
             let place = table.date_place(position);
-            return Err(Problem::new(format!("{place}: {date} is not after the date before it")));
+            return Err(ReadProblem::new(format!(
+                "{place}: {date} is not after the date before it"
+            )));
         }
         ordinals.push(date.ordinal);
     }

@@ -12,8 +12,8 @@ use crate::data::file_rows::FileRows;
 use crate::data::missing::{Hole, Holes};
 use crate::data::provenance::Provenance;
 use crate::data::read::limits::{MOST_FILLED, MOST_HOLES};
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Gaps, Setting};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{Gaps, LoadArgument};
 use crate::data::read::spec::{ReadSpec, SeriesSpec, SheetTable};
 use crate::data::{Calendar, Frequency, Series};
 use crate::text::Text;
@@ -42,7 +42,7 @@ impl SeriesReader<'_> {
             values.iter().position(is_present).zip(values.iter().rposition(is_present))
         else {
             let label = excerpt(&wanted.label);
-            return Err(Problem::new(format!("{source}: every value of `{label}` is missing")));
+            return Err(ReadProblem::new(format!("{source}: every value of `{label}` is missing")));
         };
         let trimmed = values.len() - (last + 1 - first);
         values.truncate(last + 1);
@@ -83,20 +83,20 @@ impl SeriesReader<'_> {
     }
 
     /// The error for the gap in the dates just before the table's observation at `index`.
-    fn gap_error(&self, index: usize) -> Problem {
+    fn gap_error(&self, index: usize) -> ReadProblem {
         let (before, after) = (self.calendar.date(index - 1), self.calendar.date(index));
         let dates = match after.frequency {
             Frequency::Undated => "observation numbers".to_owned(),
             frequency => format!("{} dates", frequency.name()),
         };
-        let problem = Problem::new(format!(
+        let problem = ReadProblem::new(format!(
             "{}: the {dates} jump from {before} to {after}",
             self.table.date_place(self.spec.positions[index])
         ));
         if self.spec.values.gaps == Gaps::Missing {
             return problem.hint("filling the gaps would make the series too long");
         }
-        problem.remedies([Setting::MissingGaps]).hint(
+        problem.remedies([LoadArgument::MissingGaps]).hint(
             "`gaps: \"missing\"` reads the periods between as missing values, for `window` or `drop_missing` to deal with",
         )
     }

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::extract;
-use crate::data::read::cell::Convention;
+use crate::data::read::cell::DateConvention;
 use crate::data::read::request::{DateOrder, Decimal, FiscalYear, Gaps};
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::read::spec::{
     ClockChange, DateColumns, DateLayout, DatePart, DateRow, DateRules, DateSource, FiscalCalendar,
     Header, HeaderRows, POSITIONS_PER_YEAR, ReadSpec, Season, Seasons, SeriesSpec, ValueRules,
@@ -14,8 +14,8 @@ use crate::data::read::spec::{
 use crate::data::{Calendar, Date, Frequency};
 
 /// A sheet called `f` with these rows, whose cells are separated by `|`.
-fn sheet_of(rows: &[&str]) -> Sheet<'static> {
-    let mut sheet = Sheet::new(Format::Separated(b'|'), Cow::Borrowed(""), usize::MAX);
+fn sheet_of(rows: &[&str]) -> DataSheet<'static> {
+    let mut sheet = DataSheet::new(SheetFormat::Separated(b'|'), Cow::Borrowed(""), usize::MAX);
     for row in rows {
         row.split('|').for_each(|cell| sheet.push_text(cell).unwrap());
         sheet.end_row().unwrap();
@@ -26,7 +26,7 @@ fn sheet_of(rows: &[&str]) -> Sheet<'static> {
 
 /// Rules that take each date as it is written, with the day before the month.
 fn plain_rules(frequency: Frequency) -> DateRules {
-    let convention = Convention::default();
+    let convention = DateConvention::default();
     DateRules {
         convention,
         swaps_iso_dates: false,
@@ -42,7 +42,7 @@ fn series_in(line: usize, decimal: Decimal) -> SeriesSpec {
 
 /// The specification of a sheet with names in its first row, dates in its first column, and one series in
 /// its second.
-fn simple_spec(sheet: &Sheet, rules: DateRules) -> ReadSpec {
+fn simple_spec(sheet: &DataSheet, rules: DateRules) -> ReadSpec {
     ReadSpec {
         header: Arc::new(Header::new(sheet, HeaderRows::at(0), sheet.width(0))),
         layout: DateLayout::Down { dates: DateColumns::plain(0), rivals: Vec::new() },
@@ -57,7 +57,7 @@ fn simple_spec(sheet: &Sheet, rules: DateRules) -> ReadSpec {
 }
 
 /// Each series as "date=value date=value", or else the message of its error or of the table's.
-fn extracted(sheet: &Sheet, spec: &ReadSpec) -> Vec<String> {
+fn extracted(sheet: &DataSheet, spec: &ReadSpec) -> Vec<String> {
     let outcomes = match extract(sheet, spec) {
         Ok(extracted) => extracted.series,
         Err(problem) => return vec![problem.message],
@@ -83,7 +83,7 @@ fn ambiguous_cells_are_read_as_the_specification_says() {
     let mut spec = simple_spec(&sheet, plain_rules(Frequency::Monthly));
     assert_eq!(extracted(&sheet, &spec), ["2024-02=1234 2024-03=2500"]);
 
-    let convention = Convention { order: DateOrder::MonthDayYear, ..Convention::default() };
+    let convention = DateConvention { order: DateOrder::MonthDayYear, ..DateConvention::default() };
     spec.dates = DateSource::Cells(DateRules { convention, ..plain_rules(Frequency::Daily) });
     spec.series = vec![series_in(1, Decimal::Comma)];
     assert_eq!(extracted(&sheet, &spec), ["2024-01-02=1.234 2024-01-03=2.5"]);

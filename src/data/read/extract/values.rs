@@ -7,9 +7,9 @@
 
 use super::sentinels;
 use crate::data::read::cell::{
-    Figure, formats_of, is_date, is_missing, is_number, parse_number, plain_number,
+    ParsedNumber, formats_of, is_date, is_missing, is_number, parse_number, plain_number,
 };
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
 use crate::data::read::request::{Decimal, literal};
 use crate::data::read::spec::{SheetTable, ValueRules};
 use crate::suggest::counted;
@@ -64,7 +64,7 @@ pub(crate) fn read_values(
         let stored = table
             .sheet
             .stored_number(row, column)
-            .map(|value| Figure { value, ..Figure::default() });
+            .map(|value| ParsedNumber { value, ..ParsedNumber::default() });
         let is_marked = rules.missing.iter().any(|mark| mark == text);
         *value = match stored.or_else(|| parse_number(text, decimal)) {
             Some(figure) if !is_marked && !missing_numbers.contains(&figure.value) => {
@@ -90,7 +90,7 @@ pub(crate) fn read_values(
     let mixed_notations = |position, cause: &str, other_position| {
         let other_text = excerpt(table.value_text(line, other_position));
         let other_place = table.short_place(other_position);
-        Problem::new(format!("{} {cause} \"{other_text}\" in {other_place}", shown(position)))
+        ReadProblem::new(format!("{} {cause} \"{other_text}\" in {other_place}", shown(position)))
             .hint("write all the values in one way")
     };
     if let (Some(bare), Some(with_sign)) = (without_percent.first, percent.first) {
@@ -143,11 +143,11 @@ fn not_a_number(
     position: u32,
     decimal: Decimal,
     rules: &ValueRules,
-) -> Problem {
+) -> ReadProblem {
     let (text, place) = (table.value_text(line, position), table.value_place(line, position));
     let shown = excerpt(text);
     if !is_number(text) {
-        let problem = Problem::new(format!("{place}: \"{shown}\" is not a number"));
+        let problem = ReadProblem::new(format!("{place}: \"{shown}\" is not a number"));
         if !is_date(text) && !formats_of(text).is_empty() {
             return problem.hint("if the column holds the dates, name it with `date:`, and say how they are written with `date_format:`");
         }
@@ -157,7 +157,7 @@ fn not_a_number(
     }
     let mark = if decimal == Decimal::Point { "point" } else { "comma" };
     let reason = if rules.is_decimal_stated { "`decimal` states" } else { "other values have" };
-    Problem::new(format!(
+    ReadProblem::new(format!(
         "{place}: \"{shown}\" is not a number with the decimal {mark} that {reason}"
     ))
     .at("decimal")

@@ -4,7 +4,7 @@
 //! with `load(..., file:)`. Without a pick, the one member that is not documentation is taken. The
 //! output is the innermost file's bytes; a file that is not packed passes through, and so does a
 //! zipped workbook. Unpacked sizes are bounded, so that a small archive cannot exhaust memory. A
-//! `Problem` is a message for the user, which may offer arguments that would resolve it.
+//! `ReadProblem` is a message for the user, which may offer arguments that would resolve it.
 
 use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
@@ -16,8 +16,8 @@ use zip::ZipArchive;
 
 use super::{foreign, not_for, open, workbook};
 use crate::data::read::limits;
-use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Opening, Pick, Setting};
+use crate::data::read::problem::{ReadProblem, Result, excerpt};
+use crate::data::read::request::{LoadArgument, ParseOptions, Pick};
 use crate::limits::DATA_BYTES;
 
 pub(super) const ZIP: &[u8] = b"PK\x03\x04";
@@ -33,7 +33,7 @@ pub(crate) struct Unpacked {
     /// The innermost file's name, without its folder and extension.
     pub(crate) stem: String,
     /// A warning that names the archive's other data files, if the script did not pick this one.
-    pub(in crate::data::read) doubt: Option<Problem>,
+    pub(in crate::data::read) doubt: Option<ReadProblem>,
     /// Warnings that the archive has different files of this name, of which only the last is read.
     pub(in crate::data::read) warnings: Vec<String>,
 }
@@ -66,8 +66,9 @@ pub(crate) fn unpack(
             ArchiveMember { index, name } = choose_member(&source, &files, pick)?;
             if pick.is_none() {
                 let others = other_data_files(&mut archive, &files, index);
-                doubt = doubt.or((!others.is_empty())
-                    .then(|| Problem::passed_over(&source, &name, &others, Setting::Member)));
+                doubt = doubt.or((!others.is_empty()).then(|| {
+                    ReadProblem::passed_over(&source, &name, &others, LoadArgument::Member)
+                }));
             }
             if has_other_versions(&archive, &bytes, &name) {
                 warnings.push(format!(
@@ -84,9 +85,9 @@ pub(crate) fn unpack(
             let stem = stem.unwrap_or(&name).to_owned();
             return Ok(Unpacked { bytes, source, stem, doubt, warnings });
         };
-        bytes = Arc::new(inner.map_err(|cause| Problem::unreadable(&source, &cause))?);
+        bytes = Arc::new(inner.map_err(|cause| ReadProblem::unreadable(&source, &cause))?);
     }
-    Err(Problem::unreadable(path, "it is packed too many times over"))
+    Err(ReadProblem::unreadable(path, "it is packed too many times over"))
 }
 
 /// Copies at most one byte more than the limit on data files, which is enough to detect an excess.
@@ -185,7 +186,7 @@ fn other_data_files<'a>(
         let (source, stem) = (String::new(), String::new());
         let unpacked =
             Unpacked { bytes: Arc::new(bytes), source, stem, doubt: None, warnings: Vec::new() };
-        open(&unpacked, &Opening::default())
+        open(&unpacked, &ParseOptions::default())
             .map_or(is_cut, |file| file.tabs.iter().any(|tab| tab.contents().has_series))
     };
     let others = files.iter().filter(|file| file.index != chosen && !is_document(&file.name));
@@ -214,7 +215,7 @@ fn choose_member(
 ) -> Result<ArchiveMember> {
     let names = files.iter().map(|file| file.name.as_str());
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
-        return Err(Problem::unreadable(source, foreign::GRETL));
+        return Err(ReadProblem::unreadable(source, foreign::GRETL));
     }
     let found: Vec<usize> = match pick {
         // A file is matched by its whole path, or else by its name alone.
@@ -229,11 +230,11 @@ fn choose_member(
     };
     match (found.as_slice(), pick) {
         (&[index], _) => Ok(files[index].clone()),
-        ([], None) => Err(Problem::unreadable(source, "the archive is empty")),
-        ([], Some(pick)) => Err(Problem::not_among(source, "file", pick, names)),
+        ([], None) => Err(ReadProblem::unreadable(source, "the archive is empty")),
+        ([], Some(pick)) => Err(ReadProblem::not_among(source, "file", pick, names)),
         (several, _) => {
-            let pick = |&index: &usize| Setting::Member(Pick::Name(files[index].name.clone()));
-            Err(Problem::new(format!("{source} holds several files"))
+            let pick = |&index: &usize| LoadArgument::Member(Pick::Name(files[index].name.clone()));
+            Err(ReadProblem::new(format!("{source} holds several files"))
                 .choose("pick one", several.iter().map(pick)))
         }
     }

@@ -1,8 +1,8 @@
 //! Guesses what separates the cells of a text data file: commas, semicolons, tabs, bars or spaces.
 //!
 //! The start of the text is split in each candidate way. The right way leaves the most digits in
-//! cells that parse as numbers or dates. The candidates are `Format::Separated(byte)`, and
-//! `Format::Spaced(n)` for runs of at least `n` spaces. This file also detects the header that R
+//! cells that parse as numbers or dates. The candidates are `SheetFormat::Separated(byte)`, and
+//! `SheetFormat::Spaced(n)` for runs of at least `n` spaces. This file also detects the header that R
 //! writes, which is one cell short.
 
 use std::borrow::Cow;
@@ -11,7 +11,7 @@ use super::text::{cell_end, split};
 use crate::data::read::cell::{is_date, is_number, role_of};
 use crate::data::read::limits::MOST_COLUMNS;
 use crate::data::read::request::Decimal;
-use crate::data::read::sheet::Format;
+use crate::data::read::sheet::SheetFormat;
 
 /// How well a sample of text splits into a table in one format.
 #[derive(Clone, Copy, Default)]
@@ -29,7 +29,7 @@ struct SplitScore {
 }
 
 impl SplitScore {
-    fn measure(sample: &str, format: Format) -> Self {
+    fn measure(sample: &str, format: SheetFormat) -> Self {
         let Ok(sheet) = split(sample.as_bytes(), format) else { return Self::default() };
         let sheet = sheet.over(Cow::Borrowed(sample));
         let filled: Vec<usize> = (0..sheet.height()).filter(|&row| !sheet.is_blank(row)).collect();
@@ -38,7 +38,7 @@ impl SplitScore {
         let runs = widths.chunk_by(|a, b| a == b);
         let usual = runs.max_by_key(|run| run.len()).map_or(0, |run| run[0]);
 
-        let min_width = if matches!(format, Format::Separated(_)) { 2 } else { 1 };
+        let min_width = if matches!(format, SheetFormat::Separated(_)) { 2 } else { 1 };
         let mut score = Self::default();
         for &row in filled.iter().filter(|&&row| sheet.width(row) >= min_width) {
             let parsed = sheet.cells(row).filter(|cell| is_number(cell) || is_date(cell));
@@ -60,7 +60,7 @@ impl SplitScore {
 
 /// The format under which the most digits at the start of the text fall into numbers and dates.
 /// `decimal` is the decimal mark, if the script states it.
-pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
+pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> SheetFormat {
     const LINES: usize = 600;
     const BYTES: usize = 1 << 18;
     let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(LINES).unwrap_or(text.len());
@@ -69,7 +69,8 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
     let max_bytes = third_line.clamp(BYTES, 64 * BYTES);
     let sample = &text[..text.floor_char_boundary(end.min(max_bytes))];
 
-    let [wide, narrow] = [2, 1].map(|spaces| SplitScore::measure(sample, Format::Spaced(spaces)));
+    let [wide, narrow] =
+        [2, 1].map(|spaces| SplitScore::measure(sample, SheetFormat::Spaced(spaces)));
     let uses_leading_digits = 2 * narrow.leading_digits > narrow.digits;
     let rank = |score: SplitScore| {
         (
@@ -79,15 +80,17 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
         )
     };
     let (spaced, by_spaces) = if rank(wide) > rank(narrow) {
-        (Format::Spaced(2), wide)
+        (SheetFormat::Spaced(2), wide)
     } else {
-        (Format::Spaced(1), narrow)
+        (SheetFormat::Spaced(1), narrow)
     };
     // Of equal scores, the last wins.
     let separated = b",|;\t"
         .iter()
         .filter(|separator| sample.as_bytes().contains(separator))
-        .map(|&separator| (separator, SplitScore::measure(sample, Format::Separated(separator))))
+        .map(|&separator| {
+            (separator, SplitScore::measure(sample, SheetFormat::Separated(separator)))
+        })
         .max_by_key(|(_, score)| score.digits);
     let Some((separator, score)) = separated else { return spaced };
     let is_better = match separator {
@@ -97,13 +100,13 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
         b',' if decimal == Some(Decimal::Comma) => score.digits > by_spaces.digits,
         _ => score.digits >= by_spaces.digits,
     };
-    if is_better { Format::Separated(separator) } else { spaced }
+    if is_better { SheetFormat::Separated(separator) } else { spaced }
 }
 
 /// True if the text looks like the output of R's `write.table`, which quotes every column name and
 /// writes none above the quoted row names. The header is then one cell shorter than the rows.
-pub(super) fn has_row_names(text: &str, format: Format) -> bool {
-    fn cells(line: &str, format: Format) -> Vec<&str> {
+pub(super) fn has_row_names(text: &str, format: SheetFormat) -> bool {
+    fn cells(line: &str, format: SheetFormat) -> Vec<&str> {
         let mut at = 0;
         let next = || {
             let end = (at <= line.len()).then(|| cell_end(line.as_bytes(), at, format))?;

@@ -2,7 +2,7 @@
 //!
 //! `unpack` removes gzip or zip compression. `open` then reads delimited text, a workbook or a
 //! Stata file; the content decides the format, not the extension. A *sheet* is a grid of cells as
-//! text. Only a workbook has several. Failures are `Problem`s, which are messages for the user.
+//! text. Only a workbook has several. Failures are `ReadProblem`s, which are messages for the user.
 
 mod archive;
 mod dialect;
@@ -19,15 +19,15 @@ use std::sync::{Arc, OnceLock};
 pub(super) use archive::{Unpacked, unpack};
 
 use super::exported::MarkedExport;
-use super::problem::{Problem, Result, excerpt};
-use super::request::{Opening, Request};
-use super::sheet::{Format, Sheet};
-use super::sniff::{Contents, Frame};
+use super::problem::{ReadProblem, Result, excerpt};
+use super::request::{LoadRequest, ParseOptions};
+use super::sheet::{DataSheet, SheetFormat};
+use super::sniff::{SheetContents, TableFrame};
 use super::source::Memo;
 use crate::data::encoding::decode_data;
 
 /// A data file that has been split into sheets of cells.
-pub(super) struct File<'a> {
+pub(super) struct OpenedFile<'a> {
     /// The format in words, as in "text in UTF-8, separated by commas".
     pub(super) description: String,
     /// A note for the user, if the text is not Unicode and its code page was guessed.
@@ -35,7 +35,7 @@ pub(super) struct File<'a> {
     /// The sheets, of which there is at least one.
     pub(super) tabs: Vec<Tab<'a>>,
     /// A cache of the tables found so far, keyed by the sheet's index and the arguments of `load`.
-    pub(super) frames: Memo<(usize, Request), Result<Arc<Frame>>>,
+    pub(super) frames: Memo<(usize, LoadRequest), Result<Arc<TableFrame>>>,
     /// The series, if the file carries the mark that fracpipe's own `export` writes.
     pub(super) marked_export: Option<MarkedExport>,
 }
@@ -44,26 +44,26 @@ pub(super) struct File<'a> {
 pub(super) struct Tab<'a> {
     pub(super) name: String,
     pub(super) hidden: bool,
-    pub(super) sheet: Sheet<'a>,
-    contents: OnceLock<Contents>,
+    pub(super) sheet: DataSheet<'a>,
+    contents: OnceLock<SheetContents>,
 }
 
 impl<'a> Tab<'a> {
-    fn new(name: String, hidden: bool, sheet: Sheet<'a>) -> Self {
+    fn new(name: String, hidden: bool, sheet: DataSheet<'a>) -> Self {
         Self { name, hidden, sheet, contents: OnceLock::new() }
     }
 
     /// What kind of content the sheet has, such as whether it holds series. It is computed once.
-    pub(super) fn contents(&self) -> Contents {
-        *self.contents.get_or_init(|| Contents::of(&self.sheet))
+    pub(super) fn contents(&self) -> SheetContents {
+        *self.contents.get_or_init(|| SheetContents::of(&self.sheet))
     }
 }
 
 /// Detects the file's format and splits it into sheets. `opening` has the arguments of `load` that
 /// affect this stage, such as the separator, the encoding and the rows to ignore.
-pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File<'a>> {
+pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &ParseOptions) -> Result<OpenedFile<'a>> {
     let (path, bytes) = (&unpacked.source, unpacked.bytes.as_slice());
-    let unreadable = |cause: String| Problem::unreadable(path, &cause);
+    let unreadable = |cause: String| ReadProblem::unreadable(path, &cause);
     if let Some(advice) = foreign::advice_for_binary(path, bytes) {
         return Err(unreadable(advice.to_owned()));
     }
@@ -117,16 +117,16 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
         ignored.filter(|&row| row < height).chain(titles).for_each(|row| sheet.ignore(row));
     }
     let marked_export = MarkedExport::read(path, bytes);
-    Ok(File { description, guess, tabs, frames: Memo::default(), marked_export })
+    Ok(OpenedFile { description, guess, tabs, frames: Memo::default(), marked_export })
 }
 
 /// The error for an `argument` of `load` that applies only to another `kind` of file.
-pub(super) fn not_for(argument: &'static str, kind: &str, path: &str) -> Problem {
-    Problem::new(format!("`{argument}` is for {kind}, and {path} is not one")).at(argument)
+pub(super) fn not_for(argument: &'static str, kind: &str, path: &str) -> ReadProblem {
+    ReadProblem::new(format!("`{argument}` is for {kind}, and {path} is not one")).at(argument)
 }
 
-impl File<'_> {
+impl OpenedFile<'_> {
     pub(super) fn is_workbook(&self) -> bool {
-        self.tabs[0].sheet.format == Format::Workbook
+        self.tabs[0].sheet.format == SheetFormat::Workbook
     }
 }

@@ -1,4 +1,4 @@
-//! Reads a Stata `.dta` file into a `Sheet`, the grid of cells that every data format becomes.
+//! Reads a Stata `.dta` file into a `DataSheet`, the grid of cells that every data format becomes.
 //!
 //! Row 0 has the variables' names, and each later row is an observation. Numbers with a time format
 //! (`%tq`, `%td` and so on) become the text of their dates. Variable labels and value labels are
@@ -18,7 +18,7 @@ use encoding_rs::Encoding;
 
 use crate::data::read::limits::{self, MOST_CELLS, MOST_COLUMNS};
 use crate::data::read::problem::excerpt;
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::{Date, Frequency};
 
 /// True if the bytes start like a Stata file: with its tag, or with a header of formats 102 to 115.
@@ -34,7 +34,7 @@ fn damaged(error: DtaError) -> String {
 pub(super) fn read(
     bytes: &[u8],
     encoding: Option<&'static Encoding>,
-) -> Result<Sheet<'static>, String> {
+) -> Result<DataSheet<'static>, String> {
     let open = || {
         let reader = encoding.into_iter().fold(DtaReader::new(), DtaReader::encoding);
         let schema = reader.from_reader(Cursor::new(bytes)).read_header().map_err(damaged)?;
@@ -72,7 +72,7 @@ pub(super) fn read(
         value_labels.insert(set.name().to_owned(), entries.collect());
     }
 
-    let mut sheet = Sheet::new(Format::Stata, Cow::Borrowed(""), MOST_CELLS);
+    let mut sheet = DataSheet::new(SheetFormat::Stata, Cow::Borrowed(""), MOST_CELLS);
     variables.iter().try_for_each(|variable| sheet.push_text(variable.name()))?;
     sheet.end_row()?;
     // A minus sign in a format only aligns the display to the left.

@@ -1,4 +1,4 @@
-//! Splits a text data file, such as CSV, into a `Sheet` of cells without copying the text.
+//! Splits a text data file, such as CSV, into a `DataSheet` of cells without copying the text.
 //!
 //! A sheet holds the text and the byte offset at which each cell ends. The format is
 //! `Separated(byte)`, or `Spaced(n)` for cells that are parted by at least `n` spaces or by a tab.
@@ -11,23 +11,26 @@ use super::dialect::{has_row_names, likeliest_format};
 use super::marks::each_mark;
 use crate::data::read::cell::is_missing;
 use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
-use crate::data::read::request::Opening;
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::request::ParseOptions;
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 
 /// Splits the text by the separator that the script states in `opening`, or else by the one that
 /// the file declares, or else by the likeliest one.
-pub(super) fn read<'a>(text: Cow<'a, str>, opening: &Opening) -> Result<Sheet<'a>, String> {
+pub(super) fn read<'a>(
+    text: Cow<'a, str>,
+    opening: &ParseOptions,
+) -> Result<DataSheet<'a>, String> {
     let declared = declared_separator(&text);
     let format = match opening.separator.or(declared) {
-        Some(b' ') => Format::Spaced(1),
-        Some(separator) => Format::Separated(separator),
+        Some(b' ') => SheetFormat::Spaced(1),
+        Some(separator) => SheetFormat::Separated(separator),
         None => likeliest_format(&text, opening.decimal),
     };
     check_size_limits(text.as_bytes(), format)?;
     // R writes no heading above its row names, so an empty one is inserted.
     let text = match format {
         _ if !has_row_names(&text, format) => text,
-        Format::Separated(mark) => Cow::Owned(format!("\"\"{}{text}", char::from(mark))),
+        SheetFormat::Separated(mark) => Cow::Owned(format!("\"\"{}{text}", char::from(mark))),
         _ => Cow::Owned(format!("\"\"  {text}")),
     };
     let mut sheet = split(text.as_bytes(), format)?.over(text);
@@ -39,7 +42,7 @@ pub(super) fn read<'a>(text: Cow<'a, str>, opening: &Opening) -> Result<Sheet<'a
 
 /// True if the first row holds only the first and last years of the rows below it, each of which
 /// has a year and twelve months. NOAA's climate indices start this way.
-fn starts_with_year_range(sheet: &Sheet) -> bool {
+fn starts_with_year_range(sheet: &DataSheet) -> bool {
     let is_year = |row: &usize| sheet.width(*row) == 13 && sheet.cell(*row, 0).len() == 4;
     let last = (1..sheet.height()).take_while(is_year).last();
     last.is_some_and(|last| sheet.cells(0).eq([sheet.cell(1, 0), sheet.cell(last, 0)]))
@@ -47,12 +50,12 @@ fn starts_with_year_range(sheet: &Sheet) -> bool {
 
 /// Fails if the text has too many rows or cells. Counting bytes finds that far sooner than
 /// splitting up to the limit would.
-fn check_size_limits(text: &[u8], format: Format) -> Result<(), String> {
+fn check_size_limits(text: &[u8], format: SheetFormat) -> Result<(), String> {
     let exceeds =
         |mark, limit| text.len() > limit && memchr::memchr_iter(mark, text).count() > limit;
     match format {
         _ if exceeds(b'\n', MOST_ROWS) => Err(limits::too_many(MOST_ROWS, "rows")),
-        Format::Separated(mark) if exceeds(mark, MOST_CELLS) => {
+        SheetFormat::Separated(mark) if exceeds(mark, MOST_CELLS) => {
             Err(limits::too_many(MOST_CELLS, "cells"))
         }
         _ => Ok(()),
@@ -60,12 +63,12 @@ fn check_size_limits(text: &[u8], format: Format) -> Result<(), String> {
 }
 
 /// Names the format's separator for a message, as in "commas".
-pub(super) fn separators(format: Format) -> String {
+pub(super) fn separators(format: SheetFormat) -> String {
     match format {
-        Format::Separated(b',') => "commas".to_owned(),
-        Format::Separated(b';') => "semicolons".to_owned(),
-        Format::Separated(b'\t') => "tabs".to_owned(),
-        Format::Separated(other) => format!("`{}`", char::from(other)),
+        SheetFormat::Separated(b',') => "commas".to_owned(),
+        SheetFormat::Separated(b';') => "semicolons".to_owned(),
+        SheetFormat::Separated(b'\t') => "tabs".to_owned(),
+        SheetFormat::Separated(other) => format!("`{}`", char::from(other)),
         _ => "spaces".to_owned(),
     }
 }
@@ -80,13 +83,13 @@ fn declared_separator(text: &str) -> Option<u8> {
     }
 }
 
-/// Finds the cells and rows of `text`. The sheet has only their offsets, until `Sheet::over` gives
+/// Finds the cells and rows of `text`. The sheet has only their offsets, until `DataSheet::over` gives
 /// it the text.
-pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
-    let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
+pub(super) fn split(text: &[u8], format: SheetFormat) -> Result<DataSheet<'static>, String> {
+    let mut sheet = DataSheet::new(format, Cow::Borrowed(""), MOST_CELLS);
     let (mut at, last_quote_or_hash) = (0, memchr::memrchr2(b'"', b'#', text));
     while at < text.len() {
-        if let Format::Separated(separator) = format
+        if let SheetFormat::Separated(separator) = format
             && Some(at) > last_quote_or_hash
         {
             return split_plain(sheet, text, at, separator);
@@ -115,11 +118,11 @@ pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, Strin
 /// Adds the rows from byte `start` on. They have no quote or comment, so every separator and line
 /// end closes a cell, which allows a fast scan.
 fn split_plain(
-    mut sheet: Sheet<'static>,
+    mut sheet: DataSheet<'static>,
     text: &[u8],
     start: usize,
     separator: u8,
-) -> Result<Sheet<'static>, String> {
+) -> Result<DataSheet<'static>, String> {
     let rest = &text[start..];
     let [lines, separators] =
         [b'\n', separator].map(|byte| memchr::memchr_iter(byte, rest).count());
@@ -138,14 +141,14 @@ fn split_plain(
 
 /// True if the line starts with a `#` that opens a comment. A column called `#` does not, and nor
 /// does a spreadsheet's error value, such as `#N/A` or `#####`.
-fn is_comment(line: &[u8], format: Format) -> bool {
+fn is_comment(line: &[u8], format: SheetFormat) -> bool {
     let [b'#', rest @ ..] = line else { return false };
     let cell = &line[..cell_end(line, 0, format)];
     !str::from_utf8(cell).is_ok_and(|cell| is_missing(cell.trim_ascii_end()))
         && rest
             .iter()
             .find(|&&byte| byte != b'#')
-            .is_none_or(|&next| format != Format::Separated(next))
+            .is_none_or(|&next| format != SheetFormat::Separated(next))
 }
 
 fn is_line_end(byte: &u8) -> bool {
@@ -167,10 +170,10 @@ fn line_end(text: &[u8], from: usize) -> usize {
 
 /// The offset of the separator or line end that closes the cell which starts at `start`.
 #[inline]
-pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
+pub(super) fn cell_end(text: &[u8], start: usize, format: SheetFormat) -> usize {
     match (format, text.get(start)) {
         // Spaces, tabs and the quote all come before `#` in ASCII, so this cell starts with none.
-        (Format::Separated(separator), Some(b'#'..)) => {
+        (SheetFormat::Separated(separator), Some(b'#'..)) => {
             memchr::memchr3(separator, b'\n', b'\r', &text[start..])
                 .map_or(text.len(), |offset| start + offset)
         }
@@ -179,19 +182,19 @@ pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
 }
 
 /// Finds the end of a cell that may start with spaces or a quote, or whose separator is spaces.
-fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
-    let separates = |byte: &u8| format == Format::Separated(*byte);
+fn padded_cell_end(text: &[u8], start: usize, format: SheetFormat) -> usize {
+    let separates = |byte: &u8| format == SheetFormat::Separated(*byte);
     let skip_spaces = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
     let first = skip_spaces(start);
     // A quote that is never closed at the end of a cell is an ordinary character.
     let closes_cell = |&after: &usize| {
         let next = skip_spaces(after);
         text.get(next).is_none_or(|byte| is_line_end(byte) || separates(byte))
-            || (next > after && matches!(format, Format::Spaced(_)))
+            || (next > after && matches!(format, SheetFormat::Spaced(_)))
     };
     let mut at = after_quotes(text, first).filter(closes_cell).unwrap_or(first);
     match format {
-        Format::Separated(separator) => {
+        SheetFormat::Separated(separator) => {
             seek(text, at, |byte| *byte == separator || is_line_end(byte))
         }
         _ => loop {
@@ -200,7 +203,7 @@ fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
             if text.get(at).is_none_or(is_line_end) {
                 return at;
             }
-            if format == Format::Spaced(1) || at - end > 1 || text[end] == b'\t' {
+            if format == SheetFormat::Spaced(1) || at - end > 1 || text[end] == b'\t' {
                 return end;
             }
         },
@@ -225,7 +228,7 @@ mod tests {
     use super::*;
 
     fn cells(text: &str) -> Vec<Vec<String>> {
-        let sheet = split(text.as_bytes(), Format::Separated(b',')).unwrap().over(text.into());
+        let sheet = split(text.as_bytes(), SheetFormat::Separated(b',')).unwrap().over(text.into());
         (0..sheet.height()).map(|row| sheet.cells(row).map(str::to_owned).collect()).collect()
     }
 

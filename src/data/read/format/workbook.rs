@@ -1,6 +1,6 @@
 //! Reads Excel (xlsx and xls) and OpenDocument (ods) workbooks with the `calamine` crate.
 //!
-//! Each worksheet becomes a `Sheet`, the grid of cells that every data format is turned into,
+//! Each worksheet becomes a `DataSheet`, the grid of cells that every data format is turned into,
 //! within a `SheetTab` that adds its name. Date cells become ISO text; a workbook stores them as
 //! counts of days from an *origin*. Sizes are checked before and during reading, so that a small
 //! file cannot exhaust memory. Errors are messages for the user.
@@ -20,7 +20,7 @@ use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::cell::{SPREADSHEET_ORIGIN, is_date};
 use crate::data::read::limits::{self, LARGEST_WORKBOOK, MOST_ODS_ROWS, MOST_WORKBOOK_CELLS};
 use crate::data::read::problem::excerpt;
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::{Date, Frequency};
 
 /// The first bytes of Microsoft's compound file format, which holds an xls workbook.
@@ -139,7 +139,7 @@ fn check_size_limits(cells: usize, bytes: u64) -> Result<(), String> {
 fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
     origin: Date,
     mut book: Book,
-    fill: impl Fn(&mut Book, &str, &mut Sheet) -> Result<(), String>,
+    fill: impl Fn(&mut Book, &str, &mut DataSheet) -> Result<(), String>,
     merges: impl Fn(&mut Book, &str) -> Option<Vec<Dimensions>>,
 ) -> Result<Vec<Tab<'static>>, String> {
     let (mut tabs, mut cells, mut bytes) = (Vec::new(), 0, 0);
@@ -147,7 +147,8 @@ fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
         if listed.typ != SheetType::WorkSheet {
             continue;
         }
-        let mut sheet = Sheet::new(Format::Workbook, Cow::Borrowed(""), MOST_WORKBOOK_CELLS);
+        let mut sheet =
+            DataSheet::new(SheetFormat::Workbook, Cow::Borrowed(""), MOST_WORKBOOK_CELLS);
         sheet.origin = origin;
         fill(&mut book, &listed.name, &mut sheet)?;
         sheet.end_row()?;
@@ -168,7 +169,7 @@ fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
 
 /// Replaces a day count of 0, which was read as midnight, by the origin's date if the cell above or
 /// below is a date. That happens when a workbook counts from 1904 and its data start then.
-fn resolve_zero_counts(sheet: &mut Sheet) {
+fn resolve_zero_counts(sheet: &mut DataSheet) {
     let origin = sheet.origin.to_string();
     for row in 0..sheet.height() {
         for column in 0..sheet.width(row) {
@@ -186,7 +187,7 @@ fn resolve_zero_counts(sheet: &mut Sheet) {
 }
 
 /// Makes a label or date in a merged cell apply to each of the rows that the cell spans.
-fn apply_merged_cells(sheet: &mut Sheet, ranges: &[Dimensions]) {
+fn apply_merged_cells(sheet: &mut DataSheet, ranges: &[Dimensions]) {
     // Valid ranges do not overlap, so they cover no more rows than this. It bounds the work that a
     // damaged file can cause.
     let mut budget = sheet.cell_count() + sheet.height();
@@ -205,7 +206,7 @@ fn apply_merged_cells(sheet: &mut Sheet, ranges: &[Dimensions]) {
 fn read_whole_sheet<'a, Book: Reader<Cursor<&'a [u8]>, Error: Display>>(
     book: &mut Book,
     name: &str,
-    sheet: &mut Sheet,
+    sheet: &mut DataSheet,
 ) -> Result<(), String> {
     let range = book.worksheet_range(name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
@@ -219,7 +220,7 @@ fn read_whole_sheet<'a, Book: Reader<Cursor<&'a [u8]>, Error: Display>>(
 fn read_streamed_sheet(
     book: &mut Xlsx<Cursor<&[u8]>>,
     name: &str,
-    sheet: &mut Sheet,
+    sheet: &mut DataSheet,
 ) -> Result<(), String> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     loop {
@@ -241,7 +242,12 @@ fn read_streamed_sheet(
 
 /// Appends a cell at `row` and `column`, padding with empty rows and cells up to there. Cells must
 /// arrive in reading order.
-fn append_cell(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), String> {
+fn append_cell(
+    sheet: &mut DataSheet,
+    row: usize,
+    column: usize,
+    data: &Data,
+) -> Result<(), String> {
     if *data == Data::Empty {
         return Ok(());
     }

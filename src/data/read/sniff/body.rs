@@ -9,9 +9,9 @@ use super::runs::runs_like_dates;
 use super::undated::undated_body;
 use crate::data::read::cell::{is_missing, role_of};
 use crate::data::read::limits::MOST_TITLE_ROWS;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::Request;
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::LoadRequest;
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::read::spec::{DateColumns, DateLayout, DateRow, HeaderRows, not_a_date};
 use crate::suggest::counted;
 
@@ -35,7 +35,7 @@ pub(super) struct RowBlock {
 
 impl RowBlock {
     /// Returns the row that shows how many cells the block's rows should have, and that number of cells.
-    fn model_row_and_width(&self, sheet: &Sheet) -> (usize, usize) {
+    fn model_row_and_width(&self, sheet: &DataSheet) -> (usize, usize) {
         let row = self.header_rows.names_row.unwrap_or(self.first_row);
         (row, sheet.width(row) + self.header_rows.shift)
     }
@@ -44,9 +44,9 @@ impl RowBlock {
 impl TableBody {
     /// Finds the rows of data in a sheet with this layout, and checks that their cells line up.
     pub(super) fn find(
-        sheet: &Sheet,
+        sheet: &DataSheet,
         layout: &DateLayout,
-        request: &Request,
+        request: &LoadRequest,
         remarks: &mut ReadRemarks,
     ) -> Result<Self> {
         let body = match layout {
@@ -65,7 +65,7 @@ impl TableBody {
     }
 
     /// Whether the data are one block, all of whose rows are as wide as its row of names.
-    fn is_rectangular(&self, sheet: &Sheet) -> bool {
+    fn is_rectangular(&self, sheet: &DataSheet) -> bool {
         let [block] = &self.blocks[..] else { return false };
         !self.rows.is_empty() && {
             let (_, width) = block.model_row_and_width(sheet);
@@ -80,7 +80,7 @@ impl TableBody {
 
     /// Warns of the first row of a text file that is shorter than its neighbour by cells that hold numbers.
     /// Such a row may have lost any of its cells, and not only the last ones.
-    fn warn_of_short_row(&self, sheet: &Sheet, remarks: &mut ReadRemarks) {
+    fn warn_of_short_row(&self, sheet: &DataSheet, remarks: &mut ReadRemarks) {
         let mut rows = self.rows.iter().map(|&row| row as usize).filter(|_| sheet.is_text());
         let Some(mut above) = rows.next() else { return };
         for row in rows {
@@ -104,28 +104,30 @@ impl TableBody {
 
     /// Fails if a row of a text file has its values in the wrong columns. That is so if it has a cell too
     /// many, or if it has too few and only spaces separate the cells.
-    fn require_even_widths(&self, sheet: &Sheet) -> Result<()> {
+    fn require_even_widths(&self, sheet: &DataSheet) -> Result<()> {
         if !sheet.is_text() {
             return Ok(());
         }
         for &row in &self.rows {
             let (model, expected) = self.blocks[self.block_of(row)].model_row_and_width(sheet);
             let (row, width) = (row as usize, sheet.width(row as usize));
-            let is_spaced = matches!(sheet.format, Format::Spaced(_));
+            let is_spaced = matches!(sheet.format, SheetFormat::Spaced(_));
             let is_long =
                 width > expected && sheet.cells(row).skip(expected).any(|cell| !cell.is_empty());
             if is_long || (is_spaced && width != expected) {
                 let advice = match sheet.format {
-                    Format::Separated(b',') if expected == 1 => {
+                    SheetFormat::Separated(b',') if expected == 1 => {
                         "for decimal commas add `decimal: \"comma\"`"
                     }
-                    Format::Separated(_) => "a cell that holds the separator must be in quotes",
+                    SheetFormat::Separated(_) => {
+                        "a cell that holds the separator must be in quotes"
+                    }
                     _ => {
                         "between spaces, a missing value needs a mark such as NA, and text with a space needs quotes"
                     }
                 };
                 let cells = counted(width, "cell");
-                return Err(Problem::new(format!(
+                return Err(ReadProblem::new(format!(
                     "{} has {cells}, but row {} has {expected}",
                     sheet.place(row),
                     sheet.row_number(model)
@@ -145,21 +147,21 @@ pub(super) fn starts_with_digit(text: &str) -> bool {
 }
 
 /// The error that no row of data was found in the head of the sheet.
-pub(super) fn no_table(sheet: &Sheet) -> Problem {
-    Problem::new(format!(
+pub(super) fn no_table(sheet: &DataSheet) -> ReadProblem {
+    ReadProblem::new(format!(
         "{} has no table of numbers that starts within {MOST_TITLE_ROWS} rows",
         sheet.source
     ))
 }
 
 /// The rows in the head of the sheet that lie below the header, if the script states one.
-pub(super) fn head_of_data(sheet: &Sheet) -> Vec<usize> {
+pub(super) fn head_of_data(sheet: &DataSheet) -> Vec<usize> {
     sheet.head().into_iter().filter(|&row| Some(row) > sheet.names_row.flatten()).collect()
 }
 
 /// Finds the data of a table whose dates run down: from the first dated row to the last. Between them, a
 /// row with values but no date is an error, and a row of text starts a new block.
-fn body_beside_dates(sheet: &Sheet, dates: &DateColumns) -> Result<TableBody> {
+fn body_beside_dates(sheet: &DataSheet, dates: &DateColumns) -> Result<TableBody> {
     let head = head_of_data(sheet);
     let is_dated = |&row: &usize| dates.is_dated(sheet, row);
     // A date without values, above a row without a date, is the date of the download.
@@ -246,19 +248,19 @@ fn body_beside_dates(sheet: &Sheet, dates: &DateColumns) -> Result<TableBody> {
 
 /// Whether the row that is taken for the names looks like data whose date, `label`, is mistyped: it has
 /// numbers wherever `first`, the first row of data, has them.
-fn holds_values(sheet: &Sheet, row: usize, first: usize, label: &str) -> bool {
+fn holds_values(sheet: &DataSheet, row: usize, first: usize, label: &str) -> bool {
     let mut columns = (0..sheet.width(first)).filter(|&column| sheet.holds_number(first, column));
     let is_value = |column| sheet.holds_number(row, column) || sheet.cell(row, column) == label;
     !label.is_empty() && role_of(label).is_none() && columns.all(is_value)
 }
 
 /// The rows below the row `last` that have a number.
-pub(super) fn numbers_below(sheet: &Sheet, last: usize) -> Vec<usize> {
+pub(super) fn numbers_below(sheet: &DataSheet, last: usize) -> Vec<usize> {
     (last + 1..sheet.height()).filter(|&row| sheet.has_number(row)).collect()
 }
 
 /// Finds the data of a wide table: the rows under its dates, down to any further row of dates.
-fn body_under_dates(sheet: &Sheet, dates: &DateRow, remarks: &mut ReadRemarks) -> TableBody {
+fn body_under_dates(sheet: &DataSheet, dates: &DateRow, remarks: &mut ReadRemarks) -> TableBody {
     let (columns, first_row) = (&dates.columns, dates.lowest_row() + 1);
     let under_dates = |row: usize| {
         columns

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::selection::Selection;
 use crate::data::names::{folded, folds_to};
 use crate::data::read::cell::{is_missing, is_number};
-use crate::data::read::sheet::Format;
+use crate::data::read::sheet::SheetFormat;
 
 /// A column with more different codes than this is not indexed, but searched row by row.
 const MOST_GROUPS: usize = 100_000;
@@ -84,7 +84,7 @@ impl Selection<'_> {
             let first =
                 self.rows.first().map_or("", |&row| self.table.sheet.cell(row as usize, column));
             let is_joined = name.contains(',')
-                && self.table.sheet.format != Format::Separated(b',')
+                && self.table.sheet.format != SheetFormat::Separated(b',')
                 && name.split(',').count() == first.split(',').count()
                 && !is_number(first);
             // The corner of a wide table names both of its directions, as in `geo\time`.

@@ -6,13 +6,13 @@
 use super::layout;
 use super::runs::counts_up;
 use crate::data::read::cell::{Numerals, is_date, is_number, is_quantity};
-use crate::data::read::request::Request;
-use crate::data::read::sheet::Sheet;
+use crate::data::read::request::LoadRequest;
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::DateLayout;
 
 /// What a sheet seems to hold.
 #[derive(Clone, Copy)]
-pub(crate) struct Contents {
+pub(crate) struct SheetContents {
     pub(crate) has_numbers: bool,
     /// Whether the sheet has a column or a row of dates, or of observation numbers.
     pub(crate) has_dates: bool,
@@ -20,10 +20,10 @@ pub(crate) struct Contents {
     pub(crate) has_series: bool,
 }
 
-impl Contents {
+impl SheetContents {
     /// Judges the sheet as it would be read without any arguments.
-    pub(crate) fn of(sheet: &Sheet) -> Self {
-        let layout = layout::find(sheet, &Request::default(), false);
+    pub(crate) fn of(sheet: &DataSheet) -> Self {
+        let layout = layout::find(sheet, &LoadRequest::default(), false);
         let head = sheet.head();
         let rows: Vec<usize> = head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
         let has_series = match &layout {
@@ -48,7 +48,7 @@ impl Contents {
 
 /// Whether most of the rows have values that are not read as numbers, such as `1.5 bn` or a formula without
 /// a saved result. Notes have the odd quantity too, so the values must have dates beside them, or decimals.
-fn has_unread_series(sheet: &Sheet, rows: &[usize]) -> bool {
+fn has_unread_series(sheet: &DataSheet, rows: &[usize]) -> bool {
     let is_value = |cell: &&str| {
         let amount = cell.trim_start_matches(['<', '>', '~', ' ']);
         is_quantity(amount) && amount.split(' ').count() <= 2 && !is_number(cell) && !is_date(cell)
@@ -64,7 +64,7 @@ fn has_unread_series(sheet: &Sheet, rows: &[usize]) -> bool {
 
 /// Whether the rows have a column of numbers that look like values, and not like a numbering or codes:
 /// some have decimals, or there are at least twice as many numbers as cells of text.
-fn has_undated_series(sheet: &Sheet, rows: &[usize]) -> bool {
+fn has_undated_series(sheet: &DataSheet, rows: &[usize]) -> bool {
     let width = rows.iter().map(|&row| sheet.width(row)).max().unwrap_or(0);
     let (mut numbers, mut texts, mut has_decimals) = (0, 0, false);
     for column in 0..width {

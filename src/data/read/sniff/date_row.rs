@@ -6,15 +6,15 @@
 
 use std::collections::HashSet;
 
-use crate::data::read::cell::{Convention, is_date, is_number, parse_date, part_of_year};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::cell::{DateConvention, is_date, is_number, parse_date, part_of_year};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::DateRow;
 use crate::data::{Date, Frequency};
 
 impl DateRow {
     /// Looks among the rows `head` for two neighbours of which one has years, and the other their quarters
     /// or months. At least half of the dates that they give must be one period from the date before.
-    pub(super) fn stacked(sheet: &Sheet, head: &[usize]) -> Option<Self> {
+    pub(super) fn stacked(sheet: &DataSheet, head: &[usize]) -> Option<Self> {
         let mut pairs = head.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
         pairs.find_map(|(years, row)| {
             let is_part = |&column: &usize| {
@@ -42,7 +42,7 @@ impl DateRow {
     }
 
     /// The columns from `first` on that are headed by a date, or by text that starts with a digit.
-    pub(super) fn periods_from(&self, sheet: &Sheet, first: usize) -> Vec<usize> {
+    pub(super) fn periods_from(&self, sheet: &DataSheet, first: usize) -> Vec<usize> {
         let is_period = |&column: &usize| {
             sheet.cell(self.row, column).starts_with(|c: char| c.is_ascii_digit())
                 || is_date(&self.text(sheet, column))
@@ -51,7 +51,7 @@ impl DateRow {
     }
 
     /// Whether two of the columns have the same date.
-    pub(super) fn has_repeats(&self, sheet: &Sheet) -> bool {
+    pub(super) fn has_repeats(&self, sheet: &DataSheet) -> bool {
         let mut seen = HashSet::new();
         !self.columns.iter().all(|&column| seen.insert(self.text(sheet, column)))
     }
@@ -62,7 +62,7 @@ impl DateRow {
     }
 
     /// The first column between two dates that has no date above it, but a number in `row`.
-    pub(super) fn stray_number(&self, sheet: &Sheet, row: usize) -> Option<usize> {
+    pub(super) fn stray_number(&self, sheet: &DataSheet, row: usize) -> Option<usize> {
         (self.columns[0]..self.columns[self.columns.len() - 1]).find(|&column| {
             self.years.is_none()
                 && sheet.cell(self.row, column).is_empty()
@@ -73,6 +73,6 @@ impl DateRow {
 
 /// Parses the text as a date, and returns it only if it is a month or a quarter.
 fn month_or_quarter(text: &str) -> Option<Date> {
-    let date = parse_date(text, &Convention::default())?.date;
+    let date = parse_date(text, &DateConvention::default())?.date;
     matches!(date.frequency, Frequency::Quarterly | Frequency::Monthly).then_some(date)
 }

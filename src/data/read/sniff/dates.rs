@@ -1,7 +1,7 @@
 //! Guesses how the dates of a table are written, by trying each possibility on all of them.
 //!
 //! One date may leave much unsaid: the order of day and month in `01/02/24`, its century, or whether
-//! `1970:1` is a quarter or a month. A [`Convention`] settles these, and [`Numerals`] says what a bare
+//! `1970:1` is a quarter or a month. A [`DateConvention`] settles these, and [`Numerals`] says what a bare
 //! number counts. The module `timeline` calls [`find`] before it puts the observations in order.
 //!
 //! The *position* of an observation is its row, or its column if the dates run across. The *ordinal* of a
@@ -13,10 +13,10 @@ use super::swapped::settle_swaps;
 use super::timeline::inferred_frequency;
 use super::zones::{ClockGuess, OffsetRun, settle_zone};
 use crate::data::read::cell::{
-    Convention, Numerals, SPREADSHEET_ORIGIN, is_date, iso_date, parse_date,
+    DateConvention, Numerals, SPREADSHEET_ORIGIN, is_date, iso_date, parse_date,
 };
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Request, Setting};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{LoadArgument, LoadRequest};
 use crate::data::read::spec::{DateLayout, DateRow, SheetTable};
 use crate::data::{Date, Frequency};
 use crate::suggest::listing;
@@ -25,7 +25,7 @@ use crate::suggest::listing;
 pub(super) struct DateGuess {
     /// One date for each position, after any swap and any change of time zone.
     pub(super) dates: Vec<Date>,
-    pub(super) convention: Convention,
+    pub(super) convention: DateConvention,
     /// Whether a spreadsheet had swapped the day and the month of some dates, which were swapped back.
     pub(super) swaps_iso_dates: bool,
     pub(super) clock: ClockGuess,
@@ -34,7 +34,7 @@ pub(super) struct DateGuess {
 /// The dates of a table under one convention, and which parts of the convention they depended on.
 #[derive(Default)]
 struct ParsedDates {
-    convention: Convention,
+    convention: DateConvention,
     dates: Vec<Date>,
     /// Whether any date depended on the order of day and month.
     needs_order: bool,
@@ -66,11 +66,11 @@ pub(super) fn numerals(table: &SheetTable) -> Numerals {
 pub(super) fn find(
     table: &SheetTable,
     positions: &[u32],
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<DateGuess> {
     let source = &table.sheet.source;
-    let mut convention = Convention { numerals: numerals(table), ..Convention::default() };
+    let mut convention = DateConvention { numerals: numerals(table), ..DateConvention::default() };
     if convention.numerals == Numerals::Serials {
         require_spreadsheet_days(table, positions)?;
     }
@@ -92,13 +92,13 @@ pub(super) fn find(
     if let Some(at) = parsed.part_at
         && counts_quarters(table, &parsed, positions[at], request)?
     {
-        let quarterly = Convention { part: Frequency::Quarterly, ..parsed.convention };
+        let quarterly = DateConvention { part: Frequency::Quarterly, ..parsed.convention };
         parsed = parse_all(table, positions, quarterly)
             .map_err(|index| table.bad_date(positions[index]))?;
     }
     if parsed.short_years.count_ones() == 100 {
         let message = format!("the two-digit years in {source} span a century or more");
-        return Err(Problem::new(message).hint("write them with four digits"));
+        return Err(ReadProblem::new(message).hint("write them with four digits"));
     } else if parsed.short_years != 0 && request.century.is_none() {
         let first = parsed.convention.first_year;
         remarks.notes.push(format!(
@@ -129,18 +129,18 @@ fn require_spreadsheet_days(table: &SheetTable, positions: &[u32]) -> Result<()>
     let [r, stata] = [1970, 1960].map(|year| Date::year(year).first_in(Frequency::Daily));
     let origins = [table.sheet.origin, r, stata];
     let [spreadsheet, r, stata] = origins.map(|origin| origin.shifted(count as i64));
-    Err(Problem::new(format!(
+    Err(ReadProblem::new(format!(
         "{}: {count} could be {spreadsheet} from a spreadsheet, {r} from R, or {stata} from Stata or SAS",
         table.date_place(position)
     ))
-    .choose("state the day that 0 stands for", origins.map(Setting::Origin)))
+    .choose("state the day that 0 stands for", origins.map(LoadArgument::Origin)))
 }
 
 /// Parses all the dates under one convention. The error is the index of the first that cannot be parsed.
 fn parse_all(
     table: &SheetTable,
     positions: &[u32],
-    convention: Convention,
+    convention: DateConvention,
 ) -> std::result::Result<ParsedDates, usize> {
     let mut parsed = ParsedDates { convention, ..ParsedDates::default() };
     if let Some(dates) = iso_dates(table, positions) {
@@ -183,8 +183,8 @@ fn iso_dates(table: &SheetTable, positions: &[u32]) -> Option<Vec<Date>> {
 fn parse_in_best_century(
     table: &SheetTable,
     positions: &[u32],
-    mut convention: Convention,
-    request: &Request,
+    mut convention: DateConvention,
+    request: &LoadRequest,
 ) -> std::result::Result<ParsedDates, usize> {
     let parsed = parse_all(table, positions, convention)?;
     let used: Vec<i64> = (0..100).filter(|year| parsed.short_years >> year & 1 == 1).collect();
@@ -207,15 +207,15 @@ fn in_best_order(
     table: &SheetTable,
     positions: &[u32],
     numerals: Numerals,
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<ParsedDates> {
-    let is_allowed = |convention: &Convention| {
+    let is_allowed = |convention: &DateConvention| {
         request.date_order.is_none_or(|stated| stated == convention.order)
     };
     // `furthest` is the index of the date that failed under the order that got furthest.
     let (mut valid, mut furthest) = (Vec::new(), 0);
-    for convention in Convention::all(numerals).filter(is_allowed) {
+    for convention in DateConvention::all(numerals).filter(is_allowed) {
         match parse_in_best_century(table, positions, convention, request) {
             Ok(parsed) if !parsed.needs_order => return Ok(parsed),
             Ok(parsed) => valid.push(parsed),
@@ -232,7 +232,7 @@ fn in_best_order(
         } else {
             "that the other dates have"
         };
-        return Err(Problem {
+        return Err(ReadProblem {
             message: format!("{} in the order of day and month {reason}", problem.message),
             ..problem
         });
@@ -247,7 +247,7 @@ fn in_best_order(
         if !agree(&valid) && valid.iter().any(|parsed| test(&parsed.dates)) {
             valid.retain(|parsed| test(&parsed.dates));
             if agree(&valid) {
-                let setting = Setting::DateOrder(valid[0].convention.order);
+                let setting = LoadArgument::DateOrder(valid[0].convention.order);
                 let source = &table.sheet.source;
                 remarks.notes.push(format!("the dates in {source} are read with `{setting}`, since only then are they {reason}"));
             }
@@ -259,7 +259,7 @@ fn in_best_order(
             .find(|&index| first_way[index] != last_way[index])
             .unwrap_or_default();
         let text = excerpt(&table.date_text(positions[at]));
-        return Err(Problem::new(format!(
+        return Err(ReadProblem::new(format!(
             "{}: \"{text}\" could be {} or {}",
             table.date_place(positions[at]),
             first_way[at],
@@ -267,7 +267,7 @@ fn in_best_order(
         ))
         .choose(
             "state the order of day, month and year",
-            valid.iter().map(|parsed| Setting::DateOrder(parsed.convention.order)),
+            valid.iter().map(|parsed| LoadArgument::DateOrder(parsed.convention.order)),
         ));
     }
     Ok(valid.swap_remove(0))
@@ -278,7 +278,7 @@ fn counts_quarters(
     table: &SheetTable,
     parsed: &ParsedDates,
     position: u32,
-    request: &Request,
+    request: &LoadRequest,
 ) -> Result<bool> {
     let year = |date: &Date| date.first_in(Frequency::Annual);
     let text = table.date_text(position);
@@ -293,12 +293,15 @@ fn counts_quarters(
         // Quarters are not written with a leading zero, as in `1970:01`.
         Ok(false)
     } else {
-        Err(Problem::new(format!(
+        Err(ReadProblem::new(format!(
             "{}: \"{}\" could be a quarter or a month",
             table.date_place(position),
             excerpt(&text)
         ))
-        .choose("say which", [Frequency::Quarterly, Frequency::Monthly].map(Setting::Frequency)))
+        .choose(
+            "say which",
+            [Frequency::Quarterly, Frequency::Monthly].map(LoadArgument::Frequency),
+        ))
     }
 }
 

@@ -9,9 +9,9 @@ use std::cell::OnceCell;
 
 use super::selection::Selection;
 use crate::data::read::cell::parse_number;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Decimal, Setting};
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{Decimal, LoadArgument};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 
 /// The leading rows of the table that are searched for evidence outside the series itself.
 const ROWS_JUDGED: usize = 1000;
@@ -35,7 +35,7 @@ struct TableDecimals {
 }
 
 /// What the cell shows about the decimal mark. One that a workbook stores as a number shows nothing.
-fn evidence(sheet: &Sheet, row: usize, column: usize) -> DecimalEvidence {
+fn evidence(sheet: &DataSheet, row: usize, column: usize) -> DecimalEvidence {
     if sheet.stored_number(row, column).is_some() {
         return DecimalEvidence::None;
     }
@@ -130,20 +130,22 @@ impl<'a> DecimalSniffer<'a> {
         };
         let is_likely_point = written_mark == Decimal::Point
             && match table.sheet.format {
-                Format::Separated(b',') => true,
-                Format::Separated(b';') => false,
+                SheetFormat::Separated(b',') => true,
+                SheetFormat::Separated(b';') => false,
                 _ => !has_whole() && !elsewhere.has_commas,
             };
         match elsewhere.decimal {
             Some(mark) if mark == written_mark => Ok(mark),
             None if is_likely_point => {
-                if table.sheet.format != Format::Separated(b',') {
+                if table.sheet.format != SheetFormat::Separated(b',') {
                     remarks.notes.push(format!("{shown} is read with a decimal point; if the point separates thousands, add `decimal: \"comma\"`"));
                 }
                 Ok(written_mark)
             }
-            Some(mark) if !(is_likely_point && table.sheet.format == Format::Separated(b',')) => {
-                let setting = Setting::Decimal(mark);
+            Some(mark)
+                if !(is_likely_point && table.sheet.format == SheetFormat::Separated(b',')) =>
+            {
+                let setting = LoadArgument::Decimal(mark);
                 remarks.notes.push(format!(
                     "{shown} is read as thousands, since other columns have `{setting}`"
                 ));
@@ -151,14 +153,14 @@ impl<'a> DecimalSniffer<'a> {
             }
             _ => {
                 let value = |decimal| parse_number(text, decimal).unwrap_or_default().value;
-                Err(Problem::new(format!(
+                Err(ReadProblem::new(format!(
                     "{shown} could be {} or {}",
                     value(Decimal::Point),
                     value(Decimal::Comma)
                 ))
                 .choose(
                     "state the decimal mark",
-                    [Decimal::Point, Decimal::Comma].map(Setting::Decimal),
+                    [Decimal::Point, Decimal::Comma].map(LoadArgument::Decimal),
                 ))
             }
         }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use crate::data::read::cell::{is_abbreviated_mark, is_date, is_missing};
 use crate::data::read::problem::{ReadRemarks, excerpt};
 use crate::data::read::request::literal;
-use crate::data::read::sheet::Sheet;
+use crate::data::read::sheet::DataSheet;
 
 /// Whether the text is a word such as `unknown` or `tbd`, which marks a missing value unless it is a name.
 fn is_word_for_missing(text: &str) -> bool {
@@ -34,7 +34,7 @@ fn has_decimals(text: &str) -> bool {
 
 /// What is needed to judge the rows at the edges of a table without dates.
 pub(super) struct EdgeRows<'a> {
-    sheet: &'a Sheet<'a>,
+    sheet: &'a DataSheet<'a>,
     /// The first row that is not empty, which may be any title or name.
     top: usize,
     /// The columns that hold mostly numbers.
@@ -42,7 +42,7 @@ pub(super) struct EdgeRows<'a> {
 }
 
 impl<'a> EdgeRows<'a> {
-    pub(super) fn new(sheet: &'a Sheet<'a>, value_columns: Vec<usize>) -> Self {
+    pub(super) fn new(sheet: &'a DataSheet<'a>, value_columns: Vec<usize>) -> Self {
         Self { sheet, top: sheet.head().first().copied().unwrap_or(0), value_columns }
     }
 

@@ -8,8 +8,8 @@
 use super::dates::are_distinct;
 use crate::data::names::folded;
 use crate::data::read::cell::split_year;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{FiscalYear, Request, Setting};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{FiscalYear, LoadArgument, LoadRequest};
 use crate::data::read::spec::{DateLayout, FiscalCalendar, SheetTable};
 use crate::data::{Date, Frequency};
 
@@ -33,7 +33,7 @@ pub(super) fn settle_fiscal_years(
     table: &SheetTable,
     positions: &[u32],
     dates: &mut [Date],
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<Option<FiscalCalendar>> {
     let (source, frequency) = (&table.sheet.source, dates[0].frequency);
@@ -54,7 +54,7 @@ pub(super) fn settle_fiscal_years(
             let message = format!(
                 "`fiscal_year` is for years that run from one calendar year into the next, and none were found in {source}"
             );
-            return Err(Problem::new(message).at("fiscal_year"));
+            return Err(ReadProblem::new(message).at("fiscal_year"));
         } else if label.is_some_and(is_fiscal) {
             remarks.warnings.push(format!(
                 "{source} counts the periods of fiscal years, so {} may be another period of the calendar",
@@ -70,11 +70,11 @@ pub(super) fn settle_fiscal_years(
         let choices = [FiscalYear::End, FiscalYear::Start];
         let [early, late] = choices
             .map(|named_by| FiscalCalendar { first_period, named_by }.calendar_period(year_start));
-        return Err(Problem::new(format!(
+        return Err(ReadProblem::new(format!(
             "the years in {source} do not start in January, so \"{}\" could start in {early} or in {late}",
             excerpt(label)
         ))
-        .choose("say which of its calendar years names a fiscal year", choices.map(Setting::FiscalYear)));
+        .choose("say which of its calendar years names a fiscal year", choices.map(LoadArgument::FiscalYear)));
     };
     let fiscal_calendar = FiscalCalendar { first_period, named_by };
     dates.iter_mut().for_each(|date| *date = fiscal_calendar.calendar_period(*date));

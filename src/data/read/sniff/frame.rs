@@ -1,6 +1,6 @@
 //! The first stage of guessing how to read a sheet: finds its dates, its header and its rows of data.
 //!
-//! The result, a [`Frame`], does not depend on which series a script picks with `column` or `where`, so
+//! The result, a [`TableFrame`], does not depend on which series a script picks with `column` or `where`, so
 //! all the loads of one sheet share it. A *code* is a cell, such as a country's name, that tells apart
 //! several series in one table. A *doubt* is a less likely reading, which the user sees as a warning.
 
@@ -14,13 +14,13 @@ use super::unread_dates;
 use crate::data::read::cell::Numerals;
 use crate::data::read::exported::warning_of_edits;
 use crate::data::read::limits::{self, MOST_CELLS};
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::Request;
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::LoadRequest;
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateLayout, Header, HeaderRows};
 
 /// The outline of the table in a sheet, before any series is picked from it.
-pub(crate) struct Frame {
+pub(crate) struct TableFrame {
     pub(super) layout: DateLayout,
     pub(super) body: TableBody,
     /// The names of the columns, from the header above the first row of data.
@@ -34,13 +34,13 @@ pub(crate) struct Frame {
     pub(crate) warning_of_edits: Option<String>,
 }
 
-impl Frame {
+impl TableFrame {
     /// Finds the table in the sheet. The request's `column` and `where` play no part.
-    pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
+    pub(crate) fn new(sheet: &DataSheet, request: &LoadRequest) -> Result<Self> {
         let usual = layout::find(sheet, request, false).and_then(|layout| {
             let nothing = || {
                 let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
-                Problem::new(format!("{} {state}", sheet.source))
+                ReadProblem::new(format!("{} {state}", sheet.source))
             };
             Self::with_layout(sheet, layout.ok_or_else(nothing)?, request)
         });
@@ -55,13 +55,13 @@ impl Frame {
     }
 
     /// Finds the rows of data and the header of a sheet whose dates are laid out in this way.
-    fn with_layout(sheet: &Sheet, layout: DateLayout, request: &Request) -> Result<Self> {
+    fn with_layout(sheet: &DataSheet, layout: DateLayout, request: &LoadRequest) -> Result<Self> {
         let mut remarks = ReadRemarks::default();
         let body = TableBody::find(sheet, &layout, request, &mut remarks)?;
         let header = header_over(sheet, body.blocks[0].header_rows.clone(), &body.rows);
         if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
             let cause = limits::too_many(MOST_CELLS, "cells");
-            return Err(Problem::unreadable(&sheet.source, &cause));
+            return Err(ReadProblem::unreadable(&sheet.source, &cause));
         }
         let is_numbered = match &layout {
             DateLayout::Down { dates, .. } => matches!(dates.numerals, Numerals::Index(_)),
@@ -97,7 +97,7 @@ impl Frame {
 }
 
 /// Names as many columns as the widest of the row of names and these rows of data has.
-pub(super) fn header_over(sheet: &Sheet, header_rows: HeaderRows, rows: &[u32]) -> Header {
+pub(super) fn header_over(sheet: &DataSheet, header_rows: HeaderRows, rows: &[u32]) -> Header {
     let named = header_rows.names_row.map(|row| sheet.width(row) + header_rows.shift);
     let width = rows.iter().map(|&row| sheet.width(row as usize)).chain(named).max();
     Header::new(sheet, header_rows, width.unwrap_or_default())

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::data::read::cell::{is_date, is_number, role_of};
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::read::spec::HeaderRows;
 
 /// The most rows that a header can have.
@@ -22,7 +22,7 @@ impl HeaderRows {
     /// separate the cells). If the header `has_row_of_dates`, it lists facts about each column, and what
     /// counts first is how many different names a row has.
     pub(super) fn find(
-        sheet: &Sheet,
+        sheet: &DataSheet,
         above: Range<usize>,
         date_columns: &[usize],
         has_row_of_dates: bool,
@@ -38,7 +38,7 @@ impl HeaderRows {
             _ => {}
         }
         let width = sheet.width(above.end);
-        let is_spaced = matches!(sheet.format, Format::Spaced(_));
+        let is_spaced = matches!(sheet.format, SheetFormat::Spaced(_));
         let names_dates =
             |row| date_columns.iter().any(|&column| role_of(sheet.cell(row, column)).is_some());
         // R writes no name over its first column, so that row of names is one cell short.

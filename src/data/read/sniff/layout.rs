@@ -15,10 +15,10 @@ use super::month_codes::has_other_codes;
 use super::runs::{counts_up, leading_year_and_parts, runs_like_dates};
 use super::unread_dates::advise_format;
 use crate::data::Frequency;
-use crate::data::read::cell::{Numerals, Role, is_date, is_missing, part_named, role_of};
-use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Arrangement, Pick, Request, Setting};
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::cell::{DateColumnRole, Numerals, is_date, is_missing, part_named, role_of};
+use crate::data::read::problem::{ReadProblem, Result, excerpt};
+use crate::data::read::request::{Arrangement, LoadArgument, LoadRequest, Pick};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::read::spec::{DateColumns, DateLayout, DatePart, DateRow};
 
 /// About this many rows from below the top of the sheet are sampled.
@@ -27,8 +27,8 @@ const FURTHER_ROWS_JUDGED: usize = 500;
 /// Finds the layout of the sheet, or returns `None` if it has no numbers. Unless `takes_short_forms` is set,
 /// the short forms only correct the reading of a column that is found to hold dates anyway.
 pub(super) fn find(
-    sheet: &Sheet,
-    request: &Request,
+    sheet: &DataSheet,
+    request: &LoadRequest,
     takes_short_forms: bool,
 ) -> Result<Option<DateLayout>> {
     let head = sheet.head();
@@ -85,12 +85,12 @@ pub(super) fn find(
 
 /// A sample of a sheet's rows, by which its layout is judged.
 pub(super) struct SheetSurvey<'a> {
-    pub(super) sheet: &'a Sheet<'a>,
+    pub(super) sheet: &'a DataSheet<'a>,
     /// The first few hundred rows that are not empty.
     pub(super) head: Vec<usize>,
     /// The rows that hold a number, among `head` and a sample of the rest, in rising order.
     pub(super) numeric_rows: Vec<usize>,
-    pub(super) request: &'a Request,
+    pub(super) request: &'a LoadRequest,
     /// Whether the short forms may make a column count as one of dates.
     takes_short_forms: bool,
 }
@@ -102,12 +102,17 @@ impl SheetSurvey<'_> {
     }
 
     /// Decides from these rows what the bare numbers count in a column that is taken to hold the dates.
-    pub(super) fn single(&self, column: usize, rows: &[usize], role: Option<Role>) -> DateColumns {
-        let Request { origin, date_order, century, .. } = *self.request;
+    pub(super) fn single(
+        &self,
+        column: usize,
+        rows: &[usize],
+        role: Option<DateColumnRole>,
+    ) -> DateColumns {
+        let LoadRequest { origin, date_order, century, .. } = *self.request;
         let dates = DateColumns::single(self.sheet, column, rows, role);
         match origin {
             Some(origin) => DateColumns { numerals: Numerals::Count(origin), ..dates },
-            None if role == Some(Role::Index)
+            None if role == Some(DateColumnRole::Index)
                 || !(self.takes_short_forms || dates.fit(self.sheet, rows)) =>
             {
                 dates
@@ -121,7 +126,8 @@ impl SheetSurvey<'_> {
         let mut names =
             self.head.iter().map(|&row| role_of(self.sheet.cell(row, dates.columns[0])));
         matches!(dates.numerals, Numerals::Index(_))
-            && names.any(|role| matches!(role, Some(Role::Month | Role::Quarter)))
+            && names
+                .any(|role| matches!(role, Some(DateColumnRole::Month | DateColumnRole::Quarter)))
     }
 
     /// The column that a Stata file declares as its time variable, if its cells read as dates or as
@@ -165,7 +171,7 @@ impl SheetSurvey<'_> {
                         && first > 0
                         && !self.head[..head_index].last().is_some_and(is_named)))
         };
-        (fits && 2 * dated.len() > labels && sheet.format != Format::Stata)
+        (fits && 2 * dated.len() > labels && sheet.format != SheetFormat::Stata)
             .then(|| DateRow { columns: in_row(row).periods_from(sheet, first), ..in_row(row) })
     }
 
@@ -264,12 +270,13 @@ impl SheetSurvey<'_> {
 
     /// Looks for columns whose names promise dates: `year` and `month`, say, or a `date` of bare numbers.
     fn named_columns(&self) -> Option<DateLayout> {
-        use Role::{Day, Index, Month, Period, Quarter, Time, Year};
+        use DateColumnRole::{Day, Index, Month, Period, Quarter, Time, Year};
         let in_row = |&row: &usize| {
             let (sheet, rows) = (self.sheet, self.numeric_rows_below(row));
-            let roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
+            let roles: Vec<Option<DateColumnRole>> = sheet.cells(row).map(role_of).collect();
             // `m` and `q` are money and quantity, unless they follow the year or there is a `d` too.
-            let loose_roles: Vec<Option<Role>> = sheet.cells(row).map(part_named).collect();
+            let loose_roles: Vec<Option<DateColumnRole>> =
+                sheet.cells(row).map(part_named).collect();
             let place = |role| loose_roles.iter().position(|&found| found == Some(role));
             let starts_date = |&year: &usize| {
                 matches!(loose_roles[year..], [Some(Year), Some(Quarter | Month), _, ..])
@@ -296,7 +303,7 @@ impl SheetSurvey<'_> {
                                 Some(dates.and(part(role)?, DatePart::of(role, 0)))
                             })
                     });
-            let singles = [Role::Date, Period, Time, Month, Quarter, Year, Day, Index]
+            let singles = [DateColumnRole::Date, Period, Time, Month, Quarter, Year, Day, Index]
                 .into_iter()
                 .filter_map(|role| {
                     let dates = self.single(column(role)?, rows, Some(role));
@@ -370,7 +377,7 @@ impl SheetSurvey<'_> {
         let is_unnamed =
             self.head.iter().take_while(|&&row| row < rows[0]).last().is_some_and(|&row| {
                 sheet.cell(row, column).is_empty()
-                    || (matches!(sheet.format, Format::Spaced(_))
+                    || (matches!(sheet.format, SheetFormat::Spaced(_))
                         && sheet.width(row) < sheet.width(rows[0]))
             });
         let index = DateColumns::single(sheet, column, &rows, None);
@@ -387,7 +394,7 @@ impl SheetSurvey<'_> {
             .iter()
             .take_while(|&&row| row <= self.numeric_rows[0])
             .filter(|&&row| !self.numeric_rows_below(row).is_empty());
-        let promises = |name: &str| role_of(name).is_some_and(|role| role != Role::Index);
+        let promises = |name: &str| role_of(name).is_some_and(|role| role != DateColumnRole::Index);
         let Some((row, column)) =
             above.filter_map(|&row| Some((row, sheet.cells(row).position(promises)?))).last()
         else {
@@ -401,8 +408,8 @@ impl SheetSurvey<'_> {
         if let Some(problem) = advise_format(sheet, rows, column, Pick::Name(name.clone())) {
             return Err(problem);
         }
-        Err(Problem::new(format!("{}, column `{name}`: \"{text}\" is not a date", sheet.place(first)))
-            .remedies([Setting::Frequency(Frequency::Undated)])
+        Err(ReadProblem::new(format!("{}, column `{name}`: \"{text}\" is not a date", sheet.place(first)))
+            .remedies([LoadArgument::Frequency(Frequency::Undated)])
             .hint("name the column of dates with `date:`, say how they are written with `date_format:` or what they count from with `origin:`, or number the rows with `frequency: \"undated\"`"))
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! | Result | What is decided | Files |
 //! |---|---|---|
-//! | [`Frame`] | Where the dates are, and which rows are names, data and footers | `layout`, `body`, `header_rows` |
+//! | [`TableFrame`] | Where the dates are, and which rows are names, data and footers | `layout`, `body`, `header_rows` |
 //! | [`Selection`] | Which rows belong to the series that the request picks | `select`, `codes`, `seasons`, `parts` |
 //! | [`Timeline`] | How the dates are written, their order and their frequency | `dates`, `zones`, `fiscal`, `timeline` |
 //! | [`SeriesCandidate`]s | Which columns hold series, with their labels and decimal marks | `series`, `decimal` |
@@ -57,14 +57,14 @@ mod undated;
 mod unread_dates;
 mod zones;
 
-pub(super) use contents::Contents;
-pub(super) use frame::Frame;
+pub(super) use contents::SheetContents;
+pub(super) use frame::TableFrame;
 pub(super) use series::SeriesCandidate;
 
-use super::format::{File, Unpacked};
-use super::problem::{Problem, ReadRemarks, Result};
-use super::request::Request;
-use super::sheet::Sheet;
+use super::format::{OpenedFile, Unpacked};
+use super::problem::{ReadProblem, ReadRemarks, Result};
+use super::request::LoadRequest;
+use super::sheet::DataSheet;
 use super::spec::{DateSource, ReadSpec, SheetTable, ValueRules};
 use month_codes::PossibleCodes;
 use omitted::UnreadableColumn;
@@ -102,10 +102,10 @@ pub(super) struct DataRows {
 /// Chooses the sheet of the file that `request` means, and sniffs it. `remarks` must start empty.
 pub(super) fn sniff_file<'a>(
     unpacked: &Unpacked,
-    file: &'a File<'a>,
-    request: &Request,
+    file: &'a OpenedFile<'a>,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
-) -> Result<(&'a Sheet<'a>, Sniffed)> {
+) -> Result<(&'a DataSheet<'a>, Sniffed)> {
     remarks.notes.extend(file.guess.clone());
     remarks.warnings.extend_from_slice(&unpacked.warnings);
     let index = sheet_choice::choose_sheet(&unpacked.source, file, request)?;
@@ -130,13 +130,15 @@ pub(super) fn sniff_file<'a>(
 }
 
 /// Fails if `ignore_rows` or `header` names a row beyond the end of the sheet.
-fn require_stated_rows(sheet: &Sheet, request: &Request) -> Result<()> {
+fn require_stated_rows(sheet: &DataSheet, request: &LoadRequest) -> Result<()> {
     let (opening, end) = (&request.opening, sheet.row_number(sheet.height()));
     for (argument, numbers) in
         [("ignore_rows", &*opening.ignore_rows), ("header", opening.header.as_slice())]
     {
         if let Some(number) = numbers.iter().find(|&&number| number >= end) {
-            return Err(Problem::new(format!("{} has no row {number}", sheet.source)).at(argument));
+            return Err(
+                ReadProblem::new(format!("{} has no row {number}", sheet.source)).at(argument)
+            );
         }
     }
     Ok(())
@@ -147,9 +149,9 @@ fn require_stated_rows(sheet: &Sheet, request: &Request) -> Result<()> {
 /// `frame` is the result of the first stage, which is passed in because many loads of one file share it.
 /// `default_label` labels a series that the sheet does not name.
 fn sniff(
-    sheet: &Sheet,
-    frame: &Frame,
-    request: &Request,
+    sheet: &DataSheet,
+    frame: &TableFrame,
+    request: &LoadRequest,
     default_label: &str,
     remarks: &mut ReadRemarks,
 ) -> Result<Sniffed> {

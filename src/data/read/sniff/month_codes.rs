@@ -7,26 +7,26 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::frame::Frame;
+use super::frame::TableFrame;
 use super::parts::is_code_name;
 use super::selection::Selection;
 use crate::data::names::{folded, folds_to};
 use crate::data::read::cell::{is_about_data, is_missing, part_named};
-use crate::data::read::problem::{Problem, ReadRemarks, excerpt};
-use crate::data::read::request::{Condition, Pick, Request, Setting};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, ReadRemarks, excerpt};
+use crate::data::read::request::{LoadArgument, LoadRequest, Pick, RowCondition};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, DateLayout, DatePart};
 
 /// A column that is read as part of the dates though its name does not say so, and so may hold codes.
 pub(crate) struct PossibleCodes {
     pub(crate) column: usize,
     /// The `where` argument that takes the column for codes, and picks the series of the first row.
-    pub(crate) pick_first: Setting,
+    pub(crate) pick_first: LoadArgument,
 }
 
 /// Whether the last of the `joined` columns has cells that are no part of a date, and no mere slips either:
 /// one of them repeats, or the column has fewer than four different cells that do complete a date.
-pub(super) fn has_other_codes(sheet: &Sheet, joined: &DateColumns, rows: &[usize]) -> bool {
+pub(super) fn has_other_codes(sheet: &DataSheet, joined: &DateColumns, rows: &[usize]) -> bool {
     let column = joined.columns[joined.columns.len() - 1];
     let (mut parts, mut others) = (HashSet::new(), HashMap::<&str, usize>::new());
     for &row in
@@ -43,32 +43,36 @@ pub(super) fn has_other_codes(sheet: &Sheet, joined: &DateColumns, rows: &[usize
 }
 
 /// The column of the years and the column of months or quarters that was joined to it by a guess, if any was.
-fn joined_column(layout: &DateLayout, request: &Request) -> Option<(usize, usize)> {
+fn joined_column(layout: &DateLayout, request: &LoadRequest) -> Option<(usize, usize)> {
     let DateLayout::Down { dates, .. } = layout else { return None };
     let is_inferred = request.date.is_empty() && dates.parts == [DatePart::QuarterOrMonth];
     is_inferred.then(|| (dates.columns[0], dates.columns[1]))
 }
 
-impl Frame {
+impl TableFrame {
     /// If `where` picks by a code in the column that was taken for months or quarters, returns the request
     /// with the column of years stated as the whole date.
-    pub(super) fn with_part_as_code(&self, sheet: &Sheet, request: &Request) -> Option<Request> {
+    pub(super) fn with_part_as_code(
+        &self,
+        sheet: &DataSheet,
+        request: &LoadRequest,
+    ) -> Option<LoadRequest> {
         let (years, parts) = joined_column(&self.layout, request)?;
-        let picks = |condition: &Condition| {
+        let picks = |condition: &RowCondition| {
             let code = folded(&condition.value);
             let mut rows = self.body.rows.iter().map(|&row| row as usize);
             rows.any(|row| {
                 folds_to(sheet.cell(row, parts), &code) && !sheet.holds_number(row, parts)
             })
         };
-        let date = Setting::Date(vec![Pick::Number(years + 1)]);
+        let date = LoadArgument::Date(vec![Pick::Number(years + 1)]);
         request.conditions.iter().any(picks).then(|| request.with(&date))
     }
 }
 
 impl Selection<'_> {
     /// The column of words that was guessed to be part of the dates, unless its name confirms the guess.
-    pub(super) fn possible_codes(&self, request: &Request) -> Option<PossibleCodes> {
+    pub(super) fn possible_codes(&self, request: &LoadRequest) -> Option<PossibleCodes> {
         let (_, column) = joined_column(&self.table.layout, request)?;
         let (name, row) = (&self.table.header.names[column], self.rows[0] as usize);
         let names_part = folded(name).split(' ').any(|word| part_named(word).is_some());
@@ -76,13 +80,17 @@ impl Selection<'_> {
             return None;
         }
         let value = self.table.sheet.cell(row, column).to_owned();
-        let pick_first = self.where_with([Condition { column: Some(name.clone()), value }]);
+        let pick_first = self.where_with([RowCondition { column: Some(name.clone()), value }]);
         Some(PossibleCodes { column, pick_first })
     }
 
     /// Adds a doubt if the column that gives the dates their months or quarters has a name such as
     /// `country`, and holds fewer than the twelve codes of a full year of months.
-    pub(super) fn doubt_part_named_as_code(&self, request: &Request, remarks: &mut ReadRemarks) {
+    pub(super) fn doubt_part_named_as_code(
+        &self,
+        request: &LoadRequest,
+        remarks: &mut ReadRemarks,
+    ) {
         const ROWS_JUDGED: usize = 2000;
         let Some(PossibleCodes { column, pick_first }) = self.possible_codes(request) else {
             return;
@@ -102,8 +110,8 @@ impl Selection<'_> {
                 excerpt(name),
                 self.table.sheet.source
             );
-            let choices = [pick_first, Setting::Date(dates.collect())];
-            remarks.doubts.push(Problem::new(message).choose("say which", choices));
+            let choices = [pick_first, LoadArgument::Date(dates.collect())];
+            remarks.doubts.push(ReadProblem::new(message).choose("say which", choices));
         }
     }
 }

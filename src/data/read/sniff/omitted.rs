@@ -11,8 +11,8 @@ use super::select::is_status_name;
 use super::series::SeriesSniffer;
 use crate::data::read::cell::is_missing;
 use crate::data::read::extract::read_values;
-use crate::data::read::problem::{Problem, ReadRemarks};
-use crate::data::read::request::Setting;
+use crate::data::read::problem::{ReadProblem, ReadRemarks};
+use crate::data::read::request::LoadArgument;
 use crate::data::read::spec::ValueRules;
 use crate::suggest::listing;
 
@@ -23,7 +23,7 @@ const MOST_MARKS: usize = 100;
 pub(crate) struct UnreadableColumn {
     pub(crate) column: usize,
     /// The error that reading the column as a series gives.
-    pub(crate) problem: Problem,
+    pub(crate) problem: ReadProblem,
 }
 
 impl SeriesSniffer<'_> {
@@ -63,7 +63,7 @@ impl SeriesSniffer<'_> {
             remarks.warnings.push(format!(
                 "the numbers in {} are left out: {problem}; or ask for just the series that was read, with `{}`",
                 listing(unreadable.iter().map(|unread| table.column_place(unread.column)), "and"),
-                Setting::Column(table.header.pick(only))
+                LoadArgument::Column(table.header.pick(only))
             ));
         }
         unreadable

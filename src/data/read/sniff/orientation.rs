@@ -10,9 +10,9 @@ use super::date_columns::is_non_numeric_date;
 use super::layout::SheetSurvey;
 use super::runs::runs_like_dates;
 use super::selection::Selection;
-use crate::data::read::cell::{Convention, Numerals, is_date, is_number, parse_date};
-use crate::data::read::problem::{Problem, Result};
-use crate::data::read::request::{Arrangement, Setting};
+use crate::data::read::cell::{DateConvention, Numerals, is_date, is_number, parse_date};
+use crate::data::read::problem::{ReadProblem, Result};
+use crate::data::read::request::{Arrangement, LoadArgument};
 use crate::data::read::spec::{DateColumns, DateLayout, DateRow};
 
 impl SheetSurvey<'_> {
@@ -74,7 +74,7 @@ impl SheetSurvey<'_> {
         let columns = numbers_in(row);
         let dates_in = |row: usize| -> Option<Vec<i64>> {
             let date = |&column: &usize| {
-                let date = parse_date(sheet.cell(row, column), &Convention::default())?.date;
+                let date = parse_date(sheet.cell(row, column), &DateConvention::default())?.date;
                 (1500.0..2200.0).contains(&date.position()).then_some(date.ordinal)
             };
             columns.iter().map(date).collect()
@@ -100,11 +100,11 @@ impl SheetSurvey<'_> {
         let (first, last) =
             (sheet.cell(row, columns[0]), sheet.cell(row, columns[columns.len() - 1]));
         let number = sheet.row_number(row);
-        Err(Problem::new(format!(
+        Err(ReadProblem::new(format!(
             "{}: the numbers from {first} to {last} may be the dates of the series in the rows below",
             sheet.place(row)
         ))
-        .remedies([Setting::Layout(Arrangement::Rows), Setting::Header(number)])
+        .remedies([LoadArgument::Layout(Arrangement::Rows), LoadArgument::Header(number)])
         .hint(format!(
             "if so, add `layout: \"rows\"`; if they name undated columns, add `header: {number}`; if they are values, add `header: 0`"
         )))
@@ -114,7 +114,7 @@ impl SheetSurvey<'_> {
 impl Selection<'_> {
     /// Adds to an error about a wide table the hint to read it by columns, if its dates repeat or if its
     /// first column holds dates too.
-    pub(super) fn suggest_columns(&self, problem: Problem) -> Problem {
+    pub(super) fn suggest_columns(&self, problem: ReadProblem) -> ReadProblem {
         let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else {
             return problem;
         };
@@ -128,7 +128,9 @@ impl Selection<'_> {
         } else {
             return problem;
         };
-        problem
-            .and_hint(&format!("if {condition}, add `{}`", Setting::Layout(Arrangement::Columns)))
+        problem.and_hint(&format!(
+            "if {condition}, add `{}`",
+            LoadArgument::Layout(Arrangement::Columns)
+        ))
     }
 }

@@ -13,9 +13,9 @@ use super::seasons::names_season;
 use super::selection::Selection;
 use crate::data::Frequency;
 use crate::data::names::folded;
-use crate::data::read::cell::{Numerals, Role, is_weekday, part_named};
-use crate::data::read::problem::{Problem, excerpt};
-use crate::data::read::request::Setting;
+use crate::data::read::cell::{DateColumnRole, Numerals, is_weekday, part_named};
+use crate::data::read::problem::{ReadProblem, excerpt};
+use crate::data::read::request::LoadArgument;
 use crate::data::read::spec::{DateColumns, DateLayout, DatePart};
 
 /// The number of rows by which a column is judged.
@@ -23,7 +23,7 @@ const SAMPLE: usize = 2000;
 
 /// A part that can follow a date to make it finer.
 struct FinerPart {
-    role: Role,
+    role: DateColumnRole,
     /// How many different values a column of this part has. If `None`, only its name can show the part.
     distinct_values: Option<RangeInclusive<usize>>,
 }
@@ -35,15 +35,17 @@ fn finer_parts(frequency: Frequency, last: Option<&DatePart>) -> Vec<FinerPart> 
     match frequency {
         // The annual total may be numbered as a thirteenth month, and a year may have only trading days.
         Frequency::Annual => vec![
-            counted(Role::Quarter, 4..=4),
-            counted(Role::Month, 12..=13),
-            counted(Role::Week, 52..=53),
-            counted(Role::Day, 250..=366),
-            named(Role::Half),
+            counted(DateColumnRole::Quarter, 4..=4),
+            counted(DateColumnRole::Month, 12..=13),
+            counted(DateColumnRole::Week, 52..=53),
+            counted(DateColumnRole::Day, 250..=366),
+            named(DateColumnRole::Half),
         ],
-        Frequency::Monthly => vec![counted(Role::Day, 20..=31)],
-        Frequency::Daily => vec![counted(Role::Hour, 24..=usize::MAX), named(Role::Time)],
-        _ if last == Some(&DatePart::Hour) => vec![counted(Role::Minute, 60..=60)],
+        Frequency::Monthly => vec![counted(DateColumnRole::Day, 20..=31)],
+        Frequency::Daily => {
+            vec![counted(DateColumnRole::Hour, 24..=usize::MAX), named(DateColumnRole::Time)]
+        }
+        _ if last == Some(&DatePart::Hour) => vec![counted(DateColumnRole::Minute, 60..=60)],
         _ => Vec::new(),
     }
 }
@@ -55,19 +57,19 @@ impl Selection<'_> {
     }
 
     /// The error that asks what the column holds, if it may be a part of the dates as well as codes.
-    pub(super) fn part_or_code(&self, key: &CodeColumn) -> Option<Problem> {
+    pub(super) fn part_or_code(&self, key: &CodeColumn) -> Option<ReadProblem> {
         let join = self.first_join([key.column].into_iter(), false);
         let how = match join {
             Some(dates) => {
                 let picks = dates.columns.iter().map(|&column| self.table.header.pick(column));
-                format!("join it to the dates with `{}`", Setting::Date(picks.collect()))
+                format!("join it to the dates with `{}`", LoadArgument::Date(picks.collect()))
             }
             None if self.looks_like_part(key) => {
                 "name all the columns of a date with `date:` and `date_format:`, or number the rows with `frequency: \"undated\"`".to_owned()
             }
             None => return None,
         };
-        let problem = Problem::new(format!(
+        let problem = ReadProblem::new(format!(
             "the dates in {} repeat, and `{}` may hold the rest of them or tell several series apart",
             self.table.sheet.source,
             excerpt(&key.name)
@@ -90,7 +92,7 @@ impl Selection<'_> {
                 && pairs_with_same_date()
                     .all(|pair| number(pair[0]).map(|value| value + 1) == number(pair[1]))
         };
-        let is_named = part_named(&key.name).is_some_and(|role| role != Role::Date);
+        let is_named = part_named(&key.name).is_some_and(|role| role != DateColumnRole::Date);
         !self.table.is_across()
             && !is_code_name(&key.name)
             && (rows.iter().all(|&row| is_weekday(self.code(key, row)))

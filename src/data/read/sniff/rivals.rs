@@ -11,9 +11,9 @@ use super::date_columns::is_non_numeric_date;
 use super::runs::runs_like_dates;
 use super::selection::Selection;
 use crate::data::names::folded;
-use crate::data::read::cell::{Numerals, Role, is_missing, role_of};
-use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Pick, Setting};
+use crate::data::read::cell::{DateColumnRole, Numerals, is_missing, role_of};
+use crate::data::read::problem::{ReadProblem, Result, excerpt};
+use crate::data::read::request::{LoadArgument, Pick};
 use crate::data::read::spec::{DateColumns, DateLayout};
 use crate::data::{Date, Frequency};
 
@@ -43,7 +43,7 @@ impl Selection<'_> {
     }
 
     /// The error that asks which dates a column of values has, if its owners disagree with the chosen dates.
-    pub(super) fn conflict_of_dates(&self, column: usize) -> Option<Problem> {
+    pub(super) fn conflict_of_dates(&self, column: usize) -> Option<ReadProblem> {
         if self.table.seasons.is_some() {
             return None;
         }
@@ -170,8 +170,8 @@ impl Selection<'_> {
         // `Year 2` and `VIX date` promise dates, but `GDP per year` does not.
         let name = folded(&self.table.header.names[column]);
         let mut roles = name.split(|c: char| !c.is_alphabetic()).map(role_of);
-        let is_promised =
-            roles.next().flatten().is_some() || roles.any(|role| role == Some(Role::Date));
+        let is_promised = roles.next().flatten().is_some()
+            || roles.any(|role| role == Some(DateColumnRole::Date));
         let is_dated = || {
             let dates =
                 DateColumns::single(sheet, column, filled, None).or_short(sheet, filled, false);
@@ -183,7 +183,7 @@ impl Selection<'_> {
 
     /// The error for the first row in which `rival` has another date than the chosen one, if there is such
     /// a row.
-    fn first_disagreement(&self, rival: usize) -> Option<Problem> {
+    fn first_disagreement(&self, rival: usize) -> Option<ReadProblem> {
         let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.table.layout) else {
             return None;
         };
@@ -221,7 +221,7 @@ impl Selection<'_> {
             let columns =
                 dates.columns.iter().filter_map(|&part| (part + column).checked_sub(chosen));
             let columns = columns.filter(|&column| column < self.table.header.names.len());
-            Setting::Date(if twin.is_some() || column == chosen {
+            LoadArgument::Date(if twin.is_some() || column == chosen {
                 columns.map(pick).collect()
             } else {
                 vec![pick(column)]
@@ -233,6 +233,6 @@ impl Selection<'_> {
             "{}: the columns `{chosen_name}` and `{rival_name}` have different dates",
             sheet.place(row)
         );
-        Some(Problem::new(message).choose("say which dates the values", choices))
+        Some(ReadProblem::new(message).choose("say which dates the values", choices))
     }
 }

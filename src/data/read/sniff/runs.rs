@@ -2,16 +2,16 @@
 //!
 //! The reader uses these tests in guessing which column or row of a data file holds the dates. The *ordinal*
 //! of a date is its count of periods from a fixed origin. [`Numerals`] says what a bare number counts, and a
-//! [`Convention`] adds the order of day and month.
+//! [`DateConvention`] adds the order of day and month.
 
-use crate::data::read::cell::{Convention, Numerals, parse_date};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::cell::{DateConvention, Numerals, parse_date};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, DatePart};
 use crate::data::{Date, Frequency};
 
 /// Looks for a year, then its quarter or month, and perhaps a day, in the first columns of a file without
 /// names. `head` lists the file's first rows, in at least half of which the year must repeat.
-pub(super) fn leading_year_and_parts(sheet: &Sheet, head: &[usize]) -> Option<DateColumns> {
+pub(super) fn leading_year_and_parts(sheet: &DataSheet, head: &[usize]) -> Option<DateColumns> {
     let repeats = head.windows(2).filter(|pair| sheet.cell(pair[0], 0) == sheet.cell(pair[1], 0));
     if 2 * repeats.count() < head.len() || !head.iter().all(|&row| sheet.holds_number(row, 0)) {
         return None;
@@ -35,7 +35,7 @@ pub(super) fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 /// Whether the cells run as dates do: at least two thirds of them are a short step from the one before, all
 /// in the same direction. A short step is one year; 1, 3 or 12 months; or up to 366 of any other period.
 pub(super) fn runs_like_dates(cells: impl Iterator<Item = impl AsRef<str>>) -> bool {
-    let stamps = cells.map(|cell| parse_date(cell.as_ref(), &Convention::default()));
+    let stamps = cells.map(|cell| parse_date(cell.as_ref(), &DateConvention::default()));
     let dates: Vec<Option<Date>> = stamps.map(|stamp| Some(stamp?.date)).collect();
     let is_step = |pair: &&[Option<Date>]| match **pair {
         [Some(a), Some(b)] if a.frequency == b.frequency => {
@@ -64,14 +64,14 @@ pub(super) fn runs_like_dates(cells: impl Iterator<Item = impl AsRef<str>>) -> b
 /// The usual reading must fail for over a quarter of the cells, or for any cell if the script `is_hinted`
 /// to expect short forms. A short form must then fit nine cells in ten, and mostly advance in even steps.
 pub(super) fn are_short_forms(cells: &[&str], usual: Numerals, is_hinted: bool) -> bool {
-    let read = |convention: Convention| -> Vec<Date> {
+    let read = |convention: DateConvention| -> Vec<Date> {
         cells.iter().filter_map(|cell| Some(parse_date(cell, &convention)?.date)).collect()
     };
     let steps = |dates: &[Date]| -> Vec<i64> {
         let steps = dates.windows(2).map(|pair| (pair[1].ordinal - pair[0].ordinal).abs());
         steps.filter(|&step| step > 0).collect()
     };
-    let usual_dates = Convention::all(usual).map(read).max_by_key(Vec::len).unwrap_or_default();
+    let usual_dates = DateConvention::all(usual).map(read).max_by_key(Vec::len).unwrap_or_default();
     let usual_fails = if is_hinted {
         usual_dates.len() < cells.len()
     } else {
@@ -81,9 +81,9 @@ pub(super) fn are_short_forms(cells: &[&str], usual: Numerals, is_hinted: bool) 
         return false;
     }
     let parts = |convention| {
-        [Frequency::Monthly, Frequency::Quarterly].map(|part| Convention { part, ..convention })
+        [Frequency::Monthly, Frequency::Quarterly].map(|part| DateConvention { part, ..convention })
     };
-    Convention::all(Numerals::Short).flat_map(parts).map(read).any(|dates| {
+    DateConvention::all(Numerals::Short).flat_map(parts).map(read).any(|dates| {
         let (short_steps, Some(first)) = (steps(&dates), dates.first()) else { return false };
         let is_daily = first.frequency == Frequency::Daily;
         if !usual_fails {

@@ -6,9 +6,9 @@
 
 use super::selection::Selection;
 use crate::data::names::matching;
-use crate::data::read::cell::{Role, month_of, part_named, part_of_year, year_of};
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::{Arrangement, Request, Setting};
+use crate::data::read::cell::{DateColumnRole, month_of, part_named, part_of_year, year_of};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::{Arrangement, LoadArgument, LoadRequest};
 use crate::data::read::spec::{Season, Seasons};
 use crate::data::{Date, Frequency};
 
@@ -73,7 +73,7 @@ impl Selection<'_> {
     /// they are only possible, a table with its years across is an error, and any other may get a doubt.
     pub(super) fn find_seasons(
         &self,
-        request: &Request,
+        request: &LoadRequest,
         remarks: &mut ReadRemarks,
     ) -> Result<Option<Seasons>> {
         let layout =
@@ -99,8 +99,9 @@ impl Selection<'_> {
             };
             let seasons =
                 found.or_else(|| Seasons::counted(lines.into_iter())).filter(|_| has_years);
-            let problem =
-                Problem::new(format!("{source} has no years with 12 months or 4 quarters to each"));
+            let problem = ReadProblem::new(format!(
+                "{source} has no years with 12 months or 4 quarters to each"
+            ));
             return seasons.map(Some).ok_or(problem.at("layout"));
         }
         let Some(seasons) = found.filter(Seasons::is_whole) else { return Ok(None) };
@@ -110,8 +111,8 @@ impl Selection<'_> {
         let (count, name) = (seasons.lines.len(), seasons.frequency.name());
         let message = format!("{source} may hold one {name} series, or {count} annual ones");
         let series = if self.table.is_across() { Arrangement::Rows } else { Arrangement::Columns };
-        let doubt =
-            Problem::new(message).choose("say which", [layout, series].map(Setting::Layout));
+        let doubt = ReadProblem::new(message)
+            .choose("say which", [layout, series].map(LoadArgument::Layout));
         if self.table.is_across() {
             return Err(doubt);
         }
@@ -165,7 +166,7 @@ impl Selection<'_> {
                 .filter(|seasons| self.rows.len() <= seasons.lines.len() + 1)?;
             let is_named = matches!(
                 part_named(&self.table.header.names[column]),
-                Some(Role::Month | Role::Quarter)
+                Some(DateColumnRole::Month | DateColumnRole::Quarter)
             );
             let is_word = |season: &Season| names_season(sheet.cell(season.line, column));
             let is_certain = is_named || seasons.lines.iter().all(is_word);

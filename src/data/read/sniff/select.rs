@@ -13,8 +13,8 @@ use super::seasons::are_seasons;
 use super::selection::Selection;
 use crate::data::names::{folded, matching};
 use crate::data::read::cell::is_number;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Condition, Setting, literal};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{LoadArgument, RowCondition, literal};
 use crate::suggest::{self, listing};
 
 /// The name under which `where:` picks one of several tables that stand above each other.
@@ -27,8 +27,12 @@ const MOST_CODE_COLUMNS: usize = 16;
 impl Selection<'_> {
     /// Keeps the rows that meet the condition. If it names no column, its value may be in any, but all the
     /// columns that have the value must pick the same rows.
-    pub(super) fn keep(&mut self, condition: &Condition, remarks: &mut ReadRemarks) -> Result<()> {
-        let Condition { column, value } = condition;
+    pub(super) fn keep(
+        &mut self,
+        condition: &RowCondition,
+        remarks: &mut ReadRemarks,
+    ) -> Result<()> {
+        let RowCondition { column, value } = condition;
         let (code_columns, source) = (self.code_columns(), &self.table.sheet.source);
         let named = column
             .as_ref()
@@ -41,7 +45,7 @@ impl Selection<'_> {
             Some((name, found)) if found.is_empty() => {
                 let names: Vec<String> =
                     code_columns.iter().map(|key| excerpt(&key.name)).collect();
-                return Err(Problem::new(format!(
+                return Err(ReadProblem::new(format!(
                     "{source} has no column `{name}` to pick rows by"
                 ))
                 .hint(suggest::hint(name, "columns", names.iter().map(String::as_str)))
@@ -64,14 +68,18 @@ impl Selection<'_> {
                 column.as_ref().map(|name| format!(" in column `{name}`")).unwrap_or_default();
             let among =
                 if self.conditions.is_empty() { "" } else { " that meets the earlier conditions" };
-            return Err(Problem::new(format!("no row of {source}{among} has \"{value}\"{place}"))
-                .hint(suggest::hint(value, "choices", codes.iter().map(String::as_str)))
-                .at("where"));
+            return Err(ReadProblem::new(format!(
+                "no row of {source}{among} has \"{value}\"{place}"
+            ))
+            .hint(suggest::hint(value, "choices", codes.iter().map(String::as_str)))
+            .at("where"));
         };
-        let resolved =
-            |key: &CodeColumn| Condition { column: Some(key.name.clone()), value: value.clone() };
+        let resolved = |key: &CodeColumn| RowCondition {
+            column: Some(key.name.clone()),
+            value: value.clone(),
+        };
         if let Some((other, _)) = matches.find(|(_, other_rows)| *other_rows != rows) {
-            return Err(Problem::new(format!("{source} has \"{value}\" in several columns"))
+            return Err(ReadProblem::new(format!("{source} has \"{value}\" in several columns"))
                 .choose("say which", [key, other].map(|key| self.where_with([resolved(key)])))
                 .at("where"));
         }
@@ -132,21 +140,21 @@ impl Selection<'_> {
                 "{} has {count}, and no such rows in table {number}",
                 self.table.sheet.source
             );
-            return Err(Problem::new(message).at("where"));
+            return Err(ReadProblem::new(message).at("where"));
         }
         self.conditions
-            .push(Condition { column: Some(TABLE.to_owned()), value: number.to_owned() });
+            .push(RowCondition { column: Some(TABLE.to_owned()), value: number.to_owned() });
         self.rows = Cow::Owned(rows);
         Ok(())
     }
 
     /// The `where` argument for a hint: the conditions that have been applied, and these further ones.
-    pub(super) fn where_with(&self, more: impl IntoIterator<Item = Condition>) -> Setting {
-        Setting::Where(self.conditions.iter().cloned().chain(more).collect())
+    pub(super) fn where_with(&self, more: impl IntoIterator<Item = RowCondition>) -> LoadArgument {
+        LoadArgument::Where(self.conditions.iter().cloned().chain(more).collect())
     }
 
     /// The error that asks which block is meant, when the picked rows lie in several.
-    pub(super) fn several_blocks(&self) -> Problem {
+    pub(super) fn several_blocks(&self) -> ReadProblem {
         let mut blocks: Vec<usize> =
             self.rows.iter().map(|&row| self.frame.body.block_of(row)).collect();
         blocks.sort_unstable();
@@ -169,11 +177,11 @@ impl Selection<'_> {
                 self.table.sheet.row_number(block.first_row)
             )
         });
-        let first = self.where_with([Condition {
+        let first = self.where_with([RowCondition {
             column: Some(TABLE.to_owned()),
             value: (blocks[0] + 1).to_string(),
         }]);
-        Problem::new(format!(
+        ReadProblem::new(format!(
             "{} has several tables: {}",
             self.table.sheet.source,
             listing(described, "and")
@@ -184,7 +192,7 @@ impl Selection<'_> {
 
     /// The error that asks which series is meant, and lists the codes to pick by. `pairs` are rows that
     /// cannot belong to one series, as they have the same date. Returns `None` if no key tells them apart.
-    pub(super) fn several_series(&self, pairs: &[[u32; 2]]) -> Option<Problem> {
+    pub(super) fn several_series(&self, pairs: &[[u32; 2]]) -> Option<ReadProblem> {
         let (texts, numbers): (Vec<CodeColumn>, Vec<CodeColumn>) =
             self.code_columns().into_iter().partition(|key| self.is_text(key));
         // A number is a code if it stands either in many rows or beside the dates of a wide table.
@@ -245,7 +253,7 @@ impl Selection<'_> {
             return doubts.into_iter().next();
         }
         let row = *self.rows.first()?;
-        let first = self.where_with(needed.iter().map(|key| Condition {
+        let first = self.where_with(needed.iter().map(|key| RowCondition {
             column: Some(key.name.clone()),
             value: self.code(key, row).to_owned(),
         }));
@@ -259,7 +267,7 @@ impl Selection<'_> {
             choices.collect::<Vec<_>>().join("; ")
         );
         Some(
-            Problem::new(message)
+            ReadProblem::new(message)
                 .hint(format!("pick one with `where:`, as in `{first}`"))
                 .remedies([first]),
         )

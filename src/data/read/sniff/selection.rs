@@ -1,5 +1,5 @@
 //! The second stage of guessing how to read a sheet: narrows its table down to the rows that one `load`
-//! asks for. The first stage gave the [`Frame`], which says where the dates, names and data are.
+//! asks for. The first stage gave the [`TableFrame`], which says where the dates, names and data are.
 //!
 //! A *code* is a cell, such as a country's name, by which the argument `where` picks one of several
 //! series. A *wide* table has its dates across a row. The *position* of an observation is its row, and
@@ -10,24 +10,24 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::frame::{Frame, header_over};
+use super::frame::{TableFrame, header_over};
 use super::rivals::DateOwners;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Condition, Pick, Request};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{LoadRequest, Pick, RowCondition};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateLayout, HeaderRows, POSITIONS_PER_YEAR, SheetTable};
 
 /// The rows of a table that a request picks. Only [`Self::new`] and [`Self::restricted_to`] shape it, and
 /// the later stages just look at it.
 pub(super) struct Selection<'a> {
     pub(super) table: SheetTable<'a>,
-    pub(super) frame: &'a Frame,
+    pub(super) frame: &'a TableFrame,
     /// The rows of data that the request picks, in the file's order.
     pub(super) rows: Cow<'a, [u32]>,
     /// The codes by which the rows were picked, as the file spells them. They go into the series' label.
     pub(super) picked_codes: Vec<String>,
     /// The conditions of `where` that picked the rows, each with the column in which it was found.
-    pub(super) conditions: Vec<Condition>,
+    pub(super) conditions: Vec<RowCondition>,
     /// Caches which columns of dates go with which values, if the rows are under another header than
     /// the frame's.
     pub(super) block_date_owners: OnceCell<DateOwners>,
@@ -37,9 +37,9 @@ impl<'a> Selection<'a> {
     /// Picks the rows that meet the request's conditions. Then decides whether they are a table of years
     /// by months or quarters, and whether further columns hold parts of the dates.
     pub(super) fn new(
-        sheet: &'a Sheet<'a>,
-        frame: &'a Frame,
-        request: &Request,
+        sheet: &'a DataSheet<'a>,
+        frame: &'a TableFrame,
+        request: &LoadRequest,
         remarks: &mut ReadRemarks,
     ) -> Result<Self> {
         let (header, layout) = (frame.header.clone(), frame.layout.clone());
@@ -74,16 +74,16 @@ impl<'a> Selection<'a> {
 
     /// Narrows a wide table down to one series: a single row, or one row for each month or quarter.
     /// As the series are rows here, `column:` picks a row just as `where:` does.
-    fn keep_one_series(&mut self, request: &Request, remarks: &mut ReadRemarks) -> Result<()> {
+    fn keep_one_series(&mut self, request: &LoadRequest, remarks: &mut ReadRemarks) -> Result<()> {
         let sheet = self.table.sheet;
         let source = &sheet.source;
         match &request.column {
             Some(Pick::Name(name)) => {
-                self.keep(&Condition { column: None, value: name.clone() }, remarks)
+                self.keep(&RowCondition { column: None, value: name.clone() }, remarks)
                     .map_err(|problem| problem.at("column"))?;
             }
             Some(Pick::Number(_)) => {
-                return Err(Problem::new(format!(
+                return Err(ReadProblem::new(format!(
                     "{source} has its dates across the columns, so its series are rows"
                 ))
                 .hint("pick one with `where:`")
@@ -99,7 +99,9 @@ impl<'a> Selection<'a> {
         self.rows.to_mut().retain(|&row| has_value(row as usize));
 
         if self.rows.is_empty() {
-            return Err(Problem::new(format!("{source} has no values for this series")).at("where"));
+            return Err(
+                ReadProblem::new(format!("{source} has no values for this series")).at("where")
+            );
         }
         self.table.seasons = self.find_seasons(request, remarks)?;
         if self.table.seasons.is_some() {
@@ -109,7 +111,7 @@ impl<'a> Selection<'a> {
         let Some(&first_pair) = pairs.first() else { return self.require_dated_values() };
         Err(self.several_series(&pairs).unwrap_or_else(|| {
             let [first, second] = first_pair.map(|row| sheet.row_number(row as usize));
-            Problem::new(format!(
+            ReadProblem::new(format!(
                 "{source} holds several series, and nothing tells row {first} from row {second}"
             ))
             .hint("leave the others out with `ignore_rows:`")
@@ -122,7 +124,7 @@ impl<'a> Selection<'a> {
         let DateLayout::Across(dates) = &self.table.layout else { return Ok(()) };
         let (sheet, row) = (self.table.sheet, self.rows[0] as usize);
         let Some(column) = dates.stray_number(sheet, row) else { return Ok(()) };
-        Err(Problem::new(format!(
+        Err(ReadProblem::new(format!(
             "{}, column {}: the value has no date above it",
             sheet.place(row),
             column + 1

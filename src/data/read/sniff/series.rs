@@ -9,8 +9,8 @@ use super::decimal::DecimalSniffer;
 use super::selection::Selection;
 use crate::data::names::folded;
 use crate::data::read::cell::{is_date, is_missing, is_number};
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Condition, Request};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{LoadRequest, RowCondition};
 use crate::data::read::spec::SeriesSpec;
 
 /// The number of values, not counting missing ones, by which a column is judged to be numeric.
@@ -22,7 +22,7 @@ pub(crate) struct SeriesCandidate {
     /// Whether the values seem to go with another column of dates, which disagrees with the chosen one.
     pub(crate) has_other_dates: bool,
     /// The reason why the series cannot be read without a further argument, if there is one.
-    pub(crate) refusal: Option<Problem>,
+    pub(crate) refusal: Option<ReadProblem>,
     /// The notes and warnings on the guesses that concern only this series.
     pub(crate) remarks: ReadRemarks,
 }
@@ -32,7 +32,7 @@ pub(super) struct SeriesSniffer<'a> {
     pub(super) selection: &'a Selection<'a>,
     /// The positions of the observations, earliest first.
     pub(super) positions: &'a [u32],
-    pub(super) request: &'a Request,
+    pub(super) request: &'a LoadRequest,
     pub(super) decimals: DecimalSniffer<'a>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> SeriesSniffer<'a> {
     pub(super) fn new(
         selection: &'a Selection<'a>,
         positions: &'a [u32],
-        request: &'a Request,
+        request: &'a LoadRequest,
     ) -> Self {
         let decimals = DecimalSniffer::new(selection, request.opening.decimal);
         Self { selection, positions, request, decimals }
@@ -128,7 +128,7 @@ impl<'a> SeriesSniffer<'a> {
             let column =
                 header.find(sheet, pick, &[]).or_else(|_| header.find(sheet, pick, &numeric()))?;
             if !table.other_columns().any(|other| other == column) {
-                return Err(Problem::new(format!("{} of {} holds the dates", table.column_place(column), sheet.source))
+                return Err(ReadProblem::new(format!("{} of {} holds the dates", table.column_place(column), sheet.source))
                     .hint("if it holds values, name the dates with `date:`, or add `frequency: \"undated\"`")
                     .at("column"));
             }
@@ -153,7 +153,7 @@ impl<'a> SeriesSniffer<'a> {
         // The codes that pick a series, or that Stata shows as labels, are not series themselves.
         let is_value = |&column: &usize| {
             let picks =
-                |condition: &Condition| condition.column.as_ref() == Some(&header.names[column]);
+                |condition: &RowCondition| condition.column.as_ref() == Some(&header.names[column]);
             let is_label = |&row: &u32| {
                 sheet.stored_number(row as usize, column).is_some()
                     && !is_number(sheet.cell(row as usize, column))
@@ -183,7 +183,8 @@ impl<'a> SeriesSniffer<'a> {
         if columns.is_empty() {
             let among =
                 if request.conditions.is_empty() { "" } else { " in the rows that `where` picks" };
-            let problem = Problem::new(format!("{} has dates but no values{among}", sheet.source));
+            let problem =
+                ReadProblem::new(format!("{} has dates but no values{among}", sheet.source));
             return Err(if header.names.len() == 1 {
                 problem.hint("if those are values, add `frequency: \"undated\"`")
             } else {

@@ -7,23 +7,27 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::contents::Contents;
-use super::frame::Frame;
+use super::contents::SheetContents;
+use super::frame::TableFrame;
 use super::selection::Selection;
-use crate::data::read::format::{self, File, Tab, Unpacked};
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::{Pick, Request, Setting};
+use crate::data::read::format::{self, OpenedFile, Tab, Unpacked};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::{LoadArgument, LoadRequest, Pick};
 
 /// Finds the dates, header and data of the sheet at `index`. The result is cached for all the requests that
 /// differ only in the series that they pick.
-pub(super) fn cached_frame(file: &File, index: usize, request: &Request) -> Result<Arc<Frame>> {
-    let general = Request { column: None, conditions: Vec::new(), ..request.clone() };
-    let find = || Frame::new(&file.tabs[index].sheet, &general).map(Arc::new);
+pub(super) fn cached_frame(
+    file: &OpenedFile,
+    index: usize,
+    request: &LoadRequest,
+) -> Result<Arc<TableFrame>> {
+    let general = LoadRequest { column: None, conditions: Vec::new(), ..request.clone() };
+    let find = || TableFrame::new(&file.tabs[index].sheet, &general).map(Arc::new);
     file.frames.get((index, general.clone()), find)
 }
 
 /// Whether the sheet at `index` lacks a column that the request names, or a value that its `where` picks.
-fn lacks_names(file: &File, index: usize, request: &Request) -> bool {
+fn lacks_names(file: &OpenedFile, index: usize, request: &LoadRequest) -> bool {
     let sheet = &file.tabs[index].sheet;
     let seek = || {
         let frame = cached_frame(file, index, request)?;
@@ -36,7 +40,7 @@ fn lacks_names(file: &File, index: usize, request: &Request) -> bool {
 }
 
 /// Whether the sheet has no numbers, and none of its top cells has the name of the requested column either.
-fn lacks_column_name(tab: &Tab, request: &Request) -> bool {
+fn lacks_column_name(tab: &Tab, request: &LoadRequest) -> bool {
     let cells = tab.sheet.head().into_iter().flat_map(|row| tab.sheet.cells(row));
     match &request.column {
         Some(pick @ Pick::Name(_)) if !tab.contents().has_numbers => pick.among(cells).is_empty(),
@@ -47,7 +51,7 @@ fn lacks_column_name(tab: &Tab, request: &Request) -> bool {
 /// Returns the index of the sheet that the request names. Otherwise prefers sheets with numbers, among them
 /// visible ones, then those with dates, and then those that have what the request names. Fails if several
 /// remain.
-pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
+pub(super) fn choose_sheet(path: &str, file: &OpenedFile, request: &LoadRequest) -> Result<usize> {
     if request.sheet.is_some() && !file.is_workbook() {
         return Err(format::not_for("sheet", "workbooks", path));
     }
@@ -57,13 +61,13 @@ pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result
         None if file.tabs.len() == 1 => vec![0],
         None => {
             let rank = |tab: &Tab| {
-                let Contents { has_numbers, has_dates, .. } = tab.contents();
+                let SheetContents { has_numbers, has_dates, .. } = tab.contents();
                 (has_numbers, has_numbers && !tab.hidden, has_dates)
             };
             let ranks: Vec<_> = file.tabs.iter().map(rank).collect();
             let best = ranks.iter().max().filter(|(has_numbers, ..)| *has_numbers);
             let best =
-                best.ok_or_else(|| Problem::new(format!("no sheet of {path} has numbers")))?;
+                best.ok_or_else(|| ReadProblem::new(format!("no sheet of {path} has numbers")))?;
             let mut found: Vec<usize> =
                 (0..ranks.len()).filter(|&index| ranks[index] == *best).collect();
             if found.len() > 1 && !matches!(request.column, Some(Pick::Number(_))) {
@@ -85,10 +89,11 @@ pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result
     };
     match (found.as_slice(), &request.sheet) {
         (&[index], _) => Ok(index),
-        ([], Some(pick)) => Err(Problem::not_among(path, "sheet", pick, names)),
+        ([], Some(pick)) => Err(ReadProblem::not_among(path, "sheet", pick, names)),
         (several, _) => {
-            let pick = |&index: &usize| Setting::Sheet(Pick::Name(file.tabs[index].name.clone()));
-            Err(Problem::new(format!("{path} has data in several sheets"))
+            let pick =
+                |&index: &usize| LoadArgument::Sheet(Pick::Name(file.tabs[index].name.clone()));
+            Err(ReadProblem::new(format!("{path} has data in several sheets"))
                 .choose("pick one", several.iter().map(pick)))
         }
     }
@@ -98,10 +103,10 @@ pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result
 /// sheet at `chosen`.
 pub(super) fn passed_over(
     unpacked: &Unpacked,
-    file: &File,
+    file: &OpenedFile,
     chosen: usize,
-    request: &Request,
-) -> Vec<Problem> {
+    request: &LoadRequest,
+) -> Vec<ReadProblem> {
     let mut doubts = Vec::from_iter(unpacked.doubt.clone());
     let is_passed_over = |&index: &usize| {
         index != chosen
@@ -113,7 +118,12 @@ pub(super) fn passed_over(
     let name = |index: usize| file.tabs[index].name.as_str();
     let others: Vec<&str> = (0..file.tabs.len()).filter(is_passed_over).map(name).collect();
     if !others.is_empty() {
-        doubts.push(Problem::passed_over(&unpacked.source, name(chosen), &others, Setting::Sheet));
+        doubts.push(ReadProblem::passed_over(
+            &unpacked.source,
+            name(chosen),
+            &others,
+            LoadArgument::Sheet,
+        ));
     }
     doubts
 }

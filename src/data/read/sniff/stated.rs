@@ -9,9 +9,9 @@ use super::layout::SheetSurvey;
 use super::unread_dates::advise_format;
 use crate::data::Frequency;
 use crate::data::names::{folded, folds_to};
-use crate::data::read::cell::{Pattern, Role, is_date, part_named, role_of};
-use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Pick, Setting};
+use crate::data::read::cell::{DateColumnRole, Pattern, is_date, part_named, role_of};
+use crate::data::read::problem::{ReadProblem, Result, excerpt};
+use crate::data::read::request::{LoadArgument, Pick};
 use crate::data::read::spec::{DateColumns, DateLayout, DatePart, DateRow};
 use crate::suggest;
 
@@ -57,7 +57,7 @@ impl SheetSurvey<'_> {
         }
         let row = rows.first().unwrap_or(&self.numeric_rows[0]);
         let text = excerpt(&dates.written(sheet, *row));
-        let problem = Problem::new(format!("{}: \"{text}\" is not a date", sheet.place(*row)));
+        let problem = ReadProblem::new(format!("{}: \"{text}\" is not a date", sheet.place(*row)));
         Err(match &dates.pattern {
             Some(pattern) => {
                 problem.hint(format!("it should be written as \"{pattern}\"")).at("date_format")
@@ -74,8 +74,12 @@ impl SheetSurvey<'_> {
 
     /// Makes one date of several columns, each given with its role. If all have different roles, those say
     /// which part each holds. Otherwise each column holds the next finer part after the column before.
-    fn joined(&self, mut columns: Vec<(Option<Role>, usize)>, rows: &[usize]) -> DateColumns {
-        let mut roles: Vec<Role> = columns.iter().filter_map(|&(role, _)| role).collect();
+    fn joined(
+        &self,
+        mut columns: Vec<(Option<DateColumnRole>, usize)>,
+        rows: &[usize],
+    ) -> DateColumns {
+        let mut roles: Vec<DateColumnRole> = columns.iter().filter_map(|&(role, _)| role).collect();
         roles.sort_unstable();
         roles.dedup();
         let is_named = roles.len() == columns.len();
@@ -85,13 +89,18 @@ impl SheetSurvey<'_> {
         let (_, first_column) = columns[0];
         let first = DateColumns::plain(first_column);
         let start = rows.iter().find_map(|&row| first.date(self.sheet, row));
-        let finer = [Role::Period, Role::Day, Role::Hour, Role::Minute];
+        let finer = [
+            DateColumnRole::Period,
+            DateColumnRole::Day,
+            DateColumnRole::Hour,
+            DateColumnRole::Minute,
+        ];
         let skipped = match start.map(|date| date.frequency) {
             Some(Frequency::Monthly) => 1,
             Some(Frequency::Daily) => 2,
             _ => 0,
         };
-        let next = finer.into_iter().skip(skipped).chain(std::iter::repeat(Role::Minute));
+        let next = finer.into_iter().skip(skipped).chain(std::iter::repeat(DateColumnRole::Minute));
         let is_pair = columns.len() == 2;
         columns[1..].iter().zip(next).fold(first, |dates, (&(role, column), next)| {
             let digits = rows.iter().map(|&row| self.sheet.cell(row, column).len()).max();
@@ -101,12 +110,12 @@ impl SheetSurvey<'_> {
     }
 
     /// The error that no column has this name, with suggestions from the row that is likeliest to hold names.
-    fn no_column(&self, name: &str) -> Problem {
+    fn no_column(&self, name: &str) -> ReadProblem {
         let above = self.head.iter().rev().filter(|&&row| row <= self.numeric_rows[0]);
         let names = above.max_by_key(|&&row| (!self.sheet.has_number(row), self.sheet.width(row)));
         let names: Vec<String> =
             names.into_iter().flat_map(|&row| self.sheet.cells(row).map(excerpt)).collect();
-        Problem::new(format!("{} has no column `{name}`", self.sheet.source))
+        ReadProblem::new(format!("{} has no column `{name}`", self.sheet.source))
             .hint(suggest::hint(name, "columns", names.iter().map(String::as_str)))
             .at("date")
     }
@@ -134,7 +143,7 @@ impl SheetSurvey<'_> {
             {
                 Ok(DateLayout::Across(row))
             }
-            [] => Err(Problem::new(format!(
+            [] => Err(ReadProblem::new(format!(
                 "no column of {} has dates written as \"{pattern}\"",
                 sheet.source
             ))
@@ -145,8 +154,8 @@ impl SheetSurvey<'_> {
                     "several columns of {} could be dates written as \"{pattern}\"",
                     sheet.source
                 );
-                let pick = |column: usize| Setting::Date(vec![Pick::Number(column + 1)]);
-                Err(Problem::new(message).choose("pick one", found.into_iter().map(pick)))
+                let pick = |column: usize| LoadArgument::Date(vec![Pick::Number(column + 1)]);
+                Err(ReadProblem::new(message).choose("pick one", found.into_iter().map(pick)))
             }
         }
     }
@@ -174,7 +183,7 @@ impl SheetSurvey<'_> {
             }
         };
         found.ok_or_else(|| {
-            Problem::new(format!("{} has no row of dates", sheet.source))
+            ReadProblem::new(format!("{} has no row of dates", sheet.source))
                 .hint("`header:` says which row it is, and `date_format:` how they are written")
                 .at("layout")
         })

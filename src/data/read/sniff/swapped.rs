@@ -8,8 +8,8 @@
 
 use super::dates::{are_distinct, is_in_sequence, is_regular};
 use crate::data::read::cell::Pattern;
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::Setting;
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::LoadArgument;
 use crate::data::read::spec::{SheetTable, is_written_as_iso, with_day_and_month_swapped};
 use crate::data::{Date, Frequency};
 
@@ -56,7 +56,7 @@ pub(super) fn settle_swaps(
         (true, true, true) => remarks.warnings.push(may_be_meant()),
         // Dates that repeat belong to several series, and the error about those is the more useful one.
         (true, false, false) if are_distinct(dates) => {
-            return Err(Problem::new(may_be_meant())
+            return Err(ReadProblem::new(may_be_meant())
                 .hint("import the original file again, with its dates as text"));
         }
         (false, _, true)
@@ -70,8 +70,10 @@ pub(super) fn settle_swaps(
                 "{place}: {stored} may be {meant} with day and month swapped, as the dates would then run evenly"
             );
             remarks.doubts.push(
-                Problem::new(message)
-                    .choose("say which", formats.into_iter().flatten().map(Setting::DateFormat)),
+                ReadProblem::new(message).choose(
+                    "say which",
+                    formats.into_iter().flatten().map(LoadArgument::DateFormat),
+                ),
             );
         }
         _ => {}

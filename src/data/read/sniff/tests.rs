@@ -2,27 +2,27 @@
 
 use std::borrow::Cow;
 
-use super::{Frame, MOST_DATES_PARSED_AGAIN, Sniffed, sniff};
+use super::{MOST_DATES_PARSED_AGAIN, Sniffed, TableFrame, sniff};
 use crate::data::read::problem::{ReadRemarks, Result};
-use crate::data::read::request::{Condition, DateOrder, Decimal, FiscalYear, Request};
-use crate::data::read::sheet::{Format, Sheet};
+use crate::data::read::request::{DateOrder, Decimal, FiscalYear, LoadRequest, RowCondition};
+use crate::data::read::sheet::{DataSheet, SheetFormat};
 use crate::data::read::spec::{DateLayout, DatePart, DateRules, DateSource, ReadSpec};
 use crate::data::{Calendar, Date, Frequency};
 
 /// Sniffs a sheet with these rows, whose cells are separated by semicolons.
-fn sniff_rows(rows: &[&str], request: &Request) -> Result<(Sniffed, ReadRemarks)> {
-    let mut sheet = Sheet::new(Format::Separated(b';'), Cow::Borrowed(""), usize::MAX);
+fn sniff_rows(rows: &[&str], request: &LoadRequest) -> Result<(Sniffed, ReadRemarks)> {
+    let mut sheet = DataSheet::new(SheetFormat::Separated(b';'), Cow::Borrowed(""), usize::MAX);
     for row in rows {
         row.split(';').for_each(|cell| sheet.push_text(cell).unwrap());
         sheet.end_row().unwrap();
     }
-    let (frame, mut remarks) = (Frame::new(&sheet, request)?, ReadRemarks::default());
+    let (frame, mut remarks) = (TableFrame::new(&sheet, request)?, ReadRemarks::default());
     Ok((sniff(&sheet, &frame, request, "file", &mut remarks)?, remarks))
 }
 
 /// The specification of a sheet with these rows, when the script gives no arguments.
 fn spec_of(rows: &[&str]) -> ReadSpec {
-    let (sniffed, _) = sniff_rows(rows, &Request::default()).unwrap();
+    let (sniffed, _) = sniff_rows(rows, &LoadRequest::default()).unwrap();
     sniffed.spec
 }
 
@@ -67,15 +67,15 @@ fn the_order_of_day_and_month_and_the_century_come_from_all_the_dates() {
 #[test]
 fn ambiguous_dates_are_an_error_with_a_remedy_for_each_reading() {
     let rows = ["date;y", "01/02/2024;1", "01/03/2024;2"];
-    let problem = sniff_rows(&rows, &Request::default()).err().unwrap();
+    let problem = sniff_rows(&rows, &LoadRequest::default()).err().unwrap();
     let remedies: Vec<String> = problem.remedies.iter().map(ToString::to_string).collect();
     assert_eq!(remedies, ["date_order: \"dmy\"", "date_order: \"mdy\""]);
 }
 
 #[test]
 fn a_condition_picks_rows_of_a_long_table_or_a_row_of_a_wide_one() {
-    let conditions = vec![Condition { column: None, value: "b".to_owned() }];
-    let request = Request { conditions, ..Request::default() };
+    let conditions = vec![RowCondition { column: None, value: "b".to_owned() }];
+    let request = LoadRequest { conditions, ..LoadRequest::default() };
     let long = ["country;year;value", "A;2000;1.5", "B;2000;2.5", "A;2001;3.5", "B;2001;4.5"];
     let (Sniffed { spec, .. }, _) = sniff_rows(&long, &request).unwrap();
     assert_eq!(spec.positions, [2, 4]);
@@ -95,7 +95,7 @@ fn named_quarters_are_one_series_and_numbered_ones_raise_a_doubt() {
     assert_eq!((spec.positions.len(), spec.series[0].label.as_str()), (8, "file"));
 
     let rows = ["year;I;II;III;IV", "2000;1;2;3;4", "2001;5;6;7;8"];
-    let (Sniffed { spec, .. }, remarks) = sniff_rows(&rows, &Request::default()).unwrap();
+    let (Sniffed { spec, .. }, remarks) = sniff_rows(&rows, &LoadRequest::default()).unwrap();
     assert_eq!((spec.seasons.is_none(), spec.series.len()), (true, 4));
     assert!(remarks.doubts[0].message.contains("one quarterly series, or 4 annual ones"));
 }
@@ -103,7 +103,7 @@ fn named_quarters_are_one_series_and_numbered_ones_raise_a_doubt() {
 #[test]
 fn fiscal_years_in_two_columns() {
     let rows = ["year;month;y", "2020;11;1", "2020;12;2", "2020;1;3", "2021;2;4", "2021;3;5"];
-    let request = Request { fiscal_year: Some(FiscalYear::Start), ..Request::default() };
+    let request = LoadRequest { fiscal_year: Some(FiscalYear::Start), ..LoadRequest::default() };
     let (Sniffed { spec, .. }, _) = sniff_rows(&rows, &request).unwrap();
     assert!(
         matches!(&spec.layout, DateLayout::Down { dates, .. } if dates.parts == [DatePart::Month])
@@ -114,7 +114,7 @@ fn fiscal_years_in_two_columns() {
 #[test]
 fn a_column_with_an_ambiguous_decimal_mark_is_refused_and_not_specified() {
     let rows = ["year;a;b", "2000;1.234;1", "2001;2.345;2"];
-    let (sniffed, _) = sniff_rows(&rows, &Request::default()).unwrap();
+    let (sniffed, _) = sniff_rows(&rows, &LoadRequest::default()).unwrap();
     assert!(sniffed.candidates[0].refusal.is_some() && sniffed.candidates[1].refusal.is_none());
     assert_eq!(series_of(&sniffed.spec), [(2, "b", Decimal::Point)]);
 }

@@ -12,8 +12,8 @@ use super::fiscal::{settle_fiscal_years, year_label};
 use super::selection::Selection;
 use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::cell::{Numerals, is_missing};
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::{Request, Setting};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::{LoadArgument, LoadRequest};
 use crate::data::read::spec::{DateRules, SheetTable};
 use crate::data::spacing::{longest_step, median_step};
 use crate::data::zone::Zone;
@@ -35,7 +35,7 @@ pub(super) struct Timeline {
 /// another frequency than the one that the request asks for.
 pub(super) fn find<'a>(
     selection: Selection<'a>,
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<(Selection<'a>, Timeline)> {
     require_applicable_arguments(&selection.table, request)?;
@@ -51,20 +51,20 @@ pub(super) fn find<'a>(
 }
 
 /// Fails if the request has an argument about dates of a kind that the table does not have.
-fn require_applicable_arguments(table: &SheetTable, request: &Request) -> Result<()> {
+fn require_applicable_arguments(table: &SheetTable, request: &LoadRequest) -> Result<()> {
     if request.origin.is_some() && !matches!(numerals(table), Numerals::Count(_)) {
         let message = format!(
             "`origin` is for dates that are counts, and none were found in {}",
             table.sheet.source
         );
-        return Err(Problem::new(message).hint("name their column with `date:`").at("origin"));
+        return Err(ReadProblem::new(message).hint("name their column with `date:`").at("origin"));
     }
     if request.written_at_offset.is_some() && !table.is_dated() {
         let message = format!(
             "`written_at_offset` is for time stamps, and none were found in {}",
             table.sheet.source
         );
-        return Err(Problem::new(message)
+        return Err(ReadProblem::new(message)
             .hint("name their column with `date:`, and their spelling with `date_format:`")
             .at("written_at_offset"));
     }
@@ -74,7 +74,7 @@ fn require_applicable_arguments(table: &SheetTable, request: &Request) -> Result
 /// Does the work of [`find`] for a table that has dates or observation numbers.
 fn from_dates<'a>(
     selection: Selection<'a>,
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<(Selection<'a>, Timeline)> {
     let (table, mut positions) = (&selection.table, selection.positions());
@@ -112,7 +112,7 @@ fn from_dates<'a>(
 fn with_stated_start(
     timeline: Timeline,
     source: &str,
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<Timeline> {
     let count = timeline.positions.len() as i64;
@@ -123,10 +123,10 @@ fn with_stated_start(
                 Ok(Timeline { calendar: Calendar::Regular(start), rules: None, ..timeline })
             }
             Calendar::Regular(_) => {
-                Err(Problem::new(format!("the rows of {source} would run past the year 9999")).at("start"))
+                Err(ReadProblem::new(format!("the rows of {source} would run past the year 9999")).at("start"))
             }
             Calendar::Listed(..) => {
-                Err(Problem::new(format!("the observation numbers in {source} have gaps")).at("start"))
+                Err(ReadProblem::new(format!("the observation numbers in {source} have gaps")).at("start"))
             }
         },
         (Frequency::Undated, None, None) => {
@@ -134,7 +134,7 @@ fn with_stated_start(
             Ok(timeline)
         }
         (Frequency::Undated, None, Some(stated)) if stated != Frequency::Undated => {
-            Err(Problem::new(format!(
+            Err(ReadProblem::new(format!(
                 "{source} has no dates to make it {}",
                 stated.name()
             ))
@@ -142,7 +142,7 @@ fn with_stated_start(
             .at("frequency"))
         }
         (_, Some(_), _) => {
-            Err(Problem::new(format!("`start` is for a file without dates, but {source} has them"))
+            Err(ReadProblem::new(format!("`start` is for a file without dates, but {source} has them"))
                 .hint("`window` keeps part of a series, and `frequency: \"undated\"` sets the file's dates aside")
                 .at("start"))
         }
@@ -156,7 +156,7 @@ fn keep_one_frequency(
     table: &SheetTable,
     positions: &mut Vec<u32>,
     dates: &mut Vec<Date>,
-    request: &Request,
+    request: &LoadRequest,
 ) -> Result<bool> {
     if dates.iter().all(|date| date.frequency == dates[0].frequency) {
         return Ok(false);
@@ -179,12 +179,12 @@ fn keep_one_frequency(
         let described = found.iter().map(|(frequency, &(position, count))| {
             format!("{count} {} from {}", frequency.name(), table.short_place(position))
         });
-        return Err(Problem::new(format!(
+        return Err(ReadProblem::new(format!(
             "{} has dates of several frequencies: {}",
             table.sheet.source,
             listing(described, "and")
         ))
-        .choose("pick one", found.keys().rev().copied().map(Setting::Frequency))
+        .choose("pick one", found.keys().rev().copied().map(LoadArgument::Frequency))
         .at("frequency"));
     };
     let mut kept = dates.iter().map(|date| date.frequency == wanted);
@@ -253,7 +253,7 @@ fn require_distinct(
         return Err(problem);
     }
     let date = Date::new(frequency, ordinals[at]);
-    let problem = Problem::new(format!(
+    let problem = ReadProblem::new(format!(
         "{}: the date {date} is also in {}",
         table.date_place(positions[at]),
         table.short_place(positions[at - 1])
@@ -275,7 +275,7 @@ fn drop_padding(
     positions: &mut Vec<u32>,
     ordinals: &mut Vec<i64>,
     written_frequency: Frequency,
-    request: &Request,
+    request: &LoadRequest,
 ) {
     let stated =
         request.frequency.filter(|&stated| stated < written_frequency && table.runs_down());
@@ -310,7 +310,7 @@ fn convert(
     let source = &table.sheet.source;
     let frequency = stated.unwrap_or_else(|| inferred_frequency(written_frequency, ordinals));
     if frequency > written_frequency && frequency.is_regular() {
-        return Err(Problem::new(format!(
+        return Err(ReadProblem::new(format!(
             "the dates in {source} are {}, not {}",
             written_frequency.name(),
             frequency.name()
@@ -331,11 +331,11 @@ fn convert(
             date(at)
         );
         return Err(match stated {
-            Some(_) => Problem::new(format!("{source} is not {}: {places}", frequency.name()))
+            Some(_) => ReadProblem::new(format!("{source} is not {}: {places}", frequency.name()))
                 .hint(format!("load it as it is, and then use `aggregate(frequency: \"{}\")`", frequency.name()))
                 .at("frequency"),
-            None => Problem::new(format!("{source} looks {}, but {places}", frequency.name()))
-                .remedies([Setting::Frequency(Frequency::Daily)])
+            None => ReadProblem::new(format!("{source} looks {}, but {places}", frequency.name()))
+                .remedies([LoadArgument::Frequency(Frequency::Daily)])
                 .hint("leave one out with `ignore_rows:`, or keep the days as they are with `frequency: \"daily\"`"),
         });
     }

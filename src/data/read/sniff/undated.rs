@@ -8,16 +8,16 @@ use super::body::{RowBlock, TableBody, head_of_data, no_table, numbers_below, st
 use super::edges::EdgeRows;
 use crate::data::Frequency;
 use crate::data::read::cell::{is_missing, is_number};
-use crate::data::read::problem::{Problem, ReadRemarks, Result};
-use crate::data::read::request::{Request, Setting};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
+use crate::data::read::request::{LoadArgument, LoadRequest};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::HeaderRows;
 
 /// Finds the rows of data and the header. The columns of values are those with more numbers than text, and
 /// the data run from the first to the last row that has only numbers or missing values in those columns.
 pub(super) fn undated_body(
-    sheet: &Sheet,
-    request: &Request,
+    sheet: &DataSheet,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<TableBody> {
     let head = head_of_data(sheet);
@@ -85,8 +85,8 @@ pub(super) fn undated_body(
             sheet.place(first)
         );
         remarks.doubts.push(
-            Problem::new(message)
-                .choose("say which", [sheet.row_number(first), 0].map(Setting::Header)),
+            ReadProblem::new(message)
+                .choose("say which", [sheet.row_number(first), 0].map(LoadArgument::Header)),
         );
     }
     if let Some(row) = (first..last).find(|&row| sheet.is_ignored(row)) {
@@ -143,7 +143,7 @@ pub(super) fn undated_body(
 
 /// Whether the first of the rows from `first` to `last` numbers the columns, from 0 or from 1: it counts up
 /// along the row, no later row does, and the first column does not go on counting down the rows.
-fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
+fn numbers_the_columns(sheet: &DataSheet, first: usize, last: usize) -> bool {
     let counts_from = |start: usize, row: usize| {
         let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
         !sheet.is_blank(row) && (start..).zip(cells).all(|(index, cell)| cell.parse() == Ok(index))
@@ -154,7 +154,7 @@ fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
 }
 
 /// Warns that the empty `rows` are left out, though each may be a missing observation.
-fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut ReadRemarks) {
+fn warn_of_empty_rows(sheet: &DataSheet, rows: &[usize], remarks: &mut ReadRemarks) {
     let Some(&first) = rows.first() else { return };
     remarks.warnings.push(format!(
         "{} is empty and is left out, so the observations below it move up; write NA in it if it is a missing value, or else add `{}`",
@@ -165,7 +165,7 @@ fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut ReadRemarks) 
 
 /// Warns that the `rows` are read as missing values, though each may only hold units or space out the others.
 fn warn_of_layout_rows(
-    sheet: &Sheet,
+    sheet: &DataSheet,
     rows: &[usize],
     names: Option<usize>,
     remarks: &mut ReadRemarks,
@@ -180,7 +180,7 @@ fn warn_of_layout_rows(
 }
 
 /// The argument of `load` that leaves out these rows, as a script would write it.
-fn ignore_rows_argument(sheet: &Sheet, rows: &[usize]) -> String {
+fn ignore_rows_argument(sheet: &DataSheet, rows: &[usize]) -> String {
     const MOST_LISTED: usize = 50;
     let numbers = rows.iter().take(MOST_LISTED).map(|&row| sheet.row_number(row).to_string());
     format!("ignore_rows: [{}]", numbers.collect::<Vec<_>>().join(", "))

@@ -4,20 +4,20 @@
 //! offers the formats which fit the column, as arguments for `load`.
 
 use crate::data::read::cell::{Pattern, formats_of, is_date};
-use crate::data::read::problem::{Problem, excerpt};
-use crate::data::read::request::{Pick, Setting};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, excerpt};
+use crate::data::read::request::{LoadArgument, Pick};
+use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, Header};
 use crate::suggest::listing;
 
 /// The problem that the column has dates in an unrecognised format, with the formats that fit most of the
 /// `rows` as remedies. Returns `None` if no format fits half of them. `pick` names the column in the hint.
 pub(super) fn advise_format(
-    sheet: &Sheet,
+    sheet: &DataSheet,
     rows: &[usize],
     column: usize,
     pick: Pick,
-) -> Option<Problem> {
+) -> Option<ReadProblem> {
     let &row = rows.iter().find(|&&row| !sheet.cell(row, column).is_empty())?;
     let text = sheet.cell(row, column);
     let dated_rows = |format: &Pattern| {
@@ -39,10 +39,10 @@ pub(super) fn advise_format(
     );
     let has_zone_name =
         formats[0].to_string().contains("%Z") && !formats[0].to_string().contains("%z");
-    let remedies: Vec<Setting> = formats.into_iter().map(Setting::DateFormat).collect();
-    let date = Setting::Date(vec![pick]);
+    let remedies: Vec<LoadArgument> = formats.into_iter().map(LoadArgument::DateFormat).collect();
+    let date = LoadArgument::Date(vec![pick]);
     let choices = listing(remedies.iter().map(|format| format!("`{date}, {format}`")), "or");
-    let problem = Problem::new(message)
+    let problem = ReadProblem::new(message)
         .hint(format!("read it with {choices}, or number the rows with `frequency: \"undated\"`"))
         .remedies(remedies);
     Some(match has_zone_name {
@@ -53,7 +53,7 @@ pub(super) fn advise_format(
 }
 
 /// The problem with the first column whose dates need a format, judged by a sample of the rows of data.
-pub(super) fn find(sheet: &Sheet, header: &Header, rows: &[u32]) -> Option<Problem> {
+pub(super) fn find(sheet: &DataSheet, header: &Header, rows: &[u32]) -> Option<ReadProblem> {
     const MOST_JUDGED: usize = 500;
     let sample = rows.iter().step_by(rows.len() / MOST_JUDGED + 1);
     let rows: Vec<usize> = sample.map(|&row| row as usize).collect();

@@ -11,8 +11,8 @@ use super::dates::numerals;
 use super::timeline::inferred_frequency;
 use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::cell::Numerals;
-use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
-use crate::data::read::request::{Request, Setting};
+use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{LoadArgument, LoadRequest};
 use crate::data::read::spec::{ClockChange, SheetTable};
 use crate::data::zone::{UtcOffset, Zone, ZonedStamp};
 use crate::data::{Date, Frequency};
@@ -48,7 +48,7 @@ pub(super) fn settle_zone(
     positions: &[u32],
     dates: &mut [Date],
     offsets: &[OffsetRun],
-    request: &Request,
+    request: &LoadRequest,
     remarks: &mut ReadRemarks,
 ) -> Result<ClockGuess> {
     let source = &table.sheet.source;
@@ -99,7 +99,7 @@ fn require_suitable_offsets(
     positions: &[u32],
     dates: &[Date],
     offsets: &[OffsetRun],
-    request: &Request,
+    request: &LoadRequest,
 ) -> Result<()> {
     let source = &table.sheet.source;
     for (argument, offset) in
@@ -107,7 +107,7 @@ fn require_suitable_offsets(
     {
         if offset.is_some() && !dates.iter().any(is_stamp) {
             let message = format!("`{argument}` is for time stamps, and {source} has none");
-            return Err(Problem::new(message).at(argument));
+            return Err(ReadProblem::new(message).at(argument));
         }
     }
     if request.written_at_offset.is_none() {
@@ -119,7 +119,7 @@ fn require_suitable_offsets(
         .or_else(|| positions.iter().copied().find(|&position| is_written_in_utc(table, position)))
     {
         None => Ok(()),
-        Some(position) => Err(Problem::new(format!(
+        Some(position) => Err(ReadProblem::new(format!(
             "{}: \"{}\" has a time zone already",
             table.date_place(position),
             excerpt(&table.written_date(position))
@@ -140,7 +140,7 @@ fn is_written_in_utc(table: &SheetTable, position: u32) -> bool {
 
 /// The doubt that the stamps may be local midnights written in UTC. East of Greenwich such a stamp falls on
 /// the day before, and so perhaps in the month before. `first` is the position of the first stamp.
-fn local_midnights(table: &SheetTable, first: u32, dates: &[Date]) -> Option<Problem> {
+fn local_midnights(table: &SheetTable, first: u32, dates: &[Date]) -> Option<ReadProblem> {
     let times = dates.iter().map(|date| date.ordinal.rem_euclid(SECONDS_PER_DAY));
     // Zones are up to 14 hours ahead of UTC, in steps of a quarter of an hour.
     let is_late = |time: i64| time >= 10 * HOUR && time % (HOUR / 4) == 0;
@@ -173,8 +173,8 @@ fn local_midnights(table: &SheetTable, first: u32, dates: &[Date]) -> Option<Pro
         "{place}: \"{text}\" is read as {period}, but may be a local midnight written in UTC, and so {}",
         next(&dates[0])
     );
-    let offsets = [SECONDS_PER_DAY - early, 0].map(Setting::UtcOffset);
-    Some(Problem::new(message).choose("state the time zone", offsets))
+    let offsets = [SECONDS_PER_DAY - early, 0].map(LoadArgument::UtcOffset);
+    Some(ReadProblem::new(message).choose("state the time zone", offsets))
 }
 
 fn is_stamp(date: &Date) -> bool {

@@ -6,8 +6,10 @@
 
 use std::borrow::Cow;
 
-use crate::data::read::cell::{Convention, Numerals, Pattern, parse_date, part_of_year, year_of};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::cell::{
+    DateConvention, Numerals, Pattern, parse_date, part_of_year, year_of,
+};
+use crate::data::read::sheet::DataSheet;
 use crate::data::{Date, Frequency};
 
 /// What a bare number counts in a column that continues a date. Text such as `Q1` or `9:30` needs no help.
@@ -50,7 +52,7 @@ pub(crate) fn with_year<'a>(text: &'a str, before: impl Iterator<Item = &'a str>
     let year = || {
         let part = part_of_year(text)?;
         let full_date = before.take(12).find(|cell| part_of_year(cell).is_none())?;
-        let stamp = parse_date(full_date, &Convention::default())?;
+        let stamp = parse_date(full_date, &DateConvention::default())?;
         let is_alike =
             stamp.date.frequency == part.frequency && full_date.contains(char::is_alphabetic);
         (is_alike && !stamp.used_century).then(|| stamp.date.first_in(Frequency::Annual))
@@ -76,7 +78,7 @@ impl DateColumns {
     }
 
     /// The row's date for a message. With a stated format, this is its cells as the file has them.
-    pub(crate) fn written<'a>(&self, sheet: &'a Sheet, row: usize) -> Cow<'a, str> {
+    pub(crate) fn written<'a>(&self, sheet: &'a DataSheet, row: usize) -> Cow<'a, str> {
         if self.pattern.is_none() {
             return self.text(sheet, row);
         }
@@ -86,7 +88,7 @@ impl DateColumns {
 
     /// The row's date as one text for [`parse_date`]. It is empty if the cells do not fit the stated format.
     #[inline]
-    pub(crate) fn text<'a>(&self, sheet: &'a Sheet, row: usize) -> Cow<'a, str> {
+    pub(crate) fn text<'a>(&self, sheet: &'a DataSheet, row: usize) -> Cow<'a, str> {
         let column = self.columns[0];
         match &self.pattern {
             Some(pattern) => {
@@ -104,7 +106,7 @@ impl DateColumns {
 
     /// The row's cell in `self.columns[index]`. An empty cell takes the nearest text above it, since a year
     /// is often written only at its first month. The search goes back as many rows as a year can have.
-    pub(crate) fn carried<'a>(&self, sheet: &'a Sheet, row: usize, index: usize) -> &'a str {
+    pub(crate) fn carried<'a>(&self, sheet: &'a DataSheet, row: usize, index: usize) -> &'a str {
         let reach = match self.parts.get(index..).unwrap_or_default() {
             [] => 0,
             [DatePart::QuarterOrMonth | DatePart::Half | DatePart::Quarter | DatePart::Month] => 12,
@@ -118,7 +120,7 @@ impl DateColumns {
 
     /// Joins the parts of the row's date into a text such as `1970M1`. Returns `None` if all the finer parts
     /// are empty, as in the row of an annual total.
-    fn joined(&self, sheet: &Sheet, row: usize) -> Option<String> {
+    fn joined(&self, sheet: &DataSheet, row: usize) -> Option<String> {
         self.columns[1..].iter().find(|&&column| !sheet.cell(row, column).is_empty())?;
         let first = self.carried(sheet, row, 0);
         let is_of_year =
@@ -164,5 +166,5 @@ impl DateColumns {
 
 /// The day whose number is `day` within `period`, which is the text of a month or a year.
 fn day_within(period: &str, day: &str) -> Option<Date> {
-    parse_date(period, &Convention::default())?.date.day_within(day.parse().ok()?)
+    parse_date(period, &DateConvention::default())?.date.day_within(day.parse().ok()?)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::date_columns::with_year;
 use crate::data::read::cell::{Pattern, year_of};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::sheet::DataSheet;
 
 /// The row of dates over a table, or a pair of rows with years in one and months or quarters in the other.
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub(crate) struct DateRow {
 impl DateRow {
     /// The label of the year over a column, if the years have a separate row. An empty cell takes the
     /// nearest label to its left.
-    pub(crate) fn year<'a>(&self, sheet: &'a Sheet, column: usize) -> Option<&'a str> {
+    pub(crate) fn year<'a>(&self, sheet: &'a DataSheet, column: usize) -> Option<&'a str> {
         /// A year in a merged cell holds for this many columns after it.
         const REACH: usize = 12;
         let years = self.years?;
@@ -34,7 +34,7 @@ impl DateRow {
     }
 
     /// The column's date as one text that can be parsed. It is empty if the cell does not fit the format.
-    pub(crate) fn text<'a>(&self, sheet: &'a Sheet, column: usize) -> Cow<'a, str> {
+    pub(crate) fn text<'a>(&self, sheet: &'a DataSheet, column: usize) -> Cow<'a, str> {
         let cell = sheet.cell(self.row, column);
         match (&self.pattern, self.year(sheet, column)) {
             (Some(pattern), _) => Cow::Owned(pattern.rewrite(cell).unwrap_or_default()),

@@ -4,14 +4,14 @@
 //! together. The *extractor* then applies them to each date alone. The *ordinal* of a date is its count of
 //! periods (years, quarters, months, days or seconds) from a fixed origin.
 
-use crate::data::read::cell::{Convention, parse_date};
+use crate::data::read::cell::{DateConvention, parse_date};
 use crate::data::read::request::FiscalYear;
 use crate::data::{Date, Frequency};
 
 /// The steps from the text of a date to the date of an observation, in the order of the fields.
 pub(crate) struct DateRules {
     /// How the text is parsed: the order of day and month, the century, and what a bare number counts.
-    pub(crate) convention: Convention,
+    pub(crate) convention: DateConvention,
     /// Whether dates that are written as `2021-04-01` have had their day and month swapped by a
     /// spreadsheet, and must be swapped back.
     pub(crate) swaps_iso_dates: bool,

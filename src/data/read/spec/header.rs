@@ -8,9 +8,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::data::names::{folded, folds_to, matching};
 use crate::data::read::formula::unescape_formulas;
-use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Pick, Setting};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, Result, excerpt};
+use crate::data::read::request::{LoadArgument, Pick};
+use crate::data::read::sheet::DataSheet;
 use crate::suggest;
 
 /// The longest name, in bytes, by which a hint refers to a column. Past it, the hint gives the number.
@@ -58,7 +58,7 @@ pub(crate) struct Header {
 impl Header {
     /// Names the first `width` columns of the sheet. A repeated name is extended with the column's cell in
     /// another row of the header, and failing that with the column's number.
-    pub(crate) fn new(sheet: &Sheet, header_rows: HeaderRows, width: usize) -> Self {
+    pub(crate) fn new(sheet: &DataSheet, header_rows: HeaderRows, width: usize) -> Self {
         let written = |column: usize| {
             Some(sheet.name(header_rows.names_row?, column.checked_sub(header_rows.shift)?))
         };
@@ -104,13 +104,13 @@ impl Header {
 
     /// Finds the column that a script picks by number or by name. If no column has the name, it is sought
     /// in the other rows of the header, but only among `choices`, which an error also lists.
-    pub(crate) fn find(&self, sheet: &Sheet, pick: &Pick, choices: &[usize]) -> Result<usize> {
+    pub(crate) fn find(&self, sheet: &DataSheet, pick: &Pick, choices: &[usize]) -> Result<usize> {
         let source = &sheet.source;
         let name = match pick {
             Pick::Number(number) if *number <= self.names.len() => return Ok(number - 1),
             Pick::Number(number) => {
                 let count = suggest::counted(self.names.len(), "column");
-                return Err(Problem::new(format!(
+                return Err(ReadProblem::new(format!(
                     "{source} has {count}, so there is no column {number}"
                 ))
                 .at("column"));
@@ -145,7 +145,7 @@ impl Header {
             [] => {
                 let names: Vec<String> =
                     choices.iter().map(|&column| excerpt(&self.names[column])).collect();
-                Err(Problem::new(format!("{source} has no column `{name}`"))
+                Err(ReadProblem::new(format!("{source} has no column `{name}`"))
                     .hint(suggest::hint(
                         name,
                         "columns of numbers",
@@ -153,14 +153,17 @@ impl Header {
                     ))
                     .at("column"))
             }
-            _ => Err(Problem::new(format!("{source} has several columns called `{name}`"))
-                .choose("pick one", found.iter().map(|&column| Setting::Column(self.pick(column))))
+            _ => Err(ReadProblem::new(format!("{source} has several columns called `{name}`"))
+                .choose(
+                    "pick one",
+                    found.iter().map(|&column| LoadArgument::Column(self.pick(column))),
+                )
                 .at("column")),
         }
     }
 
     /// The column's cells in all the rows of the header. The list is empty if the header is a single row.
-    pub(crate) fn descriptions(&self, sheet: &Sheet, column: usize) -> Vec<String> {
+    pub(crate) fn descriptions(&self, sheet: &DataSheet, column: usize) -> Vec<String> {
         let HeaderRows { names_row, others, distant, shift } = &self.rows;
         let is_single = *shift > 0 || others.len() + distant.len() == 0;
         let rows = names_row.iter().chain(others).chain(distant).filter(|_| !is_single);

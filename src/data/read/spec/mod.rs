@@ -30,7 +30,7 @@ pub(super) use header::{Header, HeaderRows};
 pub(super) use table::{DateLayout, POSITIONS_PER_YEAR, Season, Seasons, SheetTable, not_a_date};
 
 use super::request::{Decimal, Gaps};
-use super::sheet::Sheet;
+use super::sheet::DataSheet;
 use crate::data::Calendar;
 use crate::data::zone::Zone;
 
@@ -86,7 +86,7 @@ pub(super) struct ValueRules {
 
 impl ReadSpec {
     /// Views `sheet` as the table that this specification describes.
-    pub(super) fn table<'a>(&self, sheet: &'a Sheet<'a>) -> SheetTable<'a> {
+    pub(super) fn table<'a>(&self, sheet: &'a DataSheet<'a>) -> SheetTable<'a> {
         SheetTable {
             sheet,
             header: self.header.clone(),

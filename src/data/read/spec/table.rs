@@ -10,8 +10,8 @@ use std::sync::Arc;
 use super::{DateColumns, DateRow, Header};
 use crate::data::Frequency;
 use crate::data::read::cell::year_of;
-use crate::data::read::problem::{Problem, excerpt};
-use crate::data::read::sheet::Sheet;
+use crate::data::read::problem::{ReadProblem, excerpt};
+use crate::data::read::sheet::DataSheet;
 
 /// Where a table has its dates.
 #[derive(Clone)]
@@ -60,7 +60,7 @@ impl Seasons {
 
 /// A sheet, with the names of its columns and the place of its dates.
 pub(crate) struct SheetTable<'a> {
-    pub(crate) sheet: &'a Sheet<'a>,
+    pub(crate) sheet: &'a DataSheet<'a>,
     pub(crate) header: Arc<Header>,
     pub(crate) layout: DateLayout,
     /// The months or quarters, if the table is one series of years by seasons.
@@ -195,23 +195,23 @@ impl<'a> SheetTable<'a> {
     }
 
     /// The error that the date at this position cannot be parsed.
-    pub(crate) fn bad_date(&self, position: u32) -> Problem {
+    pub(crate) fn bad_date(&self, position: u32) -> ReadProblem {
         let (row, column) = self.date_cell(position);
         let problem =
             not_a_date(self.sheet, row, &self.column_place(column), &self.written_date(position));
         // The hint is to leave out the row, which in a wide table holds all the dates.
-        if self.is_across() { Problem::new(problem.message) } else { problem }
+        if self.is_across() { ReadProblem::new(problem.message) } else { problem }
     }
 }
 
 /// The error that `text` is no date. `column` names its column as a message does.
-pub(crate) fn not_a_date(sheet: &Sheet, row: usize, column: &str, text: &str) -> Problem {
+pub(crate) fn not_a_date(sheet: &DataSheet, row: usize, column: &str, text: &str) -> ReadProblem {
     let cause = if text.is_empty() {
         "the date is missing".to_owned()
     } else {
         format!("\"{}\" is not a date", excerpt(text))
     };
-    Problem::new(format!("{}, {column}: {cause}", sheet.place(row))).hint(format!(
+    ReadProblem::new(format!("{}, {column}: {cause}", sheet.place(row))).hint(format!(
         "correct it, or leave the row out with `ignore_rows: {}`",
         sheet.row_number(row)
     ))

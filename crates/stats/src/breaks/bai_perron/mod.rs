@@ -13,9 +13,9 @@ use problem::BreakProblem;
 
 use super::regimes::{Regimes, regime_ranges};
 use crate::numeric::*;
-use crate::regression::Residuals;
+use crate::regression::ResidualDiagnostics;
 use crate::tools::least_squares::checked_fit;
-use crate::tools::quantiles::{self, Distribution, MOST_REGRESSORS};
+use crate::tools::quantiles::{self, MOST_REGRESSORS, TabulatedDistribution};
 use crate::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
 
 /// How many breaks [`bai_perron`] fits.
@@ -272,15 +272,19 @@ pub fn check_bai_perron(
     // lowers it by as much as three means.
     let count = fit.positions.len().max(1);
     let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
-    let residuals =
-        Residuals { values, basis: &unbroken.basis, fitted: 1 + 4 * count, errors: problem.errors };
+    let residuals = ResidualDiagnostics {
+        values,
+        basis: &unbroken.basis,
+        fitted_means: 1 + 4 * count,
+        errors: problem.errors,
+    };
     let serial = residuals.mean_understatement();
     let white = |model: &BreakModel| {
         let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
         Some(regimes.wald(unbroken.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
     };
     let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
-    let overturned = |test: &TabulatedTest, limit: &Distribution| {
+    let overturned = |test: &TabulatedTest, limit: &TabulatedDistribution| {
         residuals.serial_correlation(
             serial,
             test.p_value,

@@ -9,13 +9,13 @@
 use std::ops::Range;
 
 use super::{BaiPerronCount, BaiPerronOptions, BreakModel, require_tabulated};
-use crate::caution::Caution;
 use crate::breaks::date_interval::date_error_quantile;
 use crate::breaks::partial::PartialSearch;
 use crate::breaks::regimes::{Regimes, columns_within, regime_ranges};
+use crate::caution::Caution;
 use crate::numeric::*;
 use crate::regression::too_many_lags;
-use crate::tools::least_squares::{Basis, Fit, HacConvention};
+use crate::tools::least_squares::{Basis, HacConvention, OlsFit};
 use crate::tools::partition::RegressionSearch;
 use crate::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
@@ -37,7 +37,7 @@ fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
 pub(super) struct BreakProblem<'a> {
     y: &'a [f64],
     /// The fit without breaks.
-    unbroken: &'a Fit,
+    unbroken: &'a OlsFit,
     search: RegressionSearch<'a>,
     /// The orthonormal columns of the regressors whose coefficients do not change.
     fixed: &'a [Vec<f64>],
@@ -54,7 +54,7 @@ impl<'a> BreakProblem<'a> {
     /// Checks the options. The last `fixed` regressors of `unbroken` keep their coefficients.
     pub(super) fn new(
         y: &'a [f64],
-        unbroken: &'a Fit,
+        unbroken: &'a OlsFit,
         fixed: usize,
         options: &BaiPerronOptions,
     ) -> Result<Self> {
@@ -92,7 +92,7 @@ impl<'a> BreakProblem<'a> {
             trim,
             shortest,
             most,
-            errors: options.errors.settled(n)?,
+            errors: options.errors.with_lags_for(n)?,
         })
     }
 

@@ -11,7 +11,7 @@ use crate::{Change, Error, Result};
 
 /// A regressor that is zero up to a break at position k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum BreakShape {
     /// 1 at t = k + 1.
     Pulse,
     /// 1 for t > k.
@@ -20,7 +20,7 @@ pub enum Shape {
     Ramp,
 }
 
-impl Shape {
+impl BreakShape {
     /// The `n` values of this regressor, for a break after `position` observations.
     pub fn column(self, n: usize, position: usize) -> Vec<f64> {
         let mut column = vec![0.0; n];
@@ -36,24 +36,24 @@ impl Shape {
 
 /// The form of the regression that dates breaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Design {
+pub(crate) struct DatingRegression {
     /// What changes at a break.
-    pub change: Change,
+    pub(crate) change: Change,
     /// The series and its regressors are transformed to y_t − `rho`·y_{t−1}; 0 leaves them in levels.
-    pub rho: f64,
+    pub(crate) rho: f64,
     /// Whether the lagged series is a regressor. If so, `rho` is 0.
     pub(crate) dynamic: bool,
 }
 
-impl Design {
+impl DatingRegression {
     /// The plain regression of the series on its broken trend.
-    pub fn levels(change: Change) -> Self {
+    pub(crate) fn levels(change: Change) -> Self {
         Self { change, rho: 0.0, dynamic: false }
     }
 
     /// The regressors that each break adds.
-    pub fn shapes(self) -> &'static [Shape] {
-        use Shape::{Pulse, Ramp, Step};
+    pub(crate) fn shapes(self) -> &'static [BreakShape] {
+        use BreakShape::{Pulse, Ramp, Step};
         match (self.change, self.dynamic) {
             (Change::Mean | Change::Level, false) => &[Step],
             (Change::Slope, false) => &[Ramp],
@@ -66,13 +66,13 @@ impl Design {
     /// The deterministic regressors that belong to no break, as shapes at position 0: the step is
     /// the constant, and the ramp is time. The dynamic regression also has a pulse, which takes out
     /// the first observation because that has no lag.
-    pub fn base(self) -> &'static [Shape] {
-        let all = &[Shape::Pulse, Shape::Step, Shape::Ramp];
+    pub(crate) fn base(self) -> &'static [BreakShape] {
+        let all = &[BreakShape::Pulse, BreakShape::Step, BreakShape::Ramp];
         &all[usize::from(!self.dynamic)..2 + self.change.degree()]
     }
 
     /// The number of coefficients of the regression with `count` breaks.
-    pub fn coefficients(self, count: usize) -> usize {
+    pub(crate) fn coefficients(self, count: usize) -> usize {
         self.base().len() + usize::from(self.dynamic) + count * self.shapes().len()
     }
 
@@ -82,7 +82,7 @@ impl Design {
     }
 
     /// The positions that a break may take, given `trim` at each end and `spacing` between breaks.
-    pub fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
+    pub(crate) fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
         let mut candidates = Candidates::new(n, trim, self.shapes().len())?.spaced(n, spacing)?;
         candidates.first = candidates.first.max(self.earliest());
         if candidates.first > candidates.last {

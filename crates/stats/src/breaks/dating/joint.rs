@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::design::Design;
+use super::design::DatingRegression;
 use super::pairs::PairBounds;
 use super::profile::{RssProfile, push_shapes, regressors, rss_at};
 use super::search::Dating;
@@ -25,7 +25,7 @@ const MAX_MOVE_WORK: usize = 4_000_000;
 
 /// The search for several breaks in one series.
 pub(super) struct JointSearch<'a> {
-    pub(super) design: Design,
+    pub(super) design: DatingRegression,
     /// The series, less its unbroken trend.
     pub(super) data: &'a [f64],
     /// The sum of squares of `data`.

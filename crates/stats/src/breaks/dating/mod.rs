@@ -11,7 +11,7 @@ mod pairs;
 mod profile;
 mod search;
 
-pub use design::{Design, Shape};
+pub use design::BreakShape;
+pub(crate) use design::DatingRegression;
 pub(crate) use fit::{TrendFit, fit_trend};
-pub use search::{Search};
-pub(crate) use search::{Dating, tie};
+pub(crate) use search::{BreakSearch, Dating, tie_tolerance};

@@ -9,7 +9,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::design::{Design, Shape};
+use super::design::{BreakShape, DatingRegression};
 use super::profile::{products, shape_product};
 use crate::numeric::*;
 use crate::tools::least_squares::Basis;
@@ -20,7 +20,7 @@ const ROUNDING: f64 = 1e-12;
 
 /// What the bound needs of one series. Each vector has an entry for each position in `range`.
 pub(super) struct PairBounds {
-    shape: Shape,
+    shape: BreakShape,
     n: usize,
     range: RangeInclusive<usize>,
     /// The residual sum of squares e′e without the two breaks.
@@ -42,12 +42,13 @@ impl PairBounds {
     /// Prepares the bounds for breaks in `range`, beside the regressors `others`. Returns `None`
     /// for a design without a closed form, or if `others` all but explain the break at some position.
     pub(super) fn new(
-        design: Design,
+        design: DatingRegression,
         others: &Basis,
         data: &[f64],
         range: RangeInclusive<usize>,
     ) -> Option<Self> {
-        let (&[shape], true) = (design.shapes(), design == Design::levels(design.change)) else {
+        let (&[shape], true) = (design.shapes(), design == DatingRegression::levels(design.change))
+        else {
             return None;
         };
         let (n, mut residuals) = (data.len(), data.to_vec());
@@ -67,7 +68,8 @@ impl PairBounds {
         update(&mut inflations, [&scales], |whole, [left]| whole / left);
         update(&mut scales, [], |left, []| 1.0 / left.sqrt());
         projections.iter_mut().chain([&mut scores]).for_each(|values| multiply(values, &scales));
-        let support = |k| if k < n / 2 { k } else { n - k + usize::from(shape == Shape::Ramp) };
+        let support =
+            |k| if k < n / 2 { k } else { n - k + usize::from(shape == BreakShape::Ramp) };
         let supports = range.clone().map(|k| support(k) as f64).collect();
         Some(Self { shape, n, range, total, supports, scales, inflations, scores, projections })
     }
@@ -76,7 +78,7 @@ impl PairBounds {
     /// `spacing` later.
     pub(super) fn lower_bound(&self, first: usize, spacing: usize) -> f64 {
         let (index, start) = (first - self.range.start(), first + spacing - self.range.start());
-        let is_ramp = self.shape == Shape::Ramp;
+        let is_ramp = self.shape == BreakShape::Ramp;
         // Regressors in different halves of the sample run towards opposite ends, and never overlap.
         let (is_early, mut overlaps) = (first < self.n / 2, self.supports[start..].to_vec());
         let overlapping =

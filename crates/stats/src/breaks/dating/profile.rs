@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::design::{Design, Shape};
+use super::design::{BreakShape, DatingRegression};
 use crate::numeric::*;
 use crate::tools::least_squares::Basis;
 
@@ -24,7 +24,7 @@ type ByPosition = Vec<f64>;
 
 /// All that the search for one more break needs apart from the data.
 pub(super) struct RssProfile {
-    design: Design,
+    design: DatingRegression,
     positions: RangeInclusive<usize>,
     /// `None` if the other regressors are the plain trend, which the data are already free of.
     others: Option<Basis>,
@@ -33,7 +33,7 @@ pub(super) struct RssProfile {
 }
 
 /// The orthonormal basis of the unbroken trend's regressors and those of the breaks at `held`.
-pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
+pub(super) fn regressors(design: DatingRegression, n: usize, held: &[usize]) -> Basis {
     let mut basis = Basis::default();
     push_shapes(&mut basis, design, design.base(), n, 0);
     for &position in held {
@@ -45,8 +45,8 @@ pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
 /// Adds to `basis` the quasi-differenced regressors of these shapes, for a break at position `at`.
 pub(super) fn push_shapes(
     basis: &mut Basis,
-    design: Design,
-    shapes: &[Shape],
+    design: DatingRegression,
+    shapes: &[BreakShape],
     n: usize,
     at: usize,
 ) {
@@ -57,7 +57,7 @@ pub(super) fn push_shapes(
 }
 
 /// The residual sum of squares with breaks at these positions.
-pub(super) fn rss_at(design: Design, data: &[f64], positions: &[usize]) -> f64 {
+pub(super) fn rss_at(design: DatingRegression, data: &[f64], positions: &[usize]) -> f64 {
     let mut basis = regressors(design, data.len(), positions);
     if design.dynamic {
         basis.push(lagged(data)).ok();
@@ -72,21 +72,25 @@ fn lagged(data: &[f64]) -> Vec<f64> {
 
 impl RssProfile {
     /// The profile for the first break, which is the same for all series of this length.
-    pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Arc<Self> {
+    pub(super) fn first(
+        design: DatingRegression,
+        n: usize,
+        positions: RangeInclusive<usize>,
+    ) -> Arc<Self> {
         let make = || {
             let mut profile = Self::new(design, regressors(design, n, &[]), n, positions.clone());
-            if design == Design::levels(design.change) {
+            if design == DatingRegression::levels(design.change) {
                 profile.others = None;
             }
             profile
         };
         let model = (design.change as u8, design.rho.to_bits(), design.dynamic);
-        shared((model, n, positions.clone()), 4 * n, make)
+        cached_table((model, n, positions.clone()), 4 * n, make)
     }
 
     /// Prepares the profile of a break at each of `positions`, beside the regressors `others`.
     pub(super) fn new(
-        design: Design,
+        design: DatingRegression,
         others: Basis,
         n: usize,
         positions: RangeInclusive<usize>,
@@ -204,7 +208,7 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
 
 /// The product X′v of each of the design's break regressors with `values`, at each position.
 pub(super) fn products(
-    design: Design,
+    design: DatingRegression,
     values: &[f64],
     positions: &RangeInclusive<usize>,
 ) -> Vec<ByPosition> {
@@ -249,10 +253,10 @@ pub(super) fn products(
     let mut products = Vec::with_capacity(design.shapes().len());
     for shape in design.shapes() {
         products.push(match shape {
-            Shape::Pulse => values[first..end].to_vec(),
-            Shape::Step if design.shapes().contains(&Shape::Ramp) => steps.clone(),
-            Shape::Step => std::mem::take(&mut steps),
-            Shape::Ramp => ramps(std::mem::take(&mut steps)),
+            BreakShape::Pulse => values[first..end].to_vec(),
+            BreakShape::Step if design.shapes().contains(&BreakShape::Ramp) => steps.clone(),
+            BreakShape::Step => std::mem::take(&mut steps),
+            BreakShape::Ramp => ramps(std::mem::take(&mut steps)),
         });
     }
     products
@@ -268,7 +272,7 @@ fn cumulate_inwards(values: &mut [f64], split: usize) {
 /// The inner product of two quasi-differenced shapes at position `k`. In the order pulse, step,
 /// ramp, `a` must not come after `b`.
 #[inline]
-pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
+pub(super) fn shape_product(a: BreakShape, b: BreakShape, rho: f64, n: usize, k: usize) -> f64 {
     let mirrored = k < n / 2;
     let rest = 1.0 - rho;
     // Away from their ends, a step is `rest` and a ramp is rest·j + offset, for j from 0 to len − 1.
@@ -276,14 +280,14 @@ pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) ->
     let middle = rest * (len - 1.0) / 2.0 + offset;
     let ramp_squares = len * (middle * middle + rest * rest * (len * len - 1.0) / 12.0);
     match (a, b, mirrored) {
-        (Shape::Pulse, Shape::Pulse, _) | (Shape::Pulse, _, false) => 1.0,
-        (Shape::Pulse, _, true) => 0.0,
-        (_, Shape::Step, false) => 1.0 + (len - 1.0) * rest * rest,
-        (_, Shape::Step, true) => 1.0 + len * rest * rest + rho * rho,
-        (Shape::Step, _, false) => rho + rest * len * middle,
-        (Shape::Step, _, true) => -len - rest * len * middle,
-        (Shape::Ramp, _, false) => ramp_squares,
-        (Shape::Ramp, _, true) => len * len + ramp_squares,
+        (BreakShape::Pulse, BreakShape::Pulse, _) | (BreakShape::Pulse, _, false) => 1.0,
+        (BreakShape::Pulse, _, true) => 0.0,
+        (_, BreakShape::Step, false) => 1.0 + (len - 1.0) * rest * rest,
+        (_, BreakShape::Step, true) => 1.0 + len * rest * rest + rho * rho,
+        (BreakShape::Step, _, false) => rho + rest * len * middle,
+        (BreakShape::Step, _, true) => -len - rest * len * middle,
+        (BreakShape::Ramp, _, false) => ramp_squares,
+        (BreakShape::Ramp, _, true) => len * len + ramp_squares,
     }
 }
 

@@ -9,12 +9,12 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use super::design::Design;
+use super::design::DatingRegression;
 use super::joint::JointSearch;
 use super::profile::{RssProfile, rss_at};
 use crate::caution::Caution;
 use crate::numeric::{Candidates, centered, differences, earliest_best, sum_of_squares};
-use crate::tools::partition::{TIE, too_large, trend_partitions};
+use crate::tools::partition::{TIE_TOLERANCE, search_too_large, trend_partitions};
 use crate::{Change, Error, Result, Warning};
 
 /// The limit on breaks times observations in a joint search, whose memory is proportional to that.
@@ -51,27 +51,27 @@ impl Dating {
 }
 
 /// The difference below which two sums of squares of these data count as equal.
-pub(crate) fn tie(design: Design, data: &[f64]) -> f64 {
+pub(crate) fn tie_tolerance(design: DatingRegression, data: &[f64]) -> f64 {
     if design.rho == 0.0 {
-        return TIE * sum_of_squares(data);
+        return TIE_TOLERANCE * sum_of_squares(data);
     }
-    TIE * sum_of_squares(&design.quasi_difference(data)[1..])
+    TIE_TOLERANCE * sum_of_squares(&design.quasi_difference(data)[1..])
 }
 
 /// The search for each of some numbers of breaks, in series of one length.
 #[derive(Clone)]
-pub struct Search {
-    pub design: Design,
-    pub candidates: Candidates,
+pub(crate) struct BreakSearch {
+    pub(crate) design: DatingRegression,
+    pub(crate) candidates: Candidates,
     /// The numbers of breaks to search for.
     counts: RangeInclusive<usize>,
     /// The tables for dating a single break. They are made on first use, as not every search needs them.
     first_break: OnceLock<Arc<RssProfile>>,
 }
 
-impl Search {
-    pub fn new(
-        design: Design,
+impl BreakSearch {
+    pub(crate) fn new(
+        design: DatingRegression,
         n: usize,
         candidates: Candidates,
         counts: RangeInclusive<usize>,
@@ -93,7 +93,7 @@ impl Search {
 
     /// Finds the best breaks for each number in `counts`. `data` must be free of the unbroken trend,
     /// and `total` is their sum of squares.
-    pub fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
+    pub(crate) fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
         let (counts, mut datings) = (&self.counts, Vec::new());
         if counts.contains(&0) {
             datings.push(Dating::global(rss_at(self.design, data, &[]), Vec::new()));
@@ -111,7 +111,8 @@ impl Search {
         let Self { design, candidates, .. } = *self;
         let profile = || RssProfile::first(design, data.len(), candidates.positions());
         let process = self.first_break.get_or_init(profile).rss(data, total);
-        let tie = if design.rho == 0.0 { TIE * total } else { tie(design, data) };
+        let tie =
+            if design.rho == 0.0 { TIE_TOLERANCE * total } else { tie_tolerance(design, data) };
         let (rss, index) = earliest_best(&process, tie);
         Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
     }
@@ -124,22 +125,25 @@ impl Search {
         counts: RangeInclusive<usize>,
     ) -> Result<Vec<Dating>> {
         let Self { design, candidates, .. } = *self;
-        if design == Design::levels(Change::Mean) || design == Design::levels(Change::Both) {
+        if design == DatingRegression::levels(Change::Mean)
+            || design == DatingRegression::levels(Change::Both)
+        {
             return separate_regimes(design.change.degree(), data, candidates, counts);
         }
-        if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
+        if design == (DatingRegression { rho: 1.0, ..DatingRegression::levels(Change::Slope) }) {
             return in_differences(data, candidates, counts);
         }
         let (n, most) = (data.len(), *counts.end());
         if most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_SIZE {
-            return Err(too_large(most, n));
+            return Err(search_too_large(most, n));
         }
         let guesses = if matches!(design.change, Change::Mean | Change::Level) {
             separate_regimes(0, data, candidates, 2..=most)?
         } else {
             in_differences(data, candidates, 2..=most)?
         };
-        let joint = JointSearch { design, data, total, candidates, tie: tie(design, data) };
+        let joint =
+            JointSearch { design, data, total, candidates, tie: tie_tolerance(design, data) };
         let mut datings = vec![self.one_break(data, total)];
         for guess in guesses {
             datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));

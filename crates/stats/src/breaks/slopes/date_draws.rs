@@ -17,7 +17,7 @@ use super::scan::{self, Projection, by_regressor};
 use crate::Result;
 use crate::numeric::LaneFourier;
 use crate::numeric::lanes::*;
-use crate::tools::bootstrap::{Draws, Resampler, bootstrap};
+use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap};
 
 /// The error of the date in one draw.
 #[derive(Clone, Copy, Default)]
@@ -39,7 +39,7 @@ pub(super) fn date_errors(
     let DatedBreak { design, fit, .. } = dated;
     let (signal, fourier) = (&dated.signal(), is_scaled.then(|| LaneFourier::new(design.n)));
     bootstrap(resampler, design.n, reps, seed, || {
-        |draws: &mut Draws| {
+        |draws: &mut LaneDraws| {
             let [positions, scales] = match &fourier {
                 Some(fourier) => positions_and_scales(design, signal, fourier, draws),
                 None => [scan::positions(design, draws, signal), [1.0; LANES]],
@@ -58,7 +58,7 @@ fn positions_and_scales(
     design: &SlopeDesign,
     signal: &[f64],
     fourier: &LaneFourier,
-    draws: &mut Draws,
+    draws: &mut LaneDraws,
 ) -> [Lanes; 2] {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, changes]| {
         let mut fit = Projection::new(simd, design, draws.terms(), slopes);
@@ -160,7 +160,7 @@ impl<'a, S: Simd> Refit<'a, S> {
     #[inline(always)]
     fn score_variances(
         self,
-        ordinates: &[Pair],
+        ordinates: &[ComplexLanes],
         frequency_indices: &[u32],
         fit: &Projection<S>,
         changes: &[Vector<S>],

@@ -14,7 +14,7 @@ use super::regression_break::{DatedBreak, RegressionBreakOptions};
 use crate::caution::Caution;
 use crate::numeric::{check_level, normal_cdf};
 use crate::tools::bootstrap::{
-    FourierBootstrap, Prewhitened, Resampler, Scheme, Sieve, upper_tail,
+    FourierBootstrap, FourierScheme, Prewhitened, Resampler, Sieve, upper_tail,
 };
 use crate::tools::second_look::*;
 use crate::{Bandwidth, Error, Result, Warning, Whitening, options};
@@ -238,7 +238,7 @@ pub fn check_date_inference(
 }
 
 /// A warning if the interval is of a kind that covers the true date less often than its level says.
-pub fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
+pub fn check_interval_coverage(options: &BreakDateOptions) -> Option<Warning> {
     let message =
         "an asymptotic or equal-tailed interval for the date covers less often than it says";
     options.is_liberal().then(|| Warning::new(Caution::Asymptotics, message).hint(USE_DEFAULTS))
@@ -276,7 +276,7 @@ impl DateDistribution {
         let (draws, whitening) = match options.inference {
             Inference::Asymptotic => (None, None),
             Inference::Percentile | Inference::Pivotal => {
-                (draw(&FourierBootstrap::new(&fit.residuals, Scheme::Ordinate)?)?, None)
+                (draw(&FourierBootstrap::new(&fit.residuals, FourierScheme::Ordinate)?)?, None)
             }
             Inference::Prewhitened => {
                 let resampler = Prewhitened::new(&fit.residuals, options.bandwidth, options.lags)?;

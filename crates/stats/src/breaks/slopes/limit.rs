@@ -15,7 +15,7 @@ use std::sync::Arc;
 use super::limit_integral::SquareIntegral;
 use super::limit_supremum::crossing_probability;
 use super::stability_test::Functional;
-use crate::numeric::{LEVELS, bisect, shared};
+use crate::numeric::{LEVELS, bisect, cached_table};
 
 /// The number of nodes in a table.
 const NODES: usize = 80;
@@ -49,7 +49,7 @@ impl StabilityLimit {
         trim: f64,
     ) -> Arc<Self> {
         let key = (functional as u8, levelled, width, trim.to_bits());
-        shared(key, NODES, || Self::new(functional, levelled, width, trim))
+        cached_table(key, NODES, || Self::new(functional, levelled, width, trim))
     }
 
     fn new(functional: Functional, levelled: bool, width: usize, trim: f64) -> Self {

@@ -19,15 +19,12 @@ mod stability_test;
 
 pub use date_inference::{
     BreakDateOptions, BreakDateTest, BreakInterval, DateInference, Tails, break_date_test,
-    break_interval,
+    break_interval, check_date_inference, check_interval_coverage,
 };
-pub use date_inference::{check_date_inference, narrow_limit};
-pub use regression_break::{check_slopes};
 pub use regression_break::{
-    RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, regression_break,
+    RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, check_slopes, regression_break,
 };
-pub use stability_test::{check_stability};
 pub use stability_test::{
     Functional, StabilityInference, StabilityOptions, StabilityTest, StabilityVariant,
-    stability_test,
+    check_stability, stability_test,
 };

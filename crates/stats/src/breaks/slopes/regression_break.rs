@@ -13,9 +13,9 @@ use super::design::{SlopeDesign, SlopeFit, memory_warning};
 use super::slope_draws::bootstrap_slopes;
 use crate::caution::Caution;
 use crate::numeric::{centered, dot, mean, normal_p_value, sum, sum_of_squares};
-use crate::regression::variance_apart_from;
-use crate::tools::bootstrap::{FourierBootstrap, Prewhitened, Resampler, Scheme, Sieve};
-use crate::tools::second_look::constant_variance;
+use crate::regression::white_test_p_value;
+use crate::tools::bootstrap::{FourierBootstrap, FourierScheme, Prewhitened, Resampler, Sieve};
+use crate::tools::second_look::constant_variance_p_value;
 use crate::{Alternative, Error, Result, Warning, options};
 
 /// There is a warning if letting the intercept change would move a slope by more standard errors than this.
@@ -162,7 +162,7 @@ pub fn regression_break(
     let bootstrapped = match options.inference {
         SlopeInference::Asymptotic => None,
         SlopeInference::Percentile => {
-            Some(draw(&FourierBootstrap::new(residuals, Scheme::Ordinate)?)?)
+            Some(draw(&FourierBootstrap::new(residuals, FourierScheme::Ordinate)?)?)
         }
         SlopeInference::Prewhitened => {
             let resampler = Prewhitened::new(residuals, bandwidth, None)?;
@@ -248,7 +248,7 @@ pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<
         within(0..position).max(within(position..n))
     };
     let factor = x.iter().map(understatement).fold(0.0, f64::max);
-    let evidence = || variance_apart_from(residuals, x).min(constant_variance(residuals));
+    let evidence = || white_test_p_value(residuals, x).min(constant_variance_p_value(residuals));
     (factor > FAR_OFF && evidence() < 0.02).then(|| {
         let message = format!(
             "the variance of the errors is not constant, so within a regime the slopes are about \

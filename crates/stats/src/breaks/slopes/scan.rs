@@ -9,7 +9,7 @@
 
 use super::design::SlopeDesign;
 use crate::numeric::lanes::*;
-use crate::tools::bootstrap::Draws;
+use crate::tools::bootstrap::LaneDraws;
 
 /// Runs `$body` with arrays that hold a zero vector for each regressor. With a single
 /// regressor the compiler knows their length, so that they stay in registers and its loops vanish.
@@ -97,7 +97,7 @@ pub(super) struct SumsAndMaxima {
 /// multiplied by the factor in `levelling` for each candidate.
 pub(super) fn sums_and_maxima(
     design: &SlopeDesign,
-    draws: &Draws,
+    draws: &LaneDraws,
     weights: &[f64],
     levelling: &[f64],
 ) -> [SumsAndMaxima; 2] {
@@ -124,7 +124,7 @@ pub(super) fn sums_and_maxima(
 
 /// The least-squares break position (the number of observations before the break) of each draw plus
 /// `signal`. The signal must be orthogonal to the constant and the regressors.
-pub(super) fn positions(design: &SlopeDesign, draws: &Draws, signal: &[f64]) -> Lanes {
+pub(super) fn positions(design: &SlopeDesign, draws: &LaneDraws, signal: &[f64]) -> Lanes {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
         let fit = Projection::new(simd, design, draws.terms(), slopes);
         best_positions(simd, design, draws.terms(), signal, &fit, scores).to_array()

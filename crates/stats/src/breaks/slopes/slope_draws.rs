@@ -13,7 +13,7 @@ use super::regression_break::{DatedBreak, Slope};
 use super::scan;
 use crate::Result;
 use crate::numeric::standard_deviation;
-use crate::tools::bootstrap::{Draws, Resampler, bootstrap, upper_tail};
+use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap, upper_tail};
 
 /// The slopes before the break, those after it, and the changes, on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
@@ -35,7 +35,7 @@ pub(super) fn bootstrap_slopes(
     let DatedBreak { design, fit, .. } = dated;
     let signal = &dated.signal();
     let draws = bootstrap(resampler, design.n, reps, seed, || {
-        |draws: &mut Draws| {
+        |draws: &mut LaneDraws| {
             let positions = scan::positions(design, draws, signal);
             from_fn(|lane| {
                 let errors = draws.terms().iter().map(|term| term[lane]).zip(&fit.residuals);

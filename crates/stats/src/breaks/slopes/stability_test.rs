@@ -18,9 +18,10 @@ use super::limit::StabilityLimit;
 use super::scan::{self, SumsAndMaxima};
 use crate::caution::Caution;
 use crate::numeric::{floor_share, sum};
-use crate::regression::variance_apart_from;
+use crate::regression::white_test_p_value;
 use crate::tools::bootstrap::{
-    Draws, FourierBootstrap, Resampler, Scheme, Wild, bootstrap, critical_draws, upper_tail,
+    FourierBootstrap, FourierScheme, LaneDraws, Resampler, WildBootstrap, bootstrap,
+    critical_draws, upper_tail,
 };
 use crate::tools::second_look::*;
 use crate::{Error, Result, Warning, options};
@@ -188,15 +189,15 @@ pub fn stability_test(
 
     let fourier = |scheme| FourierBootstrap::new(&residuals, scheme).map(Box::new);
     let resampler: Option<Box<dyn Resampler>> = match options.inference {
-        StabilityInference::Bootstrap => Some(fourier(Scheme::Modulus)?),
-        StabilityInference::Gaussian => Some(fourier(Scheme::Gaussian)?),
-        StabilityInference::Ordinate => Some(fourier(Scheme::Ordinate)?),
-        StabilityInference::Wild => Some(Box::new(Wild::of_residuals(&design.residuals)?)),
+        StabilityInference::Bootstrap => Some(fourier(FourierScheme::Modulus)?),
+        StabilityInference::Gaussian => Some(fourier(FourierScheme::Gaussian)?),
+        StabilityInference::Ordinate => Some(fourier(FourierScheme::Ordinate)?),
+        StabilityInference::Wild => Some(Box::new(WildBootstrap::of_residuals(&design.residuals)?)),
         StabilityInference::Asymptotic => None,
     };
     let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
         let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
-            |draws: &mut Draws| {
+            |draws: &mut LaneDraws| {
                 let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
                 from_fn(|lane| {
                     four_statistics(
@@ -286,7 +287,7 @@ pub fn check_stability(
 
 /// Whether the variance of these errors seems to move over time, or with a regressor.
 fn variance_moves(residuals: &[f64], x: &[&[f64]]) -> bool {
-    constant_variance(residuals).min(variance_apart_from(residuals, x)) < 0.025
+    constant_variance_p_value(residuals).min(white_test_p_value(residuals, x)) < 0.025
 }
 
 /// The statistics of [`VARIANTS`], from the sum and the maximum of the squared process, first as it

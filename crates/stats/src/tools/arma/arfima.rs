@@ -12,7 +12,7 @@ use crate::numeric::*;
 const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;
 
 /// An ARFIMA model of the series `y`. Its parameter vector holds d, then φ, then θ, then β.
-pub struct ArfimaModel<'a> {
+pub(crate) struct ArfimaModel<'a> {
     y: &'a [f64],
     trend: &'a [Vec<f64>],
     /// The number of autoregressive coefficients φ.
@@ -45,7 +45,7 @@ fn negated_lag(values: &[f64], lag: usize) -> Vec<f64> {
 impl<'a> ArfimaModel<'a> {
     /// Makes the model with these AR and MA orders. `trend` holds the columns 1 and t, or only the
     /// first, or neither. `logarithm` comes from [`logarithm_filter`].
-    pub fn new(
+    pub(crate) fn new(
         y: &'a [f64],
         trend: &'a [Vec<f64>],
         (ar, ma): (usize, usize),
@@ -55,14 +55,14 @@ impl<'a> ArfimaModel<'a> {
     }
 
     /// Splits the parameters after d into φ, θ and β.
-    pub fn parts<'p>(&self, parameters: &'p [f64]) -> (&'p [f64], &'p [f64], &'p [f64]) {
+    pub(crate) fn parts<'p>(&self, parameters: &'p [f64]) -> (&'p [f64], &'p [f64], &'p [f64]) {
         let (ar, rest) = parameters[1..].split_at(self.ar);
         let (ma, trend) = rest.split_at(self.ma);
         (ar, ma, trend)
     }
 
     /// Returns Δ^d·(y − x′β), where `trend` holds the coefficients β.
-    pub fn differenced(&self, d: f64, trend: &[f64]) -> Vec<f64> {
+    pub(crate) fn differenced(&self, d: f64, trend: &[f64]) -> Vec<f64> {
         let mut deviations = self.y.to_vec();
         self.trend.iter().zip(trend).for_each(|(x, beta)| add_scaled(&mut deviations, -beta, x));
         fractional_difference(&deviations, d)

@@ -18,13 +18,13 @@ const STEP: f64 = 1e-5;
 /// The process (1 − φ₁L − …)·Δ^d·x = (1 + θ₁L + …)·e, where `ar` holds φ, `ma` holds θ, and d lies
 /// strictly between −1 and ½.
 #[derive(Clone, Copy)]
-pub struct Stationary<'a> {
-    pub d: f64,
-    pub ar: &'a [f64],
-    pub ma: &'a [f64],
+pub(crate) struct StationaryArfima<'a> {
+    pub(crate) d: f64,
+    pub(crate) ar: &'a [f64],
+    pub(crate) ma: &'a [f64],
 }
 
-impl Stationary<'_> {
+impl StationaryArfima<'_> {
     fn is_valid(self) -> bool {
         let Self { d, ar, ma } = self;
         -1.0 < d && d < 0.5 && roots_within(ar, LARGEST_ROOT) && roots_within(&negated(ma), 1.0)
@@ -96,12 +96,12 @@ pub(crate) struct ExactModel<'a> {
 
 impl ExactModel<'_> {
     /// Returns the process that the parameters describe, and `y` less their trend.
-    fn parts<'p>(&self, parameters: &'p [f64]) -> (Stationary<'p>, Vec<f64>) {
+    fn parts<'p>(&self, parameters: &'p [f64]) -> (StationaryArfima<'p>, Vec<f64>) {
         let (dynamics, betas) = parameters.split_at(parameters.len() - self.trend.len());
         let (ar, ma) = dynamics[1..].split_at(self.ar);
         let mut deviations = self.y.to_vec();
         self.trend.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut deviations, -beta, x));
-        (Stationary { d: dynamics[0], ar, ma }, deviations)
+        (StationaryArfima { d: dynamics[0], ar, ma }, deviations)
     }
 
     /// Returns the prediction errors e_t, and Σ e_t²/v_t, where v_t is their relative variance.
@@ -114,7 +114,7 @@ impl ExactModel<'_> {
 }
 
 /// Returns each column's prediction errors, scaled to g·e_t/√v_t as the module's header defines.
-fn weighted_errors(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
+fn weighted_errors(process: StationaryArfima, columns: &[&[f64]]) -> Vec<Vec<f64>> {
     let (mut errors, sds) = process.innovations(columns);
     let geometric_mean =
         libm::exp(sds.iter().map(|&sd| libm::log(sd)).sum::<f64>() / sds.len() as f64);

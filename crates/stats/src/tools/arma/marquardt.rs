@@ -24,7 +24,7 @@ pub(crate) trait LeastSquaresModel {
 }
 
 /// Where a search ended.
-pub(crate) struct Solution {
+pub(crate) struct LeastSquaresSolution {
     pub(crate) parameters: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
     pub(crate) rss: f64,
@@ -33,7 +33,10 @@ pub(crate) struct Solution {
 }
 
 /// Descends from `parameters` to a local minimum; `None` if they lie outside the parameter space.
-pub fn descend(model: &impl LeastSquaresModel, parameters: Vec<f64>) -> Option<Solution> {
+pub(crate) fn descend(
+    model: &impl LeastSquaresModel,
+    parameters: Vec<f64>,
+) -> Option<LeastSquaresSolution> {
     let found = take_steps(model, parameters, MOST_STEPS)?;
     Some(probed(model, &found).unwrap_or(found))
 }
@@ -46,7 +49,10 @@ fn negligible(n: f64) -> f64 {
 
 /// Returns the solution with each parameter moved by the precision of the search. That is only for
 /// `fracpipe verify`, which measures the effect; otherwise the result is `None`.
-fn probed(model: &impl LeastSquaresModel, found: &Solution) -> Option<Solution> {
+fn probed(
+    model: &impl LeastSquaresModel,
+    found: &LeastSquaresSolution,
+) -> Option<LeastSquaresSolution> {
     let (inverse, n) = (found.inverse_curvature.as_ref()?, found.residuals.len() as f64);
     let moved = found.parameters.iter().enumerate().map(|(index, &parameter)| {
         let precision = (negligible(n) * inverse[(index, index)] * found.rss / n).sqrt();
@@ -61,7 +67,7 @@ fn take_steps(
     model: &impl LeastSquaresModel,
     mut parameters: Vec<f64>,
     most_steps: usize,
-) -> Option<Solution> {
+) -> Option<LeastSquaresSolution> {
     let size = parameters.len();
     let mut residuals = model.residuals(&parameters)?;
     let mut rss = sum_of_squares(&residuals);
@@ -98,7 +104,7 @@ fn take_steps(
         }
         if is_done {
             let inverse_curvature = inverse.filter(|_| distance < TOLERABLE);
-            return Some(Solution { parameters, residuals, rss, inverse_curvature });
+            return Some(LeastSquaresSolution { parameters, residuals, rss, inverse_curvature });
         }
         steps += 1;
     }

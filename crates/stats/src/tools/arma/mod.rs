@@ -14,12 +14,9 @@ mod marquardt;
 mod moving_average;
 mod yule_walker;
 
-pub use arfima::{ArfimaModel};
-pub(crate) use arfima::{logarithm_filter};
-pub(crate) use conditional::{ArmaOrders};
-pub use exact::{Stationary};
-pub(crate) use exact::{ExactModel};
-pub(crate) use information::{information};
-pub use marquardt::{descend};
-pub(crate) use marquardt::{Solution};
-pub(crate) use yule_walker::{yule_walker};
+pub(crate) use arfima::{ArfimaModel, logarithm_filter};
+pub(crate) use conditional::ArmaOrders;
+pub(crate) use exact::{ExactModel, StationaryArfima};
+pub(crate) use information::information;
+pub(crate) use marquardt::{LeastSquaresSolution, descend};
+pub(crate) use yule_walker::yule_walker;

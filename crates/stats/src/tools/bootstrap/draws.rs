@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::inference::check_reps;
 use crate::Result;
-use crate::numeric::lanes::{LANES, Lanes, Pair};
-use crate::numeric::{Complex, Room, Stream, has_small_factors};
+use crate::numeric::lanes::{ComplexLanes, LANES, Lanes};
+use crate::numeric::{Complex, FftScratch, Stream, has_small_factors};
 
 /// A task draws at least this many observations, so that handing it to a thread costs little.
 const TASK_SIZE: usize = 1 << 18;
@@ -19,21 +19,21 @@ const TASK_SIZE: usize = 1 << 18;
 const MOST_IN_USE: usize = 1 << 25;
 
 /// Eight draws of a series of `n` observations, one in each lane.
-pub struct Draws {
+pub(crate) struct LaneDraws {
     n: usize,
     /// The observations, two to a pair, with spare space for a Fourier transform in place.
-    pub pairs: Vec<Pair>,
-    pub room: Room,
+    pub(crate) pairs: Vec<ComplexLanes>,
+    pub(crate) room: FftScratch,
 }
 
-impl Draws {
+impl LaneDraws {
     fn new(n: usize) -> Self {
-        Self { n, pairs: vec![Pair::default(); n / 2 + 1], room: Room::default() }
+        Self { n, pairs: vec![ComplexLanes::default(); n / 2 + 1], room: FftScratch::default() }
     }
 
     /// Returns the observations in order. Element t holds observation t of all eight draws.
     #[inline(always)]
-    pub fn terms(&self) -> &[Lanes] {
+    pub(crate) fn terms(&self) -> &[Lanes] {
         &self.pairs.as_flattened()[..self.n]
     }
 
@@ -44,7 +44,7 @@ impl Draws {
 
     /// Fills the lanes two at a time. `draw` must leave two series in the vector that it is given,
     /// as the real and the imaginary parts of the last n numbers.
-    pub(super) fn by_twos(&mut self, mut draw: impl FnMut(&mut Vec<Complex>, &mut Room)) {
+    pub(super) fn by_twos(&mut self, mut draw: impl FnMut(&mut Vec<Complex>, &mut FftScratch)) {
         let mut row = Vec::new();
         for lane in (0..LANES).step_by(2) {
             draw(&mut row, &mut self.room);
@@ -58,12 +58,12 @@ impl Draws {
 /// A bootstrap scheme, which draws series of errors.
 pub(crate) trait Resampler: Sync {
     /// Fills the lanes with independent series.
-    fn draw(&self, stream: &mut Stream, draws: &mut Draws);
+    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws);
 }
 
 /// Returns a statistic of each of `reps` draws of `n` errors. Each task calls `new_statistic` once,
 /// for a function that may keep scratch space and may overwrite the draws.
-pub fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; LANES]>(
+pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut LaneDraws) -> [T; LANES]>(
     resampler: &dyn Resampler,
     n: usize,
     reps: usize,
@@ -71,7 +71,7 @@ pub fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; LANES]>(
     new_statistic: impl Fn() -> S + Sync,
 ) -> Result<Vec<T>> {
     in_eights(n, reps, seed, || {
-        let (mut draws, mut statistic) = (Draws::new(n), new_statistic());
+        let (mut draws, mut statistic) = (LaneDraws::new(n), new_statistic());
         move |stream: &mut Stream, results: &mut [T]| {
             resampler.draw(stream, &mut draws);
             results

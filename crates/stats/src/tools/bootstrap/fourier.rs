@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rand_distr::StandardNormal;
 
-use super::draws::{Draws, Resampler, pick_two};
+use super::draws::{LaneDraws, Resampler, pick_two};
 use crate::numeric::lanes::*;
 use crate::numeric::{Complex, LaneFourier, Stream, real_fft};
 use crate::{Error, Result};
@@ -21,7 +21,7 @@ const ALL_EQUAL: f64 = 1e-20;
 
 /// The choice of the amplitudes a_j, and of the distribution of the random factors η_j.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scheme {
+pub(crate) enum FourierScheme {
     /// a is the modulus, and η is resampled from the standardised ordinates (Lazarová's chapter 1).
     Modulus,
     /// a is the modulus, and η is complex normal.
@@ -40,18 +40,19 @@ pub(crate) struct FourierBootstrap {
 }
 
 impl FourierBootstrap {
-    pub(crate) fn new(residuals: &[f64], scheme: Scheme) -> Result<Self> {
+    pub(crate) fn new(residuals: &[f64], scheme: FourierScheme) -> Result<Self> {
         let ordinates = &real_fft(residuals)[1..];
         let amplitude = |&ordinate: &Complex| match scheme {
-            Scheme::Ordinate => ordinate,
-            Scheme::Modulus | Scheme::Gaussian => ordinate.norm_sqr().sqrt().into(),
+            FourierScheme::Ordinate => ordinate,
+            FourierScheme::Modulus | FourierScheme::Gaussian => ordinate.norm_sqr().sqrt().into(),
         };
         let n = residuals.len();
         let mut amplitudes: Vec<_> = ordinates.iter().map(|w| amplitude(w) / n as f64).collect();
         if n.is_multiple_of(2) {
             amplitudes[n / 2 - 1] = (SQRT_2 * amplitudes[n / 2 - 1].re).into();
         }
-        let pool = (scheme != Scheme::Gaussian).then(|| standardise(ordinates)).transpose()?;
+        let pool =
+            (scheme != FourierScheme::Gaussian).then(|| standardise(ordinates)).transpose()?;
         Ok(Self { amplitudes, pool, fourier: LaneFourier::new(n) })
     }
 }
@@ -61,7 +62,7 @@ impl FourierBootstrap {
 /// inlined, this loop keeps the stream's state in registers.
 #[inline(never)]
 fn fill(
-    pairs: &mut [Pair],
+    pairs: &mut [ComplexLanes],
     indices: &[u32],
     couple: usize,
     stream: &mut Stream,
@@ -77,7 +78,7 @@ fn fill(
 }
 
 impl Resampler for FourierBootstrap {
-    fn draw(&self, stream: &mut Stream, Draws { pairs, room, .. }: &mut Draws) {
+    fn draw(&self, stream: &mut Stream, LaneDraws { pairs, room, .. }: &mut LaneDraws) {
         let (pairs, indices) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
         for couple in 0..LANES / 2 {
             match self.pool.as_deref() {
@@ -90,7 +91,7 @@ impl Resampler for FourierBootstrap {
                 }),
             }
         }
-        pairs[0] = Pair::default();
+        pairs[0] = ComplexLanes::default();
         vectorised!(|simd| {
             let pairs = &mut *pairs;
             for (&index, &amplitude) in indices.iter().zip(&self.amplitudes) {

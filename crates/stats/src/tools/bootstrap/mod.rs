@@ -13,12 +13,13 @@ mod sieve;
 mod whitening;
 mod wild;
 
-pub use draws::{Draws, bootstrap};
-pub(crate) use draws::{Resampler};
-pub(crate) use fourier::{FourierBootstrap, Scheme};
-pub(crate) use inference::{check_reps, critical_draws, critical_rank, simulated_p_value, upper_tail};
-pub use prewhitened::{Prewhitened};
-pub(crate) use retest::{Retests};
-pub use sieve::{Sieve};
+pub(crate) use draws::{LaneDraws, Resampler, bootstrap};
+pub(crate) use fourier::{FourierBootstrap, FourierScheme};
+pub(crate) use inference::{
+    check_reps, critical_draws, critical_rank, simulated_p_value, upper_tail,
+};
+pub(crate) use prewhitened::Prewhitened;
+pub(crate) use retest::Retests;
+pub(crate) use sieve::Sieve;
 pub use whitening::Whitening;
-pub use wild::{Wild};
+pub(crate) use wild::WildBootstrap;

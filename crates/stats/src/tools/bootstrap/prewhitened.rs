@@ -8,7 +8,7 @@
 
 use std::f64::consts::PI;
 
-use super::draws::{Draws, Resampler};
+use super::draws::{LaneDraws, Resampler};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::caution::Caution;
 use crate::numeric::{Stream, centered, mean, real_fft, sum_of_squares};
@@ -20,8 +20,8 @@ const LEAST_VARIANCE: f64 = 0.9;
 const LOWEST_DENSITY: f64 = 1e-12;
 
 /// Draws errors by resampling whitened residuals and filtering them back.
-pub struct Prewhitened {
-    pub whitening: Whitening,
+pub(crate) struct Prewhitened {
+    pub(crate) whitening: Whitening,
     /// The coefficients, from lag 0, of the filter B that turns innovations into errors.
     colouring: Vec<f64>,
 }
@@ -29,7 +29,7 @@ pub struct Prewhitened {
 impl Prewhitened {
     /// Fits the filter. `bandwidth` is used both to estimate d and to smooth the periodogram. If
     /// `lags` is `None`, the filter has 3n/bandwidth lags, within the limit of [`most_lags`].
-    pub fn new(
+    pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
         lags: Option<usize>,
@@ -51,7 +51,7 @@ impl Prewhitened {
     }
 
     /// A warning if the filter is cut so short that the draws vary less than the residuals.
-    pub fn warning(&self, residuals: &[f64]) -> Option<Warning> {
+    pub(crate) fn warning(&self, residuals: &[f64]) -> Option<Warning> {
         let drawn = sum_of_squares(&self.whitening.innovations) * sum_of_squares(&self.colouring);
         (drawn < LEAST_VARIANCE * sum_of_squares(residuals)).then(|| {
             Warning::new(
@@ -64,7 +64,7 @@ impl Prewhitened {
 }
 
 impl Resampler for Prewhitened {
-    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         let (n, mut shocks) = (draws.terms().len(), Vec::new());
         draws.by_twos(|row, _| {
             resample(&self.whitening.innovations, stream, n, &mut shocks);

@@ -1,22 +1,22 @@
 //! Runs a wild bootstrap that puts each draw through a whole test again, including its search for
 //! a break and its choice of lags, and turns the resulting statistics into a p-value.
 //!
-//! [`Wild`] makes the draws, by giving random signs to a fitted model's innovations. A *plan* is
+//! [`WildBootstrap`] makes the draws, by giving random signs to a fitted model's innovations. A *plan* is
 //! whatever a test computes in advance from its options and the length of the series.
 
 use super::draws::in_eights;
 use super::inference::{critical_draws, upper_tail};
-use super::wild::Wild;
+use super::wild::WildBootstrap;
 use crate::numeric::Stream;
 use crate::{Alternative, Error, Result, TabulatedTest};
 
 /// The statistics of the bootstrap draws on which the test succeeded.
 pub(crate) struct Retests(Vec<f64>);
 
-impl Wild {
+impl WildBootstrap {
     /// Computes `statistic` on `reps` draws. Each thread calls `plan` once, and passes the result
     /// to `statistic`. Draws on which the test fails are left out; over one in ten is an error.
-    pub fn retest<P>(
+    pub(crate) fn retest<P>(
         &self,
         reps: usize,
         seed: u64,

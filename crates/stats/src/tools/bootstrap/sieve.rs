@@ -7,15 +7,15 @@
 
 use std::sync::Arc;
 
-use super::draws::{Draws, Resampler};
+use super::draws::{LaneDraws, Resampler};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::numeric::*;
 use crate::tools::arma::yule_walker;
 use crate::{Bandwidth, Result, autocorrelations};
 
 /// Draws errors from an ARFIMA(p, d, 0) model fitted to residuals.
-pub struct Sieve {
-    pub whitening: Whitening,
+pub(crate) struct Sieve {
+    pub(crate) whitening: Whitening,
     ar: Vec<f64>,
     /// The Fourier transform of the n + 1 weights of (1 − L)^(−d), divided by the transform's
     /// length. It is empty if d is 0.
@@ -26,7 +26,7 @@ pub struct Sieve {
 
 impl Sieve {
     /// Fits the model, estimating d with `bandwidth`. If `lags` is `None`, AIC chooses the order.
-    pub fn new(
+    pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
         lags: Option<usize>,
@@ -49,7 +49,7 @@ impl Sieve {
                 fractional_weights(-d, n + 1).iter().map(|w| Complex::from(w / len as f64)),
             );
             integration.resize(len, Complex::ZERO);
-            forward.apply(&mut integration, &mut Room::default());
+            forward.apply(&mut integration, &mut FftScratch::default());
         }
         let whitening = Whitening { d, bandwidth, lags: ar.len(), innovations };
         Ok(Self { whitening, ar, integration, forward, inverse })
@@ -57,7 +57,7 @@ impl Sieve {
 }
 
 impl Resampler for Sieve {
-    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         let n = draws.terms().len();
         draws.by_twos(|path, scratch| {
             resample(&self.whitening.innovations, stream, 2 * n, path);

@@ -4,14 +4,14 @@
 //! The fitted shocks ε_t keep their dates and get random signs, so a draw has the variance of the
 //! data at every date. They are then passed through b(L)/a(L), integrated and added to the trend.
 
-use super::draws::{Draws, Resampler};
+use super::draws::{LaneDraws, Resampler};
 use super::whitening::residual_memory;
 use crate::numeric::*;
 use crate::tools::arma::yule_walker;
 use crate::{Bandwidth, Result, autocorrelations};
 
 /// A fitted model from which wild bootstrap series are drawn.
-pub struct Wild {
+pub(crate) struct WildBootstrap {
     /// The fitted innovations ε_t.
     shocks: Vec<f64>,
     /// The coefficients c of the autoregressive polynomial 1 − c_1·L − ….
@@ -23,10 +23,10 @@ pub struct Wild {
     trend: Vec<f64>,
 }
 
-impl Wild {
+impl WildBootstrap {
     /// Makes the bootstrap from the d-th `differences` of the errors, which follow the given ARMA
     /// model. An explosive autoregression is shrunk until it is stationary.
-    pub fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
+    pub(crate) fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
         const LARGEST_ROOT: f64 = 0.999;
         let shocks = divided(&multiplied(differences, ar), ma);
         let shrinking = if roots_within(ar, 1.0) { 1.0 } else { LARGEST_ROOT / root_radius(ar) };
@@ -58,11 +58,11 @@ impl Wild {
     }
 
     /// Adds this trend to every draw.
-    pub fn around(self, trend: Vec<f64>) -> Self {
+    pub(crate) fn around(self, trend: Vec<f64>) -> Self {
         Self { trend, ..self }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.shocks.len()
     }
 
@@ -96,8 +96,8 @@ impl Wild {
     }
 }
 
-impl Resampler for Wild {
-    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+impl Resampler for WildBootstrap {
+    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         for lane in 0..lanes::LANES {
             let terms = draws.terms_mut().iter_mut();
             terms.zip(self.series(stream)).for_each(|(term, value)| term[lane] = value);

@@ -98,7 +98,7 @@ impl Basis {
 
     /// Solves R′c = `products`. The result c holds the coordinates of the vector v in the span of
     /// the regressors for which X′v = `products`.
-    pub(crate) fn with_products(&self, mut products: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn coordinates_from_products(&self, mut products: Vec<f64>) -> Vec<f64> {
         for (j, column) in self.triangle.iter().enumerate() {
             products[j] = (products[j] - dot(&column[..j], &products)) / column[j];
         }
@@ -139,15 +139,15 @@ impl Basis {
 
 /// A fitted regression.
 #[derive(Clone, Debug)]
-pub struct LeastSquares {
-    pub coefficients: Vec<f64>,
-    pub residuals: Vec<f64>,
+pub(crate) struct LeastSquares {
+    pub(crate) coefficients: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
     /// The residual sum of squares.
-    pub rss: f64,
+    pub(crate) rss: f64,
 }
 
 /// Regresses `y` on the columns given, without adding a constant.
 /// Use [`Basis`] for standard errors, or to fit several series on the same regressors.
-pub fn least_squares(y: &[f64], regressors: &[impl AsRef<[f64]>]) -> Result<LeastSquares> {
+pub(crate) fn least_squares(y: &[f64], regressors: &[impl AsRef<[f64]>]) -> Result<LeastSquares> {
     Ok(Basis::new(regressors)?.fit(y))
 }

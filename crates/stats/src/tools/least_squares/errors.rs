@@ -54,7 +54,7 @@ pub(crate) enum HacConvention {
 /// An estimate of Ω, the variance of the summed scores of the orthonormal regressors.
 pub struct ScoreVariance {
     /// The estimate before it is multiplied by `correction`.
-    pub plain: DMatrix<f64>,
+    pub uncorrected: DMatrix<f64>,
     /// The factor that corrects for degrees of freedom.
     pub(crate) correction: f64,
     /// The kernel bandwidth chosen for Andrews' errors; `None` for the other models.
@@ -64,7 +64,7 @@ pub struct ScoreVariance {
 impl ErrorModel {
     /// Returns this model with the Newey–West lags checked, or chosen, for `n` observations.
     #[doc(hidden)]
-    pub fn settled(self, n: usize) -> Result<Self> {
+    pub fn with_lags_for(self, n: usize) -> Result<Self> {
         Ok(match self {
             Self::NeweyWest { lags, prewhiten } => {
                 Self::NeweyWest { lags: Some(bartlett_lags(lags, n)?), prewhiten }
@@ -74,8 +74,7 @@ impl ErrorModel {
     }
 
     /// The lags of Newey–West errors; `None` for other models, or if they are yet to be chosen.
-    #[doc(hidden)]
-    pub fn lags(self) -> Option<usize> {
+    pub(crate) fn lags(self) -> Option<usize> {
         match self {
             Self::NeweyWest { lags, .. } => lags,
             _ => None,
@@ -100,9 +99,8 @@ impl ErrorModel {
     }
 
     /// Estimates Ω for these regressors and residuals. Newey–West lags must already be chosen, by
-    /// [`Self::settled`].
-    #[doc(hidden)]
-    pub fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
+    /// [`Self::with_lags_for`].
+    pub(crate) fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
         self.score_variance_as(HacConvention::Usual, basis, residuals)
     }
 
@@ -119,7 +117,7 @@ impl ErrorModel {
         if self == Self::Classical {
             let plain =
                 DMatrix::from_diagonal_element(size, size, sum_of_squares(residuals) / n as f64);
-            return Ok(ScoreVariance { plain, correction, bandwidth: None });
+            return Ok(ScoreVariance { uncorrected: plain, correction, bandwidth: None });
         }
         let inflated =
             self.leverage_power().map(|power| inflated(residuals, basis, power)).transpose()?;
@@ -148,13 +146,13 @@ impl ErrorModel {
             Some(recolouring) => &recolouring * sum * recolouring.transpose(),
             None => sum,
         };
-        Ok(ScoreVariance { plain, correction, bandwidth })
+        Ok(ScoreVariance { uncorrected: plain, correction, bandwidth })
     }
 }
 
 impl ScoreVariance {
     /// The number of lags with which Newey–West errors would be as noisy as this estimate.
-    pub(crate) fn reach(&self, errors: ErrorModel) -> usize {
+    pub(crate) fn equivalent_lags(&self, errors: ErrorModel) -> usize {
         let of_bandwidth = |bandwidth: f64| ((1.5 * bandwidth).round() as usize).saturating_sub(1);
         self.bandwidth.map(of_bandwidth).or(errors.lags()).unwrap_or(0)
     }

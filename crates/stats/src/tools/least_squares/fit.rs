@@ -14,7 +14,7 @@ use crate::{Error, Result, Trend};
 
 /// Regresses `y` on the deterministic terms of `trend` and then `x`, and returns those columns with
 /// the fit. Fails if the data are not finite, differ in length, do not vary, or fit exactly.
-pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, Fit)> {
+pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, OlsFit)> {
     check_varies("y", y)?;
     let mut columns = trend_columns(trend, y.len());
     for regressor in x {
@@ -34,23 +34,23 @@ pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64
             "there is no regressor: give `x`, or keep the constant",
         ));
     }
-    let fit = Fit::new(y, &columns)?;
+    let fit = OlsFit::new(y, &columns)?;
     check_inexact(fit.rss, y)?;
     Ok((columns, fit))
 }
 
 /// The square roots of the diagonal of a covariance matrix.
-pub fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
+pub(crate) fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
     covariance.diagonal().iter().map(|variance| variance.max(0.0).sqrt()).collect()
 }
 
 /// A fitted regression, with the factorisation of its regressors that its covariance needs.
-pub struct Fit {
+pub struct OlsFit {
     pub(crate) basis: Basis,
-    pub coefficients: Vec<f64>,
-    pub residuals: Vec<f64>,
+    pub(crate) coefficients: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
     /// The residual sum of squares.
-    pub rss: f64,
+    pub(crate) rss: f64,
 }
 
 /// The moments of the shift s_t = x_t′δ that a change δ in the coefficients makes in the fit.
@@ -62,7 +62,7 @@ pub(crate) struct ShiftMoments {
     pub(crate) noise: f64,
 }
 
-impl Fit {
+impl OlsFit {
     /// Regresses `y` on `columns`. Fails if they are collinear, or leave no degree of freedom.
     pub fn new(y: &[f64], columns: &[impl AsRef<[f64]>]) -> Result<Self> {
         if y.len() <= columns.len() {
@@ -77,7 +77,7 @@ impl Fit {
     }
 
     /// The residual degrees of freedom.
-    pub fn freedom(&self) -> usize {
+    pub(crate) fn residual_df(&self) -> usize {
         self.residuals.len() - self.coefficients.len()
     }
 
@@ -87,7 +87,7 @@ impl Fit {
     }
 
     /// The covariance matrix of the coefficients, under this model of the errors.
-    pub fn covariance(&self, errors: ErrorModel) -> Result<DMatrix<f64>> {
+    pub(crate) fn covariance(&self, errors: ErrorModel) -> Result<DMatrix<f64>> {
         Ok(self.covariance_from(&self.score_variance(errors)?))
     }
 
@@ -96,7 +96,7 @@ impl Fit {
         let size = self.coefficients.len();
         let inverse = self.basis.columns().iter().flat_map(|q| self.basis.fit(q).coefficients);
         let inverse = DMatrix::from_iterator(size, size, inverse);
-        &inverse * &scores.plain * inverse.transpose() * scores.correction
+        &inverse * &scores.uncorrected * inverse.transpose() * scores.correction
     }
 
     /// The moments of the shift Xδ, where `columns` are this fit's regressors X and `shift` is δ.
@@ -109,7 +109,7 @@ impl Fit {
         let mut signal = vec![0.0; self.residuals.len()];
         columns.iter().zip(shift).for_each(|(x, delta)| add_scaled(&mut signal, *delta, x));
         let coordinates = DVector::from_vec(self.basis.project_out(&mut signal));
-        let variance = coordinates.dot(&(self.score_variance(errors)?.plain * &coordinates));
+        let variance = coordinates.dot(&(self.score_variance(errors)?.uncorrected * &coordinates));
         let n = signal.len() as f64;
         Ok(ShiftMoments { strength: coordinates.norm_squared() / n, noise: variance.max(0.0) / n })
     }

@@ -1,6 +1,6 @@
 //! Linear least squares, as the methods of `stats` share it.
 //!
-//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`Fit`] adds the
+//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`OlsFit`] adds the
 //! covariance of the coefficients under an [`ErrorModel`]. [`RunningFit`] builds the factorisation
 //! one observation at a time, for a search that needs the sum of squares after every observation or
 //! has too many lags to store. `trend` removes polynomials in time.
@@ -11,11 +11,10 @@ mod fit;
 mod running;
 mod trend;
 
-pub use basis::{least_squares};
-pub(crate) use basis::{Basis};
+pub(crate) use basis::{Basis, least_squares};
 pub use errors::ErrorModel;
 pub(crate) use errors::{HacConvention, ScoreVariance};
-pub use fit::{Fit, checked_fit, std_errors};
-pub(crate) use fit::{ShiftMoments};
+pub use fit::{OlsFit, checked_fit};
+pub(crate) use fit::{ShiftMoments, std_errors};
 pub(crate) use running::{RunningFit, eliminate};
 pub(crate) use trend::{polynomial_residuals, trend_columns, without_trend};

@@ -13,6 +13,5 @@ mod narrow;
 mod regression;
 mod trend;
 
-pub(crate) use regression::{RegressionSearch};
-pub use trend::{too_large};
-pub(crate) use trend::{TIE, trend_partitions};
+pub(crate) use regression::RegressionSearch;
+pub(crate) use trend::{TIE_TOLERANCE, search_too_large, trend_partitions};

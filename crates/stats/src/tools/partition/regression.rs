@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::trend::{Partition, TIE, trend_partitions};
+use super::trend::{Partition, TIE_TOLERANCE, trend_partitions};
 use crate::numeric::{Candidates, sum_of_squares};
 use crate::tools::least_squares::{RunningFit, polynomial_residuals};
 use crate::{Error, Result};
@@ -69,7 +69,7 @@ impl RegressionSearch<'_> {
         let (degree, n, spacing) = (self.degree?, range.len(), self.shortest);
         let mut data = polynomial_residuals(&self.y[range.clone()], degree);
         let candidates = Candidates { first: spacing, last: n - spacing, spacing };
-        let tie = TIE * sum_of_squares(&data);
+        let tie = TIE_TOLERANCE * sum_of_squares(&data);
         let found = trend_partitions(degree, &data, candidates, 1..=most).ok()?;
         let mut is_certain = found.iter().all(|best| tie < RESOLUTION * best.rss / n as f64);
         if is_certain && n <= LONGEST {

@@ -16,7 +16,7 @@ use crate::numeric::{Candidates, sum_of_squares};
 use crate::{Error, Result};
 
 /// Sums of squares are tied when they differ by less than this share of the total.
-pub(crate) const TIE: f64 = 16.0 * f64::EPSILON;
+pub(crate) const TIE_TOLERANCE: f64 = 16.0 * f64::EPSILON;
 /// The limit on breaks times observations, to which the memory of a search is proportional.
 const MAX_TABLE_ENTRIES: usize = 50_000_000;
 
@@ -44,7 +44,7 @@ pub(crate) fn trend_partitions(
 }
 
 /// The error for a search that would take too much time or memory.
-pub fn too_large(count: usize, n: usize) -> Error {
+pub(crate) fn search_too_large(count: usize, n: usize) -> Error {
     let message = format!("the search for {count} such breaks in {n} observations is too large");
     Error::invalid("count", message)
 }
@@ -56,7 +56,7 @@ fn search<R: RegimeModel>(
 ) -> Result<Vec<Partition>> {
     let (n, most, total) = (data.len(), *counts.end(), sum_of_squares(data));
     if most * n > MAX_TABLE_ENTRIES {
-        return Err(too_large(most, n));
+        return Err(search_too_large(most, n));
     }
     // The recursion prefers the later of two tied breaks, which in reversed data is the earlier.
     let reversed: Vec<f64> = data.iter().rev().copied().collect();
@@ -66,12 +66,13 @@ fn search<R: RegimeModel>(
     let allowed = possible_positions(&regimes, &reversed, candidates, counts.clone());
     let pairs = allowed.windows(2).map(|pair| pair[0].len() as f64 * pair[1].len() as f64);
     if pairs.sum::<f64>() > R::MAX_PAIRS {
-        return Err(too_large(most, n));
+        return Err(search_too_large(most, n));
     }
     let restore = |BestPartition { gain, positions }| Partition {
         positions: positions.iter().map(|position| n - position).collect(),
         rss: total - gain,
     };
-    let partitions = best_partitions(&regimes, allowed, spacing as u32, counts, TIE * total);
+    let partitions =
+        best_partitions(&regimes, allowed, spacing as u32, counts, TIE_TOLERANCE * total);
     Ok(partitions.into_iter().map(restore).collect())
 }

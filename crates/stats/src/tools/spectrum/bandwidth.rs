@@ -21,8 +21,7 @@ const FEWEST: usize = 2;
 impl Bandwidth {
     /// Returns the number of frequencies for `n` observations, which must be from 2 to n/2. Returns
     /// `None` for the automatic rule, which needs the data.
-    #[doc(hidden)]
-    pub fn fixed(self, n: usize) -> Result<Option<usize>> {
+    pub(crate) fn fixed(self, n: usize) -> Result<Option<usize>> {
         let most = n / 2;
         if most < FEWEST {
             return Err(Error::too_few(format!(

@@ -62,9 +62,9 @@ struct Decay {
 /// Eight frequencies λ, one in each SIMD lane. The last group repeats its last frequency as padding.
 struct FrequencyGroup {
     /// The complex gain a = 1 − exp(−iλ).
-    gain: Pair,
+    gain: ComplexLanes,
     /// The complex logarithm of the gain.
-    log: Pair,
+    log: ComplexLanes,
     /// 1/|g + a|² at each node. It is empty if the bandwidth exceeds [`WIDEST_KEPT`].
     kernel: Vec<Lanes>,
 }
@@ -72,7 +72,7 @@ struct FrequencyGroup {
 /// The two transforms of a series from which that of its fractional difference follows.
 pub(super) struct SeriesTransform {
     /// X(λ) within the bandwidth.
-    ordinates: Vec<Pair>,
+    ordinates: Vec<ComplexLanes>,
     /// y(v) at each node: the sum of the series, discounted backwards from its end.
     endings: Vec<Lanes>,
 }
@@ -186,13 +186,13 @@ impl FrequencyGroup {
 impl DifferencedSpectrum {
     /// Prepares for series of length `n`, and a bandwidth of at most n/2.
     pub(super) fn new(n: usize, bandwidth: usize) -> Self {
-        let nodes = shared(n, 100 * BLOCK, || QuadratureNodes::new(n));
+        let nodes = cached_table(n, 100 * BLOCK, || QuadratureNodes::new(n));
         let frequencies = || FrequencyGroup::all(n, bandwidth, &nodes);
         let size = 5 * bandwidth + 100 * bandwidth.min(WIDEST_KEPT);
         Self {
             fourier: RealFourier::new(n),
             bandwidth,
-            frequencies: shared((n, bandwidth), size, frequencies),
+            frequencies: cached_table((n, bandwidth), size, frequencies),
             nodes,
             of_constant: TransformCache::default(),
         }

@@ -8,12 +8,12 @@ mod exact_whittle;
 mod periodogram;
 mod whittle;
 
-pub(crate) use bandwidth::{AtBandwidth, DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth};
+pub(crate) use bandwidth::{
+    AtBandwidth, DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth,
+};
 pub use correlogram::autocorrelations;
 pub(crate) use correlogram::{first_autocorrelation, products_to_lag};
 pub(crate) use exact_whittle::{ExactWhittle, TwoStepWhittle};
 pub use periodogram::{Periodogram, periodogram};
-pub use periodogram::{lowest};
-pub(crate) use periodogram::{check_random, periodogram_by};
-pub use whittle::{LocalWhittle};
-pub(crate) use whittle::{ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, gain};
+pub(crate) use periodogram::{check_random, lowest_ordinates, periodogram_by};
+pub(crate) use whittle::{ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle, gain};

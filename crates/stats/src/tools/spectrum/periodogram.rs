@@ -63,7 +63,7 @@ pub(crate) fn check_random(data: &[f64]) -> Result<()> {
 }
 
 /// Returns the first `bandwidth` ordinates, or an error if they are zero up to rounding.
-pub fn lowest(ordinates: &[f64], bandwidth: usize) -> Result<&[f64]> {
+pub(crate) fn lowest_ordinates(ordinates: &[f64], bandwidth: usize) -> Result<&[f64]> {
     let low = &ordinates[..bandwidth];
     check_lowest(low, sum(ordinates) / ordinates.len() as f64).map(|()| low)
 }

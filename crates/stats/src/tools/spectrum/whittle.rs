@@ -89,13 +89,13 @@ impl LogFrequencies {
 }
 
 /// The local Whittle estimator, for a bandwidth from 2 to n/2.
-pub struct LocalWhittle {
+pub(crate) struct LocalWhittle {
     low: LowOrdinates,
     frequencies: LogFrequencies,
 }
 
 impl LocalWhittle {
-    pub fn new(n: usize, bandwidth: usize) -> Self {
+    pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
         Self {
             low: LowOrdinates::new(n, bandwidth),
             frequencies: LogFrequencies::new(n, bandwidth, 0.0),
@@ -103,7 +103,7 @@ impl LocalWhittle {
     }
 
     /// Returns the periodogram within the bandwidth. The data must be finite.
-    pub fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
         // The mean does not enter these ordinates, but its rounding error would.
         let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
         let average = sum_of_squares(&deviations) * scale;
@@ -117,7 +117,7 @@ impl LocalWhittle {
         self.frequencies.minimise(ordinates, LOWEST_ORDER, HIGHEST_ORDER)
     }
 
-    pub fn fit(&self, data: &[f64]) -> Result<WhittleFit> {
+    pub(crate) fn fit(&self, data: &[f64]) -> Result<WhittleFit> {
         Ok(self.fit_ordinates(&self.ordinates(data)?))
     }
 }
@@ -141,7 +141,7 @@ impl TaperedWhittle {
         let changes = centered(&differences(data));
         let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
         let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
-        self.fourier.apply(&mut transform, &mut Room::default());
+        self.fourier.apply(&mut transform, &mut FftScratch::default());
         // The taper mixes each ordinate with the next.
         let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
         let phase = Complex::new(cosine, -sine);
