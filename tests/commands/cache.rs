@@ -135,7 +135,7 @@ fn a_path_stays_relative_to_the_script_that_wrote_it() {
         "import \"lib/a.pipe\"\nm = for f in [plans[1].file, \"d.csv\"] { m = mean(load(f)) }.m";
     for _ in 0..2 {
         let mut run = folder.write("s.pipe", script).command(&["run", "s.pipe", "--out", "out"]);
-        crate::common::finish(run.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
+        crate::common::run_to_end(run.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
         assert_eq!(folder.results("out")["values"]["m"], serde_json::json!([2, 8]));
     }
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::common::{Folder, all_files, finish};
+use crate::common::{Folder, all_files, run_to_end};
 use crate::support::output;
 
 /// Each folder has a script and a `d.csv` of its own.
@@ -126,7 +126,7 @@ proptest! {
             study.apply(edit);
             study.write(&folder);
             let mut cached = folder.command(&["run", "s.pipe", "--out", "out"]);
-            let cached = finish(cached.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
+            let cached = run_to_end(cached.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
             let fresh = folder.fracpipe(&["run", "s.pipe", "--out", "fresh", "--no-cache"]).expect(0);
             prop_assert_eq!(cached.stdout, fresh.stdout);
             let said = cached.stderr.lines().filter(|line| !line.contains(": the cache has "));

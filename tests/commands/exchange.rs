@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::{Value as Json, json};
 
-use crate::common::{Folder, assert_errors, code_blocks, finish, program, root};
+use crate::common::{Folder, assert_errors, code_blocks, program, root, run_to_end};
 
 #[test]
 fn exported_series_load_again_with_every_bit() {
@@ -103,8 +103,10 @@ fn the_recipe_for_r_works() {
         .write("recipe.R", &code_blocks(&page, "r")[0]);
     let path =
         format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
-    finish(Command::new("Rscript").arg("recipe.R").env("PATH", path).current_dir(folder.path("")))
-        .expect(0);
+    run_to_end(
+        Command::new("Rscript").arg("recipe.R").env("PATH", path).current_dir(folder.path("")),
+    )
+    .expect(0);
     assert_eq!(folder.results("results/shift")["values"]["y"]["label"], "flow");
 }
 

@@ -1,6 +1,6 @@
 //! `verify` and `diff`.
 
-use crate::common::{Folder, finish};
+use crate::common::{Folder, run_to_end};
 use crate::support::{assert_says, output};
 
 const STUDY: &str = r#"
@@ -29,7 +29,7 @@ fn commit(folder: &Folder) {
             "-c",
             "commit.gpgsign=false",
         ];
-        finish(
+        run_to_end(
             std::process::Command::new("git")
                 .current_dir(folder.path(""))
                 .args(identity)

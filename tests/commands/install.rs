@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{Folder, code_blocks, finish, program, root};
+use crate::common::{Folder, code_blocks, program, root, run_to_end};
 
 /// Runs each `sh` block of the tutorial in turn. A block of another language is a file, which its first line names.
 /// A `text` block is part of what the commands before it printed.
@@ -28,7 +28,7 @@ fn follow(tutorial: &str, program: &Path, has_latex: bool) {
                         .env(format!("GIT_{role}_NAME"), "test")
                         .env(format!("GIT_{role}_EMAIL"), "test@example.com");
                 }
-                printed = finish(&mut shell).expect(0).stdout;
+                printed = run_to_end(&mut shell).expect(0).stdout;
                 here = printed.lines().last().unwrap().into();
             }
             "text" => text
@@ -70,33 +70,36 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
     let cargo = |arguments: &[&str]| {
         let mut command = Command::new(env!("CARGO"));
-        finish(command.args(arguments).current_dir(root()).env("CARGO_TARGET_DIR", &target))
+        run_to_end(command.args(arguments).current_dir(root()).env("CARGO_TARGET_DIR", &target))
             .expect(0);
     };
     cargo(&["package", "--locked", "--allow-dirty", "--no-verify"]);
-    let name = concat!("fracpipe-", env!("CARGO_PKG_VERSION"));
-    let package = target.join(format!("package/{name}.crate"));
-    finish(Command::new("tar").arg("-xzf").arg(package).current_dir(folder.path(""))).expect(0);
+    let [unpacked, unpacked_stats] = ["fracpipe", "fracpipe-stats"].map(|package| {
+        let name = format!("{package}-{}", env!("CARGO_PKG_VERSION"));
+        let archive = target.join(format!("package/{name}.crate"));
+        run_to_end(Command::new("tar").arg("-xzf").arg(archive).current_dir(folder.path("")))
+            .expect(0);
+        folder.path(&name).to_str().unwrap().to_owned()
+    });
 
     // A new repository of the committed files, since cargo cannot fetch from a shallow clone.
     let copy = "mkdir repository; cd repository; git -C \"$0\" archive HEAD | tar -x; git init; git add --force .
         git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -m Copy";
-    finish(Command::new("sh").args(["-ec", copy]).arg(root()).current_dir(folder.path("")))
+    run_to_end(Command::new("sh").args(["-ec", copy]).arg(root()).current_dir(folder.path("")))
         .expect(0);
 
-    let (unpacked, url) =
-        (folder.path(name), format!("file://{}", folder.path("repository").display()));
-    for (flag, source) in [("--path", unpacked.to_str().unwrap()), ("--git", &url)] {
+    let url = format!("file://{}", folder.path("repository").display());
+    // The packaged program would look for its statistics crate in a registry.
+    let patch = format!("patch.crates-io.fracpipe-stats.path='{unpacked_stats}'");
+    for source in [&["--path", &unpacked, "--config", &patch][..], &["--git", &url]] {
         let home = Folder::new();
-        // The test is whether the files suffice, so the build is not optimised, which saves minutes.
-        let unoptimised = ["--debug", "--config", "profile.dev.opt-level=0"];
         let destination = home.path("");
-        let install =
-            ["install", "--locked", flag, source, "--root", destination.to_str().unwrap()];
-        cargo(&[&install[..], &unoptimised].concat());
+        // The test is whether the files suffice, so a development build will do, which saves minutes.
+        let install = ["install", "--locked", "--debug", "--root", destination.to_str().unwrap()];
+        cargo(&[&install[..], source].concat());
         let program = home.path("bin/fracpipe");
         for arguments in [["new", "study"], ["run", "study/study.pipe"]] {
-            finish(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);
+            run_to_end(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);
         }
         follow("docs/guide/tutorial.md", &program, true);
     }

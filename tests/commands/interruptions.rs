@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::common::{Folder, Ran, all_files, finish, program, root};
+use crate::common::{CommandOutput, Folder, all_files, program, root, run_to_end};
 use crate::support::{Background, TABLE, output};
 
 const RUN: [&str; 4] = ["run", "s.pipe", "--out", "out"];
@@ -27,10 +27,12 @@ fn assert_no_temporary_file(folder: &Folder) {
 }
 
 /// Runs the study with a fault at the `count`th of these system calls.
-fn with_fault(folder: &Folder, calls: &str, fault: &str, count: usize) -> Ran {
+fn with_fault(folder: &Folder, calls: &str, fault: &str, count: usize) -> CommandOutput {
     let mut strace = Command::new("strace");
     strace.args(["-f", "-o", "/dev/null", "-e", &format!("inject={calls}:{fault}:when={count}")]);
-    finish(strace.arg(program()).args(RUN).args(["--threads", "1"]).current_dir(folder.path("")))
+    run_to_end(
+        strace.arg(program()).args(RUN).args(["--threads", "1"]).current_dir(folder.path("")),
+    )
 }
 
 #[test]
@@ -112,11 +114,11 @@ fn a_table_may_change_its_letter_case_where_the_file_system_ignores_it() {
     let folder = Folder::new();
     let mut compiler = Command::new("cc");
     compiler.args(["-shared", "-fPIC", "-o"]).arg(folder.path("caseless.so"));
-    finish(compiler.arg(root().join("tests/commands/caseless.c")).arg("-ldl")).expect(0);
+    run_to_end(compiler.arg(root().join("tests/commands/caseless.c")).arg("-ldl")).expect(0);
     for (name, factor) in [("Size", 1), ("size", 1), ("SIZE", 2)] {
         let script = format!("{name} = table(for i in 1..2 {{ v = {factor} * i }})");
         let mut run = folder.write("s.pipe", &script).command(&RUN);
-        let ran = finish(run.env("LD_PRELOAD", folder.path("caseless.so"))).expect(0);
+        let ran = run_to_end(run.env("LD_PRELOAD", folder.path("caseless.so"))).expect(0);
         assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
         assert_eq!(output(&folder.path("out")), output_of(&script));
     }

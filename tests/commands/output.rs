@@ -101,8 +101,9 @@ fn a_full_disk_on_standard_output_is_an_error() {
         "verify s.pipe --out out",
     ] {
         let full = std::fs::File::create("/dev/full").unwrap();
-        let ran =
-            crate::common::finish(folder.command(&Vec::from_iter(call.split(' '))).stdout(full));
+        let ran = crate::common::run_to_end(
+            folder.command(&Vec::from_iter(call.split(' '))).stdout(full),
+        );
         assert!(ran.expect(2).stderr.contains("cannot write to standard output"), "{call}");
     }
     assert!(!folder.path("results/s/results.json").exists());

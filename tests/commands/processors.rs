@@ -4,7 +4,7 @@ use std::process::Command;
 
 use rayon::prelude::*;
 
-use crate::common::{Folder, Ran, code_blocks, finish, program};
+use crate::common::{CommandOutput, Folder, code_blocks, program, run_to_end};
 
 /// It reaches every kind of loop. A shard file has exact sums, and so shows every bit.
 const STUDY: &str = r#"
@@ -20,10 +20,10 @@ s = simulate 6 for n in [45, 150, 320] {
 }
 "#;
 
-fn emulate(folder: &Folder, processor: &str, arguments: &[&str]) -> Ran {
+fn emulate(folder: &Folder, processor: &str, arguments: &[&str]) -> CommandOutput {
     let mut command = Command::new("qemu-x86_64");
     command.args(["-cpu", processor]).arg(program()).args(arguments);
-    finish(command.current_dir(folder.path("")))
+    run_to_end(command.current_dir(folder.path("")))
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::{Folder, Ran};
+use crate::common::{CommandOutput, Folder};
 use crate::support::{SIMULATION, assert_says, output, remake_shard, simulation};
 
 fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
@@ -11,7 +11,7 @@ fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
         .expect(0);
 }
 
-fn merge(folder: &Folder) -> Ran {
+fn merge(folder: &Folder) -> CommandOutput {
     folder.fracpipe(&["merge", "s.pipe", "--out", "out"])
 }
 

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
-use crate::common::{Folder, finish};
+use crate::common::{Folder, run_to_end};
 use crate::support::{Background, SIMULATION, assert_says, output, simulation, wait_until};
 
 struct Cluster {
@@ -16,7 +16,7 @@ struct Cluster {
 impl Cluster {
     fn start() -> Self {
         let folder = Folder::new();
-        let host = finish(Command::new("hostname").arg("-s")).expect(0).stdout;
+        let host = run_to_end(Command::new("hostname").arg("-s")).expect(0).stdout;
         let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
         let [control, node] =
             listeners.map(|listener| listener.local_addr().unwrap().port().to_string());
@@ -37,7 +37,7 @@ impl Cluster {
             file("pid-file", "munge.pid"),
             file("seed-file", "munge.seed"),
         ];
-        finish(Command::new("mungekey").args(["--create", &file("keyfile", "munge.key")]))
+        run_to_end(Command::new("mungekey").args(["--create", &file("keyfile", "munge.key")]))
             .expect(0);
         cluster.daemon(
             "munged",
@@ -47,7 +47,7 @@ impl Cluster {
         cluster.daemon("slurmctld", &["-D"]);
         cluster.daemon("slurmd", &["-D", "-N", "node"]);
         wait_until("the node is idle", || {
-            finish(cluster.command("sinfo").args(["-h", "-o", "%T"])).stdout.trim() == "idle"
+            run_to_end(cluster.command("sinfo").args(["-h", "-o", "%T"])).stdout.trim() == "idle"
         });
         cluster
     }
@@ -70,7 +70,7 @@ impl Cluster {
 
     #[track_caller]
     fn call(&self, program: &str, arguments: &[&str]) -> String {
-        finish(self.command(program).args(arguments)).expect(0).stdout
+        run_to_end(self.command(program).args(arguments)).expect(0).stdout
     }
 
     fn drain(&self) {
@@ -92,7 +92,7 @@ fn a_cancelled_task_is_named_and_run_again_with_the_stage_that_it_feeds() {
     let submit = || {
         let mut command =
             folder.command(&["run", script, "--out", out, "--set", title, "--slurm", "3"]);
-        finish(command.env("SLURM_CONF", cluster.folder.path("slurm.conf")))
+        run_to_end(command.env("SLURM_CONF", cluster.folder.path("slurm.conf")))
     };
 
     // The partition starts down, so the tasks wait while one is cancelled.
@@ -129,6 +129,6 @@ fn a_cancelled_task_is_named_and_run_again_with_the_stage_that_it_feeds() {
 fn without_slurm_the_message_says_so() {
     let folder = simulation();
     let ran =
-        finish(folder.command(&["run", "s.pipe", "--slurm", "2"]).env("PATH", folder.path("")));
+        run_to_end(folder.command(&["run", "s.pipe", "--slurm", "2"]).env("PATH", folder.path("")));
     assert!(ran.expect(2).stderr.contains("cannot start `sbatch`"));
 }

@@ -1,6 +1,6 @@
 //! A simulation that feeds another is split in an earlier stage of shards.
 
-use crate::common::{Folder, Ran};
+use crate::common::{CommandOutput, Folder};
 use crate::support::{assert_says, has_cached_in, output};
 
 /// A chain of three, with one link inside a function, one that a part of its draws cannot give, and
@@ -18,7 +18,7 @@ powers = for shift in [0.5, 1] { rate = power(shift) }
 alone = simulate reps { root = sqrt(0.5 + mean(arfima(8))) }
 ";
 
-fn shard(folder: &Folder, flags: &str) -> Ran {
+fn shard(folder: &Folder, flags: &str) -> CommandOutput {
     let flags: Vec<&str> = flags.split(' ').collect();
     folder.fracpipe(&[&["run", "s.pipe", "--out", "out", "--no-cache"], &flags[..]].concat())
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::common::{Folder, files_in, root, shared};
+use crate::common::{Folder, files_in, root, shared_data_folder};
 use crate::support::output;
 
 fn run(folder: &Folder, script: &Path, more: &[&str]) -> String {
@@ -29,7 +29,11 @@ fn the_empirical_studies_run_strictly_and_print_their_tables() {
 fn the_shared_examples_run_unchanged() {
     for name in ["inflation", "price_level"] {
         let folder = Folder::new();
-        run(&folder, &shared().join(format!("examples/{name}.pipe")), &["--out", "out"]);
+        run(
+            &folder,
+            &shared_data_folder().join(format!("examples/{name}.pipe")),
+            &["--out", "out"],
+        );
         assert!(folder.read("out/report.md").contains("1982-07"));
     }
 }
@@ -38,7 +42,7 @@ fn the_shared_examples_run_unchanged() {
 #[ignore = "needs ../shared"]
 fn the_wanted_scripts_run_unchanged() {
     for (name, row) in [("regressors", "Shift after 1982-07"), ("variance_ratio", "FEDFUNDS")] {
-        let script = shared().join(format!("wanted/{name}.pipe"));
+        let script = shared_data_folder().join(format!("wanted/{name}.pipe"));
         assert!(run(&Folder::new(), &script, &["--out", "out"]).contains(row));
     }
 }
@@ -55,7 +59,7 @@ fn each_method_of_the_library_has_at_most_15_lines() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_shared_simulation_is_the_same_on_two_threads_and_in_a_larger_grid() {
-    let (folder, script) = (Folder::new(), shared().join("examples/size.pipe"));
+    let (folder, script) = (Folder::new(), shared_data_folder().join("examples/size.pipe"));
     for threads in ["1", "2"] {
         run(&folder, &script, &["--out", threads, "--threads", threads]);
     }

@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
-use crate::common::{Folder, Ran, finish};
+use crate::common::{CommandOutput, Folder, run_to_end};
 use crate::support::{assert_says, link, output, simulation};
 
 fn cluster() -> Folder {
@@ -21,8 +21,8 @@ fn command(folder: &Folder, arguments: &str) -> Command {
     command
 }
 
-fn submit(folder: &Folder, arguments: &str, conditions: &[(&str, &str)]) -> Ran {
-    finish(command(folder, arguments).envs(conditions.iter().copied()))
+fn submit(folder: &Folder, arguments: &str, conditions: &[(&str, &str)]) -> CommandOutput {
+    run_to_end(command(folder, arguments).envs(conditions.iter().copied()))
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn no_log_is_written_through_a_link() {
 fn jobs_name_the_study_as_the_user_does() {
     let (folder, elsewhere) = (cluster(), Folder::new());
     link(&elsewhere, "home", folder.path("").to_str().unwrap());
-    finish(command(&folder, "2").env("PWD", elsewhere.path("home"))).expect(0);
+    run_to_end(command(&folder, "2").env("PWD", elsewhere.path("home"))).expect(0);
     let script = elsewhere.path("home/s.pipe");
     assert_says(&folder.read("results/s/shards/merge.sh"), &[script.to_str().unwrap()]);
     folder.fracpipe(&["verify", "s.pipe"]).expect(0);

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::{Folder, Ran};
+use crate::common::{CommandOutput, Folder};
 use crate::support::{TABLE, assert_says, backdate, output, sha256};
 
 fn study() -> Folder {
@@ -11,7 +11,7 @@ fn study() -> Folder {
     folder
 }
 
-fn verify(folder: &Folder) -> Ran {
+fn verify(folder: &Folder) -> CommandOutput {
     folder.fracpipe(&["verify", "s.pipe", "--out", "out"])
 }
 

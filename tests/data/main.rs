@@ -19,15 +19,15 @@ mod transforms;
 mod workbooks;
 mod zones;
 
-use common::{Folder, Ran};
+use common::{CommandOutput, Folder};
 use serde_json::Value as Json;
 
 /// Runs a script that binds `y` to the expression, and also asks for its dates and values.
-fn run(folder: &Folder, expression: &str) -> Ran {
+fn run(folder: &Folder, expression: &str) -> CommandOutput {
     let ran = folder
         .run(&format!("y = {expression}\ndates = y.dates\nvalues = y.values\nname = y.label\n"));
     let messages = ran.stderr.split_inclusive('\n').filter(|line| !line.starts_with("wrote "));
-    Ran { stderr: messages.collect(), ..ran }
+    CommandOutput { stderr: messages.collect(), ..ran }
 }
 
 /// A series as the last [`run`] in a folder left it.

@@ -13,7 +13,7 @@ use crate::{Observed, paste_inspected};
 fn every_file_gives_the_values_that_pandas_reads() {
     let folder = Folder::new();
     let mut unchecked = BTreeSet::new();
-    for entry in fs::read_dir(common::shared().join("data/providers")).unwrap() {
+    for entry in fs::read_dir(common::shared_data_folder().join("data/providers")).unwrap() {
         let entry = entry.unwrap();
         let name = entry.file_name().into_string().unwrap();
         folder.write(&name, fs::read(entry.path()).unwrap());

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use serde_json::Value as Json;
 
-use crate::common::{Folder, finish, root};
+use crate::common::{Folder, root, run_to_end};
 
 fn read(path: &str) -> String {
     fs::read_to_string(root().join(path)).unwrap()
@@ -62,7 +62,7 @@ fn neovim_works_with_the_shipped_set_up() {
     folder.write("CONFIG/nvim/init.vim", set_up.replace(' ', "\\ ").replacen("\\ ", " ", 1));
     nvim.args(["--headless", "-n", "my study.pipe", "-S"])
         .arg(root().join("tests/editors/neovim.lua"));
-    assert!(finish(&mut nvim).expect(0).stdout.contains("all checks passed"));
+    assert!(run_to_end(&mut nvim).expect(0).stdout.contains("all checks passed"));
 }
 
 #[test]
@@ -81,6 +81,6 @@ fn bash_completes_an_option() {
         _fracpipe fracpipe --thr run
         echo \"${COMPREPLY[@]}\"";
     let folder = Folder::new();
-    let ran = finish(beside_fracpipe("bash", &folder).args(["-c", session])).expect(0);
+    let ran = run_to_end(beside_fracpipe("bash", &folder).args(["-c", session])).expect(0);
     assert_eq!(ran.stdout, "--threads\n");
 }

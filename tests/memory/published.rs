@@ -4,14 +4,14 @@ use std::sync::LazyLock;
 
 use serde_json::Value as Json;
 
-use crate::common::{Folder, root, shared};
+use crate::common::{Folder, root, shared_data_folder};
 
 const PRINTED: &str =
     include_str!("../../pipelines/replications/published/iacone_nielsen_taylor_2022_empirical.csv");
 
 static VALUES: LazyLock<Json> = LazyLock::new(|| {
     let (folder, script) = (Folder::new(), root().join("tests/memory/empirical.pipe"));
-    let data = format!("data={}", shared().join("data").display());
+    let data = format!("data={}", shared_data_folder().join("data").display());
     folder.fracpipe(&["run", script.to_str().unwrap(), "--out", "out", "--set", &data]).expect(0);
     folder.results("out")["values"].take()
 });

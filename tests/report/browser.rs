@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value as Json;
 
-use crate::common::{Folder, finish};
+use crate::common::{Folder, run_to_end};
 use crate::support::reports;
 use crate::text::hostile_study;
 
@@ -24,10 +24,10 @@ fn measured(html: &str) -> Json {
         .args(["--disable-background-networking", "--disable-component-update"])
         .args(["--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1200,900", "--dump-dom"])
         .arg(format!("--user-data-dir={}", folder.path("profile").display()));
-    if finish(Command::new("id").arg("-u")).stdout.trim() == "0" {
+    if run_to_end(Command::new("id").arg("-u")).stdout.trim() == "0" {
         chromium.arg("--no-sandbox");
     }
-    let dom = finish(chromium.arg(folder.path("report.html"))).expect(0).stdout;
+    let dom = run_to_end(chromium.arg(folder.path("report.html"))).expect(0).stdout;
     let output = dom.rsplit_once("<output>").and_then(|(_, rest)| rest.split_once("</output>"));
     serde_json::from_str(output.expect("the page did not load").0).unwrap()
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::common::{Folder, finish};
+use crate::common::{Folder, run_to_end};
 use crate::support::{assert_has, output_of, reports, run};
 use crate::text::{HOSTILE, hostile_study};
 
@@ -13,7 +13,7 @@ pub(crate) fn faults(folder: &Folder, name: &str) -> Vec<String> {
         ["! ", "Overfull", "Missing character", "LaTeX Warning: Float too", "LaTeX Font Warning"];
     let mut pdflatex = Command::new("pdflatex");
     pdflatex.args(["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name]);
-    let status = finish(pdflatex.current_dir(folder.path("."))).status;
+    let status = run_to_end(pdflatex.current_dir(folder.path("."))).status;
     let log = fs::read(folder.path(&format!("{name}.log"))).unwrap();
     let log = String::from_utf8_lossy(&log);
     let faults = log.lines().filter(|line| SIGNS.iter().any(|sign| line.starts_with(sign)));
@@ -94,7 +94,8 @@ fn a_manuscript_elsewhere_takes_tables_figures_numbers_and_references() {
     let paper = Folder::new();
     paper.write("paper.tex", manuscript(&format!("\\input{{{out}/numbers}}"), &body));
     typeset(&paper, "paper");
-    let bibtex = finish(Command::new("bibtex").arg("paper").current_dir(paper.path("."))).expect(0);
+    let bibtex =
+        run_to_end(Command::new("bibtex").arg("paper").current_dir(paper.path("."))).expect(0);
     assert!(!bibtex.stdout.contains("Warning"), "{}", bibtex.stdout);
     let page = typeset(&paper, "paper");
     let quoted = format!("t is {:.2}; 0.055, 0.055, 0.00 and 100.", statistic.unwrap());

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::common::{Folder, code_blocks, finish, root};
+use crate::common::{Folder, code_blocks, root, run_to_end};
 use crate::latex::typeset;
 use crate::support::{JOURNAL, assert_has, output_of, run_in_style};
 use crate::text::{HOSTILE, hostile_study_in};
@@ -163,7 +163,7 @@ fn the_manuscript_of_the_manual_renders() {
     assert_has(&typeset(&folder, "paper"), "See Table 1 and Figure 1.");
 
     folder.write("paper.qmd", "`regimes.data`{.result}");
-    let ran = finish(
+    let ran = run_to_end(
         Command::new("pandoc").args(["-f", "markdown"]).args(filtered).current_dir(folder.path("")),
     );
     assert_has(&ran.expect(1).stderr, "no result called regimes.data");

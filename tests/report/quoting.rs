@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::common::{Folder, finish, root};
+use crate::common::{Folder, root, run_to_end};
 use crate::latex::{manuscript, typeset};
 use crate::support::{assert_has, output_of, run, run_on_heads};
 
@@ -145,7 +145,7 @@ fn biber_reads_the_references_of_two_studies() {
     let preamble = format!(r"\usepackage{{biblatex}}\input{{results/a/numbers}}{BIBLIOGRAPHY}");
     folder.write("paper.tex", manuscript(&preamble, r"Works.\nocite{*}\printbibliography"));
     typeset(&folder, "paper");
-    finish(Command::new("biber").arg("paper").current_dir(folder.path(""))).expect(0);
+    run_to_end(Command::new("biber").arg("paper").current_dir(folder.path(""))).expect(0);
     assert_lists_each_work_once(&typeset(&folder, "paper"));
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
-use crate::common::{Folder, finish, root, shared};
+use crate::common::{Folder, root, run_to_end, shared_data_folder};
 
 /// The folder in which a script has run, with its output in `out/`.
 #[track_caller]
@@ -47,7 +47,8 @@ pub(crate) const JOURNAL: &str = include_str!("scripts/journal.pipe");
 /// What another program prints, run in this folder, with each run of white space as one space.
 #[track_caller]
 pub(crate) fn output_of(folder: &Folder, program: &str, arguments: &[&str]) -> String {
-    let ran = finish(Command::new(program).args(arguments).current_dir(folder.path("."))).expect(0);
+    let ran =
+        run_to_end(Command::new(program).args(arguments).current_dir(folder.path("."))).expect(0);
     ran.stdout.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -88,7 +89,7 @@ pub(crate) fn reports() -> &'static [PathBuf] {
         let sources = [
             (root().join("tests/report/scripts"), None),
             (root().join("pipelines"), None),
-            (shared().join("examples"), None),
+            (shared_data_folder().join("examples"), None),
             (root().join("pipelines/replications"), written.as_ref()),
             (root().join("pipelines/validation"), written.as_ref()),
         ];

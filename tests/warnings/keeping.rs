@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::common::{Folder, assert_errors, assert_stored, finish, root, values};
+use crate::common::{Folder, assert_errors, assert_stored, root, run_to_end, values};
 use crate::warnings_in;
 
 const STUDY: &str = "y = sample_data(\"Nile\")
@@ -111,7 +111,7 @@ fn diff_names_the_warnings_that_came_or_went() {
     folder.run(STUDY).expect(0);
     let commit =
         "git init -q && git add . && git -c user.name=t -c user.email=t@example.com commit -qm t";
-    finish(std::process::Command::new("sh").args(["-c", commit]).current_dir(folder.path("")))
+    run_to_end(std::process::Command::new("sh").args(["-c", commit]).current_dir(folder.path("")))
         .expect(0);
     folder.run(&STUDY.replace("40]", "50]")).expect(0);
     let said = folder.fracpipe(&["diff", "s.pipe", "--out", "out"]).expect(0).stdout;
