@@ -95,7 +95,7 @@ impl Client {
     }
 
     /// Closes the server's input, and gives its exit status.
-    pub(crate) fn run_to_end(&mut self) -> Option<i32> {
+    pub(crate) fn finish(&mut self) -> Option<i32> {
         self.server.wait().unwrap().code()
     }
 }
