@@ -34,7 +34,27 @@ pub(crate) fn combine_into(
     results: &mut [f64],
     f: impl Fn(f64, f64) -> f64,
 ) -> bool {
+    // A development build does not optimise this crate, and unoptimised vector code is both slow
+    // to compile and slower to run than a plain loop. The two loops give the same bits.
+    if cfg!(debug_assertions) {
+        return write_one_by_one(left, right, results, &f);
+    }
     vectorised!(|simd| write_pairs(simd, left, right, results, &f))
+}
+
+/// The loop of [`combine_into`], without vector instructions.
+#[inline(always)]
+fn write_one_by_one(
+    left: &[f64],
+    right: &[f64],
+    results: &mut [f64],
+    f: impl Fn(f64, f64) -> f64,
+) -> bool {
+    let n = results.len().min(left.len()).min(right.len());
+    for index in 0..n {
+        results[index] = f(left[index], right[index]);
+    }
+    are_finite(&results[..n])
 }
 
 /// The loop of [`combine_into`], for one instruction set.
@@ -59,10 +79,7 @@ fn write_pairs<S: Simd>(
         (Some(a), Some(b), Some(chunk)) => {
             non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits()
         }
-        _ => {
-            (0..n).for_each(|index| results[index] = f(left[index], right[index]));
-            return results.iter().all(|result| result.is_finite());
-        }
+        _ => return write_one_by_one(left, right, results, f),
     }
     Vector::from_bits(non_finite_bits).simd_eq(0.0).all_true()
 }
@@ -83,4 +100,27 @@ fn write_eight<S: Simd>(
     }
     *results = values;
     load(simd, &values) * 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vector_loop_agrees_with_the_plain_one_at_every_length_and_place_of_a_fault() {
+        let divide = |a: f64, b: f64| a / b;
+        for n in 0..=3 * LANES + 1 {
+            // No divisor is zero when `zero_at` is n.
+            for zero_at in 0..=n {
+                let left: Vec<f64> = (0..n).map(|index| index as f64 - 4.0).collect();
+                let right: Vec<f64> = (0..n).map(|index| index as f64 - zero_at as f64).collect();
+                let (mut plain, mut vector) = (vec![0.0; n], vec![0.0; n]);
+                let is_finite =
+                    vectorised!(|simd| write_pairs(simd, &left, &right, &mut vector, divide));
+                assert_eq!(is_finite, zero_at == n);
+                assert_eq!(write_one_by_one(&left, &right, &mut plain, divide), is_finite);
+                assert_eq!(format!("{vector:?}"), format!("{plain:?}"));
+            }
+        }
+    }
 }
