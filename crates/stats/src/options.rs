@@ -40,7 +40,7 @@ pub enum Alternative {
     Greater,
 }
 
-/// The number of Fourier frequencies that a semiparametric method uses.
+/// How many of the lowest Fourier frequencies 2πj/n a method uses to estimate or test long memory.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Bandwidth {
@@ -82,9 +82,10 @@ impl Trend {
 pub enum ArOrder {
     /// Exactly this number of lags.
     Fixed(usize),
-    /// The order up to `max_ar` with the lowest BIC on a common sample.
+    /// The order with the lowest BIC, up to the method's option `max_ar`. All orders are fitted to
+    /// the same observations.
     Bic,
-    /// The order up to `max_ar` with the lowest AIC on a common sample.
+    /// As `Bic`, but with the lowest AIC.
     Aic,
 }
 
@@ -94,12 +95,13 @@ pub enum ArOrder {
 pub enum Inference {
     /// The distribution that the method's theory gives.
     Asymptotic,
-    /// A wild bootstrap that repeats the whole test on each draw.
+    /// A wild bootstrap, which gives the residuals random signs and repeats the whole test on each
+    /// series so drawn.
     Bootstrap,
 }
 
-/// What changes at a break. Each variant lists its regressors: a *step* is 0 up to the break and 1
-/// after it, and a *ramp* is 0 up to the break and then counts 1, 2, 3, ….
+/// What changes at a break in a series' mean or trend. Each variant lists its regressors: a *step*
+/// is 0 up to the break and 1 after it, and a *ramp* is 0 up to the break and then 1, 2, 3, ….
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Change {

@@ -1,5 +1,5 @@
 //! Turns shares and powers of a sample size n into whole numbers of observations, and defines the
-//! range of positions in which a method searches for a break.
+//! range of positions in which a method searches for a break (a date at which a model changes).
 //!
 //! The floors allow for rounding error, so that ⌊0.29·100⌋ is 29 and not 28. The *position* of a
 //! break is the number of observations before it.
@@ -23,8 +23,8 @@ pub(crate) fn floor_power(n: usize, exponent: f64) -> usize {
     exact_floor(libm::pow(n as f64, exponent))
 }
 
-/// Converts the option `argument` to a number of observations. A `value` below 1 is a share of
-/// `n`, and any other must be a whole number.
+/// Converts `value` to a number of observations. A value below 1 is a share of `n`, and any other
+/// must be a whole number. `argument` names the user's option in the error message.
 pub fn observations(argument: &'static str, value: f64, n: usize) -> Result<usize> {
     if (0.0..1.0).contains(&value) {
         Ok(floor_share(value, n))
@@ -48,8 +48,9 @@ pub(crate) struct Candidates {
 }
 
 impl Candidates {
-    /// The positions from ⌊trim·n⌋ to ⌊(1 − trim)·n⌋, or from `trim` to n − `trim` for a count,
-    /// that leave `min_regime` observations, at least 1, on either side.
+    /// The positions from ⌊trim·n⌋ to ⌊(1 − trim)·n⌋, or from `trim` to n − `trim` if `trim` is 1
+    /// or more. Each stretch before, between or after the breaks must also have `min_regime`
+    /// observations, a number that must be at least 1.
     pub(crate) fn new(n: usize, trim: f64, min_regime: usize) -> Result<Self> {
         if (0.5..1.0).contains(&trim) {
             let message = format!("`trim` is cut from each end and must be below 0.5, not {trim}");
@@ -66,7 +67,8 @@ impl Candidates {
     }
 
     /// Like [`Self::new`], for a test that takes the supremum of a statistic over the positions.
-    /// Such a test must trim at least 1% of the sample.
+    /// Such a test must trim at least 1% of the sample: with no trimming, the supremum grows
+    /// without bound as n does.
     pub(crate) fn for_supremum(n: usize, trim: f64, min_regime: usize) -> Result<Self> {
         let candidates = Self::new(n, trim, min_regime)?;
         if candidates.first < n / 100 {
@@ -77,7 +79,7 @@ impl Candidates {
         Ok(candidates)
     }
 
-    /// Keeps breaks at least ⌊spacing·n⌋ apart, or `spacing` observations for a count.
+    /// Keeps breaks at least ⌊spacing·n⌋ observations apart, or `spacing` if that is 1 or more.
     pub(crate) fn spaced(self, n: usize, spacing: f64) -> Result<Self> {
         Ok(Self { spacing: observations("spacing", spacing, n)?.max(self.spacing), ..self })
     }

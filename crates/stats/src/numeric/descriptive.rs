@@ -28,7 +28,7 @@ impl SortedSample {
     }
 
     /// Returns the standard error √(p(1 − p)/n)/f of the quantile at probability p. The density f
-    /// is estimated from the quantiles at p ± 2√(p(1 − p)/n).
+    /// there is the slope of probability against quantile over the range p ± 2√(p(1 − p)/n).
     pub fn quantile_error(&self, probability: f64) -> f64 {
         let error = (probability * (1.0 - probability) / self.0.len() as f64).sqrt();
         let (low, high) =
@@ -59,13 +59,15 @@ impl Moments {
         if rmse == 0.0 {
             return (0.0, 0.0);
         }
-        // The variance of the squared error, in units of the RMSE.
+        // The variance of the squared error, divided by RMSE⁴ so that it cannot overflow. For an
+        // error b + s·z with z standardised, it is s⁴·(kurtosis − 1) + 4b·s³·skewness + 4b²·s².
         let (bias, spread) = (self.bias / rmse, spread / rmse);
         let variance = spread
             * spread
             * ((self.kurtosis - 1.0) * spread * spread
                 + 4.0 * bias * spread * self.skewness
                 + 4.0 * bias * bias);
+        // A square root has half the relative standard error of its argument.
         (rmse, 0.5 * rmse * (variance.max(0.0) / (self.count - 1.0).max(1.0)).sqrt())
     }
 }

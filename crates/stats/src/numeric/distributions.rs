@@ -10,7 +10,7 @@ use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 use super::minimise::bisect;
 use crate::Alternative;
 
-/// The levels at which every test gives its critical values.
+/// The significance levels at which every hypothesis test of this crate gives critical values.
 pub(crate) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
 
 /// The standard normal distribution function.
@@ -29,6 +29,7 @@ pub fn normal_critical_value(level: f64) -> f64 {
 }
 
 /// The p-value of a statistic that is standard normal under the null and rises with the parameter.
+/// `alternative` says on which side of its null value the parameter is suspected to lie.
 pub fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
     match alternative {
         Alternative::TwoSided => 2.0 * normal_cdf(-z.abs()),
@@ -45,7 +46,8 @@ pub fn normal_p_values(coefficients: &[f64], std_errors: &[f64]) -> Vec<f64> {
 
 /// The probability that a chi-squared variable with `df` > 0 degrees of freedom exceeds `x`.
 pub fn chi_squared_tail(x: f64, df: f64) -> f64 {
-    // The incomplete gamma function is undefined at the two ends, where the tail is 1 and 0.
+    // `checked_gamma_ur` is the upper regularised incomplete gamma function. It refuses x ≤ 0 and
+    // an infinite x, where the tail is 1 and 0.
     checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::from(x <= 0.0))
 }
 
@@ -57,6 +59,7 @@ pub fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     if mean == 0.0 {
         return central(df);
     }
+    // Values of j further than this from their mean have a negligible Poisson probability.
     let reach = 10.0 * mean.sqrt() + 40.0;
     let terms = ((mean - reach).max(0.0) as u64..=(mean + reach) as u64).map(|j| j as f64);
     let weighted = terms.map(|j| {
@@ -74,6 +77,7 @@ pub fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
             chi_squared_tail(x, df) > 1.0 - probability
         }
     };
+    // The interval, whose upper end lies far out in the tail, is halved 200 times.
     bisect(0.0, df + 100.0 * (df.sqrt() + 1.0), 200, is_below)
 }
 
@@ -91,8 +95,11 @@ pub(crate) fn f_tail(statistic: f64, restrictions: usize, residual_df: usize) ->
 /// Returns P(F ≤ x) and P(F > x). The smaller of the two is accurate even when it is tiny.
 pub fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2] {
     let odds = numerator_df * x.max(0.0) / denominator_df;
+    // odds/(1 + odds) has a beta distribution, whose distribution function is `beta_reg`. P(F > x)
+    // is the same function with the degrees of freedom swapped and the odds inverted.
     let beta_cdf = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
-    // The beta function loses digits at an argument very near 1, so there the complement is used.
+    // `beta_reg` loses digits at an argument very near 1, so there the larger probability is
+    // computed as 1 less the smaller.
     match odds {
         ..1e-4 if x <= 1.0 => [
             beta_cdf(numerator_df, denominator_df, odds),
@@ -124,7 +131,7 @@ pub fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f
     }
 }
 
-/// The distribution function of Student's t with `df` degrees of freedom.
+/// The distribution function of Student's t with `df` degrees of freedom, whose square is F(1, df).
 pub fn t_cdf(x: f64, df: f64) -> f64 {
     let tail = f_tails(x * x, 1.0, df)[1] / 2.0;
     if x < 0.0 { tail } else { 1.0 - tail }
@@ -148,8 +155,8 @@ pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], residual_df: 
     coefficients.iter().zip(std_errors).map(p_value).collect()
 }
 
-/// Returns the probability that a Brownian bridge leaves ±`bound`. Of the two series for this
-/// probability, it sums the one that converges faster.
+/// Returns the probability that a Brownian bridge leaves ±`bound`, which is the limiting p-value of
+/// the Kolmogorov–Smirnov test. Of the two series for it, this sums the one that converges faster.
 pub(crate) fn kolmogorov_tail(bound: f64) -> f64 {
     if bound < 1.0 {
         let term = |odd: f64| libm::exp(-(odd * PI / bound).powi(2) / 8.0);

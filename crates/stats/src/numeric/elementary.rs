@@ -1,7 +1,8 @@
 //! The exponential, sine and cosine of eight numbers at once, one in each SIMD lane.
 //!
-//! They use the polynomial approximations of fdlibm, as the `libm` crate does, and round as it does
-//! at every operation. A loop therefore gives the same bits whether it is vectorised or not.
+//! They use the polynomial approximations of the C library fdlibm, as the `libm` crate does. The
+//! terms are grouped exactly as there, however odd that looks, so that every operation rounds
+//! alike. A loop therefore gives the same bits whether it calls these functions or `libm`.
 
 use std::f64::consts::LOG2_E;
 
@@ -23,7 +24,7 @@ fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
 pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
     /// ln 2 as a sum of two parts. The first has so few bits that its multiples are exact.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-    /// The coefficients of (r·coth(r/2) − 2)/r² as a polynomial in r².
+    /// The coefficients of (r·coth(r/2) − 2)/r² as a polynomial in r², fitted by Remez's algorithm.
     const REMEZ: [f64; 5] = [
         0.16666666666666602,
         -0.0027777777777015593,
@@ -31,13 +32,14 @@ pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
         -1.6533902205465252e-06,
         4.1381367970572385e-08,
     ];
-    /// From this size on, about ln(2)/2, a multiple of ln 2 is taken from the argument.
+    /// From this |x| on, about ln(2)/2, a multiple of ln 2 is subtracted from x. Below it, k is 0.
     const REDUCED_FROM: f64 = f64::from_bits(0x3fd6_2e43 << 32);
-    /// Below this size, about 2^−28, exp(x) is 1 + x to working precision.
+    /// Below this |x|, about 2^−28, exp(x) is 1 + x to working precision.
     const LINEAR_BELOW: f64 = f64::from_bits(0x3e30_0001 << 32);
     /// Adding this constant to a whole number puts that number in the lowest bits of the sum.
     const TO_LOW_BITS: f64 = (3_u64 << 51) as f64;
 
+    // `doublings` is k and `rest` is r. With c for `correction`, exp(r) = 1 + r + r·c/(2 − c).
     let nearest = (x * LOG2_E + splat(simd, 0.5).copysign(x)).trunc();
     let doublings = x.abs().simd_ge(REDUCED_FROM).select(nearest, splat(simd, 0.0));
     let (high, low) = (x - doublings * LN_2[0], doublings * LN_2[1]);
@@ -79,6 +81,7 @@ pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
     let even = square * horner(simd, square, &COSINE[..3])
         + fourth * fourth * horner(simd, square, &COSINE[3..]);
     let near = one - half;
+    // `(one - near) - half` is the rounding error of `near`, which the cosine adds back.
     Complexes {
         re: near + (((one - near) - half) + square * even),
         im: angle + square * angle * (square * odd + SINE[0]),

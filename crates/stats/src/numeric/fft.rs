@@ -1,9 +1,13 @@
 //! Discrete Fourier transforms of any length n, X_j = Σ_t x_t·exp(−2πi·jt/n) with t from 0, as thin
-//! wrappers around the `rustfft` and `realfft` crates. X_j is called the *ordinate* j.
+//! wrappers around the `rustfft` and `realfft` crates. X_j is called the *ordinate* j, and measures
+//! the cycle of frequency 2πj/n in the series x.
 //!
-//! No transform is normalised, so a transform followed by its inverse multiplies by n. The plan for
-//! each length is kept in the cache behind [`cached_table`], which can drop it. A `rustfft` planner would
-//! keep every plan for ever, so each plan is made by a new planner.
+//! No transform is normalised, so a transform followed by its inverse multiplies by n.
+//!
+//! A *plan* is the algorithm and the constants that those crates prepare for one length. Plans are
+//! shared through `cached_table(key, size, make)`, a process-wide cache that calls `make` if it has
+//! no entry of that key and type, and drops unused entries. `size` is about how many numbers the
+//! entry holds. A planner would keep every plan for ever, so each plan is made by a new planner.
 
 use std::sync::Arc;
 
@@ -19,7 +23,8 @@ pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 pub(crate) struct FftScratch(Vec<Complex>);
 
 impl FftScratch {
-    /// Returns `len` numbers that start on a cache line, so that no vector load straddles two.
+    /// Returns `len` numbers that start on a 64-byte cache line of the processor, so that no SIMD
+    /// load straddles two lines.
     pub(super) fn lend(&mut self, len: usize) -> &mut [Complex] {
         const PER_LINE: usize = 64 / size_of::<Complex>();
         if self.0.len() < len + PER_LINE {
@@ -80,6 +85,8 @@ pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
 
 /// Returns Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning, in O(n log n) time.
 pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
+    // The products are the inverse transform of the ordinates' squared moduli. Padding to twice the
+    // length keeps them from wrapping around the end of the series.
     let len = fast_len(2 * data.len());
     let mut spectrum = RealFourier::new(len).apply([data, &vec![0.0; len - data.len()]].concat());
     for ordinate in &mut spectrum {

@@ -1,11 +1,19 @@
 //! One-sided linear filters, y_t = Σ_{j≤t} w_j·x_{t−j} for weights w and data x, by fast Fourier
 //! transform (FFT). Fractional differences and kernel sums are computed this way.
 //!
-//! The convolution is a product of polynomials modulo x^len − i. Any term that wraps around the end
-//! is then imaginary, so the real part is the filtered series and no padding is needed.
-//! Eight neighbouring terms fill the lanes of a SIMD vector. The FFT's first [`Passes`] split the
-//! series into *tiles* of 64 terms. Each tile goes through its last two passes, the product and
-//! their inverses within the registers. It is transposed between the two, so that lanes never mix.
+//! The series y is the first terms of the product of the polynomials Σ w_j·z^j and Σ x_t·z^t. The
+//! FFT evaluates both at the `len` roots of z^len = i, where `len` is at least the series' length.
+//! These values, the *ordinates*, are multiplied and transformed back, which gives the product
+//! modulo z^len − i. Any term that wraps around the end is then imaginary, so the real part is y,
+//! and the data need not be padded to twice their length.
+//!
+//! The FFT is a sequence of *passes*. A pass of radix r splits each block of the data into r
+//! smaller blocks, which are transformed independently from then on. It multiplies its inputs by
+//! roots of unity, called *twiddles*. Eight neighbouring terms fill the lanes of a SIMD vector, and
+//! a [`ComplexLanes`] holds them as `[real parts, imaginary parts]`. The first [`Passes`] split the
+//! series into *tiles* of 64 terms. Each tile then goes through the last two passes, the product
+//! and the inverse passes within the registers. A pass combines vectors but never the lanes of one
+//! vector, so the tile is transposed between those two passes.
 
 use std::sync::Arc;
 
@@ -27,16 +35,20 @@ struct TileTwiddles {
 
 /// The plan of the FFT, which all filters of one length share.
 struct TiledTransform {
+    /// The passes that split the series into tiles.
     passes: Passes,
     tiles: Vec<TileTwiddles>,
 }
 
 impl TiledTransform {
     fn new(tiles: usize) -> Self {
+        // `roots` follows the constant c of each block's modulus z^m − c, starting from i. Both
+        // `Passes::new` and `split` advance it; `split` returns seven twiddles for each tile.
         let mut roots = BlockRoots::i();
         let passes = Passes::new(&mut roots, tiles).expect("a fast length has small factors");
         let firsts = roots.split(LANES);
         let twiddles = |(tile, &first): (usize, &[Complex; LANES - 1])| {
+            // After the transposition, each lane holds one of the tile's eight blocks.
             let last = std::array::from_fn(|j| {
                 let factors: [_; LANES] =
                     std::array::from_fn(|lane| roots.twiddle(LANES * tile + lane, LANES, j + 1));
@@ -82,7 +94,8 @@ impl TileTwiddles {
         factors
     }
 
-    /// Runs the last two passes on a tile, which gives its 64 Fourier ordinates.
+    /// Runs the last two passes on a tile, which gives its 64 ordinates. `split` is one pass of
+    /// radix 8 on eight vectors, with the given twiddles.
     #[inline(always)]
     fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
         let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
@@ -114,13 +127,16 @@ fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
 /// A one-sided filter, ready for series no longer than its weights.
 pub(crate) struct Filter {
     transform: Arc<TiledTransform>,
-    /// The Fourier transform of the weights, divided by its length.
+    /// The ordinates of the weights, divided by `len` because the inverse FFT multiplies by it.
     gains: Vec<ComplexLanes>,
 }
 
 impl Filter {
     pub(crate) fn new(weights: &[f64]) -> Self {
+        // The fewest tiles that hold the weights, among the counts that are quick to transform.
+        // `fast_len` rounds up to an even such count, so it is applied to half-tiles.
         let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
+        // The plan comes from a process-wide cache, which is told its key and its size in numbers.
         let transform = cached_table(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
         let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
         vectorised!(|simd| {
@@ -149,6 +165,7 @@ impl Filter {
                 for (x, gain) in x.iter_mut().zip(gains) {
                     *x = x.times(Complexes::load(simd, gain));
                 }
+                // `join` undoes `split`.
                 let x = join(transposed(join(x, twiddles.last(simd))), twiddles.first(simd));
                 for (pair, x) in tile.iter_mut().zip(&x) {
                     *pair = x.stored();
@@ -156,6 +173,7 @@ impl Filter {
             }
         });
         self.transform.passes.inverse(&mut pairs);
+        // The filtered series is the real parts.
         let (whole, rest) = values.as_chunks_mut::<LANES>();
         if let Some([last, _]) = pairs.get(whole.len()) {
             rest.copy_from_slice(&last[..rest.len()]);
@@ -163,7 +181,8 @@ impl Filter {
         vectorised!(|_| whole.iter_mut().zip(&pairs).for_each(|(lanes, pair)| *lanes = pair[0]));
     }
 
-    /// The inner product of the data with the filtered data, at the cost of one transform.
+    /// The inner product of the data with the filtered data, at the cost of one transform. By
+    /// Parseval's theorem it is Σ |ordinate|²·Re(gain).
     pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
         let pairs = self.transform.tiled(data);
         vectorised!(|simd| {
@@ -191,7 +210,8 @@ mod tests {
     use super::*;
     use crate::numeric::{Stream, dot};
 
-    /// The lengths cover every radix, and series that end inside a vector.
+    /// Compares with the direct sums. The lengths cover every radix, and series that end inside a
+    /// vector.
     #[test]
     fn equals_the_sums_as_written() {
         for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {

@@ -3,7 +3,8 @@
 //! Δ^d x_t = (1 − L)^d x_t = Σ_{j≤t} π_j·x_{t−j}, where π_0 = 1 and π_j = π_{j−1}·(j − 1 − d)/j.
 //!
 //! L is the lag operator, and values before the sample are zero. The nearest whole order is applied
-//! by plain differences or running sums, and the remaining fraction by an FFT filter.
+//! by plain differences or running sums, and the remaining fraction by a [`Filter`], which computes
+//! the sums over j by fast Fourier transform.
 
 use std::sync::Arc;
 
@@ -55,7 +56,7 @@ pub fn frac_diff(data: &[f64], d: f64) -> Result<Vec<f64>> {
     Ok(Differencer::new(d, data.len()).of(data))
 }
 
-/// Refuses an order of integration so large that its filter could overflow.
+/// Refuses an order `d` so large that its filter could overflow. `argument` names it in the error.
 pub fn check_order(argument: &'static str, d: f64) -> Result<()> {
     if (-MAX_ORDER..=MAX_ORDER).contains(&d) {
         return Ok(());
@@ -72,7 +73,8 @@ pub struct Differencer {
 }
 
 impl Differencer {
-    /// Prepares Δ^d for `n` observations, and shares its filter through the cache of tables.
+    /// Prepares Δ^d for `n` observations. The filter, of about 2n numbers, is kept in a
+    /// process-wide cache, so that later calls with the same fraction and length share it.
     pub fn new(d: f64, n: usize) -> Self {
         let make = |part: f64| cached_table((part.to_bits(), n), 2 * n, || Self::filter(part, n));
         Self { d, fraction: Self::fraction(d, n).map(make) }
@@ -94,7 +96,8 @@ impl Differencer {
 
     /// Replaces the values by their fractional difference.
     pub(crate) fn apply(&self, values: &mut [f64]) {
-        // Differencing first and cumulating last keeps large values out of the transform.
+        // Differencing first and cumulating last keeps a trend's large values, and the rounding
+        // error that they would cause, out of the Fourier transform.
         let whole = self.d.round();
         for _ in 0..whole.max(0.0) as usize {
             let mut previous = 0.0;

@@ -1,9 +1,10 @@
 //! The Fourier transforms of eight real series of length n at once, one in each SIMD lane. The
-//! bootstraps use it to transform eight draws together.
+//! bootstraps use it to transform eight resampled series together. The *ordinate* j of a series x
+//! is X_j = Σ_t x_t·exp(−2πi·jt/n). Only j ≤ n/2 is kept, since X_{n−j} is the conjugate of X_j.
 //!
 //! The terms 2t and 2t + 1 are taken as one complex number, so that a complex transform of length
 //! n/2 is enough. If n is odd, or has a prime factor above 5, the series go two at a time through
-//! the general [`Fourier`] instead. An *ordinate* is the transform's value at one frequency.
+//! [`Fourier`], the ordinary transform of one complex series of any length.
 
 use std::sync::Arc;
 
@@ -12,30 +13,38 @@ use super::fft::{Complex, FftScratch, Fourier};
 use super::lanes::*;
 use super::table_cache::cached_table;
 
-/// A transform that works in place on ⌊n/2⌋ + 1 [`ComplexLanes`]s (eight complex numbers each). They hold
-/// either the n terms in order, or the ordinates 0 to ⌊n/2⌋ at the [`Self::ordinate_indices`].
+/// A transform that works in place on a slice of ⌊n/2⌋ + 1 [`ComplexLanes`], each a pair of arrays
+/// with one number for each series. Before the transform, pair t holds the terms 2t and 2t + 1.
+/// After it, each pair holds the real and imaginary parts of one ordinate, in a shuffled order.
 pub(crate) struct LaneFourier {
     n: usize,
+    /// For each j from 0 to ⌊n/2⌋, the index of the pair that holds the ordinate j.
     indices: Vec<u32>,
     algorithm: LaneAlgorithm,
 }
 
 enum LaneAlgorithm {
-    /// A complex transform of half the length. `twiddles` holds exp(2πij/n) for j from 1 to n/4.
+    /// A complex transform of half the length, which `passes` carries out in all lanes at once.
+    /// `twiddles` holds exp(2πij/n) for j from 1 to n/4.
     HalfLength { passes: Passes, twiddles: Vec<Complex> },
-    /// Two series at a time, as the real and imaginary parts of this inverse transform's input.
+    /// Two series at a time, as the real and imaginary parts of one complex series. This inverse
+    /// transform serves both directions, since at n − j it gives the forward transform at j.
     ByTwos(Arc<Fourier>),
 }
 
 impl LaneFourier {
+    /// Returns the transform of length `n`, from a process-wide cache if it has been made before.
     pub(crate) fn new(n: usize) -> Arc<Self> {
         cached_table(n, 2 * n, || {
             let (half, mut roots) = (n / 2, BlockRoots::one());
             let mut indices: Vec<u32> = (0..=half as u32).collect();
+            // `Passes::new` gives `None` if `half` has a prime factor above 5.
             let passes = n.is_multiple_of(2).then(|| Passes::new(&mut roots, half)).flatten();
             let Some(passes) = passes else {
                 return Self { n, indices, algorithm: LaneAlgorithm::ByTwos(Fourier::inverse(n)) };
             };
+            // Planning the passes has left in `roots` the k for each index of their output, which
+            // is the sum of the terms times exp(+2πi·kt/half). That is the ordinate `half` − k.
             let ordinates = (0..).zip(roots.numerators);
             ordinates.for_each(|(index, k)| indices[(half - k) % half] = index);
             let twiddles = (1..=half / 2).map(|j| turn(j, n)).collect();
@@ -54,6 +63,8 @@ impl LaneFourier {
         match &self.algorithm {
             LaneAlgorithm::HalfLength { passes, twiddles } => {
                 passes.forward(&mut data[..half]);
+                // These are the sums of the even and the odd terms. The ordinate 0 is their sum,
+                // and the ordinate n/2 their difference.
                 let [even, odd] = data[0];
                 let real = |sign: f64| std::array::from_fn(|lane| even[lane] + sign * odd[lane]);
                 (data[0], data[half]) = ([real(1.0), [0.0; LANES]], [real(-1.0), [0.0; LANES]]);
@@ -64,6 +75,9 @@ impl LaneFourier {
                     let terms = data.as_flattened().iter();
                     row.iter_mut().zip(terms).for_each(|(z, x)| *z = Complex::new(x[a], x[b]));
                     transform(row);
+                    // With Z the transform of the complex series, `low` is Z_j and `high` the
+                    // conjugate of Z_{n−j}. Their half-sum is the ordinate of lane a, and their
+                    // half-difference is i times that of lane b.
                     for (j, [re, im]) in data.iter_mut().enumerate() {
                         let (low, high) = (row[(n - j) % n], row[j].conj());
                         let (first, second) = (0.5 * (low + high), 0.5 * (low - high));
@@ -88,6 +102,7 @@ impl LaneFourier {
             }
             LaneAlgorithm::ByTwos(inverse) => {
                 by_twos(inverse, workspace, |a, b, row, transform| {
+                    // The row gets the ordinates of lane a plus i times those of lane b.
                     for (j, [re, im]) in data.iter().enumerate() {
                         if j == 0 || 2 * j == n {
                             row[j] = Complex::new(re[a], re[b]);
@@ -106,6 +121,10 @@ impl LaneFourier {
 
     /// Converts the ordinates of the half-length complex series into those of the real series, or
     /// back if `INVERSE`. The ordinates j and n/2 − j are converted together.
+    ///
+    /// Let a be the complex series' ordinate j, and b the conjugate of its ordinate n/2 − j. Then
+    /// X_j = (a + b)/2 + exp(−2πij/n)·(a − b)/(2i), whose two parts come from the even and the odd
+    /// terms. The difference of the parts is the conjugate of X_{n/2−j}.
     fn untangle<const INVERSE: bool>(&self, data: &mut [ComplexLanes], twiddles: &[Complex]) {
         let indices = &self.indices[1..self.n / 2];
         vectorised!(|simd| {

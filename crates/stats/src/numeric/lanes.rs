@@ -1,8 +1,9 @@
 //! SIMD building blocks: eight `f64` at a time, in the widest vectors that the processor has.
 //!
-//! A loop is written once, for eight lanes, and [`vectorised!`] compiles it for each instruction
-//! set. Each lane goes through the same operations in the same order in all of them, so they give
-//! the same bits. The exception is `mul_add`, which rounds twice on x86 processors without AVX2.
+//! A *lane* is one of the eight places in a vector. A loop is written once, for eight lanes, and
+//! [`vectorised!`] compiles it for each instruction set. Each lane goes through the same operations
+//! in the same order under every instruction set, so all processors give the same bits. The
+//! exception is `mul_add` (a·b + c), which rounds twice, not once, on x86 processors without AVX2.
 //!
 //! Whatever such a loop calls must be `#[inline(always)]`, or it is compiled for the oldest
 //! instruction set only. The argument `simd` is a token for the instruction set in use.
@@ -20,7 +21,7 @@ pub type Lanes = [f64; LANES];
 /// Eight numbers in registers.
 pub type Vector<S> = fearless_simd::f64x8<S>;
 
-/// Runs the body of `|simd| …` with the best instructions at hand.
+/// Runs the body of `|simd| …` with the best instruction set that this processor has.
 #[macro_export]
 macro_rules! vectorised {
     (|$simd:pat_param| $body:expr) => {
@@ -35,8 +36,8 @@ pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
     Vector::load_array_ref(simd, lanes)
 }
 
-#[inline(always)]
 /// Returns a vector with `value` in every lane.
+#[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
     Vector::splat(simd, value)
 }
@@ -98,6 +99,7 @@ impl<S: Simd> Complexes<S> {
         [self.re.to_array(), self.im.to_array()]
     }
 
+    /// Multiplies lane by lane. `a.mul_sub(b, c)` is a·b − c.
     #[inline(always)]
     pub(crate) fn times(self, other: Self) -> Self {
         Self {

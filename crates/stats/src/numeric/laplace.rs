@@ -1,19 +1,24 @@
-//! Tail probabilities and critical values of a weighted sum Q of chi-squared variables, such as the
-//! limit of the KPSS statistic, from its Laplace transform φ(s) = E exp(−sQ).
+//! Tail probabilities and critical values of a weighted sum Q of chi-squared variables, from its
+//! Laplace transform φ(s) = E exp(−sQ). Several test statistics have such a limit distribution,
+//! among them that of the KPSS test of stationarity.
 //!
-//! The density of Q has the transform φ(s), and the tail P(Q > x) has (1 − φ(s))/s. Both are
-//! inverted by the trapezoidal rule on a vertical line in the complex plane. The terms alternate in
-//! sign, so the last partial sums are averaged with binomial weights (Euler summation).
+//! The density of Q has the transform φ(s), and the tail P(Q > x) has (1 − φ(s))/s. A transform F
+//! is inverted at x by the trapezoidal rule on the vertical line Re s = a in the complex plane:
+//!
+//! f(x) ≈ (exp(ax)/x)·Σ_{k≥0} (−1)^k·Re F(a + iπk/x), with the term k = 0 halved.
+//!
+//! The terms alternate in sign, so the last partial sums are averaged with binomial weights (Euler
+//! summation), which converges much faster.
 
 use std::f64::consts::PI;
 
 use super::fft::Complex;
 
-/// The trapezoidal rule has a relative error of about exp(−DAMPING).
+/// On the line a = DAMPING/(2x), the trapezoidal rule has an error of about exp(−DAMPING).
 const DAMPING: f64 = 18.0;
 /// The number of final terms to which Euler summation gives falling weights.
 const EULER_TERMS: usize = 12;
-/// The transform of the tail is 0/0 at s = 0, so |s| is kept above this constant over the mean.
+/// The transform of the tail is 0/0 at s = 0, so |a| is kept at least `CLEARANCE`/(the mean of Q).
 const CLEARANCE: f64 = 1e-3;
 const MAX_STEPS: usize = 60;
 
@@ -28,7 +33,7 @@ pub(crate) struct QuadraticForm<F> {
 }
 
 impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
-    /// Returns the probability that Q exceeds `x`.
+    /// Returns the probability that Q exceeds `x`, taken as 1 if `x` is below 1% of the mean.
     pub(crate) fn tail(&self, x: f64) -> f64 {
         if x < 0.01 * self.mean { 1.0 } else { self.tail_and_density(x).0.clamp(0.0, 1.0) }
     }
@@ -50,13 +55,17 @@ impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
 
     /// Returns P(Q > x), and the density of Q at `x`.
     fn tail_and_density(&self, x: f64) -> (f64, f64) {
-        // Moving the line towards the saddle point keeps a far tail accurate relative to its size.
+        // `real` is a. For x above the mean, the line moves left, towards the saddle point of
+        // exp(sx)·φ(s), which keeps the relative error of a tiny tail probability small.
         let mut real = DAMPING / (2.0 * x) - self.decay_rate * (1.0 - self.mean / x).max(0.0);
         if real.abs() * self.mean < CLEARANCE {
             real = CLEARANCE / self.mean;
         }
+        // The terms with full weight. A narrow distribution needs more of them.
         let plain_terms = 16 + (2.0 * self.mean / self.sd) as usize;
         let (mut tail, mut density, growth) = (0.0, 0.0, libm::exp(real * x));
+        // Averaging the partial sums gives the m-th of the final terms the weight P(B ≥ m), where
+        // B is binomial with `EULER_TERMS` trials and probability ½.
         let (mut weight, mut binomial) = (1.0, 0.5_f64.powi(EULER_TERMS as i32));
         for k in 0..=plain_terms + EULER_TERMS {
             if let Some(averaged) = k.checked_sub(plain_terms + 1) {
@@ -65,6 +74,7 @@ impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
             }
             let s = Complex::new(real, PI * k as f64 / x);
             let mut log = (self.log_transform)(s);
+            // φ is real on the real axis.
             if k == 0 {
                 log.im = 0.0;
             }

@@ -7,6 +7,7 @@ use super::precision::probed_minimum;
 
 /// The share of an interval that a golden section cuts off.
 const GOLDEN: f64 = 0.381_966_011_250_105_1;
+/// The tolerance of [`minimise`]: absolute for a small argument, and relative for a large one.
 const TOLERANCE: f64 = 1e-9;
 const MAX_STEPS: usize = 200;
 
@@ -41,13 +42,14 @@ impl MinimumBracket {
         self.right.at - self.left.at
     }
 
-    /// Whether neither end exceeds the best value by more than this share of it.
+    /// Whether the value at each end exceeds the best value by at most `share` times |best value|.
     pub(super) fn is_level(&self, share: f64) -> bool {
         self.left.value.max(self.right.value) - self.best.value <= share * self.best.value.abs()
     }
 
     /// Returns the geometric mean of the best point and an end, if one is over twenty times the
-    /// other. Returns `None` otherwise, and if the bracket contains zero.
+    /// other: the point to try next in a bracket that spans orders of magnitude. Returns `None`
+    /// otherwise, and if the bracket contains zero.
     pub(super) fn geometric_middle(&self) -> Option<f64> {
         let ratios = [self.left, self.right].map(|end| end.at / self.best.at);
         let is_extreme =
@@ -90,9 +92,12 @@ impl MinimumBracket {
             {
                 break;
             }
+            // The signed distance from the best point to the farther end.
             let wider_side = if best - left < right - best { right } else { left } - best;
             let jump = step_to_vertex(self.best, self.second, self.third);
             let inside = (left..right).contains(&(best + jump));
+            // The parabola's step is taken if it stays inside and is under half the step before
+            // last, which ensures progress. Otherwise a golden section cuts the wider side.
             if earlier_step.abs() > tolerance && inside && jump.abs() < 0.5 * earlier_step.abs() {
                 let margin = (best + jump - left).min(right - best - jump);
                 earlier_step = step;
@@ -121,6 +126,8 @@ pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper:
     {
         return Minimum { at: bound, value: objective(bound) };
     }
+        // This leaves `at` unchanged, except when the command `fracpipe verify` moves it on purpose
+        // by the search's precision, to measure how much later results depend on that precision.
     let at =
         probed_minimum(|at| Some(objective(at)), at, 4.0 * tolerance(&bracket), [lower, upper]);
     Minimum { at, value }

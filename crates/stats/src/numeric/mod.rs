@@ -1,7 +1,9 @@
-//! The numerical foundation of `stats`: vector arithmetic, Fourier transforms, filters,
-//! distributions, searches, random numbers and checks of input. Nothing here knows econometrics.
+//! The numerical foundation of this statistics crate: vector arithmetic, Fourier transforms,
+//! filters, distributions, searches, random numbers and checks of input. Nothing here knows
+//! econometrics.
 //!
-//! The other modules of `stats` import these items directly from `numeric`.
+//! The submodules' items are re-exported, so that the rest of the crate imports them directly from
+//! `numeric`. Only the SIMD building blocks keep their own path, `numeric::lanes`.
 
 mod butterflies;
 mod checks;

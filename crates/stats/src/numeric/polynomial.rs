@@ -1,8 +1,9 @@
 //! Arithmetic of the lag polynomials 1 − a_1·L − … − a_p·L^p of ARMA models, where L is the lag
 //! operator. Each polynomial is given as the slice of its coefficients a_1 to a_p.
 //!
-//! A *root* here is an inverse root: the polynomial is stationary when all lie inside the unit
-//! circle. A *partial* is a partial autocorrelation of the autoregression with that polynomial.
+//! A *root* here is the reciprocal of a zero of the polynomial, so an autoregression with that
+//! polynomial is stationary when all roots lie inside the unit circle. The *partials* are the
+//! partial autocorrelations of that autoregression, at lags 1 to p.
 
 use super::minimise::bisect;
 use super::vector::add_scaled;
@@ -35,7 +36,8 @@ pub(crate) fn divided(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
     values
 }
 
-/// Multiplies the series by the polynomial, taking earlier values as zero.
+/// Multiplies the series x by the polynomial, y_t = x_t − Σ a_j·x_{t−j}, taking values before the
+/// sample as zero.
 pub(crate) fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
     let mut result = values.to_vec();
     for (lag, coefficient) in (1..values.len()).zip(coefficients) {
@@ -74,8 +76,9 @@ pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
     partials.iter().fold(Vec::new(), |shorter, &partial| with_partial(&shorter, partial))
 }
 
-/// Whether every root is smaller in modulus than `radius`. That holds if the rescaled polynomial's
-/// partials, from the Durbin–Levinson recursion run backwards, all lie within (−1, 1).
+/// Whether every root is smaller in modulus than `radius`. Dividing each a_j by radius^j divides
+/// the roots by `radius`. They then lie inside the unit circle exactly if all partials lie within
+/// (−1, 1), and the Durbin–Levinson recursion, run backwards, gives those partials.
 pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
     if coefficients.len() <= 1 {
         return coefficients.iter().all(|only| (only / radius).abs() < 1.0);
@@ -98,6 +101,7 @@ pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
 
 /// Returns the modulus of the largest root, by a bisection that errs on the high side.
 pub(crate) fn root_radius(coefficients: &[f64]) -> f64 {
+    // No root reaches `bound`. The interval from 0 to it is halved 50 times.
     let bound = 1.0 + coefficients.iter().map(|a| a.abs()).sum::<f64>();
     bisect(0.0, bound, 50, |radius| !roots_within(coefficients, radius))
 }

@@ -2,8 +2,9 @@
 //! how much a result depends on where the numerical searches behind it stopped.
 //!
 //! A search finds a minimum only to some precision, and on another processor it stops elsewhere
-//! within that precision. To see what this does to later results, the script is run again on
-//! threads that have a [`SearchProbe`]. Each search on them moves its result by its precision.
+//! within that precision. To see what this does to later results, `verify` runs the user's script
+//! again on threads that have a [`SearchProbe`]. Each search on such a thread deliberately moves
+//! the minimum that it reports, by about the search's own precision.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -81,15 +82,16 @@ pub(crate) fn probe_direction(found: f64) -> Option<f64> {
 }
 
 /// Returns the point that a search in one variable reports for its minimum `at`. That is `at`
-/// itself, unless a probe moves it: by the search's `tolerance`, or further if rounding hides the
-/// rise in the objective that far. `objective` returns `None` where it is not defined.
+/// itself, unless this thread has a probe that moves results. The move then starts at about the
+/// search's `tolerance`, and doubles until the objective rises by more than rounding error. It
+/// stays within the bounds, and short of any point where `objective` is `None` (not defined).
 pub(crate) fn probed_minimum(
     mut objective: impl FnMut(f64) -> Option<f64>,
     at: f64,
     tolerance: f64,
     [lower, upper]: [f64; 2],
 ) -> f64 {
-    /// A generous share of an objective's value for its rounding error, which is that of a long sum.
+    /// A generous bound on the relative rounding error of an objective that is a long sum.
     const ROUNDING: f64 = 1e-13;
     let Some(direction) = probe_direction(at).filter(|_| lower < at && at < upper) else {
         return at;

@@ -18,8 +18,8 @@ impl Stream {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// Returns an independent stream for draw number `index` under `seed`, so that draws can be
-    /// made in any order on any thread.
+    /// Returns the stream number `index` of a family of independent streams that `seed` determines.
+    /// Work that is divided among such streams can be done in any order, on any thread.
     pub(crate) fn child(seed: u64, index: u64) -> Self {
         let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
         Self::new(scramble(scramble(seed).wrapping_add(index)))
@@ -35,11 +35,13 @@ impl Stream {
     }
 }
 
-/// Gives each value a random sign. Each random word gives 64 signs, from its lowest bit up.
+/// Gives each value a random sign. Each random `u64` gives 64 signs, from its lowest bit up.
 pub(crate) fn flip_signs(stream: &mut Stream, values: &mut [f64]) {
     vectorised!(|simd| {
         let shifts = u64x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         for block in values.chunks_mut(64) {
+            // Lane k of `signs` has bit k of the random number as its lowest bit. `<< 63` moves
+            // that bit onto the sign bit of an `f64`.
             let mut signs = u64x8::splat(simd, stream.0.next_u64()) >> shifts;
             let (whole, rest) = block.as_chunks_mut();
             for lanes in whole {

@@ -1,10 +1,10 @@
-//! A process-wide cache of tables that are slow to make: Fourier transforms, filters and simulated
-//! null distributions. [`cached_table`] looks a table up by its key and type, and makes it if need be.
+//! A process-wide cache of *tables*, meaning any values that are slow to make: the constants of
+//! Fourier transforms and filters, and simulated null distributions. [`cached_table`] looks a table
+//! up by its key and type, and makes it if need be.
 //!
-//! A table depends on its key alone, never on data, and never changes. A *plan* (a method prepared
-//! for one length and one set of options) holds its tables by `Arc`, so all plans and threads share
-//! one copy. A table that no plan holds stays for a while, so that a program can call a function
-//! such as [`lm_test`](crate::lm_test) in a loop without making its tables again.
+//! A table depends on its key alone, never on data, and never changes. Its users hold it by `Arc`,
+//! so all threads share one copy. A table that nobody holds stays for a while, so that a program
+//! can call a statistical test in a loop without making the test's tables again.
 
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
@@ -29,8 +29,8 @@ struct TableCache {
 struct CachedTable {
     key: Box<dyn Any + Send + Sync>,
     table: Arc<dyn Any + Send + Sync>,
-    /// True if the table survives the next eviction, because it was used since the last one.
-    /// A table of `TURNOVER` numbers or more is never spared in this way.
+    /// True if the table was made or looked up since the last eviction, and so survives the next
+    /// even if nobody holds it. A table of `TURNOVER` numbers or more is never spared in this way.
     is_spared: AtomicBool,
 }
 

@@ -1,7 +1,10 @@
 //! Vectorised arithmetic on slices: sums, inner products, centring, running sums and minima.
 //!
 //! Each sum runs in a fixed number of SIMD lanes, so its rounding is the same on every processor.
-//! Most functions handle the whole vectors of eight numbers first, and then the `rest` one by one.
+//! Most functions handle the `whole` vectors of eight numbers first, and then the `rest` one by
+//! one. `vectorised!` runs its body with the processor's best SIMD instructions, for which `simd`
+//! is a token. `load` reads eight numbers into a vector, `splat` repeats one number eight times,
+//! and `lane_numbers` is the vector 0, 1, …, 7.
 
 use super::lanes::*;
 
@@ -19,6 +22,7 @@ fn rounds(data: &[f64]) -> (&[Round], &[f64]) {
 /// Adds up all the lanes of two accumulators.
 #[inline(always)]
 fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
+    // `split` cuts a vector into its two halves.
     let ((a, b), (c, d)) = (first.split(), second.split());
     let (low, high) = ((a + b) + (c + d)).split();
     let [even, odd] = (low + high).to_array();
@@ -167,6 +171,7 @@ pub fn time_moments(data: &[f64]) -> (f64, f64) {
         }
         (total(sums), total(moments))
     });
+    // The time of the first value that is left over. The last value's time is −`start`.
     let mut time = 1.0 - start - rest.len() as f64;
     for value in rest {
         (sum, moment, time) = (sum + value, moment + time * value, time + 1.0);
@@ -198,6 +203,7 @@ pub(crate) fn cumulate(values: &mut [f64]) {
     let mut sum = vectorised!(|simd| {
         let mut before = splat(simd, 0.0);
         for lanes in whole {
+            // Adding copies shifted by 1, 2 and 4 lanes gives the running sums within a vector.
             let mut partial_sums = load(simd, lanes);
             partial_sums += partial_sums.shift_elements_right::<1>(0.0);
             partial_sums += partial_sums.shift_elements_right::<2>(0.0);
@@ -248,12 +254,12 @@ fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
     other.simd_lt(least).select(other, least)
 }
 
-/// Returns the least value, and the first index whose value is within `tie` of it.
+/// Returns the least value, and the first index whose value is at most `tie` above it.
 pub fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
     let (whole, rest) = values.as_chunks();
     let lower = |least: f64, &value: &f64| if value < least { value } else { least };
     let (least, skipped) = vectorised!(|simd| {
-        // Four vectors, so that none waits for its last comparison.
+        // Four running minima, so that one comparison need not wait for another.
         let ([mut a, mut b, mut c, mut d], (fours, odd)) =
             ([splat(simd, f64::MAX); 4], whole.as_chunks());
         for [first, second, third, fourth] in fours {
@@ -264,6 +270,7 @@ pub fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
             a = lesser(a, load(simd, lanes));
         }
         let lanes = lesser(lesser(a, b), lesser(c, d));
+        // With the least value known, skip the leading vectors in which no value is near it.
         let (least, mut skipped) = (rest.iter().fold(lanes.reduce_min(), lower), 0);
         while skipped < whole.len() && !load(simd, &whole[skipped]).simd_le(least + tie).any_true()
         {

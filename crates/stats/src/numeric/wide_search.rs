@@ -3,17 +3,19 @@
 //!
 //! A scan of evenly spaced points brackets each local minimum. Where the function falls towards a
 //! bound, or is flat beside it, the scan gains a *ladder*: points at a tenth, a hundredth, … of the
-//! spacing from that bound. Brent's method then refines each bracket, to a precision that is
-//! proportional to the distance from zero or the nearer bound.
+//! spacing from that bound. Brent's method (golden sections and parabolic interpolation) then
+//! refines each bracket, to a precision that is proportional to the distance from zero or the
+//! nearer bound. A [`Minimum`] is any point `at` with the function's `value` there, and a
+//! [`MinimumBracket`] is an interval with a point inside it that is no higher than the ends.
 
 use super::minimise::{Minimum, MinimumBracket};
 use super::precision::probed_minimum;
 
 /// The number of evenly spaced points.
 const SCANNED: usize = 24;
-/// A refinement first stops at this share of the minimum's distance from zero or a bound.
+/// A refinement's first tolerance, as a share of the minimum's distance from zero or a bound.
 const PRECISION: f64 = 1e-9;
-/// A refinement gives up at this share of the whole interval, as for a kink at zero.
+/// The smallest tolerance, as a share of the whole interval. It ends the search for a kink at zero.
 const FINEST: f64 = 1e-30;
 /// Two values that differ by less than this share may differ by rounding alone.
 const ROUNDING: f64 = 1e-13;
@@ -52,6 +54,7 @@ pub fn minimise_widely<E>(
             ladders.extend(ladder(&mut objective, bound, points[outer]));
         }
     }
+    // A function that looks flat may still vary on a far smaller scale around zero.
     if lower < 0.0 && 0.0 < upper && is_flat(&points) {
         for at in [-spacing, spacing] {
             let start = Minimum { at: at.clamp(lower, upper), ..points[0] };
@@ -75,6 +78,8 @@ pub fn minimise_widely<E>(
         }
     }
 
+    // The minimum is on a bound if the outermost point on that side is the lowest, or if the best
+    // point is very near the bound and lower than the outermost one by rounding alone.
     let bounds = [(lower, SearchEnding::LowerBound), (upper, SearchEnding::UpperBound)];
     for ((bound, ending), end) in bounds.into_iter().zip(ends) {
         let (rise, distance) = (end.value - best.value, (best.at - bound).abs());
@@ -82,7 +87,8 @@ pub fn minimise_widely<E>(
             return objective(bound).map(|_| (bound, ending));
         }
         // A value near zero may be a difference of large ones, and then carries their rounding
-        // error. Such noise, unlike a true minimum, does not fall steadily from the bound.
+        // error. The dip is taken for such noise, and the search counts as ending on the bound,
+        // unless five values fall steadily from the bound to the best point.
         if rise <= ROUNDING * largest_value && distance <= ROUNDING * spacing {
             let between =
                 (1..6).map(|step| objective(bound + (best.at - bound) * f64::from(step) / 5.0));
@@ -91,6 +97,8 @@ pub fn minimise_widely<E>(
             }
         }
     }
+    // This leaves the point unchanged, except when the command `fracpipe verify` moves it on
+    // purpose by `tolerance` or more, to measure how much later results depend on the precision.
     let tolerance = (100.0 * PRECISION * best.at.abs()).max(1e-20 * spacing);
     let at = probed_minimum(|at| objective(at).ok(), best.at, tolerance, [lower, upper]);
     Ok((at, SearchEnding::Inside))
@@ -101,8 +109,9 @@ fn is_flat(points: &[Minimum]) -> bool {
 }
 
 /// Evaluates points from `start` towards `anchor`, each ten times nearer than the last, until the
-/// objective has clearly risen again or fails. Zero can be approached for hundreds of decades, so
-/// there the steps grow once the distance is tiny compared with both `start` and 1.
+/// objective has clearly risen again or fails. Floating-point numbers approach zero over hundreds
+/// of powers of ten. So towards zero the factor is squared at each step, once the distance is tiny
+/// compared with both 1 and the distance of `start`.
 fn ladder<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     anchor: f64,
@@ -134,7 +143,8 @@ fn refine<E>(
     mut bracket: MinimumBracket,
     [lower, upper]: [f64; 2],
 ) -> Result<Minimum, E> {
-    // Brent's steps are on a linear scale, so a bracket of many decades is first cut to about two.
+    // Brent's steps are on a linear scale, so a bracket that spans many powers of ten is first
+    // bisected on a log scale, until its ends are within a factor of twenty of its best point.
     while let Some(at) = bracket.geometric_middle() {
         bracket.narrow(Minimum { at, value: objective(at)? });
     }
@@ -148,6 +158,8 @@ fn refine<E>(
             let least_step = (1e-5 * bracket.width()).max(f64::EPSILON * at.abs()).max(finest);
             least_step.max(share * scale)
         };
+        // The search also stops once the values at both ends are within a relative `EPSILON` of the
+        // best value. `is_level` asks the same of another relative difference.
         bracket.search(&mut objective, tolerance, Some(f64::EPSILON))?;
         if bracket.is_level(100.0 * ROUNDING) {
             break;

@@ -3,8 +3,9 @@
 //! the part that is wholly under the density, it is accepted at once. That is nearly always so.
 //!
 //! Simulations spend much of their time here, so a series takes its bits from eight generators in
-//! turn, one in each SIMD lane. No mathematical function of the platform is used.
-//! Every stored simulation result depends on these exact streams, so they must never change.
+//! turn, one in each SIMD lane. The exponential and logarithm come from `libm`, so that every
+//! platform draws the same numbers. Stored simulation results depend on these exact numbers, so
+//! they must never change.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -17,15 +18,18 @@ use super::distributions::normal_cdf;
 use super::lanes::*;
 
 const LAYERS: usize = 1024;
-/// Where the tail starts: the value at which the layers end exactly at the top of the density.
+/// Where the tail starts: the value for which the stack of layers ends exactly at the density's
+/// peak.
 const TAIL: f64 = 4.038_849_846_109_505;
-/// The number of rows of eight random words that are made ahead, so that no lookup waits for them.
+/// The number of rows of eight random `u64` that are generated before any is used, so that the
+/// lookups of the layers' widths need not wait for the generator.
 const AHEAD: usize = 16;
 
 static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
 
 struct Ziggurat {
-    /// The half-width of each layer from the bottom up, and then 0.
+    /// The half-width of each layer from the bottom up, and then 0. A layer's core is as wide as
+    /// the layer above it.
     widths: [f64; LAYERS + 1],
     /// The density at each of the `widths`.
     heights: [f64; LAYERS + 1],
@@ -38,6 +42,9 @@ fn density(x: f64) -> f64 {
 
 impl Ziggurat {
     fn new() -> Self {
+        // The bottom layer is the rectangle out to `TAIL` together with the tail beyond it, and is
+        // given the width of a rectangle of that area. Each further layer starts at the top of the
+        // one below, and is as wide as the density is at that height.
         let area = TAIL * density(TAIL) + TAU.sqrt() * normal_cdf(-TAIL);
         let mut widths = [0.0; LAYERS + 1];
         (widths[0], widths[1]) = (area / density(TAIL), TAIL);
@@ -53,14 +60,17 @@ impl Ziggurat {
     #[inline(always)]
     fn normal(&self, bits: u64, generator: &mut Generator) -> f64 {
         let layer = bits as usize % LAYERS;
+        // 52 random bits under the exponent of 2.0 make a uniform number in [2, 4).
         let between_2_and_4 = f64::from_bits(bits >> 12 | 2.0_f64.to_bits());
         let x = (between_2_and_4 - 3.0) * self.widths[layer];
         if x.abs() < self.widths[layer + 1] { x } else { self.outside_core(layer, x, generator) }
     }
 
-    /// Turns eight random words into normal numbers, or returns `None` if any is outside its core.
+    /// Does what [`Self::normal`] does for eight random `u64` at once, or returns `None` if any
+    /// point is outside its core.
     #[inline(always)]
     fn within_cores<S: Simd>(&self, simd: S, bits: &[u64; LANES]) -> Option<Lanes> {
+        // One load for each lane fetches two neighbouring widths: its layer's and its core's.
         let mut pairs = [f64x2::splat(simd, 0.0); LANES];
         for (pair, &bits) in pairs.iter_mut().zip(bits) {
             *pair = f64x2::from_slice(simd, &self.widths[bits as usize % LAYERS..][..2]);
@@ -93,6 +103,7 @@ impl Ziggurat {
             let is_below = bottom + generator.random::<f64>() * (top - bottom) < density(x);
             return if is_below { x } else { self.normal(generator.next_u64(), generator) };
         }
+        // Marsaglia's rejection method for the normal tail, from two exponential draws.
         let mut exponential = || -libm::log(1.0 - generator.random::<f64>());
         loop {
             let excess = exponential() / TAIL;
@@ -103,7 +114,7 @@ impl Ziggurat {
     }
 }
 
-/// One step of xoshiro256++ in each lane.
+/// One step of the random number generator xoshiro256++ in each lane, on its four words of state.
 #[inline(always)]
 fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> [u64; LANES] {
     let (sum, shifted) = (*a + *d, *b << 17);

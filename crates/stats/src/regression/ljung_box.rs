@@ -2,8 +2,9 @@
 //! autocorrelations r_j, the statistic is Q = n(n + 2)·Σ_{j≤lags} r_j²/(n − j). It is referred to a
 //! chi-squared distribution with `lags` degrees of freedom, less one for each fitted parameter.
 //!
-//! The robust form divides each r_j² by its estimated variance, Σ_t e_t²·e²_{t−j}/(Σ_t e_t²)² for the
-//! deviations e from the mean, in place of (n − j)/(n(n + 2)). It allows the variance to change.
+//! The robust form divides each r_j² by its estimated variance, Σ_t e_t²·e²_{t−j}/(Σ_t e_t²)² for
+//! the deviations e from the mean, in place of (n − j)/(n(n + 2)). It allows the variance to
+//! change.
 
 use crate::caution::Caution;
 use crate::numeric::{centered, chi_squared_tail, sum_of_squares};
@@ -16,7 +17,7 @@ options! {
     LjungBoxOptions {
         /// The number of autocorrelations; if `None`, 10, and at most n/5.
         lags: Option<usize> = None,
-        /// The number of dynamic parameters fitted, if the data are residuals.
+        /// The number of AR and MA coefficients fitted, if the data are a model's residuals.
         parameters: usize = 0,
         /// Whether to allow for a variance that changes.
         robust: bool = false,
@@ -43,13 +44,13 @@ pub struct LjungBox {
 ///
 /// # Null hypothesis
 ///
-/// The observations are independent or, with `robust`, only uncorrelated. The alternative is that one of
-/// the first `lags` autocorrelations is not zero.
+/// The observations are independent or, with `robust`, only uncorrelated. The alternative is that
+/// one of the first `lags` autocorrelations is not zero.
 ///
 /// # Errors
 ///
-/// Fails if the data are constant or not finite, or the lags are too many for the sample or no more than
-/// the fitted parameters.
+/// Fails if the data are constant or not finite, or the lags are too many for the sample or no more
+/// than the fitted parameters.
 ///
 /// # Example
 ///
@@ -66,7 +67,8 @@ pub struct LjungBox {
 ///
 /// # References
 ///
-/// Ljung and Box (1978), "On a measure of lack of fit in time series models", *Biometrika* 65, 297–303.
+/// Ljung and Box (1978), "On a measure of lack of fit in time series models", *Biometrika* 65,
+/// 297–303.
 pub fn ljung_box(y: &[f64], options: &LjungBoxOptions) -> Result<LjungBox> {
     let lags = options.lags.unwrap_or((y.len() / 5).clamp(1, 10));
     let correlations = autocorrelations(y, lags)?;
@@ -91,6 +93,7 @@ fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
     let deviations = centered(y);
     let total = sum_of_squares(&deviations);
     let shares: Vec<f64> = deviations.iter().map(|value| value * value / total).collect();
+    // Element j is Σ_t shares_t·shares_{t−j}: the variance of r_j that the header gives.
     let variances = products_to_lag(&shares, correlations.len());
     // Where no two values at this lag differ from the mean, the correlation is zero too.
     let terms = correlations
@@ -100,7 +103,9 @@ fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
     terms.map(|(r, variance)| r * r / variance).sum()
 }
 
-/// A warning if a rejection comes from a variance that changes.
+/// Warns if the plain test rejects only because the variance changes. That takes three things:
+/// `p_value` is below 0.1 (`is_starred`), the robust test clearly does not reject (`overturns`),
+/// and a test of constant variance has a p-value below 0.2.
 pub fn check_ljung_box(y: &[f64], options: &LjungBoxOptions, p_value: f64) -> Option<Warning> {
     let robust = LjungBoxOptions { robust: true, ..options.clone() };
     let robust_p_value =

@@ -1,7 +1,8 @@
 //! Ordinary least squares, y_t = x′_t·β + e_t, with classical or robust standard errors.
 //!
-//! The fit itself is in `tools::least_squares`. This file adds the statistics that a regression table
-//! reports: p-values, R², the Durbin–Watson statistic, information criteria and the F test of the slopes.
+//! `checked_fit` validates the data and solves for the coefficients. This file adds the statistics
+//! that a regression table reports: p-values, R², the Durbin–Watson statistic, information criteria
+//! and the F test of the slopes.
 
 use super::wald::{WaldTest, exclusions};
 use crate::numeric::{centered, differences, sum_of_squares, t_p_values};
@@ -13,7 +14,7 @@ options! {
     RegressOptions {
         /// The deterministic terms, which come before the other regressors. Time runs from 1.
         trend: Trend = Trend::Constant,
-        /// What the standard errors allow for.
+        /// The kind of standard errors: classical, or one of the robust kinds.
         errors: ErrorModel = ErrorModel::Classical,
     }
 }
@@ -38,11 +39,11 @@ pub struct Regression {
     pub r_squared: f64,
     /// R² corrected for degrees of freedom.
     pub adjusted_r_squared: f64,
-    /// The Durbin–Watson statistic.
+    /// The Durbin–Watson statistic, which is near 2 if the residuals have no first autocorrelation.
     pub durbin_watson: f64,
     /// The number of autocovariances in Newey–West errors; `None` for other errors.
     pub lags: Option<usize>,
-    /// The kernel bandwidth of Andrews' errors; `None` for other errors.
+    /// The kernel bandwidth of Andrews' (1991) standard errors; `None` for the other kinds.
     pub bandwidth: Option<f64>,
     /// The covariance of the coefficients, by rows.
     pub covariance: Vec<Vec<f64>>,
@@ -50,8 +51,8 @@ pub struct Regression {
     pub aic: f64,
     /// Schwarz's criterion for normal errors, −2·log-likelihood + ln(n)·(coefficients + 1).
     pub bic: f64,
-    /// The Wald F statistic of all coefficients but the constant; `None` if there are no others, or their
-    /// covariance is singular.
+    /// The Wald F statistic of all coefficients but the constant; `None` if there are no others, or
+    /// their covariance is singular.
     pub f_statistic: Option<f64>,
     /// The p-value of `f_statistic`.
     pub f_p_value: Option<f64>,
@@ -60,12 +61,13 @@ pub struct Regression {
 /// Regresses `y` on deterministic terms and the columns `x`, by ordinary least squares.
 ///
 /// The standard errors are classical, or robust to heteroskedasticity or to autocorrelation too, as
-/// `options.errors` says. Each p-value tests that one coefficient is zero, against a two-sided alternative.
+/// `options.errors` says. Each p-value tests that one coefficient is zero, against a two-sided
+/// alternative.
 ///
 /// # Errors
 ///
-/// Fails if there is no regressor, the regressors are collinear, there are too many lags, or the data are
-/// too few, not finite, differ in length or fit exactly.
+/// Fails if there is no regressor, the regressors are collinear, there are too many lags, or the
+/// data are too few, not finite, differ in length or fit exactly.
 ///
 /// # Example
 ///
@@ -83,17 +85,19 @@ pub struct Regression {
 ///
 /// # References
 ///
-/// - White (1980), "A heteroskedasticity-consistent covariance matrix estimator and a direct test for
-///   heteroskedasticity", *Econometrica* 48, 817–838.
-/// - MacKinnon and White (1985), "Some heteroskedasticity-consistent covariance matrix estimators with
-///   improved finite sample properties", *Journal of Econometrics* 29, 305–325.
-/// - Newey and West (1987), "A simple, positive semi-definite, heteroskedasticity and autocorrelation
-///   consistent covariance matrix", *Econometrica* 55, 703–708.
-/// - Andrews (1991), "Heteroskedasticity and autocorrelation consistent covariance matrix estimation",
-///   *Econometrica* 59, 817–858.
+/// - White (1980), "A heteroskedasticity-consistent covariance matrix estimator and a direct test
+///   for heteroskedasticity", *Econometrica* 48, 817–838.
+/// - MacKinnon and White (1985), "Some heteroskedasticity-consistent covariance matrix estimators
+///   with improved finite sample properties", *Journal of Econometrics* 29, 305–325.
+/// - Newey and West (1987), "A simple, positive semi-definite, heteroskedasticity and
+///   autocorrelation consistent covariance matrix", *Econometrica* 55, 703–708.
+/// - Andrews (1991), "Heteroskedasticity and autocorrelation consistent covariance matrix
+///   estimation", *Econometrica* 59, 817–858.
 pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regression> {
     let (_, fit) = checked_fit(y, x, options.trend)?;
+    // Fills in the default number of Newey–West lags, or checks the given one.
     let errors = options.errors.with_lags_for(y.len())?;
+    // The middle matrix of the sandwich formula: the variance of Σ regressors × residual.
     let scores = fit.score_variance(errors)?;
     let covariance = fit.covariance_from(&scores);
     let std_errors = std_errors(&covariance);

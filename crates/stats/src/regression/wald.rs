@@ -1,9 +1,13 @@
 //! The Wald test of q linear restrictions Rβ = r on a regression, in its F form:
-//! (Rβ − r)′(R·V·R′)⁻¹(Rβ − r)/q, on q and n − k degrees of freedom, where V is the covariance of the k
-//! coefficients. The script function `wald_test` and the F statistic of `regress` use it.
+//! (Rβ − r)′(R·V·R′)⁻¹(Rβ − r)/q, on q and n − k degrees of freedom, where V is the covariance of
+//! the k coefficients. The script function `wald_test` and the F statistic of `regress` use it.
 //!
-//! It is computed in the coordinates of the orthonormalised regressors, so that nearly collinear ones
-//! cost it no digits. The methods that return a `Warning` only check the test's assumptions.
+//! So that nearly collinear regressors X cost it no digits, it works with their factorisation
+//! X = QT (the fit's `basis`), where Q has orthonormal columns and T is triangular. The
+//! *coordinates* of the fit are Q′y = Tβ, and a [`ScoreVariance`] estimates their covariance. The
+//! restrictions fix the coordinates along q orthonormal *directions*.
+//!
+//! The methods that return a `Warning` only check the test's assumptions, and change no number.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -15,17 +19,20 @@ use crate::tools::least_squares::{Basis, OlsFit, ScoreVariance};
 use crate::tools::second_look::*;
 use crate::{Alternative, Error, ErrorModel, Result, Warning};
 
-/// A covariance matrix counts as singular if a pivot is below this share of its largest diagonal entry.
+/// A covariance matrix counts as singular if a squared diagonal entry of its Cholesky factor is
+/// below this share of its own largest diagonal entry.
 const SINGULAR: f64 = 1e-10;
 
-/// One linear restriction: a row of R (a weight for each coefficient), and the value r of the weighted sum.
+/// One linear restriction: a row of R (a weight for each coefficient), and the value r of the
+/// weighted sum.
 pub type Restriction = (Vec<f64>, f64);
 
 /// A Wald test that has been computed, with what the checks of its assumptions need.
 pub struct WaldTest<'a> {
     fit: &'a OlsFit,
+    /// The kind of standard errors in use: classical, or one of the robust kinds.
     errors: ErrorModel,
-    /// Orthonormal columns that span what the restrictions measure, in the coordinates of the fit's basis.
+    /// A k × q matrix whose orthonormal columns span the rows of R·T⁻¹.
     directions: DMatrix<f64>,
     /// How far the fit lies from the restrictions along each of `directions`.
     distances: DVector<f64>,
@@ -47,10 +54,14 @@ impl<'a> WaldTest<'a> {
         scores: &ScoreVariance,
         restrictions: &[Restriction],
     ) -> Result<Self> {
+        // The rows of R·T⁻¹, which state the restrictions in terms of the coordinates.
+        // `coordinates_from_products` solves a system in the transpose of a basis's triangle.
         let rows: Vec<_> = restrictions
             .iter()
             .map(|(weights, _)| fit.basis.coordinates_from_products(weights.clone()))
             .collect();
+        // Orthonormalising those rows gives the directions, and the same linear transformation
+        // turns the gaps Rβ − r into the distances.
         let measured = Basis::new(&rows).map_err(|_| {
             Error::degenerate("a restriction is empty, repeats the others or contradicts them")
         })?;
@@ -66,15 +77,19 @@ impl<'a> WaldTest<'a> {
         Ok(Self { fit, errors, directions, distances, equivalent_lags, statistic, p_value, df })
     }
 
-    /// The weight of each observation along each direction.
+    /// For each direction, the weight of each observation in the distance along it: Q·direction.
     fn weights(&self) -> Vec<Vec<f64>> {
         let along = |direction| weighted_sum(self.fit.basis.columns(), direction);
         self.directions.as_slice().chunks(self.directions.nrows()).map(along).collect()
     }
 
-    /// Warns if the robust covariance of the restrictions rests on too few observations. Its degrees of
-    /// freedom are about the number of observations that carry the weights, and at most the number of
-    /// stretches as long as its lags. Hotelling's distribution then gives the true size of the test.
+    /// Warns if the robust covariance of the restrictions rests on so few observations that the 5%
+    /// test rejects a true null more than 12% of the time (its *size*).
+    ///
+    /// That covariance has about ν (`freedom`) degrees of freedom: the effective number of
+    /// observations that carry the weights, and at most the number of independent stretches that
+    /// its lags leave. By Hotelling's T², the statistic times (ν − q + 1)/ν is then F(q,
+    /// ν − q + 1).
     pub fn check_design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if self.errors == ErrorModel::Classical {
@@ -90,6 +105,7 @@ impl<'a> WaldTest<'a> {
         }
         let stretch = 1.0 + self.equivalent_lags as f64 * 2.0 / 3.0;
         let freedom = (1.0 / sum_of_squares(&shares)).min(n / stretch);
+        // HC3 variances are larger by about n/(n − k), which acts like a higher critical value.
         let inflation = match self.errors {
             ErrorModel::Hc3 => n / self.df[1] as f64,
             _ => 1.0,
@@ -109,7 +125,11 @@ impl<'a> WaldTest<'a> {
     }
 
     /// Warns if the verdict depends on errors that are not what the test takes them to be.
-    /// `deterministic` is the number of deterministic terms in the regression.
+    /// `deterministic` is the number of deterministic terms (constant and trend) in the regression.
+    ///
+    /// It looks in turn for residuals with a unit root, for autocorrelation, and for a changing
+    /// variance or a short sample. The last two checks compute a second p-value that allows for the
+    /// fault, and warn mainly if that gives another verdict. `is_starred` means below 0.1.
     pub fn check_data(&self, deterministic: usize) -> Option<Warning> {
         let Self { fit, errors, statistic, p_value, df, .. } = *self;
         if let Some(warning) = is_starred(p_value).then(|| check_spurious(fit)).flatten() {
@@ -123,14 +143,21 @@ impl<'a> WaldTest<'a> {
             errors,
         };
         let p_value_under = |factor: f64| f_tail(statistic / factor, df[0], df[1]);
+        // `serial` is the factor by which the variance in use falls short of that under AR(1)
+        // errors, and `root` is the residuals' first autocorrelation.
         let (serial, root) =
             (residuals.understatement(&weights), residuals.first_autocorrelation());
+        // The residuals of the regression with the restrictions imposed.
         let mut restricted = fit.residuals.clone();
         for (direction, distance) in weights.iter().zip(&self.distances) {
             add_scaled(&mut restricted, *distance, direction);
         }
+        // A wild bootstrap: it gives random signs to the innovations of those residuals, under the
+        // autoregression `ar`, with no fractional integration (0.0) and no moving average.
         let draws = |ar: &[f64]| WildBootstrap::new(&restricted, 0.0, ar, &[]);
-        // The factor `serial` misses some of the autocorrelation, so a bootstrap with AR(1) errors is run too.
+        // The factor `serial` misses some of the autocorrelation, so a rejection is also checked by
+        // a bootstrap with AR(1) errors, unless the series is so long that this would be slow. It
+        // has a fixed seed and number of draws, and needs nothing prepared (`|| Ok(())`).
         let n = restricted.len();
         let needs_check =
             is_starred(p_value) && !errors.allows_autocorrelation() && n <= LONGEST_REDRAWN;
@@ -153,6 +180,8 @@ impl<'a> WaldTest<'a> {
                 true => "test fewer restrictions at once, or quote the larger p-value",
                 false => "use `errors: \"hc3\"` in the regression",
             };
+            // `redraw.check` warns if a wild bootstrap takes a rejection away. Under classical
+            // errors, it runs only if a test of constant variance has a p-value below 0.1.
             let ar = errors.allows_autocorrelation().then_some(root);
             let draws =
                 || (is_robust || residuals.homoskedasticity() < 0.1).then(|| draws(ar.as_slice()));
@@ -160,7 +189,9 @@ impl<'a> WaldTest<'a> {
                 BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
             redraw.check(draws, || Ok(()), |(), draw| self.statistic_of_errors(draw)).or_else(
                 || {
-                    // The draws cannot reach a very small p-value, nor tell what moves the variance.
+                    // The bootstrap is skipped for a tiny p-value, and does not look at what moves
+                    // the variance. So the test is also repeated with White's covariance. The
+                    // factor 1.0 allows a warning only if that changes the verdict.
                     let white = fit.score_variance(ErrorModel::White).ok()?;
                     let robust = f_statistic(&self.directions, &self.distances, &white).ok()?;
                     residuals.changing_variance(
@@ -175,6 +206,7 @@ impl<'a> WaldTest<'a> {
 
     /// The F statistic of a sample that has these `errors`, and in which the restrictions hold.
     fn statistic_of_errors(&self, errors: &[f64]) -> Result<f64> {
+        // `project_out` leaves the residuals in place, and returns Q′ times the errors.
         let mut residuals = errors.to_vec();
         let coordinates = DVector::from_vec(self.fit.basis.project_out(&mut residuals));
         let scores = self.errors.score_variance(&self.fit.basis, &residuals)?;

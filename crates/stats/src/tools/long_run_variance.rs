@@ -1,9 +1,12 @@
-//! Kernel estimates of long-run variances, for robust standard errors and unit-root tests, and the
-//! rules that choose their lags or bandwidth.
+//! Estimates of long-run variances, for robust standard errors and unit-root tests, and the rules
+//! that choose their lags or bandwidth. A *long-run variance* is the sum of a series'
+//! autocovariances at all lags, which is about n times the variance of its mean.
 //!
-//! For series s_t of length n, called *scores* (residuals, or residuals times a regressor), each
-//! estimate is Σ_j k_j·Σ_t s_t·s′_{t−j} over positive and negative lags j. It is not divided by n.
-//! The weights k are Bartlett's (Newey and West 1987) or quadratic-spectral (Andrews 1991).
+//! The series are called *scores*: residuals, or residuals times a regressor. With s_t the vector
+//! of scores at time t, each estimate is Σ_j k_j·Σ_t s_t·s′_{t−j} over positive and negative lags
+//! j. It is not divided by n. The weights k, or *kernel*, fall with the lag: linearly (Bartlett's,
+//! as in Newey and West 1987), or as the quadratic-spectral kernel (Andrews 1991), which is
+//! stretched by a *bandwidth*. The numerical constants in the rules are those papers' own.
 
 use nalgebra::DMatrix;
 
@@ -12,7 +15,7 @@ use super::spectrum::{first_autocorrelation, products_to_lag};
 use crate::numeric::{Filter, add_scaled, centered, dot, exact_floor, sum_of_squares};
 use crate::{Error, Result};
 
-/// Returns `lags`, which must be below `n`, or ⌊4·(n/100)^(2/9)⌋ if it is `None`.
+/// Returns `lags`, which must be below `n`, or the rule of thumb ⌊4·(n/100)^(2/9)⌋ if it is `None`.
 pub(crate) fn bartlett_lags(lags: Option<usize>, n: usize) -> Result<usize> {
     let lags = lags.unwrap_or_else(|| exact_floor(4.0 * libm::pow(n as f64 / 100.0, 2.0 / 9.0)));
     if lags >= n {
@@ -35,6 +38,7 @@ pub(crate) fn plug_in_lags(residuals: &[f64]) -> usize {
 pub(crate) fn automatic_lags(score: &[f64]) -> usize {
     let n = score.len();
     let pilot = bartlett_lags(None, n).unwrap_or(n - 1);
+    // `products[j]` is Σ_t s_t·s_{t−j}. The moments sum these, and |j| times these, over ±j.
     let products = &products_to_lag(score, pilot)[..=pilot];
     let zeroth_moment = 2.0 * products.iter().sum::<f64>() - products[0];
     let first_moment: f64 =
@@ -59,8 +63,8 @@ pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix
     DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]) / (lags + 1) as f64)
 }
 
-/// Computes [`bartlett_sum`] for one series, lag by lag. The two round differently, and stored KPSS
-/// p-values depend on this version in their last digit.
+/// Computes [`bartlett_sum`] for one series, lag by lag. The two round differently, and the stored
+/// p-values of the KPSS test of stationarity depend on this version in their last digit.
 pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
     let products = products_to_lag(score, lags);
     let weighted = |lag: usize| (1.0 - lag as f64 / (lags + 1) as f64) * products[lag];
@@ -73,6 +77,7 @@ pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
 pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64 {
     let prepared = |values: &[f64]| if with_constant { centered(values) } else { values.to_vec() };
     let n = scores[0].len();
+    // Dividing by `largest` cancels in α, and keeps the fourth powers from overflowing.
     let largest =
         scores.iter().map(|score| sum_of_squares(score)).fold(f64::MIN_POSITIVE, f64::max);
     let (mut numerator, mut denominator) = (0.0, 0.0);
@@ -95,12 +100,15 @@ pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64
 /// Returns the matrix Σ_j k(j/bandwidth)·Σ_t s_t·s′_{t−j} over all lags j, where
 /// k(x) = 3·(sin z/z − cos z)/z² for z = 6πx/5.
 pub(crate) fn quadratic_spectral_sum(scores: &[impl AsRef<[f64]>], bandwidth: f64) -> DMatrix<f64> {
+    // The sum over j ≥ 0 is added to its transpose, so lag 0 gets half its weight. For a small z,
+    // the formula would lose digits, and its Taylor series is used.
     let weight = |lag: usize| match 1.2 * std::f64::consts::PI * lag as f64 / bandwidth {
         _ if lag == 0 => 0.5,
         z @ ..0.01 => 1.0 - z * z / 10.0 + z.powi(4) / 280.0,
         z @ ..1e12 => 3.0 * (libm::sin(z) / z - libm::cos(z)) / (z * z),
         _ => 0.0,
     };
+    // The filter gives Σ_{j≥0} weight(j)·s_{t−j} for every t, by fast Fourier transform.
     let filter = Filter::new(&(0..scores[0].as_ref().len()).map(weight).collect::<Vec<_>>());
     let past: Vec<Vec<f64>> = scores.iter().map(|score| filter.apply(score.as_ref())).collect();
     let half = DMatrix::from_fn(past.len(), past.len(), |i, j| dot(scores[i].as_ref(), &past[j]));

@@ -1,5 +1,9 @@
-//! Econometric building blocks that several families of methods in `stats` share, such as least
-//! squares, ARMA fits, bootstraps, spectral estimates and tables of null distributions.
+//! Econometric building blocks that several of this crate's families of methods share, such as
+//! least squares, ARMA fits, bootstraps, spectral estimates and tables of null distributions.
+//!
+//! Of the less obvious names, `comparison` compares simulated figures with published ones, and
+//! `partition` searches for break dates. `second_look` repeats a test without a doubtful
+//! assumption, in order to warn if the verdict changes.
 
 pub mod arma;
 pub mod bootstrap;

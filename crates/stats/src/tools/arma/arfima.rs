@@ -1,14 +1,18 @@
-//! The ARFIMA model that is zero before the sample, as a nonlinear least-squares problem for
-//! `marquardt.rs`. This file gives the model's innovations e_t and their derivatives:
+//! The ARFIMA model (an ARMA model of a fractionally differenced series), with all values before
+//! the sample taken as zero. It is fitted by minimising Σ e_t², and this file gives the optimiser
+//! the innovations e_t and their derivatives:
 //!
 //! e_t = θ(L)⁻¹·φ(L)·Δ^d·(y_t − x′_t·β), with φ(L) = 1 − Σ φ_j·L^j and θ(L) = 1 + Σ θ_j·L^j.
 //!
 //! L is the lag operator, Δ^d = (1 − L)^d the fractional difference, and x_t the trend's columns.
+//!
+//! The imported helpers read a slice c as the polynomial 1 − c_1·L − …, so θ is `negated` for them.
+//! `multiplied` applies that polynomial to a series, and `divided` and `apply_inverse` its inverse.
 
 use super::marquardt::LeastSquaresModel;
 use crate::numeric::*;
 
-/// The orders of integration searched.
+/// The range within which d is searched.
 const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;
 
 /// An ARFIMA model of the series `y`. Its parameter vector holds d, then φ, then θ, then β.
@@ -70,6 +74,8 @@ impl<'a> ArfimaModel<'a> {
 }
 
 impl LeastSquaresModel for ArfimaModel<'_> {
+    /// Returns `None` unless d is in range, φ is stationary and θ is invertible, that is, unless
+    /// the inverse roots of both lie within the unit circle.
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
         let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
         (ORDERS.contains(&d) && roots_within(ar, 1.0) && roots_within(&negated(ma), 1.0))
@@ -78,12 +84,14 @@ impl LeastSquaresModel for ArfimaModel<'_> {
 
     fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
         let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
+        // The derivatives are ln(1 − L)·e for d, −L^j·e/φ(L) for φ_j, and −L^j·e/θ(L) for θ_j.
         let mut slopes = vec![self.logarithm.apply(residuals)];
         for polynomial in [ar, &negated(ma)] {
             let divided = divided(residuals, polynomial);
             slopes.extend((1..=polynomial.len()).map(|lag| negated_lag(&divided, lag)));
         }
-        // Δ^d of the columns 1 and t are the weights of Δ^(d − 1) and Δ^(d − 2).
+        // For β they are −θ(L)⁻¹·φ(L)·Δ^d·x. Applied to the columns 1 and t, Δ^d gives the
+        // coefficients of the power series (1 − L)^(d − 1) and (1 − L)^(d − 2).
         for order in 1..=trend.len() {
             let column = fractional_weights(d - order as f64, self.y.len());
             slopes.push(negated_lag(&whiten(&column, ar, ma), 0));

@@ -1,5 +1,6 @@
 //! Fits ARMA models without a constant by conditional least squares, and chooses the autoregressive
-//! order p by AIC or BIC. Tests of the order of integration use it for short-run dynamics.
+//! order p by AIC or BIC. Tests of how often a series must be differenced use it to remove the
+//! short-run autocorrelation.
 //!
 //! The model is a(L)·x_t = b(L)·ε_t, for the lag operator L, and the fit minimises Σ ε_t². This is
 //! equation 3.1 of Iacone, Leybourne and Taylor (2019), with the first p observations used only as
@@ -15,9 +16,12 @@ const MAX_MA: usize = 10;
 
 /// A fit of a(L)·x = b(L)·ε. Both polynomials have the form 1 − c_1·L − … .
 pub(crate) struct ArmaFit {
+    /// The coefficients c_1, c_2, … of a.
     pub(crate) ar: Vec<f64>,
+    /// The coefficients c_1, c_2, … of b.
     pub(crate) ma: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
+    /// The residual sum of squares.
     pub(crate) rss: f64,
 }
 
@@ -36,6 +40,7 @@ pub(crate) struct ArmaOrders {
     /// The autoregressive order, or the highest that a criterion may choose.
     pub(crate) longest: usize,
     rule: ArOrder,
+    /// The moving-average order, which is always fixed.
     ma: usize,
 }
 
@@ -53,6 +58,8 @@ impl ArmaOrders {
     /// Fits the model to the values, after choosing its autoregressive order if that is not fixed.
     pub(crate) fn fit(self, values: Vec<f64>) -> Result<ArmaFit> {
         let Self { longest, rule, ma } = self;
+        // The lags use up `longest` observations. Each coefficient needs two more, and four are
+        // spare.
         let needed = longest + 2 * (longest + ma) + 4;
         if values.len() < needed {
             let missing = needed - values.len();
@@ -95,6 +102,7 @@ fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<ArmaFit> {
     let current = &values[ar..];
     let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
     let (coefficients, residuals) = match lags[..] {
+        // A single lag has a closed form, which is quicker than the general regression.
         [lag]
             if let squares = sum_of_squares(lag)
                 && squares > 0.0 =>

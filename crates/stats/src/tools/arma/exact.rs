@@ -1,9 +1,14 @@
-//! The exact Gaussian likelihood of a stationary ARFIMA model (Sowell 1992), written as a nonlinear
-//! least-squares problem for `marquardt.rs`.
+//! The exact Gaussian likelihood of a stationary ARFIMA model (an ARMA model of a fractionally
+//! differenced series; Sowell 1992), written as a nonlinear least-squares problem.
 //!
 //! Each observation is predicted from all those before it. Let e_t be the error, and σ²·v_t its
 //! variance, where σ² is that of the shocks. The likelihood is highest where Σ (g·e_t/√v_t)² is
 //! least, with g the geometric mean of the √v_t.
+//!
+//! The imported helpers read a slice c as the polynomial 1 − c_1·L − … in the lag operator L, so
+//! the moving average is `negated` for them. `multiplied` applies that polynomial to a series, and
+//! `divided` its inverse. `root_radius` is the largest modulus of its inverse roots, and
+//! `roots_within` says whether that is below a limit.
 
 use super::marquardt::LeastSquaresModel;
 use crate::numeric::*;
@@ -15,8 +20,8 @@ const LARGEST_ROOT: f64 = 0.999;
 /// The step of the numerical derivatives.
 const STEP: f64 = 1e-5;
 
-/// The process (1 − φ₁L − …)·Δ^d·x = (1 + θ₁L + …)·e, where `ar` holds φ, `ma` holds θ, and d lies
-/// strictly between −1 and ½.
+/// The process (1 − φ₁L − …)·(1 − L)^d·x = (1 + θ₁L + …)·ε for shocks ε, where `ar` holds φ, `ma`
+/// holds θ, and d lies strictly between −1 and ½. Without φ and θ, it is called *fractional noise*.
 #[derive(Clone, Copy)]
 pub(crate) struct StationaryArfima<'a> {
     pub(crate) d: f64,
@@ -34,7 +39,9 @@ impl StationaryArfima<'_> {
     /// fractional noise, passed through the ARMA filter forwards and then backwards.
     fn autocovariances(self, n: usize) -> Vec<f64> {
         let radius = if self.ar.is_empty() { 0.0 } else { root_radius(self.ar).min(LARGEST_ROOT) };
+        // Extra lags at both ends let the filter's start-up error shrink by a factor of exp(−40).
         let margin = self.ar.len() + self.ma.len() + (40.0 / (1.0 - radius)) as usize;
+        // The autocovariances of fractional noise, from its variance by their recursion.
         let mut noise = vec![noise_variance(self.d)];
         for lag in 1..n + margin {
             noise.push(noise[lag - 1] * (lag as f64 - 1.0 + self.d) / (lag as f64 - self.d));
@@ -48,8 +55,8 @@ impl StationaryArfima<'_> {
         two_sided[margin..margin + n].to_vec()
     }
 
-    /// Runs the Durbin–Levinson recursion. For each t below `n`, it gives `visit` the weights of
-    /// the t earlier values (oldest first) in the best prediction, and its error's deviation √v_t.
+    /// Runs the Durbin–Levinson recursion. For each t from 0 to n − 1, it gives `visit` the weights
+    /// of the t earlier values (oldest first) in the best prediction of value t, and √v_t.
     pub(crate) fn predict(self, n: usize, mut visit: impl FnMut(&[f64], f64)) {
         let covariances = self.autocovariances(n + 1);
         let (mut weights, mut next, mut variance) = (Vec::new(), Vec::new(), covariances[0]);
@@ -72,11 +79,13 @@ impl StationaryArfima<'_> {
     /// Returns the one-step prediction errors of each column, and their standard deviations √v_t.
     fn innovations(self, columns: &[&[f64]]) -> (Vec<Vec<f64>>, Vec<f64>) {
         if self.ar.is_empty() && self.ma.is_empty() {
+            // Fractional noise has a quicker formula for the same result.
             return noise_innovations(self.d, columns);
         }
         let (mut errors, mut sds) = (vec![Vec::new(); columns.len()], Vec::new());
         self.predict(columns[0].len(), |weights, sd| {
             for (errors, column) in errors.iter_mut().zip(columns) {
+                // `dot` stops at the end of `weights`, and so takes only the earlier values.
                 errors.push(column[weights.len()] - dot(weights, column));
             }
             sds.push(sd);
@@ -132,6 +141,8 @@ impl LeastSquaresModel for ExactModel<'_> {
         sum_of_squares(&residuals).is_finite().then_some(residuals)
     }
 
+    /// The derivatives are numerical for d, φ and θ. The residuals are linear in the trend's
+    /// coefficients, so those derivatives are the negated weighted errors of the trend's columns.
     fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
         let slope = |index: usize| {
             // The difference is central, or one-sided if a step leaves the parameter space.

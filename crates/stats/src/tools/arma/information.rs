@@ -1,11 +1,15 @@
-//! Asymptotic variances for a fractional model with fitted ARMA errors a(L)·x_t = b(L)·ε_t: the
-//! variance ω² = π²/6 − κ′Φ⁻¹κ of the score for d, and the covariance Φ⁻¹ of the ARMA estimates.
-//! Φ is the information matrix of the ARMA coefficients, and κ their cross-information with d
-//! (Iacone, Leybourne and Taylor 2019, section 3.1 and remark 17). No infinite sum is truncated.
+//! Asymptotic variances for tests and estimates of the order d of a fractional difference, when
+//! the differenced series x follows a fitted ARMA model a(L)·x_t = b(L)·ε_t in the lag operator L.
 //!
-//! The derivatives of an ARMA(p, q) span the first p + q lags of the autoregression with the
-//! polynomial c = a·b, so ω² is that of this autoregression. There κ_i is ∫₀¹ x^(i−1)/c(x) dx,
-//! and Φ⁻¹ is a quadratic in the coefficients. A slice c_1, c_2, … stands for 1 − c_1·L − ….
+//! Let Φ be the Fisher information matrix of the ARMA coefficients, and κ their cross-information
+//! with d. Then Φ⁻¹ is n times the covariance of the ARMA estimates. The *score* for d (the
+//! log-likelihood's derivative, over √n) has the variance ω² = π²/6 − κ′Φ⁻¹κ (Iacone, Leybourne and
+//! Taylor 2019, section 3.1 and remark 17).
+//!
+//! The derivatives of ε_t with respect to the p + q coefficients are combinations of the first
+//! p + q lags of ε_t/c(L), where c = a·b. So ω² is the same as for a pure autoregression with the
+//! polynomial c. For that model, κ_i is ∫₀¹ x^(i−1)/c(x) dx, and Φ⁻¹ has a closed form, so no
+//! infinite sum is truncated. A slice c_1, c_2, … stands for the polynomial 1 − c_1·L − ….
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -17,7 +21,8 @@ use crate::numeric::{dot, multiply, product, root_radius, roots_within, update};
 /// The formulas need stationary polynomials, so larger inverse roots are shrunk to this modulus.
 const LARGEST_ROOT: f64 = 0.9999;
 
-/// The nodes and weights of the tanh-sinh rule on (0, 1), which copes with a pole just beyond 1.
+/// The nodes and weights of tanh-sinh quadrature on (0, 1). Its nodes crowd towards the ends, so it
+/// stays accurate when c has a zero just beyond 1.
 static QUADRATURE: LazyLock<(Vec<f64>, Vec<f64>)> = LazyLock::new(|| {
     const STEP: f64 = 1.0 / 20.0;
     let node = |index: i32| {
@@ -45,11 +50,13 @@ pub(crate) fn information(ar: &[f64], ma: &[f64]) -> Option<Information> {
     }
     let (ar, ma) = (made_stationary(ar), made_stationary(ma));
     let both = product(&ar, &ma);
+    // κ and Φ⁻¹ of the autoregression with the polynomial c.
     let (kappa, mut inverse) = (harmonic_sums(&both), inverse_autocovariances(&both));
     for (column, weight) in inverse.as_slice().chunks(both.len()).zip(&kappa) {
         score_variance -= weight * dot(column, &kappa);
     }
     if !ar.is_empty() && !ma.is_empty() {
+        // With S the Sylvester matrix, the ARMA model's information is S·Φ·S′, for that Φ.
         let unmix = sylvester(&ar, &ma).try_inverse()?;
         inverse = unmix.tr_mul(&inverse) * unmix;
     }
@@ -59,7 +66,8 @@ pub(crate) fn information(ar: &[f64], ma: &[f64]) -> Option<Information> {
         .then_some(Information { score_variance, variances })
 }
 
-/// Returns the polynomial, with its inverse roots scaled down if any reaches [`LARGEST_ROOT`].
+/// Returns the polynomial, with its inverse roots scaled down if the largest modulus among them
+/// (`root_radius`) reaches [`LARGEST_ROOT`]. Multiplying each c_j by s^j multiplies them all by s.
 fn made_stationary(polynomial: &[f64]) -> Vec<f64> {
     if roots_within(polynomial, LARGEST_ROOT) {
         return polynomial.to_vec();
@@ -77,10 +85,12 @@ fn coefficient(polynomial: &[f64], lag: usize) -> f64 {
     if lag == 0 { 1.0 } else { polynomial.get(lag - 1).map_or(0.0, |value| -value) }
 }
 
-/// Returns κ_i = Σ_j ψ_{j−i}/j for each lag i, where ψ are the coefficients of the polynomial's
-/// reciprocal. Each sum is computed as an integral.
+/// Returns κ_i = Σ_{j≥i} ψ_{j−i}/j for each lag i, where ψ are the power-series coefficients of 1/c
+/// for the polynomial c. Each sum is computed as the integral in the module's header.
 fn harmonic_sums(polynomial: &[f64]) -> Vec<f64> {
     let (nodes, weights) = &*QUADRATURE;
+    // `terms` becomes 1/c(x) at each node x, by Horner's rule, and gains a factor x for each lag.
+    // `update` replaces each term by the closure's value.
     let mut terms = vec![0.0; nodes.len()];
     for &coefficient in polynomial.iter().rev() {
         update(&mut terms, [nodes], move |term, [x]| (term + coefficient) * x);
@@ -94,7 +104,8 @@ fn harmonic_sums(polynomial: &[f64]) -> Vec<f64> {
     polynomial.iter().map(integral).collect()
 }
 
-/// The inverse covariance matrix of p consecutive values of an AR(p) with unit innovations.
+/// The inverse covariance matrix of p consecutive values of an AR(p) with unit innovations, which
+/// is its Φ⁻¹, by the Gohberg–Semencul formula.
 fn inverse_autocovariances(polynomial: &[f64]) -> DMatrix<f64> {
     let (order, c) = (polynomial.len(), |lag| coefficient(polynomial, lag));
     DMatrix::from_fn(order, order, |i, j| {
@@ -103,7 +114,8 @@ fn inverse_autocovariances(polynomial: &[f64]) -> DMatrix<f64> {
 }
 
 /// Returns the Sylvester matrix of the two polynomials. Each row writes the derivative for one ARMA
-/// coefficient as a combination of the lags of the autoregression with their product.
+/// coefficient, up to sign, as a combination of the lags of ε/c. For a coefficient of a, that
+/// derivative is a lag of ε/a = b·ε/c, so the row holds the coefficients of b, and vice versa.
 fn sylvester(ar: &[f64], ma: &[f64]) -> DMatrix<f64> {
     let size = ar.len() + ma.len();
     DMatrix::from_fn(size, size, |row, lag| {

@@ -1,4 +1,5 @@
-//! Nonlinear least squares by the method of Levenberg and Marquardt, which fits ARFIMA models.
+//! Nonlinear least squares by the method of Levenberg and Marquardt, for fitting time-series
+//! models.
 //!
 //! For residuals e with derivatives J, each step solves (J′J + λ·diag(J′J))·step = −J′e. The
 //! damping λ falls after a step that lowers the residual sum of squares (RSS) about as predicted,
@@ -11,7 +12,8 @@ use crate::numeric::{dot, probe_direction, sum_of_squares};
 const MOST_STEPS: usize = 300;
 /// The search stops when the undamped step's squared length, in standard errors, is below this.
 const NEGLIGIBLE: f64 = 1e-10;
-/// A search that can go no further has still converged if that squared length is below this.
+/// A search that cannot lower the RSS, or runs out of steps, still counts as converged if that
+/// squared length is below this.
 const TOLERABLE: f64 = 1e-4;
 
 /// A model whose sum of squared residuals is to be minimised.
@@ -47,8 +49,9 @@ fn negligible(n: f64) -> f64 {
     NEGLIGIBLE.max(1e-14 * n)
 }
 
-/// Returns the solution with each parameter moved by the precision of the search. That is only for
-/// `fracpipe verify`, which measures the effect; otherwise the result is `None`.
+/// Returns `None` in an ordinary run, where `probe_direction` gives `None`. The command
+/// `fracpipe verify` measures how much results depend on where a search stopped, and makes it give
+/// a factor near ±1. Each parameter is then moved by that factor times the search's precision.
 fn probed(
     model: &impl LeastSquaresModel,
     found: &LeastSquaresSolution,
@@ -58,6 +61,7 @@ fn probed(
         let precision = (negligible(n) * inverse[(index, index)] * found.rss / n).sqrt();
         Some(parameter + probe_direction(parameter)? * precision)
     });
+    // With no steps allowed, this only evaluates the model at the moved parameters.
     take_steps(model, moved.collect::<Option<_>>()?, 0)
         .filter(|moved| moved.inverse_curvature.is_some())
 }
@@ -78,6 +82,7 @@ fn take_steps(
         let gradient = DVector::from_fn(size, |i, _| dot(&jacobian[i], &residuals));
         let curvature = DMatrix::from_fn(size, size, |i, j| dot(&jacobian[i], &jacobian[j]));
         let inverse = curvature.clone().cholesky().map(|factor| factor.inverse());
+        // The squared length of the undamped step in standard errors, with RSS/n as the variance.
         let distance = inverse
             .as_ref()
             .map_or(f64::INFINITY, |inverse| gradient.dot(&(inverse * &gradient)) * n / rss);
@@ -88,6 +93,8 @@ fn take_steps(
                 let step = factor.solve(&gradient);
                 let moved: Vec<f64> =
                     parameters.iter().zip(&step).map(|(at, by)| at - by).collect();
+                // The fall in the RSS that the linearised model predicts. `gain` is the share of it
+                // that the step achieves.
                 let expected = step.dot(&(2.0 * &gradient - &curvature * &step));
                 let moved_residuals = model.residuals(&moved)?;
                 let gain = (rss - sum_of_squares(&moved_residuals)) / expected;
@@ -96,6 +103,7 @@ fn take_steps(
             if let Some((moved, moved_residuals, gain)) = trial {
                 (parameters, rss, residuals) =
                     (moved, sum_of_squares(&moved_residuals), moved_residuals);
+                // The damping falls up to fivefold for a gain near 1, and doubles for one near 0.
                 damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.2);
                 break;
             }

@@ -1,10 +1,16 @@
-//! Fits of ARMA and ARFIMA models, by conditional least squares, exact likelihood or Yule–Walker.
+//! Fits of ARMA models, and of ARFIMA models, which are ARMA models of a series' fractional
+//! difference of order d.
 //!
-//! There are two optimisers. A test must give a verdict even on an over-differenced series, whose
-//! moving-average root lies on the unit circle, so `moving_average` takes Newton steps that may end
-//! on that bound. An estimate with standard errors must refuse such a fit, and no second
-//! derivatives in the order of integration d are at hand. So `marquardt` takes Gauss–Newton steps
-//! that stay inside the parameter space.
+//! `conditional` and `moving_average` fit ARMA models by least squares, `yule_walker` fits
+//! autoregressions from autocorrelations, and `information` gives asymptotic variances. `arfima`
+//! and `exact` state the conditional and the exact likelihood of an ARFIMA model as sums of
+//! squares, which `marquardt` minimises.
+//!
+//! There are two optimisers, because they have different needs. A hypothesis test must give a
+//! verdict even on a series that was differenced too often, whose moving-average root lies on the
+//! unit circle. So `moving_average` takes Newton steps that may end on the edge of the parameter
+//! space. An ARFIMA estimate has no valid standard errors on that edge, and no second derivatives
+//! in d are at hand. So `marquardt` takes Gauss–Newton steps that stay inside the parameter space.
 
 mod arfima;
 mod conditional;

@@ -1,9 +1,13 @@
 //! Fits an ARMA model with moving-average terms, a(L)·x_t = b(L)·ε_t, by minimising Σ ε_t² with a
 //! damped Newton method. L is the lag operator, and errors before the sample are zero.
 //!
+//! Both polynomials have the form 1 − c_1·L − …, and are held as their coefficients c, as in the
+//! fields `ar` and `ma` of the result. `divided` and `apply_inverse` filter a series by the inverse
+//! of such a polynomial.
+//!
 //! The parameters are the coefficients of a, and then the *partials* of b: the partial
-//! autocorrelations of an autoregression with that polynomial. b is invertible as long as each
-//! partial lies inside (−1, 1), so simple bounds keep it so.
+//! autocorrelations of an autoregression with that polynomial, from which `from_partials` computes
+//! b. It is invertible as long as each partial lies inside (−1, 1), so simple bounds keep it so.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -87,8 +91,10 @@ impl ArmaProblem<'_> {
         None
     }
 
-    /// Returns the fit with each parameter that is not on a bound moved by the search's precision.
-    /// That is only for `fracpipe verify`, which measures the effect; otherwise it returns `None`.
+    /// Returns `None` in an ordinary run, where `probe_direction` gives `None`. The command
+    /// `fracpipe verify` measures how much results depend on where a search stopped, and makes it
+    /// give a factor near ±1. This then returns the fit with each parameter that is not on a bound
+    /// moved by that factor times the search's precision.
     fn probed(&self, parameters: &[f64]) -> Option<ArmaFit> {
         let moved = parameters.iter().map(|&parameter| {
             let precision = if parameter.abs() == BOUND { 0.0 } else { TOLERANCE.sqrt() };
@@ -102,7 +108,9 @@ impl ArmaProblem<'_> {
     fn derivatives(&self, fit: &ArmaFit, partials: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
         let (ar, ma) = (self.lags.len(), partials.len());
         let (by_coefficient, curvature) = self.coefficient_derivatives(fit);
-        // The coefficients are linear in each partial, so unit differences are exact derivatives.
+        // The chain rule carries the derivatives over from the coefficients of b to its partials.
+        // The coefficients are linear in each single partial, so raising partials by 1 gives exact
+        // first and mixed derivatives, and the other second derivatives are zero.
         let raised = |indices: &[usize]| {
             let mut partials = partials.to_vec();
             indices.iter().for_each(|&index| partials[index] += 1.0);
@@ -132,12 +140,15 @@ impl ArmaProblem<'_> {
     /// The gradient and Hessian of half the sum of squares in the coefficients of both polynomials.
     fn coefficient_derivatives(&self, fit: &ArmaFit) -> (DVector<f64>, DMatrix<f64>) {
         let (ar, n) = (self.lags.len(), self.current.len());
+        // The derivatives of ε_t: −x_{t−j}/b(L) for lag j of a, and ε_{t−j}/b(L) for lag j of b.
         let mut slopes: Vec<Vec<f64>> = self.lags.iter().map(|lag| divided(lag, &fit.ma)).collect();
         slopes.iter_mut().flatten().for_each(|slope| *slope = -*slope);
         let smoothed = divided(&fit.residuals, &fit.ma);
         slopes
             .extend((1..=fit.ma.len()).map(|lag| [&vec![0.0; lag], &smoothed[..n - lag]].concat()));
-        // One pass backwards gives the products of the residuals with all second derivatives.
+        // Differentiating a slope by lag j of b lags it by j and divides it by b(L) again. In its
+        // inner product with the residuals, that division can be applied to the residuals instead,
+        // backwards in time. So one such pass serves all the second derivatives.
         let mut backwards: Vec<f64> = fit.residuals.iter().rev().copied().collect();
         apply_inverse(&fit.ma, &mut backwards);
         backwards.reverse();

@@ -1,5 +1,6 @@
 //! The main loop of a bootstrap: it draws series of errors from a [`Resampler`], computes a
-//! statistic of each, and spreads the work over threads. A *task* is one thread's share.
+//! statistic of each, and spreads the work over threads. A *draw* is one such series, and a *task*
+//! is one thread's share of the draws.
 //!
 //! Draws are made eight at a time, one in each SIMD lane, so that a Fourier transform or a
 //! statistic advances for all eight together. Each group of eight has its own random stream, so no
@@ -21,8 +22,10 @@ const MOST_IN_USE: usize = 1 << 25;
 /// Eight draws of a series of `n` observations, one in each lane.
 pub(crate) struct LaneDraws {
     n: usize,
-    /// The observations, two to a pair, with spare space for a Fourier transform in place.
+    /// The observations, two to a pair: pair t holds observations 2t and 2t + 1 of all eight draws.
+    /// There are ⌊n/2⌋ + 1 pairs, which is what a Fourier transform in place needs.
     pub(crate) pairs: Vec<ComplexLanes>,
+    /// Scratch space for Fourier transforms.
     pub(crate) room: FftScratch,
 }
 
@@ -62,7 +65,8 @@ pub(crate) trait Resampler: Sync {
 }
 
 /// Returns a statistic of each of `reps` draws of `n` errors. Each task calls `new_statistic` once,
-/// for a function that may keep scratch space and may overwrite the draws.
+/// to make the function that computes the statistics of eight draws. That function may keep scratch
+/// space, and may overwrite the draws.
 pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut LaneDraws) -> [T; LANES]>(
     resampler: &dyn Resampler,
     n: usize,
@@ -83,7 +87,7 @@ pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut LaneDraws) -> [
 }
 
 /// Computes `reps` results in parallel, from series of length `n`. Each task calls `new_task` once,
-/// for a function that fills up to eight results from one random stream.
+/// to make the function that fills up to eight results from one random stream.
 pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T])>(
     n: usize,
     reps: usize,
@@ -99,6 +103,7 @@ pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T
     let run = |(task, results): (usize, &mut [T])| {
         let mut fill = new_task();
         for (index, group) in (task * groups_per_task..).zip(results.chunks_mut(LANES)) {
+            // The stream depends only on the seed and on the group's number among all groups.
             fill(&mut Stream::child(seed, index as u64), group);
         }
     };
@@ -116,7 +121,8 @@ fn footprint(n: usize) -> usize {
     n * if has_small_factors(n) { 2 * LANES } else { 4 * LANES }
 }
 
-/// Two independent picks from `pool`, one from each half of a random word.
+/// Two independent uniform picks from `pool`, one from each half of a random `u64`. Multiplying a
+/// 32-bit half by the length, and dropping the low 32 bits, gives an index.
 #[inline(always)]
 pub(super) fn pick_two<T: Copy>(pool: &[T], stream: &mut Stream) -> [T; 2] {
     let word: u64 = stream.sample(&StandardUniform);

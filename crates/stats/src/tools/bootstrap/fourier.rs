@@ -1,10 +1,11 @@
 //! The bootstrap in the frequency domain (Lazarová 2006, sections 1.3 and 2.6), which draws errors
 //! with the spectrum of a regression's residuals, eight series at a time in SIMD lanes.
 //!
-//! A draw is the inverse Fourier transform of the ordinates a_j·η_j. The *amplitude* a_j is the
-//! residuals' Fourier ordinate at frequency j, or its modulus. The η_j are independent, with mean 0
-//! and variance 1. The ordinate at 0 is zero. The ordinate at π must be real, and is √2 times the
-//! real part, which keeps its variance.
+//! An *ordinate* is the value of a series' discrete Fourier transform at a frequency 2πj/n. A draw
+//! is the series whose ordinates are a_j·η_j. The *amplitude* a_j is the residuals' own ordinate j,
+//! or its modulus. The η_j are independent complex numbers, with mean 0 and variance 1. The
+//! ordinate at frequency 0 is zero, so a draw has no mean. For an even n, the ordinate at π must be
+//! real, so it is √2 times the real part of a_j·η_j, which keeps its variance.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use crate::numeric::lanes::*;
 use crate::numeric::{Complex, LaneFourier, Stream, real_fft};
 use crate::{Error, Result};
 
-/// Ordinates whose variance is below this share of their mean square are all the same.
+/// Ordinates whose variance is at most this share of their squared mean count as all equal.
 const ALL_EQUAL: f64 = 1e-20;
 
 /// The choice of the amplitudes a_j, and of the distribution of the random factors η_j.
@@ -32,10 +33,13 @@ pub(crate) enum FourierScheme {
 
 /// Draws errors by multiplying the Fourier ordinates of residuals by random factors.
 pub(crate) struct FourierBootstrap {
-    /// a_j/n for j from 1 to ⌊n/2⌋, and at π the real part of that times √2.
+    /// a_j/n for j from 1 to ⌊n/2⌋, since the inverse transform multiplies by n. At frequency π,
+    /// the real part of that times √2.
     amplitudes: Vec<Complex>,
     /// The standardised ordinates from which η is resampled, or `None` if η is normal.
     pool: Option<Vec<Complex>>,
+    /// Transforms eight series at once. It holds the ordinate j at the index `places()[j]`, and
+    /// ignores the imaginary part at π.
     fourier: Arc<LaneFourier>,
 }
 
@@ -57,9 +61,11 @@ impl FourierBootstrap {
     }
 }
 
-/// Draws the η of the series 2·`couple` and 2·`couple` + 1 at each of the `indices`. It writes each
-/// real part beside its imaginary part, and the caller separates them. As a function that is not
-/// inlined, this loop keeps the stream's state in registers.
+/// Draws the η of the series 2·`couple` and 2·`couple` + 1, in each of the `pairs` at `indices`.
+///
+/// A pair has 16 numbers for one frequency: normally eight real parts, and then eight imaginary
+/// ones. This writes each real part beside its imaginary part instead, and the caller separates
+/// them. Not being inlined, and copying the stream, lets the loop keep its state in registers.
 #[inline(never)]
 fn fill(
     pairs: &mut [ComplexLanes],
@@ -78,11 +84,14 @@ fn fill(
 }
 
 impl Resampler for FourierBootstrap {
+    /// Writes the ordinates of eight series to `pairs`, and transforms them in place into the
+    /// series. `room` is scratch space for that transform.
     fn draw(&self, stream: &mut Stream, LaneDraws { pairs, room, .. }: &mut LaneDraws) {
         let (pairs, indices) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
         for couple in 0..LANES / 2 {
             match self.pool.as_deref() {
                 Some(pool) => {
+                    // `pick_two` samples two elements, with replacement.
                     fill(pairs, indices, couple, stream, move |random| pick_two(pool, random))
                 }
                 None => fill(pairs, indices, couple, stream, |random| {

@@ -1,4 +1,5 @@
-//! P-values and critical values from `reps` draws of a statistic under the null hypothesis.
+//! P-values and critical values from `reps` simulated values (*draws*) of a test statistic under
+//! the null hypothesis.
 //!
 //! The statistic of the data counts as one more draw, so p = (k + 1)/(reps + 1) if k draws are at
 //! least as extreme as it is.
@@ -31,10 +32,12 @@ pub(crate) fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f6
 /// Returns the index, among `reps` draws in increasing order, of the one that a statistic must
 /// exceed to have a p-value of at most `level`. Returns `reps` if the draws are too few for that.
 pub(crate) fn critical_rank(level: f64, reps: usize) -> usize {
+    // `exact_floor` is a floor that forgives a product just short of a whole number by rounding.
     reps - exact_floor(level * (reps + 1) as f64)
 }
 
-/// Returns the critical values at 10%, 5% and 1%, leaving out any for which the draws are too few.
+/// Returns the upper critical values at the `LEVELS` 10%, 5% and 1%, leaving out any for which the
+/// draws are too few.
 pub(crate) fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
     let reps = draws.len();
     let ranks = LEVELS.iter().map(|&level| critical_rank(level, reps)).filter(|&rank| rank < reps);

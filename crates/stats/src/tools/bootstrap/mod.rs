@@ -1,7 +1,11 @@
-//! The bootstraps that the tests and intervals of `stats` share.
+//! The bootstraps that this crate's tests and confidence intervals share.
 //!
-//! `fourier`, `prewhitened`, `sieve` and `wild` are schemes that draw new errors from residuals.
-//! `draws` and `retest` are the parallel loops that compute a statistic of each draw, and
+//! Four schemes draw new series of errors from a model's residuals. `fourier` multiplies the
+//! residuals' Fourier transform by random factors. `prewhitened` and `sieve` filter the residuals
+//! into uncorrelated innovations, resample those and filter them back; `whitening` has what the two
+//! share. `wild` gives the innovations random signs.
+//!
+//! `draws` and `retest` are the parallel loops that compute a statistic of each drawn series, and
 //! `inference` turns those statistics into p-values and critical values.
 
 mod draws;

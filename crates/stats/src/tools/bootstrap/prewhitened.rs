@@ -1,10 +1,13 @@
-//! The prewhitened bootstrap (Lazarová 2006, section 3.2). It filters n residuals with 1/B(L) into
+//! The prewhitened bootstrap (Lazarová 2006, section 3.2), which draws autocorrelated errors for
+//! inference on a break in a regression. It filters n residuals with 1/B(L) into uncorrelated
 //! innovations ε, resamples those, and draws errors as B(L)ε, where L is the lag operator.
 //!
-//! The filter is ln B(z) = Σ_r (d/r + c_r)·z^r, where d is the residuals' estimated memory. The
-//! cepstrum c_r = (1/n)·Σ_j ln h(λ_j)·cos rλ_j runs over all n Fourier frequencies λ_j. There h is
-//! the smoothed periodogram of the residuals, once their long memory is divided out. Both B and 1/B
-//! are cut at `lags` lags, and wrap around the sample.
+//! B is chosen to match the residuals' spectrum: ln B(z) = Σ_{r≥1} (d/r + c_r)·z^r. The terms d/r
+//! make the factor (1 − z)^(−d), where d is the residuals' estimated order of fractional
+//! integration, or *memory*. The terms c_r = (1/n)·Σ_j ln h(λ_j)·cos rλ_j, summed over all n
+//! frequencies λ_j = 2πj/n, supply the short-run dynamics. Here h is the smoothed periodogram (the
+//! squared modulus of the Fourier transform) of the residuals, once that factor is divided out.
+//! Both B and 1/B are cut at `lags` lags, and wrap around the sample.
 
 use std::f64::consts::PI;
 
@@ -14,21 +17,23 @@ use crate::caution::Caution;
 use crate::numeric::{Stream, centered, mean, real_fft, sum_of_squares};
 use crate::{Bandwidth, Result, Warning};
 
-/// The share of the residuals' variance below which prewhitened draws are doubted.
+/// The user is warned if the draws have less than this share of the residuals' variance.
 const LEAST_VARIANCE: f64 = 0.9;
-/// No smoothed ordinate falls below this share of their mean, so that each has a logarithm.
+/// h is kept at or above this share of the periodogram's mean, so that it has a logarithm.
 const LOWEST_DENSITY: f64 = 1e-12;
 
 /// Draws errors by resampling whitened residuals and filtering them back.
 pub(crate) struct Prewhitened {
+    /// The innovations, with the d, bandwidth and lags that gave them.
     pub(crate) whitening: Whitening,
     /// The coefficients, from lag 0, of the filter B that turns innovations into errors.
     colouring: Vec<f64>,
 }
 
 impl Prewhitened {
-    /// Fits the filter. `bandwidth` is used both to estimate d and to smooth the periodogram. If
-    /// `lags` is `None`, the filter has 3n/bandwidth lags, within the limit of [`most_lags`].
+    /// Fits the filter. `bandwidth` gives the number of frequencies, m, both for estimating d and
+    /// for smoothing the periodogram. If `lags` is `None`, the filter has 3n/m lags, within the
+    /// limit of [`most_lags`]: n/4, and at most 1,000.
     pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
@@ -37,9 +42,10 @@ impl Prewhitened {
         let n = residuals.len();
         let (d, bandwidth) = residual_memory(residuals, bandwidth)?;
         let most = most_lags(lags, n)?;
-        // Lazarová has this rate with the factor 1/4, which leaves one lag up to n = 1,000.
+        // Lazarová takes n/(4m) lags, but that gives only one lag up to n = 1,000.
         let lags = lags.unwrap_or((3 * n / bandwidth).min(most));
         let transform = real_fft(&log_short_spectrum(residuals, d, bandwidth));
+        // The coefficient d/r + c_r of ln B. Exponentiating its negative gives 1/B.
         let logarithm = |r: usize| d / r as f64 + transform[r].re / n as f64;
         let inverse = exponential(|r| -logarithm(r), lags);
         let innovation = |t: usize| -> f64 {
@@ -50,7 +56,8 @@ impl Prewhitened {
         Ok(Self { whitening, colouring: exponential(logarithm, lags) })
     }
 
-    /// A warning if the filter is cut so short that the draws vary less than the residuals.
+    /// A warning if the filter is cut so short that the draws vary less than the residuals, which
+    /// makes the confidence interval for the break's date too narrow.
     pub(crate) fn warning(&self, residuals: &[f64]) -> Option<Warning> {
         let drawn = sum_of_squares(&self.whitening.innovations) * sum_of_squares(&self.colouring);
         (drawn < LEAST_VARIANCE * sum_of_squares(residuals)).then(|| {
@@ -66,6 +73,7 @@ impl Prewhitened {
 impl Resampler for Prewhitened {
     fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         let (n, mut shocks) = (draws.terms().len(), Vec::new());
+        // Two series are drawn at a time, as the real and imaginary parts of `row`.
         draws.by_twos(|row, _| {
             resample(&self.whitening.innovations, stream, n, &mut shocks);
             row.clone_from(&shocks);
@@ -84,12 +92,14 @@ impl Resampler for Prewhitened {
 
 /// Returns ln h at the frequencies 0 to n − 1, up to a constant. h is the mean of
 /// |1 − e^(iλ)|^(2d)·I(λ), for the periodogram I, over `bandwidth` frequencies on either side.
+/// The constant does not matter, since it affects no c_r with r ≥ 1.
 fn log_short_spectrum(residuals: &[f64], d: f64, bandwidth: usize) -> Vec<f64> {
     let n = residuals.len();
     let gain = |j: usize| libm::pow(2.0 * libm::sin(PI * j as f64 / n as f64), 2.0 * d);
     let half: Vec<f64> =
         real_fft(residuals).iter().enumerate().map(|(j, w)| gain(j) * w.norm_sqr()).collect();
     let unit = mean(&half);
+    // `half` runs to j = n/2. The periodogram is symmetric, and has the period n.
     let ordinate = |j: usize| half[(j % n).min(n - j % n)] / unit;
     let mut window: f64 = (n - bandwidth..=n + bandwidth).map(ordinate).sum();
     let smoothed = |j: usize| {
@@ -100,7 +110,8 @@ fn log_short_spectrum(residuals: &[f64], d: f64, bandwidth: usize) -> Vec<f64> {
     (0..n).map(smoothed).collect()
 }
 
-/// The coefficients 0 to `lags` of exp(Σ_{r≥1} a_r·z^r).
+/// The coefficients 0 to `lags` of the power series f(z) = exp(Σ_{r≥1} a_r·z^r). They follow from
+/// k·f_k = Σ_r r·a_r·f_{k−r}.
 fn exponential(a: impl Fn(usize) -> f64, lags: usize) -> Vec<f64> {
     let mut series = vec![1.0];
     for lag in 1..=lags {

@@ -1,8 +1,9 @@
-//! Runs a wild bootstrap that puts each draw through a whole test again, including its search for
-//! a break and its choice of lags, and turns the resulting statistics into a p-value.
+//! Runs a wild bootstrap that puts each drawn series through a whole hypothesis test again,
+//! including any search for a break date or choice of lags, and turns the resulting statistics into
+//! a p-value.
 //!
-//! [`WildBootstrap`] makes the draws, by giving random signs to a fitted model's innovations. A *plan* is
-//! whatever a test computes in advance from its options and the length of the series.
+//! [`WildBootstrap`] draws the series under the null hypothesis, by giving random signs to a fitted
+//! model's innovations.
 
 use super::draws::in_eights;
 use super::inference::{critical_draws, upper_tail};
@@ -14,8 +15,9 @@ use crate::{Alternative, Error, Result, TabulatedTest};
 pub(crate) struct Retests(Vec<f64>);
 
 impl WildBootstrap {
-    /// Computes `statistic` on `reps` draws. Each thread calls `plan` once, and passes the result
-    /// to `statistic`. Draws on which the test fails are left out; over one in ten is an error.
+    /// Computes `statistic` on `reps` draws. `plan` prepares whatever the test can compute without
+    /// the data; each thread calls it once, and passes the result to `statistic`. Draws on which
+    /// the test fails are left out, but it is an error if more than one in ten do.
     pub(crate) fn retest<P>(
         &self,
         reps: usize,
@@ -23,6 +25,8 @@ impl WildBootstrap {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Result<Retests> {
+        // `in_eights` calls the outer closure once in each thread, and the inner one for each group
+        // of up to eight results, which has its own random stream.
         let draws = in_eights(self.len(), reps, seed, || {
             let (plan, statistic) = (plan().ok(), &statistic);
             move |stream: &mut Stream, results: &mut [Option<f64>]| {
@@ -51,7 +55,8 @@ impl Retests {
         }
     }
 
-    /// Returns the p-value and critical values of a test that rejects when its statistic is large.
+    /// Returns the p-value, and the critical values at 10%, 5% and 1%, of a test that rejects when
+    /// its statistic is large. Fails if too few draws remain to give all three.
     pub(crate) fn test(self, statistic: f64) -> Result<TabulatedTest> {
         let p_value = self.p_value(statistic, Alternative::Greater);
         let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");

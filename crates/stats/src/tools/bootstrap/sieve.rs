@@ -1,9 +1,11 @@
-//! The sieve bootstrap (Lazarová 2006, section 3.4), which draws errors like n given residuals.
+//! The sieve bootstrap (Lazarová 2006, section 3.4), which draws series of n errors that are
+//! autocorrelated as n given residuals are.
 //!
-//! It estimates the residuals' memory d, and fits an autoregression to their fractional differences
-//! (1 − L)^d. A draw runs that autoregression on resampled innovations for 2n periods, applies
-//! (1 − L)^(−d) cut at n lags, and keeps the second half. Two draws are made at once, as the real
-//! and imaginary parts of one complex series.
+//! It estimates the residuals' order of fractional integration d, and fits an autoregression to
+//! their fractional differences (1 − L)^d, where L is the lag operator. A draw runs that
+//! autoregression on resampled innovations for 2n periods, applies (1 − L)^(−d) cut at n lags, and
+//! keeps the second half. Two draws are made at once, as the real and imaginary parts of one
+//! complex series.
 
 use std::sync::Arc;
 
@@ -13,8 +15,9 @@ use crate::numeric::*;
 use crate::tools::arma::yule_walker;
 use crate::{Bandwidth, Result, autocorrelations};
 
-/// Draws errors from an ARFIMA(p, d, 0) model fitted to residuals.
+/// Draws errors from a fractionally integrated autoregression that was fitted to residuals.
 pub(crate) struct Sieve {
+    /// The autoregression's innovations, with the d, bandwidth and order that gave them.
     pub(crate) whitening: Whitening,
     ar: Vec<f64>,
     /// The Fourier transform of the n + 1 weights of (1 − L)^(−d), divided by the transform's
@@ -25,7 +28,8 @@ pub(crate) struct Sieve {
 }
 
 impl Sieve {
-    /// Fits the model, estimating d with `bandwidth`. If `lags` is `None`, AIC chooses the order.
+    /// Fits the model. It estimates d, kept from 0 to 0.49, from the lowest `bandwidth` Fourier
+    /// frequencies. If `lags` is `None`, AIC chooses the order, up to 10·log₁₀ n and at most n/4.
     pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
@@ -59,6 +63,7 @@ impl Sieve {
 impl Resampler for Sieve {
     fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         let n = draws.terms().len();
+        // `by_twos` takes the last n numbers of each `path` as two of its draws.
         draws.by_twos(|path, scratch| {
             resample(&self.whitening.innovations, stream, 2 * n, path);
             for t in 1..2 * n {
@@ -68,6 +73,8 @@ impl Resampler for Sieve {
                 path[t] += expected;
             }
             if !self.integration.is_empty() {
+                // A convolution by Fourier transform. What wraps around the end lands in the first
+                // half, which is not kept.
                 path.resize(self.integration.len(), Complex::ZERO);
                 self.forward.apply(path, scratch);
                 path.iter_mut()

@@ -1,15 +1,20 @@
-//! The parts that the prewhitened and sieve bootstraps share (Lazarová 2006, chapter 3).
+//! The parts that two bootstraps of autocorrelated residuals share (Lazarová 2006, chapter 3).
 //!
 //! Both *whiten* the residuals, that is, filter them into uncorrelated innovations. They resample
 //! those and filter them back, so that a draw has the joint distribution of the errors and not only
-//! their spectrum.
+//! their autocorrelations. The *prewhitened* bootstrap takes its filter from the smoothed spectrum,
+//! and the *sieve* bootstrap from an autoregression.
+//!
+//! Both filters allow for long memory, measured by the order of fractional integration d. The local
+//! Whittle method estimates d from the lowest Fourier frequencies, whose number is the *bandwidth*.
 
 use super::draws::pick_two;
 use crate::numeric::{Complex, Stream};
 use crate::tools::spectrum::LocalWhittle;
 use crate::{Bandwidth, Error, Result};
 
-/// The upper bound on the estimate of d, which keeps draws stationary: Δ in Lazarová's equation 3.8.
+/// The upper bound on the estimate of d (Δ in Lazarová's equation 3.8). Below ½, draws are
+/// stationary.
 const HIGHEST_MEMORY: f64 = 0.49;
 const MOST_LAGS: usize = 1000;
 
@@ -31,6 +36,7 @@ pub struct Whitening {
 /// of frequencies that it used.
 pub(super) fn residual_memory(residuals: &[f64], bandwidth: Bandwidth) -> Result<(f64, usize)> {
     let refusal = || Error::invalid("bandwidth", "`bandwidth` must be a count or a power here");
+    // `fixed` gives `None` for the rule that chooses the bandwidth from the data.
     let bandwidth = bandwidth.fixed(residuals.len())?.ok_or_else(refusal)?;
     Ok((
         LocalWhittle::new(residuals.len(), bandwidth).fit(residuals)?.d.clamp(0.0, HIGHEST_MEMORY),
@@ -58,7 +64,7 @@ pub(super) fn resample(
     count: usize,
     draws: &mut Vec<Complex>,
 ) {
-    // A local copy lets the state stay in registers.
+    // A local copy lets the random generator's state stay in registers.
     let mut local = stream.clone();
     draws.resize(count, Complex::ZERO);
     for draw in draws {

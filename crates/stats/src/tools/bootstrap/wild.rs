@@ -1,5 +1,7 @@
 //! The wild bootstrap of a fitted ARFIMA model, a(L)·Δ^d·(y_t − trend_t) = b(L)·ε_t, where L is the
-//! lag operator and Δ^d the fractional difference.
+//! lag operator and Δ^d = (1 − L)^d the fractional difference. Both a and b have the form
+//! 1 − c_1·L − …, and are held as their coefficients c. `multiplied` applies such a polynomial to a
+//! series, and `divided` and `apply_inverse` apply its inverse.
 //!
 //! The fitted shocks ε_t keep their dates and get random signs, so a draw has the variance of the
 //! data at every date. They are then passed through b(L)/a(L), integrated and added to the trend.
@@ -14,18 +16,20 @@ use crate::{Bandwidth, Result, autocorrelations};
 pub(crate) struct WildBootstrap {
     /// The fitted innovations ε_t.
     shocks: Vec<f64>,
-    /// The coefficients c of the autoregressive polynomial 1 − c_1·L − ….
+    /// The coefficients of a.
     ar: Vec<f64>,
-    /// The coefficients of the moving-average polynomial, in the same form as `ar`.
+    /// The coefficients of b.
     ma: Vec<f64>,
+    /// The operator Δ^(−d).
     integration: Differencer,
     /// The values added to every draw. It is empty if there is no trend.
     trend: Vec<f64>,
 }
 
 impl WildBootstrap {
-    /// Makes the bootstrap from the d-th `differences` of the errors, which follow the given ARMA
-    /// model. An explosive autoregression is shrunk until it is stationary.
+    /// Makes the bootstrap from `differences`, the series Δ^d·(y − trend), which follow the given
+    /// ARMA model. An autoregression that is not stationary is shrunk for the draws, so that the
+    /// largest modulus of its inverse roots (`root_radius`) is 0.999.
     pub(crate) fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
         const LARGEST_ROOT: f64 = 0.999;
         let shocks = divided(&multiplied(differences, ar), ma);
@@ -50,7 +54,8 @@ impl WildBootstrap {
         Ok(Self::new(differences, d, &ar, &[]))
     }
 
-    /// Sets the trend to `data` less the errors that the model makes from the unchanged shocks.
+    /// Sets the trend to `data` less the errors that the model makes from the unchanged shocks, so
+    /// that a draw which flips no sign is `data` itself.
     pub(crate) fn around_trend_of(mut self, data: &[f64]) -> Self {
         let errors = self.coloured(self.shocks.clone());
         self.trend = data.iter().zip(errors).map(|(value, error)| value - error).collect();
@@ -87,8 +92,9 @@ impl WildBootstrap {
         values
     }
 
-    /// Makes the bootstrap for residuals that may have long memory. Their d is estimated as in
-    /// chapter 3 of Lazarová (2006), and an autoregression is fitted to their d-th differences.
+    /// Makes the bootstrap for residuals that may have long memory. Their d is estimated from the
+    /// lowest n^0.7 Fourier frequencies and kept from 0 to 0.49, as in chapter 3 of Lazarová
+    /// (2006). An autoregression is then fitted to their d-th differences.
     pub(crate) fn of_residuals(residuals: &[f64]) -> Result<Self> {
         const MOST_LAGS: usize = 10;
         let (d, _) = residual_memory(residuals, Bandwidth::Power(0.7))?;
@@ -97,6 +103,7 @@ impl WildBootstrap {
 }
 
 impl Resampler for WildBootstrap {
+    /// Draws eight series side by side: element t of `terms_mut` holds observation t of them all.
     fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
         for lane in 0..lanes::LANES {
             let terms = draws.terms_mut().iter_mut();

@@ -1,5 +1,5 @@
 //! Least squares through the factorisation X = QR of the regressors X, where Q has orthonormal
-//! columns and R is upper triangular. Most regressions in `stats` are solved here.
+//! columns and R is upper triangular. Most regressions in this crate are solved here.
 //!
 //! The *coordinates* of a series y are Q′y. Its coefficients are R⁻¹Q′y and its residuals y − QQ′y.
 //! Q is built by Gram–Schmidt, with every projection made twice so that it is as accurate as a
@@ -8,7 +8,8 @@
 use crate::numeric::{add_scaled, dot, sum_of_squares, weighted_sum};
 use crate::{Error, Result};
 
-/// A column is collinear with others when they leave less than this share of its length.
+/// A column counts as collinear with others if its residual on them is at most this share of its
+/// length.
 const COLLINEAR: f64 = 1e-12;
 
 /// The QR factorisation of some regressors, built one regressor at a time.
@@ -16,7 +17,7 @@ const COLLINEAR: f64 = 1e-12;
 pub(crate) struct Basis {
     /// The orthonormal columns of Q.
     columns: Vec<Vec<f64>>,
-    /// The coordinates of each regressor: the columns of R in X = QR.
+    /// The columns of R, each only down to the diagonal. They are the regressors' coordinates.
     triangle: Vec<Vec<f64>>,
 }
 
@@ -65,7 +66,8 @@ impl Basis {
     }
 
     /// Turns `values` into residuals, and returns their sum of squares. It projects a second time
-    /// only if the first projection removed so much that its rounding error could matter.
+    /// only if the first projection removed half of the sum of squares or more, since only then
+    /// could its rounding error matter.
     pub(crate) fn remove_from(&self, values: &mut [f64]) -> f64 {
         let mut explained = 0.0;
         for column in &self.columns {
@@ -86,12 +88,14 @@ impl Basis {
         for (j, column) in self.triangle.iter().enumerate().rev() {
             coordinates[j] /= column[j];
             let coefficient = coordinates[j];
+            // This stops at the end of the shorter slice, and so leaves out the diagonal.
             add_scaled(&mut coordinates[..j], -coefficient, column);
         }
         coordinates
     }
 
-    /// Multiplies the matrix with the columns `others` by R. Given Q, this returns the regressors.
+    /// Returns the columns of A·R, where A has the columns `others`. For A = Q, they are the
+    /// regressors.
     pub(crate) fn recombined(&self, others: &[Vec<f64>]) -> Vec<Vec<f64>> {
         self.triangle.iter().map(|coordinates| weighted_sum(others, coordinates)).collect()
     }
@@ -118,7 +122,7 @@ impl Basis {
         LeastSquares { coefficients, rss: sum_of_squares(&residuals), residuals }
     }
 
-    /// The matrix (X′X)⁻¹, by rows.
+    /// The matrix (X′X)⁻¹ = R⁻¹R⁻ᵀ, by rows: the sum of the outer products of the columns of R⁻¹.
     pub(crate) fn inverse_gram(&self) -> Vec<Vec<f64>> {
         let size = self.columns.len();
         let mut inverse = vec![vec![0.0; size]; size];

@@ -1,11 +1,15 @@
 //! Classical and robust estimates of the variance behind a regression's standard errors.
 //!
-//! With regressors X = QR, Q orthonormal, the covariance of the coefficients is R⁻¹ΩR⁻ᵀ. Here Ω
-//! estimates the variance of the sum of the *scores* q_t·e_t, for the rows q_t of Q and the
-//! residuals e_t. White (1980) sums the squared scores. Newey and West (1987) and Andrews (1991)
-//! add their weighted autocovariances. All three are multiplied by n/(n − regressors). HC2 and HC3
+//! With regressors X = QR (a [`Basis`]), where Q has orthonormal columns, the covariance of the
+//! coefficients is R⁻¹ΩR⁻ᵀ. Here Ω estimates the variance of the sum of the *scores* q_t·e_t, for
+//! the rows q_t of Q and the residuals e_t. White (1980) sums the squared scores. Newey and West
+//! (1987) and Andrews (1991) add their autocovariances, with weights that fall with the lag; a
+//! *bandwidth* sets how slowly. All three are multiplied by n/(n − regressors). HC2 and HC3
 //! (MacKinnon and White 1985) instead divide each e_t² by 1 − h_t or its square, where h_t is the
 //! leverage of observation t.
+//!
+//! To *prewhiten* is to fit a first-order vector autoregression, VAR(1), to the scores, estimate Ω
+//! for its innovations, and scale that estimate back by the fitted dynamics (the *recolouring*).
 
 use nalgebra::DMatrix;
 
@@ -46,7 +50,7 @@ pub enum ErrorModel {
 pub(crate) enum HacConvention {
     /// The bandwidth comes from the scores of all the regressors but the constant.
     Usual,
-    /// As in the tests of Bai and Perron: the bandwidth comes from all the scores, by
+    /// As in Bai and Perron's tests for breaks: the bandwidth comes from all the scores, by
     /// autoregressions without a constant, and prewhitening costs one degree of freedom.
     BaiPerron,
 }
@@ -134,10 +138,13 @@ impl ErrorModel {
                 })?;
             (scores, recolouring) = (filtered, Some(inverse_filter));
         }
+        // `recombined` multiplies by R, which gives the scores of the original regressors. The last
+        // argument of `andrews_bandwidth` says whether its AR(1) fits to them have a constant.
         let bandwidth = matches!(self, Self::Andrews { .. }).then(|| match convention {
             HacConvention::Usual => bandwidth(basis, &scores),
             HacConvention::BaiPerron => andrews_bandwidth(&basis.recombined(&scores), false),
         });
+        // Both sums add the weighted autocovariances. With no lags, the second is White's estimate.
         let sum = match bandwidth {
             Some(bandwidth) => quadratic_spectral_sum(&scores, bandwidth),
             None => bartlett_sum(&scores, self.lags().unwrap_or(0)),
@@ -153,6 +160,8 @@ impl ErrorModel {
 impl ScoreVariance {
     /// The number of lags with which Newey–West errors would be as noisy as this estimate.
     pub(crate) fn equivalent_lags(&self, errors: ErrorModel) -> usize {
+        // An estimate's variance is proportional to the sum of its squared weights. That sum is
+        // about the bandwidth for Andrews' weights, and 2/3 of lags + 1 for Newey and West's.
         let of_bandwidth = |bandwidth: f64| ((1.5 * bandwidth).round() as usize).saturating_sub(1);
         self.bandwidth.map(of_bandwidth).or(errors.lags()).unwrap_or(0)
     }

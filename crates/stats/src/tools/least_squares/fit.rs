@@ -1,8 +1,10 @@
 //! An ordinary least-squares fit of y = Xβ + e, and the covariance of its coefficients.
 //!
-//! The regressors are factorised as X = QR, with Q orthonormal. The covariance is R⁻¹ΩR⁻ᵀ, where Ω
-//! is the *score variance*: the variance of Q′e, estimated under a classical or robust
-//! [`ErrorModel`]. [`checked_fit`] is how methods that take a user's `y` and `x` validate and fit them.
+//! The regressors are factorised as X = QR (a [`Basis`]), where Q has orthonormal columns. The
+//! covariance is R⁻¹ΩR⁻ᵀ, where Ω is the *score variance*: the variance of Q′e, estimated under a
+//! classical or robust [`ErrorModel`]. A [`ScoreVariance`] holds Ω as an `uncorrected` matrix and a
+//! `correction` factor for the degrees of freedom. Methods that take a user's `y` and `x` validate
+//! and fit them with [`checked_fit`].
 
 use nalgebra::{DMatrix, DVector};
 
@@ -12,8 +14,9 @@ use super::trend::trend_columns;
 use crate::numeric::{add_scaled, check_finite, check_inexact, check_varies};
 use crate::{Error, Result, Trend};
 
-/// Regresses `y` on the deterministic terms of `trend` and then `x`, and returns those columns with
-/// the fit. Fails if the data are not finite, differ in length, do not vary, or fit exactly.
+/// Regresses `y` on the columns of `trend` (none, a constant, or a constant and time) and then `x`,
+/// and returns all those columns with the fit. Fails if the data are not finite, differ in length,
+/// do not vary, or fit exactly.
 pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, OlsFit)> {
     check_varies("y", y)?;
     let mut columns = trend_columns(trend, y.len());
@@ -23,6 +26,7 @@ pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64
             let message = format!("`x` has {} observations and `y` {}", regressor.len(), y.len());
             return Err(Error::invalid("x", message));
         }
+        // Without a trend, the user may supply the constant as an exactly constant regressor.
         if trend != Trend::None || regressor.iter().any(|value| *value != regressor[0]) {
             check_varies("x", regressor)?;
         }
@@ -53,12 +57,13 @@ pub struct OlsFit {
     pub(crate) rss: f64,
 }
 
-/// The moments of the shift s_t = x_t′δ that a change δ in the coefficients makes in the fit.
+/// The moments of the shift s_t = x_t′δ that a change δ in the coefficients makes in the fit. They
+/// set the width of the confidence interval for the date of such a change.
 #[derive(Clone, Copy)]
 pub(crate) struct ShiftMoments {
     /// The mean of s_t².
     pub(crate) strength: f64,
-    /// The long-run variance of s_t·e_t.
+    /// The long-run variance of s_t·e_t, which is the variance of its sum over t, divided by n.
     pub(crate) noise: f64,
 }
 
@@ -94,6 +99,7 @@ impl OlsFit {
     /// The covariance matrix of the coefficients, given an estimate of Ω.
     pub(crate) fn covariance_from(&self, scores: &ScoreVariance) -> DMatrix<f64> {
         let size = self.coefficients.len();
+        // Regressing a column of Q on X gives that column of R⁻¹.
         let inverse = self.basis.columns().iter().flat_map(|q| self.basis.fit(q).coefficients);
         let inverse = DMatrix::from_iterator(size, size, inverse);
         &inverse * &scores.uncorrected * inverse.transpose() * scores.correction
@@ -108,6 +114,7 @@ impl OlsFit {
     ) -> Result<ShiftMoments> {
         let mut signal = vec![0.0; self.residuals.len()];
         columns.iter().zip(shift).for_each(|(x, delta)| add_scaled(&mut signal, *delta, x));
+        // With c = Q′s for the `coordinates`, Σ s_t² is c′c, and Σ s_t·e_t has the variance c′Ωc.
         let coordinates = DVector::from_vec(self.basis.project_out(&mut signal));
         let variance = coordinates.dot(&(self.score_variance(errors)?.uncorrected * &coordinates));
         let n = signal.len() as f64;

@@ -3,16 +3,16 @@
 //!
 //! It keeps the factors of Z′Z = U′DU, where Z holds the regressors and then the response, U is
 //! unit upper triangular and D diagonal. An observation enters by Givens rotations without square
-//! roots, so rounding errors grow with the condition of Z and not with its square. The entries of D
-//! are the *pivots*, and the last is the residual sum of squares.
+//! roots (Gentleman's method), so rounding errors grow with the condition number of Z and not with
+//! its square. The entries of D are the *pivots*, and the last is the residual sum of squares.
 
-/// Factorising Z′Z directly loses too many digits if a pivot falls to this share of its column's sum
-/// of squares.
+/// Factorising Z′Z directly loses too many digits if a pivot falls to this share of its column's
+/// sum of squares.
 const WELL_CONDITIONED: f64 = 1e-6;
 
 /// A regression of the last column of Z on the others, over the observations added so far.
 pub(crate) struct RunningFit {
-    /// D: the sum of squares that the earlier columns leave of each column.
+    /// D: each column's residual sum of squares, when it is regressed on the columns before it.
     pivots: Vec<f64>,
     /// The matrix U, by rows. Only the entries above its diagonal are used.
     upper: Vec<f64>,
@@ -49,11 +49,14 @@ impl RunningFit {
     /// Adds an observation: its regressors and then its response. `row` is overwritten.
     pub(crate) fn push(&mut self, row: &mut [f64]) {
         let last = row.len() - 1;
+        // Each round folds the observation into row i of U, and removes column i from what is left
+        // of the observation. `weight` is the weight with which that remainder still counts.
         let mut weight = 1.0;
         for (i, upper) in self.upper.chunks_exact_mut(last + 1).take(last).enumerate() {
             let value = row[i];
             let pivot = self.pivots[i] + weight * value * value;
             if pivot < f64::MIN_POSITIVE {
+                // The column has been zero so far, and explains nothing.
                 continue;
             }
             let inverse = 1.0 / pivot;
@@ -93,9 +96,9 @@ impl RunningFit {
     }
 }
 
-/// Gaussian elimination on the upper triangle of Z′Z, stored by rows: removes from the later columns
-/// what each of the first `count` explains of them. Stops and returns `false` at a column whose
-/// remaining sum of squares is `least` or less.
+/// Gaussian elimination on the upper triangle of Z′Z, stored by rows: removes from the later
+/// columns what each of the first `count` explains of them. Stops and returns `false` at a column
+/// whose remaining sum of squares is `least` or less.
 pub(crate) fn eliminate(products: &mut [f64], width: usize, count: usize, least: f64) -> bool {
     for i in 0..count {
         let (pivots, later) = products[i * width..].split_at_mut(width);

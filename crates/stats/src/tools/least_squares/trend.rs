@@ -7,6 +7,7 @@ use crate::numeric::*;
 
 /// The regressors of `trend` for `n` observations: none, a constant, or a constant and t = 1, …, n.
 pub(crate) fn trend_columns(trend: Trend, n: usize) -> Vec<Vec<f64>> {
+    // `terms` counts them: 0, 1 or 2.
     let column = |power| (1..=n).map(|t| if power == 0 { 1.0 } else { t as f64 }).collect();
     (0..trend.terms()).map(column).collect()
 }
@@ -24,6 +25,8 @@ pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
     }
     let n = data.len() as f64;
     let mut residuals = data.to_vec();
+    // With time t counted from the middle of the sample, `time_moments` gives Σ x and Σ t·x. The
+    // line's level there is the mean, and its slope is Σ t·x/Σ t², where Σ t² = n(n² − 1)/12.
     for _ in 0..2 {
         let (sum, time_moment) = time_moments(&residuals);
         subtract_line(&mut residuals, sum / n, 12.0 * time_moment / (n * (n * n - 1.0)));
@@ -31,7 +34,8 @@ pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
     if degree == 1 {
         return residuals;
     }
-    // Gram's polynomials are orthogonal on equally spaced points, and obey a recurrence.
+    // Gram's polynomials are orthogonal on equally spaced points, so each higher degree can be
+    // removed on its own. They obey p_{k+1} = time·p_k − weight·p_{k−1}, where k is `order`.
     let time = |t: usize| (t as f64 - (n - 1.0) / 2.0) / n;
     let mut current: Vec<f64> = (0..data.len()).map(time).collect();
     let mut previous = vec![1.0; data.len()];

@@ -1,11 +1,12 @@
-//! The dynamic programme that splits a series into the regimes that fit it best, one break at a
-//! time: the best m breaks before position t extend the best m − 1 before some earlier break.
+//! The dynamic programme that splits a series at *breaks* into the stretches (*regimes*) that fit
+//! it best. It adds one break at a time: the best m breaks of which the last is at position t
+//! extend the best m − 1 breaks of which the last is at some earlier position.
 //!
 //! A break's *position* is the number of observations before it. A regime's *gain* is the sum of
 //! squares that its mean or line explains, so the best partition has the largest total gain.
-//! Gains within `tie` of each other count as equal, and breaks lie at least `spacing` apart. The
-//! caller reverses the data, so that preferring the later of two tied breaks here gives the
-//! earliest dates.
+//! Gains within `tie` of each other count as equal, and breaks lie at least `spacing` apart. Of two
+//! tied breaks, the later is chosen. The caller passes the series in reverse order, so that ties go
+//! to the earliest dates of the original.
 
 use std::ops::RangeInclusive;
 
@@ -21,7 +22,8 @@ pub(super) struct BreakLayer {
 
 /// A model of a series in which each regime is fitted separately, by a mean or by a line.
 pub(super) trait RegimeModel {
-    /// The most pairs of neighbouring breaks that [`RegimeModel::extend`] may be given in all.
+    /// The caller refuses a search as too slow if it has more pairs than this of a position for one
+    /// break and a position for the next.
     const MAX_PAIRS: f64;
 
     /// Computes the running sums of `data` from which any regime's gain follows.
@@ -82,11 +84,14 @@ pub(super) fn best_partitions(
         links.push(BackLinks { ends: positions.clone(), earlier });
         layer = BreakLayer { positions, gains };
         if counts.contains(&count) {
+            // Add the final regime and choose the last break. `earliest_best` finds the first of
+            // the least values, so the totals are negated and listed from the latest position.
             let loss =
                 |(gain, &start): (&f64, &u32)| -gain - regimes.gain(start as usize, regimes.n());
             let losses: Vec<f64> =
                 layer.gains.iter().zip(&layer.positions).map(loss).rev().collect();
             let (least, from_end) = earliest_best(&losses, tie);
+            // Follow the links back from that break to the first.
             let mut chain = vec![layer.positions[losses.len() - 1 - from_end]];
             for BackLinks { ends, earlier } in links[1..].iter().rev() {
                 chain.push(earlier[ends.partition_point(|&end| end < chain[chain.len() - 1])]);

@@ -1,4 +1,6 @@
-//! The step of the search for break dates that adds one break, when each regime has a straight line.
+//! One stage of the dynamic programme that finds the dates of breaks in a series, when each
+//! *regime* (a stretch between breaks) is fitted by its own straight line. The stage adds one
+//! break.
 //!
 //! A regime's *gain* is the sum of squares that its line explains. For m observations it is
 //! (Σ y)²/m + 12·(Σ t·y)²/(m(m² − 1)), with time t counted from the middle of the regime, and both
@@ -15,7 +17,8 @@ use crate::numeric::{earliest_best, running_sums};
 pub(super) struct LineRegimes {
     /// The sum of the first k observations, for k from 0 to n.
     sums: Vec<f64>,
-    /// The area under `sums` up to each k, by the trapezoid rule. It gives Σ t·y over a regime.
+    /// The area under `sums` up to each k, by the trapezoid rule. Summation by parts turns it into
+    /// Σ t·y over a regime.
     areas: Vec<f64>,
 }
 
@@ -59,6 +62,7 @@ fn write_losses(starts: &RegimeStarts, from: usize, end: [f64; 3], losses: &mut 
 }
 
 impl RegimeModel for LineRegimes {
+    // The caller refuses a search with more pairs of positions than this, as too slow.
     const MAX_PAIRS: f64 = 2e11;
 
     fn new(data: &[f64]) -> Self {
@@ -75,6 +79,10 @@ impl RegimeModel for LineRegimes {
         line_gain(self.point(start), self.point(end))
     }
 
+    /// `before` lists the rising positions of the previous break, each with the best total gain up
+    /// to it. For each position in `ends`, this returns the best total gain up to there, and the
+    /// previous break that achieves it. That break lies at least `spacing` earlier, and is the
+    /// latest of those whose totals are within `tie` of the best.
     fn extend(
         &self,
         before: &BreakLayer,
@@ -92,6 +100,7 @@ impl RegimeModel for LineRegimes {
             let usable = before.positions.partition_point(|start| start + spacing <= end);
             let (from, end) = (starts.gains.len() - usable, self.point(end as usize));
             vectorised!(|_| write_losses(&starts, from, end, losses));
+            // The least loss, and the index of the first loss within `tie` of it.
             let (least, from_end) = earliest_best(losses, tie);
             (-least, before.positions[usable - 1 - from_end])
         };

@@ -1,11 +1,13 @@
-//! The step of the search for break dates that adds one break, when each regime has a mean. It is
-//! exact, and fast by functional pruning (Rigaill 2015).
+//! One stage of the dynamic programme that finds the dates of breaks in a series, when each
+//! *regime* (a stretch between breaks) is fitted by its own mean. The stage adds one break. It is
+//! exact, and is fast because it prunes the earlier breaks as follows (Rigaill 2015).
 //!
 //! A regime's *gain* is the sum of squares that its mean explains. Let G(s) be the best total gain
-//! up to a break after observation s, and S the running sums of the data. If the next regime has
-//! the mean μ and ends at t, the gain is G(s) − 2μ·S(s) + μ²·s plus terms free of s. So a break
-//! whose parabola in μ is nowhere the highest is never the best for any t, and is dropped. In noisy
-//! data only about ln n breaks remain on the *envelope*, which is the maximum of the parabolas.
+//! up to a break after observation s (its *position*), and S the running sums of the data. If the
+//! next regime is fitted by the value μ and ends at t, the total gain is G(s) − 2μ·S(s) + μ²·s plus
+//! terms free of s. So a break whose parabola in μ is nowhere the highest is never the best for any
+//! t, and is dropped. In noisy data only about ln n breaks remain on the *envelope*, which is the
+//! maximum of the parabolas.
 
 use super::layers::{BreakLayer, RegimeModel};
 use crate::numeric::running_sums;
@@ -28,7 +30,8 @@ struct CandidateBreak {
     gain: f64,
 }
 
-/// An interval of means μ, from the previous piece's `upper` to this one's, and the best break there.
+/// An interval of means μ, from the previous piece's `upper` to this one's, and the best break
+/// there.
 #[derive(Clone, Copy)]
 struct EnvelopePiece {
     upper: f64,
@@ -53,6 +56,8 @@ fn add_to_envelope(
     for &EnvelopePiece { upper, best_break } in pieces {
         let (len, sum) = (new.position - best_break.position, new.sum - best_break.sum);
         let handicap = new.gain - best_break.gain + tie;
+        // Whether the older break's parabola is above the new one's by more than `tie`. Their
+        // difference is concave, so a lead at both ends of the piece holds throughout it.
         let leads = |mean: f64| mean * (2.0 * sum - mean * len) > handicap;
         if leads(lower) & leads(upper) {
             merged.push(EnvelopePiece { upper, best_break });
@@ -76,6 +81,7 @@ fn add_to_envelope(
 }
 
 impl RegimeModel for MeanRegimes {
+    // Pruning makes the search fast enough for any number of pairs of positions.
     const MAX_PAIRS: f64 = f64::INFINITY;
 
     fn new(data: &[f64]) -> Self {
@@ -95,6 +101,9 @@ impl RegimeModel for MeanRegimes {
         sum * sum / (end - start) as f64
     }
 
+    /// `before` lists the rising positions of the previous break, each with its G. For each of the
+    /// rising positions `ends`, this returns the best total gain up to there, and the previous
+    /// break that achieves it. That break lies at least `spacing` earlier.
     fn extend(
         &self,
         before: &BreakLayer,
@@ -121,6 +130,7 @@ impl RegimeModel for MeanRegimes {
             for EnvelopePiece { best_break, .. } in &pieces {
                 let sum = self.sums[end as usize] - best_break.sum;
                 let gain = best_break.gain + sum * sum / (f64::from(end) - best_break.position);
+                // Of two breaks whose totals are within `tie`, the later wins.
                 if gain > best + if best_break.position > position { -tie } else { tie } {
                     (best, position) = (gain, best_break.position);
                 }

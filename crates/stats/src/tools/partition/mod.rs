@@ -1,10 +1,10 @@
-//! Finds the break dates that minimise the residual sum of squares, by dynamic programming, when
-//! the regimes between the breaks share no coefficient. The methods in `stats::breaks` call it.
+//! Finds the dates of *breaks* that cut a series into the stretches (*regimes*) with the least
+//! residual sum of squares, by dynamic programming. Each regime has its own coefficients.
 //!
-//! [`trend_partitions`] is for regimes with a mean or a line, whose sums of squares have closed
-//! forms: `narrow` rules out most dates, and `layers` then adds one break at a time.
-//! [`RegressionSearch`] is for other regressors. These must be fitted observation by observation,
-//! so it uses each such fit for all numbers of breaks at once.
+//! [`trend_partitions`] is for regimes with a mean (`means`) or a line (`lines`), whose sums of
+//! squares have closed forms: `narrow` rules out most dates, and `layers` then adds one break at a
+//! time. [`RegressionSearch`] is for other regressors. Their regimes must be fitted observation by
+//! observation, which is slow, so it uses each such fit for all numbers of breaks at once.
 
 mod layers;
 mod lines;

@@ -1,11 +1,13 @@
-//! Speeds up the search for break dates, by ruling out positions at which no break of the best
-//! partition can lie. A *position* is the number of observations before a break.
+//! Speeds up the search for the *breaks* that cut a series into the stretches (*regimes*) with the
+//! least residual sum of squares (RSS), when each regime is fitted by its own mean or line. It
+//! rules out positions at which no break of the best such *partition* can lie. A *position* is the
+//! number of observations before a break.
 //!
-//! The positions of each break (its *layer*) are grouped into blocks. Leaving out the observations
-//! inside the breaks' blocks can only lower the residual sum of squares (RSS), which gives a lower
-//! bound for all partitions through a block. A block is dropped if its bound exceeds the RSS of a
-//! known partition; the rest are split, and the step is repeated. This removes most in trending and
-//! persistent series, where the pruning within the search itself removes least.
+//! The possible positions of each break (its *layer*) are grouped into blocks. Leaving out the
+//! observations inside the breaks' blocks can only lower the RSS, which gives a lower bound for all
+//! partitions with a break in a given block. A block is dropped if its bound exceeds the RSS of a
+//! known partition; the rest are split, and this is repeated. It rules out most positions in
+//! trending and persistent series, which are those that the search itself is slowest on.
 
 use std::ops::RangeInclusive;
 
@@ -14,10 +16,11 @@ use crate::numeric::{Candidates, running_sums};
 
 /// A series shorter than this is not narrowed, since searching all its positions is faster.
 const MIN_OBSERVATIONS: usize = 500;
-/// Beyond this number of breaks, the blocks leave out so many observations that the bounds are useless.
+/// Beyond this number of breaks, the blocks leave out so many observations that the bounds are
+/// useless.
 const MAX_BREAKS: usize = 50;
-/// A block is dropped only if its bound is too high by this share of the total sum of squares, which
-/// is far above rounding error.
+/// A block is dropped only if its bound is too high by this share of the total sum of squares,
+/// which is far above rounding error.
 const MARGIN: f64 = 1e-9;
 
 /// The consecutive positions from `first` to `last`, both included.
@@ -39,7 +42,8 @@ fn width(blocks: &[PositionBlock]) -> usize {
 }
 
 /// Lists the positions at which the first break may lie, then those of the second, and so on. The
-/// lists cover the best partition for every number of breaks in `counts`.
+/// lists cover the best partition for every number of breaks in `counts`. `candidates` gives the
+/// first and last position allowed for any break, and the least distance between two.
 pub(super) fn possible_positions(
     regimes: &impl RegimeModel,
     data: &[f64],
@@ -51,6 +55,7 @@ pub(super) fn possible_positions(
     let bounds = RssBounds { regimes, squares, spacing };
     let mut union = vec![Vec::new(); *counts.end()];
     for count in counts {
+        // All the positions of a break that leave room for the `earlier` and the `later` ones.
         let whole = |earlier: usize| {
             let later = count - 1 - earlier;
             vec![PositionBlock { first: first + earlier * spacing, last: last - later * spacing }]
@@ -88,6 +93,7 @@ fn split(blocks: &[PositionBlock], target_count: usize) -> Vec<PositionBlock> {
 
 /// Lower bounds on the RSS of the regimes of one series.
 struct RssBounds<'a, R> {
+    /// Gives a regime's `gain`: the sum of squares that its mean or line explains.
     regimes: &'a R,
     /// The running sums of the squared observations.
     squares: Vec<f64>,
@@ -108,6 +114,8 @@ impl<R: RegimeModel> RssBounds<'_, R> {
         loop {
             let before = total_width(layers);
             layers.iter_mut().for_each(|blocks| *blocks = split(blocks, n.isqrt()));
+            // The best partition with its breaks in the middles of blocks is a real one, so its RSS
+            // is an upper bound on the least RSS.
             let middle =
                 |block: &PositionBlock| PositionBlock::at(block.first.midpoint(block.last));
             let middles: Vec<Vec<PositionBlock>> =
@@ -118,10 +126,13 @@ impl<R: RegimeModel> RssBounds<'_, R> {
                 best_known_rss = best_known_rss.min(rss + forwards(block, end));
             }
 
+            // A block's lower bound is the least RSS before it (its head) plus that after it
+            // (tail).
             let heads = least_costs(start, layers.iter(), forwards);
             let tails = least_costs(end, layers.iter().rev(), backwards);
             let through_first = heads[0].iter().zip(&tails[layers.len() - 1]).map(|(a, b)| a + b);
-            // If rounding puts even the lowest bound above the best known RSS, its blocks must stay.
+            // If rounding puts even the lowest bound above the best known RSS, its blocks must
+            // stay.
             let lowest = through_first.fold(f64::INFINITY, f64::min);
             let limit = best_known_rss.max(lowest) + MARGIN * self.squares[n];
             for ((blocks, heads), tails) in layers.iter_mut().zip(heads).zip(tails.iter().rev()) {
@@ -135,8 +146,9 @@ impl<R: RegimeModel> RssBounds<'_, R> {
         }
     }
 
-    /// A lower bound on the RSS of a regime that starts in the block `from` and ends in `to`. It is
-    /// infinite if two breaks in those blocks would lie too close together.
+    /// A lower bound on the RSS of a regime that starts in the block `from` and ends in `to`: the
+    /// RSS of the observations between the blocks, or 0 if there are fewer than two. It is infinite
+    /// if two breaks in those blocks would lie too close together.
     #[inline(always)]
     fn least_rss(&self, from: PositionBlock, to: PositionBlock) -> f64 {
         let between_breaks = from.first > 0 && to.last < self.regimes.n();
@@ -152,8 +164,8 @@ impl<R: RegimeModel> RssBounds<'_, R> {
     }
 }
 
-/// For each layer, the least cost of reaching each of its blocks from `origin`, along a path through
-/// one block of each earlier layer.
+/// For each layer, the least cost of reaching each of its blocks from `origin`, along a path
+/// through one block of each earlier layer.
 fn least_costs<'a>(
     origin: PositionBlock,
     layers: impl Iterator<Item = &'a Vec<PositionBlock>>,
