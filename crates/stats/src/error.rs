@@ -1,4 +1,4 @@
-//! The errors and warnings of the statistical methods in `stats`.
+//! The errors and warnings of this crate's statistical methods.
 //!
 //! An [`Error`] means that a method could give no result. A [`Warning`] comes with a result, and
 //! says that an assumption behind that result may not hold. Both carry a message for the user.
@@ -17,7 +17,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     argument: Option<&'static str>,
-    /// The index of the term of a regression that is at fault, if one is.
+    /// If one regressor is at fault, as by being collinear with others, its index among the
+    /// regressors.
     #[doc(hidden)]
     pub term: Option<usize>,
 }
@@ -46,7 +47,7 @@ impl Error {
         Self { term: Some(term), ..self }
     }
 
-    /// Makes an error in the option or input that scripts call `argument`.
+    /// Makes an error in one option or input. `argument` is its name in fracpipe's script language.
     pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
         Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
@@ -115,8 +116,8 @@ impl Warning {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    /// Returns the name under which `fracpipe help` explains the warning. It is the same in every
-    /// release.
+    /// Returns the name of the warning's category, which the command `fracpipe help` explains. It
+    /// is the same in every release.
     pub fn name(&self) -> &'static str {
         self.caution.name()
     }

@@ -1,13 +1,15 @@
-//! The statistical methods of fracpipe, as plain functions on slices of numbers. Nothing here knows
-//! the script language, dates or files.
+//! The statistical methods of fracpipe, a small language for time-series studies, as plain
+//! functions on slices of numbers. Nothing here knows that language, dates or files.
 //!
 //! Programs should use these methods through `fracpipe::stats`, which lists the items that stay the
 //! same in every release. The other public items here serve the rest of fracpipe, and may change.
-//! This is a crate of its own so that a development build can optimise it and little else, which
-//! keeps the first build short and the computations fast.
+//! This is a crate of its own so that a development build can compile it with optimisation and most
+//! other code without. That keeps the first build short and the computations fast.
 //!
-//! Seven modules hold a subject each. They are built from `tools` (least squares, bootstraps and the
-//! like) and `numeric` (vectors, Fourier transforms and distributions). `caution` names the warnings.
+//! Seven modules hold a subject each. Among them, `breaks` is about changes in a mean or a trend,
+//! `memory` about how persistent a series is, and `generators` about simulating series. They are
+//! built from `tools` (least squares, bootstraps and the like) and `numeric` (vectors, Fourier
+//! transforms and distributions). `caution` lists the kinds of warning that a result may carry.
 
 mod error;
 mod options;

@@ -1,8 +1,9 @@
-//! The test of Engle and Granger (1987): a Dickey–Fuller regression, without deterministic terms, on
-//! the residuals of a regression in levels. Its null hypothesis is no cointegration.
+//! The test of Engle and Granger (1987) for cointegration: a stationary combination of series that
+//! each have a unit root. It regresses one series on the others "in levels", that is undifferenced,
+//! and runs an augmented Dickey–Fuller (ADF) test of a unit root on the residuals.
 //!
-//! The file also has the checks that warn when a rejection by this test, or by the Gregory–Hansen test,
-//! may come from something other than cointegration.
+//! The file also has the checks that warn when a rejection may come from something other than
+//! cointegration. They also serve the Gregory–Hansen test, in which the relation may shift once.
 
 use crate::caution::Caution;
 use crate::tools::least_squares::{OlsFit, checked_fit};
@@ -14,16 +15,20 @@ use crate::{AdfOptions, Error, LagOrder, Result, Trend, UnitRootTest, Warning, a
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct EngleGranger {
-    /// The unit-root test on the residuals, with MacKinnon's distribution for this number of series.
+    /// The unit-root test on the residuals. Its p-value and critical values are MacKinnon's for
+    /// this number of series.
     pub test: UnitRootTest,
-    /// The coefficients of the regression in levels: the deterministic terms', and then the regressors'.
+    /// The coefficients of the regression in levels: the deterministic terms', and then the
+    /// regressors'.
     pub coefficients: Vec<f64>,
     /// The residuals of the regression in levels.
     pub residuals: Vec<f64>,
 }
 
-/// Regresses `y` on the terms of `trend`, which must include a constant, and on one to five series `x`.
+/// Regresses `y` on the terms of `trend`, which must include a constant, and on one to five series
+/// `x`.
 pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<OlsFit> {
+    // `MOST_SERIES` is 6, the most that MacKinnon's tables cover, and counts `y` too.
     if !(1..MOST_SERIES).contains(&x.len()) {
         let message =
             format!("the test takes 1 to {} regressors, not {}", MOST_SERIES - 1, x.len());
@@ -38,8 +43,8 @@ pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Res
 
 /// Tests that `y` and the series `x`, each with a unit root, have no stationary combination.
 ///
-/// The statistic is the augmented Dickey–Fuller t ratio of the residuals from regressing `y` on `x` and
-/// the terms of `options.trend`. It depends on which series is `y`.
+/// The statistic is the augmented Dickey–Fuller t ratio of the residuals from regressing `y` on `x`
+/// and the terms of `options.trend`. It depends on which series is `y`.
 ///
 /// # Null hypothesis
 ///
@@ -48,8 +53,8 @@ pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Res
 ///
 /// # Errors
 ///
-/// Fails if there is no constant, there are not 1 to 5 regressors, they are collinear, or the data are
-/// too few for the lags, not finite, differ in length or fit exactly.
+/// Fails if there is no constant, there are not 1 to 5 regressors, they are collinear, or the data
+/// are too few for the lags, not finite, differ in length or fit exactly.
 ///
 /// # Example
 ///
@@ -72,14 +77,17 @@ pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Res
 ///
 /// # References
 ///
-/// - Engle and Granger (1987), "Co-integration and error correction: representation, estimation, and
-///   testing", *Econometrica* 55, 251–276.
-/// - MacKinnon (1994), "Approximate asymptotic distribution functions for unit-root and cointegration
-///   tests", *Journal of Business & Economic Statistics* 12, 167–176.
+/// - Engle and Granger (1987), "Co-integration and error correction: representation, estimation,
+///   and testing", *Econometrica* 55, 251–276.
+/// - MacKinnon (1994), "Approximate asymptotic distribution functions for unit-root and
+///   cointegration tests", *Journal of Business & Economic Statistics* 12, 167–176.
 pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<EngleGranger> {
     let OlsFit { coefficients, residuals, .. } = regression_in_levels(y, x, options.trend)?;
+    // The residuals are already free of the trend, so their regression has no deterministic terms.
     let UnitRootTest { statistic, lags, n, .. } =
         adf(&residuals, &AdfOptions { trend: Trend::None, ..*options })?;
+    // The p-value from `adf` would ignore that the relation was estimated. The right one depends on
+    // the trend of the first regression and on the number of series.
     let test = UnitRootTest::dickey_fuller(statistic, (options.trend, 1 + x.len()), lags, n);
     Ok(EngleGranger { test, coefficients, residuals })
 }
@@ -101,8 +109,9 @@ pub struct CointegrationChecks<'a> {
 }
 
 impl CointegrationChecks<'_> {
-    /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance. `run`
-    /// repeats the test for a given `y` and lags, and returns its statistic and its p-value.
+    /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance,
+    /// and returns only the first such warning. `run` repeats the test with the same regressors,
+    /// for a given dependent series and choice of lags, and returns its statistic and its p-value.
     pub fn check(
         &self,
         run: impl Fn(&[f64], LagOrder) -> Result<(f64, f64)> + Sync,
@@ -110,11 +119,18 @@ impl CointegrationChecks<'_> {
         let residuals = regression_in_levels(self.y, self.x, self.trend).ok()?.residuals;
         let checks =
             UnitRootChecks::new(&residuals, Trend::None, self.lags, self.statistic, self.p_value);
+        // If the variance changes, the advice is to quote the larger of the two p-values.
         let checks = UnitRootChecks { variance_hint: QUOTE_LARGER, ..checks };
+        // If the Dickey–Fuller regression leaves autocorrelation, this repeats the test with the
+        // lags that the modified AIC picks, and warns if the verdict changes. The string is the
+        // option that the warning recommends.
         let dynamics = checks.dynamics(
             || run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value),
             "`lags: \"maic\"`",
         );
+        // This replaces `y` by bootstrap random walks whose steps vary in size as the residuals'
+        // do, and warns if their statistics show that a rejection could be chance. The first
+        // closure would prepare something for all the draws to share, and nothing is needed.
         let variance = || {
             checks.variance(
                 || Ok(()),
@@ -124,10 +140,11 @@ impl CointegrationChecks<'_> {
         dynamics.or_else(|| self.check_stationary_y()).or_else(variance)
     }
 
-    /// Warns of a rejection if `y` seems stationary, since it then leaves stationary residuals whatever
-    /// it is regressed on.
+    /// Warns of a rejection if `y` seems stationary, since it then leaves stationary residuals
+    /// whatever it is regressed on.
     fn check_stationary_y(&self) -> Option<Warning> {
         let options = AdfOptions { trend: self.trend, ..Default::default() };
+        // `is_starred` means a p-value below 0.1, which counts as a rejection.
         let adf_p_value = is_starred(self.p_value).then(|| adf(self.y, &options))?.ok()?.p_value;
         (adf_p_value < 0.01).then(|| {
             let message = format!("`y` seems stationary on its own ({} in `adf`), and then the test rejects without any cointegration", format_p_value(adf_p_value));

@@ -1,10 +1,16 @@
-//! Narrow-band least squares (Robinson 1994), which estimates a long-run relation by a regression on the
-//! m lowest Fourier frequencies alone: β = (Σ Re I_xx)⁻¹·Σ Re I_xy, for the cross-periodograms I. The
-//! number m is the *bandwidth*.
+//! Narrow-band least squares (Robinson 1994), which estimates a long-run relation y = c + β′x + u
+//! between persistent series. It regresses on the slow movements alone: the parts of the series at
+//! the lowest Fourier frequencies 2πj/n, for j from 1 to the *bandwidth*.
 //!
-//! The error of each slope is a weighted sum Σ w_t·u_t of the regression's errors. Its standard error
-//! takes u to be fractional noise, independent of the regressors, with the order of integration d and
-//! the long-run variance of the residuals. Student's t allows for the noise in those two estimates.
+//! A series has the *order of integration* d if its fractional difference (1 − L)^d, for the lag
+//! operator L, has only short-run autocorrelation. The values of that difference are its *shocks*.
+//! The *local Whittle* estimator finds d from the periodogram (the sample spectrum) at low
+//! frequencies.
+//!
+//! The error of each slope is a weighted sum Σ w_t·u_t. Its standard error takes u to be
+//! *fractional noise*, of order d with uncorrelated shocks, and independent of x. Both d and the
+//! shocks' long-run variance (2π times their spectrum near zero) come from the residuals. The
+//! p-values use Student's t, to allow for the noise in those two estimates.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -20,7 +26,8 @@ use crate::{Bandwidth, Error, Result, Trend, Warning, options};
 options! {
     /// Options of [`narrow_band`].
     NarrowBandOptions {
-        /// The number of frequencies. The automatic rule does not apply.
+        /// The number of frequencies: a count, or `Power(a)` for ⌊n^a⌋. `Bandwidth::Auto` is an
+        /// error.
         bandwidth: Bandwidth = Bandwidth::Power(0.4),
         /// The coverage of the intervals.
         level: f64 = 0.95,
@@ -59,8 +66,9 @@ pub struct NarrowBand {
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, there are fewer than 30 observations or no regressors, those are
-/// collinear at the frequencies used, or the data are not finite, differ in length or fit exactly.
+/// Fails if an option is out of range, there are fewer than 30 observations or no regressors, those
+/// are collinear at the frequencies used, or the data are not finite, differ in length or fit
+/// exactly.
 ///
 /// # Example
 ///
@@ -80,19 +88,22 @@ pub struct NarrowBand {
 ///
 /// # References
 ///
-/// Robinson (1994), "Semiparametric analysis of long-memory time series", *Annals of Statistics* 22,
-/// 515–539.
+/// Robinson (1994), "Semiparametric analysis of long-memory time series", *Annals of Statistics*
+/// 22, 515–539.
 pub fn narrow_band(y: &[f64], x: &[&[f64]], options: &NarrowBandOptions) -> Result<NarrowBand> {
     NarrowBandPlan::new(y.len(), options)?.apply(y, x)
 }
 
-/// The part of [`narrow_band`] that depends only on the length and the options.
+/// The part of [`narrow_band`] that depends only on the length and the options, so that many
+/// samples can share it.
 pub struct NarrowBandPlan {
     /// The number of frequencies in the regression.
     bandwidth: usize,
     level: f64,
-    /// The number of frequencies from which the d and the long-run variance of the errors are estimated.
+    /// The number of frequencies from which the d and the long-run variance of the errors are
+    /// estimated.
     error_bandwidth: usize,
+    /// Estimates the d of a series from `error_bandwidth` frequencies.
     whittle: TwoStepWhittle,
     forward_fft: Arc<Fourier>,
     inverse_fft: Arc<Fourier>,
@@ -115,6 +126,7 @@ impl NarrowBandPlan {
                 "no rule chooses this bandwidth; give a count or `power(a)`",
             )
         };
+        // `fixed` gives the count, or `None` for a choice from the data. The default is ⌊n^0.65⌋.
         let bandwidth = options.bandwidth.fixed(n)?.ok_or_else(no_rule)?;
         let error_bandwidth = DEFAULT_BANDWIDTH.fixed(n)?.ok_or_else(no_rule)?;
         let (forward_fft, inverse_fft) = (Fourier::forward(n), Fourier::inverse(n));
@@ -140,7 +152,9 @@ impl NarrowBandPlan {
         ordinates.iter().map(|ordinate| 2.0 * ordinate.re / n as f64).collect()
     }
 
-    /// For each slope, the weight of each observation in it.
+    /// Returns for each slope the weights w_t for which its estimate is Σ w_t·y_t. They are the
+    /// columns of B(B′X)⁻¹, where X holds the centred regressors and B their parts within the
+    /// bandwidth.
     fn weights(&self, x: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
         let bands: Vec<Vec<f64>> =
             x.iter().map(|regressor| self.band(regressor, self.bandwidth)).collect();
@@ -150,6 +164,7 @@ impl NarrowBandPlan {
         let has_power = |(band, regressor): (&Vec<f64>, &&[f64])| {
             sum_of_squares(band) > 1e-20 * sum_of_squares(&centered(regressor))
         };
+        // `Basis::new` fails if its columns are collinear.
         let inverse = products
             .try_inverse()
             .filter(|_| bands.iter().zip(x).all(has_power) && Basis::new(&bands).is_ok());
@@ -166,6 +181,7 @@ impl NarrowBandPlan {
         if x.is_empty() {
             return Err(Error::invalid("x", "there is no regressor"));
         }
+        // An ordinary regression, run only to refuse data that are invalid or fit exactly.
         checked_fit(y, x, Trend::Constant)?;
         let (weights, mut residuals) = (self.weights(x)?, centered(y));
         let coefficients: Vec<f64> =
@@ -202,8 +218,8 @@ impl NarrowBandPlan {
         })
     }
 
-    /// The uncertainty of the slope whose error is Σ w_t·u_t, for these `weights` w. The errors' order
-    /// `d` was estimated from `error_bandwidth` frequencies of the `residuals`.
+    /// The uncertainty of the slope whose error is Σ w_t·u_t, for these `weights` w. The errors'
+    /// order `d` was estimated from `error_bandwidth` frequencies of the `residuals`.
     fn uncertainty(
         &self,
         weights: &[f64],
@@ -213,24 +229,32 @@ impl NarrowBandPlan {
     ) -> SlopeUncertainty {
         let (fourier, m) = (RealFourier::new(weights.len()), error_bandwidth as f64);
         let backwards: Vec<f64> = weights.iter().rev().copied().collect();
+        // Since u = (1 − L)^(−d) of the shocks, that filter run backwards over w gives each shock's
+        // weight in the error. The variance is the sum of the squares of those weights, times the
+        // shocks' long-run variance, which is taken from their lowest periodogram values.
         let variance = |d: f64| {
-            let shocks = periodogram_by(&fourier, &whitened(residuals, d));
-            TAU * mean(&shocks[..error_bandwidth])
+            let spectrum = periodogram_by(&fourier, &whitened(residuals, d));
+            TAU * mean(&spectrum[..error_bandwidth])
                 * sum_of_squares(&fractional_difference(&backwards, -d))
         };
+        // The standard error of a local Whittle estimate, 1/(2√m), a little widened for a small m.
         let d_std_error = 0.5 / (m - 3.0).max(1.0).sqrt();
-        // The logarithm of the variance has the standard deviation `noise` from the estimate of d, and the
-        // variance 1/m from the long-run variance. That of a χ² with ν degrees of freedom has about 2/ν.
+        // The logarithm of the estimated variance has itself the variance `noise`² from the
+        // estimate of d, plus 1/m from the long-run variance. The logarithm of a χ² with ν degrees
+        // of freedom has a variance of about 2/ν, and equating the two gives ν.
         let noise = libm::log(variance(d + d_std_error) / variance(d - d_std_error)) / 2.0;
         SlopeUncertainty { std_error: variance(d).sqrt(), freedom: 2.0 / (noise * noise + 1.0 / m) }
     }
 
-    /// A warning if the relation may be spurious, or a slope is biased by errors that move with the regressors.
+    /// Returns a warning if the relation may be spurious, the standard errors may be too small, or
+    /// a slope is biased by errors that move with the regressors.
     pub fn check(&self, x: &[&[f64]], fit: &NarrowBand) -> Option<Warning> {
         let orders: Vec<f64> = x
             .iter()
             .map(|regressor| self.whittle.estimate(&centered(regressor)).ok())
             .collect::<Option<_>>()?;
+        // `is_starred` means a p-value below 0.1. A true relation has residuals of a lower order
+        // than every regressor, so their d should lie at least a standard error below the `lowest`.
         let is_significant = fit.p_values.iter().copied().any(is_starred);
         let (lowest, _) = earliest_best(&orders, 0.0);
         if is_significant && fit.d > lowest - 0.5 / (self.error_bandwidth as f64).sqrt() {
@@ -248,9 +272,11 @@ impl NarrowBandPlan {
             .or_else(|| self.check_coherence(x, &orders, &weights, fit))
     }
 
-    /// Warns if the standard errors grow when d comes from half the frequencies. Negative autocorrelation
-    /// in the errors lowers the estimate of their d, and with it the standard errors.
+    /// Warns if the standard error of the first slope, whose `weights` are given, grows by over a
+    /// tenth when d comes from half the frequencies. Negative short-run autocorrelation in the
+    /// errors lowers the estimate of their d, and with it the standard errors.
     fn check_dynamics(&self, weights: &[f64], fit: &NarrowBand) -> Option<Warning> {
+        // `short_run_ratio` is the t ratio of the first autocorrelation that a fitted d leaves.
         let narrower =
             (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.error_bandwidth / 2)?;
         let d = TwoStepWhittle::new(weights.len(), narrower).estimate(&fit.residuals).ok()?;
@@ -271,8 +297,10 @@ impl NarrowBandPlan {
         weights: &[Vec<f64>],
         fit: &NarrowBand,
     ) -> Option<Warning> {
-        // Regress the errors' shocks on the regressors' shocks, at frequencies above the fit's band, since
-        // within that band least squares has made them uncorrelated.
+        // Regress the errors' shocks on the regressors' shocks, at frequencies above the fit's
+        // band, since within that band least squares has made them uncorrelated. `beyond` keeps the
+        // frequencies up to `top`, less those of the band, though it drops no more than the lower
+        // half.
         let top = self.error_bandwidth.max(2 * self.bandwidth).min((fit.residuals.len() - 1) / 2);
         let beyond = |values: &[f64], d: f64| {
             let shocks = whitened(values, d);
@@ -284,11 +312,15 @@ impl NarrowBandPlan {
             x.iter().zip(orders).map(|(regressor, &d)| beyond(regressor, d)).collect();
         let errors = beyond(&fit.residuals, fit.d);
         let shared = OlsFit::new(&errors, &shocks).ok()?;
+        // The F statistic of that regression, in which each frequency counts as two observations.
         let freedom = (2 * (top - self.bandwidth.min(top / 2)))
             .checked_sub(x.len())
             .filter(|&freedom| freedom > 0)?;
         let statistic =
             (sum_of_squares(&errors) / shared.rss - 1.0) * freedom as f64 / x.len() as f64;
+        // `moving` is the part of the errors that the regressors' shocks explain, integrated back
+        // to order d. A slope's weighted sum of it is that slope's bias, which matters beyond half
+        // a standard error.
         let parts: Vec<Vec<f64>> =
             x.iter().zip(orders).map(|(regressor, &d)| whitened(regressor, d)).collect();
         let moving = fractional_difference(&weighted_sum(&parts, &shared.coefficients), -fit.d);
@@ -302,8 +334,8 @@ impl NarrowBandPlan {
     }
 }
 
-/// Differences a series d times, after subtracting its mean if d ≤ 0.5, its first value if d ≥ 0.75, and
-/// a blend of the two in between.
+/// Returns the shocks of a series of order `d`. Before the fractional difference it subtracts the
+/// level: the mean if d ≤ 0.5, the first value if d ≥ 0.75, and a blend of the two in between.
 fn whitened(values: &[f64], d: f64) -> Vec<f64> {
     let share = ((d - 0.5) * 4.0).clamp(0.0, 1.0);
     let origin = share * values[0] + (1.0 - share) * mean(values);

@@ -1,9 +1,16 @@
-//! The variance-ratio test of Nielsen (2010) for the number of cointegrating relations among series of
-//! one order of integration d above ½, whatever the order of those relations. That number is the *rank*.
+//! The variance-ratio test of Nielsen (2010) for the *rank* of p series: the number of
+//! cointegrating relations, or independent combinations of them that are less persistent than they
+//! are.
 //!
-//! With Z the p detrended series and Z̃ = Δ^(−0.1)·Z their fractional sums, let λ_1 ≤ … ≤ λ_p be the
-//! eigenvalues of Z′Z(Z̃′Z̃)⁻¹. The statistic for rank r is n^0.2·(λ_1 + … + λ_{p−r}). Its p-value is
-//! simulated from p − r independent series of order d, which stand for the *common trends*.
+//! The series must share one *order of integration* d above ½. That is the power of the fractional
+//! difference Δ^d = (1 − L)^d, for the lag operator L, which leaves only short-run autocorrelation.
+//! The values that it leaves are the *shocks*. A negative power of Δ is a *fractional sum*.
+//!
+//! With Z the n × p detrended series and Z̃ = Δ^(−0.1)·Z, let λ_1 ≤ … ≤ λ_p be the eigenvalues of
+//! Z′Z(Z̃′Z̃)⁻¹. The statistic for rank r is n^0.2·(λ_1 + … + λ_{p−r}). Summing enlarges a
+//! stationary series much less than a persistent one, so a further relation makes the statistic
+//! large. Its p-value is simulated from p − r independent series of order d, which stand for the
+//! *common trends* that drive all p.
 
 use nalgebra::DMatrix;
 
@@ -28,9 +35,10 @@ options! {
     RankOptions {
         /// What is removed from each series.
         trend: Trend = Trend::Constant,
-        /// The series' order of integration, above 0.5 and at most 1.5; if `None`, the mean of their estimates.
+        /// The series' order of integration, above 0.5 and at most 1.5; if `None`, the mean of
+        /// their estimates.
         d: Option<f64> = None,
-        /// The number of frequencies in the estimates of d.
+        /// The number of low Fourier frequencies from which d is estimated. `Power(a)` is ⌊n^a⌋.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The rank is the first that is not rejected at 1 − `level`.
         level: f64 = 0.95,
@@ -47,26 +55,27 @@ pub struct CointegrationRank {
     pub rank: usize,
     /// The eigenvalues, rising, each times n^0.2.
     pub eigenvalues: Vec<f64>,
-    /// The order that was given or estimated. The p-values take one outside 0.5 to 1.5 as that bound.
+    /// The order that was given or estimated. For the p-values it is clamped to 0.5 to 1.5.
     pub d: f64,
-    /// The two-step exact local Whittle estimate for each series.
+    /// The estimate of d for each series, by the two-step exact local Whittle estimator.
     pub estimates: Vec<Memory>,
 }
 
 /// Tests and estimates the number of cointegrating relations among these series.
 ///
-/// The statistics compare the variance of the series with that of their fractional sums, and need no
-/// model of the short-run dynamics. The series must share one order of integration above 0.5.
+/// The statistics compare the variance of the series with that of their fractional sums, and need
+/// no model of the short-run dynamics. The series must share one order of integration above 0.5.
 ///
 /// # Null hypothesis
 ///
-/// There is one test for each rank r below the number of series. Its null hypothesis is r cointegrating
-/// relations, and its alternative is more than r. The estimate is the first rank that is not rejected.
+/// There is one test for each rank r below the number of series. Its null hypothesis is r
+/// cointegrating relations, and its alternative is more than r. The estimate is the first rank that
+/// is not rejected.
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, there are not 2 to 12 series, or they are too short, collinear,
-/// not finite or differ in length.
+/// Fails if an option is out of range, there are not 2 to 12 series, or they are too short,
+/// collinear, not finite or differ in length.
 ///
 /// # Example
 ///
@@ -88,8 +97,8 @@ pub struct CointegrationRank {
 ///
 /// # References
 ///
-/// Nielsen (2010), "Nonparametric cointegration analysis of fractional systems with unknown integration
-/// orders", *Journal of Econometrics* 155, 170–187.
+/// Nielsen (2010), "Nonparametric cointegration analysis of fractional systems with unknown
+/// integration orders", *Journal of Econometrics* 155, 170–187.
 pub fn cointegration_rank(series: &[&[f64]], options: &RankOptions) -> Result<CointegrationRank> {
     RankPlan::new(series.first().map_or(0, |first| first.len()), series.len(), options)?
         .apply(series)
@@ -135,6 +144,8 @@ struct RankDesign {
 }
 
 impl NullDesign for RankDesign {
+    /// Returns a function that draws the statistic once, from independent Gaussian series of order
+    /// `d`.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let (ratio, integration) =
             (VarianceRatio::new(self.n, self.trend), Differencer::unshared(-d, self.n));
@@ -146,13 +157,14 @@ impl NullDesign for RankDesign {
     }
 }
 
-/// The part of [`cointegration_rank`] that depends only on the size of the data and the options.
+/// The part of [`cointegration_rank`] that depends only on the size of the data and the options, so
+/// that many samples can share it.
 pub struct RankPlan {
     options: RankOptions,
     ratio: VarianceRatio,
     /// Estimates the d of each series.
     memory: MemoryPlan,
-    /// The null distribution for each rank, from 0.
+    /// The null distribution for each rank from 0, which is simulated on first use.
     nulls: Vec<SimulatedNull<RankDesign>>,
 }
 
@@ -174,6 +186,9 @@ impl RankPlan {
                 format!("`d` must lie above 0.5 and be at most 1.5, not {d}"),
             ));
         }
+        // The estimates of d remove a polynomial of this degree: 1 for a linear trend, and
+        // otherwise the mean. `SmallSample` gives them a wider standard error than the asymptotic
+        // one.
         let degree = trend.terms().saturating_sub(1);
         let memory = MemoryOptions {
             bandwidth,
@@ -183,6 +198,7 @@ impl RankPlan {
         };
         let null = |rank: usize| {
             SimulatedNull::new(RankDesign {
+                // A sample longer than 1,024 is simulated at that length.
                 n: shortened(n, n),
                 trend,
                 common_trends: count - rank,
@@ -208,22 +224,29 @@ impl RankPlan {
         Ok(CointegrationRank { tests, rank, eigenvalues, d, estimates })
     }
 
+    /// Returns the p-value and the critical values for the `statistic` of this `rank` at the order
+    /// `d`.
     fn test(&self, rank: usize, d: f64, statistic: f64) -> Result<TabulatedTest> {
         self.nulls[rank].test(d.max(0.5), statistic)
     }
 
-    /// A warning if the series are not of one order in the test's range, or if its last rejection
-    /// depends on d or on a constant variance.
+    /// Warns if the series are not of one order in the test's range, if the last rejection depends
+    /// on the value of d, or if the rejection of rank 0 may come from a changing variance.
     pub fn check(&self, series: &[&[f64]], result: &CointegrationRank) -> Option<Warning> {
         let CointegrationRank { tests, estimates, .. } = result;
+        // The highest rank that was rejected, or 0 if none was.
         let rank = result.rank.max(1) - 1;
         let TabulatedTest { statistic, p_value, .. } = tests[rank];
         let (orders, order) =
             (|| estimates.iter().map(|memory| memory.estimate), mean_order(estimates));
         let (lowest, highest) = (orders().fold(order, f64::min), orders().fold(order, f64::max));
         let std_error = estimates[0].std_error;
+        // The estimates spread by chance, and the more so the more of them there are.
         let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * std_error;
-        // A series that is plainly stationary lowers the mean order, and so can hide a relation too.
+        // `is_starred` means a p-value below 0.1. Unequal orders or a stationary series (d < 0.5)
+        // cast doubt on such a rejection. A plainly stationary series matters without one too,
+        // since it lowers the mean order and so can hide a relation. A mean order out of range
+        // always matters.
         if is_starred(p_value) && (differ || lowest < 0.5)
             || differ && lowest < 0.5 - 2.0 * std_error
             || !(0.5 - std_error..1.5 + std_error).contains(&order)
@@ -235,6 +258,8 @@ impl RankPlan {
             return Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint));
         }
         is_starred(p_value).then_some(())?;
+        // Repeat the test at another d: the estimate if d was given, and otherwise an estimate from
+        // half the frequencies, which short-run autocorrelation biases less.
         let (d, how) = match self.options.d {
             Some(_) => (order, "at the estimate"),
             None => {
@@ -249,6 +274,8 @@ impl RankPlan {
             }
         };
         let second_p_value = self.test(rank, d, statistic).ok()?.p_value;
+        // `overturns` means that the second p-value clearly takes away the rejection, and
+        // `contrast` words the two p-values for the message.
         if overturns(p_value, second_p_value) {
             let effect = contrast(p_value, &format!("{how} d = {d:.2}"), second_p_value);
             let (caution, hint) = match self.options.d {
@@ -263,10 +290,13 @@ impl RankPlan {
         self.check_variance(series, result.d.clamp(0.5, 1.5), &tests[0])
     }
 
-    /// Warns if a changing variance may explain the rejection in `test`. The bootstrap gives the shocks of
-    /// all the series the same random signs, which keeps their variances and covariances at each date.
+    /// Warns if a changing variance may explain the rejection in `test`, the test of rank 0. It
+    /// compares the statistic with those of a bootstrap, which gives the shocks of all the series
+    /// at each date one random sign and integrates them again. That keeps their variances and
+    /// covariances.
     fn check_variance(&self, series: &[&[f64]], d: f64, test: &TabulatedTest) -> Option<Warning> {
         let n = series[0].len();
+        // Detrends a series, and subtracts its first value.
         let from_start = |values: &&[f64]| {
             Vec::from_iter(
                 without_trend(values, self.ratio.trend)
@@ -277,6 +307,7 @@ impl RankPlan {
         let shocks: Vec<Vec<f64>> =
             series.iter().map(|values| fractional_difference(&from_start(values), d)).collect();
         let (ratio, integration) = (&self.ratio, Differencer::unshared(-d, n));
+        // The statistic of one `draw` of random signs.
         let statistic = |(): &(), draw: &[f64]| {
             let signed = |series_shocks: &Vec<f64>| {
                 Vec::from_iter(series_shocks.iter().zip(draw).map(|(shock, sign)| shock * sign))
@@ -285,8 +316,12 @@ impl RankPlan {
                 shocks.iter().map(|series_shocks| integration.of(&signed(series_shocks))).collect();
             Ok(sum(&ratio.eigenvalues(&series)?))
         };
+        // The bootstrap runs only if the sample is short enough for it to be quick, and a test
+        // rejects a constant variance for some series.
         let moves = n <= LONGEST_REDRAWN
             && shocks.iter().any(|series_shocks| constant_variance_p_value(series_shocks) < 0.05);
+        // A wild bootstrap flips signs at random, so on all ones, with order 0 and no ARMA terms,
+        // its draws are just the signs. `retest` computes the statistic on a fixed number of them.
         let signs = moves.then(|| WildBootstrap::new(&vec![1.0; n], 0.0, &[], &[]))?;
         let second_p_value = signs
             .retest(LOOK_REPS, LOOK_SEED, || Ok(()), statistic)

@@ -1,8 +1,11 @@
-//! The test of Diebold and Mariano (1995) that two forecasts are equally accurate: the t ratio of the
-//! mean difference between their losses.
+//! The test of Diebold and Mariano (1995) that two forecasts are equally accurate: the t ratio of
+//! the mean difference between their losses.
 //!
-//! Errors h steps ahead overlap, so the variance sums the autocovariances below lag h. Harvey, Leybourne
-//! and Newbold (1997) multiply the ratio by √((n + 1 − 2h + h(h − 1)/n)/n), and compare it with Student's t.
+//! The errors of forecasts h periods ahead (the *horizon*) overlap, and so are correlated up to lag
+//! h − 1. The mean of n differences thus has 1/n times their *long-run variance*: the sum of their
+//! autocovariances at all lags, positive and negative, here those below h. Harvey, Leybourne and
+//! Newbold (1997) multiply the ratio by √((n + 1 − 2h + h(h − 1)/n)/n), and compare it with
+//! Student's t.
 
 use super::forecast::check_horizon;
 use crate::caution::Caution;
@@ -29,10 +32,12 @@ pub enum Loss {
 pub enum LossVariance {
     /// From the autocovariances below the horizon.
     Truncated,
-    /// From the autocovariances below the horizon with Bartlett's weights, which is never negative.
+    /// From the autocovariances below the horizon h, with Bartlett's weight 1 − j/h at lag j. This
+    /// estimate is never negative.
     Bartlett,
-    /// From all the autocovariances, by Andrews' prewhitened kernel estimate. The small-sample factor for
-    /// the horizon does not apply.
+    /// From all the autocovariances, with weights that Andrews' rule chooses from the data, after
+    /// an autoregression has removed most of the correlation. The small-sample factor for the
+    /// horizon does not apply.
     Andrews,
 }
 
@@ -43,7 +48,8 @@ options! {
         horizon: usize = 1,
         /// What an error costs.
         loss: Loss = Loss::Squared,
-        /// The alternative hypothesis. `Less` is that the first forecast has the smaller expected loss.
+        /// The alternative hypothesis. `Less` is that the first forecast has the smaller expected
+        /// loss.
         alternative: Alternative = Alternative::TwoSided,
         /// The estimate of the variance.
         variance: LossVariance = LossVariance::Truncated,
@@ -60,7 +66,8 @@ pub struct DieboldMariano {
     pub p_value: f64,
     /// The mean loss of each forecast.
     pub losses: [f64; 2],
-    /// The estimate of the variance that was used. It is Bartlett's where the truncated one is not positive.
+    /// The estimate of the variance that was used. It is Bartlett's where the truncated one is not
+    /// positive.
     pub variance: LossVariance,
 }
 
@@ -95,8 +102,8 @@ impl ForecastLosses {
 ///
 /// # Errors
 ///
-/// Fails if the horizon is not from 1 to 1,000, the errors are too few for it, are not finite or differ
-/// in number, or the difference in losses is constant.
+/// Fails if the horizon is not from 1 to 1,000, the errors are too few for it, are not finite or
+/// differ in number, or the difference in losses is constant.
 ///
 /// # Example
 ///
@@ -115,8 +122,8 @@ impl ForecastLosses {
 ///
 /// - Diebold and Mariano (1995), "Comparing predictive accuracy", *Journal of Business & Economic
 ///   Statistics* 13, 253–263.
-/// - Harvey, Leybourne and Newbold (1997), "Testing the equality of prediction mean squared errors",
-///   *International Journal of Forecasting* 13, 281–291.
+/// - Harvey, Leybourne and Newbold (1997), "Testing the equality of prediction mean squared
+///   errors", *International Journal of Forecasting* 13, 281–291.
 pub fn diebold_mariano(
     errors: &[f64],
     other_errors: &[f64],
@@ -148,6 +155,7 @@ pub fn diebold_mariano(
             "the two losses differ by the same amount at every date, which leaves nothing to test",
         ));
     }
+    // `products[j]` is n times the autocovariance at lag j. Each lag but 0 counts twice in the sum.
     let products = products_to_lag(&deviations, horizon - 1);
     let truncated = 2.0 * sum(&products[..horizon]) - products[0];
     if variance == LossVariance::Truncated && truncated <= 0.0 {
@@ -159,6 +167,8 @@ pub fn diebold_mariano(
         LossVariance::Truncated => corrected(truncated),
         LossVariance::Bartlett => corrected(bartlett_sum(&[deviations], horizon - 1)[0]),
         LossVariance::Andrews => {
+            // The mean is the coefficient of a regression on a constant, with a robust standard
+            // error.
             let fit = OlsFit::new(&loss_differences, &[vec![1.0; loss_differences.len()]])?;
             std_errors(&fit.covariance(ErrorModel::Andrews { prewhiten: true })?)[0]
         }
@@ -182,6 +192,8 @@ pub fn check_diebold_mariano(
     options: &DieboldMarianoOptions,
     test: &DieboldMariano,
 ) -> Option<Warning> {
+    // `is_starred` means a p-value below 0.1. `overturns` means that a second p-value clearly takes
+    // away such a rejection, and `contrast` words the two p-values for the message.
     is_starred(test.p_value).then_some(())?;
     let andrews = DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options };
     let andrews_p_value = diebold_mariano(errors, other_errors, &andrews).ok()?.p_value;
@@ -192,13 +204,18 @@ pub fn check_diebold_mariano(
             Warning::new(Caution::SerialCorrelation, message).hint("use `variance: \"andrews\"`"),
         );
     }
-    // Andrews' estimate misses correlation that is weak but lasts, as under GARCH, so try many lags too.
+    // Andrews' estimate misses correlation that is weak but lasts, as when volatility clusters. So
+    // the test is also repeated with Bartlett's weights, as if the horizon were a tenth of the
+    // sample.
     let loss_differences =
         centered(&ForecastLosses::new(errors, other_errors, options.loss).loss_differences);
+    // The t ratio of the sum of five autocorrelations, from the lag of the horizon on.
     let evidence = lasting_correlation(&loss_differences, options.horizon);
     let horizon = options.horizon.max(errors.len() / 10);
     let long = DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options };
     let long_test = diebold_mariano(errors, other_errors, &long).ok()?;
+    // With even slight evidence of such correlation, any rise of the p-value beyond 0.001 is
+    // reported.
     let is_weakened = evidence > 0.8 && long_test.p_value > test.p_value.max(0.001);
     (is_weakened || overturns(test.p_value, long_test.p_value)).then(|| {
         let effect =

@@ -1,10 +1,15 @@
 //! Forecasts from a linear model with its coefficients taken as known, and their normal intervals.
 //!
-//! The model is a HAR regression or an ARFIMA fit, written as π(L)·(y_t − trend) = e_t for the lag
-//! operator L, where e_t has the variance σ². A fit by conditional likelihood takes all values before the
-//! sample as zero. Its forecasts follow that recursion, and their error h periods ahead has the variance
-//! σ²·Σ_{j<h} ψ_j², where ψ(L) = 1/π(L). A fit by exact likelihood is stationary, and its forecasts are
-//! the best linear predictions from the observations at hand.
+//! The model is φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·e_t. L is the lag operator, L·y_t = y_{t−1},
+//! the polynomials are φ(L) = 1 − φ_1·L − … and θ(L) = 1 + θ_1·L + …, and the shocks e_t have the
+//! variance σ². This is an ARFIMA (autoregressive fractionally integrated moving average) model, in
+//! which d may be a fraction. A HAR (heterogeneous autoregressive) model regresses y_t on the means
+//! of its latest values over several windows, and is the case with d = 0 and θ(L) = 1.
+//!
+//! A fit by *conditional* likelihood takes all values before the sample as zero. Its forecasts
+//! follow the recursion π(L)·(y_t − trend_t) = e_t, where π(L) = φ(L)·(1 − L)^d/θ(L). Their error h
+//! periods ahead has the variance σ²·Σ_{j<h} ψ_j², where ψ(L) = 1/π(L). A fit by *exact* likelihood
+//! is stationary, and its forecasts are the best linear predictions from the observations at hand.
 
 use super::har::Har;
 use crate::caution::Caution;
@@ -28,13 +33,14 @@ options! {
 /// A fit as [`forecast`] takes it, made from a reference to an [`ArfimaFit`] or a [`Har`].
 #[derive(Clone, Debug)]
 pub struct ForecastModel {
-    /// The order of integration.
+    /// The order of integration: the power of 1 − L.
     d: f64,
-    /// The coefficients of 1 − φ_1·L − … .
+    /// The autoregressive coefficients φ_1, φ_2, ….
     ar: Vec<f64>,
-    /// The coefficients of 1 + θ_1·L + … .
+    /// The moving-average coefficients θ_1, θ_2, ….
     ma: Vec<f64>,
-    /// The coefficients of 1 and t: none, the first, or both.
+    /// Empty without a trend; otherwise its constant, and then any slope on time t, which runs from
+    /// 1.
     trend: Vec<f64>,
     /// The mean of e_t, which is the constant of a HAR regression.
     intercept: f64,
@@ -45,8 +51,8 @@ pub struct ForecastModel {
 }
 
 impl ForecastModel {
-    /// The model of an ARFIMA fit. `coefficients` holds d, then `ar_order` values of φ, then `ma_order`
-    /// values of θ, and then the coefficients of the trend.
+    /// The model of an ARFIMA fit. `coefficients` holds d, then `ar_order` values of φ, then
+    /// `ma_order` values of θ, and then the coefficients of the trend.
     #[doc(hidden)]
     pub fn arfima(
         coefficients: &[f64],
@@ -62,8 +68,8 @@ impl ForecastModel {
         Self { d: coefficients[0], ar, ma, trend, intercept: 0.0, residual_sd, likelihood }
     }
 
-    /// The autoregression that a HAR fit implies. `coefficients` holds the constant, and then the slope on
-    /// the mean over each of `windows`.
+    /// The autoregression that a HAR fit implies. `coefficients` holds the constant, and then the
+    /// slope on the mean over each of `windows`.
     #[doc(hidden)]
     pub fn har(coefficients: &[f64], windows: &[usize], residual_sd: f64) -> Self {
         let mut ar = vec![0.0; windows.iter().copied().max().unwrap_or(0)];
@@ -74,33 +80,45 @@ impl ForecastModel {
         Self { d: 0.0, ar, ma, trend, intercept, residual_sd, likelihood: Likelihood::Conditional }
     }
 
-    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking all values before it as
-    /// zero. Returns the variances of the forecast errors, divided by σ².
+    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking all values
+    /// before the sample as zero. Returns the variances of the forecast errors, divided by σ².
     fn extend_from_zero_start(&self, path: &mut Vec<f64>, horizon: usize) -> Vec<f64> {
+        // `fractional_weights` gives the first coefficients of (1 − L)^d. `multiplied` and
+        // `divided` apply 1 − c_1·L − … to a power series, given the c, so θ is negated to fit that
+        // form.
         let (total, ma) = (path.len() + horizon, negated(&self.ma));
         let mut weights = divided(&multiplied(&fractional_weights(self.d, total), &self.ar), &ma);
         weights.reverse();
+        // The slice is π_t, …, π_1, π_0. `dot` stops at the end of `path`, and so leaves out π_0.
         for t in path.len()..total {
             path.push(self.intercept - dot(&weights[total - 1 - t..], path));
         }
+        // The ψ_j. Their running sums start with the empty sum, 0, which is dropped.
         let responses = divided(&multiplied(&fractional_weights(-self.d, horizon), &ma), &self.ar);
         running_sums(responses.iter().map(|response| response * response)).split_off(1)
     }
 
-    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking it as part of a
-    /// stationary process. Returns the variances of the forecast errors, divided by σ².
+    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking those as part
+    /// of a stationary process. Returns the variances of the forecast errors, divided by σ².
     fn extend_stationary(&self, path: &mut Vec<f64>, horizon: usize) -> Vec<f64> {
-        // For each period ahead, the weight of each future shock in its error.
+        // The errors of the future one-step predictions are uncorrelated. Call each, scaled to the
+        // variance σ², a future shock. `errors[h]` holds their weights in the error h + 1 periods
+        // ahead.
         let (n, mut errors) = (path.len(), Vec::<Vec<f64>>::new());
+        // `predict` calls the closure for each date in turn. `weights` are those of all the earlier
+        // values, oldest first, in the best one-step prediction, and σ·`sd` is the standard
+        // deviation of its error.
         StationaryArfima { d: self.d, ar: &self.ar, ma: &self.ma }.predict(
             n + horizon,
             |weights, sd| {
-                let Some(ahead) = weights.get(n..) else { return };
+                // Dates within the sample are skipped.
+                let Some(on_forecasts) = weights.get(n..) else { return };
                 path.push(dot(weights, path));
-                let mut shock_weights = [vec![0.0; ahead.len()], vec![sd]].concat();
+                // The error is a new shock, plus the weighted errors of the earlier forecasts.
+                let mut shock_weights = [vec![0.0; on_forecasts.len()], vec![sd]].concat();
                 errors
                     .iter()
-                    .zip(ahead)
+                    .zip(on_forecasts)
                     .for_each(|(earlier, weight)| add_scaled(&mut shock_weights, *weight, earlier));
                 errors.push(shock_weights);
             },
@@ -153,13 +171,13 @@ pub fn check_horizon(horizon: usize) -> Result<()> {
 
 /// Forecasts the series `y`, to which the model was fitted.
 ///
-/// The result has a point forecast, its standard error and a normal interval for each period up to the
-/// horizon. The intervals take the model's coefficients as known.
+/// The result has a point forecast, its standard error and a normal interval for each period up to
+/// the horizon. The intervals take the model's coefficients as known.
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, `y` is not finite or is shorter than the model's autoregression,
-/// or the forecasts of an explosive model overflow.
+/// Fails if an option is out of range, `y` is not finite or is shorter than the model's
+/// autoregression, or the forecasts of an explosive model overflow.
 ///
 /// # Example
 ///
@@ -179,15 +197,16 @@ pub fn check_horizon(horizon: usize) -> Result<()> {
 ///
 /// # References
 ///
-/// - Peiris and Perera (1988), "On prediction with fractionally differenced ARIMA models", *Journal of
-///   Time Series Analysis* 9, 215–220.
-/// - Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of Financial
-///   Econometrics* 7, 174–196.
+/// - Peiris and Perera (1988), "On prediction with fractionally differenced ARIMA models", *Journal
+///   of Time Series Analysis* 9, 215–220.
+/// - Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of
+///   Financial Econometrics* 7, 174–196.
 pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> Result<Forecast> {
     check_finite("y", y)?;
     check_horizon(options.horizon)?;
     check_level(options.level)?;
     check_enough(y.len(), model.ar.len().max(1), "for a forecast from this model")?;
+    // `dot` stops at the shorter slice, so the terms that the trend lacks count as zero.
     let trend = |index: usize| dot(&model.trend, &[1.0, (index + 1) as f64]);
     let mut path: Vec<f64> =
         y.iter().enumerate().map(|(index, value)| value - trend(index)).collect();
@@ -215,7 +234,9 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
     Ok(Forecast { lower: end(-1.0), upper: end(1.0), values, std_errors })
 }
 
-/// A warning if the latest residuals are much larger or smaller than the intervals take them to be.
+/// Warns if the last quarter of a fit's `residuals`, which must not be empty, is much larger or
+/// smaller than the intervals assume. Its root mean square must be below 0.7 or above 1.25 times
+/// that of all, and a test of constant variance, against a shift or clusters, must reject at 5%.
 pub fn check_recent_variance(residuals: &[f64]) -> Option<Warning> {
     let n = residuals.len();
     let recent = &residuals[n - (n / 4).max(1)..];

@@ -1,6 +1,7 @@
-//! The heterogeneous autoregression (HAR) of Corsi (2009): a regression of y_t on a constant and on the
-//! means of its last few values, over windows of several lengths. It is a simple stand-in for long memory,
-//! and the default windows of 1, 5 and 22 are a day, a week and a month of trading.
+//! The heterogeneous autoregression (HAR) of Corsi (2009): a regression of y_t on a constant and on
+//! the means of its last few values, over windows of several lengths. It is a simple model for a
+//! series whose autocorrelations die out slowly. The default windows of 1, 5 and 22 are a day, a
+//! week and a month of trading.
 
 use crate::numeric::{check_enough, check_varies, mean};
 use crate::{Error, ErrorModel, RegressOptions, Regression, Result, Trend, options, regress};
@@ -12,7 +13,8 @@ options! {
     HarOptions {
         /// The lengths of the windows, rising.
         windows: Vec<usize> = vec![1, 5, 22],
-        /// What the standard errors allow for.
+        /// What the standard errors allow for. `Classical` assumes uncorrelated errors of one
+        /// variance.
         errors: ErrorModel = ErrorModel::Classical,
     }
 }
@@ -27,8 +29,8 @@ pub struct Har {
     pub windows: Vec<usize>,
 }
 
-/// The regressors of a HAR model. For each of the rising `windows`, the column holds the mean of that many
-/// values before y_t, for every t after the longest window.
+/// The regressors of a HAR model. For each of the rising `windows`, the column holds the mean of
+/// that many values before y_t, for every t after the longest window.
 pub fn har_regressors(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
     let longest = windows[windows.len() - 1];
     let means =
@@ -38,13 +40,13 @@ pub fn har_regressors(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
 
 /// Fits a heterogeneous autoregression by least squares.
 ///
-/// The series is regressed on a constant, and on the mean of its latest values over each window. The
-/// coefficients come in that order.
+/// The series is regressed on a constant, and on the mean of its latest values over each window.
+/// The coefficients come in that order.
 ///
 /// # Errors
 ///
-/// Fails if the windows are not 1 to 24 rising lengths, or the data are too few for the longest, are not
-/// finite, or follow exactly from their past.
+/// Fails if the windows are not 1 to 24 rising lengths, or the data are too few for the longest,
+/// are not finite, or follow exactly from their past.
 ///
 /// # Example
 ///
@@ -62,8 +64,8 @@ pub fn har_regressors(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
 ///
 /// # References
 ///
-/// Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of Financial
-/// Econometrics* 7, 174–196.
+/// Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of
+/// Financial Econometrics* 7, 174–196.
 pub fn har(y: &[f64], options: &HarOptions) -> Result<Har> {
     let windows = &options.windows;
     if !(1..=MOST_WINDOWS).contains(&windows.len())
@@ -86,6 +88,7 @@ pub fn har(y: &[f64], options: &HarOptions) -> Result<Har> {
     let (x, errors): (Vec<&[f64]>, _) = (means.iter().map(Vec::as_slice).collect(), options.errors);
     let regression = regress(&y[longest..], &x, &RegressOptions { trend: Trend::Constant, errors })
         .map_err(|error| {
+            // A degenerate regression has collinear regressors or an exact fit.
             let message =
                 "the series follows exactly from its own past, which leaves nothing to fit";
             if error.kind() == crate::ErrorKind::Degenerate {

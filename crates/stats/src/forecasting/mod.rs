@@ -1,7 +1,9 @@
 //! Forecasts, and comparisons of their errors.
 //!
-//! `har` fits a heterogeneous autoregression, `forecast` extends a series by such a fit or an ARFIMA fit,
-//! and `diebold_mariano` tests whether two forecasts are equally accurate.
+//! `har` fits a heterogeneous autoregression, which regresses a series on means of its latest
+//! values. `forecast` extends a series by such a fit, or by an ARFIMA fit (an ARMA model of a
+//! fractional difference of the series). `diebold_mariano` tests whether two forecasts are equally
+//! accurate.
 
 mod diebold_mariano;
 mod forecast;

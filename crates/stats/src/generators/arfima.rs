@@ -1,9 +1,11 @@
-//! Simulates the ARFIMA process (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t, where L is the lag
-//! operator and d the order of integration.
+//! Simulates the ARFIMA (autoregressive fractionally integrated moving average) process
+//! (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t, where L is the lag operator. The *order of
+//! integration* d may be a fraction: 0 gives an ARMA process, and 1 its running sum.
 //!
-//! A draw makes the shocks ε, integrates them to the order d, and applies the ARMA filter. A *truncated*
-//! process starts from zero. A *stationary* one has the exact autocovariances of fractional noise, and
-//! drops a *burn-in* of early values so that the ARMA filter forgets its start.
+//! A draw makes the shocks ε, integrates them by the filter (1 − L)^(−d), and applies the ARMA
+//! filter of φ and θ. A *truncated* process starts from zero. A *stationary* one is integrated as
+//! if it had an infinite past, and drops a *burn-in* of early values so that the ARMA filter
+//! forgets its start.
 
 use super::arma::ArmaFilter;
 use super::innovations::{Innovations, Shocks};
@@ -12,18 +14,19 @@ use crate::tools::stationary_noise::StationaryNoise;
 use crate::{Error, Result, options};
 
 const MAX_LENGTH: usize = 20_000_000;
-/// A stationary autoregression runs until its start has shrunk by this factor.
+/// The burn-in lasts until the effect of the start has shrunk by this factor.
 const FORGOTTEN: f64 = 1e-12;
-/// The largest modulus of an inverse autoregressive root in a stationary process. It bounds the burn-in.
+/// The largest modulus allowed for an inverse root of 1 − φ_1·L − … in a stationary process. The
+/// effect of the start shrinks by that modulus in each period, so this bounds the burn-in.
 const LARGEST_ROOT: f64 = 0.9999;
 
 /// How a simulated process starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ArfimaKind {
-    /// Type II: all values and shocks before the first are zero.
+    /// All values and shocks before the first are zero. The literature calls this type II.
     Truncated,
-    /// Type I: stationary for d below 0.5, and otherwise the running sum of such a process.
+    /// Stationary for d below 0.5, and otherwise the running sum of such a process (type I).
     Stationary,
 }
 
@@ -32,17 +35,17 @@ options! {
     ArfimaOptions {
         /// The order of integration.
         d: f64 = 0.0,
-        /// The coefficients of 1 − φ_1·L − … .
+        /// The autoregressive coefficients φ_1, φ_2, ….
         ar: Vec<f64> = Vec::new(),
-        /// The coefficients of 1 + θ_1·L + … .
+        /// The moving-average coefficients θ_1, θ_2, ….
         ma: Vec<f64> = Vec::new(),
         /// How the process starts.
         kind: ArfimaKind = ArfimaKind::Truncated,
         /// The distribution of the shocks, whose variance is always 1.
         innovations: Innovations = Innovations::Normal,
-        /// The weight of the last squared shock in the conditional variance.
+        /// The α in the shocks' GARCH variance, σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1}.
         arch: f64 = 0.0,
-        /// The weight of the last conditional variance.
+        /// The β in that variance: the weight of its own last value.
         garch: f64 = 0.0,
         /// The seed of the random numbers. Equal seeds give equal shocks.
         seed: u64 = 0,
@@ -51,8 +54,8 @@ options! {
 
 /// Draws `n` observations of a fractionally integrated ARMA process.
 ///
-/// The process is (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t, with shocks ε of variance 1. The
-/// same options, with the same seed, always give the same series.
+/// The process is (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t, with shocks ε of variance 1.
+/// The same options, with the same seed, always give the same series.
 ///
 /// # Errors
 ///
@@ -96,7 +99,8 @@ enum FractionalStart {
     Stationary {
         /// The number of early values that are dropped.
         burn_in: usize,
-        /// Turns the shocks into noise of order d − `cumulations`; `None` if that order is 0.
+        /// Turns the shocks into a stationary series with the exact autocovariances of the order
+        /// d − `cumulations`; `None` if that order is 0.
         noise: Option<StationaryNoise>,
         /// The number of running sums that are taken at the end.
         cumulations: usize,
@@ -117,6 +121,7 @@ impl ArfimaPlan {
                 return Err(Error::invalid("d", message));
             }
             ArfimaKind::Stationary => {
+                // The fewest running sums that leave an order below 0.5 for the stationary part.
                 let (cumulations, burn_in) =
                     ((d + 0.5).floor().max(0.0), burn_in(&arma.ar)? + ma.len());
                 let noise =
@@ -173,5 +178,7 @@ fn burn_in(ar: &[f64]) -> Result<usize> {
                        process; raise `d` instead, or use `kind: \"truncated\"`";
         return Err(Error::invalid("ar", message));
     }
+    // `root_radius` is the largest modulus r of an inverse root, and r^t = `FORGOTTEN` is solved
+    // for t.
     Ok(ar.len() + (libm::log(FORGOTTEN) / libm::log(root_radius(ar))).ceil() as usize)
 }

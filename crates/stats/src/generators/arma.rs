@@ -1,6 +1,7 @@
-//! The ARMA filter (1 − φ_1·L − …)·y_t = (1 + θ_1·L + …)·x_t, for the lag operator L. It turns a series x
-//! into y, taking all earlier values as zero. `arfima` applies it to simulated noise, and scripts can
-//! apply it to any series.
+//! The autoregressive moving-average (ARMA) filter, which turns a series x into
+//! y_t = φ_1·y_{t−1} + … + x_t + θ_1·x_{t−1} + …, taking all values before the first as zero. With
+//! the lag operator L, that is (1 − φ_1·L − …)·y_t = (1 + θ_1·L + …)·x_t. Simulations apply it to
+//! noise, and users' scripts to any series.
 
 use crate::numeric::{apply_inverse, multiplied, negated};
 use crate::{Error, Result};
@@ -16,7 +17,8 @@ pub struct ArmaFilter {
 }
 
 impl ArmaFilter {
-    /// The filter with the coefficients φ in `ar` and θ in `ma`. Fails if they are too many or not finite.
+    /// The filter with the coefficients φ in `ar` and θ in `ma`. Fails if they are too many or not
+    /// finite.
     pub fn new(ar: &[f64], ma: &[f64]) -> Result<Self> {
         for (argument, coefficients) in [("ar", ar), ("ma", ma)] {
             if coefficients.len() > MAX_COEFFICIENTS || coefficients.iter().any(|c| !c.is_finite())
@@ -32,6 +34,7 @@ impl ArmaFilter {
 
     /// Filters `values`, reusing their memory where it can.
     pub fn apply(&self, mut values: Vec<f64>) -> Vec<f64> {
+        // Multiply by the moving-average polynomial, and then divide by the autoregressive one.
         if !self.ma.is_empty() {
             values = multiplied(&values, &self.ma);
         }

@@ -1,15 +1,16 @@
-//! The shocks ε_t that drive a series simulated by `arfima`. They are uncorrelated, with variance 1.
+//! The shocks ε_t that drive a simulated time series. They are uncorrelated, with variance 1.
 //!
-//! They follow the GARCH(1, 1) model ε_t = σ_t·z_t, with σ²_1 = 1 and
-//! σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1}, where the z_t are independent and normal or Student's t.
-//! With α = β = 0, the shocks are the z_t themselves.
+//! They follow the GARCH(1, 1) model, in which a large shock raises the variance of the next ones:
+//! ε_t = σ_t·z_t, with the conditional variance σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1} and
+//! σ²_1 = 1. The z_t are independent with variance 1, and with α = β = 0 they are the shocks
+//! themselves.
 
 use rand_distr::StudentT;
 
 use crate::numeric::Stream;
 use crate::{Error, Result};
 
-/// The distribution of the standardised shocks.
+/// The distribution of the standardised shocks z_t.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Innovations {

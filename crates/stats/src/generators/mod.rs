@@ -1,7 +1,9 @@
 //! Simulated series, each determined by a seed.
 //!
-//! `arfima` draws fractionally integrated ARMA processes, from the shocks of `innovations` and the filter
-//! of `arma`. `draws` has independent random numbers, and resamples of data.
+//! `arfima` draws autoregressive moving-average (ARMA) processes that may be fractionally
+//! integrated, so that their autocorrelations die out slowly. It takes its shocks from
+//! `innovations` and its filter from `arma`. `draws` has independent random numbers, and resamples
+//! of data.
 
 mod arfima;
 mod arma;

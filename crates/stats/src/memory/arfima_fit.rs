@@ -1,13 +1,18 @@
-//! Fits the ARFIMA(p, d, q) model φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t, where L is the lag
-//! operator. [`arfima_fit`] is the entry point, and the script function of that name uses its plan.
+//! Fits the ARFIMA(p, d, q) model φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t. L is the lag operator,
+//! φ is an autoregressive (AR) polynomial of degree p, θ a moving-average (MA) one of degree q, and
+//! the *innovations* ε_t are white noise of variance σ². The order of integration d may be a
+//! fraction, and the series is stationary if it is below ½.
 //!
-//! The fit minimises the conditional sum of squares (Beran 1995). That is Gaussian maximum
-//! likelihood for a process that starts from zero, and holds for stationary and nonstationary d
-//! alike. There can be several local minima, so the search runs from several starting points. On
-//! request, the exact likelihood of a stationary process is then maximised from each of those fits.
+//! The fit minimises the conditional sum of squares, Σ ε_t² with all values before the sample taken
+//! as zero (Beran 1995). That is Gaussian maximum likelihood for a process that starts from zero,
+//! whether or not d is below ½. There can be several local minima, so the search runs from several
+//! starting points. On request, the exact likelihood of a stationary process is then maximised from
+//! each of those fits.
 //!
-//! A vector of parameters holds d, then the AR, the MA and the deterministic coefficients. The
-//! covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations ε_t.
+//! A vector of parameters holds d, then the AR, the MA and the trend's coefficients. The covariance
+//! of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations. A *root* here is the ρ
+//! of a factor 1 − ρL of φ or θ. A root near 1 acts like a change of d by 1, so the two are hard to
+//! tell apart. A *likelihood ratio* is twice the difference of two log likelihoods.
 
 use std::f64::consts::TAU;
 
@@ -22,16 +27,17 @@ use crate::tools::least_squares::{least_squares, std_errors, trend_columns};
 use crate::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
 
 const HIGHEST_ARMA_ORDER: usize = 36;
-/// An inverse root beyond this modulus is near enough to 1 to trade places with d.
+/// A root beyond this modulus counts as near the unit circle.
 const NEAR_UNIT_ROOT: f64 = 0.9;
 /// The 5% critical value of χ²(1). Two fits with a smaller likelihood ratio cannot be told apart.
 const CRITICAL_RATIO: f64 = 3.84;
 /// The value of d from which the fit without ARMA terms starts.
 const STARTING_D: f64 = 0.4;
 
-/// The longest series for the exact likelihood with ARMA terms, which then takes minutes to maximise.
+/// The longest series for the exact likelihood with ARMA terms, which then takes minutes to
+/// maximise.
 const LONGEST_EXACT: usize = 20_000;
-/// The exact likelihood keeps d below ½, so a series of a higher order gives an estimate beyond this.
+/// The exact likelihood keeps d below ½, so an estimate above this suggests a nonstationary series.
 const NEAR_HALF: f64 = 0.485;
 const NOT_STATIONARY: &str =
     "the series may not be stationary: fit its differences, or use `method: \"css\"`";
@@ -173,6 +179,9 @@ impl ArfimaFitPlan {
         let trend = least_squares(y, columns)?;
         check_residuals(&trend.residuals, y, "a linear trend")?;
 
+        // Fit the model without ARMA terms first, and take the starts for the full model from that.
+        // `descend` runs a least-squares search to a local minimum, or gives `None` for an invalid
+        // start.
         let model = |orders| ArfimaModel::new(&trend.residuals, columns, orders, logarithm);
         let mut pure_start = vec![0.0; 1 + columns.len()];
         pure_start[0] = STARTING_D;
@@ -181,7 +190,10 @@ impl ArfimaFitPlan {
             let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
             solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
         }
+        // Refuse a perfect fit.
         solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
+        // `ExactModel` states the exact likelihood as a sum of squares too, so that the same search
+        // and the same formulas in `rss` apply.
         let exact = (options.method == Likelihood::Exact).then_some(ExactModel {
             y: &trend.residuals,
             trend: columns,
@@ -192,12 +204,15 @@ impl ArfimaFitPlan {
             solutions = starts.into_iter().filter_map(|start| descend(exact, start)).collect();
         }
         solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
-        // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
+        // A root near the unit circle may only stand in for a unit of d, so such a fit must be
+        // significantly better. A likelihood ratio is n times the logarithm of a ratio of `rss`.
         let handicap = libm::exp(CRITICAL_RATIO / y.len() as f64);
         let penalised_rss = |solution: &LeastSquaresSolution| {
             near_unit_root(&model(orders), solution)
                 .map_or(solution.rss, |_| handicap * solution.rss)
         };
+        // `inverse_curvature` is (J′J)⁻¹. It is `None` if a search did not converge, which rules it
+        // out.
         let (best, inverse_curvature) = solutions
             .iter()
             .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
@@ -212,6 +227,7 @@ impl ArfimaFitPlan {
         let deterministic = coefficients[coefficient_count - columns.len()..].iter_mut();
         deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
         let half_width = normal_critical_value(options.level) * std_errors[0];
+        // −2 times the log likelihood.
         let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
         let mut warnings = warnings(&model(orders), best, std_errors[0], &solutions);
         if exact.is_some() && coefficients[0] > NEAR_HALF {
@@ -220,6 +236,8 @@ impl ArfimaFitPlan {
             warnings.push(Warning::new(Caution::OrderOutOfRange, message));
         }
         let (residuals, rss) = match exact {
+            // The one-step prediction errors, and the sum of their squares over their relative
+            // variances.
             Some(exact) => exact.errors(&best.parameters),
             None => (best.residuals.clone(), best.rss),
         };
@@ -242,8 +260,10 @@ impl ArfimaFitPlan {
         })
     }
 
-    /// Warns if the residuals of `fit` are autocorrelated, or if its interval excludes a nearby
-    /// whole number for which the checks of the LM test doubt a rejection.
+    /// Warns if the residuals of `fit` are autocorrelated, or if its interval for d may be wrong to
+    /// exclude a nearby whole number, such as 0 or 1. That exclusion amounts to a rejection by the
+    /// Lagrange multiplier (LM) test of that d, so the test's own checks are used: they ask whether
+    /// a further ARMA term or a bootstrap takes the rejection away.
     pub fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
         let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
             (self.options.clone(), fit.coefficients[0]);
@@ -251,17 +271,20 @@ impl ArfimaFitPlan {
             let options =
                 LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
             let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
+            // `FARTHEST_BIAS` is the furthest that omitted ARMA terms can move d without being
+            // seen.
             let is_near =
                 !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
             is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
         };
+        // `whole_numbers` gives the one on each side of d.
         autocorrelation_warning(&fit.residuals, 1 + ar + ma)
             .or_else(|| whole_numbers(d).into_iter().find_map(check_excluded))
     }
 }
 
 /// Returns the parameters from which to search, given the `pure` fit without ARMA terms. The sum of
-/// squares has local minima, because short-run dynamics can stand in for memory, and AR and MA
+/// squares has local minima of two kinds: ARMA terms can stand in for a part of d, and AR and MA
 /// roots can all but cancel. The starts are spread over both kinds.
 fn starts(
     model: &ArfimaModel,
@@ -269,6 +292,8 @@ fn starts(
     (ar, ma): (usize, usize),
 ) -> Vec<Vec<f64>> {
     let (pure_d, trend) = (pure.parameters[0], &pure.parameters[1..]);
+    // A vector of parameters in which only the first AR and the first MA coefficient may be
+    // nonzero.
     let start = |d: f64, first_ar: f64, first_ma: f64| -> Vec<f64> {
         let leading =
             |first: f64, order| [first].into_iter().chain([0.0; HIGHEST_ARMA_ORDER]).take(order);
@@ -285,9 +310,11 @@ fn starts(
     };
     let mut starts = [0.0, -0.4, -0.8, 0.4].map(shifted).to_vec();
     if ma > 0 {
+        // A much higher d, offset by an MA root near 1.
         starts.push(start((pure_d + 0.8).min(2.4), 0.0, -0.85));
     }
     if ar > 0 && ma > 0 {
+        // AR and MA roots that nearly cancel, both positive or both negative.
         starts.extend([start(pure_d, 0.8, -0.7), start(pure_d, -0.8, 0.7)]);
     }
     starts
@@ -304,6 +331,7 @@ fn stationary_starts(
     for LeastSquaresSolution { parameters, .. } in solutions {
         let mut start = parameters.clone();
         start[0] = start[0].clamp(-0.95, 0.45);
+        // This multiplies every AR root by 0.99.
         start[1..=ar]
             .iter_mut()
             .zip(1..)
@@ -328,13 +356,15 @@ fn stationary_starts(
 /// Names the polynomial that has a root near the unit circle, for a message, or returns `None`.
 fn near_unit_root(model: &ArfimaModel, solution: &LeastSquaresSolution) -> Option<&'static str> {
     let (ar, ma, _) = model.parts(&solution.parameters);
+    // `roots_within` takes the c of 1 − c_1·L − …, so the θ are negated.
     [("an AR root", ar), ("an MA root", &negated(ma))]
         .into_iter()
         .find(|(_, polynomial)| !roots_within(polynomial, NEAR_UNIT_ROOT))
         .map(|(name, ..)| name)
 }
 
-/// Makes the error for a fit that did not converge, with the cause that its `best` attempt suggests.
+/// Makes the error for a fit that did not converge, with the cause that its `best` attempt
+/// suggests.
 fn no_convergence(
     model: &ArfimaModel,
     best: Option<&LeastSquaresSolution>,

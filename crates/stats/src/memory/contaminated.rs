@@ -1,11 +1,16 @@
-//! Local Whittle estimates of the order of integration d for a *contaminated* series: one with long
-//! memory plus either level shifts or added noise. `memory` uses them for its methods of those names.
+//! Estimates the order of integration d of a *contaminated* series: one with long memory, whose
+//! spectrum grows like λ^(−2d) as the frequency λ nears zero, plus either shifts in its level or
+//! added noise.
 //!
-//! At low frequencies λ the spectrum is modelled as G·g(λ), with g = λ^(−2d) + θ·h(λ) and a *weight*
-//! θ ≥ 0. Level shifts have h = λ^(−2)/n (Hou and Perron 2014), and added noise has h = 1 (Hurvich,
-//! Moulines and Soulier 2005). With I the periodogram, whose values are called *ordinates*, the
-//! objective is ln mean(I/g) + mean(ln g). It often has several minima, so both d and θ are scanned
-//! on a grid before a local search.
+//! The estimator is of the *local Whittle* kind: it fits a model of the spectrum to the periodogram
+//! I (the sample spectrum, whose values are called *ordinates*) at the m lowest Fourier frequencies
+//! 2πj/n. The model is a constant times g = λ^(−2d) + θ·h(λ), with a *weight* θ ≥ 0. Level shifts
+//! have h = λ^(−2)/n (Hou and Perron 2014), and added noise has h = 1 (Hurvich, Moulines and
+//! Soulier 2005).
+//!
+//! The objective is ln mean(I/g) + mean(ln g), which is −1/m times the log likelihood. So the
+//! *likelihood ratio* statistic of two fits is 2m times the difference of their objectives. There
+//! are often several minima, so both d and θ are scanned on an even grid before a local search.
 
 use std::f64::consts::TAU;
 
@@ -48,7 +53,8 @@ pub(super) struct IntervalEstimate {
 }
 
 /// Evaluates `objective` on an even grid of `steps` intervals, and then searches between the
-/// neighbours of the best grid point. Returns the minimum, and all the grid points in rising order.
+/// neighbours of the best grid point. Returns the minimum, and all the grid points from `from` to
+/// `to`. A `Minimum` is any point `at` with the objective's `value` there.
 fn scan_and_minimise(
     objective: impl Fn(f64) -> f64,
     from: f64,
@@ -60,7 +66,8 @@ fn scan_and_minimise(
     };
     let values: Vec<f64> = (0..=steps).map(|step| objective(at(step))).collect();
     let (value, best) = earliest_best(&values, 0.0);
-    // The search is slowest for a minimum on a bound, which one point just inside it reveals.
+    // A local search is slowest when the minimum is on a bound. It is skipped if the best grid
+    // point is a bound and the objective is higher just inside it.
     let is_bound = [(0, from + 1e-7), (steps, to - 1e-7)]
         .iter()
         .any(|&(step, beside)| best == step && objective(beside) > value);
@@ -77,8 +84,8 @@ impl ContaminatedWhittle {
         Self::from_squares(kind, n, squares)
     }
 
-    /// Prepares the estimator from the `squares` λ² of the frequencies, or from 4·sin²(λ/2), which
-    /// takes their place beyond the lowest frequencies.
+    /// Prepares the estimator from the `squares` λ² of the frequencies. A fit to all frequencies
+    /// passes 4·sin²(λ/2) instead, which λ² approximates only near zero.
     fn from_squares(kind: Contamination, n: usize, squares: Vec<f64>) -> Self {
         let log_squares = squares.iter().map(|&square| libm::log(square)).collect();
         match kind {
@@ -96,18 +103,20 @@ impl ContaminatedWhittle {
         }
     }
 
-    /// Minimises the objective over θ for this `d`. Returns that θ, and the objective up to a constant.
+    /// Minimises the objective over θ for this `d`. Returns that θ, and the objective up to a
+    /// constant.
     fn profile(&self, ordinates: &[f64], d: f64) -> Minimum {
         let powers: Vec<f64> = self.log_squares.iter().map(|log| libm::exp(d * log)).collect();
         let times = |values: &[f64]| Vec::from_iter(values.iter().zip(&powers).map(|(a, b)| a * b));
-        // Once I and g are multiplied by λ^(2d), g becomes the factor 1 + θ·share.
+        // Once I and g are multiplied by λ^(2d), I becomes `whitened`, and g the factor
+        // 1 + θ·share.
         let (whitened, shares) = (times(ordinates), times(&self.contamination));
         let largest = first_largest(shares.iter().copied()).1;
         // θ is searched through size = ln(1 + θ·largest), the logarithm of the largest factor.
         let weight = |size: f64| libm::expm1(size) / largest;
         let objective = |size: f64| {
             let (weight, mut total, mut log_sum) = (weight(size), 0.0, 0.0);
-            // Sixteen factors cannot overflow, and share a logarithm.
+            // One logarithm is taken for each sixteen factors, whose product cannot overflow.
             for (whitened, shares) in whitened.chunks(16).zip(shares.chunks(16)) {
                 let mut product = 1.0;
                 for (ordinate, share) in whitened.iter().zip(shares) {
@@ -120,10 +129,11 @@ impl ContaminatedWhittle {
         };
         let largest_size = libm::log1p(self.largest_weight * largest);
         let (best, _) = scan_and_minimise(objective, 0.0, largest_size, WEIGHT_STEPS);
+        // The last term is the mean of ln λ^(−2d), which the scaling took out of mean(ln g).
         Minimum { at: weight(best.at), value: best.value - d * mean(&self.log_squares) }
     }
 
-    /// Minimises the profiled objective over d. Returns the minimum, and the grid that was scanned.
+    /// Minimises [`Self::profile`] over d. Returns the minimum, and the grid that was scanned.
     fn search(&self, ordinates: &[f64]) -> (Minimum, Vec<Minimum>) {
         scan_and_minimise(
             |d| self.profile(ordinates, d).value,
@@ -153,6 +163,8 @@ impl ContaminatedWhittle {
         let is_inside = |d: f64| self.profile(ordinates, d).value <= threshold;
         let first = points.iter().position(|point| point.value <= threshold).unwrap_or(0);
         let last = points.iter().rposition(|point| point.value <= threshold).unwrap_or(0);
+        // Each end lies between the outermost accepted point and its rejected neighbour, if it has
+        // one.
         let end = |inside: usize, outside: Option<&Minimum>| match outside {
             Some(outside) => bisect(outside.at, points[inside].at, BISECTIONS, |d| !is_inside(d)),
             None => points[inside].at,
@@ -165,18 +177,21 @@ impl ContaminatedWhittle {
     }
 }
 
-/// A contaminated model with one AR or MA term, which rivals the model that has none.
+/// A contaminated model whose long-memory part also has one short-run term: autoregressive (AR),
+/// 1/(1 − root·L) for the lag operator L, or moving-average (MA), 1 − root·L. If it fits better
+/// than the model without the term, the term may have biased the estimate of d.
 pub(super) struct ShortRunRival {
     /// The likelihood ratio of this model over the one without the term, on all frequencies.
     pub(super) likelihood_ratio: f64,
-    /// True if the term is the larger of the two autoregressive roots that are tried.
+    /// True if the term is the AR one with the larger of the two roots that are tried.
     pub(super) is_persistent: bool,
     /// The periodogram with the effect of the term divided out.
     pub(super) corrected: Vec<f64>,
 }
 
-/// Fits the rivals whose terms bias an estimate of d most: a positive autoregressive root, or a
-/// negative moving-average one. `periodogram` covers all Fourier frequencies of `n` observations.
+/// Fits four rivals, with fixed terms of the kinds that bias an estimate of d most: an AR term with
+/// positive autocorrelation, or an MA term with negative. `periodogram` covers all Fourier
+/// frequencies of `n` observations.
 pub(super) fn short_run_rivals(
     kind: Contamination,
     n: usize,
@@ -184,16 +199,20 @@ pub(super) fn short_run_rivals(
 ) -> Vec<ShortRunRival> {
     /// Each root, and 1 for an autoregression or −1 for a moving average.
     const TERMS: [(f64, i32); 4] = [(0.25, 1), (0.55, 1), (0.25, -1), (0.55, -1)];
-    // The gain of a first difference is |1 − exp(iλ)|² = 4·sin²(λ/2).
+    // The `gain` of a first difference at the j-th frequency is |1 − exp(iλ)|² = 4·sin²(λ/2).
     let gains: Vec<f64> = (1..=periodogram.len()).map(|j| gain(j, n)).collect();
     let plain = ContaminatedWhittle::from_squares(kind, n, gains.clone());
     let (plain_best, _) = plain.search(periodogram);
     let rival = |(root, power): (f64, i32)| {
-        // The reciprocal of the term's spectrum.
+        // The reciprocal of the term's spectrum, since
+        // |1 − root·exp(iλ)|² = (1 − root)² + root·gain.
         let inverse: Vec<f64> =
             gains.iter().map(|gain| ((1.0 - root).powi(2) + root * gain).powi(power)).collect();
         let without_term =
             |values: &[f64]| Vec::from_iter(values.iter().zip(&inverse).map(|(a, b)| a * b));
+        // The rival has g = λ^(−2d)/inverse + θ·h. Multiplying I and h by `inverse` restores the
+        // plain form, and adds mean(ln inverse) to the objective, which `improvement` takes out
+        // again.
         let model = ContaminatedWhittle {
             contamination: without_term(&plain.contamination),
             log_squares: plain.log_squares.clone(),
@@ -202,7 +221,8 @@ pub(super) fn short_run_rivals(
         let (best, _) = model.search(&without_term(periodogram));
         let improvement = plain_best.value - best.value
             + inverse.iter().map(|&factor| libm::log(factor)).sum::<f64>() / gains.len() as f64;
-        // The term filters only the part with long memory, and not the contamination.
+        // The term filters only the part with long memory, and not the contamination. So each
+        // ordinate is scaled by the fitted spectrum without the term, over that with it.
         let weight = model.profile(&without_term(periodogram), best.at).at;
         let corrected = (0..gains.len()).map(|j| {
             let (memory, contamination) =

@@ -1,10 +1,15 @@
 //! The Lagrange multiplier (LM) test of Iacone, Leybourne and Taylor (2019), equation 3.9, that a
-//! series is integrated of order d0 about a trend that may break.
+//! series is integrated of order d0 about a trend that may break. That means that the fractional
+//! difference (1 − L)^d0 of its deviations from the trend, for the lag operator L, has only
+//! *short-run dynamics*: those of an autoregressive moving-average (ARMA) process.
 //!
 //! [`NullPlan`] dates the breaks by least squares, removes the trend and differences the rest by
-//! d0. [`ScorePlan`] fits an ARMA model to the result and computes the score S, and LM is S². This
-//! file joins the two, and adds the bootstrap and the checks of assumptions. A *plan* is a method
-//! prepared for one sample size and one set of options, so that a simulation can reuse it.
+//! d0. [`ScorePlan`] fits an ARMA model to the result. Its *score* S is Σ r_j/j over the residuals'
+//! autocorrelations r_j, scaled to be standard normal, and LM is S². A *plan* is a method prepared
+//! for one sample size and one set of options, so that a simulation can reuse it.
+//!
+//! This file joins the two, and adds the checks of assumptions and the *wild bootstrap*, which
+//! rebuilds the series from the fitted model with a random sign on each residual.
 
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
@@ -30,11 +35,12 @@ pub struct LmOptions {
     pub trend: Trend,
     /// The autoregressive order of the short-run dynamics; by default 0.
     pub ar: ArOrder,
-    /// The highest order that a criterion may choose; by default 2.
+    /// The highest autoregressive order that AIC or BIC may choose; by default 2.
     pub max_ar: usize,
     /// The moving-average order; by default 0.
     pub ma: usize,
-    /// Whether to demean the ARMA residuals before their autocorrelations are taken; by default not.
+    /// Whether to demean the ARMA residuals before their autocorrelations are taken; by default
+    /// not.
     pub center: bool,
     /// The share of the sample at each end that has no break, or a count; by default 0.15.
     pub trim: f64,
@@ -42,8 +48,8 @@ pub struct LmOptions {
     pub spacing: f64,
     /// The side of `d0` on which to reject; by default both.
     pub alternative: Alternative,
-    /// Where the p-value comes from; by default the asymptotic distribution. The bootstrap holds
-    /// its level best with [`ArOrder::Aic`].
+    /// Where the p-value comes from; by default the asymptotic distribution. The bootstrap's rate
+    /// of false rejections is closest to the nominal one if `ar` is [`ArOrder::Aic`].
     pub inference: Inference,
     /// The number of bootstrap draws; by default 999.
     pub reps: usize,
@@ -97,11 +103,13 @@ pub struct LmTest {
     pub warnings: Vec<Warning>,
 }
 
-/// Tests the order of integration of a series whose trend may break, by the Lagrange multiplier test.
+/// Tests the order of integration of a series whose trend may break, by the Lagrange multiplier
+/// test.
 ///
 /// The null hypothesis is that the deviations from the trend are integrated of order `d0`, with
 /// ARMA dynamics. The alternative is another order, or only a lower or a higher one if
-/// `options.alternative` says so. The limit is the same whether or not the trend really breaks.
+/// `options.alternative` says so. The asymptotic distribution is the same whether or not the trend
+/// really breaks.
 ///
 /// # Errors
 ///
@@ -144,6 +152,7 @@ impl LmPlan {
         check_can_vary("y", n)?;
         let null = NullPlan::new(n, options)?;
         let orders = ArmaOrders::new(options.ar, options.max_ar, options.ma)?;
+        // `null.lost` is 1 if the trend is fitted to first differences, and otherwise 0.
         let score = ScorePlan::new(n - null.lost, orders, options.center);
         Ok(Self { null, score, options: options.clone() })
     }
@@ -154,6 +163,7 @@ impl LmPlan {
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
             let draws = self.draws(data, &self.null.apply(data)?.values, &test);
+            // Each thread makes its own plan, and computes the score of its draws.
             let retests =
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::score)?;
             test.p_value = retests.p_value(test.score, options.alternative);
@@ -167,8 +177,9 @@ impl LmPlan {
         self.check_with_handicap(data, test, 1.0)
     }
 
-    /// Makes the checks of [`Self::check`]. A `handicap_share` below 1 demands more evidence before
-    /// it blames short-run dynamics.
+    /// Makes the checks of [`Self::check`], and returns the first warning. A further ARMA term is
+    /// blamed only if it explains the data nearly as well as another order of integration does.
+    /// `handicap_share` scales how much worse it may fit, so a value below 1 demands more evidence.
     fn check_with_handicap(
         &self,
         data: &[f64],
@@ -186,13 +197,17 @@ impl LmPlan {
             BootstrapCheck { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
         let draws =
             || (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test));
+        // Each check repeats the test in another way, and warns if the verdict changes: with nearly
+        // all dates searched, if a break lies on the edge; with one more AR or MA term; and by a
+        // small bootstrap, unless the p-value is from one already.
         edge_that_matters(&test.warnings, p_value, p_value_at_trim)
             .or_else(|| checks.dynamics())
             .or_else(|| redraw.check(draws, || Self::new(n, options), Self::score))
     }
 
-    /// Makes the checks of [`Self::check`] for a confidence interval that excludes d0 with this
-    /// `p_value`, and that comes from a model like this test's.
+    /// Makes the checks of [`Self::check`] on behalf of a confidence interval for the order, which
+    /// comes from a model like this test's and excludes d0 with this `p_value`. The warning is
+    /// reworded to say that d0 may be left out wrongly.
     pub(super) fn check_exclusion(&self, data: &[f64], p_value: f64) -> Option<Warning> {
         let warning = self.check_with_handicap(
             data,
@@ -209,6 +224,8 @@ impl LmPlan {
     /// Makes a wild bootstrap of series of order d0, with the broken trend of `data` and the ARMA
     /// dynamics that `test` fitted. `residuals` are the data once detrended and differenced.
     fn draws(&self, data: &[f64], residuals: &[f64], test: &LmTest) -> WildBootstrap {
+        // A zero stands in for any lost observation. The bootstrap takes both polynomials in the
+        // form 1 − c_1·L − …, so the θ are negated.
         let differences = [&vec![0.0; self.null.lost], residuals].concat();
         WildBootstrap::new(&differences, self.options.d0, &test.ar, &negated(&test.ma))
             .around_trend_of(data)

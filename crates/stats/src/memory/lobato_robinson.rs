@@ -1,12 +1,18 @@
-//! The semiparametric test of Lobato and Robinson (1998) that the order of integration d is d0, in
-//! the form of equations 7 and 8 of Iacone, Nielsen and Taylor (2022):
+//! The test of Lobato and Robinson (1998) that the order of integration d is d0, in the form of
+//! equations 7 and 8 of Iacone, Nielsen and Taylor (2022). A series has order d if its fractional
+//! difference Δ^d = (1 − L)^d, for the lag operator L, has *short memory*: only autocorrelation
+//! that dies out quickly, called *short-run dynamics*. Its spectrum then grows like λ^(−2d) as λ
+//! nears zero.
 //!
 //! t = −√m · Σ ν_j·j^(2·d0)·I(λ_j) / Σ j^(2·d0)·I(λ_j), with ν_j = ln j − (1/m)·Σ ln j and j ≤ m.
 //!
-//! I(λ_j) is the periodogram's *ordinate* at the j-th Fourier frequency, and m is the *bandwidth*.
-//! The data may be the residuals of a fit with breaks, and the wild bootstrap then repeats the
-//! search for those breaks on every draw. The script function and `memory_interval` use the *plan*,
-//! which is the test prepared for one sample size and one set of options.
+//! The *ordinate* I(λ_j) is the periodogram, or sample spectrum, at the frequency λ_j = 2πj/n, and
+//! m is the *bandwidth*. Under the null hypothesis j^(2·d0)·I(λ_j) has no slope in ln j, which t
+//! measures.
+//!
+//! The p-value is normal, or from a *wild bootstrap*, which rebuilds the series with a random sign
+//! on each of its shocks. The data may be the residuals of a trend with estimated breaks, and the
+//! bootstrap then repeats the search for those breaks on every draw.
 
 use std::sync::Arc;
 
@@ -31,7 +37,7 @@ options! {
     LobatoRobinsonOptions {
         /// The order of integration under the null hypothesis.
         d0: f64 = 0.0,
-        /// The number of frequencies.
+        /// The number of frequencies: a count, `Power(a)` for ⌊n^a⌋, or chosen from the data.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The side of `d0` on which the test rejects.
         alternative: Alternative = Alternative::TwoSided,
@@ -102,14 +108,16 @@ pub fn lobato_robinson(data: &[f64], options: &LobatoRobinsonOptions) -> Result<
     Ok(test)
 }
 
-/// [`lobato_robinson`], prepared for one sample size and one set of options.
+/// [`lobato_robinson`], prepared for one sample size and one set of options, so that many samples
+/// can share the work.
 pub struct LobatoRobinsonPlan {
     options: LobatoRobinsonOptions,
     fourier: Arc<RealFourier>,
-    /// The bandwidth, or the most that the automatic rule can give.
+    /// The bandwidth if it is fixed, or else the most that the automatic choice from the data can
+    /// give.
     widest: usize,
-    /// The fractional difference Δ^d0, which the automatic bandwidth needs. It is `None` if the
-    /// bandwidth is fixed.
+    /// The fractional difference Δ^d0, since the automatic bandwidth depends on the autocorrelation
+    /// that it leaves. It is `None` if the bandwidth is fixed.
     whitening: Option<Differencer>,
     weights: Arc<OrdinateWeights>,
 }
@@ -132,6 +140,7 @@ impl LobatoRobinsonPlan {
             fourier: RealFourier::new(n),
             widest,
             whitening: fixed.is_none().then(|| Differencer::new(d0, n)),
+            // The arguments are the cache's key, the table's size in numbers, and how to make it.
             weights: cached_table((count, d0.to_bits()), 3 * count, || {
                 OrdinateWeights::new(count, d0)
             }),
@@ -177,6 +186,8 @@ impl LobatoRobinsonPlan {
     ) -> Result<f64> {
         const MOST_LAGS: usize = 2;
         let Self { options, .. } = self;
+        // A sieve bootstrap models the dynamics by an autoregression whose order AIC chooses.
+        // `around` adds a trend to every draw.
         let draws = WildBootstrap::sieve(&self.whitened(data), options.d0, MOST_LAGS)?;
         let draws = draws.around(self.significant_shifts(data, fit)?);
         let plan = || RetestPlan::new(data.len(), options, fit);
@@ -207,16 +218,21 @@ impl LobatoRobinsonPlan {
         }
         let (errors, trend) =
             (self.whitened(residuals), polynomial_residuals(fitted, options.change.degree()));
+        // `trend` is the fitted values less their mean or line, which leaves the effect of the
+        // breaks.
         let root = first_autocorrelation(&errors).max(0.0);
-        // The long-run variance of the errors, taken as an AR(1).
+        // The long-run variance of the errors (n times that of their mean), if they are an
+        // autoregression of order 1 with the coefficient `root`.
         let variance = sum_of_squares(&errors) / errors.len() as f64 * (1.0 + root) / (1.0 - root);
         let signal = self.whitened(&trend);
-        // The fall in the whitened sum of squares that the shifts bring.
+        // The fall in the differenced sum of squares that the shifts bring. Divided by `variance`,
+        // it is their squared t ratio.
         let explained = dot(&signal, &signal) + 2.0 * dot(&signal, &errors);
         Ok(if explained > SIGNIFICANT_T * SIGNIFICANT_T * variance { trend } else { Vec::new() })
     }
 
-    /// A warning if a rejection may come from short-run dynamics, the variance or the search for breaks.
+    /// Warns if a rejection may come from short-run dynamics, a changing variance or the search for
+    /// breaks. It repeats the test with half the bandwidth, and then by a bootstrap.
     pub fn check(
         &self,
         data: &[f64],
@@ -226,12 +242,17 @@ impl LobatoRobinsonPlan {
         let Self { options, .. } = self;
         let LobatoRobinson { statistic, p_value, .. } = *test;
         let is_bootstrap = options.inference == Inference::Bootstrap;
-        // The bootstrap allows for most dynamics itself, so it takes evidence of more.
+        // `is_starred` means a p-value below 0.1, and without one there is nothing to check.
+        // `short_run_ratio` is the t ratio of the first autocorrelation that a fitted d leaves.
+        // Dynamics are suspect if it has the statistic's sign. The bootstrap allows for most
+        // dynamics itself, so a larger ratio is needed then.
         let needed_ratio = if is_bootstrap { 1.5 } else { 0.0 };
         let is_suspect = is_starred(p_value).then(|| short_run_ratio(data, 0.0))?
             * statistic.signum()
             > needed_ratio;
         let narrower = (test.bandwidth / 2).max(2);
+        // A bootstrap within a check has a small fixed number of draws, `LOOK_REPS`, and a fixed
+        // seed.
         let narrower_p_value = || {
             let bandwidth = Bandwidth::Count(narrower);
             let options = LobatoRobinsonOptions { bandwidth, reps: LOOK_REPS, ..options.clone() };
@@ -242,6 +263,8 @@ impl LobatoRobinsonPlan {
                 false => Ok(second.p_value),
             }
         };
+        // `overturns` means that the second p-value clearly takes away the rejection, and
+        // `contrast` words the two p-values for the message.
         if is_suspect
             && let Ok(second) = narrower_p_value()
             && overturns(p_value, second)
@@ -250,6 +273,8 @@ impl LobatoRobinsonPlan {
             let message = format!("the verdict may come from short-run dynamics: {effect}");
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
+        // An asymptotic p-value is compared with that of draws without ARMA terms, which keep the
+        // data's variance at each date. `redraw` warns if they take away the rejection.
         let draws = || {
             let draws = WildBootstrap::new(&self.whitened(data), options.d0, &[], &[]);
             (!is_bootstrap).then_some(draws.around(self.significant_shifts(data, fit).ok()?))

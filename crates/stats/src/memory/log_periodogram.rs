@@ -1,9 +1,12 @@
-//! Estimates the order of integration d by the regression of Geweke and Porter-Hudak (1983),
-//! ln I(λ_j) = c − d·ln(4·sin²(λ_j/2)) + error for j ≤ m, where the errors have variance π²/6.
+//! Estimates the order of integration d, which measures a series' persistence: near the frequency
+//! zero its spectrum grows like λ^(−2d). The estimate is the slope in the regression of Geweke and
+//! Porter-Hudak (1983), ln I(λ_j) = c − d·ln(4·sin²(λ_j/2)) + error for j ≤ m, whose errors have
+//! the variance π²/6.
 //!
-//! I(λ_j) is the periodogram's *ordinate* at the Fourier frequency λ_j = 2πj/n, m is the
-//! *bandwidth*, and 4·sin²(λ_j/2) is the *gain* of a first difference. `memory` uses the regression
-//! for its method `Gph`, and a form without the lowest frequencies for `Trimmed` and `Adaptive`.
+//! The *ordinate* I(λ_j) is the periodogram, or sample spectrum, of n observations at the frequency
+//! λ_j = 2πj/n. The number m is the *bandwidth*, and 4·sin²(λ_j/2) is the *gain* of a first
+//! difference. Shifts in a series' level inflate the lowest ordinates, so a *trimmed* form leaves
+//! those out.
 
 use std::f64::consts::PI;
 
@@ -12,7 +15,7 @@ use crate::numeric::{centered, dot, floor_power, mean, sum_of_squares};
 use crate::tools::spectrum::gain;
 use crate::{Error, Result};
 
-/// An ordinate below this share of their mean is zero but for rounding, and has no logarithm.
+/// An ordinate below this share of the mean ordinate is mere rounding error, and has no logarithm.
 const VANISHING: f64 = 1e-26;
 
 /// Returns the regressor −ln(4·sin²(λ_j/2)) for j = 1 to `bandwidth`, less its mean.
@@ -63,6 +66,7 @@ impl TrimmedRegression {
     const MOST_ROUNDS: usize = 9;
 
     /// Returns the number j of the first frequency to use, if the order of integration is `d`.
+    /// `floor_power(n, a)` is ⌊n^a⌋.
     fn first_frequency(n: usize, d: f64) -> usize {
         floor_power(n, 0.05 + (1.0 - 2.0 * d) / (2.0 - 2.0 * d)).min(n) + 1
     }
@@ -80,9 +84,10 @@ impl TrimmedRegression {
         Ok(Self { n, regressor: log_gains(n, bandwidth), rounds })
     }
 
-    /// Returns the estimate of d and its standard error. The asymptotic standard error takes
-    /// −2·ln j for the regressor, as the paper does. If adaptive trimming would leave too few
-    /// frequencies, the first estimate is returned.
+    /// Returns the estimate of d and its standard error. Under the asymptotic `rule`, the standard
+    /// error approximates the regressor by −2·ln j, as the paper does; otherwise it is the
+    /// regression's own. If adaptive trimming would leave too few frequencies, the first estimate
+    /// is returned.
     pub(super) fn estimate(&self, ordinates: &[f64], rule: IntervalRule) -> Result<(f64, f64)> {
         let regress_from = |first: usize| -> Result<(f64, f64)> {
             let (d, std_error) =

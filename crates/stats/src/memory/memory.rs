@@ -1,13 +1,16 @@
-//! Semiparametric estimates of the order of integration d, with confidence intervals.
+//! Estimates of the order of integration d, with confidence intervals. A series has order d if its
+//! fractional difference (1 − L)^d, for the lag operator L, has only autocorrelation that dies out
+//! quickly, called *short-run dynamics*. So d = 0 for white noise, and d = 1 for a random walk.
 //!
-//! Every estimator uses only the periodogram's values (*ordinates*) at the lowest m Fourier
-//! frequencies λ_j, where m is the *bandwidth*. This file removes the trend, calls the chosen
-//! estimator, and adds the interval and the warnings. The script function `memory` uses the *plan*,
-//! which is the method prepared for one sample size and one set of options.
+//! The spectrum of such a series grows like λ^(−2d) as the frequency λ nears zero. Every estimator
+//! fits that shape to the *ordinates*, the values of the periodogram (sample spectrum), at
+//! λ_j = 2πj/n for j up to the *bandwidth* m. The *Whittle* estimators do so by a likelihood, and
+//! the others by a regression in logarithms. This file removes the trend, calls the chosen
+//! estimator, and adds the interval and the warnings.
 //!
-//! The four plain Whittle estimators have the asymptotic standard error 1/(2√m). In a small sample,
-//! m gives way to the information in the frequencies at hand, Σ ν_j² for the centred logarithms ν_j
-//! of |1 − exp(iλ_j)|, which approaches m only slowly.
+//! The first four methods of [`MemoryMethod`] have the asymptotic standard error 1/(2√m). The
+//! small-sample one has Σ ν_j² in place of m, where ν_j is ln |1 − exp(iλ_j)| less its mean. That
+//! sum approaches m only slowly.
 
 use std::sync::Arc;
 
@@ -39,7 +42,8 @@ pub(super) const ON_BOUND: &str =
 pub enum MemoryMethod {
     /// The local Whittle estimator of Robinson (1995), for d between −½ and ¾.
     LocalWhittle,
-    /// The exact local Whittle estimator of Shimotsu and Phillips (2005), for any d if the mean is known.
+    /// The exact local Whittle estimator of Shimotsu and Phillips (2005), for any d if the mean is
+    /// known.
     Exact,
     /// The two-step exact local Whittle estimator of Shimotsu (2010), for d between −½ and 2 with
     /// an unknown mean.
@@ -81,7 +85,7 @@ pub enum Origin {
 pub enum IntervalRule {
     /// Uses the estimator's asymptotic variance.
     Asymptotic,
-    /// Uses the information in the frequencies at hand, which gives a wider interval unless they
+    /// Uses the variance for the actual frequencies, which gives a wider interval unless they
     /// are many. [`MemoryMethod::LevelShifts`] and [`MemoryMethod::Noise`] take the values of d
     /// that a likelihood ratio does not reject.
     SmallSample,
@@ -92,7 +96,8 @@ options! {
     MemoryOptions {
         /// The estimator.
         method: MemoryMethod = MemoryMethod::TwoStep,
-        /// The number of frequencies. The automatic rule starts from a two-step estimate of d.
+        /// The number of frequencies: a count, `Power(a)` for ⌊n^a⌋, or chosen from the data with
+        /// the help of a first two-step estimate of d.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The degree of the polynomial trend that is removed first; 0 removes the mean.
         degree: usize = 0,
@@ -167,10 +172,13 @@ pub fn memory(data: &[f64], options: &MemoryOptions) -> Result<Memory> {
     MemoryPlan::new(data.len(), options)?.apply(data)
 }
 
-/// [`memory`], prepared for one sample size and one set of options.
+/// [`memory`], prepared for one sample size and one set of options, so that many samples can share
+/// the work.
 pub struct MemoryPlan {
     options: MemoryOptions,
     fourier: Arc<RealFourier>,
+    /// Supplies the bandwidth and the estimator for a series. It prepares the estimator once if the
+    /// bandwidth is fixed, and anew for each series if the data choose it.
     estimator: AtBandwidth<MemoryEstimator>,
 }
 
@@ -209,6 +217,7 @@ impl MemoryPlan {
                     MemoryEstimator::TwoStep(TwoStepWhittle::new(n, bandwidth))
                 }
                 MemoryMethod::Extended => {
+                    // It may difference the series up to twice, which covers d up to 2½.
                     MemoryEstimator::Extended(ExtendedWhittle::new(n, bandwidth, 2)?)
                 }
                 MemoryMethod::Gph => MemoryEstimator::Gph(log_gains(n, bandwidth)),
@@ -233,6 +242,7 @@ impl MemoryPlan {
                 MemoryEstimator::Exact(exact) => with_std_error(exact.estimate(&series)),
                 MemoryEstimator::TwoStep(two_step) => with_std_error(two_step.estimate(&series)?),
                 MemoryEstimator::Extended(extended) => {
+                    // The second argument is the lowest d to search, −1.
                     with_std_error(extended.fit(&series, LOWEST_ORDER)?.d)
                 }
                 MemoryEstimator::Gph(regressor) => {
@@ -247,8 +257,10 @@ impl MemoryPlan {
         })
     }
 
-    /// Warns if the interval of `found` excludes a nearby whole number only for a doubtful reason,
-    /// if short-run dynamics seem to bias the estimate, or if the variance changes.
+    /// Returns a warning about `found`, the result for `data`, if its interval is too narrow for so
+    /// few frequencies, if short-run dynamics seem to bias the estimate, or if the variance
+    /// changes. Users ask above all whether d is 0 or 1, so the checks are stricter if a whole
+    /// number is excluded.
     pub fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
         let series = self.detrended(data).ok()?;
         let run_checks = |_, estimator: &MemoryEstimator| match estimator {
@@ -262,8 +274,8 @@ impl MemoryPlan {
         self.estimator.with(&series, run_checks).ok()?
     }
 
-    /// Makes the checks of [`Self::check`] for an estimator that is not one of the robust ones.
-    /// `series` is `data` without its trend.
+    /// Makes the checks of [`Self::check`] for any estimator but `MemoryEstimator::Robust`.
+    /// `series` is `data` without its trend. The numerical thresholds are tuned by simulation.
     fn check_plain(&self, data: &[f64], series: &[f64], found: &Memory) -> Option<Warning> {
         /// The small-sample interval clearly covers a number within this share of its half-width.
         const CLEARLY: f64 = 0.82;
@@ -276,6 +288,7 @@ impl MemoryPlan {
         let is_left_out = !covers(whole, std_error);
         let wider = std_error.max(small_sample_error(series.len(), bandwidth));
         let left_out = format!("the interval leaves out d = {whole}");
+        // First check: only the asymptotic interval excludes the nearest whole number.
         if is_left_out && covers(whole, CLEARLY * wider) {
             let message = format!("{left_out}, but is too narrow for {bandwidth} frequencies");
             return Some(
@@ -283,11 +296,15 @@ impl MemoryPlan {
                     .hint("use `interval: \"small_sample\"`"),
             );
         }
-        // The t ratio of the autocorrelation left beside d has the sign of the bias that it causes.
+        // Second check: half the bandwidth, which short-run dynamics bias less, gives another
+        // answer. `ratio` is the t ratio of the first autocorrelation that is left once a d is
+        // fitted to all frequencies. It has the sign of the bias that this autocorrelation gives
+        // the estimate.
         let ratio = short_run_ratio(series, estimate);
         // The whole number from which such dynamics would have moved the estimate.
         let source = if ratio > 0.0 { estimate.floor() } else { estimate.ceil() };
-        // Dynamics that are strong enough for that show more clearly in a longer sample.
+        // The ratio to expect of dynamics strong enough for that, which grows with the sample.
+        // `FARTHEST_BIAS` is the furthest that they are taken to move an estimate.
         let expected = (0.19 * (series.len() as f64).sqrt() - 1.7).clamp(0.2, 2.0);
         let is_suspect = !covers(source, std_error)
             && (estimate - source).abs() < FARTHEST_BIAS
@@ -300,6 +317,8 @@ impl MemoryPlan {
                 ..self.options
             };
             let narrow = memory(data, &options).ok()?;
+            // Positive if the narrower estimate moved against the suspected bias. 1.64 is the
+            // one-sided 5% normal critical value.
             let movement = (estimate - narrow.estimate) * ratio.signum();
             let holds_source = movement > 0.0 && (narrow.lower..=narrow.upper).contains(&source);
             if movement > 1.64 * wider || is_suspect && holds_source {
@@ -316,6 +335,8 @@ impl MemoryPlan {
                 );
             }
         }
+        // Third check: `implied_bias` fits d together with one autoregressive or moving-average
+        // term (an ARFIMA model), and gives the bias that this term causes at this bandwidth.
         if ratio.abs() > 1.9
             && let Some((bias, model)) = implied_bias(series, bandwidth)
             && bias.abs() > 0.5 * wider
@@ -328,13 +349,17 @@ impl MemoryPlan {
         self.check_variance(series, found, wider)
     }
 
-    /// Warns if the variance of the shocks changes enough to matter to the interval. `wider` is the
-    /// standard error that would hold under a constant variance.
+    /// Warns if the variance of the shocks, the series differenced by the estimated d, changes
+    /// enough to matter to the interval. `wider` is the standard error that would hold under a
+    /// constant variance.
     fn check_variance(&self, series: &[f64], found: &Memory, wider: f64) -> Option<Warning> {
         let (estimate, critical_z) = (found.estimate, normal_critical_value(self.options.level));
         let covers = |std_error: f64| (estimate - estimate.round()).abs() <= critical_z * std_error;
         let shocks = fractional_difference(series, estimate).split_off(1);
         let widening = variance_inflation(&shocks).sqrt();
+        // A test of constant variance must reject too: at 5% if the widening brings the nearest
+        // whole number into the interval, and otherwise at 0.5%, provided that the widening is
+        // large.
         let significance_level = if !covers(found.std_error) && covers(wider * widening) {
             0.05
         } else if widening > 1.4 {
@@ -350,8 +375,10 @@ impl MemoryPlan {
         })
     }
 
-    /// Returns the series without its trend. For the exact estimator it is measured from its origin.
+    /// Returns the series without its trend. For the exact estimator it is measured from its
+    /// origin.
     fn detrended(&self, data: &[f64]) -> Result<Vec<f64>> {
+        // Refuses a constant or an exactly straight series.
         check_random(data)?;
         let residuals = polynomial_residuals(data, self.options.degree);
         check_residuals(&residuals, data, "a polynomial trend")?;
@@ -369,9 +396,11 @@ impl MemoryPlan {
 }
 
 /// Returns the small-sample standard error of a Whittle estimate, √(m/(m − 3)/(4·Σ ν_j²)) for the
-/// bandwidth m. The factor m/(m − 3) allows for the heavy tails of an estimate from few frequencies.
+/// bandwidth m. The factor m/(m − 3) allows for the heavy tails of an estimate from few
+/// frequencies.
 fn small_sample_error(n: usize, bandwidth: usize) -> f64 {
     let m = bandwidth as f64;
+    // `log_gains` gives −2·ν_j.
     (m / (m - 3.0).max(1.0) / sum_of_squares(&log_gains(n, bandwidth))).sqrt()
 }
 
@@ -385,7 +414,8 @@ fn variance_inflation(shocks: &[f64]) -> f64 {
         * variances.iter().map(|variance| (variance / sum(&variances)).powi(2)).sum::<f64>()
 }
 
-/// Warns if a Whittle estimate `d` lies at an end of the range searched. `subject` opens the message.
+/// Warns if a Whittle estimate `d` lies at an end of the range searched, −1 to 2.5. `subject` opens
+/// the message. The warning is marked as doubting the estimate itself, and not only its interval.
 pub fn search_bound_warning(subject: &str, d: f64) -> Option<Warning> {
     (d == LOWEST_ORDER || d == HIGHEST_ORDER).then(|| {
         Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}"))

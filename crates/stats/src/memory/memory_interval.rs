@@ -1,10 +1,17 @@
-//! A confidence set for the order of integration d: every null value d0 that a two-sided test does
-//! not reject. The set may be empty, or consist of several intervals, called *pieces*.
+//! A confidence set for the order of integration d, which measures a series' persistence: 0 for
+//! white noise, 1 for a random walk, or any fraction. The set holds every null value d0 that a
+//! two-sided test does not reject. It may be empty, or consist of several intervals, called
+//! *pieces*.
+//!
+//! The test is either the Lagrange multiplier (LM) test, which fits a trend with breaks and a model
+//! of the short-run autocorrelation, or the Lobato–Robinson test, which uses the lowest frequencies
+//! of the periodogram (sample spectrum). A *plan* is a method prepared for one sample size and set
+//! of options.
 //!
 //! The test's *score*, a standard normal statistic that is positive if d seems to exceed d0, is
-//! evaluated on a grid of d0. Wherever two neighbouring points give different verdicts, the gap is
-//! bisected. That also finds a piece narrower than the grid's step, if the score passes through it
-//! from one side to the other. A *plan* is a method prepared for one sample size and set of options.
+//! evaluated on an even grid of d0. Wherever two neighbouring points give different verdicts, the
+//! gap is bisected. That also finds a piece narrower than the grid's step, if the test rejects in
+//! favour of a higher order on one side of it and of a lower order on the other.
 
 use std::cell::OnceCell;
 
@@ -19,7 +26,7 @@ use crate::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning
 const GRID_STEP: f64 = 0.02;
 /// The ends of the pieces are found to within this.
 const TOLERANCE: f64 = 1e-6;
-/// The values of d0 at which the LM test changes its model of the trend, so that its score jumps.
+/// The values of d0 at which the LM test changes how it removes the trend, so that its score jumps.
 const MODEL_CHANGES: [f64; 2] = [0.5, 1.5];
 /// The range searched with the LM test must lie within ± this.
 const HIGHEST_ORDER: f64 = 5.0;
@@ -30,9 +37,11 @@ const LONGEST_KEPT: usize = 1 << 12;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum InvertedTest {
-    /// [`lm_test`](crate::lm_test) with these options, whose `d0`, `alternative` and `inference` are not used.
+    /// [`lm_test`](crate::lm_test) with these options, whose `d0`, `alternative` and `inference`
+    /// are not used.
     Lm(LmOptions),
-    /// [`lobato_robinson`](crate::lobato_robinson) at this bandwidth. To allow for breaks, pass residuals as the data.
+    /// [`lobato_robinson`](crate::lobato_robinson) with this number of frequencies. To allow for
+    /// breaks, pass the residuals of a fit with those breaks as the data.
     LobatoRobinson(Bandwidth),
 }
 
@@ -191,6 +200,8 @@ impl MemoryIntervalPlan {
             let point = inversion.judge(d0, &outcome);
             match outcome {
                 Ok((score, _)) => p_values.push((d0, normal_p_value(score, Alternative::TwoSided))),
+                // These two kinds mean that the model cannot be fitted at this d0. Any other error,
+                // such as an invalid option, ends the search.
                 Err(error)
                     if matches!(error.kind(), ErrorKind::Degenerate | ErrorKind::NoConvergence) =>
                 {
@@ -221,8 +232,9 @@ impl MemoryIntervalPlan {
             for d0 in [lower, lower.midpoint(upper), upper] {
                 let (_, test_warnings) = inversion.score(d0).unwrap_or_default();
                 for warning in test_warnings {
-                    // A break on the edge is what the test finds where there is none, and the
-                    // orders at which it is liberal matter only to a set that is centred on them.
+                    // A break at the edge of the dates searched is what the test finds when there
+                    // is no break, and does no harm. That the test is unreliable at some d0
+                    // (`OrderOutOfRange`) matters only if a piece is centred there.
                     let matters = match warning.caution {
                         Caution::EdgeBreak => false,
                         Caution::OrderOutOfRange => d0 == lower.midpoint(upper),
@@ -237,8 +249,10 @@ impl MemoryIntervalPlan {
         Ok(MemoryInterval { pieces, bounded, p_values, warnings })
     }
 
-    /// Warns if the set excludes a nearby whole number, and the checks of the test doubt that
-    /// rejection. `fit` is the fit with breaks whose residuals the data are, if any.
+    /// Warns if the set excludes a nearby whole number, such as 0 or 1, and the test's own checks
+    /// find that this rejection may come from short-run autocorrelation, a changing variance or the
+    /// like. If the data are the residuals of a fit with breaks, `fit` holds its options and fitted
+    /// values.
     pub fn check(
         &self,
         data: &[f64],
@@ -246,12 +260,14 @@ impl MemoryIntervalPlan {
         found: &MemoryInterval,
     ) -> Option<Warning> {
         let (likeliest, _) = *found.p_values.iter().max_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        // `FARTHEST_BIAS` is the furthest that such faults are taken to move an estimate of d.
         let is_left_out = |whole: &f64| {
             let holds = |&(lower, upper): &(f64, f64)| (lower..=upper).contains(whole);
             holds(&self.options.range)
                 && !found.pieces.iter().any(holds)
                 && (likeliest - whole).abs() < FARTHEST_BIAS
         };
+        // Both arms run the checks, and reword a warning as "d may be left out wrongly".
         let doubt = |whole: f64| match self.options.test.plan(data.len(), whole).ok()? {
             TestPlan::Lm(plan) => plan.check_exclusion(data, plan.apply(data).ok()?.p_value),
             TestPlan::LobatoRobinson(plan) => {
@@ -259,6 +275,7 @@ impl MemoryIntervalPlan {
                 Some(exclusion_warning(plan.check(data, fit, &test)?, whole, "lobato_robinson"))
             }
         };
+        // The whole number on each side of the d0 with the highest p-value, the nearer first.
         whole_numbers(likeliest).into_iter().filter(is_left_out).find_map(doubt)
     }
 }

@@ -1,10 +1,11 @@
 //! Estimates and tests of a series' *memory*: its order of integration d, the power for which
-//! (1 − L)^d y_t has short memory, where L is the lag operator. A series with d = 0 has short
-//! memory, one with 0 < d < ½ is stationary with long memory, and one with d = 1 has a unit root.
+//! (1 − L)^d y_t has short memory, where L is the lag operator. *Short memory*, d = 0, means that
+//! the autocorrelations die out quickly. A series with 0 < d < ½ is stationary with *long memory*,
+//! in which they die out slowly, and one with d = 1 has a unit root, as a random walk does.
 //!
-//! Each public function has a file of the same name, and the other files hold their parts. A type
-//! whose name ends in `Plan` is a method prepared for one sample size and one set of options. The
-//! built-in functions of the script language use plans, so that a simulation prepares only once.
+//! Each method has a file named after its main function, and the other files hold their parts. A
+//! type whose name ends in `Plan` is a method prepared for one sample size and one set of options,
+//! so that a simulation prepares it only once.
 
 mod arfima_fit;
 mod contaminated;

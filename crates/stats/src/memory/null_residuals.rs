@@ -1,11 +1,14 @@
-//! The first stage of the LM test that a series is integrated of order d0: it removes a trend that
-//! may break, and differences the rest by d0. Under the null hypothesis the result has short memory.
+//! The first stage of the Lagrange multiplier (LM) test that a series is integrated of order d0. It
+//! removes a trend that may break, and takes the fractional difference (1 − L)^d0 of the rest,
+//! where L is the lag operator. Under the null hypothesis the result has only short-lived
+//! autocorrelation, which the second stage tests.
 //!
 //! It follows Iacone, Leybourne and Taylor (2019), with their remarks 5, 14 and 16. A linear trend,
-//! whose slope breaks, is fitted in levels for d0 up to 0.5 (their model A), in first differences up
-//! to 1.5 (model B), and after the whole differencing beyond that. A constant, whose level breaks, is
-//! fitted in levels up to 0.5, and after the differencing beyond that. The *position* of a break is
-//! the number of observations before it, always counted in the levels.
+//! whose slope breaks, is fitted to the *levels* (the undifferenced series) for d0 up to 0.5, which
+//! is their model A. It is fitted to the first differences up to 1.5 (model B), and to the
+//! difference of order d0 beyond that. A constant, whose level breaks, is fitted to the levels up
+//! to 0.5, and to the difference of order d0 beyond that. The *position* of a break is the number
+//! of observations before it, always counted in the levels.
 
 use smallvec::SmallVec;
 
@@ -16,7 +19,7 @@ use crate::numeric::*;
 use crate::tools::least_squares::{Basis, polynomial_residuals};
 use crate::{Change, Error, Result, Trend, Warning};
 
-/// Below this order, but not below 0.5, an estimated break makes the test reject too often.
+/// For d0 from 0.5 up to this, an estimated break makes the test reject too often.
 const RELIABLE_ORDER: f64 = 0.7;
 
 /// A series once it is detrended and differenced by d0.
@@ -38,15 +41,17 @@ pub(super) struct NullPlan {
     differencer: Differencer,
 }
 
-/// Whether the trend is removed before or after the fractional difference.
+/// Whether the trend is removed before or after the fractional difference. The `Change` says what
+/// breaks: the `Slope` of a linear trend, or the `Mean` of a series without one.
 enum TrendRemoval {
     NoTrend,
     /// Model A, or model B, which is a broken mean in the n − 1 differences. The search is `None`
     /// if no break is to be dated.
     DetrendedFirst(Change, Option<NullBreakSearch>),
-    /// At a high order, differencing wipes out the trend and its breaks in the limit, so no break is
-    /// dated. In a finite sample the level still dominates the first values, so the differenced trend
-    /// is regressed out, as in the paper's remark 6. The basis spans its regressors.
+    /// For a d0 above 1.5, or above 0.5 with a constant. Differencing then makes the trend and its
+    /// breaks negligible in a large sample, so no break is dated. In a small one they still
+    /// dominate the first values, so the differenced trend is regressed out, as in the paper's
+    /// remark 6. The `Basis` is an orthonormal basis of the differenced regressors.
     DifferencedFirst(Change, Basis),
 }
 
@@ -59,6 +64,9 @@ struct NullBreakSearch {
 }
 
 impl NullPlan {
+    /// Chooses how to remove the trend. `options.at` holds the positions of any known breaks.
+    /// Without it, `options.breaks` are estimated, at least `trim` from the ends and `spacing`
+    /// apart.
     pub(super) fn new(n: usize, options: &LmOptions) -> Result<Self> {
         let d0 = options.d0;
         let change = match options.trend {
@@ -78,12 +86,17 @@ impl NullPlan {
                 });
             }
         };
+        // The known positions, validated and sorted.
         let known = check_positions(change, n, options.at.as_deref().unwrap_or(&[]))?;
+        // `design` describes the regression on the broken trend. `degree` is 1 for a line, 0 for a
+        // mean.
         let (design, is_high_order) =
             (DatingRegression::levels(change), d0 > change.degree() as f64 + 0.5);
         let lost = usize::from(d0 > 0.5 && !is_high_order);
         let differencer = Differencer::new(d0 - lost as f64, n - lost);
         let model = if is_high_order {
+            // The regressors: the constant and any time trend, and a step or a ramp for each known
+            // break.
             let fixed = design.base().iter().map(|shape| shape.column(n, 0));
             let broken = known.iter().map(|&position| design.shapes()[0].column(n, position));
             let columns: Vec<_> =
@@ -91,6 +104,8 @@ impl NullPlan {
             TrendRemoval::DifferencedFirst(change, Basis::new(&columns)?)
         } else if options.at.is_none() && options.breaks > 0 {
             let candidates = design.candidates(n, options.trim, options.spacing)?;
+            // In first differences the positions are one lower, and a break in slope is one in the
+            // mean.
             let shifted = candidates.after_losing(lost);
             let design = if lost == 0 { design } else { DatingRegression::levels(Change::Mean) };
             let search =
@@ -104,6 +119,7 @@ impl NullPlan {
 
     /// Detrends and differences `data`. It fails if the trend fits exactly.
     pub(super) fn apply(&self, data: &[f64]) -> Result<NullResiduals> {
+        // The sum of squares of the data, which are refused if they are constant or not finite.
         let total_squares = varying_squares("y", data)?;
         let with_known_breaks =
             |values| NullResiduals { values, positions: self.known.clone(), warnings: Vec::new() };
@@ -114,6 +130,7 @@ impl NullPlan {
             }
             TrendRemoval::DifferencedFirst(change, basis) => {
                 let mut fit = fit_trend(data.to_vec(), total_squares, *change, &self.known);
+                // `fit_trend` sets `rss` to exactly 0 if the residuals are only rounding error.
                 if self.known.is_empty() {
                     check_residual_squares(fit.rss, total_squares, change.unbroken())?;
                 } else if fit.rss == 0.0 {
@@ -126,8 +143,9 @@ impl NullPlan {
         }
     }
 
-    /// Dates any unknown breaks, removes the broken trend, and then takes the fractional difference.
-    /// `total_squares` is the sum of squares of `data`, which says what is rounding error.
+    /// Dates any unknown breaks, removes the broken trend, and then takes the fractional
+    /// difference. `total_squares` is the sum of squares of `data`, against which a fit is judged
+    /// to be exact.
     fn detrended_first(
         &self,
         data: &[f64],
@@ -148,10 +166,13 @@ impl NullPlan {
         check_residual_squares(unbroken_rss, total_squares, change.unbroken())?;
         let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
         if let Some(NullBreakSearch { search, candidates }) = dating {
+            // The search gives a result for each number of breaks, and only one number was asked
+            // for. It warns if it could not try every combination of dates.
             let dating = search.run(&values, unbroken_rss)?.remove(0);
             warnings.extend(dating.warning());
             positions = dating.positions;
             positions.iter_mut().for_each(|position| *position += lost);
+            // Warns of a break at the first or the last position searched.
             warnings.extend(edge_warning(&positions, *candidates));
             warnings.extend(boundary_warning(d0));
         }

@@ -1,16 +1,23 @@
-//! Tests for a change in persistence (the order of integration d) at an unknown date, and estimates
-//! of that date. Each candidate date splits the sample into two *stretches*, and a mean or a line is
-//! fitted to each. The *calm* stretch is the one that the alternative makes the less persistent.
+//! Tests for a change in persistence at an unknown date, and estimates of that date. Persistence is
+//! the order of integration d: 0 for *short memory*, in which autocorrelation dies out quickly, 1
+//! for a *unit root*, as in a random walk, and a fraction for *long memory*. Each candidate date
+//! splits the sample into two *stretches*, and a mean or a line is fitted to each. The *calm*
+//! stretch is the one that the alternative makes the less persistent.
 //!
-//! The ratio test (Kim 2000; Busetti and Taylor 2004) has short memory as its null. For each stretch
-//! it computes Σ S²/k², where S are the partial sums of its k residuals, and at each date it divides
-//! the persistent stretch's value by the calm one's. Leybourne and Taylor (2004) first divide each
-//! value by the stretch's long-run variance, which *studentises* it.
+//! The ratio test (Kim 2000; Busetti and Taylor 2004) has short memory as its null. For each
+//! stretch it computes Σ S²/k², where S are the running sums of its k residuals, and at each date
+//! it divides the persistent stretch's value by the calm one's. Leybourne and Taylor (2004) first
+//! *studentise* each value: they divide it by the stretch's *long-run variance*, the variance plus
+//! twice the autocovariances up to some lag, with Bartlett's linearly falling weights.
 //!
-//! The CUSUM of squares (Leybourne, Kim and Taylor 2007) has a unit root as its null. It divides the
-//! least Σ e²/(k²·ω²) over the first k observations by the least over the last k, where e are the
-//! residuals and ω² is the long-run variance of Δe. Sibbertsen and Kruse (2009) compare it with its
-//! distribution at the estimated d. The p-values come from simulation or from a wild bootstrap.
+//! The CUSUM (cumulative sum) of squares of Leybourne, Taylor and Kim (2007) has a unit root as its
+//! null. For each stretch it computes Σ e²/(k²·ω²), where e are the residuals and ω² is the
+//! long-run variance of their changes. It divides the least value among the earlier stretches by
+//! the least among the later. Sibbertsen and Kruse (2009) compare that with its distribution at the
+//! estimated d.
+//!
+//! The p-values are simulated from Gaussian series, or come from a *wild bootstrap*, which rebuilds
+//! the series from a fitted model with a random sign on each residual.
 
 use std::ops::RangeInclusive;
 
@@ -79,9 +86,11 @@ options! {
         studentise: bool = false,
         /// The share of the sample at each end without a change, or a number of observations.
         trim: f64 = 0.2,
-        /// The frequencies in the log-periodogram estimate of d, for the long-memory test.
+        /// The number of low frequencies from which the long-memory test estimates d. `Power(a)` is
+        /// ⌊n^a⌋.
         bandwidth: Bandwidth = Bandwidth::Power(0.8),
-        /// Whether the p-value is for Gaussian errors without dynamics, or from a bootstrap.
+        /// The source of the p-value. `Asymptotic` here simulates it from independent Gaussian
+        /// shocks.
         inference: Inference = Inference::Asymptotic,
         /// The draws of the bootstrap.
         reps: usize = 999,
@@ -101,7 +110,8 @@ pub struct Persistence {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
-    /// The estimate of d of the long-memory test. Below 0.5, the test is on the sums of the series.
+    /// The estimate of d, for the long-memory test only. If it is below 0.5, the test is run on the
+    /// running sums of the series.
     pub d: Option<f64>,
     /// The estimated position of the change, as the number of observations before it.
     pub position: usize,
@@ -183,7 +193,8 @@ impl PersistenceDesign {
     }
 
     /// Returns `measure`/k² at each date, for the k observations before it and for those after it.
-    /// `measure` gives one sum for each length, from the fits to the stretches at one end.
+    /// `measure` receives the fits to all the stretches that start from one end of the sample, and
+    /// gives one sum for each, from the shortest to the longest.
     fn sides(&self, y: &[f64], measure: impl Fn(&Prefixes) -> Vec<f64>) -> Result<[Vec<f64>; 2]> {
         let side = |prefixes: Prefixes, end: &str| {
             let values: Vec<f64> = measure(&prefixes)
@@ -191,6 +202,8 @@ impl PersistenceDesign {
                 .zip(self.lengths())
                 .map(|(sum, k)| sum / (k as f64).powi(2))
                 .collect();
+            // `starts_exact` means that the shortest stretch is fitted exactly. `is_normal` rules
+            // out zero, infinity and NaN.
             if prefixes.starts_exact || !values.iter().all(|value| value.is_normal()) {
                 let (shortest, shape) =
                     (self.shortest, ["constant", "a linear trend"][self.degree]);
@@ -203,6 +216,7 @@ impl PersistenceDesign {
         };
         let before = side(Prefixes::new(y, self.degree, self.lengths()), "first")?;
         let mut after = side(Prefixes::from_end(y, self.degree, self.lengths()), "last")?;
+        // The shortest later stretch belongs to the last date.
         after.reverse();
         Ok([before, after])
     }
@@ -230,6 +244,10 @@ impl PersistenceDesign {
 
     /// Computes the test at every candidate date, and combines the results.
     fn scan(&self, y: &[f64]) -> Result<PersistenceScan> {
+        // Of each stretch, `partial_sums` gives Σ S², and `bartlett_sums(lags)` gives k times the
+        // long-run variance of the residuals, which without lags is Σ e².
+        // `bartlett_sums_of_changes` is the same for their changes. Without a functional, the test
+        // is the CUSUM of squares.
         let Some(functional) = self.functional else {
             let changes = |fits: &Prefixes| fits.bartlett_sums_of_changes(self.lags.unwrap_or(0));
             let sides =
@@ -248,6 +266,7 @@ impl PersistenceDesign {
             RatioFunctional::Mean => mean(&ratios),
             RatioFunctional::Max => largest,
             RatioFunctional::Exp => {
+                // Taking out the largest ratio keeps the exponentials from overflowing.
                 let shares = ratios.iter().map(|ratio| libm::exp((ratio - largest) / 2.0));
                 largest / 2.0 + libm::log(shares.sum::<f64>() / ratios.len() as f64)
             }
@@ -266,6 +285,8 @@ impl PersistenceDesign {
 }
 
 impl NullDesign for PersistenceDesign {
+    /// Returns a function that draws the score once, from Gaussian noise integrated to the order
+    /// `d`.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let integration = Differencer::unshared(-d, self.n);
         Ok(move |stream: &mut Stream| {
@@ -274,12 +295,14 @@ impl NullDesign for PersistenceDesign {
     }
 }
 
-/// [`persistence_test`], prepared for one sample size and one set of options.
+/// [`persistence_test`], prepared for one sample size and one set of options, so that many samples
+/// can share the work.
 pub struct PersistencePlan {
     options: PersistenceOptions,
     design: PersistenceDesign,
     /// The estimator of d, which only the long-memory test needs.
     memory: Option<MemoryPlan>,
+    /// The null distribution of the score at any d, which is simulated on first use.
     null: SimulatedNull<PersistenceDesign>,
 }
 
@@ -291,6 +314,7 @@ impl PersistencePlan {
         check_reps(options.reps, ALLOWED_REPS)?;
         let no_trend = || Error::invalid("trend", "`trend` must be \"constant\" or \"linear\"");
         let degree = options.trend.terms().checked_sub(1).ok_or_else(no_trend)?;
+        // The number of observations that `trim` cuts from each end.
         let shortest = Candidates::for_supremum(n, options.trim, 1)?.first;
         if shortest < lags + degree + 4 {
             let (trim, needed) = (options.trim, lags + degree + 4);
@@ -309,7 +333,8 @@ impl PersistencePlan {
             functional: is_ratio.then_some(options.functional),
             direction,
         };
-        // The null distribution of a long sample is simulated at a shorter length, to scale.
+        // The null distribution of a long sample is simulated at a shorter length. `shortened`
+        // scales a count of observations in proportion.
         let lags = lags.map(|lags| shortened(lags, n));
         let simulated = PersistenceDesign {
             n: shortened(n, n),
@@ -317,6 +342,8 @@ impl PersistencePlan {
             lags,
             ..design
         };
+        // d is estimated by Geweke and Porter-Hudak's regression on the logarithm of the
+        // periodogram.
         let gph =
             MemoryOptions { method: MemoryMethod::Gph, bandwidth, degree, ..Default::default() };
         let memory = (method == PersistenceMethod::LongMemory)
@@ -332,7 +359,8 @@ impl PersistencePlan {
             self.memory.as_ref().map(|plan| plan.apply(y)).transpose()?.map(|found| found.estimate);
         let (design, (series, order)) = (&self.design, self.tested_series(y, d));
         let PersistenceScan { score, process } = design.scan(&series)?;
-        // The estimated date has the largest ratio of Σ e²/k², or the least CUSUM value.
+        // The estimated date has the largest ratio of Σ e²/k² for the ratio test, and otherwise the
+        // least value of the calm stretch. Both expressions give the first such index.
         let index = match design.functional {
             Some(_) => first_largest(design.ratios(&series, |fits| fits.bartlett_sums(0))?).0,
             None => earliest_best(&process, 0.0).1,
@@ -346,6 +374,7 @@ impl PersistencePlan {
                     .test(score)?
             }
         };
+        // The statistic and the critical values are so far on the scale of the score.
         let test = test.mapped(|score| design.statistic(score));
         Ok(Persistence {
             statistic: test.statistic,
@@ -360,7 +389,8 @@ impl PersistencePlan {
     }
 
     /// Returns the series to test, and its order under the null hypothesis. `d` is the estimate of
-    /// the long-memory test, which cumulates a stationary series.
+    /// the long-memory test. That test needs an order of 0.5 or more, so below that it takes the
+    /// running sums, which adds 1 to the order.
     fn tested_series(&self, y: &[f64], d: Option<f64>) -> (Vec<f64>, f64) {
         let mut series = y.to_vec();
         let order = match d {
@@ -369,6 +399,7 @@ impl PersistencePlan {
                 (d + 1.0).max(0.5)
             }
             Some(d) => d,
+            // 1 for the CUSUM of squares, and 0 for the ratio test.
             None => f64::from(self.design.functional.is_none()),
         };
         (series, order)
@@ -382,6 +413,7 @@ impl PersistencePlan {
             );
             return Some(Warning::new(Caution::OrderOutOfRange, message));
         }
+        // Roughly the standard error of the mean of a stationary series of order d.
         let spread = standard_deviation(y) * libm::pow(y.len() as f64, d.max(0.0) - 0.5);
         (d < 0.5 && self.design.degree == 0 && mean(y).abs() > 3.0 * spread).then(|| {
             let message = "the test sums this series, which turns its mean into a trend that the p-value does not allow for";
@@ -391,6 +423,8 @@ impl PersistencePlan {
 
     /// Makes a wild bootstrap of series like the tested one, for which the null hypothesis holds.
     fn draws(&self, series: &[f64]) -> Result<WildBootstrap> {
+        // `sieve` fits an autoregression to the values given, and integrates its draws to the order
+        // given.
         match self.options.method {
             PersistenceMethod::Ratio => WildBootstrap::sieve(
                 &polynomial_residuals(series, self.design.degree),
@@ -402,11 +436,13 @@ impl PersistencePlan {
                 1.0,
                 SIEVE_LAGS,
             ),
+            // A model with an estimated d and one autoregressive or moving-average term, whichever
+            // fits better.
             PersistenceMethod::LongMemory => Ok(better_null_model(series).0),
         }
     }
 
-    /// A warning if the bootstrap, or more memory than the null hypothesis has, overturns a rejection.
+    /// Warns if a rejection goes away under a higher d that is constant, or under the bootstrap.
     pub fn check(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
         self.check_constant_memory(y, test).or_else(|| self.check_by_bootstrap(y, test))
     }
@@ -417,12 +453,16 @@ impl PersistencePlan {
         let (before, after) = y.split_at(test.position);
         let calm = if self.design.direction == Direction::Up { before } else { after };
         let options = MemoryOptions { degree: self.design.degree, ..Default::default() };
+        // `is_starred` means a p-value below 0.1. The calm stretch's d counts only if it is more
+        // than a standard error above 0.
         let ratio_rejects = self.design.functional.is_some() && is_starred(test.p_value);
         let found = ratio_rejects
             .then(|| memory(calm, &options))?
             .ok()
             .filter(|found| found.estimate > found.std_error)?;
         let second = self.null.test(found.estimate, test.statistic).ok()?.p_value;
+        // `overturns` means that the second p-value clearly takes away the rejection, and
+        // `contrast` words the two p-values for the message.
         overturns(test.p_value, second).then(|| {
             let effect = contrast(test.p_value, "for that d throughout", second);
             let message = format!(
@@ -434,7 +474,8 @@ impl PersistencePlan {
         })
     }
 
-    /// Warns if a bootstrap with the dynamics and variances of the data overturns a rejection.
+    /// Warns if a small bootstrap, with the autocorrelation and the variances of the data, takes
+    /// away a rejection. A p-value that is from a bootstrap already is not checked.
     fn check_by_bootstrap(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
         let (design, (series, _)) = (&self.design, self.tested_series(y, test.d));
         let score = |draw: &[f64]| Ok(design.scan(draw)?.score);

@@ -1,10 +1,13 @@
-//! The test of Qu (2011) that long memory is genuine, and not made by level shifts or a smooth trend:
+//! The test of Qu (2011) that long memory is genuine, and not made by level shifts or a smooth
+//! trend. A series has *long memory* of order d if its spectrum is about G·λ^(−2d) at low
+//! frequencies λ. Shifts mimic that at the very lowest frequencies only, so the test looks for a
+//! drift in the fit's errors:
 //!
 //! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²).
 //!
-//! I_j is the periodogram's *ordinate* at the Fourier frequency λ_j, m is the *bandwidth*, ν_j is
-//! ln λ_j less its mean, and d and G are the local Whittle estimates. The script function uses the
-//! *plan*, which is the test prepared for one sample size and one set of options.
+//! The *ordinate* I_j is the periodogram, or sample spectrum, at λ_j = 2πj/n. The *bandwidth* m is
+//! the number of frequencies used, and ν_j is ln λ_j less its mean. The *local Whittle* estimates d
+//! and G maximise the likelihood of those m ordinates.
 
 use super::arfima_fit::ArfimaFit;
 use super::short_run::one_term_fits;
@@ -16,16 +19,17 @@ use crate::tools::second_look::*;
 use crate::tools::spectrum::LocalWhittle;
 use crate::{Alternative, Bandwidth, Error, Result, Warning, options};
 
-/// Two parameters are fitted to the ordinates, and the limit needs many more than that.
+/// Two parameters are fitted to the ordinates, and the asymptotic distribution needs many more
+/// ordinates than that.
 const FEWEST_FREQUENCIES: usize = 8;
 
 options! {
     /// Options of [`qu_test`].
     QuOptions {
-        /// The number of frequencies.
+        /// The number of frequencies: a count, or `Power(a)` for ⌊n^a⌋.
         bandwidth: Bandwidth = Bandwidth::Power(0.7),
-        /// The share, from 0.01 to 0.2, or the number of frequencies at which the search starts.
-        /// If `None`, 0.05 for up to 500 observations and 0.02 for more.
+        /// The lowest k in the maximum, as a share of the bandwidth from 0.01 to 0.2, or as a
+        /// count. If `None`, 0.05 for up to 500 observations and 0.02 for more.
         trim: Option<f64> = None,
     }
 }
@@ -46,7 +50,7 @@ pub struct QuTest {
     pub bandwidth: usize,
     /// The trimming used.
     pub trim: f64,
-    /// The scaled running sums from the frequency `first_frequency` on.
+    /// The signed values whose largest magnitude is W, for each k from `first_frequency` on.
     pub process: Vec<f64>,
     /// The number, from 1, of the first frequency searched.
     pub first_frequency: usize,
@@ -85,7 +89,8 @@ pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
     QuPlan::new(y.len(), options)?.apply(y)
 }
 
-/// [`qu_test`], prepared for one sample size and one set of options.
+/// [`qu_test`], prepared for one sample size and one set of options, so that many samples can share
+/// the work.
 pub struct QuPlan {
     whittle: LocalWhittle,
     /// The centred logarithms ν_j of the frequencies.
@@ -113,6 +118,8 @@ impl QuPlan {
             whittle: LocalWhittle::new(n, bandwidth),
             logs: centered(&(1..=bandwidth).map(|j| libm::log(j as f64)).collect::<Vec<_>>()),
             trim,
+            // `tabulated_trim` turns `trim` into a share within these bounds, and `observations`
+            // into a count.
             limit: quantiles::qu(tabulated_trim(trim, bandwidth, 0.01, 0.2)?),
             first_frequency: observations("trim", trim, bandwidth)?.max(1),
         })
@@ -124,6 +131,8 @@ impl QuPlan {
         let Self { ref whittle, ref logs, trim, first_frequency, ref limit } = *self;
         let (ordinates, bandwidth) = (whittle.ordinates(y)?, logs.len());
         let d = whittle.fit_ordinates(&ordinates).d;
+        // Each ordinate times λ_j^(2d), up to a constant factor. Their mean, `level`, then
+        // estimates G.
         let whitened = |(log, ordinate): (&f64, f64)| ordinate * libm::exp(2.0 * d * log);
         let ordinates: Vec<f64> = logs.iter().zip(ordinates).map(whitened).collect();
         let (level, scale) = (mean(&ordinates), sum_of_squares(logs).sqrt());
@@ -152,14 +161,20 @@ impl QuPlan {
         })
     }
 
-    /// Warns if a rejection may come from short-run dynamics, or from a variance that changes.
+    /// Warns if a rejection may come from short-run dynamics (autocorrelation that dies out
+    /// quickly), or from a variance that changes.
     pub fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
         let QuTest { statistic, p_value, d, .. } = *test;
+        // `is_starred` means a p-value below 0.1. `overturns` means that a second p-value clearly
+        // takes away such a rejection, and `contrast` words the two p-values for the message.
         let series = is_starred(p_value).then(|| centered(y))?;
-        // Qu's remedy is to filter out an AR(1) or MA(1) term that was fitted together with d. Level
-        // shifts look like a large negative moving average, so such a term is not filtered out.
+        // Qu's remedy is to filter out one autoregressive (AR) or moving-average (MA) term that was
+        // fitted together with d. `one_term_fits` gives both fits, with `ar` 1 for the AR one and
+        // the term's coefficient after d. Level shifts look like a large negative moving average,
+        // so a coefficient of −0.65 or less is not filtered out.
         let prewhitened_p_value = |(ar, fit): (usize, ArfimaFit)| {
             let root = Some(fit.coefficients[1]).filter(|root| *root > -0.65)?;
+            // With L the lag operator, multiply by 1 − root·L, or divide by 1 + root·L.
             let filtered =
                 if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
             Some(self.apply(&filtered).ok()?.p_value)
@@ -170,6 +185,9 @@ impl QuPlan {
             let message = format!("the verdict may come from short-run dynamics: {effect}");
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
+        // If the shocks, the series differenced d times, fail a test of constant variance, `redraw`
+        // gives them random signs, integrates them again, and warns if those draws take away the
+        // rejection.
         let shocks = fractional_difference(&series, d);
         let draws = || {
             (constant_variance_p_value(&shocks) < 0.05)

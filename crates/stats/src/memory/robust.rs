@@ -1,10 +1,13 @@
-//! The estimators of the order of integration d that withstand level shifts or added noise, behind
-//! one interface. `memory` calls it for the methods `LevelShifts`, `Noise`, `Trimmed` and `Adaptive`.
+//! The estimators of the order of integration d that withstand *contamination*: shifts in a series'
+//! level, or added noise. The order measures persistence: the spectrum grows like λ^(−2d) as the
+//! frequency λ nears zero, and the series is stationary if d < ½. This file puts four estimators
+//! behind one interface, and adds the confidence interval and the warnings.
 //!
-//! The first two are local Whittle estimators that model the contamination, and the last two are
-//! log-periodogram regressions that leave out the frequencies which it affects. All work on the
-//! *ordinates*, or values of the periodogram, at the lowest frequencies, whose number is the
-//! *bandwidth*. This file adds the confidence interval and the warnings.
+//! All work on the *ordinates*, or values of the periodogram (sample spectrum), at the lowest
+//! frequencies, whose number is the *bandwidth*. `LevelShifts` and `Noise` are *Whittle*
+//! estimators: they maximise a likelihood for the ordinates that includes the contamination.
+//! `Trimmed` and `Adaptive` regress their logarithms on that of λ, and leave out the lowest
+//! frequencies, which shifts affect.
 
 use super::contaminated::{
     ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate, ShortRunRival,
@@ -62,18 +65,22 @@ impl RobustEstimator {
                 normal(d, std_error)
             }
             (RobustForm::Whittle(whittle), IntervalRule::SmallSample) => {
+                // The values of d that a likelihood ratio does not reject.
                 whittle.with_interval(ordinates, critical_z)
             }
             (RobustForm::Whittle(whittle), IntervalRule::Asymptotic) => {
                 let d = whittle.estimate(ordinates);
                 // Under noise the standard error is (1 + 1/(2d))/(2√m) for a bandwidth m (Hurvich,
-                // Moulines and Soulier 2005). It has no bound as d nears zero, so d is kept from it.
+                // Moulines and Soulier 2005). That is infinite at d = 0, so d is taken as at least
+                // 0.01.
                 let factor =
                     if self.kind == Contamination::Noise { 1.0 + 0.5 / d.max(0.01) } else { 1.0 };
                 normal(d, 0.5 * factor / (bandwidth as f64).sqrt())
             }
         };
-        // The highest d that the estimator's theory covers.
+        // The highest d that the estimator's theory covers: 0.75 under noise, and otherwise 0.5.
+        // The stricter bound also applies if the estimate is at the top of the range searched,
+        // `HIGHEST_D`.
         let highest =
             if self.kind == Contamination::Noise && estimate < HIGHEST_D { 0.75 } else { 0.5 };
         let is_on_bound =
@@ -91,6 +98,7 @@ impl RobustEstimator {
         let doubt = |reason| {
             let message = format!("the estimate of d, {estimate:.2}, {reason}");
             Warning {
+                // On a bound, the estimate itself is in doubt, and not only its interval.
                 is_of_estimate: is_on_bound,
                 ..Warning::new(Caution::OrderOutOfRange, message)
             }
@@ -106,8 +114,9 @@ impl RobustEstimator {
         })
     }
 
-    /// Warns if the asymptotic interval of `found` is too narrow, or if short-run dynamics bias its
-    /// estimate. `periodogram` covers all Fourier frequencies.
+    /// Warns if the asymptotic interval of the result `found` is too narrow, or if its estimate is
+    /// biased by short-run dynamics: autocorrelation that dies out quickly. `periodogram` covers
+    /// all Fourier frequencies. The numerical thresholds are tuned by simulation.
     pub(super) fn check(
         &self,
         periodogram: &[f64],
@@ -131,16 +140,21 @@ impl RobustEstimator {
         }
         let asymptotic = MemoryOptions { interval: IntervalRule::Asymptotic, ..*options };
         let is_noise = self.kind == Contamination::Noise;
-        // Beside noise a short-run term can stand in for almost any d, so that shows nothing.
+        // An interval that excludes 0 claims long memory, which dynamics may explain away. Under
+        // noise they can stand in for almost any d, so that would show nothing.
         let leaves_out_zero = !is_noise && !(found.lower..=found.upper).contains(&0.0);
-        // Gives the estimate without a rival's AR or MA term, if that estimate warrants a warning.
+        // A rival is the model with one fixed autoregressive or moving-average term added. Its
+        // `likelihood_ratio` is positive if it fits better, and `corrected` is the periodogram with
+        // the term divided out. This gives the estimate from that periodogram if it warrants a
+        // warning: if the rival fits clearly better and moves d, or fits about as well and brings d
+        // near 0.
         let telling_estimate = |rival: &ShortRunRival| {
             let corrected = (rival.likelihood_ratio > -1.0)
                 .then(|| self.apply(&rival.corrected[..bandwidth], &asymptotic))?
                 .ok()?
                 .estimate;
-            // Beside noise, a large autoregressive root is hard to tell from a higher d, so less
-            // evidence of one must do.
+            // `is_persistent` marks the rival with the larger autoregressive term. Under noise that
+            // is hard to tell from a higher d, so less evidence of it must do.
             let needed = if is_noise && rival.is_persistent { 1.15 } else { 4.0 };
             let is_biased =
                 rival.likelihood_ratio > needed && (estimate - corrected).abs() > 0.5 * std_error;

@@ -1,11 +1,19 @@
-//! The passes of a fast Fourier transform (FFT) that runs in eight SIMD lanes at once. Its output
-//! is left in digit-reversed order. `filter.rs` and `lane_fourier.rs` build on it.
+//! The passes of a fast Fourier transform (FFT) that runs eight transforms at once, one in each
+//! *lane* of a SIMD vector. An element of the data is eight complex numbers: `ComplexLanes` in
+//! memory, and `Complexes` in registers. Linear filters and the transforms of simulated series
+//! build on it.
 //!
-//! The data are the coefficients of a polynomial modulo x^n − c. A pass of radix r splits each such
-//! modulus into its r factors x^(n/r) − c′, one for each r-th root c′ of c, and leaves the
-//! remainder by each factor in a *block* of the data. After the last pass, the remainders are the
-//! polynomial's values at the n-th roots of c. A *twiddle* is the power of c′ by which an input is
-//! multiplied. All elements of a block have the same twiddles, so the lanes never mix.
+//! The n elements are the coefficients of a polynomial modulo x^n − c, and the transform is its
+//! values at the n-th roots of c. At first the data are one *block*. A pass of *radix* r splits
+//! each block's modulus x^m − c into its r factors x^(m/r) − c′, one for each r-th root c′ of c. It
+//! replaces the block by r shorter ones, the remainders by those factors. A remainder by x − c′ is
+//! the value at c′, so the last pass leaves the transform, in the order of the blocks and not that
+//! of the frequencies.
+//!
+//! Cut a block into r *parts* of equal length. Its remainder for c′ is the sum of part j times
+//! c′^j. So a pass multiplies part j by a *twiddle*, the j-th power of the first root c′, and then
+//! takes a Fourier transform of length r across the parts. All lanes use the same twiddles, and
+//! never mix.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
@@ -30,7 +38,8 @@ impl BlockRoots {
         Self { numerators: vec![1], denominator: 4 }
     }
 
-    /// Returns the first `radix`-th root of the block's constant, raised to `power`.
+    /// Returns c′^`power`, where c′ is the `radix`-th root of the block's c that has the least
+    /// angle.
     pub(super) fn twiddle(&self, block: usize, radix: usize, power: usize) -> Complex {
         turn(self.numerators[block] * power, self.denominator * radix)
     }
@@ -53,6 +62,8 @@ impl BlockRoots {
 
 /// Returns exp(2πi·`count`/`parts`). The angle is first reduced to at most π/4, which rounds least.
 pub(super) fn turn(count: usize, parts: usize) -> Complex {
+    // The nearest whole number of quarter turns, and what remains, in units of 1/(4·`parts`) of a
+    // turn.
     let quarters = (8 * count + parts) / (2 * parts);
     let rest = (4 * count) as f64 - (quarters * parts) as f64;
     let (sin, cos) = libm::sincos(TAU * rest / (4 * parts) as f64);
@@ -90,7 +101,8 @@ impl Passes {
         self.0.iter().for_each(|pass| any_pass::<false>(data, pass.radix, &pass.twiddles));
     }
 
-    /// Undoes [`Self::forward`], except that the result is multiplied by the number of blocks.
+    /// Undoes [`Self::forward`], except that the result is multiplied by the product of the
+    /// radices.
     pub(super) fn inverse(&self, data: &mut [ComplexLanes]) {
         self.0.iter().rev().for_each(|pass| any_pass::<true>(data, pass.radix, &pass.twiddles));
     }
@@ -98,12 +110,14 @@ impl Passes {
 
 /// Runs one pass, by the version of [`pass`] that is compiled for its radix.
 fn any_pass<const INVERSE: bool>(data: &mut [ComplexLanes], radix: usize, twiddles: &[Complex]) {
+    // The length of a part: there are `radix` − 1 twiddles, and `radix` parts, for each block.
+    // `vectorised!` runs its closure with the best SIMD instructions that the processor has.
     let stride = data.len() * (radix - 1) / (twiddles.len() * radix);
     vectorised!(|simd| match (radix, stride) {
         (2, _) => pass::<_, 2, INVERSE>(simd, data, stride, twiddles),
         (3, _) => pass::<_, 3, INVERSE>(simd, data, stride, twiddles),
         (5, _) => pass::<_, 5, INVERSE>(simd, data, stride, twiddles),
-        // The last pass has one butterfly in each block, and is quicker if the compiler knows.
+        // In the last pass each part is one element, which is quicker if the compiler knows it.
         (4, 1) => pass::<_, 4, INVERSE>(simd, data, 1, twiddles),
         (4, _) => pass::<_, 4, INVERSE>(simd, data, stride, twiddles),
         (_, 1) => pass::<_, 8, INVERSE>(simd, data, 1, twiddles),
@@ -120,6 +134,7 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     twiddles: &[Complex],
 ) {
     let zero = Complexes::splat(simd, Complex::ZERO);
+    // `splat` copies one number into all the lanes.
     for (mut block, twiddles) in data.chunks_exact_mut(R * stride).zip(twiddles.chunks_exact(R - 1))
     {
         let (mut x, mut block_twiddles) = ([zero; R], [zero; R]);
@@ -143,8 +158,8 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     }
 }
 
-/// The butterfly: turns one element of each of a block's `R` parts into one element of each of its
-/// `R` factors. The first twiddle is 1, and is not read.
+/// The *butterfly*: turns the elements at one place in a block's `R` parts into the elements at
+/// that place in its `R` remainders. The first twiddle is 1, and is not read.
 #[inline(always)]
 pub(super) fn split<S: Simd, const R: usize>(
     mut x: [Complexes<S>; R],
@@ -163,6 +178,8 @@ pub(super) fn join<S: Simd, const R: usize>(
     mut x: [Complexes<S>; R],
     twiddles: [Complexes<S>; R],
 ) -> [Complexes<S>; R] {
+    // The inverse transform is the forward one with the outputs from 1 on in reverse order. A
+    // twiddle has modulus 1, so multiplying by its conjugate divides by it.
     evaluate(&mut x);
     let mut joined = x;
     for j in 1..R {
@@ -171,12 +188,16 @@ pub(super) fn join<S: Simd, const R: usize>(
     joined
 }
 
-/// Replaces r coefficients by the polynomial's values at exp(2πik/r), for k from 0.
+/// Replaces r coefficients by the polynomial's values at exp(2πik/r), for k from 0. That is the
+/// Fourier transform of length r, written out for r = 2, 3, 4, 5 and 8.
 #[inline(always)]
 fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
+    // sin(2π/3), and the cosines and the sines of 2π/5 and 4π/5.
     const SIN_THIRD: f64 = 0.866_025_403_784_438_6;
     const COS_FIFTHS: [f64; 2] = [0.309_016_994_374_947_45, -0.809_016_994_374_947_5];
     const SIN_FIFTHS: [f64; 2] = [0.951_056_516_295_153_5, 0.587_785_252_292_473_1];
+    // For r = 3 and 5, the values at k and r − k share their cosine terms and have opposite sine
+    // terms.
     match x {
         [a, b] => (*a, *b) = (*a + *b, *a - *b),
         [a, b, c] => {
@@ -196,6 +217,8 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
             (*c, *d) = (second + second_turn, second - second_turn);
         }
         [a, b, c, d, e, f, g, h] => {
+            // Transform the even and the odd coefficients, turn the odd results by 0, 1, 2 and 3
+            // eighths of a circle, and then add and subtract.
             let ([p, q, r, s], [w, x, y, z]) =
                 (evaluate_four(*a, *c, *e, *g), evaluate_four(*b, *d, *f, *h));
             let x = (x + x.times_i()).scaled(FRAC_1_SQRT_2);

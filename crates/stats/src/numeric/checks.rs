@@ -6,7 +6,8 @@
 use super::vector::sum_of_squares;
 use crate::{Error, Result};
 
-/// Beyond these magnitudes, sums of fourth powers would overflow or vanish.
+/// Data are refused if a value exceeds `LARGEST` in magnitude, or if they vary by less than
+/// `SMALLEST`. Sums of their fourth powers could then overflow or vanish.
 const LARGEST: f64 = 1e60;
 const SMALLEST: f64 = 1e-60;
 /// Residuals below this share of the data's size are only the rounding error of an exact fit.
@@ -20,6 +21,8 @@ pub fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
 /// Returns the sum of squares of `data`, or the error that [`check_finite`] describes.
 fn finite_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
     let total = sum_of_squares(data);
+    // A small enough total clears every value at once. A NaN, which marks a missing value, fails
+    // both this comparison and the search that follows.
     if total <= LARGEST * LARGEST {
         return Ok(total);
     }
@@ -45,6 +48,7 @@ pub(crate) fn varying_squares(argument: &'static str, data: &[f64]) -> Result<f6
     check_can_vary(argument, data.len())?;
     let first = data[0];
     let differs = |least: f64| data.iter().any(|value| (value - first).abs() > least);
+    // Values that differ from the first by no more than its rounding error count as constant.
     let noise = ROUNDING * first.abs();
     if differs(noise.max(SMALLEST)) {
         Ok(total)
@@ -114,7 +118,8 @@ pub(crate) fn check_at_most(argument: &'static str, count: usize, most: usize) -
     Err(Error::invalid(argument, format!("`{argument}` must be at most {most}, not {count}")))
 }
 
-/// Refuses a sample of `n` observations if n < `needed`. `purpose` completes "too few …".
+/// Refuses a sample of `n` observations if n < `needed`. `purpose` completes the message "…
+/// observations are too few", as "to estimate a trend" would.
 pub(crate) fn check_enough(n: usize, needed: usize, purpose: &str) -> Result<()> {
     if n >= needed {
         return Ok(());
