@@ -1,12 +1,13 @@
 //! The kinds of warning that a result can get, each with its name and its explanation.
 //!
-//! A *caution* is a kind of warning, such as `serial_correlation`. A script *accepts* one by name
-//! to silence it, and stored results hold the names too, so a name never changes. The doc comments
-//! in `cautions!` are output: `fracpipe help NAME` and the manual show them to the user.
+//! A *caution* is a kind of warning, such as `serial_correlation`. A user's script *accepts* one by
+//! name to silence it, and stored results hold the names too, so a name never changes. The doc
+//! comments in `cautions!` are output: `fracpipe help NAME` and the manual show them to the user.
 //!
-//! In those texts, a *step* is a built-in function of the script language. An *axis* is a loop
-//! variable of a `for` or `simulate` block, a *cell* is one combination of the axes' values, and a
-//! *replication* is one draw of a simulation.
+//! In those texts, the names in backticks are functions and arguments of the script language, and a
+//! *step* is one of its built-in functions. A *replication* is one draw of a simulation. The *order
+//! of integration* d is how often a series must be differenced to have short memory: 0 for white
+//! noise, 1 for a random walk, and possibly a fraction.
 
 use serde::{Deserialize, Serialize};
 
@@ -201,12 +202,13 @@ impl Caution {
     }
 
     /// True if the caution is about the data themselves, and not about a p-value or an interval.
+    /// Such a warning matters even if a model is fitted only to make forecasts.
     pub fn is_of_data(self) -> bool {
         matches!(self, Self::Gap | Self::MixedSpacing | Self::DoubtfulReading)
     }
 
     /// True if the caution follows from how a call is set up, and so holds for every draw of a
-    /// simulation.
+    /// simulation. Such a warning is reported once, and not for each replication.
     pub fn is_of_design(self) -> bool {
         use Caution::*;
         matches!(

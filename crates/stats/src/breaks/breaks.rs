@@ -2,10 +2,11 @@
 //! broken trend. A break's *position* is the number of observations before it.
 //!
 //! The dates minimise the residual sum of squares (RSS) of a *dating regression* (or *design*): the
-//! series on its broken trend, in levels, in quasi-differences y_t − ρ·y_{t−1}, or with a lag of the
-//! series. The hybrid, equation 8 of Harvey and Leybourne (2014), tries several ρ and keeps the best.
-//! The criteria that choose the number of breaks count each break's date as a parameter, as Iacone,
-//! Nielsen and Taylor (2022) do.
+//! series on its broken trend, in levels, in quasi-differences y_t − ρ·y_{t−1}, or with a lag of
+//! the series. The hybrid, equation 8 of Harvey and Leybourne (2014), tries several ρ and keeps the
+//! best. The *candidates* are the positions that the options `trim` and `spacing` allow. The
+//! criteria that choose the number of breaks count p parameters for n observations: the
+//! coefficients and, as Iacone, Nielsen and Taylor (2022) do, the dates.
 
 use super::dating::{BreakSearch, Dating, DatingRegression, TrendFit, fit_trend, tie_tolerance};
 use crate::caution::Caution;
@@ -26,7 +27,7 @@ pub enum DatingMethod {
     QuasiDifferences(f64),
     /// The best quasi-difference among these values of ρ, such as [`DatingMethod::HYBRID_GRID`].
     Hybrid(Vec<f64>),
-    /// The series on its own lag, its trend, and a pulse after each break.
+    /// The series on its own lag, its trend, and a dummy for the first period after each break.
     Dynamic,
 }
 
@@ -52,7 +53,8 @@ pub enum BreakCount {
 options! {
     /// The options of [`breaks`].
     BreaksOptions {
-        /// What changes at a break.
+        /// What changes at a break: the mean of a series without a trend, or the level, the slope
+        /// or both of a linear trend.
         change: Change = Change::Mean,
         /// How many breaks there are.
         count: BreakCount = BreakCount::Exactly(1),
@@ -69,7 +71,8 @@ options! {
 
 /// The most values of ρ that the hybrid may try.
 const MAX_GRID: usize = 1000;
-/// A plan keeps the tables of its searches while observations times designs stay within this limit.
+/// The most observations times designs for which a [`BreaksPlan`] keeps its searches' precomputed
+/// tables from one series to the next. Beyond it they would take too much memory.
 const MOST_KEPT: usize = 1 << 20;
 
 /// A broken trend, fitted by least squares in levels whichever method dated it.
@@ -87,8 +90,8 @@ pub struct BreakFit {
     pub residuals: Vec<f64>,
     /// The sum of the squared residuals.
     pub rss: f64,
-    /// The ρ of the quasi-difference that dated the breaks; `None` if they were known, or the method
-    /// was dynamic.
+    /// The ρ of the quasi-difference that dated the breaks; `None` if they were known, or the
+    /// method was dynamic.
     pub rho: Option<f64>,
     /// The information criterion for 0, 1, 2, … breaks; empty unless one chose their number.
     pub criteria: Vec<f64>,
@@ -110,8 +113,8 @@ pub struct BreakFit {
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, the sample is too short for the breaks or too long to search,
-/// or the data are not finite or are exactly a constant or the unbroken trend.
+/// Fails if an option is out of range, the sample is too short for the breaks or too long to
+/// search, or the data are not finite or are exactly a constant or the unbroken trend.
 ///
 /// # Example
 ///
@@ -174,7 +177,8 @@ impl BreaksPlan {
             BreakCount::Exactly(count) => (candidates()?, *count..=*count),
             BreakCount::Bic | BreakCount::Hq => {
                 let candidates = candidates()?;
-                // At least half the observations stay free, or a near-perfect fit would always win.
+                // The coefficients may number at most half the observations, or a near-perfect fit
+                // would always win. `capacity` is the most breaks that fit at the required spacing.
                 let affordable = |count: &usize| 2 * designs[0].coefficients(*count) <= n;
                 let most =
                     (1..=options.max.min(candidates.capacity())).take_while(affordable).count();
@@ -194,6 +198,8 @@ impl BreaksPlan {
     /// Dates and fits the breaks of `data`, computing only as much as `detail` asks for.
     pub fn apply_for(&self, detail: FitDetail, data: &[f64]) -> Result<BreakFit> {
         let change = self.options.change;
+        // `total` is the sum of squares of the data. Constant data are an error, and so are data
+        // that lie exactly on the trend without a break.
         let total = varying_squares("y", data)?;
         let detrended = polynomial_residuals(data, change.degree());
         let detrended_squares = sum_of_squares(&detrended);
@@ -223,6 +229,8 @@ impl BreaksPlan {
             return Ok(fitted_at(self.known_positions.clone()));
         };
 
+        // `best` has one entry for each number of breaks searched for. Without a criterion, there
+        // is only one such number.
         let mut best = self.best_of_designs(&detrended, detrended_squares, detail)?;
         let criteria = criteria(&best, &detrended, &self.options);
         let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
@@ -231,6 +239,7 @@ impl BreaksPlan {
         let mut result = fitted_at(dating.positions);
         if detail == FitDetail::All {
             result.process = dating.process;
+            // Rounding can make the RSS of an exact fit negative, so each is raised to zero.
             update(&mut result.process, [], |rss, []| if rss > 0.0 { rss } else { 0.0 });
         }
         result.rho = (!design.dynamic).then_some(design.rho);
@@ -250,7 +259,8 @@ impl BreaksPlan {
         total: f64,
         detail: FitDetail,
     ) -> Result<Vec<DesignAndDating>> {
-        // A search keeps the tables that it makes. Running a clone frees them again afterwards.
+        // A search keeps the tables that it computes on its first run. Running a clone in its place
+        // frees them when the clone is dropped.
         let is_large = self.searches.len() * data.len() > MOST_KEPT;
         let run = |search: &BreakSearch| {
             if is_large { search.clone().run(data, total) } else { search.run(data, total) }
@@ -260,12 +270,14 @@ impl BreaksPlan {
             .into_iter()
             .map(|dating| DesignAndDating { design: first.design, dating })
             .collect();
+        // Sums of squares within `margin` of each other are tied, and then the earlier dates win.
         let margin = if self.searches.len() > 1 { tie_tolerance(first.design, data) } else { 0.0 };
         for search in &self.searches[1..] {
             for (DesignAndDating { design: best_design, dating: best }, other) in
                 best.iter_mut().zip(run(search)?)
             {
                 if detail == FitDetail::All {
+                    // The reported RSS at each position is the least over the designs.
                     let lower = |least, [rss]: [f64; 1]| if rss < least { rss } else { least };
                     update(&mut best.process, [&other.process], lower);
                 }
@@ -284,6 +296,8 @@ impl BreaksPlan {
 /// The best breaks of one number, and the dating regression that found them.
 struct DesignAndDating {
     design: DatingRegression,
+    /// The positions, their RSS, whether the search was exhaustive and, for one break, the RSS at
+    /// every candidate (`process`).
     dating: Dating,
 }
 
@@ -312,6 +326,8 @@ fn designs(change: Change, method: &DatingMethod) -> Result<Vec<DatingRegression
 /// The information criterion of the dating regression for each number of breaks from 0. It is empty
 /// if the options fix that number.
 fn criteria(best: &[DesignAndDating], data: &[f64], options: &BreaksOptions) -> Vec<f64> {
+    // Differencing or a lag uses up the first observation. The design keeps it, but spends a
+    // coefficient on fitting it exactly, so both counts are lowered by one.
     let lost = usize::from(matches!(
         options.method,
         DatingMethod::Differences | DatingMethod::QuasiDifferences(1.0) | DatingMethod::Dynamic
@@ -340,6 +356,8 @@ pub(crate) fn check_positions(
     let design = DatingRegression::levels(change);
     let mut positions = known_positions.to_vec();
     positions.sort_unstable();
+    // A regime needs an observation for each regressor (`shapes`) that a break adds. Before
+    // `earliest`, those regressors are collinear with the unbroken trend.
     let shortest = design.shapes().len();
     let mut earliest = design.earliest();
     for (index, &position) in positions.iter().enumerate() {
@@ -371,6 +389,8 @@ pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Optio
     })
 }
 
+/// The reasons to doubt estimated breaks: one is on the edge, their number is the most allowed, or
+/// they leave so little of `unbroken_rss`, the RSS without breaks, that rounding error matters.
 fn warnings(result: &BreakFit, candidates: Candidates, unbroken_rss: f64) -> Vec<Warning> {
     let count = result.positions.len();
     let doubts = [

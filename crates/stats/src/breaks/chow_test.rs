@@ -1,9 +1,13 @@
-//! The test of Chow (1960) that a regression has the same coefficients on both sides of known dates.
+//! The test of Chow (1960) that a regression has the same coefficients on both sides of known
+//! dates.
 //!
 //! The regression is fitted to each *regime*, the stretch between two breaks. The statistic is the
 //! Wald statistic for equal coefficients over the number q of restrictions, and is referred to the
-//! F distribution. With classical errors it is ((RSS₀ − RSS)/q)/(RSS/df), where RSS₀ is the residual
-//! sum of squares without breaks, and RSS and df belong to the regimes together.
+//! F distribution. With classical errors it is ((RSS₀ − RSS)/q)/(RSS/df), where RSS₀ is the
+//! residual sum of squares without breaks, and RSS and the degrees of freedom df belong to the
+//! regimes together. A break's *position* is the number of observations before it.
+//!
+//! The `check_…` functions make the warnings that accompany a result; they change no number in it.
 
 use super::regimes::{Regimes, regime_ranges};
 use crate::caution::Caution;
@@ -27,7 +31,9 @@ pub struct ChowOptions {
     pub at: Vec<usize>,
     /// The deterministic terms, which may change like the other coefficients.
     pub trend: Trend,
-    /// What the test allows for. Robust errors are estimated within each regime.
+    /// Whether the errors are taken to be uncorrelated with one variance (`Classical`), or the test
+    /// is robust to heteroskedasticity or autocorrelation. Robust variances are estimated within
+    /// each regime.
     pub errors: ErrorModel,
 }
 
@@ -98,6 +104,8 @@ pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowT
             format!("at most {MOST_RESTRICTIONS} changes can be tested, not {restrictions}");
         return Err(Error::invalid("at", message));
     }
+    // The residuals and orthonormal regressors of the fit without breaks give the same statistic as
+    // `y` and `x`, with less rounding error.
     let regimes = Regimes::new(&unbroken.residuals, unbroken.basis.columns(), &ranges)?;
     check_inexact(regimes.rss, y)?;
     let statistic = regimes.wald(unbroken.rss, errors)? / restrictions as f64;
@@ -109,12 +117,14 @@ pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowT
     })
 }
 
-/// A warning if the regimes of a test on `n` observations are too short for its robust errors.
+/// Warns if a test on `n` observations has too many Newey–West lags, or a regime too short for its
+/// robust errors.
 pub fn check_chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
     let shortest = regime_ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
     let coefficients = test.df[0] / options.at.len();
-    // With this many, the size stays below about 0.1. Each lag takes up about half an observation's worth.
-    // Andrews' errors are about as noisy as those with the usual lags.
+    // A rule of thumb: with `needed` observations in each regime, a 5% test rejects a true null at
+    // most about 10% of the time. That takes 4·(coefficients + 1), and half as many again for each
+    // lag. Andrews' errors have no set lags, and count as having Newey–West's `usual` number.
     let usual = bartlett_lags(None, n).ok().filter(|_| options.errors.allows_autocorrelation());
     let needed = (4 + 4 * coefficients) * (2 + test.lags.or(usual).unwrap_or(0)) / 2;
     too_many_lags(options.errors, n).or_else(|| {
@@ -128,7 +138,9 @@ pub fn check_chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Op
     })
 }
 
-/// Warns if the verdict may come from autocorrelation or from a changing variance.
+/// Warns if the verdict of `test` may come from autocorrelation, a changing variance or a short
+/// sample. Three checks each compute a second p-value, and the first whose verdict differs gives
+/// the warning: one allows for AR(1) errors, one is a bootstrap, and one uses White's errors.
 pub fn check_chow(
     y: &[f64],
     x: &[&[f64]],
@@ -141,6 +153,8 @@ pub fn check_chow(
     let (values, errors) = (&regimes.residuals(), options.errors.with_lags_for(y.len()).ok()?);
     let residuals =
         ResidualDiagnostics { values, basis: &unbroken.basis, fitted_means: ranges.len(), errors };
+    // The p-value if the true variances are `factor` times those in use. `serial` is that factor
+    // for AR(1) errors.
     let under = |factor: f64| f_tail(test.statistic / factor, test.df[0], test.df[1]);
     let serial = residuals.mean_understatement();
     let ChowTest { statistic, p_value, .. } = *test;
@@ -150,11 +164,18 @@ pub fn check_chow(
             ErrorModel::Classical => "use `errors: \"white\"`",
             _ => "robust errors need longer regimes; try classical ones, with a lag of the series among the regressors",
         };
+        // The bootstrap runs after a rejection, if the errors are robust or a test of constant
+        // variance has a p-value below 0.1. It gives random signs to the shocks in the residuals
+        // without breaks. Its model has no fractional integration (0.0), the AR(1) coefficient in
+        // `ar` if any, and no moving average. The test needs no setup for the draws, hence
+        // `Ok(())`.
         let moves = || residuals.homoskedasticity() < 0.1;
         let draws = || (errors != ErrorModel::Classical || moves()).then(|| WildBootstrap::new(&unbroken.residuals, 0.0, &ar, &[]));
         let redraw = BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
         redraw.check(draws, || Ok(()), |(), draw| Ok(chow_test(draw, x, options)?.statistic)).or_else(|| {
-            // The draws cannot reach a very small p-value, nor tell what moves the variance.
+            // The bootstrap is skipped for a tiny p-value, which no draw would reach. So White's
+            // statistic is tried too, if it is the smaller. The factor 1.0 turns off the separate
+            // warning that standard errors are too small.
             let white = regimes.wald(unbroken.rss, ErrorModel::White).ok()? / test.df[0] as f64;
             residuals.changing_variance(1.0, p_value, under((statistic / white).max(1.0)))
         })

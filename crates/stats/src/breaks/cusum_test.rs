@@ -1,8 +1,9 @@
-//! The OLS-CUSUM test of Ploberger and Krämer (1992), that the coefficients of a regression are stable.
+//! The OLS-CUSUM test of Ploberger and Krämer (1992), that the coefficients of a regression are
+//! stable.
 //!
-//! For n least-squares residuals e_t with (long-run) variance σ², the *process* is Σ_{t≤k} e_t/(σ√n)
-//! at each k. The statistic is its largest absolute value, whose limit is the supremum of the
-//! absolute value of a Brownian bridge (Kolmogorov's distribution).
+//! For n least-squares residuals e_t with (long-run) variance σ², the *process* is Σ_{t≤k}
+//! e_t/(σ√n) at each k. The statistic is its largest absolute value, whose limit is the supremum of
+//! the absolute value of a Brownian bridge (Kolmogorov's distribution).
 
 use super::regimes::{Regimes, regime_ranges};
 use crate::numeric::{cumulate, first_largest, kolmogorov_tail};
@@ -75,6 +76,7 @@ pub struct CusumTest {
 pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<CusumTest> {
     let (_, fit) = checked_fit(y, x, Trend::Constant)?;
     let lags = bartlett_lags(Some(options.lags), y.len())?;
+    // `bartlett_sum` is the residuals' sum of squares plus their weighted lagged products.
     let variance = bartlett_sum(&[&fit.residuals], lags)[0] / fit.residual_df() as f64;
     let scale = (variance * y.len() as f64).sqrt();
     let mut process: Vec<f64> = fit.residuals.iter().map(|residual| residual / scale).collect();
@@ -89,7 +91,8 @@ pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<Cus
     })
 }
 
-/// Warns if the verdict may come from autocorrelation or from a changing variance.
+/// Warns if the verdict of `test` may come from autocorrelation or from a changing variance. It
+/// computes a second p-value that allows for each in turn, and warns if the verdict changes.
 pub fn check_cusum(
     y: &[f64],
     x: &[&[f64]],
@@ -97,15 +100,19 @@ pub fn check_cusum(
     test: &CusumTest,
 ) -> Option<Warning> {
     let (n, (_, unbroken)) = (y.len(), checked_fit(y, x, Trend::Constant).ok()?);
-    // A shift that is really there would look like autocorrelation, so it is taken out first.
+    // A real shift would look like autocorrelation, so `values` are the residuals less a separate
+    // mean on each side of the peak of the process, with at least two observations on each side.
     let constant = Basis::new(&[vec![1.0; n]]).ok()?;
     let ranges = regime_ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
     let values = &Regimes::new(&unbroken.residuals, constant.columns(), &ranges).ok()?.residuals();
     let errors = ErrorModel::NeweyWest { lags: Some(options.lags), prewhiten: false };
+    // Fitting means biases an autocorrelation down. The diagnostics correct for four: the two that
+    // were fitted, and an allowance for choosing the date. `factor` is the ratio of the long-run
+    // variance under AR(1) errors to the σ² that the test used.
     let residuals = ResidualDiagnostics { values, basis: &constant, fitted_means: 4, errors };
     let factor = residuals.mean_understatement();
     let second = kolmogorov_tail(test.statistic / factor.sqrt());
-    // The test has no standard errors to be off, so only its verdict counts.
+    // The factor 1.0 turns off the warning that standard errors are too small: this test has none.
     if let Some(warning) = residuals.serial_correlation(1.0, test.p_value, second) {
         return Some(warning.hint("raise `lags`, or add a lag of the series to the regressors"));
     }
@@ -115,6 +122,9 @@ pub fn check_cusum(
         alternative: Alternative::Greater,
         remedy: "`bai_perron` with `errors: \"white\"` allows for that",
     };
+    // If the test rejects and the variance seems to change, the test is repeated on a wild
+    // bootstrap: the residuals with random signs, and with no fractional integration (0.0) and no
+    // ARMA terms (the empty lists). The test needs no setup for the draws, hence `Ok(())`.
     let draws = || {
         (constant_variance_p_value(values) < 0.05)
             .then(|| WildBootstrap::new(&unbroken.residuals, 0.0, &[], &[]))

@@ -1,11 +1,15 @@
 //! The robust Wald statistic for a break in a mean or trend, at every candidate date, in O(n) time.
 //! `mean_break_test` and `weighted_trend_break` take its supremum.
 //!
-//! A break adds one or two regressors (*shapes*: a pulse, a step or a ramp), and the last is tested,
-//! with the Bartlett long-run variance of that date's residuals. Let K be the matrix of the kernel's
-//! weights, e and Z the detrended data and shapes, and β the shapes' coefficients. Then n times that
-//! variance is e′Ke − 2β′Z′Ke + β′Z′KZβ. Products with a shape are sums from the end of the sample,
-//! and Z′Z and Z′KZ do not depend on the data.
+//! A break's *position* k is the number of observations before it. It adds one or two regressors,
+//! its *shapes*: a pulse (1 at t = k + 1), a step (1 for t > k) or a ramp (t − k for t > k). The
+//! statistic is the squared t ratio of the last shape, with the Bartlett long-run variance of the
+//! residuals from that date's fit.
+//!
+//! Let K be the n × n matrix of Bartlett weights, max(0, 1 − |s − t|/(lags + 1)). Let e and Z be
+//! the data and the shapes less their unbroken trends, and β = (Z′Z)⁻¹Z′e the shapes' coefficients.
+//! Then n times the long-run variance is e′Ke − 2β′Z′Ke + β′Z′KZβ. Products with a shape are
+//! running sums from the end of the sample, and Z′Z and Z′KZ do not depend on the data.
 
 use nalgebra::{Matrix2, Vector2};
 
@@ -21,19 +25,23 @@ const RESOLVED: f64 = 1e-7;
 
 /// All that the Wald statistics need apart from the data.
 pub(super) struct KernelScan {
-    /// The regressors of the unbroken trend.
+    /// Q: the regressors of the unbroken trend, made orthonormal.
     basis: Basis,
     /// The one or two regressors that the break adds.
     shapes: &'static [BreakShape],
     /// The number of lags in the Bartlett kernel.
     pub(super) lags: usize,
+    /// The positions that are tried.
     pub(super) candidates: Candidates,
-    /// (Z′Z)⁻¹ and Z′KZ at each date. A single shape takes the second row and column.
+    /// (Z′Z)⁻¹ and Z′KZ at each candidate. A single shape takes the second row and column, so that
+    /// the tested coefficient is always the second.
     matrices: Vec<[Matrix2<f64>; 2]>,
 }
 
-/// Multiplies by K: Σ_j (1 − |j|/(lags + 1))·values_{t−j} over the j within `lags` of zero, for each t.
+/// Multiplies by K: Σ_j (1 − |j|/(lags + 1))·values_{t−j} over the j within `lags` of zero, for
+/// each t.
 fn bartlett_smoothed(values: &[f64], lags: usize) -> Vec<f64> {
+    // Triangular weights are a moving sum of lags + 1 values, taken twice.
     let (n, sums) = (values.len(), running_sums(values.iter().copied()));
     let moving = (1..=n + lags).map(|end| sums[end.min(n)] - sums[end.saturating_sub(lags + 1)]);
     let twice = running_sums(moving);
@@ -43,14 +51,19 @@ fn bartlett_smoothed(values: &[f64], lags: usize) -> Vec<f64> {
 /// The product of `values` with the shape, for a break after 0, 1, 2, … observations.
 fn shape_products(values: &[f64], shape: BreakShape) -> Vec<f64> {
     let mut products = values.to_vec();
+    // `shape as usize` is 0 for a pulse, 1 for a step and 2 for a ramp: each is the running sum of
+    // the one before.
     (0..shape as usize).for_each(|_| cumulate_backwards(&mut products));
     products
 }
 
-/// The product a′Kb of two shapes with the same break, indexed by the number of observations after it.
+/// The product a′Kb of two shapes with the same break, indexed by the number of observations after
+/// it.
 fn between_shapes([a, b]: [BreakShape; 2], n: usize, lags: usize) -> Vec<f64> {
     let weight = |lag: usize| (1.0 - lag as f64 / (lags + 1) as f64).max(0.0);
-    // Each shape is a repeated sum of a pulse, and so is its product with the earlier half of the kernel.
+    // K = H + H′, where H is the lower triangle of K with half its diagonal, so a′Kb = a′Hb + b′Ha.
+    // A shape is a pulse summed 0, 1 or 2 times, so H times the shape is H's first column summed as
+    // often. `with_half` returns the shape and that product, both from the break onwards.
     let with_half = |shape: BreakShape| {
         let mut half: Vec<f64> =
             (0..n).map(|lag| if lag == 0 { 0.5 } else { weight(lag) }).collect();
@@ -62,6 +75,8 @@ fn between_shapes([a, b]: [BreakShape; 2], n: usize, lags: usize) -> Vec<f64> {
 }
 
 impl KernelScan {
+    /// Computes (Z′Z)⁻¹ and Z′KZ at every candidate, for series of `n` observations whose unbroken
+    /// `trend` is a constant or a line. Fails if Z′Z is singular at one.
     pub(super) fn new(
         n: usize,
         trend: Trend,
@@ -74,8 +89,10 @@ impl KernelScan {
         let with_shapes = |values: &[f64]| {
             Vec::from_iter(shapes.iter().map(|&shape| shape_products(values, shape)))
         };
+        // The raw shapes S give Z = S − QA, with A = Q′S. So Z′Z = S′S − A′A, and
+        // Z′KZ = S′KS − A′B − B′A with B = Q′KS − Q′KQ·A/2. `projections` is A and `kernels` is B,
+        // each indexed by the column of Q, the shape and the position.
         let projections: Vec<_> = trend.iter().map(|column| with_shapes(column)).collect();
-        // Z = S − QA for the shapes S, so Z′KZ = S′KS − A′B − B′A with B = Q′KS − Q′KQ·A/2.
         let kernel_correction = |column: &Vec<f64>| {
             let mut values = bartlett_smoothed(column, lags);
             let coordinates: Vec<f64> =
@@ -87,6 +104,7 @@ impl KernelScan {
         let mut matrices =
             vec![[Matrix2::identity(), Matrix2::zeros()]; candidates.positions().count()];
         for (i, j) in (0..shapes.len()).flat_map(|i| (0..shapes.len()).map(move |j| (i, j))) {
+            // With no lags K is the identity, so these are S′S and S′KS.
             let [plain, weighted] =
                 [0, lags].map(|lags| between_shapes([shapes[i], shapes[j]], n, lags));
             for (at, [squares, kernel]) in candidates.positions().zip(&mut matrices) {
@@ -107,7 +125,8 @@ impl KernelScan {
         Ok(Self { basis, shapes, lags, candidates, matrices })
     }
 
-    /// The residuals of `data` on the trend and a break after `position` observations.
+    /// The residuals of `data` on the trend and a break after `position` observations. Fails if the
+    /// fit is exact.
     pub(super) fn residuals(&self, data: &[f64], position: usize) -> Result<Vec<f64>> {
         let mut basis = self.basis.clone();
         self.shapes.iter().try_for_each(|shape| basis.push(shape.column(data.len(), position)))?;
@@ -122,6 +141,8 @@ impl KernelScan {
 
     /// The Wald statistic at each candidate position.
     pub(super) fn walds(&self, data: &[f64]) -> Result<Vec<f64>> {
+        // `unbroken` is e′Ke. Once Ke is detrended too, the products of the raw shapes with e and
+        // with Ke are Z′e (`plain`) and Z′Ke (`weighted`).
         let detrended = self.basis.fit(data).residuals;
         let mut weighted = bartlett_smoothed(&detrended, self.lags);
         let unbroken = dot(&detrended, &weighted);
@@ -135,6 +156,7 @@ impl KernelScan {
                 single => Vector2::new(0.0, single[0][at]),
             };
             let beta = inverse * at_date(&plain);
+            // n times the long-run variance of the residuals at this date.
             let mut sum = unbroken + beta.dot(&(kernel * beta - 2.0 * at_date(&weighted)));
             if sum <= RESOLVED * unbroken {
                 sum = bartlett_sum(&[self.residuals(data, at)?], self.lags)[0];

@@ -1,10 +1,17 @@
-//! Tests for a break in the mean of a stationary series that may have long memory of order d. Each
-//! divides the difference of the means m₁ and m₂ before and after a date by a measure of spread that
-//! grows with d as fast as it does. The statistic is the largest such ratio over the dates.
+//! Tests for a break in the mean of a stationary series that may have long memory. The *order of
+//! integration* d measures the memory: it is 0 for short memory, and below ½ for a stationary
+//! series. *Fractional noise* is the simplest series of order d, and the *local Whittle* estimate
+//! of d comes from the lowest frequencies of the periodogram, whose number is the *bandwidth*.
 //!
-//! Shao (2011): √n·|m₁ − m₂| over √(Σ S₁² + Σ S₂²)/n, for the partial sums S of each regime's residuals.
-//! Iacone, Leybourne and Taylor (2014): the Wald statistic, with a Bartlett variance of b·n lags.
-//! P-values are simulated from fractional noise. A *position* counts the observations before a break.
+//! A break's *position* is the number of observations before it, and the *candidates* are the
+//! positions tried. Each test compares the means m₁ and m₂ before and after a candidate, relative
+//! to a measure of spread that grows with d as fast as their difference does. The statistic is the
+//! largest ratio over the candidates, and its p-value is simulated from fractional noise.
+//!
+//! - Shao (2011): √n·|m₁ − m₂| divided by √(Σ S₁² + Σ S₂²)/n, where S₁ and S₂ are the partial sums
+//!   of the deviations from m₁ and from m₂.
+//! - Iacone, Leybourne and Taylor (2014): the Wald statistic for m₁ = m₂, with a Bartlett long-run
+//!   variance whose lags are a fixed share b of the n observations.
 
 use super::dating::{BreakShape, fit_trend};
 use super::kernel_scan::KernelScan;
@@ -18,7 +25,8 @@ use crate::tools::spectrum::{AtBandwidth, LocalWhittle, first_autocorrelation};
 use crate::tools::stationary_noise::StationaryNoise;
 use crate::{Alternative, Bandwidth, Change, Error, Result, Trend, Warning, options};
 
-/// The highest d that is simulated. The statistics have a limit as d nears ½, but the noise has none.
+/// The highest d that is simulated. The statistics have a limit as d nears ½, but stationary
+/// fractional noise does not exist at ½.
 const HIGHEST_SIMULATED_D: f64 = 0.499;
 
 /// The statistic that [`mean_break_test`] uses.
@@ -38,7 +46,8 @@ options! {
         method: MeanBreakMethod = MeanBreakMethod::SelfNormalised,
         /// The order of integration, between −0.5 and 0.5; if `None`, the local Whittle estimate.
         d: Option<f64> = None,
-        /// The share of the sample at each end where no break is sought, or a number of observations.
+        /// The share of the sample at each end where no break is sought, or a number of
+        /// observations.
         trim: f64 = 0.15,
         /// The number of frequencies in the estimate of d.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
@@ -57,7 +66,8 @@ pub struct MeanBreak {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
-    /// The order that was given or estimated. The p-value takes an estimate beyond ±0.5 as that bound.
+    /// The order that was given or estimated. The p-value takes an estimate beyond ±0.5 as that
+    /// bound.
     pub d: f64,
     /// The number of frequencies in the estimate of d; `None` if d was given.
     pub bandwidth: Option<usize>,
@@ -110,7 +120,8 @@ pub fn mean_break_test(y: &[f64], options: &MeanBreakOptions) -> Result<MeanBrea
     MeanBreakPlan::new(y.len(), options)?.apply(y)
 }
 
-/// All that the statistic's null distribution depends on, apart from d.
+/// All that the statistic's null distribution depends on, apart from d. `SimulatedNull` simulates
+/// that distribution, and caches the draws under this key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct MeanBreakDesign {
     n: usize,
@@ -122,11 +133,12 @@ struct MeanBreakDesign {
 /// Computes the statistic at every candidate position.
 struct MeanBreakScan {
     candidates: Candidates,
-    /// The tables of the fixed-b test; `None` for the self-normalised test.
+    /// Computes the fixed-b Wald statistics; `None` for the self-normalised test.
     kernel: Option<KernelScan>,
 }
 
 impl MeanBreakDesign {
+    /// Prepares the computation of the statistic, for a constant mean that a break moves by a step.
     fn scan(&self) -> Result<MeanBreakScan> {
         let kernel = |lags| {
             KernelScan::new(self.n, Trend::Constant, &[BreakShape::Step], lags, self.candidates)
@@ -139,6 +151,8 @@ impl MeanBreakDesign {
 }
 
 impl NullDesign for MeanBreakDesign {
+    /// Returns a function that draws Gaussian fractional noise of order `d` from a random stream,
+    /// and computes its statistic.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let (scan, noise) =
             (self.scan()?, StationaryNoise::new(d.min(HIGHEST_SIMULATED_D), self.n));
@@ -157,6 +171,8 @@ impl MeanBreakScan {
         if let Some(kernel) = kernel {
             return kernel.walds(y);
         }
+        // Σ S₁² at each candidate, and Σ S₂² from the last candidate back. The 0 is the degree of
+        // the polynomial that is removed: a mean.
         let before = Prefixes::new(y, 0, candidates.positions()).partial_sums();
         let after =
             Prefixes::from_end(y, 0, n - candidates.last..=n - candidates.first).partial_sums();
@@ -169,6 +185,7 @@ impl MeanBreakScan {
                 return Err(Error::degenerate(message));
             }
             let (n, at, sum) = (n as f64, at as f64, sums[at]);
+            // With `sum` the sum of y − ȳ up to the break, m₁ − m₂ = sum·n/(at·(n − at)).
             Ok(sum.abs() * n / (at * (n - at)) * n * (n / (before + after)).sqrt())
         };
         candidates.positions().zip(before.iter().zip(after.iter().rev())).map(ratio).collect()
@@ -179,11 +196,13 @@ impl MeanBreakScan {
     }
 }
 
-/// The part of [`mean_break_test`] that depends only on the length and the options.
+/// The part of [`mean_break_test`] that depends only on the length and the options, for use on many
+/// series.
 pub struct MeanBreakPlan {
     /// The order that the user gave; `None` if it is to be estimated.
     d: Option<f64>,
     scan: MeanBreakScan,
+    /// The estimator of d, with the rule that gives its bandwidth for a series.
     whittle: AtBandwidth<LocalWhittle>,
     null: SimulatedNull<MeanBreakDesign>,
 }
@@ -202,12 +221,15 @@ impl MeanBreakPlan {
         if !(b > 0.0 && b < 1.0) {
             return Err(Error::invalid("b", format!("`b` must lie between 0 and 1, not {b}")));
         }
+        // Each candidate leaves at least 2 observations on either side.
         let candidates = Candidates::for_supremum(n, trim, 2)?;
         let design = |n: usize, candidates| MeanBreakDesign {
             n,
             candidates,
             lags: (method == MeanBreakMethod::FixedB).then(|| floor_share(b, n)),
         };
+        // `shortened` caps the length of the simulated series, to save time, and rescales the
+        // candidates to match.
         Ok(Self {
             d,
             scan: design(n, candidates).scan()?,
@@ -240,10 +262,13 @@ impl MeanBreakPlan {
         })
     }
 
-    /// A warning if a rejection may come from more memory than the p-value takes, or from dynamics
-    /// or a variance that it leaves out.
+    /// Warns if a rejection may come from more memory than the p-value allows for, or from
+    /// short-run autocorrelation or a changing variance. Most checks compute a second p-value, and
+    /// warn if it `overturns` the first, that is, clearly fails to reject. `contrast` words the
+    /// two.
     pub fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
         let MeanBreak { statistic, p_value, .. } = *test;
+        // Only a p-value below 0.1 (`is_starred`) is checked. `errors` is `y` less its broken mean.
         let errors = is_starred(p_value)
             .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?
             .residuals;
@@ -262,7 +287,8 @@ impl MeanBreakPlan {
             let message = format!("the series may have more memory than `d` says: {effect}");
             return Some(Warning::new(Caution::OrderOutOfRange, message).hint("leave out `d`"));
         }
-        // Negative autocorrelation lowers the estimate, and less so at lower frequencies.
+        // Negative short-run autocorrelation biases the estimate of d down, which makes the test
+        // reject too often. The bias is smaller with fewer frequencies.
         if let Some(count) = test
             .bandwidth
             .filter(|_| first_autocorrelation(&fractional_difference(&errors, test.d)) < -0.1)
@@ -277,7 +303,10 @@ impl MeanBreakPlan {
                 );
             }
         }
-        // An estimate of d has taken in the break, and a d that was given has not.
+        // The last check is a wild bootstrap. It fits an autoregression of up to 4 lags to the d-th
+        // differences of `errors`, and gives its shocks random signs. An estimated d came from the
+        // series with the break left in, so it is applied to that series. A given d describes the
+        // errors about the broken mean.
         let (d, errors) =
             (test.d.clamp(0.0, 0.5), if self.d.is_some() { errors } else { centered(y) });
         let redraw = BootstrapCheck {

@@ -2,10 +2,12 @@
 //! observations before it.
 //!
 //! For a mean or a trend, `breaks` dates the breaks, and `mean_break_test`, `trend_break_test` and
-//! `weighted_trend_break` test for one. For a regression there are `chow_test`, `cusum_test`,
-//! `bai_perron` and, under long memory, `slopes`. `variance_break_test` is for a variance. The other
-//! modules hold what these share. A `…Plan` prepares a method for many series of one length, and a
-//! `check_…` function validates input or warns of assumptions that the data seem to violate.
+//! `weighted_trend_break` test for one. For a regression there are `chow_test` (known dates),
+//! `cusum_test` (one unknown date), `bai_perron` (several) and `slopes`, which allows for long
+//! memory, that is, autocorrelations that die out slowly. `variance_break_test` is for a variance.
+//! The other modules hold the computations behind these. A `…Plan` prepares a method for many
+//! series of one length, and a `check_…` function validates input or warns of assumptions that the
+//! data seem to violate.
 
 mod bai_perron;
 mod breaks;

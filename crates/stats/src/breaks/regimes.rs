@@ -1,10 +1,13 @@
 //! Fits a regression to each *regime*, the stretch between two breaks, and tests that the regimes
-//! have equal coefficients. The Chow and Bai–Perron tests are built on it.
+//! have equal coefficients. The Chow and Bai–Perron tests are built on it. A break's *position* is
+//! the number of observations before it.
 //!
 //! The Wald statistic is W = (Dβ)′(DVD′)⁻¹(Dβ), where β stacks the regimes' coefficients, D takes
-//! differences between neighbouring regimes, and the covariance V is block diagonal. With classical
-//! errors, W is the fall in the residual sum of squares (RSS) over the pooled variance. If some
-//! coefficients stay fixed, the regimes share one regression, and V is a part of its covariance.
+//! differences between neighbouring regimes, and the covariance V of β is block diagonal. With
+//! *classical* errors (uncorrelated, with one variance), W is the fall in the residual sum of
+//! squares (RSS) divided by the pooled variance. Every other `ErrorModel` is *robust* to
+//! heteroskedasticity, and perhaps to autocorrelation. If some regressors are *fixed*, with one
+//! coefficient in all regimes, the regimes share one regression, and V is a part of its covariance.
 
 use std::ops::Range;
 
@@ -14,8 +17,8 @@ use crate::numeric::add_scaled;
 use crate::tools::least_squares::{HacConvention, OlsFit, std_errors};
 use crate::{Error, ErrorModel, Result};
 
-/// The covariance of the changes is singular if one keeps less than this share of its variance,
-/// given the earlier ones.
+/// DVD′ counts as singular if some change in a coefficient keeps less than this share of its
+/// variance, given the earlier changes.
 const SINGULAR: f64 = 1e-12;
 
 /// The index ranges of the regimes into which breaks at these rising positions cut `whole`.
@@ -75,7 +78,8 @@ impl Regimes {
         Ok(Self { rss, freedom: fits.iter().map(OlsFit::residual_df).sum(), fits, joint: None })
     }
 
-    /// Fits the regimes like [`Self::new`], with further regressors whose coefficients stay `fixed`.
+    /// Fits the regimes like [`Self::new`], with further regressors whose coefficients stay
+    /// `fixed`.
     pub(super) fn partial(
         y: &[f64],
         columns: &[Vec<f64>],
@@ -88,13 +92,16 @@ impl Regimes {
         let whole = ranges[0].start..ranges[ranges.len() - 1].end;
         let (joint, mut adjusted) =
             (OlsFit::new(&y[whole], &joint_columns(columns, fixed, ranges))?, y.to_vec());
+        // With the fixed part subtracted, separate fits give the same coefficients as the joint
+        // one.
         let betas = &joint.coefficients[ranges.len() * columns.len()..];
         fixed.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut adjusted, -beta, x));
         let freedom = joint.residual_df();
         Ok(Self { joint: Some(joint), freedom, ..Self::new(&adjusted, columns, ranges)? })
     }
 
-    /// The fits that together hold all the coefficients: the joint one, or else that of each regime.
+    /// The fits that together hold all the coefficients: the joint one, or else that of each
+    /// regime.
     fn regressions(&self) -> &[OlsFit] {
         self.joint.as_ref().map_or(&self.fits, std::slice::from_ref)
     }
@@ -122,7 +129,9 @@ impl Regimes {
         self.wald_as(HacConvention::Usual, restricted_rss, errors)
     }
 
-    /// Computes [`Self::wald`] with robust errors that follow the given convention.
+    /// Computes [`Self::wald`] with robust errors that follow `convention`: the usual one, or Bai
+    /// and Perron's, which chooses the kernel's bandwidth and counts degrees of freedom
+    /// differently.
     pub(super) fn wald_as(
         &self,
         convention: HacConvention,
@@ -134,6 +143,7 @@ impl Regimes {
         }
         let size = self.fits[0].coefficients.len();
         let total = size * (self.fits.len() - 1);
+        // The robust (sandwich) covariance of one fit's coefficients.
         let covariance = |fit: &OlsFit| {
             Ok(fit.covariance_from(&errors.score_variance_as(
                 convention,
@@ -142,6 +152,10 @@ impl Regimes {
             )?))
         };
         let blocks = self.regressions().iter().map(covariance).collect::<Result<Vec<_>>>()?;
+        // `changes` is Dβ and `variance` is DVD′. Index i stands for coefficient i % size at break
+        // i / size. With separate fits, a change has the variance of its two regimes together, and
+        // neighbouring changes covary negatively through the regime that they share. With a joint
+        // fit, `blocks[0]` holds V, which is differenced along both its rows and its columns.
         let changes = DVector::from_fn(total, |i, _| {
             self.fits[i / size + 1].coefficients[i % size]
                 - self.fits[i / size].coefficients[i % size]
@@ -156,6 +170,8 @@ impl Regimes {
                 _ => 0.0,
             }
         });
+        // The squared diagonal of the Cholesky factor is each change's variance given the earlier
+        // ones.
         let diagonal = variance.diagonal();
         let factor = variance.cholesky().filter(|factor| {
             (0..total).all(|i| factor.l_dirty()[(i, i)].powi(2) > SINGULAR * diagonal[i])

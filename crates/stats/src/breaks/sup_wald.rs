@@ -1,10 +1,14 @@
 //! The Wald statistics of `trend_break_test`, for a change in the slope of a trend when the errors'
 //! order of integration d is unknown. They follow section 3.3 of Chang and Perron (2017).
 //!
-//! A candidate break has a *position* k, the number of observations before it, and a *ramp* r_k, which
-//! is t − k for t > k and 0 before. The order d and the long-run variance σ² = 2πG come from the
-//! extended local Whittle fit to the residuals from a line. With the data y, 1, t and r_k all
-//! differenced d times, and M projecting out 1 and t, the statistic is W(k) = (r_k′My)²/(σ²·r_k′Mr_k).
+//! The errors have order d if the fractional difference Δ^d = (1 − L)^d, for the lag operator L,
+//! leaves them with short memory. The extended local Whittle method estimates d from the low
+//! frequencies of the residuals from a line. It also gives G, the spectral density at zero of their
+//! d-th differences, and so the long-run variance σ² = 2πG.
+//!
+//! A candidate break has a *position* k, the number of observations before it, and a *ramp* r_k,
+//! which is t − k for t > k and 0 before. With Δ^d applied to the data y and to 1, t and r_k, and M
+//! projecting out the first two regressors, the statistic is W(k) = (r_k′My)²/(σ²·r_k′Mr_k).
 
 use std::f64::consts::TAU;
 
@@ -18,6 +22,8 @@ pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
 
 /// The regressors 1 and t, each differenced d times.
 pub(super) fn differenced_line(d: f64, n: usize) -> [Vec<f64>; 2] {
+    // A constant is Δ^(−1) of a single 1 at the start, so its Δ^d is the coefficients of Δ^(d − 1).
+    // Time is the running sum of the constant.
     let constant = fractional_weights(d - 1.0, n);
     let mut trend = constant.clone();
     cumulate(&mut trend);
@@ -33,18 +39,20 @@ pub(super) struct WaldProcess {
 }
 
 impl WaldProcess {
-    /// Computes the statistics from the `residuals` of a linear trend. `whittle` estimates d, and must
-    /// be set to difference at most once, which caps the estimate at [`HIGHEST_ESTIMATE`].
+    /// Computes the statistics from the `residuals` of a linear trend. `whittle` estimates d, and
+    /// must be set to difference at most once, which caps the estimate at [`HIGHEST_ESTIMATE`].
     pub(super) fn new(
         residuals: &[f64],
         whittle: &ExtendedWhittle,
         candidates: Candidates,
     ) -> Result<Self> {
         let n = residuals.len();
+        // The 0.0 is the lower bound on d, and `fit.density` is G.
         let fit = whittle.fit(residuals, 0.0)?;
         let [constant, trend] = differenced_line(fit.d, n);
         let basis = Basis::new(&[&constant, &trend])?;
-        // Convolving with the differenced trend is Δ^(d − 2).
+        // The differenced trend holds the coefficients of Δ^(d − 2), so convolving the second
+        // differences with it gives Δ^d of the residuals. After the projection, that is My.
         let filter = Filter::new(&trend);
         let mut differenced = filter.apply(&fractional_difference(residuals, 2.0));
         basis.project_out(&mut differenced);
@@ -56,7 +64,8 @@ impl WaldProcess {
             filter.apply(&reversed)
         };
         let scores = ramp_products(&differenced);
-        // `values` holds first r_k′r_k, then r_k′Mr_k, and at last W(k).
+        // `values` holds first r_k′r_k, then r_k′Mr_k, and at last W(k), in the same reversed
+        // order. `update(a, [b], f)` sets each a[i] to f(a[i], [b[i]]).
         let mut values: Vec<f64> = trend.iter().map(|value| value * value).collect();
         cumulate(&mut values);
         for column in basis.columns() {

@@ -1,9 +1,13 @@
-//! A test for a change in the slope of a trend, for errors of any order of integration d from 0 to 1.5.
+//! A test for a change in the slope of a trend, for errors of any order of integration d from 0 to
+//! 1.5. The order is how often the errors must be differenced to have short memory: 0 for white
+//! noise, 1 for a random walk, and possibly a fraction. It is estimated by the extended local
+//! Whittle method, from the lowest Fourier frequencies, whose number is the *bandwidth*.
 //!
-//! The statistic is the largest of the Wald statistics that `sup_wald` computes, one for each candidate
-//! *position* (the number of observations before the break). Its p-value comes from simulated Gaussian
-//! fractional noise at the estimated d (`sup_wald_null`), or from a wild bootstrap, which gives random
-//! signs to the shocks of a model fitted without a break (`sup_wald_draws`).
+//! The statistic is the largest of the Wald statistics that `WaldProcess` computes, one for each
+//! candidate *position* (the number of observations before the break). Its p-value comes from
+//! Gaussian white noise integrated to the estimated order (`Inference::Asymptotic`), or from a wild
+//! bootstrap (`Inference::Bootstrap`). That fits a model without a break, with an order d and one
+//! autoregressive term, and gives its shocks random signs.
 
 use std::ops::RangeInclusive;
 
@@ -30,16 +34,19 @@ const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either t
 options! {
     /// The options of [`trend_break_test`].
     TrendBreakOptions {
-        /// The share of the sample at each end where no break is sought, or a number of observations.
+        /// The share of the sample at each end where no break is sought, or a number of
+        /// observations.
         trim: f64 = 0.15,
-        /// The number of frequencies in the estimate of d.
+        /// The number of frequencies in the estimate of d. `Power(a)` means ⌊n^a⌋ for n
+        /// observations.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The number of simulated statistics behind the p-value.
         reps: usize = 4999,
-        /// The seed of that simulation. Calls that share it and the sample size share the work.
+        /// The seed of that simulation. Without the bootstrap, calls with the same options and
+        /// sample size reuse the simulated statistics.
         seed: u64 = 0,
-        /// Whether the simulated statistics come from Gaussian fractional noise, or from a bootstrap of the
-        /// ARFIMA(1, d, 0) model that fits the data.
+        /// Whether the simulated statistics come from fractionally integrated Gaussian noise
+        /// (`Asymptotic`), or from a bootstrap of the ARFIMA(1, d, 0) model that fits the data.
         inference: Inference = Inference::Asymptotic,
     }
 }
@@ -70,13 +77,13 @@ pub struct TrendBreak {
 
 /// Tests a linear trend against one whose slope changes at an unknown date.
 ///
-/// The statistic is the largest Wald statistic for a change in slope, after the data are differenced
-/// by their estimated order of integration d. Its p-value is simulated.
+/// The statistic is the largest Wald statistic for a change in slope, after the data are
+/// differenced by their estimated order of integration d. Its p-value is simulated.
 ///
 /// # Null hypothesis
 ///
-/// The series is a linear trend plus errors of some order d from 0 to 1.5. The alternative is that the
-/// slope changes once, with no jump in the level.
+/// The series is a linear trend plus errors of some order d from 0 to 1.5. The alternative is that
+/// the slope changes once, with no jump in the level.
 ///
 /// # Errors
 ///
@@ -105,17 +112,20 @@ pub struct TrendBreak {
 ///
 /// - Chang and Perron (2017), "Fractional unit root tests allowing for a structural change in trend
 ///   under both the null and alternative hypotheses", *Econometrics* 5, 5.
-/// - Iacone, Leybourne and Taylor (2013), "Testing for a break in trend when the order of integration
-///   is unknown", *Journal of Econometrics* 176, 30–45.
+/// - Iacone, Leybourne and Taylor (2013), "Testing for a break in trend when the order of
+///   integration is unknown", *Journal of Econometrics* 176, 30–45.
 pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<TrendBreak> {
     TrendBreakPlan::new(data.len(), options)?.test(data, options.seed)
 }
 
-/// The part of [`trend_break_test`] that depends only on the length and the options.
+/// The part of [`trend_break_test`] that depends only on the length and the options, for use on
+/// many series.
 pub struct TrendBreakPlan {
     options: TrendBreakOptions,
     candidates: Candidates,
-    /// The estimator of d and the null distribution, both of which depend on the bandwidth.
+    /// The estimator of d and the simulated null distribution, both of which depend on the
+    /// bandwidth. An automatic bandwidth depends on the series, so they are reached through `with`,
+    /// which passes the bandwidth for a series and these two to a closure.
     by_bandwidth: AtBandwidth<(ExtendedWhittle, SimulatedNull<SupWaldNull>)>,
 }
 
@@ -125,9 +135,11 @@ impl TrendBreakPlan {
         let TrendBreakOptions { reps, seed, .. } = *options;
         check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
         check_reps(reps, ALLOWED_REPS)?;
+        // Each candidate leaves at least 2 observations on either side.
         let candidates = Candidates::for_supremum(n, options.trim, 2)?;
         let by_bandwidth = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
             let null = SimulatedNull::with(SupWaldNull::new(n, bandwidth, candidates), reps, seed);
+            // The estimator may difference the series once, which lets d reach 1.5.
             Ok((ExtendedWhittle::new(n, bandwidth, 1)?, null))
         })?;
         Ok(Self { options: options.clone(), candidates, by_bandwidth })
@@ -175,15 +187,20 @@ impl TrendBreakPlan {
                 Ok(statistic)
             })
         };
+        // Each thread makes a plan of its own.
         draws.retest(reps, seed, || Self::new(n, options), statistic)
     }
 
     /// Warns if a rejection disappears under a bootstrap of the errors, with an autoregressive or a
     /// moving-average term, whichever fits better.
     pub fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
+        // Only a p-value below 0.1 (`is_starred`) is checked, and only if the sample is short
+        // enough to bootstrap quickly. `LOOK_REPS` and `LOOK_SEED` are the fixed draws and seed of
+        // such checks.
         let needs_check = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
         let (draws, term) = needs_check.then(|| better_null_model(data))?;
         let is_ma = term == ShortRunTerm::Ma;
+        // In this case the test itself was the same bootstrap.
         if !is_ma && self.options.inference == Inference::Bootstrap {
             return None;
         }
@@ -196,6 +213,8 @@ impl TrendBreakPlan {
             _ if is_ma => (Caution::ShortRunDynamics, "moving-average errors", LOWER_BANDWIDTH),
             _ => (Caution::ShortRunDynamics, "autoregressive errors", USE_BOOTSTRAP),
         };
+        // `overturns` asks that the second p-value clearly fail to reject, and `contrast` words the
+        // two.
         overturns(test.p_value, second_p_value).then(|| {
             let effect =
                 contrast(test.p_value, "from a bootstrap that allows for that", second_p_value);

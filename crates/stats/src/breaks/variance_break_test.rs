@@ -1,11 +1,15 @@
-//! The test of Inclán and Tiao (1994) for a change in variance, and their search for several changes.
+//! The test of Inclán and Tiao (1994) for a change in variance, and their search for several
+//! changes.
 //!
-//! The statistic is the largest |Σ_{t≤k} (e_t² − s²)|/√(n·ω), for the deviations e from the mean and
-//! their variance s². Inclán and Tiao take ω = 2s⁴, which holds for independent normal errors. The
-//! robust form of Sansó, Aragó and Carrion (2004) takes the long-run variance of the squares. Either
-//! way the limit is the supremum of the absolute value of a Brownian bridge (Kolmogorov's distribution).
+//! For n observations, let e_t be the deviations from the mean and s² their variance. The statistic
+//! is the largest |Σ_{t≤k} (e_t² − s²)|/√(n·ω) over k, where ω estimates the variance of the
+//! squares. Inclán and Tiao take ω = 2s⁴, which holds for independent normal errors. The robust
+//! form of Sansó, Aragó and Carrion (2004) takes the long-run variance of the squares. Either way
+//! the limit is the supremum of the absolute value of a Brownian bridge (Kolmogorov's
+//! distribution).
 //!
-//! A break's *position* k is the number of observations before it. A *regime* lies between two breaks.
+//! A break's *position* k is the number of observations before it. A *regime* lies between two
+//! breaks.
 
 use std::ops::Range;
 
@@ -19,8 +23,10 @@ use crate::{Error, Result, Warning, options};
 
 /// The shortest sample that is tested, and the shortest regime that is searched for another break.
 const FEWEST_OBSERVATIONS: usize = 20;
+/// The largest `max` that may be asked for.
 const MOST_BREAKS: usize = 100;
-/// The limit on rounds of dating each break again between its neighbours, since the dates can cycle.
+/// The limit on rounds of dating each break again between its neighbours, since the dates can
+/// cycle.
 const MOST_PASSES: usize = 20;
 
 options! {
@@ -28,7 +34,8 @@ options! {
     VarianceBreakOptions {
         /// Whether to allow for heavy tails, and for squares that are autocorrelated.
         robust: bool = true,
-        /// The lags in the long-run variance of the squares; if `None`, as Newey and West (1994) choose.
+        /// The lags in the long-run variance of the squares; if `None`, as Newey and West (1994)
+        /// choose.
         lags: Option<usize> = None,
         /// The most breaks to date.
         max: usize = 1,
@@ -45,7 +52,8 @@ pub struct VarianceBreak {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
-    /// The positions of the breaks. If there are several, each is significant at 5% between its neighbours.
+    /// The positions of the breaks. If there are several, each is significant at 5% between its
+    /// neighbours.
     pub positions: Vec<usize>,
     /// The root mean square of the deviations in each regime.
     pub sds: Vec<f64>,
@@ -76,9 +84,11 @@ struct SignificantBreak {
 impl CusumOfSquares {
     fn new(squares: &[f64], options: &VarianceBreakOptions) -> Result<Self> {
         let (n, mut process) = (squares.len(), centered(squares));
+        // Squares that are all equal are an error. The text completes "the series is exactly …".
         check_residuals(&process, squares, "of one size about its mean")?;
         let lags = options.lags.map_or_else(|| automatic_lags(&process), |lags| lags.min(n - 1));
         let lags = options.robust.then_some(lags);
+        // √(n·ω). `bartlett_sum` is n times the long-run variance, with Bartlett weights.
         let scale = match lags {
             Some(lags) => bartlett_sum(&[&process], lags)[0].sqrt(),
             None => (2.0 * n as f64).sqrt() * mean(squares),
@@ -98,13 +108,14 @@ fn squared_deviations(y: &[f64]) -> Vec<f64> {
 
 /// Tests a constant variance against one that changes at an unknown date, and dates the changes.
 ///
-/// The statistic is the largest absolute running sum of the centred squared deviations from the mean,
-/// over its standard error. One position is always reported, even if the test does not reject.
+/// The statistic is the largest absolute running sum of the centred squared deviations from the
+/// mean, over its standard error. One position is always reported, even if the test does not
+/// reject.
 ///
 /// # Null hypothesis
 ///
-/// The series has a constant mean and variance. The alternative is that the variance shifts at one or
-/// more dates.
+/// The series has a constant mean and variance. The alternative is that the variance shifts at one
+/// or more dates.
 ///
 /// # Errors
 ///
@@ -127,13 +138,14 @@ fn squared_deviations(y: &[f64]) -> Vec<f64> {
 ///
 /// # References
 ///
-/// - Inclán and Tiao (1994), "Use of cumulative sums of squares for retrospective detection of changes
-///   of variance", *Journal of the American Statistical Association* 89, 913–923.
-/// - Sansó, Aragó and Carrion (2004), "Testing for changes in the unconditional variance of financial
-///   time series", *Revista de Economía Financiera* 4, 32–53.
+/// - Inclán and Tiao (1994), "Use of cumulative sums of squares for retrospective detection of
+///   changes of variance", *Journal of the American Statistical Association* 89, 913–923.
+/// - Sansó, Aragó and Carrion (2004), "Testing for changes in the unconditional variance of
+///   financial time series", *Revista de Economía Financiera* 4, 32–53.
 pub fn variance_break_test(y: &[f64], options: &VarianceBreakOptions) -> Result<VarianceBreak> {
     check_varies("y", y)?;
     check_enough(y.len(), FEWEST_OBSERVATIONS, "to test for a change in variance")?;
+    // This call only checks that any given `lags` are fewer than the observations.
     bartlett_lags(options.lags, y.len())?;
     if !(1..=MOST_BREAKS).contains(&options.max) {
         let message = format!("`max` must be from 1 to {MOST_BREAKS}, not {}", options.max);
@@ -142,6 +154,7 @@ pub fn variance_break_test(y: &[f64], options: &VarianceBreakOptions) -> Result<
     let squares = squared_deviations(y);
     let CusumOfSquares { process, lags, position, statistic } =
         CusumOfSquares::new(&squares, options)?;
+    // The critical values at 10%, 5% and 1% all lie between 1 and 2, and take 50 bisections.
     let critical_values = LEVELS.map(|level| bisect(1.0, 2.0, 50, |x| kolmogorov_tail(x) > level));
     let [_, critical_at_5_percent, _] = critical_values;
     let significant_break = |range: Range<usize>| {
@@ -163,7 +176,8 @@ pub fn variance_break_test(y: &[f64], options: &VarianceBreakOptions) -> Result<
     Ok(VarianceBreak { statistic, p_value, critical_values, positions, sds, process, lags })
 }
 
-/// Finds up to `max_breaks` positions in `n` observations, starting from the break at `first_position`.
+/// Finds up to `max_breaks` positions in `n` observations, starting from the break at
+/// `first_position`.
 ///
 /// It splits the regime with the strongest break until none has one, and then tests and dates each
 /// break again between its neighbours. `significant_break` tests one stretch of the sample.
@@ -182,6 +196,7 @@ fn date_several_breaks(
         let index = positions.partition_point(|&position| position < strongest.position);
         positions.insert(index, strongest.position);
     }
+    // A break that is not significant between its neighbours is dropped, unless none would be left.
     for _ in 0..MOST_PASSES {
         let mut kept: Vec<usize> = Vec::new();
         for &next in positions[1..].iter().chain([&n]) {
@@ -196,7 +211,9 @@ fn date_several_breaks(
     positions
 }
 
-/// A warning if a rejection may come from heavy tails or from clusters of large errors.
+/// Warns if a rejection may come from heavy tails or from clusters of large errors. Each check
+/// computes a second p-value, which `overturns` the first if it clearly fails to reject. Only a
+/// p-value below 0.1 (`is_starred`) is checked.
 pub fn check_variance_break(
     y: &[f64],
     options: &VarianceBreakOptions,
@@ -212,8 +229,9 @@ pub fn check_variance_break(
             return Some(Warning::new(Caution::OutsideTheory, message).hint("use `robust: true`"));
         }
     }
-    // Once each regime is scaled by its variance, a true break leaves the squares uncorrelated. The
-    // test's lags allow for their first autocorrelation, so `clustering` starts from the second.
+    // Once each regime is scaled by its variance, a true break leaves the squares uncorrelated, but
+    // clusters do not. `clustering` is the z statistic of the sum of their autocorrelations at lags
+    // 2 to 6. It leaves out lag 1, which the test's own lags allow for.
     let relative = |(range, sd): (Range<usize>, &f64)| {
         let variance = (sd * sd).max(f64::MIN_POSITIVE);
         squares[range].iter().map(move |square| square / variance - 1.0)
@@ -224,6 +242,10 @@ pub fn check_variance_break(
         .flat_map(relative)
         .collect();
     let clustering = lasting_correlation(&scaled_squares, 2);
+    // The second test looks for a break in the mean of the squares, taken to have short memory
+    // (d = 0). It is self-normalised, so it allows for autocorrelation without a choice of lags. It
+    // is skipped if the squares show no sign of clusters. If the sign is strong, there is a warning
+    // unless the second test rejects decisively.
     let options = MeanBreakOptions { d: Some(0.0), ..Default::default() };
     let second_p_value =
         (clustering > -0.5).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;

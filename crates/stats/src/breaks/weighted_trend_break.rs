@@ -1,10 +1,13 @@
-//! The test for a break in the slope of a trend of Harvey, Leybourne and Taylor (2009), for errors
-//! that are I(0) or I(1): λ·t₀ + m·(1 − λ)·t₁.
+//! The test for a break in the slope of a trend of Harvey, Leybourne and Taylor (2009). The errors
+//! may be stationary, I(0), or have a unit root, I(1).
 //!
-//! t₀ and t₁ are the largest absolute robust t ratios of the break, in levels and in differences, over
-//! the candidate *positions* (the numbers of observations before the break). The weight is
-//! λ = exp(−(500·S₀·S₁)²), for the KPSS stationarity statistics S of those two fits. The constant m
-//! gives the statistic the same 5% point under both kinds of errors. P-values are simulated.
+//! The statistic is λ·t₀ + m·(1 − λ)·t₁. Here t₀ and t₁ are the largest absolute t ratios of the
+//! change in slope, from regressions in levels and in first differences, over the candidate
+//! *positions* (the numbers of observations before the break). Both use a Bartlett long-run
+//! variance. The weight is λ = exp(−(500·S₀·S₁)²), where S₀ and S₁ are the KPSS statistics of the
+//! residuals of those two fits: each is large if its residuals are not stationary. The constant m
+//! gives the statistic the same 5% critical value under both kinds of errors. P-values are
+//! simulated.
 
 use super::dating::BreakShape::{Pulse, Ramp, Step};
 use super::kernel_scan::KernelScan;
@@ -27,7 +30,8 @@ options! {
     WeightedBreakOptions {
         /// What changes: the slope of a continuous trend, or both its slope and its level.
         change: Change = Change::Slope,
-        /// The share of the sample at each end where no break is sought, or a number of observations.
+        /// The share of the sample at each end where no break is sought, or a number of
+        /// observations.
         trim: f64 = 0.15,
         /// The number of simulated statistics behind the p-value, for each kind of errors.
         reps: usize = 4999,
@@ -44,7 +48,8 @@ pub struct WeightedBreak {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%, each the larger of those from the two simulations.
     pub critical_values: [f64; 3],
-    /// The weight λ of the t ratio in levels: near 1 for stationary errors, and near 0 for a unit root.
+    /// The weight λ of the t ratio in levels: near 1 for stationary errors, and near 0 for a unit
+    /// root.
     pub weight: f64,
     /// The position at which `process` is largest.
     pub position: usize,
@@ -52,21 +57,22 @@ pub struct WeightedBreak {
     pub first_position: usize,
     /// The weighted t ratio at each candidate position.
     pub process: Vec<f64>,
-    /// The lags of the long-run variance in levels, ⌊4·(n/100)^(1/4)⌋. The differences have n − 1 for n.
+    /// The lags of the long-run variance in levels, ⌊4·(n/100)^(1/4)⌋ for n observations. In
+    /// differences, the same rule is applied to n − 1.
     pub lags: usize,
 }
 
 /// Tests a linear trend against one whose slope changes at an unknown date.
 ///
 /// The statistic is a weighted average of the largest t ratios of the break in levels and in first
-/// differences. The weight moves to the one that suits the errors, so the user need not know whether
-/// they have a unit root. For errors of a fractional order, use
+/// differences. The weight moves to the one that suits the errors, so the user need not know
+/// whether they have a unit root. For errors of a fractional order, use
 /// [`trend_break_test`](crate::trend_break_test()).
 ///
 /// # Null hypothesis
 ///
-/// The series is a linear trend plus errors that are I(0) or I(1). The alternative is one change in the
-/// slope or, with [`Change::Both`], in the slope and the level.
+/// The series is a linear trend plus errors that are I(0) or I(1). The alternative is one change in
+/// the slope or, with [`Change::Both`], in the slope and the level.
 ///
 /// # Errors
 ///
@@ -97,7 +103,8 @@ pub fn weighted_trend_break(y: &[f64], options: &WeightedBreakOptions) -> Result
     WeightedBreakPlan::new(y.len(), options)?.apply(y)
 }
 
-/// All that the statistic's null distribution depends on, apart from the order of the errors.
+/// All that the statistic's null distribution depends on, apart from the errors' order of
+/// integration d. `SimulatedNull` simulates that distribution, and caches the draws under this key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct WeightedBreakDesign {
     n: usize,
@@ -105,7 +112,8 @@ struct WeightedBreakDesign {
     candidates: Candidates,
 }
 
-/// Computes the statistic, from two scans that each give a Wald statistic at every candidate position.
+/// Computes the statistic from two *scans*. Each gives the Wald statistic (the squared t ratio) of
+/// the last regressor that a break adds, at every candidate position.
 struct WeightedScans {
     levels: KernelScan,
     differences: KernelScan,
@@ -134,7 +142,8 @@ struct WeightedRatios {
 impl WeightedBreakDesign {
     fn scans(&self) -> Result<WeightedScans> {
         let Self { n, change, candidates } = *self;
-        // Differencing turns a ramp (a change of slope) into a step, and a step into a one-period pulse.
+        // Differencing turns a ramp (a change of slope) into a step, and a step into a one-period
+        // pulse.
         let (level_shapes, difference_shapes, m): (&[_], &[_], f64) = match change {
             Change::Slope => (&[Ramp], &[Step], M_FOR_SLOPE),
             Change::Both => (&[Step, Ramp], &[Pulse, Step], M_FOR_BOTH),
@@ -142,6 +151,7 @@ impl WeightedBreakDesign {
         };
         let lags = |n: usize| exact_floor(4.0 * (n as f64 / 100.0).sqrt().sqrt());
         let levels = KernelScan::new(n, Trend::Linear, level_shapes, lags(n), candidates)?;
+        // The differences lack the first observation, so each position is 1 lower in them.
         let shifted = candidates.after_losing(1);
         let differences =
             KernelScan::new(n - 1, Trend::Constant, difference_shapes, lags(n - 1), shifted)?;
@@ -150,6 +160,8 @@ impl WeightedBreakDesign {
 }
 
 impl NullDesign for WeightedBreakDesign {
+    /// Returns a function that draws Gaussian white noise from a random stream, integrates it `d`
+    /// times (that is, differences it −`d` times), and computes its statistic.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let (scans, integration) = (self.scans()?, Differencer::unshared(-d, self.n));
         Ok(move |stream: &mut Stream| {
@@ -165,6 +177,8 @@ impl WeightedScans {
             let ratios: Vec<f64> = scan.walds(data)?.into_iter().map(f64::sqrt).collect();
             let (index, largest) = first_largest(ratios.iter().copied());
             let mut residuals = scan.residuals(data, scan.candidates.first + index)?;
+            // KPSS is the sum of the squared partial sums of the residuals, over n² times their
+            // long-run variance. `long_run` is n times that variance.
             let long_run = bartlett_sum(&[&residuals], scan.lags)[0];
             cumulate(&mut residuals);
             let kpss = sum_of_squares(&residuals) / (data.len() as f64 * long_run);
@@ -183,7 +197,8 @@ impl WeightedScans {
     }
 }
 
-/// The part of [`weighted_trend_break`] that depends only on the length and the options.
+/// The part of [`weighted_trend_break`] that depends only on the length and the options, for use on
+/// many series.
 pub struct WeightedBreakPlan {
     scans: WeightedScans,
     null: SimulatedNull<WeightedBreakDesign>,
@@ -195,7 +210,10 @@ impl WeightedBreakPlan {
         let WeightedBreakOptions { change, trim, reps } = *options;
         check_enough(n, 20, "to test for a trend break")?;
         check_reps(reps, ALLOWED_REPS)?;
+        // Each candidate leaves at least 3 observations on either side.
         let candidates = Candidates::for_supremum(n, trim, 3)?;
+        // `shortened` caps the length of the simulated series, to save time, and rescales the
+        // candidates to match. The simulation always has the seed 0.
         let simulated =
             WeightedBreakDesign { n: shortened(n, n), change, candidates: candidates.shortened(n) };
         let null = SimulatedNull::with(simulated, reps, 0);
@@ -224,10 +242,15 @@ impl WeightedBreakPlan {
         })
     }
 
-    /// Warns if a rejection disappears under a bootstrap with the dynamics and the variances of the data.
+    /// Warns if a rejection disappears under a wild bootstrap, which keeps the autocorrelation of
+    /// the data and their variance at each date.
     pub fn check(&self, y: &[f64], test: &WeightedBreak) -> Option<Warning> {
         let (WeightedBreak { statistic, p_value, weight, position, .. }, scans) =
             (test, &self.scans);
+        // `sieve(values, d, 4)` fits an autoregression of up to 4 lags to `values`, and draws
+        // series by giving its shocks random signs and integrating d times. If the weight points to
+        // stationary errors, the values are the residuals from the broken trend. Otherwise they are
+        // the centred differences, after a 0 that restores the length.
         let draws = || match *weight > 0.5 {
             true => WildBootstrap::sieve(&scans.levels.residuals(y, *position).ok()?, 0.0, 4).ok(),
             false => {

@@ -1,11 +1,16 @@
 //! Tests, counts and dates several breaks in all or some of the coefficients of a regression, after
 //! Bai and Perron (1998, 2003). This file has the public options, results and functions.
 //!
-//! A break's *position* is the number of observations before it. sup-F(k) is the Wald statistic for
-//! equal coefficients at the k least-squares dates, divided by k, and UDmax is the largest of these.
-//! WDmax first scales each to the 5% critical value of sup-F(1). F(k | k − 1) is the largest sup-F(1)
-//! within the regimes of the best k − 1 breaks; its limit is taken as the largest of k independent
-//! copies of that of sup-F(1).
+//! A break's *position* is the number of observations before it, and a *regime* is a stretch with
+//! no break inside. For each number of breaks k, the dates minimise the residual sum of squares
+//! (RSS) of the n observations.
+//!
+//! sup-F(k) is the Wald statistic for equal coefficients at those k dates, divided by k, and UDmax
+//! is the largest sup-F(k). WDmax is the largest after each is rescaled to have the 5% critical
+//! value of sup-F(1). F(k | k − 1) is the largest sup-F(1) within the k regimes of the best k − 1
+//! breaks; its limit is taken as the largest of k independent copies of the limit of sup-F(1).
+//! P-values are read from simulated tables, and a `TabulatedTest` holds a statistic, its p-value
+//! and its critical values at 10%, 5% and 1%.
 
 mod problem;
 
@@ -28,9 +33,11 @@ pub enum BaiPerronCount {
     Bic,
     /// The count that minimises n·ln(RSS/n) + 2p·ln ln n, after Hannan and Quinn.
     Hq,
-    /// The count reached by adding breaks for as long as F(k | k − 1) rejects at 1 − `level`.
+    /// The count reached by adding breaks for as long as the test of k − 1 breaks against k has a
+    /// p-value below 1 − [`BaiPerronOptions::level`].
     Sequential,
-    /// The count that minimises n·ln(RSS/(n − p)) + 0.299·p·(ln n)^2.1, after Liu, Wu and Zidek (1997).
+    /// The count that minimises n·ln(RSS/(n − p)) + 0.299·p·(ln n)^2.1, after Liu, Wu and Zidek
+    /// (1997).
     Lwz,
 }
 
@@ -44,11 +51,13 @@ options! {
         max: Option<usize> = None,
         /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
         trim: f64 = 0.15,
-        /// The deterministic terms, which change like the other coefficients.
+        /// The deterministic terms (none, a constant, or a constant and time), whose coefficients
+        /// change like the others.
         trend: Trend = Trend::Constant,
-        /// What the tests, standard errors and intervals allow for.
+        /// Whether the tests, standard errors and intervals take the errors to be uncorrelated with
+        /// one variance (`Classical`), or allow for heteroskedasticity or autocorrelation.
         errors: ErrorModel = ErrorModel::Classical,
-        /// The coverage of the intervals.
+        /// The coverage of the confidence intervals for the dates.
         level: f64 = 0.95,
     }
 }
@@ -117,8 +126,8 @@ pub struct BaiPerron {
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, more than 10 coefficients change, a regime could be too short
-/// or have collinear regressors, or the data are not finite, differ in length or fit exactly.
+/// Fails if an option is out of range, more than 10 coefficients change, a regime could be too
+/// short or have collinear regressors, or the data are not finite, differ in length or fit exactly.
 ///
 /// # Example
 ///
@@ -192,7 +201,8 @@ pub fn partial_bai_perron(
     date_and_test_breaks(y, x, fixed, options)
 }
 
-/// Refuses more changing coefficients than the tables of p-values cover.
+/// Fails if `size`, the number of changing coefficients, is more than the tables of p-values cover.
+/// The error blames the argument named `argument`.
 pub fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
     if size <= MOST_REGRESSORS {
         return Ok(());
@@ -212,6 +222,8 @@ pub fn date_and_test_breaks(
     options: &BaiPerronOptions,
 ) -> Result<BaiPerron> {
     check_level(options.level)?;
+    // `columns` are the deterministic terms, `x` and `fixed`, in that order, and `unbroken` is the
+    // fit on them without breaks. The first `problem.size()` coefficients are those that change.
     let (columns, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
     let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)?;
     let (columns, fixed) = columns.split_at(problem.size());
@@ -219,6 +231,7 @@ pub fn date_and_test_breaks(
     let (ud_max, wd_max) = if problem.is_tabulated() {
         let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
         let limit = quantiles::ud_max(columns.len(), problem.most, problem.trim);
+        // `limit` is the null distribution of UDmax, and `problem.most` the most breaks considered.
         (limit.test(largest.fold(0.0, f64::max)), problem.wd_max(&models))
     } else {
         let unknown = TabulatedTest {
@@ -236,6 +249,7 @@ pub fn date_and_test_breaks(
     };
     let positions = models[problem.choose(&models, options)].positions.clone();
 
+    // The search used orthonormal regressors. The reported coefficients need the original ones.
     let (lower, upper) = problem.intervals(&positions, options.level)?;
     let regimes = Regimes::partial(y, columns, fixed, &regime_ranges(0..y.len(), &positions))?;
     let coefficients = regimes.coefficients();
@@ -257,7 +271,10 @@ pub fn date_and_test_breaks(
     })
 }
 
-/// Warns if the verdict of UDmax or WDmax may come from autocorrelation or from a changing variance.
+/// Warns if the verdict of UDmax or WDmax in `fit` may come from autocorrelation or from a changing
+/// variance. Each check computes a second p-value that allows for the fault, and warns if that
+/// changes the verdict and the residuals show the fault. The other arguments are those that gave
+/// `fit`.
 pub fn check_bai_perron(
     y: &[f64],
     (x, fixed): (&[&[f64]], &[&[f64]]),
@@ -268,8 +285,9 @@ pub fn check_bai_perron(
     let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)
         .ok()
         .filter(BreakProblem::is_tabulated)?;
-    // Breaks that are really there would look like autocorrelation. Each date that was searched for
-    // lowers it by as much as three means.
+    // Real breaks would look like autocorrelation, so the residuals come from a model with at least
+    // one. Fitting a mean biases their autocorrelation down, and the diagnostics correct for
+    // `fitted_means` of them: one for each regime, and three for each date that was searched for.
     let count = fit.positions.len().max(1);
     let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
     let residuals = ResidualDiagnostics {
@@ -278,7 +296,10 @@ pub fn check_bai_perron(
         fitted_means: 1 + 4 * count,
         errors: problem.errors,
     };
+    // The factor by which the variances in use are too small, if the errors are AR(1). Dividing a
+    // statistic by it allows for the autocorrelation.
     let serial = residuals.mean_understatement();
+    // The sup-F statistic of a model with White's errors, which allow for a changing variance.
     let white = |model: &BreakModel| {
         let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
         Some(regimes.wald(unbroken.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
@@ -294,6 +315,7 @@ pub fn check_bai_perron(
     let uneven = || {
         let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
         let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
+        // The factor 1.0 turns off the separate warning that standard errors are too small.
         residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
     };
     let weighted =

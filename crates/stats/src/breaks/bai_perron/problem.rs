@@ -1,10 +1,11 @@
 //! The computations behind `bai_perron`, which dates and tests several breaks in a regression.
 //!
 //! For each number of breaks k, this file finds the dates with the least residual sum of squares
-//! (RSS), the information criteria, sup-F(k) (the Wald statistic for equal coefficients, over k) and
-//! the test of k − 1 breaks against k. It then chooses k, and gives intervals for the dates. A
+//! (RSS), the information criteria, sup-F(k) (the Wald statistic for equal coefficients, over k)
+//! and the test of k − 1 breaks against k. It then chooses k, and gives intervals for the dates. A
 //! *position* is the number of observations before a break, a *regime* is the stretch between two
-//! breaks, and *fixed* regressors have one coefficient in all the regimes.
+//! breaks, and *fixed* regressors have one coefficient in all the regimes. P-values are read from
+//! the simulated tables in `quantiles`. The option `trim` sets the shortest regime.
 
 use std::ops::Range;
 
@@ -20,8 +21,9 @@ use crate::tools::partition::RegressionSearch;
 use crate::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
 
-/// The length of regime, for this many coefficients, below which robust variances are noisy enough
-/// to double the size of the tests.
+/// A rule of thumb for the fewest observations that a regime with this many changing coefficients
+/// needs. With fewer, robust variances are so noisy that the tests reject a true null hypothesis
+/// about twice as often as they should.
 fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
     match errors {
         ErrorModel::Classical => 0,
@@ -38,6 +40,8 @@ pub(super) struct BreakProblem<'a> {
     y: &'a [f64],
     /// The fit without breaks.
     unbroken: &'a OlsFit,
+    /// Finds the least-squares dates when no coefficient is fixed. Its `y` holds the residuals of
+    /// `unbroken`, and its `orthonormal` the regressors whose coefficients change.
     search: RegressionSearch<'a>,
     /// The orthonormal columns of the regressors whose coefficients do not change.
     fixed: &'a [Vec<f64>],
@@ -47,6 +51,7 @@ pub(super) struct BreakProblem<'a> {
     shortest: usize,
     /// The most breaks to consider.
     pub(super) most: usize,
+    /// What the tests and intervals allow for, with the number of any Newey–West lags chosen.
     pub(super) errors: ErrorModel,
 }
 
@@ -78,8 +83,11 @@ impl<'a> BreakProblem<'a> {
             )));
         }
         let most = most_considered(options, most_breaks(trim))?;
+        // If only the deterministic terms change, the search can use its faster method for a mean
+        // (degree 0) or a line (degree 1).
         let degree = (size == options.trend.terms()).then(|| size - 1);
         let search = RegressionSearch { y: &unbroken.residuals, orthonormal, degree, shortest };
+        // Only HC2 and HC3 errors have a leverage power.
         if options.errors.leverage_power().is_some() {
             let message = "these tests take classical, White, Newey–West or Andrews' errors";
             return Err(Error::invalid("errors", message));
@@ -114,6 +122,7 @@ impl<'a> BreakProblem<'a> {
     /// The Wald statistic of these regimes against the single regression with `restricted_rss`.
     fn wald(&self, regimes: &Regimes, restricted_rss: f64) -> Result<f64> {
         let is_andrews = matches!(self.errors, ErrorModel::Andrews { .. });
+        // Bai and Perron have their own bandwidth and degrees of freedom for Andrews' errors.
         let convention = if is_andrews { HacConvention::BaiPerron } else { HacConvention::Usual };
         regimes.wald_as(convention, restricted_rss, self.errors)
     }
@@ -131,6 +140,7 @@ impl<'a> BreakProblem<'a> {
     /// The WDmax test: the largest sup-F(k), each scaled to the 5% critical value of sup-F(1).
     pub(super) fn wd_max(&self, models: &[BreakModel]) -> TabulatedTest {
         let tests: Vec<&TabulatedTest> = models.iter().flat_map(|model| &model.sup_f).collect();
+        // The critical values are at 10%, 5% and 1%. `first_largest` gives an index and a value.
         let scaled = tests.iter().map(|test| test.statistic / test.critical_values[1]);
         let largest = first_largest(scaled).1 * tests[0].critical_values[1];
         quantiles::wd_max(self.size(), self.most, self.trim).test(largest)
@@ -168,6 +178,8 @@ impl<'a> BreakProblem<'a> {
             sequential: None,
         }];
         let limit = |breaks: usize| quantiles::sup_f(size, breaks, self.trim);
+        // The best positions for 1, 2, … breaks. With fixed regressors, the search for several is
+        // local, and may miss the best.
         let all = match self.fixed {
             [] => self.search.best(0..n, self.most)?,
             fixed => PartialSearch { all_changing: &self.search, fixed }.best(self.most)?,
@@ -183,6 +195,8 @@ impl<'a> BreakProblem<'a> {
                 ),
                 false => (None, None),
             };
+            // The sequential statistic is the largest of `breaks` single-break statistics, one for
+            // each regime of the previous model, and these are independent in the limit.
             models.push(BreakModel {
                 positions,
                 rss: regimes.rss,
@@ -201,6 +215,7 @@ impl<'a> BreakProblem<'a> {
         let changing =
             || Basis::new(&columns_within(self.search.orthonormal, range)).unwrap_or_default();
         let mut basis = None;
+        // `push` adds a column to the basis, and fails if the columns already there explain it.
         let is_new = |column: &&Vec<f64>| {
             basis.get_or_insert_with(changing).push(column[range.clone()].to_vec()).is_ok()
         };
@@ -232,6 +247,7 @@ impl<'a> BreakProblem<'a> {
                 }
             };
             if let Some(split) = at.map(|at| regimes(&at)).transpose()? {
+                // An exact fit is an error, since the statistic would be infinite.
                 check_inexact(split.rss, self.y)?;
                 largest = Some(self.wald(&split, rss)?.max(largest.unwrap_or(0.0)));
             }
@@ -246,6 +262,7 @@ impl<'a> BreakProblem<'a> {
             let criterion = |breaks: usize| self.criterion(models[breaks].rss, breaks, penalty);
             (0..models.len()).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))).unwrap_or(0)
         };
+        // `earliest_best` gives the least value and its index; its 0.0 is the tolerance for ties.
         let rejects = |test: &TabulatedTest| test.p_value < 1.0 - options.level;
         match options.count {
             BaiPerronCount::Exactly(count) => count,
@@ -263,6 +280,11 @@ impl<'a> BreakProblem<'a> {
 
     /// The confidence intervals of the breaks (Bai 1997): the first position of each, and the last
     /// position of each. They are cut at the ends of the sample.
+    ///
+    /// For the change δ in the coefficients at a break, the `moments` of a regime are the mean of
+    /// (x′δ)² and the long-run variance of x′δ times the error. `date_error_quantile(a, b, tail)`
+    /// is the distance into regime a that the estimate exceeds with probability `tail`. An estimate
+    /// that errs late means that the true date is earlier, so the later regime sets the lower end.
     pub(super) fn intervals(
         &self,
         positions: &[usize],
@@ -287,7 +309,7 @@ impl<'a> BreakProblem<'a> {
         positions.iter().enumerate().map(interval).collect()
     }
 
-    /// The reasons to doubt a model with breaks at `positions` that follow from its design alone.
+    /// The reasons to doubt a model with breaks at `positions` that need no look at its residuals.
     pub(super) fn warnings(&self, positions: &[usize], options: &BaiPerronOptions) -> Vec<Warning> {
         let is_chosen = !matches!(options.count, BaiPerronCount::Exactly(_));
         let is_shortest = |range: &Range<usize>| range.len() == self.shortest;

@@ -1,15 +1,16 @@
 //! Describes the regression whose residual sum of squares dates the breaks in a mean or a trend.
 //!
-//! The series y_t is regressed on a constant, perhaps on time t, and on a step, a ramp or both for
-//! each break. A break's *position* k is the number of observations before it. All the variables may
-//! be quasi-differenced, as y_t − ρ·y_{t−1} (Harvey and Leybourne 2014, section 2). The *dynamic*
-//! regression instead adds y_{t−1} and a pulse for each break (their section 4, which is equation 10
-//! of Chang and Perron 2017).
+//! The series y_t, for t = 1 to n, is regressed on a constant, perhaps on time t, and on a step, a
+//! ramp or both for each break. A break's *position* k is the number of observations before it. All
+//! the variables may be quasi-differenced, as y_t − ρ·y_{t−1} (Harvey and Leybourne 2014, section
+//! 2). The *dynamic* regression instead adds y_{t−1} and a pulse for each break (their section 4,
+//! which is equation 10 of Chang and Perron 2017).
 
 use crate::numeric::{Candidates, multiplied};
 use crate::{Change, Error, Result};
 
-/// A regressor that is zero up to a break at position k.
+/// A regressor that is zero up to a break at position k. Each variant is the running sum of the one
+/// before, and other code relies on this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BreakShape {
     /// 1 at t = k + 1.
@@ -37,9 +38,11 @@ impl BreakShape {
 /// The form of the regression that dates breaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DatingRegression {
-    /// What changes at a break.
+    /// What changes at a break: the `Mean` of a series without a trend, or the `Level`, the `Slope`
+    /// or `Both` of a linear trend.
     pub(crate) change: Change,
-    /// The series and its regressors are transformed to y_t − `rho`·y_{t−1}; 0 leaves them in levels.
+    /// The series and its regressors are transformed to y_t − `rho`·y_{t−1}; 0 leaves them in
+    /// levels.
     pub(crate) rho: f64,
     /// Whether the lagged series is a regressor. If so, `rho` is 0.
     pub(crate) dynamic: bool,
@@ -51,7 +54,8 @@ impl DatingRegression {
         Self { change, rho: 0.0, dynamic: false }
     }
 
-    /// The regressors that each break adds.
+    /// The regressors that each break adds. The dynamic regression also needs their lags, and the
+    /// lag of a step or ramp differs from it by a pulse or step.
     pub(crate) fn shapes(self) -> &'static [BreakShape] {
         use BreakShape::{Pulse, Ramp, Step};
         match (self.change, self.dynamic) {
@@ -68,6 +72,7 @@ impl DatingRegression {
     /// the first observation because that has no lag.
     pub(crate) fn base(self) -> &'static [BreakShape] {
         let all = &[BreakShape::Pulse, BreakShape::Step, BreakShape::Ramp];
+        // `degree` is 0 for a change in the mean, which has no time trend, and otherwise 1.
         &all[usize::from(!self.dynamic)..2 + self.change.degree()]
     }
 
@@ -78,10 +83,13 @@ impl DatingRegression {
 
     /// The first position at which a break's regressors are not collinear with the unbroken trend.
     pub(crate) fn earliest(self) -> usize {
+        // The first regime needs an observation for each shape, and a ramp at position 1 is t − 1.
         if self.change == Change::Slope { self.shapes().len().max(2) } else { self.shapes().len() }
     }
 
     /// The positions that a break may take, given `trim` at each end and `spacing` between breaks.
+    /// Each is a share of `n` if below 1, and else a count. Every regime also gets at least as many
+    /// observations as a break adds regressors.
     pub(crate) fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
         let mut candidates = Candidates::new(n, trim, self.shapes().len())?.spaced(n, spacing)?;
         candidates.first = candidates.first.max(self.earliest());
@@ -93,6 +101,7 @@ impl DatingRegression {
 
     /// Transforms `values` to y_t − ρ·y_{t−1}, leaving the first as it is.
     pub(crate) fn quasi_difference(self, values: &[f64]) -> Vec<f64> {
+        // `multiplied` applies the lag polynomial 1 − ρ·L.
         if self.rho == 0.0 { values.to_vec() } else { multiplied(values, &[self.rho]) }
     }
 }

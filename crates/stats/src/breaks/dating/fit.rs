@@ -1,16 +1,17 @@
 //! Fits a broken mean or linear trend by least squares, when the breaks are given, in O(n) time
 //! however many they are. A break's *position* is the number of observations before it.
 //!
-//! Each *regime*, the stretch between two breaks, first gets a separate mean or line. If only the
-//! level may change, the lines are then given their pooled slope. If only the slope may change,
-//! they are replaced by the closest lines that meet at the breaks.
+//! Each *regime*, the stretch between two breaks, first gets a separate mean (`Change::Mean`) or
+//! line, which is the answer if both level and slope may change (`Change::Both`). If only the level
+//! may change (`Change::Level`), the lines are then given their pooled slope. If only the slope may
+//! change (`Change::Slope`), they are replaced by the closest lines that meet at the breaks.
 
 use smallvec::{SmallVec, smallvec};
 
 use crate::Change;
 use crate::numeric::{is_rounding_error_of, subtract_line, sum_of_squares, time_moments};
 
-/// A vector with an item for each regime or knot, which needs no allocation for up to four.
+/// A short list, such as one item for each regime, which needs no allocation for up to four.
 type ShortVec<T> = SmallVec<[T; 4]>;
 
 /// The trend of one regime.
@@ -96,6 +97,7 @@ impl TrendFit {
     pub(crate) fn fitted(&self) -> Vec<f64> {
         let mut fitted = vec![0.0; self.residuals.len()];
         for line in &self.lines {
+            // Subtracting the negated line from zeros gives the line.
             subtract_line(&mut fitted[line.start..][..line.len], -line.level, -line.slope);
         }
         fitted
@@ -106,6 +108,7 @@ impl TrendFit {
 fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> ShortVec<RegimeLine> {
     let mut start = 0;
     let separate_line = |&end: &usize| {
+        // Σ y and Σ t·y over the regime, with time t counted from its middle.
         let (sum, time_moment) = time_moments(&values[start..end]);
         let mut line = RegimeLine { start, len: end - start, ..RegimeLine::default() };
         line.level = sum / line.len as f64;
@@ -138,6 +141,11 @@ fn share_slope(lines: &mut [RegimeLine]) {
 /// Replaces the regimes' separate lines by the closest ones that meet at the breaks. The unknowns
 /// are the heights at the *knots*, which are time 0, each break and the end. Their normal equations
 /// are tridiagonal, and are solved by forward elimination and back substitution.
+///
+/// A line with the heights a and b at its two knots has the slope (b − a)/len, and the level
+/// (1 − w)·a + w·b, where w is `right_share`. Using it in place of the separate line adds
+/// len·(change in level)² + `time_squares`·(change in slope)² to the residual sum of squares. The
+/// heights minimise the total of that over the regimes.
 fn make_continuous(lines: &mut [RegimeLine]) {
     /// The normal equation of one knot, after the earlier knots are eliminated.
     #[derive(Clone, Copy, Default)]
@@ -150,6 +158,8 @@ fn make_continuous(lines: &mut [RegimeLine]) {
     // The weight of a regime's right-hand knot in the middle of the regime.
     let right_share = |line: &RegimeLine| 0.5 + 0.5 / line.len as f64;
     let mut knots: ShortVec<Knot> = smallvec![Knot::default(); lines.len() + 1];
+    // Each regime adds its terms to the equations of its two knots, and the left knot is then
+    // eliminated from the right one's equation. `left` and `right` are 1 − w and w.
     for (i, line) in lines.iter().enumerate() {
         let (len, right) = (line.len as f64, right_share(line));
         let (left, stiffness) = (1.0 - right, line.time_squares() / (len * len));
@@ -161,6 +171,7 @@ fn make_continuous(lines: &mut [RegimeLine]) {
         knots[i + 1].diagonal = len * right * right + stiffness - factor * knots[i].next;
         knots[i + 1].right_side = right * sum + time_moment - factor * knots[i].right_side;
     }
+    // Back substitution from the last knot. From here on, `left` and `right` are heights.
     let mut right = knots[lines.len()].right_side / knots[lines.len()].diagonal;
     for (line, knot) in lines.iter_mut().zip(&knots).rev() {
         let left = (knot.right_side - knot.next * right) / knot.diagonal;

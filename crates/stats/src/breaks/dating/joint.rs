@@ -1,11 +1,15 @@
-//! Dates several breaks in a mean or trend whose regimes cannot be fitted one by one, because they
-//! share a coefficient, must meet, or are quasi-differenced.
+//! Dates several breaks in a mean or trend whose regimes (the stretches between breaks) cannot be
+//! fitted one by one: they share a coefficient, their lines must meet, or the regression is in
+//! quasi-differences y_t − ρ·y_{t−1}, which span the breaks.
 //!
 //! The dates should minimise the residual sum of squares (RSS). A break's *position* is the number
 //! of observations before it. Two breaks are found exactly, unless the sample is very long, by
-//! trying every pair that a lower bound on the RSS does not rule out. More breaks get a local search:
-//! one is added at a time, and then single breaks and neighbouring pairs are moved, with the others
-//! *held* in place, until no move lowers the RSS.
+//! trying every pair that a lower bound on the RSS does not rule out. More breaks get a local
+//! search: one is added at a time, and then single breaks and neighbouring pairs are moved, with
+//! the others *held* in place, until no move lowers the RSS.
+//!
+//! A `Dating` is a set of positions with its RSS. It is `exhaustive` if the positions are known to
+//! be the best of all, and `Dating::local` makes one that is not.
 
 use std::ops::RangeInclusive;
 
@@ -25,11 +29,13 @@ const MAX_MOVE_WORK: usize = 4_000_000;
 
 /// The search for several breaks in one series.
 pub(super) struct JointSearch<'a> {
+    /// The form of the regression: which regressors a break adds, and how the data are transformed.
     pub(super) design: DatingRegression,
     /// The series, less its unbroken trend.
     pub(super) data: &'a [f64],
     /// The sum of squares of `data`.
     pub(super) total: f64,
+    /// The first and the last position that a break may take, and the least distance between two.
     pub(super) candidates: Candidates,
     /// Sums of squares that differ by less than this count as equal.
     pub(super) tie: f64,
@@ -41,6 +47,7 @@ impl JointSearch<'_> {
     pub(super) fn one_more(&self, fewer: &Dating, guess: Vec<usize>) -> Dating {
         let range = self.candidates.positions();
         if fewer.positions.len() == 1 && self.pair_work(&range) <= MAX_PAIR_WORK {
+            // With no other break held, the best pair is the best of all.
             return Dating { exhaustive: true, ..self.best_pair(&[], range) };
         }
         let from_guess = Dating::local(rss_at(self.design, self.data, &guess), guess);
@@ -104,6 +111,8 @@ impl JointSearch<'_> {
     fn best_single(&self, held: &[usize]) -> Option<Dating> {
         let Candidates { first, last, spacing } = self.candidates;
         let n = self.data.len();
+        // `rss` has the RSS with one more break at each position from `first` to `last`.
+        // `earliest_best` gives its least value, and the first index that ties with that.
         let others = regressors(self.design, n, held);
         let mut rss =
             RssProfile::new(self.design, others, n, first..=last).rss(self.data, self.total);
@@ -121,6 +130,8 @@ impl JointSearch<'_> {
     fn best_pair(&self, held: &[usize], range: RangeInclusive<usize>) -> Dating {
         let (design, n, spacing) = (self.design, self.data.len(), self.candidates.spacing);
         let fixed = regressors(design, n, held);
+        // Given the first break of the pair, the least RSS and the position of the second break.
+        // `fixed` holds the regressors of the trend and of the held breaks.
         let best_partner = |position: usize| {
             let mut others = fixed.clone();
             push_shapes(&mut others, design, design.shapes(), n, position);
@@ -129,6 +140,8 @@ impl JointSearch<'_> {
             (least, position + spacing + index)
         };
         let firsts = *range.start()..range.end() - spacing + 1;
+        // For each first break, a lower bound on the RSS with any second one. Some regressions have
+        // no such bound, and then 0 rules nothing out.
         let bounds: Vec<f64> = match PairBounds::new(design, &fixed, self.data, range.clone()) {
             Some(pairs) => {
                 let bound = |first| pairs.lower_bound(first, spacing);
@@ -136,6 +149,8 @@ impl JointSearch<'_> {
             }
             None => vec![0.0; firsts.len()],
         };
+        // The first break with the lowest bound gives an RSS to beat. Only the first breaks whose
+        // bound does not exceed that RSS are searched in full.
         let (lowest, likeliest) = earliest_best(&bounds, 0.0);
         let best_known_rss = best_partner(firsts.start + likeliest).0.max(lowest);
         let unless_ruled_out =

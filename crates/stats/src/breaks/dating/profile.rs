@@ -1,12 +1,22 @@
 //! The *profile* of a broken trend: its residual sum of squares (RSS) with one more break, at every
 //! candidate position k (the number of observations before the break), in O(n) time for them all.
 //!
-//! With e the residuals on the other, orthonormal, regressors Q, and X the pulse, step or ramp
-//! regressors (*shapes*) of the break, RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X
-//! are running sums, X′X has a closed form, and the matrix in the middle does not depend on the data.
+//! A break adds one to three regressors, its *shapes*: a *pulse* (1 at t = k + 1), a *step* (1 for
+//! t > k) or a *ramp* (t − k for t > k). The *design* is the form of the regression. It lists the
+//! shapes, and says whether all variables are *quasi-differenced*, to y_t − ρ·y_{t−1} with the
+//! first left as it is, or the regression is *dynamic*, with y_{t−1} as a regressor. Only a dynamic
+//! design has a pulse, and its ρ is 0. A design *in levels* has ρ = 0 and is not dynamic.
 //!
-//! In the first half of the sample a step or ramp is replaced by its mirror image, which is zero
-//! *after* the break. The two differ by the unbroken trend, and the shorter loses fewer digits.
+//! With X the shapes, Q the other regressors made orthonormal, and e the residuals on Q,
+//! RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X are running sums, X′X has a closed
+//! form, and the matrix in the middle does not depend on the data.
+//!
+//! In the first half of the sample a step or ramp is *mirrored*: replaced by −1 or by k − t for
+//! t ≤ k, and by 0 afterwards. That changes it only by the unbroken trend, so the RSS is the same,
+//! and the shorter sums lose fewer digits.
+//!
+//! Most arithmetic runs over all positions at once: `update(a, [b, c], f)` sets each `a[i]` to
+//! `f(a[i], [b[i], c[i]])`.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -26,9 +36,10 @@ type ByPosition = Vec<f64>;
 pub(super) struct RssProfile {
     design: DatingRegression,
     positions: RangeInclusive<usize>,
-    /// `None` if the other regressors are the plain trend, which the data are already free of.
+    /// Q; `None` if it is only the unbroken trend in levels, which the data are already free of.
     others: Option<Basis>,
-    /// The rows of the lower triangle L for which L′L = (X′X − X′QQ′X)⁻¹.
+    /// The rows of the lower triangle L for which L′L = (X′X − X′QQ′X)⁻¹. Each entry of L is a
+    /// vector over the positions.
     whitener: Vec<Vec<ByPosition>>,
 }
 
@@ -71,7 +82,8 @@ fn lagged(data: &[f64]) -> Vec<f64> {
 }
 
 impl RssProfile {
-    /// The profile for the first break, which is the same for all series of this length.
+    /// The profile for the first break. It is the same for all series of this length, so it is
+    /// shared through a process-wide cache, which is told that it holds about 4n numbers.
     pub(super) fn first(
         design: DatingRegression,
         n: usize,
@@ -102,6 +114,7 @@ impl RssProfile {
                 .map(|k| shape_product(shapes[j], shapes[i], design.rho, n, k))
                 .collect()
         };
+        // `matrix` is the lower triangle of X′X, from which the loop subtracts X′QQ′X.
         let mut matrix: Vec<Vec<ByPosition>> =
             (0..shapes.len()).map(|i| (0..=i).map(|j| gram(i, j)).collect()).collect();
         let lengths: Vec<ByPosition> = (0..shapes.len()).map(|i| matrix[i][i].clone()).collect();
@@ -121,11 +134,13 @@ impl RssProfile {
     pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
         let Some(others) = &self.others else { return self.unexplained(total, data) };
         let mut residuals = self.design.quasi_difference(data);
+        // `remove_from` turns its argument into residuals on Q, and returns their sum of squares.
         let total = others.remove_from(&mut residuals);
         if !self.design.dynamic {
             return self.unexplained(total, &residuals);
         }
-        // The lagged series depends on the data, so it is partialled out last.
+        // The lagged series depends on the data, so it is not in Q. It is partialled out last: it
+        // explains covariance²/variance, both taken after Q and the break are regressed out.
         let scores = self.scores(&residuals);
         let mut rss = residual_product(total, &scores, &scores);
         let mut lag = lagged(data);
@@ -144,6 +159,7 @@ impl RssProfile {
     fn unexplained(&self, total: f64, residuals: &[f64]) -> ByPosition {
         let mut products = products(self.design, residuals, &self.positions);
         let mut rss = products.swap_remove(0);
+        // x and y are the entries of X′e, and the rows of L are (a) and (b, c).
         match &self.whitener[..] {
             [first] => update(&mut rss, [&first[0]], move |x, [a]| total - (x * a) * (x * a)),
             [first, second] => {
@@ -158,7 +174,8 @@ impl RssProfile {
         rss
     }
 
-    /// The whitened products L·X′e at each position, whose squares add up to what the break explains.
+    /// The whitened products L·X′e at each position, whose squares add up to what the break
+    /// explains.
     fn scores(&self, residuals: &[f64]) -> Vec<ByPosition> {
         let mut scores = products(self.design, residuals, &self.positions);
         for (i, row) in self.whitener.iter().enumerate().rev() {
@@ -180,12 +197,18 @@ fn residual_product(total: f64, left: &[ByPosition], right: &[ByPosition]) -> By
     result
 }
 
-/// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.
-/// `lengths` has the sum of squares of each regressor; a collinear regressor gets a row of zeros.
+/// Computes L, the inverse of the Cholesky factor of `matrix`, at each position. Both are lower
+/// triangles, by rows. `lengths` has the sum of squares of each shape; a collinear shape gets a row
+/// of zeros.
+///
+/// This is Gram–Schmidt on the shapes: row i of L holds the weights that combine shapes 0 to i into
+/// a vector of length 1 that is orthogonal to those of the earlier rows.
 fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByPosition>> {
     let zeros = || vec![0.0; lengths[0].len()];
     let mut rows: Vec<Vec<ByPosition>> = Vec::new();
     for (mut entries, lengths) in matrix.into_iter().zip(lengths) {
+        // `scales` starts as the shape's squared length, and loses its squared `overlap` with each
+        // earlier orthonormal vector.
         let mut scales = entries.pop().expect("a row ends on the diagonal");
         let mut row = vec![zeros(); rows.len()];
         for earlier in &rows {
@@ -206,14 +229,14 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
     rows
 }
 
-/// The product X′v of each of the design's break regressors with `values`, at each position.
+/// The product X′v of each of the design's shapes with v = `values`, at each position.
 pub(super) fn products(
     design: DatingRegression,
     values: &[f64],
     positions: &RangeInclusive<usize>,
 ) -> Vec<ByPosition> {
     let n = values.len();
-    // Quasi-differencing the regressors is the same as quasi-differencing v backwards.
+    // The product of v with a quasi-differenced shape is that of v_t − ρ·v_{t+1} with the shape.
     let mut values = Cow::Borrowed(values);
     if design.rho != 0.0 {
         let mut backwards = values.to_vec();
@@ -221,12 +244,15 @@ pub(super) fn products(
         values = Cow::Owned(backwards);
     }
     let (first, end) = (*positions.start(), positions.end() + 1);
+    // The first `split` of the `count` positions are mirrored. For the observations outside the
+    // positions, `time_moments` gives Σ v and Σ t·v, with t counted from the middle of the slice.
     let middle = (n / 2).clamp(first, end);
     let (split, count) = (middle - first, end - first);
     let (sum_before, moment_before) = time_moments(&values[..first]);
     let (sum_after, moment_after) = time_moments(&values[end..]);
 
-    // Sums run from each end of the sample towards the middle.
+    // A step's product is Σ_{t>k} v_t, or −Σ_{t≤k} v_t if it is mirrored. So `steps` is filled with
+    // the term that each position adds, and summed from each end towards the middle.
     let mut steps = Vec::with_capacity(count);
     if split > 0 {
         steps.push(sum_before);
@@ -238,6 +264,8 @@ pub(super) fn products(
         steps[count - 1] += sum_after;
     }
     cumulate_inwards(&mut steps, split);
+    // A ramp at k is the sum of the steps at k and later. A mirrored ramp is minus the sum of the
+    // mirrored steps before k. So the ramps' products are running sums of the steps' products.
     let ramps = |mut ramps: ByPosition| {
         if split > 0 {
             ramps.copy_within(..split - 1, 1);
@@ -275,7 +303,9 @@ fn cumulate_inwards(values: &mut [f64], split: usize) {
 pub(super) fn shape_product(a: BreakShape, b: BreakShape, rho: f64, n: usize, k: usize) -> f64 {
     let mirrored = k < n / 2;
     let rest = 1.0 - rho;
-    // Away from their ends, a step is `rest` and a ramp is rest·j + offset, for j from 0 to len − 1.
+    // Quasi-differenced, a step is 1 and then len − 1 times `rest`. Mirrored, it is −1, len times
+    // −`rest`, and ρ. A ramp takes the values rest·j + offset for j from 0 to len − 1, whose mean
+    // is `middle`. Mirrored, it takes them in reverse, after a first value of len.
     let (len, offset) = if mirrored { ((k - 1) as f64, -rho) } else { ((n - k) as f64, 1.0) };
     let middle = rest * (len - 1.0) / 2.0 + offset;
     let ramp_squares = len * (middle * middle + rest * rest * (len * len - 1.0) / 12.0);

@@ -1,10 +1,16 @@
-//! Finds the break positions that minimise the residual sum of squares (RSS) of a broken trend, by
-//! the algorithm that suits the *design*, which is the form of the regression. A *position* is the
-//! number of observations before a break.
+//! Finds the break positions that minimise the residual sum of squares (RSS) of a broken trend. A
+//! *position* is the number of observations before a break, the *candidates* are the positions
+//! allowed, and a *regime* is the stretch between two breaks.
+//!
+//! The algorithm depends on the *design*, which is the form of the regression. Its `change` says
+//! what breaks: the `Mean` of a series without a trend, or the `Level`, the `Slope` or `Both` of a
+//! linear trend. Its `rho` is the ρ with which all variables are transformed to y_t − ρ·y_{t−1}.
+//! The plain regression, with ρ = 0 and no lag of the series as a regressor, is *in levels*.
 //!
 //! One break is tried at every candidate. Several are found exactly by dynamic programming if the
-//! regimes can be fitted separately, in levels or in differences. Otherwise such a partition is only
-//! the first guess of [`JointSearch`], whose answer may be a local optimum.
+//! regimes can be fitted separately, in levels or in differences. Otherwise the dates from such a
+//! fit are only the first guess of [`JointSearch`], which moves breaks until the RSS stops falling,
+//! and so may end at a local optimum.
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
@@ -19,6 +25,7 @@ use crate::{Change, Error, Result, Warning};
 
 /// The limit on breaks times observations in a joint search, whose memory is proportional to that.
 const MAX_JOINT_SIZE: usize = 10_000_000;
+/// The most breaks in a joint search.
 const MAX_JOINT_BREAKS: usize = 20;
 
 /// The outcome of a search for some number of breaks.
@@ -55,6 +62,7 @@ pub(crate) fn tie_tolerance(design: DatingRegression, data: &[f64]) -> f64 {
     if design.rho == 0.0 {
         return TIE_TOLERANCE * sum_of_squares(data);
     }
+    // The first value is not differenced and could dwarf the rest, so it is left out.
     TIE_TOLERANCE * sum_of_squares(&design.quasi_difference(data)[1..])
 }
 
@@ -65,11 +73,14 @@ pub(crate) struct BreakSearch {
     pub(crate) candidates: Candidates,
     /// The numbers of breaks to search for.
     counts: RangeInclusive<usize>,
-    /// The tables for dating a single break. They are made on first use, as not every search needs them.
+    /// The part of the RSS of a single break that does not depend on the data. It is computed on
+    /// first use, as not every search needs it.
     first_break: OnceLock<Arc<RssProfile>>,
 }
 
 impl BreakSearch {
+    /// Prepares the search in series of `n` observations. Fails if the largest of `counts` does not
+    /// fit among the candidates, or leaves no degree of freedom.
     pub(crate) fn new(
         design: DatingRegression,
         n: usize,
@@ -91,8 +102,8 @@ impl BreakSearch {
         Ok(Self { design, candidates, counts, first_break: OnceLock::new() })
     }
 
-    /// Finds the best breaks for each number in `counts`. `data` must be free of the unbroken trend,
-    /// and `total` is their sum of squares.
+    /// Finds the best breaks for each number in `counts`. `data` must be free of the unbroken
+    /// trend, and `total` is their sum of squares.
     pub(crate) fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
         let (counts, mut datings) = (&self.counts, Vec::new());
         if counts.contains(&0) {
@@ -107,6 +118,7 @@ impl BreakSearch {
         Ok(datings)
     }
 
+    /// Finds the best single break. Among positions whose RSS is tied, the earliest wins.
     fn one_break(&self, data: &[f64], total: f64) -> Dating {
         let Self { design, candidates, .. } = *self;
         let profile = || RssProfile::first(design, data.len(), candidates.positions());
@@ -125,6 +137,8 @@ impl BreakSearch {
         counts: RangeInclusive<usize>,
     ) -> Result<Vec<Dating>> {
         let Self { design, candidates, .. } = *self;
+        // In these designs the regimes share no coefficient: each has its own mean or line or, in
+        // first differences, its own slope.
         if design == DatingRegression::levels(Change::Mean)
             || design == DatingRegression::levels(Change::Both)
         {
@@ -144,6 +158,7 @@ impl BreakSearch {
         };
         let joint =
             JointSearch { design, data, total, candidates, tie: tie_tolerance(design, data) };
+        // Each number of breaks starts from the answer for one fewer, so all from 1 are computed.
         let mut datings = vec![self.one_break(data, total)];
         for guess in guesses {
             datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));
@@ -152,8 +167,9 @@ impl BreakSearch {
     }
 }
 
-/// Dates breaks in the slope as breaks in the mean of the first differences. `levels` and the result
-/// refer to positions in the undifferenced data.
+/// Dates breaks in the slope as breaks in the mean of the first differences. The candidates
+/// `levels` and the result are positions in the undifferenced data, which are 1 more than in the
+/// differences.
 fn in_differences(
     data: &[f64],
     levels: Candidates,
@@ -165,7 +181,8 @@ fn in_differences(
     Ok(datings)
 }
 
-/// Dates breaks between regimes that each have a separate mean (`degree` 0) or line (`degree` 1).
+/// Dates breaks exactly, by dynamic programming, between regimes that each have a separate mean
+/// (`degree` 0) or line (`degree` 1).
 fn separate_regimes(
     degree: usize,
     data: &[f64],

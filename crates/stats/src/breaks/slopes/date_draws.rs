@@ -1,13 +1,20 @@
 //! Bootstraps the estimated date of a break in the slopes of a regression, for `date_inference`
 //! (Lazarová 2006, section 2.6, steps 4 and 5).
 //!
-//! Each draw adds resampled errors to the fitted model and dates the break again, at k*. It records the
-//! error k* − k̂ from the date k̂ of the data and, for a pivotal test, the scale (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*).
-//! Here δ* is the draw's change in the slopes, Σ̂ the mean of x_t·x_t′, and Ω̂* the draw's long-run
-//! variance of x_t·u_t. Dates are *positions*: the numbers of observations before the break.
+//! The model is y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, where the date k is a *position*: the
+//! number of observations before the break. Each draw adds resampled errors to the fitted model and
+//! dates the break again, at k*. It records the error k* − k̂ from the date k̂ of the data. It can
+//! also record the *scale* (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*), which makes that error *pivotal*: its limit then
+//! has no unknown parameter. Here δ* is the draw's estimate of δ, Σ̂ the mean of x_t·x_t′, and Ω̂*
+//! the draw's long-run variance of x_t·u_t.
 //!
-//! Eight draws are handled at once, one in each *lane* of a SIMD vector. The *signal* is the part of
-//! the fitted values that is due to the break, net of what a constant and the regressors explain.
+//! A regression on a constant and x removes α + β′x_t, so only the *signal* is added to the errors:
+//! the fitted effect of the break, net of what a constant and x explain.
+//!
+//! Eight draws are handled at once, one in each *lane* of a SIMD vector. `Lanes` and `Vector` hold
+//! one number for each draw, `splat` repeats a number in all lanes, and `draws.terms()` has the
+//! errors by observation. A `SlopeDesign` holds the `width` regressors, transformed so that their
+//! `deviations` from the mean are orthonormal. A slope is thus a plain inner product with those.
 
 use std::array::from_fn;
 
@@ -28,7 +35,8 @@ pub(super) struct DateError {
     pub(super) scale: f64,
 }
 
-/// Dates the break in each of `reps` draws from `resampler`, with their scales if `is_scaled`.
+/// Dates the break in each of `reps` draws of errors from `resampler`, with their scales if
+/// `is_scaled`. `dated` is the fit to the data.
 pub(super) fn date_errors(
     dated: &DatedBreak,
     resampler: &dyn Resampler,
@@ -38,6 +46,7 @@ pub(super) fn date_errors(
 ) -> Result<Vec<DateError>> {
     let DatedBreak { design, fit, .. } = dated;
     let (signal, fourier) = (&dated.signal(), is_scaled.then(|| LaneFourier::new(design.n)));
+    // The outer closure runs once for each thread, and the inner one for each eight draws.
     bootstrap(resampler, design.n, reps, seed, || {
         |draws: &mut LaneDraws| {
             let [positions, scales] = match &fourier {
@@ -46,7 +55,8 @@ pub(super) fn date_errors(
             };
             from_fn(|lane| DateError {
                 error: positions[lane] - fit.position as f64,
-                // A draw that fits exactly has found the break exactly.
+                // A draw that fits exactly has no finite scale. It has found the break exactly, so
+                // its scaled error is 0.
                 scale: if scales[lane].is_finite() { scales[lane] } else { 0.0 },
             })
         }
@@ -60,15 +70,18 @@ fn positions_and_scales(
     fourier: &LaneFourier,
     draws: &mut LaneDraws,
 ) -> [Lanes; 2] {
+    // The macros supply `simd`, the instruction set, and three arrays with a zero vector for each
+    // regressor. `fit` is the regression of the errors on a constant and x, without a break.
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, changes]| {
         let mut fit = Projection::new(simd, design, draws.terms(), slopes);
         let positions = scan::best_positions(simd, design, draws.terms(), signal, &fit, scores);
         let refit = Refit { simd, design, signal, positions };
         refit.estimate_changes(draws.terms(), &fit, scores, changes);
         refit.remove_changes(draws.terms_mut(), &mut fit, changes);
+        // The Fourier transform replaces the series in `pairs`, the storage behind `terms()`.
         fourier.forward(&mut draws.pairs, &mut draws.room);
         let variances = refit.score_variances(&draws.pairs, fourier.places(), &fit, changes);
-        // The squared size of the break, n·δ*′Σ̂δ*.
+        // The squared size of the break, n·δ*′Σ̂δ*, since `moments` is n·Σ̂.
         let mut size = splat(simd, 0.0);
         for (i, &left) in changes.iter().enumerate() {
             for (j, &right) in changes.iter().enumerate() {
@@ -89,21 +102,25 @@ struct Refit<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Refit<'a, S> {
-    /// For each observation: its `width` regressors, their deviations from the mean, and the signal.
+    /// For each observation: its `width` regressors, their deviations from the mean, and the
+    /// signal.
     #[inline(always)]
     fn rows(self, width: usize) -> impl Iterator<Item = ((&'a [f64], &'a [f64]), &'a f64)> {
         let SlopeDesign { regressors, deviations, .. } = self.design;
         regressors.chunks_exact(width).zip(deviations.chunks_exact(width)).zip(self.signal)
     }
 
-    /// Keeps `values` in the lanes whose break position exceeds the index `time`, and zeroes the others.
+    /// Keeps `values` in the lanes where the observation with index `time`, counted from 0, comes
+    /// before the break, and zeroes the other lanes.
     #[inline(always)]
     fn if_earlier(self, time: Vector<S>, values: Vector<S>) -> Vector<S> {
         time.simd_lt(self.positions).select(values, splat(self.simd, 0.0))
     }
 
-    /// Writes the change in the slopes, δ* = R′R·s, into `changes`, which must be zeros. s is the sum of
-    /// x_t times the residual up to the break, R is [`SlopeDesign::root`], and `scores` is scratch space.
+    /// Writes the change in the slopes, δ* = R′R·s, into `changes`, which must be zeros. s is the
+    /// sum, up to the break, of x_t times the residual without a break, and is formed in `scores`.
+    /// R is the matrix [`SlopeDesign::root`] of the break's position: R′R is the inverse cross
+    /// product of the regressors x_t·1(t ≤ k), net of a constant and x.
     #[inline(always)]
     fn estimate_changes(
         self,
@@ -136,8 +153,8 @@ impl<'a, S: Simd> Refit<'a, S> {
         }
     }
 
-    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break. Updates `fit.slopes` to be
-    /// the slopes of the resulting series on the regressors.
+    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break. Updates `fit.slopes` to
+    /// be the slopes of the resulting series on the regressors.
     #[inline(always)]
     fn remove_changes(self, errors: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
         let (simd, mut time) = (self.simd, splat(self.simd, 0.0));
@@ -155,8 +172,12 @@ impl<'a, S: Simd> Refit<'a, S> {
         }
     }
 
-    /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`] left.
-    /// The ordinate of frequency j is at `frequency_indices[j]`.
+    /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`]
+    /// left. The ordinate of frequency j is at `frequency_indices[j]`.
+    ///
+    /// The result is Σ |û_j|²·|δ*′x_j|²/n² over the frequencies j from 1 to n − 1. Here x_j is the
+    /// ordinate of the regressors (`spectra`), and û_j that of the residuals: the series less
+    /// `fit.slopes` times x. Only j ≤ n/2 is stored, so `multiplicity` counts each j for n − j too.
     #[inline(always)]
     fn score_variances(
         self,

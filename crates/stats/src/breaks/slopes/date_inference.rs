@@ -1,11 +1,15 @@
-//! Tests of the date of a break in the slopes of a regression, and the confidence intervals that invert
-//! them (Lazarová 2006, chapters 2 and 3). Dates are *positions*: numbers of observations before a break.
+//! Tests of the date of a break in the slopes of a regression, and the confidence intervals that
+//! invert them (Lazarová 2006, chapters 2 and 3). Dates are *positions*: numbers of observations
+//! before a break.
 //!
-//! The statistic is k̂ − k, the estimated position less the one tested, as it stands or times
-//! (δ′Σ̂δ)²/(δ′Ω̂δ). Here δ is the change in the slopes, Σ̂ the mean of x_t·x_t′, and Ω̂ the long-run
-//! variance of x_t·u_t. For a small break, the scaled statistic tends to the point ρ at which a
-//! two-sided Brownian motion plus |ρ|/2 is lowest (proposition 2.4). P-values come from that limit, or
-//! from the bootstrap in `date_draws`.
+//! The model is y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t. The regressors x and the errors u may have
+//! *long memory*: autocorrelations that die out slowly.
+//!
+//! The statistic is k̂ − k, the estimated position less the one tested, as it stands or *scaled* by
+//! (δ′Σ̂δ)²/(δ′Ω̂δ). Here Σ̂ is the mean of x_t·x_t′, and Ω̂ the long-run variance of x_t·u_t. For
+//! a small break, the scaled statistic tends to the point ρ at which a two-sided Brownian motion
+//! plus |ρ|/2 is lowest (proposition 2.4). P-values come from that limit, or from the bootstrap in
+//! `date_draws`, which adds new errors to the fitted model and dates the break again.
 
 use std::f64::consts::TAU;
 
@@ -19,8 +23,9 @@ use crate::tools::bootstrap::{
 use crate::tools::second_look::*;
 use crate::{Bandwidth, Error, Result, Warning, Whitening, options};
 
-/// How far 1 − level may fall short of a p-value that equals it, by rounding.
+/// Added to 1 − level, so that rounding cannot leave it just below a p-value that equals it.
 const ROUNDING: f64 = 1e-12;
+/// The advice in warnings about the kinds of inference that reject too often.
 const USE_DEFAULTS: &str = "leave out `inference` and `tails`";
 
 /// Where the distribution of the estimated date comes from.
@@ -29,13 +34,16 @@ const USE_DEFAULTS: &str = "leave out `inference` and `tails`";
 pub enum DateInference {
     /// The limit under a small break.
     Asymptotic,
-    /// The bootstrap in the frequency domain, of the date's error.
+    /// A bootstrap of the unscaled statistic. It draws errors by multiplying the residuals' Fourier
+    /// coefficients by random factors.
     Percentile,
-    /// The bootstrap in the frequency domain, of the date's scaled error.
+    /// The same bootstrap of the scaled statistic, whose limit has no unknown parameter.
     Pivotal,
-    /// The bootstrap of innovations that a filter from the spectrum leaves, for a break of any size.
+    /// A bootstrap of the unscaled statistic, for a break of any size. It makes the residuals
+    /// uncorrelated by a filter estimated from their spectrum, resamples them, and filters them
+    /// back.
     Prewhitened,
-    /// The bootstrap of innovations that a fractional difference and an autoregression leave.
+    /// Like `Prewhitened`, with a fractional difference and an autoregression as the filter.
     Sieve,
 }
 
@@ -60,7 +68,8 @@ options! {
         tails: Tails = Tails::Symmetric,
         /// The number of bootstrap draws.
         reps: usize = 999,
-        /// The frequencies from which the prewhitened and sieve bootstraps estimate the errors' memory.
+        /// The number of low Fourier frequencies from which the prewhitened and sieve bootstraps
+        /// estimate the errors' memory. `Power(a)` means ⌊n^a⌋ for n observations.
         bandwidth: Bandwidth = Bandwidth::Power(0.7),
         /// The lags of the prewhitening filter or of the sieve's autoregression; if `None`,
         /// ⌊3n/bandwidth⌋ for the first, and the choice of AIC for the second.
@@ -74,11 +83,13 @@ options! {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BreakDateTest {
-    /// The estimated position less the one tested, scaled if the inference is asymptotic or pivotal.
+    /// The estimated position less the one tested, scaled if the inference is asymptotic or
+    /// pivotal.
     pub statistic: f64,
     /// The two-sided p-value.
     pub p_value: f64,
-    /// The p-value of the percentile test on the same draws; `None` unless the inference is pivotal.
+    /// The p-value of the percentile test on the same draws; `None` unless the inference is
+    /// pivotal.
     pub percentile_p_value: Option<f64>,
     /// The filter of the prewhitened and sieve bootstraps.
     pub whitening: Option<Whitening>,
@@ -155,13 +166,13 @@ pub fn break_date_test(
 
 /// Computes a confidence interval for the position of the break in the slopes of `y` on `x`.
 ///
-/// The interval holds the estimate, and the positions that [`break_date_test`] does not reject at the
-/// significance level 1 − `level`.
+/// The interval holds the estimate, and the positions that [`break_date_test`] does not reject at
+/// the significance level 1 − `level`.
 ///
 /// # Errors
 ///
-/// Fails if `level` is not between 0 and 1, there are too few bootstrap draws for it, another option is
-/// out of range, or [`regression_break`](crate::regression_break()) would fail.
+/// Fails if `level` is not between 0 and 1, there are too few bootstrap draws for it, another
+/// option is out of range, or [`regression_break`](crate::regression_break()) would fail.
 ///
 /// # Example
 ///
@@ -197,7 +208,8 @@ pub fn break_interval(
         return Err(Error::invalid("reps", message));
     }
     let distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
-    // The p-value falls as a position moves away from the estimate, so bisection finds the two ends.
+    // The p-value falls as a position moves away from the estimate, so bisection finds the two
+    // ends.
     let positions: Vec<usize> = (1..y.len()).collect();
     let (earlier, later) = positions.split_at(distribution.estimate - 1);
     let lower = 1 + earlier.partition_point(|&k| distribution.doubled_tail(k, 1.0) <= size);
@@ -213,7 +225,8 @@ pub fn break_interval(
     Ok(BreakInterval { lower, upper, whitening: distribution.whitening, warnings })
 }
 
-/// A warning if the default bootstrap overturns the rejection of a date by another kind of inference.
+/// Warns if a test that is known to reject too often gave this `p_value`, and the default test (the
+/// symmetric pivotal bootstrap) clearly does not reject `position`.
 pub fn check_date_inference(
     y: &[f64],
     x: &[&[f64]],
@@ -221,6 +234,8 @@ pub fn check_date_inference(
     options: &BreakDateOptions,
     p_value: f64,
 ) -> Option<Warning> {
+    // Only a p-value below 0.1 (`is_starred`) is checked, and only if the sample is short enough to
+    // bootstrap quickly. `LOOK_REPS` and `LOOK_SEED` are the fixed draws and seed of such checks.
     let needs_check = is_starred(p_value) && options.is_liberal() && y.len() <= LONGEST_REDRAWN;
     let second_options = BreakDateOptions {
         fit: options.fit.clone(),
@@ -257,7 +272,8 @@ struct DateDistribution {
     estimate: usize,
     /// The factor (δ′Σ̂δ)²/(δ′Ω̂δ) of the statistic, or 1 if the statistic is not scaled.
     scale: f64,
-    /// The bootstrap draws; `None` for asymptotic inference.
+    /// The error k* − k̂ of the date k* in each bootstrap draw, with that draw's own scale; `None`
+    /// for asymptotic inference.
     draws: Option<Vec<DateError>>,
     tails: Tails,
     whitening: Option<Whitening>,
@@ -265,6 +281,7 @@ struct DateDistribution {
 }
 
 impl DateDistribution {
+    /// Runs the bootstrap that `options` ask for, if any, around the fit to the data, `dated`.
     fn new(dated: &DatedBreak, options: &BreakDateOptions) -> Result<Self> {
         use DateInference as Inference;
         let DatedBreak { design, fit, score_variance, .. } = dated;
@@ -288,6 +305,8 @@ impl DateDistribution {
                 (draw(&resampler)?, Some(resampler.whitening))
             }
         };
+        // `fit.change` is δ, `moments` is n·Σ̂ and `score_variance` is n·Ω̂. So `size` is n·δ′Σ̂δ
+        // and `variance` is n²·δ′Ω̂δ, and n cancels in the scale.
         let size = fit.change.dot(&(&design.moments * &fit.change));
         let variance = design.n as f64 * fit.change.dot(&(score_variance * &fit.change));
         let scale = if is_scaled { size * size / variance.max(f64::MIN_POSITIVE) } else { 1.0 };
@@ -302,12 +321,13 @@ impl DateDistribution {
         self.doubled_tail(position, 1.0).min(self.doubled_tail(position, -1.0)).min(1.0)
     }
 
-    /// The two-sided p-value of `position`, supposing that its statistic lies in the upper tail if `sign`
-    /// is 1, and in the lower if it is −1. Only an equal-tailed bootstrap depends on `sign`.
+    /// The two-sided p-value of `position`, supposing that its statistic lies in the upper tail if
+    /// `sign` is 1, and in the lower if it is −1. Only an equal-tailed bootstrap depends on `sign`.
     fn doubled_tail(&self, position: usize, sign: f64) -> f64 {
         let statistic = self.statistic(position);
         let Some(draws) = &self.draws else { return 2.0 * limit_tail(statistic.abs()) };
         let draws = draws.iter().map(|draw| draw.scale * draw.error);
+        // `upper_tail` is the share of draws at least as large, with the data as one more draw.
         match self.tails {
             Tails::Symmetric => upper_tail(draws.map(f64::abs), statistic.abs()),
             Tails::Equal => 2.0 * upper_tail(draws.map(|draw| sign * draw), sign * statistic),
@@ -321,8 +341,8 @@ impl DateDistribution {
     }
 }
 
-/// The probability that the limit of the scaled statistic exceeds x ≥ 0. Its distribution function
-/// follows proposition 2.5 of the thesis.
+/// The probability that the limit of the scaled statistic exceeds x ≥ 0. The closed form is the one
+/// given after proposition 2.5 of Lazarová (2006).
 fn limit_tail(x: f64) -> f64 {
     /// Beyond this the last term would underflow, and the tail falls as x^(−3/2)·exp(−x/8).
     const FAR: f64 = 500.0;

@@ -1,13 +1,15 @@
 //! The regression y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, whose slopes change after observation k
-//! (Lazarová 2006, equation 1.2). `stability_test` and `regression_break` fit it at every *candidate*:
-//! each *position* k that is left once both ends of the sample are trimmed.
+//! (Lazarová 2006, equation 1.2). `stability_test` and `regression_break` fit it at every
+//! *candidate*: each *position* k that is left once both ends of the sample are trimmed.
 //!
 //! With e_t the residuals without a break, the estimate is δ(k) = A_k⁻¹·s_k and the residual sum of
-//! squares falls by s_k′·A_k⁻¹·s_k. The score s_k = Σ_{t≤k} x_t·e_t is a running sum, and A_k, the
-//! cross product of what a constant and x leave of x_t·1(t ≤ k), does not depend on y.
+//! squares falls by s_k′·A_k⁻¹·s_k. The *score* s_k = Σ_{t≤k} x_t·e_t is a running sum. A_k = Z′Z,
+//! where Z holds the residuals of x_t·1(t ≤ k) on a constant and x, so it does not depend on y.
 //!
-//! The regressors are first rotated so that their deviations from the mean are orthonormal. That
-//! changes no fit, and makes all that follows independent of their units.
+//! The regressors are first *rotated*: replaced by linear combinations whose deviations from the
+//! mean are orthonormal. That changes no fit, and makes all that follows independent of their
+//! units. A *Fourier ordinate* is a term of the discrete Fourier transform of a series. The numbers
+//! of equations and conditions are those of Lazarová's thesis.
 
 use std::f64::consts::SQRT_2;
 
@@ -20,27 +22,33 @@ use crate::tools::spectrum::{DEFAULT_BANDWIDTH, LocalWhittle};
 use crate::{Error, Result, Warning};
 
 const MAX_REGRESSORS: usize = 50;
-/// The limit on observations times regressors squared, since a square matrix is stored for each date.
+/// The limit on observations times regressors squared, since a square matrix is stored for each
+/// date.
 const MAX_MATRIX_ENTRIES: usize = 1 << 27;
+/// The fewest observations beyond the number of coefficients.
 const FEWEST_DEGREES_OF_FREEDOM: usize = 7;
-/// A pivot below this share of its sum of squares is what rounding leaves of zero.
+/// A Cholesky pivot (the sum of squares of a variable that the earlier ones do not explain) counts
+/// as zero below this share of the variable's whole sum of squares.
 const SINGULAR: f64 = 1e-11;
 
-/// The rotated regressors, the tables that fit a break at any candidate, and the fit of y without one.
+/// The rotated regressors, the tables that fit a break at any candidate, and the fit of y without
+/// one.
 pub(super) struct SlopeDesign {
     pub(super) n: usize,
     /// The number of regressors.
     pub(super) width: usize,
     pub(super) candidates: Candidates,
-    /// The orthonormal deviations of the regressors from their means: `width` numbers for each observation.
+    /// The orthonormal deviations of the regressors from their means: `width` numbers for each
+    /// observation.
     pub(super) deviations: Vec<f64>,
-    /// The x_t of the model, laid out as `deviations`. They equal those if centred, and else add the means.
+    /// The rotated x_t of the model, laid out as `deviations`. They are the deviations themselves
+    /// if `center` was set, and else those plus the rotated means.
     pub(super) regressors: Vec<f64>,
     /// For each candidate, the lower triangular R_k with R_k′R_k = A_k⁻¹, by rows.
     pub(super) roots: Vec<f64>,
     /// The Fourier ordinates 0 to ⌊n/2⌋ of each column of `deviations`.
     pub(super) spectra: Vec<Vec<Complex>>,
-    /// Σ x_t·x_t′, which is n times the Σ̂ of equation 1.11.
+    /// Σ x_t·x_t′, which is n times the mean Σ̂ of equation 1.11.
     pub(super) moments: DMatrix<f64>,
     /// The residuals of y without a break.
     pub(super) residuals: Vec<f64>,
@@ -62,8 +70,9 @@ pub(super) struct SlopeFit {
 }
 
 impl SlopeDesign {
-    /// Validates the data, rotates the regressors, and fits `y` without a break. `trim` is the share, or
-    /// the number, of observations at each end without a candidate. `center` removes the means of `x`.
+    /// Validates the data, rotates the regressors, and fits `y` without a break. `trim` is the
+    /// share, or the number, of observations at each end without a candidate. `center` removes the
+    /// means of `x`, which matters because the intercept does not change at the break.
     pub(super) fn new(y: &[f64], x: &[impl AsRef<[f64]>], trim: f64, center: bool) -> Result<Self> {
         let (n, width) = (y.len(), x.len());
         check_shape(y, x)?;
@@ -116,7 +125,8 @@ impl SlopeDesign {
             #[inline(always)]
             |width| design.find_roots(width),
         )?;
-        // A regressor's mean is more than about two of its standard deviations from zero.
+        // Each rotated regressor has variance 1/n. So this asks whether the regressors' mean is
+        // over two standard deviations from zero, in Mahalanobis distance.
         if n as f64 * means.norm_squared() > 4.0 {
             design.warnings.push(Warning::new(
                 Caution::OutsideTheory,
@@ -138,7 +148,8 @@ impl SlopeDesign {
     fn find_roots(&self, width: usize) -> Result<Vec<f64>> {
         let Candidates { first, last, .. } = self.candidates;
         let mut roots = Vec::with_capacity((last + 1 - first) * width * width);
-        // Running sums, up to the break, of x, of x·x′ and of x·deviation′. `matrix` is A_k and then R_k.
+        // Running sums, up to the break, of x, of x·x′ and of x·deviation′. `matrix` is A_k and
+        // then R_k.
         let mut sums = vec![0.0; width];
         let [mut squares, mut crossed, mut matrix] = [(); 3].map(|()| vec![0.0; width * width]);
         let rows = self.regressors.chunks_exact(width).zip(self.deviations.chunks_exact(width));
@@ -153,6 +164,8 @@ impl SlopeDesign {
             if position < first {
                 continue;
             }
+            // A_k is Σ x·x′ less the parts that the constant and the orthonormal deviations
+            // explain.
             for i in 0..width {
                 for j in 0..=i {
                     let row = |i: usize| &crossed[i * width..][..width];
@@ -215,6 +228,7 @@ impl SlopeDesign {
 
     #[inline(always)]
     fn change_weights_of(&self, width: usize, left: &DMatrix<f64>) -> Vec<f64> {
+        // `left`·R′R is the sum, over the rows r of R, of the outer products (`left`·r)·r′.
         let mut weights = vec![0.0; self.roots.len()];
         let matrices = weights.chunks_exact_mut(width * width);
         for (root, matrix) in self.roots.chunks_exact(width * width).zip(matrices) {
@@ -228,12 +242,13 @@ impl SlopeDesign {
         weights
     }
 
-    /// The earliest candidate at which a criterion is largest.
+    /// The position of the earliest candidate at which `criterion`, a value for each, is largest.
     pub(super) fn peak(&self, criterion: &[f64]) -> usize {
         self.candidates.first + first_largest(criterion.iter().copied()).0
     }
 
-    /// Fits any series `y` on these regressors, with a break at the candidate `position`.
+    /// Fits any series `y` on these regressors, with a break at the candidate `position`. Fails if
+    /// the fit is exact.
     pub(super) fn fit(&self, y: &[f64], position: usize) -> Result<SlopeFit> {
         let width = self.width;
         let earlier = || self.regressors.chunks_exact(width).take(position);
@@ -241,7 +256,10 @@ impl SlopeDesign {
         let mut change = DVector::zeros(width);
         let mut residuals = centered(y);
         let mut later = DVector::from_vec(self.basis.project_out(&mut residuals));
-        // The second round removes the rounding error of the first, which would hide an exact fit.
+        // Each round estimates δ from the residuals, as `step` = R′R·s, and takes its effect
+        // `shift` out of the residuals and the later slopes. `project_out` turns a series into
+        // residuals on the deviations, and returns its slopes on them. The second round removes the
+        // rounding error of the first, which would hide an exact fit.
         for _ in 0..2 {
             let score = |j: usize| earlier().zip(&residuals).map(|(x, e)| x[j] * e).sum::<f64>();
             let step = root.tr_mul(&(&root * DVector::from_fn(width, |j, _| score(j))));
@@ -256,8 +274,9 @@ impl SlopeDesign {
         Ok(SlopeFit { position, change, later, residuals })
     }
 
-    /// The variance of Σ x_t·u_t, from the Fourier ordinates of the residuals: n times the Ω̂ of
-    /// equation 1.12, which needs no bandwidth.
+    /// The variance of Σ x_t·u_t, from the Fourier `ordinates` of the residuals. It is n times the
+    /// long-run variance Ω̂ of equation 1.12: the regressors' cross-periodogram times the
+    /// residuals' periodogram, summed over all frequencies but 0, so that no lags need be chosen.
     pub(super) fn score_variance(&self, ordinates: &[Complex]) -> DMatrix<f64> {
         let entry = |a: usize, b: usize| -> f64 {
             let term = |j: usize| {
@@ -283,8 +302,8 @@ impl SlopeDesign {
     }
 }
 
-/// How often the Fourier frequency `j` ≤ n/2 counts among the frequencies 1 to n − 1: twice, for its
-/// mirror image n − j, unless j = n/2.
+/// How often the Fourier frequency `j` ≤ n/2 counts among the frequencies 1 to n − 1: twice, for
+/// its mirror image n − j, unless j = n/2.
 pub(super) fn multiplicity(j: usize, n: usize) -> f64 {
     if 2 * j == n { 1.0 } else { 2.0 }
 }
@@ -295,9 +314,13 @@ pub(super) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Warns if the local Whittle estimates of the orders of integration of a regressor and of the errors
-/// break the thesis' condition 1.5, d_x + d_u < 1/2. Short-run dynamics raise the estimates, so they
-/// must break it by a standard error, and at half the usual bandwidth too.
+/// Warns if the regressors and the errors have more long memory than the theory allows.
+///
+/// The order of integration d measures memory: it is 0 for short memory, and below ½ for a
+/// stationary series. Condition 1.5 needs both series stationary, and d_x + d_u < ½ for each
+/// regressor and the errors. The local Whittle method estimates d from the lowest `bandwidth`
+/// frequencies. Short-run autocorrelation raises the estimates, so they must break the condition by
+/// a standard error, and must do so with half the default bandwidth too.
 pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Option<Warning> {
     let bandwidth = DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??;
     let fault_at = |bandwidth: usize, margin: f64| {
@@ -317,13 +340,15 @@ pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Opti
              {fault}, so the theory does not hold"
         ))
     };
+    // The standard error of one estimate of d. That of a sum of two is √2 times as large.
     let margin = 0.5 / (bandwidth as f64).sqrt();
     let message = fault_at(bandwidth, margin)?;
     fault_at((bandwidth / 2).max(2), margin)
         .map(|_| Warning::new(Caution::OrderOutOfRange, message))
 }
 
-/// Fails unless `y` and the regressors `x` vary, have one length, and are neither too few nor too many.
+/// Fails unless `y` and the regressors `x` vary, have one length, and are neither too few nor too
+/// many.
 fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
     let (n, width) = (y.len(), x.len());
     if !(1..=MAX_REGRESSORS).contains(&width) {
@@ -342,13 +367,14 @@ fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
     x.iter().try_for_each(|column| check_varies("x", column.as_ref()))
 }
 
-/// Replaces the lower triangle of `matrix` A = LL′ by L⁻¹. Returns false, and leaves it half done, if
-/// the pivot of a row i is at most `noise(i)`. It works in place because it runs once for each date.
+/// Replaces the lower triangle of `matrix` A = LL′, stored by rows, by L⁻¹. Returns false, and
+/// leaves it half done, if the pivot L_ii² of a row i is at most `noise(i)`. It works in place
+/// because it runs once for each date.
 #[inline(always)]
 fn invert_cholesky(matrix: &mut [f64], width: usize, noise: impl Fn(usize) -> f64) -> bool {
     for i in 0..width {
         let (done, row) = matrix.split_at_mut(i * width);
-        // Row i of L is the inverse so far applied to row i of A.
+        // Row i of L, left of the diagonal, is the finished rows of L⁻¹ times row i of A.
         for j in (0..i).rev() {
             row[j] = short_dot(&done[j * width..][..=j], row);
         }
@@ -356,6 +382,7 @@ fn invert_cholesky(matrix: &mut [f64], width: usize, noise: impl Fn(usize) -> f6
         if pivot <= noise(i) {
             return false;
         }
+        // Row i of L⁻¹ follows from L·L⁻¹ = I.
         row[i] = 1.0 / pivot.sqrt();
         for j in 0..i {
             row[j] = -row[i] * (j..i).map(|l| row[l] * done[l * width + j]).sum::<f64>();

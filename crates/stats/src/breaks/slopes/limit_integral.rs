@@ -1,11 +1,15 @@
-//! The asymptotic null distribution of the Cramér–von Mises statistic of `stability_test`, which
-//! `limit` tabulates.
+//! The asymptotic null distribution of the Cramér–von Mises statistic of `stability_test`, a test
+//! that the slopes on p regressors are constant. The module `limit` turns it into a table.
 //!
-//! The limit is ∫ w(s)·‖U(s)‖² ds. U is a stationary Ornstein–Uhlenbeck process with the correlation
-//! exp(−|s − s′|/2) and one coordinate for each of p regressors, and s = ln(τ/(1 − τ)) at the share τ of
-//! the sample. The weight w is τ(1 − τ) if the test's process is *levelled* (scaled to a constant
-//! variance), and otherwise 1. The integral is distributed as Σ λ_i·χ²_p, where the λ_i are the
-//! eigenvalues of the weighted covariance of U.
+//! The test standardises the estimated change in the slopes with a break at each share τ of the
+//! sample, and the statistic is the integral over τ of its squared size. In the time
+//! s = ln(τ/(1 − τ)), the limit is ∫ w(s)·‖U(s)‖² ds. U has p independent coordinates, each a
+//! stationary Ornstein–Uhlenbeck process: Gaussian, with variance 1 and the correlation
+//! exp(−|s₁ − s₂|/2). The weight w is τ(1 − τ) if the changes are *levelled* (rescaled to have the
+//! same variance at every τ), and otherwise 1.
+//!
+//! The integral is distributed as Σ λ_i·χ²_p, with independent chi-squared variables, where the λ_i
+//! are the eigenvalues of the covariance of one coordinate of √w·U.
 
 use nalgebra::DMatrix;
 
@@ -25,10 +29,12 @@ pub(super) struct SquareIntegral {
 }
 
 impl SquareIntegral {
-    /// The distribution for `width` regressors, with the integral over the times from −`end` to `end`.
+    /// The distribution for p = `width` regressors, with the integral over the times s from −`end`
+    /// to `end`, which are the earliest and the latest break that the test tries.
     pub(super) fn new(levelled: bool, width: usize, end: f64) -> Self {
         let step = 2.0 * end / POINTS as f64;
         let time = |i: usize| (i as f64 + 0.5) * step - end;
+        // `bridge_variance` is τ(1 − τ) at the time s.
         let weight = |i: usize| if levelled { bridge_variance(time(i)) } else { 1.0 };
         let covariance = DMatrix::from_fn(POINTS, POINTS, |i, j| {
             step * (weight(i) * weight(j)).sqrt() * libm::exp(-0.5 * (time(i) - time(j)).abs())
@@ -45,11 +51,13 @@ impl SquareIntegral {
     /// The probability that the integral exceeds `x`, by inverting its Laplace transform.
     pub(super) fn tail(&self, x: f64) -> f64 {
         let sd = (2.0 * self.degrees_of_freedom * sum_of_squares(&self.eigenvalues)).sqrt();
+        // ln E exp(−s·integral) = −(p/2)·Σ ln(1 + 2λ_i·s), where s is the transform's argument.
         let log_transform = |s: Complex| {
             let factors =
                 self.eigenvalues.iter().map(|eigenvalue| complex_ln(1.0 + 2.0 * eigenvalue * s));
             -0.5 * self.degrees_of_freedom * factors.sum::<Complex>()
         };
+        // Far out, the tail falls as exp(−decay_rate·x). `QuadraticForm` does the inversion.
         let decay_rate = 0.5 / self.largest_eigenvalue;
         QuadraticForm { mean: self.mean, sd, decay_rate, log_transform }.tail(x)
     }

@@ -1,10 +1,12 @@
-//! Breaks in the slopes of a regression whose regressors and errors may have long memory. The methods
-//! are those of the thesis of Lazarová (2006), whose equations and propositions these files cite.
+//! Breaks in the slopes of a regression whose regressors and errors may have long memory, that is,
+//! autocorrelations that die out slowly. The methods are those of the thesis of Lazarová (2006),
+//! whose equations and propositions these files cite.
 //!
 //! `stability_test` tests for a break, `regression_break` dates it and estimates the slopes, and
-//! `date_inference` tests a date and gives its interval. All three use the regression in `design`.
-//! `slope_draws` and `date_draws` are their bootstraps, whose inner loop is in `scan`. The `limit`
-//! modules compute the asymptotic distribution of the stability test.
+//! `date_inference` tests a date and gives its confidence interval. All three fit the regression in
+//! `design` at every possible break date. `slope_draws` bootstraps the slopes and `date_draws` the
+//! date, and `scan` is the loop over the dates that all the bootstraps share. The `limit` modules
+//! compute the asymptotic distribution of the stability test.
 
 mod date_draws;
 mod date_inference;

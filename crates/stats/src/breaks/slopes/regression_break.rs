@@ -1,10 +1,13 @@
 //! Dates one break in the slopes of a regression by least squares, and estimates the slopes on each
-//! side of it. The regressors and the errors may have long memory (Lazarová 2006, equation 2.3).
+//! side of it. The regressors and the errors may have *long memory*: autocorrelations that die out
+//! slowly. The numbers of equations and theorems are those of the thesis of Lazarová (2006).
 //!
-//! The break's *position* k is the number of observations before it, and the intercept does not change.
-//! Let Σ be the mean of x_t·x_t′, Ω the long-run variance of x_t·u_t, and V = Σ⁻¹ΩΣ⁻¹. By the thesis'
-//! proposition 2.2, the slopes before and after the break are asymptotically independent, with the
-//! variances V/k and V/(n − k). `slope_draws` has the bootstrap that can replace this limit.
+//! The model (equation 2.3) is y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, for n observations. The
+//! break's *position* k is the number of observations before it, the *candidates* are the positions
+//! tried, and the *regimes* are the two sides of the break. Let Σ be the mean of x_t·x_t′, Ω the
+//! long-run variance of x_t·u_t, and V = Σ⁻¹ΩΣ⁻¹. By proposition 2.2, the slopes before and after
+//! the break are asymptotically independent, with the variances V/k and V/(n − k). `slope_draws`
+//! has the bootstrap that can replace this limit.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -18,7 +21,8 @@ use crate::tools::bootstrap::{FourierBootstrap, FourierScheme, Prewhitened, Resa
 use crate::tools::second_look::constant_variance_p_value;
 use crate::{Alternative, Error, Result, Warning, options};
 
-/// There is a warning if letting the intercept change would move a slope by more standard errors than this.
+/// There is a warning if letting the intercept change would move a slope by more standard errors
+/// than this.
 const MOST_STD_ERRORS_MOVED: f64 = 2.0;
 
 /// Where the standard errors and the p-values of [`regression_break`] come from.
@@ -27,22 +31,27 @@ const MOST_STD_ERRORS_MOVED: f64 = 2.0;
 pub enum SlopeInference {
     /// The normal limit, which takes the date as known.
     Asymptotic,
-    /// The bootstrap in the frequency domain, for a small break (proposition 2.8).
+    /// A bootstrap for a small break (proposition 2.8). It draws errors by multiplying the
+    /// residuals' Fourier coefficients by random factors.
     Percentile,
-    /// The prewhitened bootstrap, for a break of any size (theorem 3.2).
+    /// A bootstrap for a break of any size (theorem 3.2). It makes the residuals uncorrelated by a
+    /// filter estimated from their spectrum, resamples them, and filters them back.
     Prewhitened,
-    /// The bootstrap of innovations that a fractional difference and an autoregression leave.
+    /// Like `Prewhitened`, with a fractional difference and an autoregression as the filter.
     Sieve,
 }
 
 options! {
     /// The options of [`regression_break`].
     RegressionBreakOptions {
-        /// The share of the sample, or number of observations, cut from each end.
+        /// The share of the sample, or number of observations, at each end where no break is
+        /// sought.
         trim: f64 = 0.15,
-        /// Whether the regressors' means are removed first, so that the two regimes meet at them.
+        /// Whether the regressors' means are removed first. The two regimes' regression lines then
+        /// meet where x is at its mean, and not where x is 0.
         center: bool = true,
-        /// Where the slopes' standard errors come from. Inference on the date has options of its own.
+        /// Where the slopes' standard errors come from. Inference on the date has options of its
+        /// own.
         inference: SlopeInference = SlopeInference::Asymptotic,
         /// The number of bootstrap draws.
         reps: usize = 999,
@@ -89,7 +98,12 @@ pub struct RegressionBreak {
 
 /// The fit at the least-squares date, with what inference on it needs.
 pub(super) struct DatedBreak {
+    /// The regressors, *rotated* into linear combinations with orthonormal deviations from the
+    /// mean, and the residuals of y without a break. Its `unrotate` turns slopes on the rotated
+    /// regressors into slopes on the user's.
     pub(super) design: SlopeDesign,
+    /// The fit with the break, on the rotated regressors. Its `later` is β, and its `change` is δ:
+    /// the earlier slopes less the later.
     pub(super) fit: SlopeFit,
     /// The estimated variance of Σ x_t·u_t, which is n·Ω̂.
     pub(super) score_variance: DMatrix<f64>,
@@ -105,13 +119,15 @@ impl DatedBreak {
         options: &RegressionBreakOptions,
     ) -> Result<Self> {
         let design = SlopeDesign::new(y, x, options.trim, options.center)?;
+        // With `roots` as its weights, `criterion` gives the fall in the residual sum of squares.
         let gains = design.criterion(&design.roots);
         let fit = design.fit(y, design.peak(&gains))?;
         let score_variance = design.checked_score_variance(&fit.residuals)?;
         Ok(Self { design, fit, score_variance, gains })
     }
 
-    /// The part of the fitted values that the regressors without a break do not explain.
+    /// The fitted effect of the break, net of what a constant and the regressors explain: the
+    /// residuals without the break less those with it.
     pub(super) fn signal(&self) -> Vec<f64> {
         self.design.residuals.iter().zip(&self.fit.residuals).map(|(e, u)| e - u).collect()
     }
@@ -119,14 +135,14 @@ impl DatedBreak {
 
 /// Dates one break in the slopes of `y` on the regressors `x`, under long memory in both.
 ///
-/// The date minimises the residual sum of squares of a regression in which all the slopes change and the
-/// intercept does not. The p-value of a change is not a test for a break, because the date was chosen to
-/// make the change large: use [`stability_test`](crate::stability_test()) for that.
+/// The date minimises the residual sum of squares of a regression in which all the slopes change
+/// and the intercept does not. The p-value of a change is not a test for a break, because the date
+/// was chosen to make the change large: use [`stability_test`](crate::stability_test()) for that.
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one side
-/// of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
+/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one
+/// side of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
 ///
 /// # Example
 ///
@@ -172,12 +188,13 @@ pub fn regression_break(
         SlopeInference::Sieve => Some(draw(&Sieve::new(residuals, bandwidth, None)?)?),
     };
     let DatedBreak { design, fit, score_variance, gains } = dated;
+    // `moments` is n·Σ and `score_variance` is n·Ω, so `variance` is V/n for the user's regressors.
     let inverse = design.moments.clone().try_inverse();
     let outer = &design.unrotate
         * inverse.ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
     let variance = &outer * score_variance * outer.transpose();
-    // `design` works on rotated regressors. This turns slopes on those into slopes on the user's, with
-    // the asymptotic standard errors of an estimate from this `share` of the sample.
+    // Turns slopes on the rotated regressors into slopes on the user's, with the asymptotic
+    // standard errors of an estimate from this `share` of the sample.
     let slopes = |rotated: DVector<f64>, share: f64| -> Vec<Slope> {
         let slope = |(j, &estimate): (usize, &f64)| {
             let std_error = (variance[(j, j)] / share).sqrt();
@@ -189,6 +206,7 @@ pub fn regression_break(
     let fraction = fit.position as f64 / design.n as f64;
     let rss = sum_of_squares(&fit.residuals);
     let best_gain = gains[fit.position - design.candidates.first];
+    // Warns if the estimated memory of the regressors and the errors is beyond the theory's limit.
     warnings.extend(memory_warning(x, &fit.residuals));
     if design.candidates.is_edge(fit.position) {
         warnings.push(Warning::new(
@@ -212,6 +230,7 @@ pub fn regression_break(
         ));
     }
     let [before, after, change] = bootstrapped.unwrap_or_else(|| {
+        // The change has the variance V/k + V/(n − k), as if from the share τ(1 − τ) at τ = k/n.
         [
             slopes(&fit.later + &fit.change, fraction),
             slopes(fit.later, 1.0 - fraction),
@@ -231,13 +250,15 @@ pub fn regression_break(
     })
 }
 
-/// A warning if the errors' variance moves with the regressors or between the regimes, which neither
-/// the limit nor the thesis' bootstraps allow for.
+/// Warns if the errors' variance moves with the regressors or between the regimes, which neither
+/// the limit nor the thesis' bootstraps allow for. `residuals` and `position` are those of the fit.
 pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<Warning> {
-    /// The factor by which the variance of a slope must be off.
+    /// The warning needs the variance of some slope to be understated by more than this factor.
     const FAR_OFF: f64 = 1.3;
     let n = residuals.len();
     let squares: Vec<f64> = residuals.iter().map(|e| e * e).collect();
+    // A slope's variance depends on the errors' variance weighted by the squared regressor. This is
+    // that weighted variance over the plain one, in the regime where the ratio is larger.
     let understatement = |x: &&[f64]| {
         let weights: Vec<f64> = centered(x).iter().map(|x| x * x).collect();
         let within = |range: std::ops::Range<usize>| {
@@ -248,6 +269,7 @@ pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<
         within(0..position).max(within(position..n))
     };
     let factor = x.iter().map(understatement).fold(0.0, f64::max);
+    // The smaller p-value of two tests of a constant variance: across regressors, and over time.
     let evidence = || white_test_p_value(residuals, x).min(constant_variance_p_value(residuals));
     (factor > FAR_OFF && evidence() < 0.02).then(|| {
         let message = format!(
@@ -260,7 +282,11 @@ pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<
     })
 }
 
-/// How far the earlier and the later slopes would move if each regime had its own intercept.
+/// How far the earlier and the later slopes would move if each regime had its own intercept; `None`
+/// if the model already fits a step in the intercept exactly.
+///
+/// By the Frisch–Waugh theorem, the step's coefficient `shift` comes from the residuals of y and of
+/// the step on the model. The slopes then move by −`shift` times the slopes of the step.
 fn movements_with_free_intercept(
     design: &SlopeDesign,
     fit: &SlopeFit,

@@ -1,11 +1,22 @@
-//! The inner loop of the bootstraps for a break in the slopes of a regression: it scans every candidate
-//! break date, for eight bootstrap draws at once, one in each lane of a SIMD vector.
+//! The inner loop of the bootstraps for a break in the slopes of a regression: it scans every
+//! candidate break date, for eight bootstrap draws at once, one in each lane of a SIMD vector.
 //!
-//! Each draw of the errors is regressed on a constant and the regressors x. The *score* s_k is the sum
-//! of x_t times the residual up to the candidate k, and the *criterion* is ‖W_k·s_k‖², for a matrix of
-//! weights W_k, as in [`SlopeDesign::criterion`]. `stability_test` needs its sum and its maximum, and
-//! the dating of a break needs the place of its maximum. For dating, a *signal* is added to each draw:
-//! the fitted effect of the break, net of what a constant and x explain.
+//! A *candidate* k is a number of observations before the break. Each draw of the errors is
+//! regressed on a constant and the regressors x. The *score* s_k is the sum of x_t times the
+//! residual over t ≤ k, and the *criterion* is ‖W_k·s_k‖², for a square matrix of weights W_k. The
+//! weights decide what it measures. `stability_test` passes weights that make it the squared,
+//! standardised change in the slopes, and needs its sum and its maximum. With the weights
+//! `design.roots` it is the fall in the residual sum of squares, whose maximum dates the break. For
+//! dating, a *signal* is added to each draw: the fitted effect of the break, net of what a constant
+//! and x explain.
+//!
+//! A `SlopeDesign` holds `width` numbers for each observation in `regressors` (x_t) and in
+//! `deviations` (x_t less its mean). The regressors are transformed so that the deviations are
+//! orthonormal, so a slope is a plain inner product.
+//!
+//! `Lanes` (in memory) and `Vector` (in registers) hold one number for each draw, `splat` repeats a
+//! number in all lanes, and `draws.terms()` has the errors by observation. `vectorised!` runs its
+//! body with `simd`, the best instruction set at hand.
 
 use super::design::SlopeDesign;
 use crate::numeric::lanes::*;
@@ -33,8 +44,8 @@ pub(super) struct Projection<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Projection<'a, S> {
-    /// Regresses the draws `errors` on the design's orthonormal regressors. `slopes` must be zeros, and
-    /// receives the result.
+    /// Regresses the draws `errors` on the design's orthonormal regressors. `slopes` must be zeros,
+    /// and receives the result.
     #[inline(always)]
     pub(super) fn new(
         simd: S,
@@ -93,8 +104,9 @@ pub(super) struct SumsAndMaxima {
     pub(super) maxima: Lanes,
 }
 
-/// Summarises each draw's criterion under `weights`: first as it stands, and then *levelled*, that is,
-/// multiplied by the factor in `levelling` for each candidate.
+/// Summarises each draw's criterion under `weights`: first as it stands, and then *levelled*, that
+/// is, multiplied by the factor in `levelling` for each candidate, which gives it the same variance
+/// at every date.
 pub(super) fn sums_and_maxima(
     design: &SlopeDesign,
     draws: &LaneDraws,
@@ -131,8 +143,8 @@ pub(super) fn positions(design: &SlopeDesign, draws: &LaneDraws, signal: &[f64])
     }))
 }
 
-/// Computes [`positions`] for draws whose regression `fit` is at hand. `scores` is scratch space, and
-/// must be zeros.
+/// Computes [`positions`] for draws whose regression `fit` is at hand. `scores` is scratch space,
+/// and must be zeros.
 #[inline(always)]
 pub(super) fn best_positions<S: Simd>(
     simd: S,
@@ -149,6 +161,7 @@ pub(super) fn best_positions<S: Simd>(
         scores,
         #[inline(always)]
         |_, criterion| {
+            // The comparison is strict, so each lane keeps the first index of its maximum.
             best = criterion.simd_gt(largest).select(index, best);
             largest = largest.max(criterion);
             index += 1.0;
@@ -169,6 +182,7 @@ struct CriterionScan<'a> {
 
 impl CriterionScan<'_> {
     /// Calls `visit` with the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
+    /// `scores` accumulates s_k, and must start as zeros.
     #[inline(always)]
     fn run<S: Simd>(
         self,
@@ -186,6 +200,7 @@ impl CriterionScan<'_> {
                 .chunks_exact(width)
                 .zip(deviations[from * width..].chunks_exact(width))
         };
+        // The observations before the first candidate only add to the scores.
         for (t, (error, row)) in errors[..skipped].iter().zip(rows(0)).enumerate() {
             fit.add_score(simd, scores, error, row, signal.map(|signal| signal[t]));
         }
@@ -195,7 +210,8 @@ impl CriterionScan<'_> {
             later.zip(weights.chunks_exact(width * width)).enumerate()
         {
             fit.add_score(simd, scores, error, row, signal.map(|signal| signal[candidate]));
-            // Adding to −0 changes no number, so the compiler drops that addition.
+            // Adding to −0 changes no number, unlike adding to +0, so the compiler can drop the
+            // first addition of a sum that starts there.
             let mut criterion = splat(simd, -0.0);
             for row in matrix.chunks_exact(width) {
                 let mut weighted = splat(simd, -0.0);

@@ -1,8 +1,9 @@
-//! Bootstrap standard errors and p-values for the slopes of `regression_break`, a regression with one
-//! break at an estimated date (Lazarová 2006, proposition 2.8 and theorem 3.2).
+//! Bootstrap standard errors and p-values for the slopes of `regression_break`, a regression with
+//! one break at an estimated date (Lazarová 2006, proposition 2.8 and theorem 3.2).
 //!
-//! Each draw of the errors is added to the fitted values, its break is dated again, and its slopes are
-//! fitted at that date. Draws come eight at a time, one in each *lane* of a SIMD vector.
+//! Each draw of the errors is added to the fitted values, its break is dated again, and its slopes
+//! are fitted at that date. Draws come eight at a time, one in each *lane* of a SIMD vector:
+//! `draws.terms()[t][lane]` is error t of one draw.
 
 use std::array::from_fn;
 
@@ -15,16 +16,19 @@ use crate::Result;
 use crate::numeric::standard_deviation;
 use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap, upper_tail};
 
-/// The slopes before the break, those after it, and the changes, on the user's regressors.
+/// The slopes before the break, those after it, and the later less the earlier. `fit` holds the
+/// `later` slopes, and as its `change` the earlier less the later. Both are on orthonormal
+/// combinations of the regressors, and `unrotate` turns them into slopes on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
     [&fit.later + &fit.change, fit.later.clone(), -&fit.change]
         .map(|rotated| &design.unrotate * rotated)
 }
 
-/// Bootstraps the slopes before the break, those after it, and the changes, in that order.
+/// Bootstraps the slopes before the break, those after it, and the changes, in that order. `dated`
+/// is the fit to the data `y`, and `resampler` draws series of errors like its residuals.
 ///
-/// A standard error is the standard deviation of the `reps` draws. A p-value is the share of draws that
-/// lie at least as far from the estimate as the estimate lies from zero.
+/// A standard error is the standard deviation of the `reps` draws. A p-value is the share of draws
+/// that lie at least as far from the estimate as the estimate lies from zero.
 pub(super) fn bootstrap_slopes(
     y: &[f64],
     dated: &DatedBreak,
@@ -33,7 +37,11 @@ pub(super) fn bootstrap_slopes(
     seed: u64,
 ) -> Result<[Vec<Slope>; 3]> {
     let DatedBreak { design, fit, .. } = dated;
+    // The signal is the fitted effect of the break, net of what a constant and the regressors
+    // explain. The rest of the fitted values cannot move a date, so `scan::positions` dates the
+    // signal plus each draw, and gives the number of observations before each break.
     let signal = &dated.signal();
+    // The outer closure runs once for each thread, and the inner one for each eight draws.
     let draws = bootstrap(resampler, design.n, reps, seed, || {
         |draws: &mut LaneDraws| {
             let positions = scan::positions(design, draws, signal);
@@ -48,7 +56,7 @@ pub(super) fn bootstrap_slopes(
     let estimates = slopes(design, fit);
     Ok(from_fn(|part| {
         let slope = |(j, &estimate): (usize, &f64)| {
-            // A draw fails only if it fits exactly, and then it has no error.
+            // A draw is `None` only if it fits exactly, and then its slopes equal the estimates.
             let error = |draw: &Option<[DVector<f64>; 3]>| {
                 draw.as_ref().map_or(0.0, |drawn_slopes| drawn_slopes[part][j] - estimate)
             };

@@ -1,13 +1,18 @@
-//! Tests that the slopes of a regression are constant, when the regressors and the errors may have long
-//! memory (Lazarová 2006, chapter 1).
+//! Tests that the slopes of a regression are constant, when the regressors and the errors may have
+//! long memory, that is, autocorrelations that die out slowly (Lazarová 2006, chapter 1).
 //!
-//! Let δ(k) be the estimated change in the slopes with a break after observation k, Σ̂ the mean of
-//! x_t·x_t′, and Ω̂ the long-run variance of x_t·u_t. The *process* is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation
-//! 1.13). The *levelled* process is that times √(τ(1 − τ)) at τ = k/n, which gives it the same variance
-//! at every date. The statistic is the maximum of either, or the integral of its square.
+//! The model is y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, for n observations. A break's *position* k
+//! is the number of observations before it, and the *candidates* are the positions tried. Let δ(k)
+//! be the estimate of δ at k, Σ̂ the mean of x_t·x_t′, and Ω̂ the long-run variance of x_t·u_t. The
+//! *process* is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation 1.13). The *levelled* process is that times
+//! √(τ(1 − τ)) at τ = k/n, which gives it the same variance at every date. The statistic is the
+//! maximum of either, or the integral of its square.
 //!
-//! The bootstrap keeps Ω̂ and Σ̂ fixed. So with one regressor its p-value is that of the thesis' unscaled
-//! δ(k), and with several it does not depend on their units.
+//! A bootstrap draws series of errors like the residuals, and computes the statistic of each with
+//! the Ω̂ and Σ̂ of the data. With one regressor these are then a common factor, so the p-value is
+//! that of the thesis' bootstrap of the unscaled δ(k). With several, they make it independent of
+//! the regressors' units. Most of the bootstraps keep the residuals' autocorrelation by working on
+//! their *Fourier ordinates*, the terms of their discrete Fourier transform.
 
 use std::array::from_fn;
 
@@ -26,7 +31,8 @@ use crate::tools::bootstrap::{
 use crate::tools::second_look::*;
 use crate::{Error, Result, Warning, options};
 
-/// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
+/// The asymptotic test gets a warning if the first candidate leaves fewer than this many
+/// observations before the break for each regressor.
 const FEWEST_FOR_LIMIT: usize = 10;
 /// The four statistics, each as a functional and whether the process is levelled.
 const VARIANTS: [(Functional, bool); 4] = [
@@ -53,15 +59,17 @@ pub enum StabilityInference {
     /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by resampled,
     /// standardised ordinates.
     Bootstrap,
-    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by complex normal draws.
+    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by complex
+    /// normal draws.
     Gaussian,
     /// The limit distribution.
     Asymptotic,
-    /// The bootstrap that multiplies the residuals' Fourier ordinates themselves, and not their moduli,
-    /// by resampled, standardised ordinates.
+    /// The bootstrap that multiplies the residuals' Fourier ordinates themselves, and not their
+    /// moduli, by resampled, standardised ordinates.
     Ordinate,
-    /// Random signs on the innovations of the residuals without a break, which allows for errors
-    /// whose variance moves with time or with the regressors.
+    /// The wild bootstrap. It fits a long-memory autoregression to the residuals without a break,
+    /// and gives its shocks random signs. That allows for errors whose variance moves with time or
+    /// with the regressors.
     Wild,
 }
 
@@ -76,11 +84,13 @@ options! {
         inference: StabilityInference = StabilityInference::Bootstrap,
         /// The number of bootstrap draws.
         reps: usize = 999,
-        /// The share of the sample, or number of observations, cut from each end.
+        /// The share of the sample, or number of observations, at each end where no break is
+        /// sought.
         trim: f64 = 0.05,
         /// Whether the regressors' means are removed first.
         center: bool = true,
-        /// Whether the residuals come from the fit without a break, not the one with the largest change.
+        /// Whether the residuals behind Ω̂ and the bootstrap come from the fit without a break. If
+        /// not, they come from the fit with a break where the estimated change is largest.
         restricted: bool = false,
         /// The seed of the bootstrap.
         seed: u64 = 0,
@@ -97,7 +107,8 @@ pub struct StabilityTest {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%; fewer if there are too few draws for them.
     pub critical_values: Vec<f64>,
-    /// The tests by each functional, levelled or not, on the same bootstrap draws; empty without a bootstrap.
+    /// The tests by each functional, levelled or not, on the same bootstrap draws; empty without a
+    /// bootstrap.
     pub variants: Vec<StabilityVariant>,
     /// The process at each candidate position.
     pub process: Vec<f64>,
@@ -123,18 +134,19 @@ pub struct StabilityVariant {
 
 /// Tests whether the slopes of `y` on the regressors `x` are constant, under long memory in both.
 ///
-/// The change in the slopes is estimated and standardised at every candidate date. The statistic is the
-/// integral of its squared size, or its largest size. By default the p-value comes from a bootstrap.
+/// The change in the slopes is estimated and standardised at every candidate date. The statistic is
+/// the integral of its squared size, or its largest size. By default the p-value comes from a
+/// bootstrap.
 ///
 /// # Null hypothesis
 ///
-/// The intercept and the slopes are constant. The alternative is that the slopes change at an unknown
-/// date.
+/// The intercept and the slopes are constant. The alternative is that the slopes change at an
+/// unknown date.
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one side
-/// of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
+/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one
+/// side of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
 ///
 /// # Example
 ///
@@ -160,6 +172,9 @@ pub fn stability_test(
     x: &[impl AsRef<[f64]>],
     options: &StabilityOptions,
 ) -> Result<StabilityTest> {
+    // `design` holds the `width` regressors, and the residuals of y without a break. For a matrix
+    // M, its `criterion` with `change_weights(M)` gives ‖M·δ(k)‖² at every candidate, and `peak`
+    // gives the position where that is largest.
     let design = SlopeDesign::new(y, x, options.trim, options.center)?;
     let (n, first) = (design.n, design.candidates.first);
     if 2 * first + 1 >= n {
@@ -196,6 +211,8 @@ pub fn stability_test(
         StabilityInference::Asymptotic => None,
     };
     let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
+        // Draws come eight at a time, one in each lane of a SIMD vector. Each gives all four
+        // statistics.
         let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
             |draws: &mut LaneDraws| {
                 let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
@@ -220,7 +237,8 @@ pub fn stability_test(
         let variants: Vec<_> = VARIANTS.into_iter().enumerate().map(variant).collect();
         (variants[chosen].p_value, critical_draws(column(chosen).collect()), variants)
     } else {
-        // The limit uses `trim` itself if that share gave the first candidate, and else the share in use.
+        // The limit distribution depends on the share that is trimmed. That is `trim` itself if it
+        // is a share and gave the first candidate, and else the share before the first candidate.
         let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
         let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
         let limit =
@@ -228,6 +246,7 @@ pub fn stability_test(
         (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
     };
     let mut warnings = design.warnings;
+    // Warns if the estimated memory of the regressors and the errors is beyond the theory's limit.
     warnings.extend(memory_warning(x, &residuals));
     if resampler.is_none() && first < FEWEST_FOR_LIMIT * design.width {
         warnings.push(Warning::new(
@@ -253,13 +272,16 @@ pub fn stability_test(
     })
 }
 
-/// A warning if the wild bootstrap overturns a rejection.
+/// Warns if the test rejected with this `p_value`, and the wild bootstrap clearly does not reject.
 pub fn check_stability(
     y: &[f64],
     x: &[&[f64]],
     options: &StabilityOptions,
     p_value: f64,
 ) -> Option<Warning> {
+    // Only a p-value below 0.1 (`is_starred`) is checked. `LOOK_REPS` and `LOOK_SEED` are the fixed
+    // draws and seed of such checks. To save time, a sample longer than `LONGEST_REDRAWN` is
+    // checked only if its variance seems to move.
     let needs_check = is_starred(p_value) && options.inference != StabilityInference::Wild;
     let residuals =
         needs_check.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
@@ -297,9 +319,10 @@ fn four_statistics(n: usize, summaries: [[f64; 2]; 2]) -> [f64; 4] {
     [raw_sum / n as f64, raw_maximum.sqrt(), levelled_sum / n as f64, levelled_maximum.sqrt()]
 }
 
-/// The weights with which [`SlopeDesign::criterion`] gives the squared process, before levelling. Ω̂ is
-/// estimated from `residuals`.
+/// The weights with which [`SlopeDesign::criterion`] gives the squared process, before levelling.
+/// Ω̂ is estimated from `residuals`.
 fn process_weights(design: &SlopeDesign, residuals: &[f64]) -> Result<Vec<f64>> {
+    // With LL′ = n·Ω̂ (the score variance) and `moments` = n·Σ̂, the process is ‖L⁻¹·moments·δ(k)‖.
     let standardiser = design
         .checked_score_variance(residuals)?
         .cholesky()
