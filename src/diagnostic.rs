@@ -1,12 +1,14 @@
 //! Errors, warnings and notes that point at a place in a script, and how a terminal shows them.
 //!
-//! The parser, the checker and the interpreter all report through [`Diagnostic`]. The texts that a
-//! study is read from, which are its script, any imported scripts and any `--set` values, are kept
-//! in one list of [`ScriptSource`]s. A [`Span`] is a range of bytes in one of them.
+//! The parser, the checker (which finds mistakes before a run) and the interpreter all report
+//! through [`Diagnostic`]. The texts that a study is read from are kept in one list of
+//! [`ScriptSource`]s: its script, any imported scripts, and any values that `--set name=value`
+//! gives on the command line. A [`Span`] is a range of bytes in one of them.
 //!
-//! A warning about a result has a *caution*, the name of its kind, by which a script can *accept*
-//! it, so that it is stored but not shown. It may apply to only some *cells* of a *grid*: a grid is
-//! the result of a `for` or `simulate` block, and a cell is one combination of its loop variables.
+//! A warning about a result has a *caution*, the name of its kind. A script can *accept* a caution,
+//! and warnings of that kind are then stored with the results but not shown. A warning may apply to
+//! only some *cells* of a *grid*: a grid is the result of a loop (a `for` or `simulate` block), and
+//! a cell is one combination of the values of its loop variables.
 
 use std::fmt;
 use std::ops::Range;
@@ -45,7 +47,8 @@ impl Span {
     }
 }
 
-/// Shows no position, so that two trees that differ only in layout have the same `Debug` text.
+/// Shows no position, so that the syntax trees of two scripts that differ only in spacing have the
+/// same `Debug` text.
 impl fmt::Debug for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Span")
@@ -55,11 +58,12 @@ impl fmt::Debug for Span {
 /// A script file, or a value given on the command line.
 #[derive(Debug)]
 pub(crate) struct ScriptSource {
+    /// The file's path, or for a value the label that messages show in its place, as `--set n`.
     pub(crate) path: PathBuf,
-    /// The file's path, or for a value the label that messages show in its place.
+    /// The contents of the file, or the value as it was written.
     pub(crate) text: String,
     pub(crate) is_file: bool,
-    /// For a value, the script that it is given to.
+    /// For a value, the path of the main script, to which any file that it names is relative.
     pub(crate) script: Option<PathBuf>,
 }
 
@@ -101,7 +105,8 @@ pub(crate) struct Diagnostic {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct WarningDetails {
     pub(crate) caution: Caution,
-    /// The top-level name whose computation gave the warning, or else `report` or `expect`.
+    /// The name of the top-level variable whose computation gave the warning. It is `report` for
+    /// the script's report, and `expect` for one of its assertions.
     pub(crate) binding: String,
     /// The cells of a grid that the warning applies to, such as `k: 3, m: 30`. If there are very
     /// many, only the first are listed.
@@ -146,12 +151,13 @@ impl Diagnostic {
         Self::new(Severity::Error, Some(span), message)
     }
 
-    /// Makes a warning about a result, of the kind `caution`.
+    /// Makes a warning about a result, of the kind `caution`. Its top-level name and its cells are
+    /// left empty, for the interpreter to fill in.
     pub(crate) fn warning(caution: Caution, span: Span, message: impl Into<String>) -> Self {
         let (binding, cells) = (String::new(), Vec::new());
-        let doubt = WarningDetails { caution, binding, cells, count: 0, is_accepted: false };
+        let details = WarningDetails { caution, binding, cells, count: 0, is_accepted: false };
         Self {
-            warning_details: Some(Box::new(doubt)),
+            warning_details: Some(Box::new(details)),
             ..Self::new(Severity::Warning, Some(span), message)
         }
     }
@@ -159,7 +165,7 @@ impl Diagnostic {
     /// Records the top-level name whose computation gave this warning. Other messages are
     /// unchanged.
     pub(crate) fn of_binding(mut self, name: &str) -> Self {
-        self.warning_details.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
+        self.warning_details.iter_mut().for_each(|details| name.clone_into(&mut details.binding));
         self
     }
 
@@ -167,12 +173,12 @@ impl Diagnostic {
     pub(crate) fn accepted_if_in(mut self, accepted: Cautions) -> Self {
         self.warning_details
             .iter_mut()
-            .for_each(|doubt| doubt.is_accepted |= accepted.contains(doubt.caution));
+            .for_each(|details| details.is_accepted |= accepted.contains(details.caution));
         self
     }
 
     pub(crate) fn is_accepted(&self) -> bool {
-        self.warning_details.as_ref().is_some_and(|doubt| doubt.is_accepted)
+        self.warning_details.as_ref().is_some_and(|details| details.is_accepted)
     }
 
     /// An error that belongs to no line of a script.
@@ -240,7 +246,7 @@ impl Diagnostic {
         }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         group = group.elements(self.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
-        let name = self.warning_details.iter().map(|doubt| doubt.caution.name());
+        let name = self.warning_details.iter().map(|details| details.caution.name());
         group = group.elements(name.map(|name| {
             Level::NOTE
                 .message(format!("`fracpipe help {name}` explains this, and how to accept it"))

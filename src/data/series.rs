@@ -2,9 +2,15 @@
 //!
 //! A series is immutable and shared. Besides its values, where NaN means missing, it has a
 //! *calendar* (its dates, or observation numbers if it is undated) and a *label* (usually its
-//! column heading). It also carries three records for messages and checks: the cell of a file
-//! behind each missing value, its *history* (displayed name, source fit and rounding error), and
-//! its *provenance* (the files and time zone of its dates). Errors are messages for the user.
+//! column heading). It also carries three records for messages and checks:
+//!
+//! - Its *holes* say which cell of a data file caused each missing value.
+//! - Its *history* has the name that tables show ("Δlog gdp" for the label "gdp"), the model whose
+//!   residuals or fitted values it is, if any, and an estimate of its rounding error.
+//! - Its *provenance* has the files that its dates came from, and their time zone.
+//!
+//! A `Date` is a whole period, such as a year, a day or a second. Its `ordinal` numbers the periods
+//! of its frequency. Errors are messages for the user, whose scripts write a date as `@1970-01`.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -59,7 +65,8 @@ impl Series {
     /// Makes a series with new values and dates, and with this one's label, history and provenance.
     pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
         let (label, mut history) = (self.label().clone(), self.history().clone());
-        // Random draws may take another series' dates only while they are whole and undated.
+        // `is_loose` marks independent random draws, which may take the dates of any series of the
+        // same length. They keep that right only while they are whole and undated.
         history.is_loose &= values.len() == self.len() && calendar == Calendar::UNDATED;
         Self::from_parts(values, calendar, label, holes, history, self.provenance().clone())
     }
@@ -88,7 +95,7 @@ impl Series {
         &self.0.history
     }
 
-    /// Gives mutable access to the history. This copies a shared series, but not one just made.
+    /// Gives mutable access to the history. The contents are copied first if a clone shares them.
     pub(super) fn history_mut(&mut self) -> &mut SeriesHistory {
         &mut Arc::make_mut(&mut self.0).history
     }
@@ -110,7 +117,7 @@ impl Series {
         self.with_provenance(template.provenance().clone())
     }
 
-    /// The data files that gave the series its dates, with that of the leftmost operand first.
+    /// The data files that gave the series its dates. For `a + b`, those of `a` come first.
     pub(crate) fn source_files(&self) -> impl Iterator<Item = &str> {
         self.provenance().files().iter().map(|file| &**file)
     }
@@ -124,8 +131,8 @@ impl Series {
         &self.0.values
     }
 
-    /// The periodogram, which `compute` makes from the values. Studies test one series at many
-    /// bandwidths, so the result is cached with the series, unless the series is very long.
+    /// The periodogram, which `compute` makes from the values. Studies often test one series many
+    /// times, so the result is kept with the series, unless the series is very long.
     pub(crate) fn periodogram<E>(
         &self,
         compute: impl FnOnce(&[f64]) -> Result<Vec<f64>, E>,
@@ -153,7 +160,9 @@ impl Series {
         &self.0.label
     }
 
-    /// The date of the observation at `index`, from 0.
+    /// The date of the observation at `index`, from 0. A time stamp with a known zone gets the
+    /// `offset` from UTC of the clock that it is stored in. If it is stored in UTC because its zone
+    /// has summer time, it also gets the `local_offset` that the file wrote it with.
     pub(crate) fn date(&self, index: usize) -> Date {
         let (offset, local_offset) = (self.utc_offset(index), self.local_offset(index));
         Date { offset, local_offset, ..self.0.calendar.date(index) }
@@ -184,14 +193,19 @@ impl Series {
                     return Err(format!(
                         "{date} is not a date; the series is {}, so write one like @{}",
                         frequency.name(),
+                        // Frequencies are ordered from long to short, so the example is at least
+                        // a day long: a script cannot write a time of day after `@`.
                         self.date(0).first_in(frequency.min(Frequency::Daily))
                     ));
                 }
                 _ => {}
             }
         }
+        // A bound that has its own time zone is converted to the clock of this series.
         let (from, to) = (self.on_local_clock(from), self.on_local_clock(to));
+        // Time stamps that are stored in UTC because of summer time still belong to local days.
         let has_local_days = self.local_offset(0).is_some();
+        // Counts the observations before `edge`, which is where `period` starts or ends.
         let count_before = |edge: Date, period: Date| {
             if has_local_days && period.frequency != Frequency::Intraday {
                 self.count_before_midnight(edge.ordinal)
@@ -199,11 +213,14 @@ impl Series {
                 self.calendar().count_before(edge.ordinal, self.len())
             }
         };
+        // `first_in` and `last_in` give the first and the last part of a period at the series'
+        // frequency, such as January and December of a year. `shifted(1)` is the part after that.
         let start = count_before(from.first_in(frequency), from);
         Ok(start..count_before(to.last_in(frequency).shifted(1), to).max(start))
     }
 
-    /// The index of the observation dated `date`, or why there is none.
+    /// The index of the observation dated `date`, or why there is none. The date must have the
+    /// frequency of the series.
     pub(crate) fn index_of(&self, date: Date) -> Result<usize, String> {
         let date = self.on_local_clock(date);
         let Range { start, end } = self.indices_between(date, date)?;
@@ -247,7 +264,8 @@ impl Series {
         self.with_values_from(0, values)
     }
 
-    /// Returns a copy with `label` as both its label and its displayed name.
+    /// Returns a copy with `label` as both its label and its displayed name, which is marked as
+    /// chosen by the script. Clearing `role` keeps a remark such as "residuals" off that name.
     pub(crate) fn with_label(&self, label: Text) -> Self {
         let mut parts = SeriesData::clone(&self.0);
         (parts.history.name, parts.history.role) = (SeriesName::chosen(label.clone()), None);
@@ -320,7 +338,10 @@ impl Series {
     /// finite is an error.
     pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
         let inputs = self.values();
+        // `with_rounding` estimates the rounding error of the result from that of two operands,
+        // each with the index at which it starts. Here this series stands for both.
         let finished = |values| self.with_values(values).with_rounding([(self, 0); 2], |x, _| f(x));
+        // This fast path gives `None` if any value is missing or any result is not finite.
         if let Some(values) = combined(inputs, inputs, |x, _| f(x)) {
             return Ok(finished(values));
         }

@@ -2,8 +2,10 @@
 //! differences and the removal of missing values (NaN).
 //!
 //! Shifts count observations, not calendar periods, and shorten the series instead of padding it.
-//! Each shift updates the name that tables show ("x, lag 2"), and tells `Series::derived` which
-//! input each missing result came from, so that a later error can point at the cell of the file.
+//! Each shift updates the name that tables show, as from "x" to "x, lag 2". It builds its result
+//! with `derived(values, dates, cause)`, where `cause` maps the index of a missing result to the
+//! index of the input that made it so, and `Some` means the same index. A later error can then
+//! point at the cell of the data file in which the value is missing.
 
 use super::history::SourceFit;
 use super::missing::Holes;
@@ -49,12 +51,15 @@ impl Series {
             levels[lags..].iter().zip(levels).map(|(now, then)| now - then).collect();
         let cause =
             |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
+        // A change that is not finite, although neither of its levels is missing, has overflowed.
         if let Some(index) = first_invalid(&values, |index| cause(index).is_some()) {
             return Err(format!(
                 "the change at {} is too large to hold",
                 self.describe_observation(index + lags)
             ));
         }
+        // `with_rounding` estimates the floating-point error of the changes from that of the two
+        // operands, which are this series from index `lags` and from index 0.
         let mut changes = self
             .derived(values, self.calendar().slice(lags..self.len()), cause)
             .with_rounding([(self, lags), (self, 0)], |now, then| now - then)
@@ -62,7 +67,8 @@ impl Series {
                 1 => name.prefixed("Δ"),
                 _ => name.with_remark(|| format!("change over {lags} periods")),
             });
-        // In the residuals of a polynomial trend, differencing lowers the degree that was removed.
+        // The series may be the residuals or fitted values of a polynomial trend with `terms`
+        // coefficients, which later tests allow for. Differencing lowers its degree by one.
         if let Some(SourceFit { model: FittedModel::Polynomial(terms), .. }) =
             &mut changes.history_mut().fit
         {
@@ -73,6 +79,8 @@ impl Series {
 
     /// Drops the missing values with their dates. Returns `None` if all values are missing.
     pub(crate) fn without_missing(&self) -> Option<Self> {
+        // An ordinal is a date as a count of periods. The result keeps this series' name and its
+        // other records, but needs no `Holes`, which are the causes of missing values.
         let (ordinals, values): (Vec<i64>, Vec<f64>) = (0..self.len())
             .map(|index| (self.date(index).ordinal, self.values()[index]))
             .filter(|(_, value)| !value.is_nan())

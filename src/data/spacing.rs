@@ -1,5 +1,6 @@
-//! Inspects the spacing of a series' dates, so that methods can warn of gaps in it, or of dates
-//! that were lost in aligning it with another series. It also compares two series by date.
+//! Inspects the spacing of a series' dates, so that statistical methods can warn of gaps in it, or
+//! of dates that were lost in *aligning* it with another series (keeping only the dates that both
+//! have). It also compares two series by date.
 //!
 //! Dates are handled as *ordinals*, which count periods, and a *step* is the difference between the
 //! ordinals of neighbouring observations. A `Regular` calendar has consecutive dates, and a
@@ -16,8 +17,10 @@ const MAX_LOST_COUNT: usize = 3;
 pub(super) fn longest_step(days: &[i64]) -> i64 {
     let median = median_step(days);
     let even = days.windows(2).filter(|pair| 4 * (pair[1] - pair[0] - median).abs() <= median);
-    // Data for every day or every week are evenly spaced, and get a strict threshold. The days on
-    // which a market opens or a committee meets are not.
+    // The days are evenly spaced if at least 90% of the steps are within a quarter of the median,
+    // as in weekly data. A median of one day also takes more than 30 dates, since a short run of
+    // weekdays can look even. Even data get a strict threshold. Others, such as the days on which a
+    // market opens or a committee meets, may pause for four median steps, and at least two weeks.
     let is_even = 10 * even.count() >= 9 * (days.len() - 1) && (median > 1 || days.len() > 30);
     if is_even { nearly_twice(median) } else { (4 * median).max(14) }
 }
@@ -53,7 +56,8 @@ impl Series {
     }
 
     /// A warning if aligning this series with others dropped many dates from within its span, or
-    /// else `None`. `matched` has the dates that were left.
+    /// else `None`. `matched` has the dates that were left, and only dates between its first and
+    /// its last count as lost.
     pub(crate) fn thinning_warning(&self, matched: &Self) -> Option<String> {
         if matches!(matched.calendar(), Calendar::Regular(_)) || self.len() == matched.len() {
             return None;

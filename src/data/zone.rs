@@ -1,11 +1,15 @@
 //! Time zones of intraday series: converts between clocks, and warns of doubtful matches.
 //!
-//! The dates of a series are readings of one clock, in seconds since 1970 (a date's `ordinal`). Its
-//! `Zone`, kept in its *provenance* (the record of where its dates came from), says which instant
-//! each reading stands for. The clock is the local one, unless summer time would repeat an hour on
-//! it. The dates are then in UTC, and the zone keeps the local offsets, so that a day or a month
-//! still has its local meaning. Before intraday series of different zones are matched, they are all
-//! put on the clock of the first.
+//! The dates of an intraday series are readings of one clock, in seconds since 1970 (a date's
+//! `ordinal`). Its `Zone`, kept in its *provenance* (the record of where its dates came from), says
+//! which instant each reading stands for. The clock is the local one, unless summer time would
+//! repeat an hour on it. The dates are then in UTC, and the zone keeps the local offsets, so that a
+//! day or a month still has its local meaning. Before intraday series of different zones are
+//! *matched* (paired up by date, as for `a - b`), they are all put on the clock of the first.
+//!
+//! A single `Date` has two optional offsets from UTC. `offset` is that of the clock that its
+//! ordinal is read on. `local_offset` is the one that the file wrote, and is set only if the date
+//! was converted to UTC because of summer time.
 
 use std::sync::Arc;
 
@@ -87,6 +91,7 @@ pub(super) enum Zone {
 }
 
 /// The offset of the last stamp for which `is_reached` is true, or of the first if there is none.
+/// The stamps that are reached must come before all others.
 fn latest_offset(stamps: &[ZonedStamp], is_reached: impl Fn(&ZonedStamp) -> bool) -> UtcOffset {
     stamps[stamps.partition_point(is_reached).saturating_sub(1)].offset
 }
@@ -145,7 +150,7 @@ impl Series {
 
     /// Counts the observations before `midnight`, which is a reading of the local clock.
     pub(super) fn count_before_midnight(&self, midnight: i64) -> usize {
-        // No offset reaches a whole day, so the search can start a day early.
+        // No offset reaches a whole day, so a binary search within a day on either side suffices.
         let mut from = self.calendar().count_before(midnight - SECONDS_PER_DAY, self.len());
         let mut to = self.calendar().count_before(midnight + SECONDS_PER_DAY, self.len());
         while from < to {
@@ -170,6 +175,7 @@ impl Series {
     }
 
     /// Gives the series the zone of the `dates` that it was built from, if they all have an offset.
+    /// Dates that were all converted to UTC because of summer time keep their local offsets too.
     pub(crate) fn in_zone_of(self, dates: &[Date]) -> Self {
         let stamp = |date: &Date| Some(ZonedStamp { clock: date.ordinal, offset: date.offset? });
         let was_turned_into_utc =
@@ -191,6 +197,7 @@ impl Series {
     }
 
     /// A warning if matching these series by their dates may pair different instants, else `None`.
+    /// The first series that has a zone is compared with each series of the same frequency.
     pub(crate) fn zone_warning<'a>(
         mut all: impl Iterator<Item = &'a Self> + Clone,
     ) -> Option<ZoneWarning> {
@@ -250,6 +257,8 @@ impl Series {
             {
                 left == right
             }
+            // The offset of at least one clock varies. The series must then share a reading, and
+            // have equal offsets at every reading that they share.
             _ => {
                 let offsets_agree = |index: usize| {
                     let at = other.index_of(self.calendar().date(index)).ok()?;
@@ -294,6 +303,8 @@ impl Series {
         }
         let calendar = Calendar::from_ordinals(Frequency::Intraday, ordinals);
         let provenance = self.provenance().on_other_clock(Zone::Fixed(target));
+        // The result has the same values, name and files. `Some` says that each value keeps its
+        // index, so a missing one can still be traced to its cell in the file.
         Ok(self.derived(self.values().to_vec(), calendar, Some).with_provenance(provenance))
     }
 

@@ -1,9 +1,9 @@
 //! One cell of a table of results: its numbers, still unrounded, and what decorates them.
 //!
 //! The `layout` module fills cells from the results of a script. The `report` module later rounds
-//! the numbers and turns p-values into significance stars, following the *house style*: the
-//! `[style]` settings of the study's `fracpipe.toml`. A parameter called `house_digits` is that
-//! style's default number of decimals. [`RichText`] is a line of formatted text.
+//! the numbers and turns p-values into significance stars. A parameter called `house_digits` is the
+//! default number of decimals, from the study's settings. A [`Number`] is an unrounded value with
+//! its own rule for rounding, and [`RichText`] is a line of formatted text.
 
 use serde_json::Value as Json;
 

@@ -77,8 +77,9 @@ pub(crate) enum LayerRole {
     Guide,
     /// The break dates that one result found.
     Break(usize),
-    /// One of the nested translucent bands of a fan chart. The number says how many bands overlap
-    /// there, this one included, so that the legend can show the same shade.
+    /// One of the nested translucent bands of a fan chart, which shows forecast intervals of
+    /// several levels. The number counts from 1 at the widest band. That many bands overlap within
+    /// this one, which tells the legend what shade to show.
     Fan(usize),
 }
 
@@ -112,8 +113,8 @@ pub(crate) enum LayerShape {
 }
 
 impl ChartLayer {
-    pub(crate) fn new(label: RichText, look: LayerRole, shape: LayerShape) -> Self {
-        Self { label, role: look, shape }
+    pub(crate) fn new(label: RichText, role: LayerRole, shape: LayerShape) -> Self {
+        Self { label, role, shape }
     }
 }
 
@@ -125,6 +126,7 @@ impl LayerShape {
         match self {
             Self::Line(points) | Self::MarkedLine(points) => points.clone(),
             Self::Markers(points) | Self::Dots(points) => points.clone(),
+            // Half a unit on either side keeps the outer stems off the edges of the chart.
             Self::Stems(points) => {
                 points.iter().flat_map(|&(x, y)| [(x - 0.5, 0.0), (x + 0.5, y)]).collect()
             }
@@ -145,7 +147,7 @@ impl LayerShape {
 }
 
 impl Figure {
-    /// The figure's entry in `results.json`.
+    /// The figure's entry in `results.json`, the file that records the values of a study.
     pub(crate) fn summary(&self) -> Json {
         json!({ "caption": self.caption.to_plain(), "panels": self.charts.len() })
     }

@@ -2,9 +2,9 @@
 //! a percentage, or as a bound such as `<0.001`.
 //!
 //! Tables, the labels of figures and the numbers quoted in a report all use these functions. A
-//! parameter called `house_digits` is the default number of decimals, from the `[style]` settings
-//! of the study's `fracpipe.toml` (the *house style*). The minus sign is an ASCII hyphen here,
-//! which each output format replaces.
+//! parameter called `house_digits` is the default number of decimals, which the study's settings
+//! (its *house style*) give. The minus sign is an ASCII hyphen here, which each output format
+//! replaces.
 
 /// The most decimals that a double can fill.
 pub(crate) const MOST_DIGITS: usize = 15;
@@ -27,8 +27,8 @@ pub(crate) struct Number {
 pub(crate) enum Digits {
     /// Exactly this many decimals.
     Exactly(usize),
-    /// The decimals of the house style, or this many if that is more. Beyond
-    /// [`MOST_AUTOMATIC_DECIMALS`], the number is written with an exponent instead.
+    /// The decimals of the house style, or this many if that is more. If this many is beyond
+    /// [`MOST_AUTOMATIC_DECIMALS`], a nonzero number is written with an exponent instead.
     AtLeast(usize),
     /// This many significant digits.
     Significant(usize),
@@ -54,6 +54,7 @@ impl Number {
         if !prints_as_zero || self.value == 0.0 {
             return self;
         }
+        // The decimals that reach the second significant digit, such as 4 for 0.0012.
         let digits = (1.0 - libm::log10(self.value.abs()).floor()) as usize;
         Self {
             digits: if digits > MOST_AUTOMATIC_DECIMALS {
@@ -82,7 +83,7 @@ impl Number {
         }
         let digits = digits.max(2);
         let smallest = libm::pow(10.0, -(digits as f64));
-        // The factor keeps a p-value that equals `smallest` but for rounding error from being
+        // The factor keeps a p-value that is below `smallest` only by rounding error from being
         // written as a bound.
         if self.value < smallest * (1.0 - 1e-9) {
             format!("<{}", fixed(smallest, digits))
@@ -112,9 +113,11 @@ pub(crate) fn fixed(value: f64, digits: usize) -> String {
     text
 }
 
-/// The number rounded to `count` significant digits, written as by [`fixed`].
+/// The number rounded to `count` significant digits, written as by [`fixed`]. Below 1e-6 and from
+/// 1e15 on, it has an exponent.
 pub(crate) fn significant(value: f64, count: usize) -> String {
-    // The factor takes a tie away from zero, and is too small to reach any other digit.
+    // The factor makes a number that lies halfway round away from zero. With fewer than twelve
+    // digits, it is too small to change any other result.
     let scientific =
         format!("{:.*e}", count - 1, value * if count < 12 { 1.0 + 1e-14 } else { 1.0 });
     let exponent = scientific.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok());
@@ -135,7 +138,8 @@ pub(crate) fn nudge_off_tie(value: f64, digits: usize) -> f64 {
     if is_tie { value * (1.0 + 1e-12) } else { value }
 }
 
-/// The number to twelve significant digits, which hides the noise of binary arithmetic.
+/// The number to twelve significant digits, which hides the noise of binary arithmetic. Adding
+/// zero turns −0 into 0.
 pub(crate) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
 }
@@ -150,6 +154,8 @@ pub(crate) fn exact_decimals(value: f64) -> Option<usize> {
 
 /// A positive number, rounded up to two significant digits.
 pub(crate) fn upper_bound(value: f64) -> String {
+    // `unit` is the place value of the second significant digit. The 1e-9 keeps rounding error from
+    // raising a number that already has only two digits.
     let exponent = libm::log10(value).floor() - 1.0;
     let unit = libm::pow(10.0, exponent);
     let bound = (value / unit - 1e-9).ceil() * unit;

@@ -2,7 +2,7 @@
 //!
 //! The `layout` module builds tables, and the `report` module rounds their numbers, adds
 //! significance stars and writes them. This file also flattens a table into named columns, for CSV
-//! and `results.json`.
+//! and for `results.json`, the file that records the values of a study.
 //!
 //! The words are those of typesetting. A *stub* is a label at the left of a row, and a table may
 //! have several columns of them. A *head* is a column heading; heads may stand in several levels. A
@@ -18,7 +18,8 @@ use super::{Placement, RichText, TableCell};
 /// bold, finds the note by them and rewords it.
 pub(crate) const IN_BOLD: &str = "In bold: ";
 
-/// A table whose numbers are not yet rounded, and whose stars are still p-values.
+/// A table whose numbers are not yet rounded, and whose cells hold p-values in place of the
+/// significance stars that they will get.
 #[derive(Debug)]
 pub(crate) struct ResultTable {
     pub(crate) caption: RichText,
@@ -31,6 +32,7 @@ pub(crate) struct ResultTable {
     /// The notes under the table: first the script's, then the generated ones. The note that
     /// explains the stars is added only when the table is written.
     pub(crate) notes: Vec<RichText>,
+    /// The width and the position on the page that the script asked for.
     pub(crate) placement: Placement,
 }
 
@@ -48,8 +50,9 @@ pub(crate) struct TableRow {
 }
 
 impl ResultTable {
-    /// Makes a table from a Markdown table in the text of a report. `lines` holds the headings and
-    /// then the rows. The first column labels the rows, unless it is the only one.
+    /// Makes a table from a Markdown table that the author typed in the text of a report. `lines`
+    /// holds the headings and then the rows. The first column labels the rows, unless it is the
+    /// only one.
     pub(crate) fn typed(lines: &[Vec<RichText>]) -> Self {
         let head = lines.first().map_or(&[][..], Vec::as_slice);
         let stub_count = usize::from(head.len() > 1);
@@ -98,6 +101,7 @@ impl ResultTable {
             }
             columns.push((unique, self.rows.iter().map(value).collect()));
         };
+        // `unmarked` drops a final superscript, which refers to a note under the table.
         let name_or = |head: &RichText, otherwise: &str| {
             if head.is_empty() { otherwise.to_owned() } else { head.unmarked().to_plain() }
         };
@@ -110,6 +114,8 @@ impl ResultTable {
         for (index, heads) in self.heads.iter().enumerate() {
             let heads: Vec<RichText> = heads.iter().map(RichText::unmarked).collect();
             let name = name_or(&RichText::join(&heads, " / "), "Value");
+            // `flat` gives a number, a text, or null for a blank cell. The `extras` of a cell are
+            // its secondary values, and each distinct label among them makes a further column.
             add_column(name.clone(), &|row| row.cells[index].content.flat());
             let mut labels: Vec<&RichText> = Vec::new();
             for extra in self.rows.iter().flat_map(|row| row.cells[index].extras()) {

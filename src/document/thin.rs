@@ -61,6 +61,7 @@ pub(crate) fn thin_to(
 pub(crate) fn thin_dots(mut points: Vec<ChartPoint>) -> Vec<ChartPoint> {
     const SQUARES_ACROSS: f64 = 220.0;
     const SQUARES_UP: f64 = 110.0;
+    // A plot of up to 1,400 points is left whole, as a line of that many is.
     if points.len() as f64 > 2.0 * STRIPS {
         let (x_range, y_range) = extents(points.iter().copied());
         let square = |value: f64, (low, high): AxisRange, count: f64| {
@@ -84,6 +85,8 @@ pub(crate) fn straighten(points: &[ChartPoint]) -> Vec<ChartPoint> {
     let (mut unit_x, mut unit_y) = (0.0, 0.0);
     for &(x, y) in points {
         if let [.., (from_x, from_y), (last_x, last_y)] = kept.as_mut_slice() {
+            // These are the cross product and the dot product with the segment's direction. A
+            // point that lies on its line and further along it becomes its new end.
             let distance_from_line = (x - *from_x) * unit_y - (y - *from_y) * unit_x;
             let progress = (x - *last_x) * unit_x + (y - *last_y) * unit_y;
             if distance_from_line.abs() < TOLERANCE && progress > 0.0 {

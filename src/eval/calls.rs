@@ -1,16 +1,25 @@
 //! Evaluates a call of a *step*, which is a built-in function of the language.
 //!
-//! The interpreter comes here for each call node. This file evaluates the arguments, derives the
-//! seed if the step draws random numbers, runs the step, and logs its warnings and errors. A call
-//! may be repeated in every *cell* of a grid (one combination of its loop variables, or *axes*) and
-//! in every *replication* (one draw of a simulation), so three things save work:
+//! The interpreter comes here for each call in a script. This file evaluates the arguments, derives
+//! the seed if the step draws random numbers, runs the step, and logs its warnings and errors.
 //!
-//! - The result of a slow step comes from the cache on disk, unless the call is one of many
-//!   repeats.
-//! - A *staged* step is first prepared for its options and the length of its data, and then applied
-//!   to the data. Each thread keeps the prepared calls.
-//! - In a simulation, a staged call whose options are not random is *settled* for its cell: later
-//!   replications evaluate only its data.
+//! A call may be repeated in every *cell* or *row* of a loop (one combination of the values of its
+//! loop variables, or *axes*) and in every *replication* (one draw of a simulation). A node's
+//! `varies` says which axes its value depends on, and in how many of the nested `simulations`
+//! around it the value is new in each replication. If that number is not 0, the value is *random*.
+//! Three things save work:
+//!
+//! - The result of a slow step may come from the *cache*, a store on disk of results from earlier
+//!   runs. The cache is not used where `scope.is_repeated` marks one of many short evaluations,
+//!   such as a replication.
+//! - A *staged* step is first prepared for its *options* (all but its leading data arguments) and
+//!   for the length of its data, and then applied to the data. The `worker`, which is the state of
+//!   the current thread, keeps the prepared calls and the log of messages.
+//! - In a simulation, a staged call whose options are the same in every replication is *settled*
+//!   for its cell: later replications evaluate only its data.
+//!
+//! Each warning has a kind, its *caution*. A script can *accept* a caution, which hides such
+//! warnings. It *counts warnings* if one of its simulations reads the `.warnings` of a result.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -36,7 +45,7 @@ use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
 /// The arguments of a call stay off the heap if there are at most this many, which covers every
-/// test.
+/// statistical test.
 const ARGUMENTS: usize = 16;
 
 /// What a running step can ask of the interpreter: to read a file, to apply the function that the
@@ -51,6 +60,8 @@ struct CallHost<'a> {
     fault: std::cell::Cell<Option<Arc<EvalError>>>,
 }
 
+// `read` looks for a file relative to the script that wrote its path. `apply` maps the function
+// argument over the inputs, and `sequential_function` gives it as a closure, for use in a search.
 impl Host for CallHost<'_> {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         Ok(self.evaluator.scope.interpreter.environment.read(path.0.source(), &path.0.as_str())?)
@@ -62,13 +73,14 @@ impl Host for CallHost<'_> {
             .map_err(|fault| self.keep_fault(fault))
     }
 
-    fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'_> {
-        let mut function = self.evaluator.in_turn(self.function(), self.captures, heed);
+    fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'_> {
+        let mut function = self.evaluator.in_turn(self.function(), self.captures, logging);
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter {
         match self.evaluator.scope.is_repeated {
+            // One of many short evaluations shows no progress.
             true => Box::new(drop),
             false => self.evaluator.scope.interpreter.environment.count_progress(unit, total),
         }
@@ -105,20 +117,25 @@ impl<'a> Evaluator<'a> {
             values.push(self.value(arg)?);
         }
         let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
+        // `call.stream` is 0 if the call draws nothing. Otherwise the seed comes from the key of
+        // its stream and the numbers of the current replications. `note_stream` records the key,
+        // so that a warning can be given if two different cells turn out to have the same draws.
         let seed = (call.stream != 0).then(|| {
             let stream = self.stream(call, &args);
             self.note_stream(call, node, &args, stream);
             self.scope.position.seed(stream)
         });
         let run = |captures: &[Capture]| self.run_or_recall(call, node, &args, captures, seed);
+        // If an argument is a function, the step also needs the function's *captures*: the values
+        // that it takes from the code around it.
         match &call.function {
             Some(function) => self.with_captures(function, run),
             None => run(&[]),
         }
     }
 
-    /// Runs a step on evaluated arguments. If the step is slow or bootstraps, reads no file, and is
-    /// not one of many repeats, its result may come from the cache.
+    /// Runs a step on evaluated arguments. Its result may come from the cache if the step is slow
+    /// or runs a bootstrap in this call, reads no file, and is not one of many short evaluations.
     fn run_or_recall(
         &self,
         call: &StepCall,
@@ -136,6 +153,9 @@ impl<'a> Evaluator<'a> {
         {
             return run(self);
         }
+        // The cache is keyed by a hash of all that can change the result or its warnings. `given`
+        // says which arguments the script wrote, `accepted` which cautions the call accepts, and
+        // `look_ahead` how the data of a forecast depend on later observations, if they do.
         let inputs = (
             call.step.name,
             call.given,
@@ -150,7 +170,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The table of settled calls, and the key of this call in it. Gives `None` unless the step is
-    /// staged and is being evaluated in a replication.
+    /// staged and is being evaluated in a replication, which is when a row has `scratch` storage.
     fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, CallInRow)> {
         let (SlotStore::Rows { row, scratch: Some(scratch), .. }, StepImplementation::Staged(_)) =
             (self.store, &call.step.run)
@@ -170,6 +190,7 @@ impl<'a> Evaluator<'a> {
         data: &[Cow<Value>],
     ) -> Option<EvalResult> {
         let (settled, key) = self.settled(call)?;
+        // `handle` refers to the prepared call in the worker, and `n` is the length that it is for.
         let SettledCall { handle, n, stream } = *settled.borrow().get(&key)?;
         let data: SmallVec<[&Value; 4]> = data.iter().map(|value| &**value).collect();
         let (calls, sample) = (self.worker.calls.borrow(), sample_of(&data));
@@ -184,9 +205,10 @@ impl<'a> Evaluator<'a> {
         )
     }
 
-    /// The key of a call's random stream in this cell. It combines the study's seed, the call's
-    /// place in the script, the values of the axes that its arguments vary with, and the argument
-    /// `per`.
+    /// The key of a call's stream of random numbers in this cell. It is a hash of the study's seed,
+    /// the names under which the call stands in the script (`call.stream`), the values of the axes
+    /// that its arguments vary with, and the argument `per`, by which a script asks for new draws
+    /// for each value of that argument.
     pub(super) fn stream(&self, call: &StepCall, args: &[&Value]) -> u64 {
         let site = join(self.scope.interpreter.program.seed, call.stream);
         let cell = join(site, self.axes_key(call.stream_axes));
@@ -194,9 +216,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Which checks of its assumptions a step should run. A call on data that are not random runs
-    /// all. A call on simulated data runs only the checks of its design, in the first replication,
-    /// unless the script counts warnings.
-    fn scrutiny(&self, varies: Varies) -> CheckLevel {
+    /// all. A call on simulated data runs only the checks of its *design* (how it is set up, such
+    /// as its sample size and lags), and only in the first replication. If the script counts
+    /// warnings, every call runs all checks.
+    fn check_level(&self, varies: Varies) -> CheckLevel {
         match () {
             () if self.scope.interpreter.program.counts_warnings || !varies.is_random() => {
                 CheckLevel::Full
@@ -208,12 +231,13 @@ impl<'a> Evaluator<'a> {
 
     /// Logs a warning about a node, marked as accepted if it is among `accepted`.
     ///
-    /// A warning about a random draw is logged with its replication, which makes it a mere note,
-    /// since such things are part of what a simulation measures. A warning about the design holds
-    /// for every draw, so it is logged once, as a real warning. Neither is logged if the script
-    /// counts the warnings itself.
+    /// A warning about a random value is logged with its replication, and the log shows such a
+    /// warning as a mere note, since odd draws are part of what a simulation measures. But a
+    /// warning about the design holds for every draw, so it is logged once, as if the value were
+    /// not random. Neither is logged for a random value if the script counts warnings.
     pub(super) fn warn(&self, warning: Warning, node: &Node, accepted: Cautions) {
         let Warning { caution, message, hint, .. } = warning;
+        // `with_calls` also points at the calls of the script's functions that led to the node.
         let diagnostic = node.with_calls(
             Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into)),
         );
@@ -253,8 +277,9 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Runs a step by calling `run`, and logs its citations, warnings and notes. A result that is
-    /// not finite is an error. An error points at the argument that caused it, where that is known.
+    /// Runs a step by calling `run`, and logs its warnings, its notes and the published works that
+    /// it cites. A result that is not finite is an error. An error points at the argument that
+    /// caused it, where that is known.
     fn run_and_log(
         &self,
         call: &StepCall,
@@ -267,8 +292,11 @@ impl<'a> Evaluator<'a> {
         let step = call.step;
         let host = CallHost { evaluator: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
+        // `only_forecasts` marks a model of which the script uses only the forecasts, so that the
+        // assumptions behind its p-values and intervals do not matter.
         context.check_level =
-            if call.only_forecasts { CheckLevel::None } else { self.scrutiny(node.varies) };
+            if call.only_forecasts { CheckLevel::None } else { self.check_level(node.varies) };
+        // `read` lists the fields of the result that the script uses. The step may skip the others.
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
         let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| run(&mut context));
@@ -284,10 +312,12 @@ impl<'a> Evaluator<'a> {
         if !step.cites.is_empty() {
             self.worker.log().borrow_mut().cite(step, context.cited);
         }
+        // A model that only forecasts keeps just the warnings about its data or its estimates.
         context.warnings.retain(|warning| {
             !call.only_forecasts || warning.caution.is_of_data() || warning.is_of_estimate
         });
         for warning in context.warnings {
+            // A result with named fields also carries the kinds of its warnings.
             if let Ok(Value::Record(record)) = &mut result {
                 let record = Arc::make_mut(record);
                 record.cautions = record.cautions.with(warning.caution);
@@ -306,10 +336,12 @@ impl<'a> Evaluator<'a> {
             };
             host.fault.take().map(noted).unwrap_or_else(|| {
                 let index = step.params.iter().position(|param| Some(param.name) == error.argument);
-                // A piped argument lies before the call; pointing at the call says more.
+                // In `x |> f()`, the argument `x` lies outside the text of the call. The error
+                // then points at the call, which says more.
                 let argument = index.map(|index| call.args[index].span).filter(|span| {
                     node.span.to(*span) == node.span && span.source == node.span.source
                 });
+                // `fault` names the cell. If the value is random, only this replication fails.
                 self.fault(
                     node.varies,
                     node.with_calls(Diagnostic::error(
@@ -323,8 +355,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Prepares a staged step and applies it to its data. The preparation is reused if this thread
-    /// has one for the same call, options and length. If no option is random, the call is also
-    /// settled.
+    /// has one for the same call, options and length. On such a reuse, the call is also settled if
+    /// it has no function argument and no option is new in each replication of this simulation.
     fn run_staged(
         &self,
         staged: &Staged,
@@ -338,6 +370,8 @@ impl<'a> Evaluator<'a> {
         let options = call.args.iter().zip(args).skip(staged.data);
         let per = call.per.map(|per| &call.args[per]);
         let is_per = move |node: &Node| per.is_some_and(|per| std::ptr::eq(per, node));
+        // Only the options that can differ between uses are compared with those of a kept
+        // preparation. Constants cannot, and `per` affects only the seed.
         let options =
             options.filter(move |(node, _)| !matches!(node.op, Op::Constant(_)) && !is_per(node));
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
@@ -361,6 +395,7 @@ impl<'a> Evaluator<'a> {
         }
         let prepared = context.prepare(staged, args, sample)?;
         let result = prepared.apply(context, data);
+        // A call that varies with nothing will not be repeated, so its preparation is not kept.
         if varies != Varies::default() {
             calls.keep(site, options.cloned().collect(), prepared);
         }
@@ -369,7 +404,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// The series whose length and dates a staged step is prepared for: its first data argument, or the
-/// residuals of that if it is a fit.
+/// residuals of that if it is a fitted model.
 fn sample_of<'a>(data: &[&'a Value]) -> Option<&'a Series> {
     match data.first()? {
         Value::Series(series) => Some(series),

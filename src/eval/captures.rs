@@ -1,10 +1,13 @@
 //! Computes the *captures* of a block: the values that it takes from the code around it.
 //!
-//! A *block* is a `for`, a `simulate`, or a function that a built-in step applies. A capture that
-//! the block always needs is computed before the block runs. Any other, such as one behind an `if`,
-//! is computed only on demand. The block may run on other threads, which cannot compute the values
-//! around it. So when it reaches a capture that is missing, it stops and requests it, and is then
-//! run again.
+//! This is part of the interpreter. A *block* is a `for` loop, a `simulate` loop, or a function
+//! that a script passes to a built-in function. Its *rows* are the combinations of the values of
+//! its loop variables, of which there may be none.
+//!
+//! A capture that the block always needs is computed before the block runs. Any other, such as one
+//! behind an `if`, is computed only on demand. The block may run on other threads, which cannot
+//! compute the values around it. So when it reaches a capture that is missing, it stops and
+//! requests it, and is then run again.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -15,7 +18,8 @@ use super::{EvalResult, ShardMode, fatal};
 use crate::check::program::{CaptureNeed, NestedBlock, Node, Op};
 use crate::value::Value;
 
-/// One value that a block takes from around it.
+/// One value that a block takes from around it. It is serialised as part of the key under which the
+/// block's result is cached.
 #[derive(Default, Serialize)]
 pub(super) struct Capture {
     /// The value, or `None` if it has not been computed.
@@ -42,8 +46,8 @@ impl Capture {
 }
 
 /// The indices of the captures to compute before a block is run again, which is empty if it
-/// requested none. A request for one capture that every row needs shows that the block has rows, so
-/// all such captures are computed at once.
+/// requested none. A capture marked `IfRows` is needed whenever the block has a row. A request for
+/// one of those shows that it has, so all of them are computed at once.
 pub(super) fn requested(nested: &NestedBlock, captures: &[Capture]) -> Vec<usize> {
     let is_requested = |index: usize| captures[index].is_requested.load(Ordering::Relaxed);
     let needs_rows = |index: usize| nested.needs[index] == CaptureNeed::IfRows;
@@ -54,18 +58,21 @@ pub(super) fn requested(nested: &NestedBlock, captures: &[Capture]) -> Vec<usize
 
 impl<'a> Evaluator<'a> {
     /// Calls `run` with the captures of a block, and again whenever it asks for one more. Only the
-    /// messages of the last call are kept.
+    /// warnings and notes of the last call stay in the log of this thread (`worker`).
     pub(super) fn with_captures(
         &self,
         nested: &'a NestedBlock,
         run: impl Fn(&[Capture]) -> EvalResult,
     ) -> EvalResult {
-        // A merge of shard files of format 1 computes every capture, as the releases that wrote
-        // them did. It then meets each cell whose totals may have overwritten those of another.
+        // A simulation can be split over machines, whose result files a later run merges. In the
+        // old format 1 of those files, a simulation that runs once in each row of a loop could
+        // store two rows' totals under one name. To notice that, a merge of such files must reach
+        // every simulation that the writer reached, so like the writer it computes every capture.
         let is_eager = self.scope.block.simulates
             && matches!(self.scope.interpreter.share, ShardMode::MergedFormat1(_));
         let mut captures = Vec::with_capacity(nested.captures.len());
         for (node, &need) in nested.captures.iter().zip(&nested.needs) {
+            // `owned` evaluates the node in the code around the block.
             captures.push(match need == CaptureNeed::Always || is_eager {
                 true => Capture::of(self.owned(node)?),
                 false => self.if_computed(node).cloned().map(Capture::of).unwrap_or_default(),
@@ -87,7 +94,9 @@ impl<'a> Evaluator<'a> {
         run(&captures)
     }
 
-    /// The value that `node` names, if it has been computed already.
+    /// The value that `node` names, if it has been computed already. The node may name a top-level
+    /// value, or a loop variable, a capture or a stored value (local) of the current block. A local
+    /// that is not yet stored may itself be only another name for one of these.
     fn if_computed(&self, node: &'a Node) -> Option<&'a Value> {
         match node.op {
             Op::Global(index) => self.scope.interpreter.globals[index].get(),

@@ -1,10 +1,18 @@
-//! The core of the interpreter: [`Evaluator`] computes the nodes of a checked program.
+//! The core of the interpreter: [`Evaluator`] computes the nodes of a script's expression trees.
 //!
-//! Every node lies in a *block*: a top-level expression, a `for`, a `simulate`, or a function that
-//! a built-in step applies. A block's *axes* are its loop variables, and each *row* (or *cell*) is
-//! one combination of their values. A *local* is a value of the block that is computed on first
-//! use, and is then kept in a numbered *slot* for all rows that agree on the axes it varies with.
-//! An evaluator stands at one row and, within a simulation, in one *replication* (one draw).
+//! Every node lies in a *block*: a top-level expression, a `for` loop, a `simulate` loop, or a
+//! function that a script passes to a built-in function. A block's *axes* are its loop variables,
+//! and each *row* (or *cell*) is one combination of their values. A loop gives a *grid*, the table
+//! of its results by row. A *local* is a value of the block that is computed on first use, and is
+//! then kept in a numbered *slot* for all rows that agree on the axes it varies with. An evaluator
+//! stands at one row and, within a simulation, in one *replication* (one draw).
+//!
+//! A node's [`Varies`] says what its value depends on. `axes` has a bit for each axis in scope, the
+//! outermost first. `simulations` counts the nested simulations, from the outermost, in each of
+//! whose replications the value is new. If that is not 0, the value is *random*.
+//!
+//! Each value of an axis has a *key*: a hash of the axis's name and a summary of the value. The
+//! keys seed the streams of random numbers, so that each row has its own draws.
 //!
 //! Calls, nested blocks and simulations are further methods of `Evaluator`, in their own files.
 
@@ -48,13 +56,13 @@ impl<'a> BoundAxis<'a> {
     }
 
     /// The value's number, from 1, among the values of the axis that have the same key, or 0 if no
-    /// other has it.
+    /// other has it. Old files of simulation results used this to tell such values apart.
     pub(super) fn number_among_same_key(&self) -> u32 {
         self.axis.number_among_same_key(self.value_index)
     }
 
     /// Whether no other value can have this value's key. It is also true for an axis that takes no
-    /// part in the keys of random streams.
+    /// part in the keys of random streams, as the parameter of a function in a search does not.
     pub(super) fn has_unique_key(&self) -> bool {
         !self.axis.is_in_stream_keys() || has_unique_key(self.value())
     }
@@ -81,11 +89,12 @@ pub(super) struct BlockScope<'a> {
     /// The current replication of each simulation around the block.
     pub(super) position: ReplicationPosition,
     /// Whether this is one of many short runs, as in a replication. Such a run stays on one thread,
-    /// and uses neither the cache nor the progress line.
+    /// shows no progress, and does not use the cache of results on disk.
     pub(super) is_repeated: bool,
-    /// The product of the numbers of rows of this block and those around it, which is limited.
+    /// The product of the numbers of rows of this block and those around it. It is kept in order to
+    /// refuse a loop that is too large.
     pub(super) nested_rows: usize,
-    /// The product of the numbers of replications of the simulations around here, which is limited.
+    /// The product of the numbers of replications of the simulations around here, kept likewise.
     pub(super) replications: u64,
 }
 
@@ -101,9 +110,11 @@ pub(super) struct Evaluator<'a> {
     pub(super) scope: &'a BlockScope<'a>,
     /// For each axis of the block, the index of this row's value on it.
     pub(super) value_indices: &'a [u32],
-    /// Where the locals of the block are kept once they are computed.
+    /// Where the locals of the block are kept once they are computed. `Single` serves one row, and
+    /// has one slot for each local. `Rows` serves a whole loop: its `layout` gives each local's
+    /// slot in each row, and its `scratch` slots are present only within a replication.
     pub(super) store: SlotStore<'a>,
-    /// The log and the prepared calls of the current thread.
+    /// The state of the current thread: its log of messages, and work that its calls can reuse.
     pub(super) worker: &'a Worker,
 }
 
@@ -163,6 +174,8 @@ impl<'a> Evaluator<'a> {
             SlotStore::Single(scratch) => scratch.get(local, node.span, || self.owned(node)),
             SlotStore::Rows { layout, row, shared, scratch } => {
                 let slot = layout.slot(local, row);
+                // With `logs_by_slot`, each slot has its own log, so that a simulation can be
+                // cached in parts, each with the messages that arose in it.
                 let compute =
                     |evaluator: &Self| match scratch.is_some_and(|slots| slots.logs_by_slot) {
                         true => self.worker.in_slot(slot, || evaluator.owned(node)),
@@ -191,8 +204,9 @@ impl<'a> Evaluator<'a> {
                 return self.value(node);
             }
             Op::Global(index) => {
-                // Globals run in the order of their needs, but an early stage of shards may give
-                // one up.
+                // A global (top-level value) is computed after those that it needs. But a study
+                // that is split over machines runs in stages, and an early stage may give up a
+                // global that it cannot compute from its part of the replications.
                 let value = self.scope.interpreter.globals[*index].get().map(Cow::Borrowed);
                 return value.ok_or_else(|| fatal(node.error("this stage does not compute this")));
             }
@@ -210,6 +224,7 @@ impl<'a> Evaluator<'a> {
             Op::Not(inner) => self.value(inner)?.logical_not(),
             Op::Binary(operator, pair) => {
                 let left = self.value(&pair[0])?;
+                // `and` and `or` short-circuit.
                 if operator.is_decided_by(&left) {
                     return Ok(left);
                 }
@@ -223,6 +238,8 @@ impl<'a> Evaluator<'a> {
             Op::Index(pair) => self.value(&pair[0])?.index(&*self.value(&pair[1])?),
             Op::Field(target, name, field_index) => {
                 let target = self.value(target)?;
+                // If the kind of result was known before the run, so is the field's index in it,
+                // which saves a search by name.
                 let field = match (&*target, field_index) {
                     (Value::Record(record), Some((kind, field_index))) if record.is(kind) => {
                         Ok(record.values[*field_index].clone())
@@ -241,14 +258,17 @@ impl<'a> Evaluator<'a> {
         result.map(Cow::Owned).map_err(|message| self.fault(node.varies, node.error(message)))
     }
 
-    /// Warns if an operator matched series of different spacing, and so kept few of the dates of
-    /// one, or compared series whose time zones are doubtful.
+    /// An operator pairs the observations of two series by date. This warns if that dropped many
+    /// dates of one series, as with daily and weekly data, or if their time zones leave the pairing
+    /// in doubt. `Cautions::default()` says that no kind of warning is to be hidden.
     fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
         if let ([Value::Series(left), Value::Series(right)], Value::Bool(_)) = (sides, result)
             && let Some(warning) = time_zone_warning([left, right])
         {
             self.warn(warning, node, Cautions::default());
         }
+        // The operator may have been applied to lists, item by item. `items` treats any other
+        // value as a list of one.
         for (index, result) in result.items().iter().enumerate() {
             let Value::Series(matched) = result else { return };
             let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {
@@ -267,11 +287,11 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates the items of a list or map that the script writes out, within the limit on memory.
     fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> EvalResult<Vec<Value>> {
-        let mut holding = MemoryCount::default();
+        let mut memory = MemoryCount::default();
         let item = |node| {
             let value = self.owned(node)?;
             let too_much = |message| self.fault(whole.varies, whole.error(message));
-            holding.add(&value).map_err(too_much).map(|()| value)
+            memory.add(&value).map_err(too_much).map(|()| value)
         };
         nodes.map(item).collect()
     }
@@ -285,7 +305,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Joins the pieces of a text that has values inserted. `source` is the number of the script
-    /// that wrote it. The inner error says that the text is too long.
+    /// file that wrote it. The inner error says that the text is too long.
     fn text(&self, pieces: &'a [Node], source: usize) -> EvalResult<Result<Value, String>> {
         let (mut segments, mut bytes) = (Vec::new(), 0);
         for piece in pieces {
@@ -320,6 +340,7 @@ impl<'a> Evaluator<'a> {
                 &wanted.iter().map(|(axis, _)| axis.as_str()).zip(&values).collect::<Vec<_>>(),
             ) {
                 Ok(picked) => return Ok(picked),
+                // `index` says which of the wanted values is at fault.
                 Err((index, message)) => {
                     let (_, value) = &wanted[index];
                     value.error(message)
@@ -365,8 +386,8 @@ impl<'a> Evaluator<'a> {
         self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key()))
     }
 
-    /// Describes the cell that a value belongs to, as in `k: 3, m: 30`. The window of a rolling
-    /// computation is shown by its dates.
+    /// Describes the cell that a value belongs to, as in `k: 3, m: 30`. The axes `window` and
+    /// `past` hold the stretch of data of a rolling computation, and are shown by their dates.
     pub(super) fn describe_cell(&self, varies: Varies) -> String {
         let shown = |axis: BoundAxis| match axis.value() {
             Value::Series(series) if matches!(axis.name, "window" | "past") => {
@@ -379,9 +400,11 @@ impl<'a> Evaluator<'a> {
 
     /// Logs a message about a value that `varies` in this way, with the current cell and
     /// replication.
-    pub(super) fn log_message(&self, sort: MessageKind, varies: Varies, diagnostic: Diagnostic) {
+    pub(super) fn log_message(&self, kind: MessageKind, varies: Varies, diagnostic: Diagnostic) {
         let replication = self.scope.position.for_message(varies);
         let row = match self.store {
+            // A slot's own log may be cached and reused in a loop whose rows are numbered
+            // differently, so its row is filled in later.
             SlotStore::Rows { scratch: Some(scratch), .. } if scratch.logs_by_slot => {
                 ROW_PLACEHOLDER
             }
@@ -391,7 +414,7 @@ impl<'a> Evaluator<'a> {
         self.worker
             .log()
             .borrow_mut()
-            .record(sort, diagnostic, replication, row, || self.describe_cell(varies));
+            .record(kind, diagnostic, replication, row, || self.describe_cell(varies));
     }
 
     /// Logs that the current replication failed, if the value that failed is random.
@@ -408,7 +431,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Makes the error for a value that could not be computed, with a note that names its cell. If
-    /// the value is random, the error costs only this replication, and is logged.
+    /// the value is random, the error costs only this replication, and is logged. The error's
+    /// `depth` says which of the nested simulations loses a replication, and 0 stops the run.
     pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<EvalError> {
         self.count_failure(varies, &diagnostic);
         if varies.axes != 0 {

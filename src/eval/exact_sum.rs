@@ -68,7 +68,9 @@ impl ExactSum {
             let (sum, lost) = two_sum(total, part);
             total = sum;
             if lost != 0.0 {
-                // If `lost` is exactly half a unit, the sign of what lies below breaks the tie.
+                // `lost` is the first rounding error. If it is exactly half the gap between `total`
+                // and the next float, the addition broke a tie. A smaller part of the same sign
+                // then puts the true sum beyond the half, so that the next float is nearer.
                 let is_tie = (total + 2.0 * lost) - total == 2.0 * lost;
                 let is_beyond_half =
                     parts.next().is_some_and(|below| (*below < 0.0) == (lost < 0.0));
@@ -79,7 +81,7 @@ impl ExactSum {
     }
 
     /// Rewrites the parts in a form that depends only on their total, and not on the order in which
-    /// terms were added.
+    /// terms were added: the nearest float, then the float nearest to the remainder, and so on.
     pub(super) fn normalise(&mut self) {
         let mut parts = Vec::new();
         while !self.0.is_empty() && parts.len() < MOST_PARTS {
@@ -106,6 +108,8 @@ mod tests {
     fn equals_integer_arithmetic_in_any_order() {
         let mut key = 1;
         for _ in 0..500 {
+            // `join` is a hash, which serves as a random generator. Each term has at most 53
+            // significant bits, so it is exact as a float, and is scaled by up to 2^59.
             let mut next = || {
                 key = crate::stream_key::join(key, 0);
                 i128::from(key as i64 >> (11 + key % 50)) << ((key >> 8) % 60)

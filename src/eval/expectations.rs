@@ -1,4 +1,4 @@
-//! Tests the `expect` statements of a script, after all its top-level values are computed.
+//! Tests the `expect` statements (assertions) of a script, after all its variables are computed.
 //!
 //! An expectation is a condition, a comparison, or `a == b within tolerance`. One that does not
 //! hold does not stop the run, but gives a message that shows the values involved.
@@ -11,12 +11,14 @@ use crate::value::{Value, show_number};
 
 impl Interpreter<'_> {
     /// Evaluates an expectation, and gives the message for the user if it does not hold. An error
-    /// means that it could not be evaluated.
+    /// means that it could not be evaluated, and stops the run. `worker` logs any warnings.
     pub(super) fn test_expectation(
         &self,
         expectation: &Expectation,
         worker: &Worker,
     ) -> EvalResult<Option<Diagnostic>> {
+        // The parts are a lone condition, the two sides of a comparison, or the two sides and the
+        // tolerance. `root` evaluates each as a top-level expression.
         let values = expectation
             .parts
             .iter()
@@ -35,15 +37,15 @@ impl Interpreter<'_> {
             }
             _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
         };
-        // For a series or a list, this describes the first item that fails. It is empty for a
-        // single value.
-        let exception = holds.and_then(|holds| holds.first_failure());
-        let exception =
-            exception.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;
-        let Some(exception) = exception else { return Ok(None) };
+        // A series or a list must hold throughout. `first_failure` gives `None` if all holds, and
+        // otherwise names the first item that fails, or gives empty text for a single false value.
+        let failure = holds.and_then(|holds| holds.first_failure());
+        let failure =
+            failure.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;
+        let Some(failure) = failure else { return Ok(None) };
         let mut unmet = Diagnostic::error(expectation.span, "this expectation does not hold");
-        if !exception.is_empty() {
-            unmet = unmet.note(format!("it first fails for {exception}"));
+        if !failure.is_empty() {
+            unmet = unmet.note(format!("it first fails for {failure}"));
         } else if let [left, right, ..] = values.as_slice() {
             unmet = unmet
                 .note(format!("the left side is {}", left.as_code()))

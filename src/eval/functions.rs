@@ -1,8 +1,9 @@
-//! Applies the function that a script gives as an argument to a built-in step, such as `rolling` or
-//! `minimise`.
+//! Applies a function that a script passes to a built-in function, such as `rolling` (which applies
+//! it to each window of a series) or `minimise`. This is part of the interpreter.
 //!
-//! The checker has turned the function into a *block* like that of a `for`: it has one *axis* (loop
-//! variable) for each parameter, and one column, which is the function's value. Its *captures* are
+//! The function has been compiled to a *block*, like the body of a `for` loop, with one *axis*
+//! (loop variable) for each parameter. Its *locals* are the numbered values that it computes and
+//! stores. Its only *binding* (output) says which local is the function's value. Its *captures* are
 //! the values that it takes from the code around it.
 
 use super::EvalResult;
@@ -25,6 +26,8 @@ impl Evaluator<'_> {
         captures: &[Capture],
         inputs: Vec<Value>,
     ) -> EvalResult<Vec<Value>> {
+        // The loop has one row for each input. `columns` computes the value in every row, and its
+        // result is indexed by local.
         let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
             let mut columns = GridRun::new(scope, &layout).columns(|_| true, self.worker)?;
@@ -33,27 +36,32 @@ impl Evaluator<'_> {
     }
 
     /// Gives a closure that applies the function to one set of arguments after another, as a search
-    /// or a recursion needs. What does not depend on the arguments is computed only once. `heed`
+    /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
     /// says whether the function's warnings are logged or discarded.
     pub(super) fn in_turn<'b>(
         &'b self,
         block: &'b CheckedBlock,
         captures: &'b [Capture],
-        heed: FunctionLogging,
+        logging: FunctionLogging,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
+        // `outer` has the current values of the variables of the loops around the function. Each of
+        // its own axes holds a single value, the current argument, and `scratch` stores its locals.
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
         let mut axes: Vec<AxisValues> = block.axes.iter().map(|_| AxisValues::single()).collect();
         let (value_indices, mut scratch) =
             (vec![0; axes.len()], ScratchSlots::new(block.locals.len()));
-        let discarding_worker = (heed == FunctionLogging::Silent).then(Worker::default);
+        // A worker holds a thread's log of warnings, so a spare one swallows them.
+        let discarding_worker = (logging == FunctionLogging::Silent).then(Worker::default);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
+            // Forget each local that depends on a parameter: `block_axes` has a bit for each such.
             scratch.forget(|local| block_axes(block, block.locals[local].varies) != 0);
             let scope = &BlockScope {
                 block,
                 captures,
                 outer: &outer,
                 axes: &axes,
+                // One of many short runs stays on this thread, and skips the cache on disk.
                 is_repeated: true,
                 ..*self.scope
             };

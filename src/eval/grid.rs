@@ -1,10 +1,15 @@
-//! Runs a `for` block, and the part of a `simulate` block that is not random.
+//! Runs a script's `for` loop, and the part of a `simulate` loop that is not random.
 //!
-//! Such a block gives a *grid*: a table with one row for each combination of the values of its
+//! Such a *block* gives a *grid*: a table with one row for each combination of the values of its
 //! *axes* (loop variables), and one column for each axis and each *binding* (named value). A
-//! *local* is a binding or an intermediate value of the block, and is computed once for each
-//! combination of only those axes that it varies with. *Captures* are the values that the block
-//! takes from the code around it. The random part of a simulation is left to `simulation.rs`.
+//! *local* is a binding or an intermediate value of the block. It is computed on first use, once
+//! for each combination of only those axes that it varies with, and kept in a *slot*. *Captures*
+//! are the values that the block takes from the code around it.
+//!
+//! A *replication* is one draw of a simulation; those are left to `simulation.rs`. A *scope* is
+//! what all rows of a block share. Its flag `is_repeated` marks one of many short runs, as within a
+//! replication, which stays on one thread. A *worker* is the state of one thread, with its log of
+//! warnings.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -25,6 +30,7 @@ use crate::value::{Grid, GridColumn, Value};
 /// One run of a block: its rows, and the values of its locals as they are computed.
 pub(super) struct GridRun<'a> {
     pub(super) scope: BlockScope<'a>,
+    /// The values of each axis, each row as one index into each of those lists, and the slots.
     pub(super) layout: &'a GridLayout,
     /// The values of the locals that are not new in each replication, which all threads share.
     shared: SharedSlots,
@@ -32,6 +38,7 @@ pub(super) struct GridRun<'a> {
 
 impl<'a> GridRun<'a> {
     pub(super) fn new(scope: &BlockScope<'a>, layout: &'a GridLayout) -> Self {
+        // `nested_rows` counts the rows of this loop times those around it, for a limit on size.
         let scope = BlockScope {
             axes: &layout.axes,
             nested_rows: scope.nested_rows * layout.rows.len().max(1),
@@ -56,16 +63,20 @@ impl<'a> GridRun<'a> {
     /// Computes a local once for each combination of the axes that it varies with. This uses all
     /// cores, unless the block holds a simulation, which will use them itself.
     fn fill(&self, local: usize, worker: &Worker) -> EvalResult<()> {
+        // The first row of each set of rows in which the local has the same value.
         let rows = &self.layout.classes(local).first_rows;
         let compute_row = |row: usize, worker: &Worker| {
             self.evaluator(&self.scope, row, None, worker).local(local).map(drop)
         };
-        // A function that a step applies has one binding, without a name.
+        // A function that is passed to a built-in such as `rolling` also runs as a block, with a
+        // row for each window of the data. It has one binding, without a name.
         let is_function = self.scope.block.bindings.iter().any(|binding| binding.name.is_empty());
         let unit = if is_function { "windows" } else { "rows" };
         let progress = self.scope.interpreter.environment.count_progress(unit, rows.len() as u64);
         let is_parallel = rows.len() > 1 && !self.scope.block.simulates;
         if is_parallel {
+            // The rows after one that failed are skipped. The error of the earliest row is the one
+            // reported, whatever the order of the threads.
             let first_failure = AtomicUsize::new(usize::MAX);
             let visit = |worker: Worker, &row: &usize| {
                 if row < first_failure.load(Ordering::Relaxed) && compute_row(row, &worker).is_err()
@@ -79,8 +90,8 @@ impl<'a> GridRun<'a> {
                 rows.par_iter().fold(Worker::default, visit).map(Worker::into_log).collect();
             logs.into_iter().for_each(|log| worker.log().borrow_mut().merge(log));
         }
-        // After a parallel pass the values are stored, so this only finds the first row that
-        // failed.
+        // Without a parallel pass, this computes the rows and counts their progress. After one, the
+        // values and errors are stored, so this only finds the first row that failed.
         rows.iter()
             .try_for_each(|&row| compute_row(row, worker).map(|()| progress((!is_parallel).into())))
     }
@@ -102,7 +113,7 @@ impl<'a> GridRun<'a> {
         let block = self.scope.block;
         if !self.scope.is_repeated {
             // Computing one local at a time keeps two threads from both computing a value that
-            // their rows share.
+            // their rows share. A local that only some branch of an `if` needs waits for its use.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
                     self.fill(local, worker)?;
@@ -146,27 +157,32 @@ impl<'a> Evaluator<'a> {
         captures: &[Capture],
         run: impl FnOnce(&BlockScope) -> T,
     ) -> T {
+        // The current values of the variables of the loops around the block.
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
         run(&BlockScope { block, captures, outer: &outer, axes: &[], ..*self.scope })
     }
 
     /// Evaluates the `for` or `simulate` at `node` to a grid.
     pub(super) fn block(&self, nested: &'a NestedBlock, node: &Node) -> EvalResult {
+        // A bit for each outer axis along which this block, or one around it, is run anew. These
+        // tell the runs of a simulation apart when their results are written to files.
         let enclosing_axes = self.scope.enclosing_axes | node.varies.axes;
         let evaluator = Evaluator { scope: &BlockScope { enclosing_axes, ..*self.scope }, ..*self };
         self.with_captures(nested, |captures| evaluator.run_block(nested, node, captures))
     }
 
-    /// Runs a block with these captures. A `for` may come from the cache, unless it is one of many
-    /// repeats, reads files or holds a simulation.
+    /// Runs a block with these captures. A `for` may come from the cache on disk of earlier
+    /// results, unless it is one of many short runs, reads files or holds a simulation.
     fn run_block(&self, nested: &'a NestedBlock, node: &Node, captures: &[Capture]) -> EvalResult {
         let block = &nested.block;
+        // Enters the block, works out its rows, and hands the run to `run`.
         let with_rows = |evaluator: &Evaluator, run: &dyn Fn(&GridRun) -> EvalResult| {
             evaluator.enter(block, captures, |scope| {
                 run(&GridRun::new(scope, &GridLayout::new(scope, node.span, evaluator.worker)?))
             })
         };
         if let Some(simulation) = &nested.simulation {
+            // `reps` is the number of replications that the script asks for, once validated.
             let reps = crate::check::replications(&*self.value(&simulation.reps)?)
                 .map_err(|message| self.fault(node.varies, simulation.reps.error(message)))?;
             let replications = self.scope.replications.saturating_mul(reps);
@@ -176,6 +192,8 @@ impl<'a> Evaluator<'a> {
                     limits::NESTED_REPLICATIONS
                 ))));
             }
+            // An inner simulation stands within another, or within a function that a built-in
+            // applies, and so is run many times.
             let is_repeated = self.scope.is_repeated || simulation.is_inner;
             let scope = &BlockScope { replications, is_repeated, ..*self.scope };
             let simulate = |grid_run: &GridRun| self.simulate(grid_run, simulation, reps, node);

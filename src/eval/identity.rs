@@ -1,13 +1,16 @@
-//! Tells the cells of grids apart. A *cell* is one combination of the values of the loop variables
-//! (*axes*) of a `for` or `simulate`.
+//! Tells the cells of a script's loops apart. A *cell* is one combination of the values of the loop
+//! variables (*axes*) of a `for` or `simulate`. A [`Varies`] says which axes something depends on,
+//! by one bit for each, and only those axes count in identifying its cell.
 //!
 //! A cell has three identifiers:
 //!
-//! - Its *key* is the sum of the keys of its axis values, and seeds its random streams. Keys never
-//!   change between releases, but two cells can have the same one: the key of a series covers only
-//!   its label and dates, and a sum forgets which of two axes of the same name had which value.
-//! - Its *indices* on the axes cannot collide, so shard files (the results of one machine's part of
-//!   the replications) use them to name a simulation that runs within the cell.
+//! - Its *key* seeds its random numbers. It is the sum of the keys of its axis values, each a hash
+//!   of the axis's name and a summary of the value. Keys never change between releases, but two
+//!   cells can have the same one: the key of a series covers only its label and dates, and a sum
+//!   forgets which of two axes of the same name had which value.
+//! - Its *indices* on the axes cannot collide, so shard files use them to name a simulation that
+//!   runs within the cell. A *shard file* holds the results of one machine's part of the draws of a
+//!   study's simulations. Format 1 is the older format of these files.
 //! - Its *fingerprint* is a hash of its whole values, and shows when two different cells share a
 //!   key.
 
@@ -23,6 +26,8 @@ use crate::value::Value;
 const SMALLEST_ROUNDED_WHOLE: f64 = 1e12;
 
 /// Whether the value is of a kind that its key identifies, so that no different value has that key.
+/// Smaller numbers that agree to twelve digits count as one value. A `Power` is the rule n^a for a
+/// sample of size n, held as its exponent.
 pub(super) fn has_unique_key(value: &Value) -> bool {
     match value {
         Value::Number(number) => number.abs() < SMALLEST_ROUNDED_WHOLE,
@@ -61,6 +66,7 @@ fn hash_value(value: &Value, hasher: &mut DefaultHasher) {
         Value::Series(series) => hash_series(series, hasher),
         Value::DataSet(data) => data.columns().for_each(|(_, series)| hash_series(series, hasher)),
         Value::Grid(grid) => grid.columns().for_each(|column| hash_all(&column.values, hasher)),
+        // A record is the result of a built-in function, such as a test, with its fields.
         Value::Record(record) => {
             record.kind.id.hash(hasher);
             hash_all(&record.values, hasher);
@@ -80,14 +86,15 @@ fn hash_series(series: &Series, hasher: &mut DefaultHasher) {
 /// The name in shard files of one run of a simulation. A simulation within a `for` runs once for
 /// each cell, and each run needs its own name.
 pub(super) struct ShardName {
-    /// The names of the bindings around the simulation, and the key of the axes that it varies
-    /// with.
+    /// The simulation's path, which is the names of the script's variables that it stands within
+    /// (as in `size/simulate#1`), and the key of the axes that it varies with.
     path_and_key: String,
     /// The index of the current value on each axis that the simulation, or a block around it,
     /// varies with.
     value_indices: Vec<u32>,
-    /// For each axis that the simulation varies with, the value's number among those that have the
-    /// same key. Version 0.2.0 named simulations by these.
+    /// For each axis that the simulation varies with, the value's number from 1 among the values of
+    /// that axis with the same key, or 0 if it is the only one. Version 0.2.0 of this program named
+    /// simulations by these.
     number_among_same_key: Vec<u32>,
     /// A hash of the whole values of the axes that the simulation varies with.
     pub(super) fingerprint: u64,
@@ -114,6 +121,7 @@ impl ShardName {
 impl<'a> Evaluator<'a> {
     /// The name in shard files of a simulation that runs in the current cell.
     pub(super) fn shard_name(&self, simulation: &Simulation, varies: Varies) -> ShardName {
+        // `enclosing_axes` are the axes along which this block, or one around it, is run anew.
         let with_enclosing = Varies { axes: varies.axes | self.scope.enclosing_axes, ..varies };
         ShardName {
             path_and_key: format!("{} {:016x}", simulation.path, self.axes_key(varies)),
@@ -127,7 +135,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// A hash of the values of the axes that something varies with, in their order.
+    /// A hash of the values of the axes that something varies with. `join` combines two hashes in a
+    /// way that depends on their order.
     pub(super) fn cell_fingerprint(&self, varies: Varies) -> u64 {
         self.varying_axes(varies).map(|axis| axis.fingerprint()).fold(0, join)
     }

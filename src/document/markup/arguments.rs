@@ -1,9 +1,9 @@
 //! Puts braces around the arguments of the commands, superscripts and subscripts in a TeX formula.
 //!
 //! Without braces TeX takes one token as the argument, so that `x^\sqrt{2}` is an error. And where
-//! a script inserts a value, as in `\sqrt{{ n }}` with n = 100, only the 1 would stand under the
-//! root. `Math::parse` calls this pass after it has split a formula into *atoms* (single
-//! characters, commands, and inserted numbers or words), and before it builds the formula's tree.
+//! a script inserts the value of `n` by `{{ n }}`, as in `\sqrt{{ n }}` with n = 100, only the 1
+//! would stand under the root. This pass runs after a formula has been split into *atoms* (single
+//! characters, commands, and inserted numbers or words), and before the formula is parsed.
 
 use std::iter::Peekable;
 use std::vec::IntoIter;
@@ -37,6 +37,7 @@ impl ArgumentBracer {
             return Err(format!("braces are nested more than {MAX_DEPTH} deep"));
         }
         let atom = self.atoms.next().ok_or("a bracket is not closed")?;
+        // The atom's name for messages, and the number of arguments that it requires.
         let (name, count) = match &atom {
             Atom::Char('}') => return Err("a `}` closes nothing".to_owned()),
             Atom::Char('{') => {
@@ -48,6 +49,7 @@ impl ArgumentBracer {
             _ => (String::new(), 0),
         };
         self.out.push(atom);
+        // These commands may have an optional argument in square brackets, as in `\sqrt[3]{x}`.
         if ["\\sqrt", "\\xleftarrow", "\\xrightarrow"].contains(&name.as_str()) {
             while self.copy_if_next(' ') {}
             if self.copy_if_next('[') {
@@ -68,6 +70,7 @@ impl ArgumentBracer {
             None | Some(Atom::Char('^' | '_' | '&' | '}' | '\'')) => {
                 Err(format!("`{command}` lacks an argument"))
             }
+            // A command such as `\left` or `\limits` means nothing without the symbol beside it.
             Some(Atom::Command(name)) if commands::needs_neighbour(name) => {
                 Err(format!("`\\{name}` cannot be the argument of `{command}`"))
             }
@@ -81,8 +84,8 @@ impl ArgumentBracer {
         }
     }
 
-    /// Copies what follows a `[`, up to its `]`. Anything but one letter or digit gets braces, without
-    /// which the parser would take only its first symbol as the index of a root.
+    /// Copies what follows a `[`, up to its `]`. Anything but one letter or digit gets braces,
+    /// without which the parser of formulas would take only the first symbol as a root's index.
     fn copy_optional_argument(&mut self, depth: usize) -> Result<(), String> {
         let start = self.out.len();
         self.copy_through(']', depth + 1)?;

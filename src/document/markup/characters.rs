@@ -38,7 +38,8 @@ pub(super) fn is_math(c: char) -> bool {
     math(c).is_some()
 }
 
-/// Whether LaTeX's own UTF-8 support sets the character in the T1 encoding.
+/// Whether pdflatex can print this character beyond ASCII as it stands, in text mode with the T1
+/// font encoding. That covers most of Latin-1 and Latin Extended-A, and some punctuation.
 pub(super) fn is_text(c: char) -> bool {
     (('\u{a1}'..='\u{17e}').contains(&c) && !"ĦħĸĿŀŉŦŧ".contains(c))
         || "ȘșȚț–—‘’‚“”„†‡•…‰‹›€™№".contains(c)

@@ -1,8 +1,9 @@
 //! The list of TeX commands that a formula in a script may use, and how many arguments each takes.
 //! The reader of formulas (`math.rs`) refuses any other command.
 //!
-//! Each is known to both the MathML writer and LaTeX with amsmath and amssymb, and does nothing
-//! but set type. Listing what is allowed keeps out `\input`, `\write` and every way to spell them.
+//! Each command is known both to the code that writes formulas for HTML and to LaTeX with amsmath
+//! and amssymb, and does nothing but set type. Listing what is allowed keeps out `\input`, `\write`
+//! and every way to spell them.
 
 /// The names of the allowed commands, without their backslashes and grouped by subject.
 const COMMANDS: &str = "
@@ -58,8 +59,8 @@ pub(super) fn all() -> impl Iterator<Item = &'static str> {
     COMMANDS.split_ascii_whitespace().chain(TEXT).chain(["operatorname", "begin", "end"])
 }
 
-/// The number of required arguments of the command `name`. The commands whose argument is words or
-/// a name are read separately, and are not counted here.
+/// The number of required arguments of the command `name`. It is 0 for `\operatorname`, `\begin`,
+/// `\end` and the commands of [`TEXT`], since the reader takes in their argument with their name.
 pub(super) fn arguments(name: &str) -> usize {
     const ONE: &str = "acute bar breve check dot ddot grave hat tilde vec boldsymbol sqrt substack \
                        overline underline widehat widetilde overbrace underbrace overrightarrow \
@@ -72,6 +73,7 @@ pub(super) fn arguments(name: &str) -> usize {
 /// Whether a command, such as `\left`, `\big` or `\limits`, means nothing without the delimiter or
 /// the operator beside it. Such a command cannot be an argument by itself.
 pub(super) fn needs_neighbour(name: &str) -> bool {
+    // This matches big, Big, bigg and Bigg, each with or without a final l or r.
     let is_big_command = name.trim_end_matches(['g', 'l', 'r']).eq_ignore_ascii_case("bi");
     is_big_command || ["left", "middle", "right", "limits", "nolimits"].contains(&name)
 }

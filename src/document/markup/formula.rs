@@ -14,7 +14,7 @@ pub(super) enum MathNode {
     Symbol(MathSymbol),
     /// A space of this many ems.
     Space(f32),
-    /// Parts side by side, which act as one.
+    /// Parts side by side, which act as one, as a group in braces does.
     Row(Vec<MathNode>),
     /// Parts that act as the name of a function, as the argument of `\mathop` does.
     Operator(Vec<MathNode>),
@@ -175,7 +175,8 @@ impl MathNode {
         }
     }
 
-    /// True if the node can be the end of what stands on the left of an operator.
+    /// True if the node can be the end of what stands on the left of an operator. This and
+    /// [`Self::starts_operand`] help to tell the operator in `a - b` from the sign in `(-b)`.
     pub(super) fn ends_operand(&self) -> bool {
         match self.class() {
             SymbolClass::Ordinary | SymbolClass::Number | SymbolClass::Text => true,
@@ -209,7 +210,8 @@ impl MathNode {
 }
 
 impl MathSymbol {
-    /// The text in the letters that Unicode has for the symbol's font, such as ℝ for a double-struck R.
+    /// The text in the letters that Unicode has for the symbol's font, such as ℝ for a
+    /// double-struck R.
     pub(super) fn styled_text(&self) -> String {
         self.text.chars().map(|c| styled(c, self.font).unwrap_or(c)).collect()
     }
@@ -220,8 +222,9 @@ fn styled(c: char, font: MathFont) -> Option<char> {
     const LATIN: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
     const GREEK: &str = "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡϴΣΤΥΦΧΨΩ∇αβγδεζηθικλμνξοπρςστυφχψω∂ϵϑϰϕϱϖ";
     const DIGITS: &str = "0123456789";
-    // The first code point of each alphabet in this font. `exceptions` lists the letters that
-    // Unicode keeps in another block, each followed by its styled form.
+    // The first code point of each alphabet in this font, whose characters follow in the order
+    // above. `exceptions` lists the letters that Unicode keeps in another block, each followed by
+    // its styled form.
     let (latin, greek, digits, exceptions) = match font {
         MathFont::Upright => return None,
         MathFont::Italic => (0x1d434, Some(0x1d6e2), None, "hℎ"),

@@ -1,11 +1,12 @@
-//! Parses the Markdown within a line (emphasis, code, links and `$math$`) into [`RichText`] text, which
+//! Parses the Markdown within a line (emphasis, code, links and `$math$`) into [`RichText`], which
 //! is a flat list of tokens that every output format can write.
 //!
 //! [`parse`] reads a whole label or caption, and `prose.rs` uses [`InlineBuilder`] for each
 //! paragraph of a longer text. The input is a [`Text`], whose *segments* are either markup that the
-//! script's author wrote, or characters and numbers that came from data. The data are replaced by
-//! placeholders while pulldown-cmark parses the markup, and are put back here, so that they are
-//! never read as Markdown.
+//! script's author wrote, or plain characters and numbers that came from data. A [`MarkdownSource`]
+//! has the markup with placeholders for the data, so that pulldown-cmark never reads data as
+//! Markdown. Its method `pieces` puts the data back into an excerpt as separate pieces, and
+//! `characters` does so in one string. `printable` puts text on one line, without control codes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,7 +24,8 @@ pub(super) fn parse(text: &Text) -> Result<RichText, String> {
         [Segment::Number(number)] => return Ok(RichText::number(number.clone())),
         _ => {}
     }
-    // A word goes first, so that a label such as "# of breaks" or "1. Size" starts no block.
+    // A dummy word goes first and is removed below, so that a label such as "# of breaks" or
+    // "1. Size" is not read as a heading or a list.
     const LEAD: &str = "x ";
     let mut source = MarkdownSource::new(text);
     source.markdown = format!("{LEAD}{}", source.markdown.replace(['\n', '\r'], " ").trim());
@@ -76,6 +78,7 @@ impl<'a> InlineBuilder<'a> {
     pub(super) fn push(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), String> {
         let source = self.source;
         match event {
+            // HTML tags are not obeyed, but shown as text.
             Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
                 self.push_text(&text)
             }
@@ -99,7 +102,7 @@ impl<'a> InlineBuilder<'a> {
             Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Link) => {
                 self.rich.0.extend(self.open.pop().flatten().map(RichToken::Close));
             }
-            // Of an image, only the description remains.
+            // Other events are dropped. Of an image, only the text of its description remains.
             _ => {}
         }
         Ok(())

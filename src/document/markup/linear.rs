@@ -1,9 +1,9 @@
-//! Writes the tree of a formula as a single line of Unicode characters.
+//! Writes the syntax tree of a TeX formula as a single line of Unicode characters.
 //!
 //! This form serves wherever real math cannot be set: the terminal, CSV, and the labels of SVG, PDF
 //! and PNG figures. A fraction becomes `a/b`, and a matrix a list of rows. The result is a list of
 //! *runs*: stretches of characters that share a slant and a level (baseline, subscript or
-//! superscript).
+//! superscript). A *script* is here a subscript or a superscript.
 
 use super::formula::{Accent, MathFont, MathNode, MathSymbol, Scripts, SymbolClass};
 
@@ -55,16 +55,19 @@ impl RunWriter {
     fn node(&mut self, part: &MathNode, level: ScriptLevel) {
         match part {
             MathNode::Symbol(symbol) => self.symbol(symbol, level),
+            // A space of any positive width becomes one blank.
             MathNode::Space(ems) if *ems > 0.0 => self.space(level),
             MathNode::Space(_) => {}
             MathNode::Row(parts) | MathNode::Operator(parts) | MathNode::Sized(_, parts) => {
                 self.row(parts, level);
             }
+            // Brackets around a body. Either may be absent.
             MathNode::Fenced { open, close, body } => {
                 self.push(&String::from_iter(*open), false, level);
                 self.row(body, level);
                 self.push(&String::from_iter(*close), false, level);
             }
+            // A fraction without a rule (its bar) is a binomial coefficient.
             MathNode::Fraction { numerator, denominator, has_rule } => {
                 self.operand(numerator, level);
                 self.push(if *has_rule { "/" } else { " choose " }, false, level);
@@ -92,7 +95,7 @@ impl RunWriter {
     }
 
     /// Writes the base and then the accent as a combining mark. Such a mark covers one character,
-    /// so a base of several terms is put in parentheses.
+    /// so a base of several terms is put in parentheses. A brace over or under it is left out.
     fn accented(&mut self, accent: Accent, base: &MathNode, level: ScriptLevel) {
         let is_operator =
             |part: &MathNode| matches!(part.class(), SymbolClass::Binary | SymbolClass::Relation);
@@ -123,8 +126,10 @@ impl RunWriter {
         }
     }
 
-    /// Writes a part of a fraction or a root, in parentheses unless it is a single term.
+    /// Writes a part of a fraction or a root. It gets parentheses unless it is a number, or has at
+    /// most one character apart from its scripts.
     fn operand(&mut self, part: &MathNode, level: ScriptLevel) {
+        // The part is first written on its own, in order to see what it consists of.
         let before = std::mem::take(&mut self.runs);
         self.node(part, level);
         let operand = std::mem::replace(&mut self.runs, before);
@@ -159,6 +164,7 @@ impl RunWriter {
         }
     }
 
+    /// Writes an upright sign, with a space on either side if `spaced` is true.
     fn operator(&mut self, symbol: &str, spaced: bool, level: ScriptLevel) {
         if spaced {
             self.space(level);

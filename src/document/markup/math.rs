@@ -1,10 +1,11 @@
 //! Reads a TeX formula from a script, checks it, and prepares it for every output format.
 //!
 //! The Markdown reader calls [`Math::parse`] for each `$...$` in a label, a caption or a report.
-//! The formula is first split into *atoms*, and any command that is not on the allowed list is
-//! refused. The TeX for LaTeX and Markdown is written afresh from the atoms. They are also parsed
-//! into a tree, from which MathML, Word's equations and plain text are written. A formula may hold
-//! values that the script inserted with `{{ }}`; these become numbers or words, and never commands.
+//! The formula is first split into *atoms* (its tokens), and any command that is not on the allowed
+//! list is refused. The TeX for LaTeX and Markdown is written afresh from the atoms. They are also
+//! parsed into a tree, from which MathML, Word's equations and plain text are written. A formula
+//! may hold values that the script inserted with `{{ }}`; these become numbers or words, and never
+//! commands. `printable` puts text on one line and drops its control characters.
 
 use std::collections::VecDeque;
 
@@ -25,12 +26,13 @@ pub(crate) struct Math {
     /// The TeX for pdflatex, without the dollar signs.
     pub(crate) latex: String,
     /// The TeX for GitHub's Markdown, without the dollar signs. It is `None` if the formula has
-    /// characters that Markdown could misread; the plain form is then used.
+    /// characters that Markdown could misread; `runs` is then used.
     pub(crate) markdown: Option<String>,
     /// The TeX for pandoc, which may pass it to LaTeX or to a browser. It is `None` if the formula
-    /// has words or signs that are not safe in both; the plain form is then used.
+    /// has words or signs that are not safe in both; `runs` is then used.
     pub(crate) pandoc: Option<String>,
-    /// The formula as a line of Unicode characters, for the terminal and for figures.
+    /// The formula as a line of Unicode characters, for the terminal and for figures. Each run is a
+    /// stretch of characters with one slant and one height above the baseline.
     pub(crate) runs: Vec<TextRun>,
     /// The Office Math XML for Word. It is `None` for a formula so simple that `runs` show it
     /// equally well, such as a letter with one subscript.
@@ -57,7 +59,7 @@ pub(super) enum Atom {
     /// TeX that this file generated, such as a number or `\begin{cases}`. It is the same in every
     /// format.
     Verbatim(String),
-    /// A command of [`commands::TEXT`] and its words.
+    /// A command that takes ordinary words, such as `\text` or `\textbf`, and those words.
     Words(&'static str, String),
 }
 
@@ -67,8 +69,10 @@ impl Math {
         super::plain::runs(&self.runs)
     }
 
-    /// Parses the source of a formula. The error tells the script's author what is wrong.
+    /// Parses the source of a formula, whose `pieces` are TeX that the author wrote (`Markup`) and
+    /// inserted values. The error tells the script's author what is wrong.
     pub(super) fn parse(pieces: &[SourcePiece<'_>], display: bool) -> Result<Self, String> {
+        // `braced` puts braces around the arguments of commands, subscripts and superscripts.
         let atoms = arguments::braced(atoms(pieces)?)?;
         let parts = parser::parse(&atoms, display)?;
         Ok(Self {
@@ -104,7 +108,9 @@ fn atoms(pieces: &[SourcePiece<'_>]) -> Result<Vec<Atom>, String> {
             InputUnit::Plain(plain) => Atom::Words("text", printable(plain)),
             InputUnit::Number(number) => Atom::Verbatim(tex::math_number(number)),
             InputUnit::Char('\\') => command(&mut units)?,
+            // These are special to TeX, so they get a backslash.
             InputUnit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
+            // Quotes, and characters beyond ASCII that have no math command, are set as text.
             InputUnit::Char(c)
                 if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) =>
             {
@@ -125,6 +131,7 @@ fn command(units: &mut VecDeque<InputUnit<'_>>) -> Result<Atom, String> {
     }
     if name.is_empty() {
         return match units.pop_front() {
+            // An escaped character, as in `\,` or `\{`.
             Some(InputUnit::Char(c)) if commands::ESCAPED.contains(c) => {
                 Ok(Atom::Command(c.into()))
             }
@@ -207,7 +214,7 @@ fn for_latex(atoms: &[Atom], spell: fn(&str) -> String) -> String {
     })
 }
 
-/// True if TeX and a browser both print these words as they stand, and Markdown finds nothing in them.
+/// True if TeX and a browser both print these words as they stand, and they hold no Markdown.
 fn are_safe_words(words: &str) -> bool {
     words.chars().all(|c| c.is_alphanumeric() || " .,:;-+=/()'".contains(c))
 }
@@ -220,7 +227,7 @@ fn for_pandoc(atoms: &[Atom]) -> Option<String> {
         _ => true,
     });
     let tex = for_latex(atoms, str::to_owned);
-    // Trimming the space of a final `\ ` would leave its backslash to escape the closing dollar sign.
+    // Trimming the space of a final `\ ` would leave its backslash to escape the closing `$`.
     let tex = if tex.trim_end().ends_with('\\') { tex + "{}" } else { tex };
     // Quarto would expand a shortcode, `{{< name >}}`, even within a formula.
     is_safe.then(|| tex.trim().replace("{{<", "{{ <").replace(">}}", "> }}"))
@@ -259,5 +266,6 @@ fn for_markdown(atoms: &[Atom]) -> Option<String> {
         };
         Some(spelling.to_owned())
     });
+    // The added spaces break up what Markdown would read as a link or as the start of emphasis.
     safe.then(|| tex.replace("](", "] (").replace("]:", "] :").replace("}_", "} _ ").trim().into())
 }

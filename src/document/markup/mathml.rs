@@ -1,7 +1,8 @@
-//! Writes the tree of a formula as MathML Core, which browsers display without JavaScript.
+//! Writes the syntax tree of a TeX formula as MathML Core, which browsers show without JavaScript.
 //!
-//! `Math::parse` calls this for each formula of a script, and the HTML report includes the result.
-//! In this file a *script* is a subscript or a superscript.
+//! The HTML report includes the result. In this file a *script* is a subscript or a superscript,
+//! and *limits* are scripts that stand under and over their base, as those of a sum may. A node's
+//! `parts()` are the members of a group in braces, or else the node alone.
 
 use quick_xml::escape::partial_escape;
 
@@ -26,7 +27,8 @@ const TIGHT: &str = " lspace=\"0\" rspace=\"0\"";
 fn row(parts: &[MathNode]) -> String {
     let part = |(index, part): (usize, &MathNode)| match part {
         MathNode::Symbol(symbol) if symbol.class == SymbolClass::Binary => {
-            // A sign, as in "= −1", is set close to its operand.
+            // An operator gets space around it only between two operands. A sign, as in "= −1",
+            // is set close to its operand, and a slash is always set close.
             let has_left = index > 0 && parts[index - 1].ends_operand();
             let has_right = parts
                 .get(index + 1)
@@ -52,6 +54,7 @@ fn node(part: &MathNode) -> String {
             let attributes = format!(" displaystyle=\"{display}\" scriptlevel=\"{level}\"");
             element("mstyle", &attributes, &row(parts))
         }
+        // Brackets that grow with their body. Either may be absent.
         MathNode::Fenced { open, close, body } => {
             let fence = |delimiter: &Option<char>| {
                 let text = String::from_iter(*delimiter);
@@ -74,7 +77,8 @@ fn node(part: &MathNode) -> String {
     }
 }
 
-/// The element for a letter, a number, a sign or some words.
+/// The element for a letter, a number, a sign or some words. `styled_text` carries the font in the
+/// characters themselves, such as ℝ for a double-struck R.
 fn symbol(symbol: &MathSymbol) -> String {
     let text = partial_escape(&symbol.text);
     let is_one_character = symbol.text.chars().count() == 1;
@@ -103,6 +107,7 @@ fn symbol(symbol: &MathSymbol) -> String {
             element("mi", "", &partial_escape(symbol.styled_text()))
         }
         (SymbolClass::LargeOperator, _) => element("mo", " movablelimits=\"false\"", &text),
+        // A delimiter has a height in ems only if a command such as `\big` set one.
         (SymbolClass::Delimiter(_, None), _) => {
             element("mo", &format!("{TIGHT} stretchy=\"false\""), &text)
         }
@@ -135,7 +140,8 @@ fn accented(accent: Accent, base: &MathNode) -> String {
         Accent::Underline => return ruled("munder", "bottom", "_"),
         Accent::Overbrace => ("mover", mark('⏞', true)),
         Accent::Underbrace => ("munder", mark('⏟', true)),
-        // Math fonts have wide forms of the combining hat, and not of the spacing one.
+        // Unicode has a mark in a `spacing` form, which stands alone, and a `combining` one. Math
+        // fonts have wide forms of the combining hat, and not of the spacing one.
         Accent::Mark { spacing: '^', combining, is_wide: true } if has_several_parts => {
             ("mover", mark(combining, true))
         }
@@ -146,7 +152,9 @@ fn accented(accent: Accent, base: &MathNode) -> String {
 
 /// The element for a base with its subscript and superscript, or with its limits.
 fn scripts(Scripts { base, below, above, are_limits }: &Scripts) -> String {
-    // The character of a prime is raised already, and as a superscript it would be tiny.
+    // The character of a prime is raised already, and as a superscript it would be tiny. So a
+    // superscript of primes alone is written after the base, unless the base is in tall brackets
+    // or takes limits.
     if let Some(primes) =
         above.as_ref().filter(|above| above.parts().iter().all(MathNode::is_prime))
         && !(*are_limits || matches!(base, MathNode::Fenced { .. }))
@@ -170,6 +178,8 @@ fn scripts(Scripts { base, below, above, are_limits }: &Scripts) -> String {
 fn table(columns: ColumnAlignment, rows: &[Vec<Vec<MathNode>>]) -> String {
     let attributes = match columns {
         ColumnAlignment::Centred | ColumnAlignment::Single => "",
+        // `Left` is for `cases`, and `Paired` for `aligned`, whose columns are flush right and
+        // flush left in turn.
         ColumnAlignment::Left => " class=\"menv-cells-left\"",
         ColumnAlignment::Paired => " class=\"menv-alignlike\" displaystyle=\"true\"",
     };

@@ -1,10 +1,10 @@
 //! Formatted text, in a form that every output format can write.
 //!
 //! A script's labels, captions and report are Markdown with `$TeX$` formulas, into which the script
-//! inserts values from its data. Such text is parsed once into [`RichText`] text, a flat list of
-//! tokens. No output is ever a copy of what a script wrote: each format in `report` writes the
-//! tokens afresh and escapes them, so neither a script nor its data can put a command or a tag in a
-//! report.
+//! inserts values from its data. Such text is parsed once into [`RichText`], a flat list of tokens.
+//! No output is ever a copy of what a script wrote: each format in `report` writes the tokens
+//! afresh and escapes them, so neither a script nor its data can put a LaTeX command or an HTML tag
+//! in a report.
 //!
 //! `source`, `inline` and `prose` read the Markdown. `math`, `commands`, `arguments` and `parser`
 //! read a formula into the tree of `formula`, which `mathml`, `office` and `linear` write. `plain`,
@@ -74,8 +74,8 @@ pub(crate) enum InlineSpan {
 }
 
 impl RichToken {
-    /// The token's characters as runs (stretches in one style), given the slant and the vertical
-    /// level of the text around it. A formula keeps the styles that it has.
+    /// The token's characters as runs (stretches in one style), given the slant of the text around
+    /// it and its level: baseline, subscript or superscript. A formula keeps its own styles.
     pub(crate) fn runs(&self, italic: bool, level: ScriptLevel) -> Vec<TextRun> {
         let run = |text: &str, level| TextRun { text: text.into(), italic, level };
         match self {
@@ -95,7 +95,8 @@ impl RichToken {
 }
 
 impl RichText {
-    /// Parses a line of Markdown with formulas. The error says what is wrong with a formula.
+    /// Parses a line of Markdown with formulas. Any parts of `text` that were inserted from data
+    /// are not read as Markdown. The error says what is wrong with a formula.
     pub(crate) fn parse(text: &Text) -> Result<Self, String> {
         inline::parse(text)
     }
@@ -286,7 +287,7 @@ impl RichText {
 }
 
 /// Normalises text (NFC) and puts it on one line. It drops control characters, which could steer a
-/// terminal, and the characters that reverse the reading order.
+/// terminal, the characters that reverse the reading order, and the byte-order mark and its like.
 fn printable(text: &str) -> String {
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return text.to_owned();

@@ -1,10 +1,14 @@
-//! Writes the tree of a formula as Office Math (OMML), the XML of Word's editable equations.
+//! Writes the syntax tree of a TeX formula as Office Math (OMML), the XML of Word's equations.
 //!
-//! `Math::parse` calls this for the formulas of a script, and the Word report includes the result.
-//! In OMML a *run* is a stretch of characters with one formatting, and an *object* is a structure
-//! such as a fraction. A *script* is here a subscript or a superscript.
+//! The Word report includes the result. In OMML a *run* is a stretch of characters with one
+//! formatting, and an *object* is a structure such as a fraction (`f`), a root (`rad`), a pair of
+//! delimiters (`d`) or a sum (`nary`). The main argument of an object is its element `e`.
 //!
-//! The file must also open in LibreOffice, which translates OMML into its own formula language.
+//! A *script* is here a subscript or a superscript, and *limits* are scripts under and over their
+//! base. A node's `nucleus()` is the node without its scripts, and its `parts()` are the members of
+//! a group in braces, or else the node alone.
+//!
+//! The report must also open in LibreOffice, which translates OMML into its own formula language.
 //! There an operator must have its operands, and several signs are keywords. Such signs are written
 //! as runs of ordinary text, which look the same in Word.
 
@@ -93,6 +97,7 @@ impl<'a> RowWriter<'a> {
 
     /// Writes the parts up to the first at which `stops` holds.
     fn write_until(&mut self, stops: fn(&MathNode) -> bool) -> String {
+        // `has_operand` says whether the last visible part can be the left operand of an operator.
         let (mut written, mut has_operand) = (String::new(), false);
         while let Some(part) = self.peek().filter(|part| !stops(part)) {
             self.next += 1;
@@ -119,7 +124,8 @@ impl<'a> RowWriter<'a> {
     }
 
     /// Writes a binary operator or a relation. It is written as ordinary text unless it has the
-    /// operands that LibreOffice demands. `has_left` says whether an operand precedes it.
+    /// operands that LibreOffice demands: one on each side, or for a sign such as − only one on the
+    /// right. `has_left` says whether an operand precedes it, and `stops` marks the end of the row.
     fn operator(&self, sign: &MathSymbol, has_left: bool, stops: fn(&MathNode) -> bool) -> String {
         let is_sign = |sign: &MathSymbol| ["+", "−", "±", "∓"].contains(&sign.text.as_str());
         let mut rest = self.parts[self.next..].iter().filter(|part| !is_blank(part));
@@ -156,7 +162,8 @@ impl<'a> RowWriter<'a> {
         }
     }
 
-    /// Writes a sum, a product or an integral as one object with its limits and the term after it.
+    /// Writes a sum, a product or an integral as one object with its limits and the term after it,
+    /// which runs up to the next operator, relation, punctuation mark or closing bracket.
     fn sum(&mut self, sign: &str, part: &MathNode) -> String {
         let (below, above, are_limits) = match part {
             MathNode::Scripts(scripts) => (&scripts.below, &scripts.above, scripts.are_limits),
@@ -175,7 +182,8 @@ impl<'a> RowWriter<'a> {
     }
 }
 
-/// The characters that LibreOffice reads as more than themselves, unless they are text.
+/// The characters that LibreOffice reads as more than themselves, unless they are text. The last is
+/// the combining stroke that negates a symbol.
 const LIBREOFFICE_KEYWORDS: [char; 15] =
     ['|', '‖', '%', '#', '&', '_', '$', '\\', '¬', '√', '(', ')', '[', ']', '\u{338}'];
 
@@ -268,6 +276,7 @@ fn symbol(symbol: &MathSymbol) -> String {
         };
         return run(&symbol.text, TEXT, emphasis);
     }
+    // Here `script` is OMML's name for the alphabet. The styles are plain, bold and bold italic.
     let (script, style) = match symbol.font {
         MathFont::Upright if symbol.text.contains(char::is_alphabetic) => (None, "p"),
         MathFont::Upright | MathFont::Italic => return run(&symbol.text, "", ""),
@@ -281,7 +290,7 @@ fn symbol(symbol: &MathSymbol) -> String {
         MathFont::Monospace => (Some("monospace"), "p"),
     };
     let script = script.map(|script| setting("scr", script)).unwrap_or_default();
-    // LibreOffice ignores these settings, so the characters carry the font too.
+    // LibreOffice ignores these settings, so the characters carry the font too, as ℝ does.
     run(&symbol.styled_text(), &(script + &setting("sty", style)), "")
 }
 
@@ -344,7 +353,8 @@ fn table(columns: ColumnAlignment, rows: &[Vec<Vec<MathNode>>]) -> String {
     let column = |column: usize| {
         tag("mc", &tag("mcPr", &(setting("count", "1") + &setting("mcJc", alignment(column)))))
     };
-    // The two sides of an equation are exactly three points apart.
+    // `Paired` is the `aligned` environment. The two sides of its equations are exactly (rule 3)
+    // three points apart, which is 60 twentieths of a point.
     let gap = match columns {
         ColumnAlignment::Paired => setting("cGpRule", "3") + &setting("cGp", "60"),
         _ => String::new(),
@@ -356,12 +366,14 @@ fn table(columns: ColumnAlignment, rows: &[Vec<Vec<MathNode>>]) -> String {
     tag("m", &rows.iter().map(row).fold(settings, |written, row| written + &row))
 }
 
-/// Whether the formula is plain symbols with at most one index or power, which text can set too.
+/// Whether the formula is plain symbols with at most one script, so that ordinary formatted text
+/// can show it and Word needs no equation.
 pub(super) fn is_symbol(parts: &[MathNode]) -> bool {
     count_scripts(parts).is_some_and(|count| count <= 1)
 }
 
-/// The number of scripts among the parts, or `None` if they hold more than plain symbols and scripts.
+/// The number of scripts among the parts, or `None` if they hold more than scripts and plain
+/// symbols, which are upright or italic letters, numbers and brackets.
 fn count_scripts(parts: &[MathNode]) -> Option<usize> {
     let count = |part: &MathNode| match part {
         MathNode::Symbol(MathSymbol { text, class, font }) => {

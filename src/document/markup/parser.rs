@@ -1,11 +1,15 @@
-//! Parses a TeX formula into the tree of `formula.rs`, from which MathML, Word's equations and
-//! plain text are written.
+//! Parses a TeX formula into a syntax tree of [`MathNode`]s, from which MathML, Word's equations
+//! and plain text are written.
 //!
 //! The input is a list of *atoms*: the characters, allowed commands and words into which
 //! `Math::parse` split the formula. The pulldown-latex crate does the parsing, and "the parser"
 //! below means that crate. Where it departs from TeX, this file corrects it, partly by respelling
-//! the input and partly while building the tree from its events. A *script* is here a subscript or
-//! a superscript.
+//! the input and partly while building the tree from its events.
+//!
+//! A *script* is here a subscript or a superscript, and *limits* are scripts under and over their
+//! base. A *row* is a list of parts side by side; a node's `parts()` are those of a row, or else
+//! the node alone. A symbol's *class*, such as operator or relation, decides the space around it.
+//! Widths and heights are in ems, which are multiples of the font size.
 
 use std::slice::Iter;
 
@@ -44,6 +48,7 @@ pub(super) fn parse(atoms: &[Atom], display: bool) -> Result<Vec<MathNode>, Stri
 /// The formula in a spelling that pulldown-latex reads as TeX reads the original.
 fn source(atoms: &[Atom]) -> String {
     let mut indices = 0..;
+    // `write` calls the closure once for each atom, in order. `None` keeps the usual spelling.
     write(atoms, |atom| {
         let index = indices.next()?;
         let previous = atoms[..index].iter().rfind(|atom| !matches!(atom, Atom::Char(' ')));
@@ -51,27 +56,33 @@ fn source(atoms: &[Atom]) -> String {
         let spelling = match (previous, atom) {
             // Words may hold any character, so the parser gets only the index of their atom.
             (_, Atom::Words(..)) => return Some(format!("\\text{{{index}}}")),
-            // The parser would print the TeX of this argument as it stands.
+            // The parser would print the TeX in `\mathop{...}` as it stands. So the group is given
+            // to `\mathnormal`, whose argument it does parse, and is marked for `braces` to find.
             (Some(Atom::Command(name)), Atom::Char('{')) if name == "mathop" => {
                 return Some(format!("\\mathnormal{{{OPERATOR_MARK}"));
             }
-            // This tells the author's `{}^a` from the empty base that the parser finds in `x_1 ^a`.
+            // An invisible strut goes into the author's `{}^a`. That tells it from the empty base
+            // which the parser finds in `x_1 ^a`, and whose script `append` moves to the `x`.
             (Some(Atom::Char('{')), Atom::Char('}'))
                 if matches!(next, Some(Atom::Char('^' | '_'))) =>
             {
                 "\\mathstrut}"
             }
+            // These characters are spelt as TeX, such as `\sum` for ∑.
             (_, Atom::Char(c @ ('−' | '∑' | '∏' | '∫'))) => characters::math(*c)?,
             (_, Atom::Command(name)) => match name.as_str() {
-                // The parser reads `\overline` as `\bar`, so an accent that scripts cannot use stands in.
+                // The parser reads `\overline` as `\bar`. An accent that is not among the allowed
+                // commands stands in for it, and `accent` turns that back into a line.
                 "overline" => "\\overleftharpoon",
-                // Between `\left` and `\right`, the parser would take these for more of the same.
+                // Between `\left` and `\right`, the parser would take the start of each of these
+                // names for another `\left` or `\right`.
                 "leftarrow" => "\\gets",
                 "rightarrow" => "\\to",
                 "leftrightarrow" => "↔",
                 "rightsquigarrow" => "\\leadsto",
                 "mod" => "\\quad\\bmod",
-                // The parser raises the dots before anything but a comma, and TeX not before a letter.
+                // The parser raises the dots unless a comma follows. TeX also leaves them on the
+                // baseline before a letter.
                 "dots" if matches!(next, Some(Atom::Char(c)) if c.is_alphabetic()) => "\\ldots",
                 _ => return None,
             },
@@ -95,7 +106,8 @@ impl MathContext {
         Self { display: false, ..self }
     }
 
-    /// The context after a command that sets the font. Within `\boldsymbol`, the new font is bold too.
+    /// The context after a command that sets the font. Within `\boldsymbol`, an upright or a
+    /// calligraphic font is bold too.
     fn with_font(self, font: Option<FontCommand>) -> Self {
         let font = match (self.font, font) {
             (Some(FontCommand::BoldSymbol), Some(FontCommand::UpRight)) => Some(FontCommand::Bold),
@@ -181,6 +193,7 @@ impl<'a> FormulaBuilder<'a> {
                 has_rule: rule.is_none_or(|thickness| thickness.value != 0.0),
             },
             Some(Event::Visual(Visual::Negation)) => negated(self.node(context)),
+            // What is left of `Visual` is a square root, or a `Root` with an index.
             Some(Event::Visual(root)) => MathNode::Root {
                 radicand: self.node(context).into(),
                 index: (*root == Visual::Root).then(|| self.node(context.smaller()).into()),
@@ -192,6 +205,8 @@ impl<'a> FormulaBuilder<'a> {
 
     /// Reads a group that has just begun: braces, a `\left ... \right` pair, or an environment.
     fn group(&mut self, grouping: &Grouping, context: MathContext) -> MathNode {
+        // For an environment, these are the alignment of its columns and whether its cells are in
+        // display style. `SubArray` is `\substack`, and the last arm covers the matrices.
         let (columns, display) = match *grouping {
             Grouping::Normal => return self.braces(context),
             Grouping::LeftRight(open, close) => {
@@ -208,6 +223,7 @@ impl<'a> FormulaBuilder<'a> {
         let table =
             MathNode::Table(columns, self.cells(columns, MathContext { display, ..context }));
         match columns {
+            // Only `cases` is flush left, and it has a brace on its left.
             ColumnAlignment::Left => {
                 MathNode::Fenced { open: Some('{'), close: None, body: vec![table] }
             }
@@ -220,10 +236,12 @@ impl<'a> FormulaBuilder<'a> {
         let parts = self.row(context);
         self.events.next();
         match parts.as_slice() {
+            // The argument of `\mathop` loses its mark, and any space that was put after the mark.
             [MathNode::Symbol(mark), ..] if mark.text.starts_with(OPERATOR_MARK) => {
                 let name = parts.into_iter().skip(1).skip_while(|part| *part == THIN_SPACE_NODE);
                 return operator(name.collect());
             }
+            // The name of a function stays one in braces, and so keeps the space around it.
             [
                 name @ (MathNode::Operator(_)
                 | MathNode::Symbol(MathSymbol { class: SymbolClass::Function, .. })),
@@ -325,6 +343,7 @@ impl<'a> FormulaBuilder<'a> {
                 (content.into(), SymbolClass::Delimiter(side, height))
             }
         };
+        // TeX sets Latin letters and small Greek letters in italics.
         let slants = text.starts_with(|c: char| c.is_ascii_alphabetic() || c.is_lowercase());
         let font = match class {
             SymbolClass::Ordinary | SymbolClass::Number => context.font_of(slants),
@@ -333,7 +352,8 @@ impl<'a> FormulaBuilder<'a> {
         MathNode::Symbol(MathSymbol { text, class, font })
     }
 
-    /// The words of the atom at this index. The parser gives `\ ` and `~` as text too, with no index.
+    /// The words of the atom whose index `source` wrote in their place. The parser also reports the
+    /// spaces `\ ` and `~` as text, which is then no index and gives a space.
     fn words(&self, index: &str) -> MathNode {
         let atom = index.parse().ok().and_then(|index: usize| self.atoms.get(index));
         let Some(Atom::Words(command, words)) = atom else { return MathNode::Space(0.33) };
@@ -385,7 +405,9 @@ fn corrected(symbol: char, class: SymbolClass) -> (String, SymbolClass) {
     (symbol.into(), class)
 }
 
-/// The accent that an event stands for. A sign that the author stacks by `\overset` comes in braces.
+/// The accent that an event stands for. A sign that the author stacks by `\overset` is not taken
+/// for one, since it comes in braces. A mark has a `spacing` form, which stands alone, and a
+/// `combining` one, which attaches to the character before it.
 fn accent(event: &Event<'_>) -> Option<Accent> {
     let &Event::Content(Content::Ordinary { content, stretchy }) = event else { return None };
     let combining = match content {
@@ -421,6 +443,7 @@ fn negated(mut node: MathNode) -> MathNode {
             parts.insert(0, negated(first));
         }
         _ => {
+            // Anything else gets a slash, and a negative space that draws the node back under it.
             let stroke = MathSymbol {
                 text: "/".into(),
                 class: SymbolClass::Ordinary,
@@ -445,10 +468,13 @@ fn append(row: &mut Vec<MathNode>, node: MathNode) {
     {
         return last.text.push_str(&next.text);
     }
-    // A prime is a superscript. The parser leaves it, and a script after a space, without their base.
+    // The parser gives a prime, and a script that follows a space, without their base. They belong
+    // to the last part of the row, and a prime counts as a superscript.
     let Some((below, above)) = scripts_without_base(&node).filter(|_| !row.is_empty()) else {
         return row.push(node);
     };
+    // They join any scripts that the last part has, if their places are free: a superscript may
+    // follow primes, but a prime cannot join limits. Otherwise the whole last part is their base.
     let has_room = |scripts: &Scripts| {
         let has_only_primes = |above: &MathNode| above.parts().iter().all(MathNode::is_prime);
         (below.is_none() || scripts.below.is_none())
@@ -467,7 +493,8 @@ fn append(row: &mut Vec<MathNode>, node: MathNode) {
     row.push(MathNode::Scripts(scripts));
 }
 
-/// The subscript and the parts of the superscript, if the node consists of scripts that lack a base.
+/// The subscript and the parts of the superscript, if the node consists of scripts that lack a
+/// base. Primes that stand in place of the base count as the start of the superscript.
 fn scripts_without_base(node: &MathNode) -> Option<(Option<MathNode>, Vec<MathNode>)> {
     if node.is_prime() {
         return Some((None, vec![node.clone()]));

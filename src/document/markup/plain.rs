@@ -18,7 +18,7 @@ pub(super) fn inline(text: &RichText) -> String {
             RichToken::Math(math) => out += &runs(&math.runs),
             RichToken::Newline | RichToken::Break => out.push(' '),
             RichToken::Open(InlineSpan::Superscript) => {
-                // A dagger reads as the sign of a note without a `^`.
+                // A dagger is plainly the sign of a footnote, so it needs no `^`.
                 let is_dagger = |text: &str| text.starts_with('†');
                 if !matches!(text.tokens().get(index + 1), Some(RichToken::Text(text)) if is_dagger(text))
                 {
@@ -35,7 +35,8 @@ pub(super) fn inline(text: &RichText) -> String {
 }
 
 /// The runs of a formula as plain characters, such as `d₀`, `n^0.5` or `x_(t-1)`. A subscript or a
-/// superscript that consists of digits uses Unicode's small digits.
+/// superscript that consists of digits uses Unicode's small digits. A star or a prime looks raised
+/// already, and gets no `^`.
 pub(super) fn runs(runs: &[TextRun]) -> String {
     let part = |part: &[TextRun]| {
         let text = part.iter().map(|run| run.text.as_str()).collect::<String>().replace('−', "-");

@@ -1,10 +1,10 @@
 //! Parses the Markdown of a report's running text into blocks: paragraphs, headings, lists, quotes,
 //! code and tables.
 //!
-//! `report::outline` calls [`passages`] for each text in a script's `report { ... }`, and each
-//! output format then writes the blocks. The formatting within a paragraph is read by `inline.rs`.
-//! Values that the script inserted into the text are hidden from the Markdown parser, so data is
-//! never read as markup.
+//! [`passages`] is called for each text in a script's `report { ... }`, and each output format then
+//! writes the blocks. An [`InlineBuilder`] collects the formatting within a paragraph as
+//! [`RichText`]. Values that the script inserted into the text must never be read as markup, so a
+//! [`MarkdownSource`] replaces them by placeholders, which its method `characters` fills in again.
 
 use pulldown_cmark::{Event, OffsetIter, Parser, Tag, TagEnd};
 
@@ -102,6 +102,8 @@ impl ProseReader<'_> {
                     continue;
                 }
             };
+            // Every boundary of a block ends the paragraph that was being collected, even one that
+            // makes no block itself. The items of a tight list have no events for their paragraphs.
             blocks.extend(paragraph(&mut line).into_iter().chain(block));
         }
         blocks.extend(paragraph(&mut line));
@@ -117,7 +119,7 @@ impl ProseReader<'_> {
         Ok(items)
     }
 
-    /// Reads a block of code that has just started.
+    /// Reads a block of code that has just started, and drops its control characters.
     fn code(&mut self) -> ProseBlock {
         let mut code = String::new();
         while let Some((Event::Text(text), _)) = self.events.next() {

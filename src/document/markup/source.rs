@@ -42,6 +42,7 @@ impl MarkdownSource {
         for segment in text.segments().iter() {
             match segment {
                 Segment::Markup(markup) => {
+                    // These two characters are dropped, so that markup cannot forge a placeholder.
                     source.markdown.extend(markup.chars().filter(|c| ![OPEN, CLOSE].contains(c)));
                 }
                 other => {

@@ -2,9 +2,9 @@
 //!
 //! The LaTeX report, the bibliography and the reader of formulas all use this. It lives here, and
 //! not with the other formats in `report`, because a formula's LaTeX is made as soon as the formula
-//! is parsed. The output must compile with pdflatex, which knows few characters beyond ASCII. Any
-//! other character is written as a math command, built from a letter and its accents, or printed as
-//! its code point.
+//! is parsed. The output must compile with pdflatex, which knows few characters beyond ASCII. A
+//! character that it lacks in text is written as a math command, built from a letter and its
+//! accents, or printed as its code point.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -17,8 +17,8 @@ pub(crate) fn escape(text: &str) -> String {
     let (mut previous, mut unbroken) = (None, 0_usize);
     for c in text.chars() {
         unbroken = if c == ' ' { 0 } else { unbroken + 1 };
-        // A line may end at every eighth character after the 25th of a very long word, such as an
-        // address, which no column or line could otherwise hold.
+        // A line may end before the 26th character of a very long word, such as an address, and
+        // before every eighth after that. No column or line could otherwise hold the word.
         if unbroken > 25 && unbroken % 8 == 2 {
             tex += r"\allowbreak{}";
         }
@@ -36,6 +36,7 @@ pub(crate) fn escape(text: &str) -> String {
             '[' | '*' if previous.is_none_or(char::is_whitespace) => tex.extend(['{', c, '}']),
             // Doubled, these would join into a dash or a quotation mark.
             '-' | ',' | '\'' if previous == Some(c) => tex.extend(['{', '}', c]),
+            // Non-breaking spaces.
             '\u{a0}' | '\u{202f}' => tex.push('~'),
             _ if c.is_ascii() => tex.push(c),
             _ => {
@@ -80,12 +81,13 @@ pub(crate) fn code_point(c: char) -> Option<String> {
 }
 
 /// The LaTeX for a character that pdflatex cannot set, and prints as its code point. XeLaTeX and
-/// LuaLaTeX get the character itself.
+/// LuaLaTeX, which alone define `\Umathcode`, get the character itself.
 fn unknown(c: char) -> String {
     format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\allowbreak\\fi}}", u32::from(c))
 }
 
-/// A letter of a name as BibTeX, biber and pandoc all read it: in braces, with its accents as commands.
+/// A letter of a name as BibTeX, biber and pandoc all read it. One beyond ASCII is put in braces,
+/// with its accents as commands.
 pub(crate) fn bibtex_letter(c: char) -> String {
     let spelling = match c {
         _ if c.is_ascii() => return c.to_string(),
@@ -105,7 +107,7 @@ pub(crate) fn math_number(number: &str) -> String {
     }
 }
 
-/// Each character that pdflatex has only in math, with its spelling there.
+/// Each character that pdflatex has only in math, with its spelling there, such as α and `\alpha`.
 pub(crate) fn symbols() -> Vec<[&'static str; 2]> {
     let words: Vec<&str> = characters::MATH.split_ascii_whitespace().collect();
     let (pairs, _) = words.as_chunks();
