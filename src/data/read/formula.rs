@@ -1,8 +1,10 @@
-//! The apostrophes that keep a spreadsheet from running text in a CSV file as a formula. They are added
-//! when fracpipe writes such a file, and removed from the names of columns when it reads one.
+//! The apostrophes that keep a spreadsheet from running text in a CSV file as a formula. They are
+//! added when fracpipe writes such a file, and removed from the names of columns when it reads one.
 //!
-//! Quotes protect the commas in a cell. But a spreadsheet that splits the lines at semicolons or tabs
-//! does not see those quotes, so it also starts a cell after each semicolon, tab and line end in the text.
+//! A cell that starts with a sign such as `=` is run as a formula, unless an apostrophe comes
+//! first. The start of the text is not the only place at risk. Text is quoted to protect its
+//! commas, but a spreadsheet that splits the lines at semicolons or tabs does not honour those
+//! quotes. It also starts a cell after each semicolon, tab and line end in the text.
 
 const APOSTROPHE: char = '\'';
 /// The characters with which a formula can start, and their full-width forms.
@@ -10,11 +12,13 @@ const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Each character of the text, and whether a cell that holds a formula could start at it.
 ///
-/// The formula's sign may follow spaces and quotes, which a spreadsheet strips. It may follow apostrophes
-/// too, so that an apostrophe of the text itself gets a second one, and is kept when the file is read.
+/// The formula's sign may follow white space and quotes, which a spreadsheet strips. Apostrophes
+/// before a sign are skipped too. So `'=a` is escaped as `''=a`, and unescaping restores it
+/// exactly.
 fn formula_starts(text: &str) -> Vec<(char, bool)> {
     let mut characters: Vec<(char, bool)> = text.chars().map(|c| (c, false)).collect();
-    // The sign that the characters from here on lead to, and whether a space stands before it.
+    // The scan runs backwards. `sign` is the first character from `index` on that is not skipped,
+    // if that is one of `SIGNS`, and `is_spaced` says whether a space was skipped on the way to it.
     let (mut sign, mut is_spaced) = (None, false);
     for index in (0..characters.len()).rev() {
         let (character, _) = characters[index];
@@ -25,7 +29,8 @@ fn formula_starts(text: &str) -> Vec<(char, bool)> {
         }
         let starts_cell =
             index == 0 || matches!(characters[index - 1], (';' | '\t' | '\n' | '\r', _));
-        // A cell that opens with a space is text, so the minus in a label such as `[-1; -0.5]` can stay.
+        // A minus after a space needs no apostrophe within the text, since a cell that opens with a
+        // space is not run. That keeps a label such as `[-1; -0.5]` unchanged.
         let is_in_list = index > 0 && is_spaced && sign == Some('-');
         characters[index] = (character, starts_cell && sign.is_some() && !is_in_list);
     }

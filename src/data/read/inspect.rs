@@ -1,8 +1,10 @@
-//! The command `fracpipe inspect`: describes how a data file is read, and writes the `load` line for it.
+//! The command `fracpipe inspect`: describes how a data file is read, and writes the call of `load`
+//! by which a script would read it.
 //!
-//! It starts by loading the file without arguments. An error or a doubt of the reader comes with
-//! *remedies*, which are arguments that would settle it. These are added, and the file loaded again, until
-//! nothing is left in doubt.
+//! It starts by loading the file without arguments. That may give an error, or succeed with a
+//! *doubt*, which says that the file could be read in another way. Either may come with *remedies*,
+//! which are arguments of `load` that would settle it. These are added, and the file loaded again,
+//! until it loads without an error or a doubt. Each set of arguments that does so is a *reading*.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -19,7 +21,7 @@ use crate::suggest::{counted, listing};
 /// The most arguments that the search adds to a `load`, which is more than any file needs.
 const MOST_SETTINGS: usize = 16;
 
-/// The heads of the table in which each series is summed up.
+/// The column headings of the table in which each series is summed up.
 const SUMMARY_HEADS: [&str; 7] = ["series", "n", "start", "end", "missing", "first", "last"];
 
 /// One row of the table in which each series is summed up.
@@ -27,8 +29,8 @@ type SummaryRow = [String; SUMMARY_HEADS.len()];
 
 /// Describes how a file is read, and ends with the `load` line to paste into a script.
 ///
-/// Where the file holds several series, the line takes the first, and the choices are listed. Where it can be
-/// read in two ways, there is a line for each.
+/// Where the file holds several series, the line takes the first, and the choices are listed. Where
+/// it can be read in two ways, there is a line for each.
 pub(crate) fn inspect(path: &str, source: &DataSource) -> std::result::Result<String, String> {
     let mut search = ArgumentSearch { path, source, questions: Vec::new(), readings: Vec::new() };
     search.try_with(&[]).map_err(|problem| problem.to_string())?;
@@ -37,6 +39,7 @@ pub(crate) fn inspect(path: &str, source: &DataSource) -> std::result::Result<St
     let mut parts = vec![description.clone()];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
     let notes = remarks.notes.iter().map(|note| format!("note: {note}"));
+    // `gap` is one more warning, of a jump in daily dates.
     let warnings =
         remarks.warnings.iter().chain(&remarks.gap).map(|warning| format!("warning: {warning}"));
     parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
@@ -81,14 +84,17 @@ struct ArgumentSearch<'a> {
 }
 
 impl ArgumentSearch<'_> {
-    /// Loads the file with these arguments, and records the reading. If there is an error or a doubt, tries
-    /// again with its remedies: with each if the file is ambiguous, and else with the first as an example.
+    /// Loads the file with these arguments, and records the reading. If there is an error or a
+    /// doubt, tries again with its remedies. If they are rival ways to read the same data, each is
+    /// tried. If they only pick among series, sheets or files, the first serves as an example.
     fn try_with(&mut self, settings: &[LoadArgument]) -> Result<()> {
         let request =
             settings.iter().fold(LoadRequest::default(), |request, setting| request.with(setting));
         let mut remarks = ReadRemarks::default();
         let understood = self.source.open(self.path, &request).and_then(|opened| {
+            // `opened` pairs the unpacked bytes (its owner) with the parsed file (its dependent).
             let kind = &opened.borrow_dependent().description;
+            // A file that a script's `export` wrote with a marker column needs no guessing.
             if let Some(loaded) = opened.marked_export(&request) {
                 let source = opened.borrow_owner().source.to_string();
                 return Ok((format!("{source}: {kind}"), describe_marked_export(&loaded)));
@@ -108,13 +114,18 @@ impl ArgumentSearch<'_> {
         let tried = |remedy: &LoadArgument| {
             settings.iter().any(|setting| setting.to_string() == remedy.to_string())
         };
+        // Without a remedy that is still untried, the problem is final. `problem.argument` is set
+        // if an argument of `load` is at fault, and not an ambiguity in the file.
         let is_ambiguity = match problem.remedies.first() {
             Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => match remedy {
-                // A column that may hold codes or a part of the dates has a remedy for each.
+                // These offer a choice only if a column can be read in two ways, each with a
+                // remedy: as names of series, such as `MAR` for Morocco, or as the months of the
+                // dates.
                 LoadArgument::Where(_) | LoadArgument::MissingGaps => {
                     problem.remedies.len() > 1 && problem.argument.is_none()
                 }
                 LoadArgument::Column(_) | LoadArgument::Date(_) => false,
+                // `Member` picks a file within an archive.
                 LoadArgument::Sheet(_) | LoadArgument::Member(_) => false,
                 LoadArgument::Frequency(_) => problem.argument.is_none(),
                 _ => true,
@@ -130,7 +141,8 @@ impl ArgumentSearch<'_> {
             if let Err(error) = self.try_with(&[settings, std::slice::from_ref(remedy)].concat()) {
                 failure.get_or_insert(error);
             }
-            // Any sheet or file will do as an example, but the first may be one that cannot be read.
+            // Any sheet or file will do as an example, but the first may be one that cannot be
+            // read.
             if !is_ambiguity
                 && (self.readings.len() > before
                     || !matches!(remedy, LoadArgument::Sheet(_) | LoadArgument::Member(_)))
@@ -138,10 +150,12 @@ impl ArgumentSearch<'_> {
                 break;
             }
         }
+        // Fail only if no remedy led to a reading.
         failure.filter(|_| self.readings.len() == before).map_or(Ok(()), Err)
     }
 
-    /// Writes the `load` line with these arguments. Of several that set the same thing, the last holds.
+    /// Writes the `load` line with these arguments. Of several that set the same thing, the last
+    /// holds.
     fn load_line(&self, settings: &[LoadArgument]) -> String {
         let same_kind = |a: &LoadArgument, b: &LoadArgument| {
             std::mem::discriminant(a) == std::mem::discriminant(b)
@@ -158,6 +172,9 @@ impl ArgumentSearch<'_> {
 
 /// Says where the table has its data, names and dates, and sums up its series.
 fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescription {
+    // `sniffed` has what was guessed about the sheet. Its `spec.positions` are the rows of the
+    // observations (columns, if the dates run across), earliest first, and `calendar` has their
+    // dates.
     let LoadedTable { loaded, sheet, sniffed, calendar } = loaded_table;
     let table = sniffed.spec.table(sheet);
     let header = &table.header;
@@ -201,7 +218,10 @@ fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescr
     let rows = summaries(loaded);
     let mut first_column = None;
     if let Loaded::DataSet(data) = loaded {
+        // A data set is several named series. Each column that could not be read gives a warning.
         remarks.warnings.extend(data.problems().map(str::to_owned));
+        // The example is the first readable column whose values do not seem to belong with a
+        // different column of dates. A candidate's `line` is the index of its column.
         let candidate = |name: &str| {
             sniffed.candidates.iter().find(|candidate| header.names[candidate.line] == name)
         };
@@ -209,6 +229,7 @@ fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescr
         let first = readable.find(|candidate| !candidate.has_other_dates);
         first_column = first.map(|candidate| LoadArgument::Column(header.pick(candidate.line)));
     }
+    // Row 0 has the headings, so this is the first series.
     let [first_name, _, _, _, missing_count, ..] = &rows[1];
     if missing_count != "0" {
         remarks.notes.push(format!("no statistic takes the missing values of `{first_name}`; add `|> drop_missing`, or keep a complete stretch with `window`"));
@@ -216,7 +237,8 @@ fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescr
     TableDescription { text: format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), first_column }
 }
 
-/// Sums up the series of a file that fracpipe's `export` wrote and marked, about which nothing is guessed.
+/// Sums up the series of a file that fracpipe's `export` wrote and marked, about which nothing is
+/// guessed.
 fn describe_marked_export(loaded: &Loaded) -> TableDescription {
     let text = format!("dates: as `export` wrote them\n\n{}", aligned(&summaries(loaded)));
     // Column 1 holds the dates.
@@ -225,7 +247,7 @@ fn describe_marked_export(loaded: &Loaded) -> TableDescription {
     TableDescription { text, first_column }
 }
 
-/// The table that sums up what was loaded: a row of heads, and then a row for each series.
+/// The table that sums up what was loaded: a row of headings, and then a row for each series.
 fn summaries(loaded: &Loaded) -> Vec<SummaryRow> {
     let mut rows = vec![SUMMARY_HEADS.map(str::to_owned)];
     match loaded {
@@ -251,7 +273,8 @@ fn summary(name: &str, series: &Series) -> SummaryRow {
     ]
 }
 
-/// Lays the rows out as text, with the first column aligned to the left and the others to the right.
+/// Lays the rows out as text, with the first column aligned to the left and the others to the
+/// right.
 fn aligned(rows: &[SummaryRow]) -> String {
     let widths: [usize; SUMMARY_HEADS.len()] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].width()).max().unwrap_or_default()

@@ -1,19 +1,25 @@
-//! Reads series from the bytes of a data file, for a script's `load` and the command `fracpipe inspect`.
+//! Reads time series from the bytes of a data file. This serves `load`, the function by which a
+//! user's script reads data, and the command `fracpipe inspect`, which describes how a file is
+//! read.
 //!
 //! The work has four stages:
 //!
-//! 1. [`format`] turns a text file, workbook or Stata file into *sheets*, which are tables of text cells.
-//! 2. [`sniff`] looks at a sheet and at the arguments of `load` (the [`LoadRequest`]), and makes every guess:
-//!    where the names, dates and values are, and how they are written. The result is a [`spec::ReadSpec`].
-//! 3. [`extract`] reads the series that the specification describes. It guesses nothing, and does not use
-//!    `sniff`.
-//! 4. [`assemble`] makes one series or a data set of them, and merges the remarks of stages 2 and 3.
+//! 1. [`format`] turns a text file, workbook or Stata file into *sheets*, which are tables of text
+//!    cells.
+//! 2. [`sniff`] looks at a sheet and at the arguments of `load` (the [`LoadRequest`]), and makes
+//!    every guess: where the names, dates and values are, and how they are written. The result is a
+//!    *specification*, a [`spec::ReadSpec`].
+//! 3. [`extract`] reads the series that the specification describes. It guesses nothing, and does
+//!    not use `sniff`.
+//! 4. [`assemble`] returns them as one series or as a data set of named series, and merges the
+//!    notes and warnings (the *remarks*) of stages 2 and 3.
 //!
-//! A file that fracpipe's `export` has marked needs no guesses, and is read by [`exported`] instead.
+//! A script's `export` adds a marker column to a CSV file that these stages would misread. Such a
+//! file needs no guesses, and is read by [`exported`] instead.
 //!
-//! Where a file can be read in two ways, the result is a [`ReadProblem`] that names both and the argument which
-//! decides. If one way is much the likelier, it is taken, and the problem becomes a *doubt* among the
-//! [`ReadRemarks`], which the user sees as a warning.
+//! Where a file can be read in two ways, the result is an error, a [`ReadProblem`], that names both
+//! ways and the argument of `load` which decides. If one way is much the likelier, it is taken, and
+//! the problem becomes a *doubt* among the [`ReadRemarks`], which the user sees as a warning.
 
 mod assemble;
 mod cell;
@@ -50,19 +56,23 @@ use sheet::DataSheet;
 use sniff::Sniffed;
 use source::Opened;
 
-/// What `load` gives: one series, or a data set of named series if the request leaves several columns.
+/// What `load` gives: one series, or a data set of named series if the request leaves several
+/// columns.
 pub(crate) enum Loaded {
     Series(Series),
     DataSet(DataSet),
 }
 
-/// Reads what `request` asks for from a file, with the notes and warnings for the user. `path` only names
-/// the file in messages.
+/// Reads what `request` asks for from a file, with the notes and warnings for the user. `path` only
+/// names the file in messages.
 pub(crate) fn load(
     path: &str,
     source: &DataSource,
     request: &LoadRequest,
 ) -> Result<(Loaded, ReadRemarks)> {
+    // `opened` is the result of stage 1. Its *owner* is the file's bytes, unpacked from any
+    // archive, with the warnings from unpacking. Its *dependent* is the sheets, which borrow those
+    // bytes.
     let (opened, mut remarks) = (source.open(path, request)?, ReadRemarks::default());
     if let Some(loaded) = opened.marked_export(request) {
         let unpacked = opened.borrow_owner();
@@ -72,6 +82,7 @@ pub(crate) fn load(
     }
     let table = load_table(&opened, request, &mut remarks);
     remarks.warnings.extend(remarks.doubts.drain(..).map(|doubt| doubt.to_string()));
+    // `guess` is the note that the file's text encoding was guessed, if it was.
     match (table, &opened.borrow_dependent().guess) {
         (Ok(table), _) => Ok((table.loaded, remarks)),
         // A name that is not found may have been garbled by a wrong guess of the file's encoding.
@@ -88,6 +99,7 @@ struct LoadedTable<'a> {
     loaded: Loaded,
     /// The sheet that the series were read from.
     sheet: &'a DataSheet<'a>,
+    /// The specification, and what else was guessed about the sheet.
     sniffed: Sniffed,
     /// The dates of all the table's observations, before any series was trimmed.
     calendar: Calendar,
@@ -106,7 +118,9 @@ fn load_table<'a>(
         Ok(LoadedTable { loaded, sheet, sniffed, calendar })
     });
     table.map_err(|problem| {
-        // A formula without a saved result reads as an empty cell, which may be all that is wrong.
+        // A workbook's formula without a saved result reads as an empty cell. That may be the
+        // cause, unless the problem has `remedies`, which are arguments of `load` that would settle
+        // it.
         let has_unsaved_formulas =
             file.tabs.iter().any(|tab| !tab.sheet.unsaved_formulas.is_empty());
         if problem.remedies.is_empty() && has_unsaved_formulas {

@@ -1,7 +1,8 @@
-//! The errors, warnings and notes that come of reading a data file with `load`.
+//! The errors, warnings and notes that come of reading a data file with a script's function `load`.
 //!
-//! A [`ReadProblem`] is an error, and may list *remedies*: arguments of `load` that would settle it. Hints show
-//! them to the user, and `fracpipe inspect` tries them. [`ReadRemarks`] go with a load that succeeds.
+//! A [`ReadProblem`] is an error, and may list *remedies*: arguments of `load` that would settle
+//! it. Hints show them to the user, and the command `fracpipe inspect` tries them. [`ReadRemarks`]
+//! go with a load that succeeds.
 
 use std::fmt;
 
@@ -9,10 +10,12 @@ use super::request::{LoadArgument, Pick};
 
 pub(super) type Result<T> = std::result::Result<T, ReadProblem>;
 
-/// The advice for formulas without results, as a program other than a spreadsheet writes them.
+/// The advice for a workbook whose formulas have no saved results, as happens when a program other
+/// than a spreadsheet wrote it.
 pub(super) const SAVE_FORMULAS: &str = "open the workbook in a spreadsheet program, and save it";
 
-/// Why a file gave no series. It also serves as a *doubt*, which describes a less likely way to read the file.
+/// Why a file gave no series. The type also serves for a *doubt*: the file was read, but could have
+/// been read in another, less likely way.
 #[derive(Clone, Debug)]
 pub(crate) struct ReadProblem {
     /// The cause, with the file and the place in it.
@@ -35,7 +38,8 @@ impl ReadProblem {
         Self::new(format!("cannot read {source}: {cause}"))
     }
 
-    /// The error that `source` has no sheet or file `pick` among its `names`. `argument` is "sheet" or "file".
+    /// The error that `source` has no sheet or file with the name or number `pick`. The hint draws
+    /// on `names`, which are those that it has. `argument` is "sheet" or "file".
     pub(super) fn not_among<'a>(
         source: &str,
         argument: &'static str,
@@ -49,8 +53,8 @@ impl ReadProblem {
         Self::new(format!("{source} has no {argument} {pick}")).hint(hint).at(argument)
     }
 
-    /// The doubt that only the sheet or file `chosen` is read, though the `others` hold series too. `setting`
-    /// makes the argument that picks one of them.
+    /// The doubt that only the sheet or file `chosen` is read, though the `others` hold series too.
+    /// `setting` makes the argument that picks one of them.
     pub(super) fn passed_over(
         source: &str,
         chosen: &str,
@@ -67,7 +71,8 @@ impl ReadProblem {
         Self::new(message).choose("pick one", choices.map(|name| setting(Pick::Name(name.into()))))
     }
 
-    /// Whether the problem is with a column or a value that the script named, which may be misspelt.
+    /// Whether the problem is with a column or a value that the script named, which may be
+    /// misspelt.
     pub(super) fn is_about_name(&self) -> bool {
         matches!(self.argument, Some("column" | "where" | "date"))
     }
@@ -93,8 +98,8 @@ impl ReadProblem {
         Self { remedies: remedies.into_iter().collect(), ..self }
     }
 
-    /// Sets the remedies, and a hint that lists them, such as "pick one with `sheet: 1` or `sheet: 2`" if
-    /// `verb` is "pick one".
+    /// Sets the remedies, and a hint that lists them, such as "pick one with `sheet: 1` or
+    /// `sheet: 2`" if `verb` is "pick one".
     pub(super) fn choose(
         self,
         verb: &str,
@@ -121,9 +126,10 @@ pub(crate) struct ReadRemarks {
     pub(crate) notes: Vec<String>,
     /// What looks wrong with the data.
     pub(crate) warnings: Vec<String>,
-    /// The warning of a jump in daily dates. It is kept apart because it is a different kind of warning.
+    /// The warning of a jump in daily dates. It is kept apart because `load` reports it under its
+    /// own category of warning.
     pub(crate) gap: Option<String>,
-    /// Other readings that are possible, but less likely than the one that was taken. They become warnings.
+    /// Other ways to read the file, which are less likely than the one taken. They become warnings.
     pub(super) doubts: Vec<ReadProblem>,
 }
 

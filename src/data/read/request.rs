@@ -1,7 +1,8 @@
 //! The arguments of `load`, the built-in function by which a script reads a data file.
 //!
-//! A [`LoadRequest`] holds them all, and the reader guesses whatever it leaves out. A [`LoadArgument`] is one
-//! argument, which the reader proposes in a hint when it cannot guess, and prints as a script would write it.
+//! A [`LoadRequest`] holds them all, and whatever it leaves out is guessed from the file. A
+//! [`LoadArgument`] is one argument with its value. Messages propose it to the user where a guess
+//! is impossible or doubtful, and it prints as a script would write it.
 
 use std::fmt;
 
@@ -11,8 +12,8 @@ use super::cell::Pattern;
 use crate::data::names::matching;
 use crate::data::{Date, Frequency};
 
-/// What to take from a file, and how to read it. Each field is the argument of `load` with the same name,
-/// unless its comment says otherwise.
+/// What to take from a file, and how to read it. Each field is the argument of `load` with the same
+/// name, unless its comment says otherwise.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct LoadRequest {
     /// The arguments that are needed to split the file into cells.
@@ -21,6 +22,7 @@ pub(crate) struct LoadRequest {
     pub(crate) column: Option<Pick>,
     /// The columns that hold the dates. The list is empty if they are to be guessed.
     pub(crate) date: Vec<Pick>,
+    /// The sheet of a workbook.
     pub(crate) sheet: Option<Pick>,
     /// The argument `where`, which picks the rows of one series among several.
     pub(crate) conditions: Vec<RowCondition>,
@@ -45,12 +47,13 @@ pub(crate) struct LoadRequest {
     pub(crate) gaps: Gaps,
 }
 
-/// The arguments that decide what a file's cells are. Loads that agree in them share one parse of the file.
+/// The arguments that decide what a file's cells are. Loads that agree in them share one parse of
+/// the file.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct ParseOptions {
     /// The argument `file`, which picks a file within an archive.
     pub(crate) member: Option<Pick>,
-    /// The number of the row of names, from 1, or 0 if there is no such row.
+    /// The number, from 1, of the row that names the columns, or 0 if there is no such row.
     pub(crate) header: Option<usize>,
     /// The numbers of the rows to leave out, from 1.
     pub(crate) ignore_rows: Vec<usize>,
@@ -87,7 +90,8 @@ pub(crate) enum Pick {
     Number(usize),
 }
 
-/// One condition of `where`: keeps the rows that have `value` in `column`, or if that is `None`, in any column.
+/// One condition of `where`: keeps the rows that have `value` in `column`, or if that is `None`, in
+/// any column.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RowCondition {
     pub(crate) column: Option<String>,
@@ -109,7 +113,7 @@ pub(crate) enum Decimal {
     Comma,
 }
 
-/// What a period without a row means in annual, quarterly or monthly data.
+/// Whether a year, quarter or month that the file's dates skip is an error or a missing value.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Gaps {
     #[default]
@@ -117,7 +121,7 @@ pub(crate) enum Gaps {
     Missing,
 }
 
-/// One argument of `load` with its value, proposed as the remedy for an error or a doubt.
+/// One argument of `load` with its value, proposed to the user to settle an error or an ambiguity.
 #[derive(Clone, Debug)]
 pub(super) enum LoadArgument {
     Column(Pick),
@@ -188,6 +192,7 @@ impl fmt::Display for LoadArgument {
             Self::Sheet(sheet) => write!(f, "sheet: {sheet}"),
             Self::Where(conditions) => {
                 let items: Vec<String> = conditions.iter().map(ToString::to_string).collect();
+                // Conditions that name their columns form a record, and bare values form a list.
                 match conditions.first().and_then(|condition| condition.column.as_ref()) {
                     Some(_) => write!(f, "where: {{{}}}", items.join(", ")),
                     None => write!(f, "where: [{}]", items.join(", ")),
@@ -206,8 +211,8 @@ impl fmt::Display for LoadArgument {
 }
 
 impl Pick {
-    /// The indices among `names` of those that are picked. If no name matches exactly, case and spacing are
-    /// ignored.
+    /// The indices among `names` of those that are picked. If no name matches exactly, case and
+    /// spacing are ignored.
     pub(super) fn among<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
         match self {
             Self::Name(name) => matching(name, names),
@@ -236,8 +241,9 @@ impl fmt::Display for RowCondition {
     }
 }
 
-/// A name from a file as a string literal of the script language. Quotes, braces and backslashes become
-/// spaces, which does no harm, since the matching of names treats them as spaces too.
+/// Writes a name from a file as a string literal of the script language, which cannot hold all of
+/// quotes, braces and backslashes. They become spaces. The literal still finds the name, since
+/// names are matched with those characters treated as spaces.
 pub(super) fn literal(name: &str) -> String {
     let plain = name.replace(['"', '{', '}', '\\'], " ");
     format!("\"{}\"", plain.split_whitespace().collect::<Vec<_>>().join(" "))

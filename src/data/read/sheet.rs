@@ -1,9 +1,11 @@
-//! [`DataSheet`], the cells of a text file, a Stata file or one sheet of a workbook, as rows of text.
+//! [`DataSheet`], the cells of a text file, a Stata file or one sheet of a workbook, as rows of
+//! text.
 //!
-//! The parser of each file format builds a sheet, cell by cell. The rest of the reader then finds dates and
-//! values in it, whatever the format was. A sheet is one string and the offsets of its cells, so a text
-//! file is never copied. Rows and columns are indexed from 0. Empty rows are kept, so that messages can give
-//! the row numbers that a spreadsheet program would show.
+//! The parser of each file format builds a sheet, cell by cell. Later stages of loading a data file
+//! then find dates and values in it, whatever the format was. A sheet is one string and the offsets
+//! of its cells, so the cells of a text file need not be copied. The indices of rows and columns
+//! start at 0. Empty rows are kept, so that messages can give the row numbers that a spreadsheet
+//! program would show.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -17,8 +19,9 @@ use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
 use crate::data::Date;
 use crate::limits::DATA_BYTES;
 
-/// The character that opens a cell which the file stores as a number. If the number has a label, as in
-/// Stata, a second such character and the label follow the digits.
+/// The character that opens the text of a cell which a workbook or Stata file stores as a number.
+/// If the number has a *label*, a text to show in its place, a second such character and the label
+/// follow the digits.
 const NUMBER_MARK: char = '\0';
 
 /// The kind of file that a sheet came from.
@@ -33,7 +36,8 @@ pub(super) enum SheetFormat {
     Stata,
 }
 
-/// The cells of one sheet. Rows may differ in length, and a cell beyond the end of its row reads as empty.
+/// The cells of one sheet. Rows may differ in length, and a cell beyond the end of its row reads as
+/// empty.
 pub(super) struct DataSheet<'a> {
     /// The name of the file, and of the sheet if there are several, for messages.
     pub(super) source: Arc<str>,
@@ -44,18 +48,21 @@ pub(super) struct DataSheet<'a> {
     pub(super) time_column: Option<usize>,
     /// The day that 0 stands for, where a spreadsheet stores dates as counts of days.
     pub(super) origin: Date,
-    /// The script's `header`: `Some(Some(row))` for the row of names, `Some(None)` if it says that there is
-    /// none, and `None` if the header is to be guessed.
+    /// The row of column names, as the user states it: `Some(Some(row))` for that row, `Some(None)`
+    /// for a file without names, and `None` if the row is to be guessed.
     pub(super) names_row: Option<Option<usize>>,
     /// The row and column of each formula that has no saved result, and so reads as an empty cell.
     pub(super) unsaved_formulas: Vec<(u32, u32)>,
-    /// Maps the row and column of an empty cell to the row of the cell above that it is merged with.
+    /// Maps the row and column of an empty cell to the row of the cell above that it is merged
+    /// with.
     merged: HashMap<(usize, usize), usize>,
     /// The text of all the cells, row by row, with one byte between any two.
     text: Cow<'a, str>,
-    /// The offset in `text` of each cell, and lastly the offset at which a further cell would start.
+    /// The offset in `text` of each cell, and lastly the offset at which a further cell would
+    /// start.
     starts: Vec<u32>,
-    /// The index in `starts` of the first cell of each row, and lastly of the row that is being built.
+    /// The index in `starts` of the first cell of each row, and lastly of the row that is being
+    /// built.
     rows: Vec<u32>,
     /// Whether each row is to be read as an empty one.
     ignored: Vec<bool>,
@@ -64,8 +71,8 @@ pub(super) struct DataSheet<'a> {
 }
 
 impl<'a> DataSheet<'a> {
-    /// A sheet without rows. Its cells are then either marked off in `text` with [`Self::end_cell`], or
-    /// appended with [`Self::push_text`] and [`Self::push_number`].
+    /// A sheet without rows. Its cells are then either marked off in `text` with
+    /// [`Self::end_cell`], or appended with [`Self::push_text`] and [`Self::push_number`].
     pub(super) fn new(format: SheetFormat, text: Cow<'a, str>, most_cells: usize) -> Self {
         Self {
             source: Arc::from(""),
@@ -84,7 +91,8 @@ impl<'a> DataSheet<'a> {
         }
     }
 
-    /// Moves the bounds of the cells to a new sheet that holds `text`, in which they were marked off.
+    /// Attaches `text` to a sheet whose cells were marked off in that text before the sheet held
+    /// it. Only the format, the bounds, the ignored rows and the limit on cells are kept.
     pub(super) fn over(self, text: Cow<'_, str>) -> DataSheet<'_> {
         let Self { format, starts, rows, ignored, most_cells, .. } = self;
         DataSheet { starts, rows, ignored, ..DataSheet::new(format, text, most_cells) }
@@ -97,7 +105,8 @@ impl<'a> DataSheet<'a> {
         self.ignored.reserve(rows);
     }
 
-    /// Ends a cell before the byte at `end`. The next cell starts after that byte. Fails past a limit on size.
+    /// Ends a cell before the byte at `end`. The next cell starts after that byte. Fails past a
+    /// limit on size.
     #[inline(always)]
     pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {
         if self.open_width() >= MOST_COLUMNS {
@@ -130,7 +139,8 @@ impl<'a> DataSheet<'a> {
         self.close_pushed()
     }
 
-    /// Appends a cell that the file stores as a number. If it has a label, the cell's text is that label.
+    /// Appends a cell that the file stores as a number. If it has a label, the cell's text is that
+    /// label.
     pub(super) fn push_number(&mut self, number: f64, label: Option<&str>) -> Result<(), String> {
         let text = self.text.to_mut();
         // Writing to a string cannot fail.
@@ -166,7 +176,7 @@ impl<'a> DataSheet<'a> {
         self.text.len()
     }
 
-    /// Replaces the text of a cell by another of the same length.
+    /// Replaces the stored text of a cell, padding included. Does nothing if the lengths differ.
     pub(super) fn overwrite(&mut self, row: usize, column: usize, text: &str) {
         let index = self.rows[row] as usize + column;
         let place = self.starts[index] as usize..self.starts[index + 1] as usize - 1;
@@ -175,8 +185,9 @@ impl<'a> DataSheet<'a> {
         }
     }
 
-    /// Records that the cell in row `top` is merged with `rows` below it, so that its label or date holds for
-    /// those of them that have numbers. A merged number is not repeated.
+    /// Records that the cell at `top` and `column` is merged with those in `rows` below it. Its
+    /// text, such as a name or a date, then holds for each of those rows that has a number. If the
+    /// cell is itself stored as a number, it is not repeated.
     pub(super) fn merge_down(&mut self, top: usize, rows: std::ops::Range<usize>, column: usize) {
         if self.stored_number(top, column).is_none() {
             let rows: Vec<usize> = rows.filter(|&row| self.has_number(row)).collect();
@@ -209,7 +220,7 @@ impl<'a> DataSheet<'a> {
         if self.ignored[row] { 0 } else { (self.rows[row + 1] - self.rows[row]) as usize }
     }
 
-    /// The row's number as the user sees it.
+    /// The row's number as the user sees it: from 1, except that a Stata file's names are row 0.
     pub(super) fn row_number(&self, row: usize) -> usize {
         row + usize::from(self.format != SheetFormat::Stata)
     }
@@ -230,7 +241,8 @@ impl<'a> DataSheet<'a> {
         }
     }
 
-    /// The stored text of the cell that an empty one is merged with, or an empty text if there is none.
+    /// The stored text of the cell that an empty one is merged with, or an empty text if there is
+    /// none.
     #[cold]
     fn merged_with(&self, row: usize, column: usize) -> &str {
         let has_cell = |&&top: &&usize| column < (self.rows[top + 1] - self.rows[top]) as usize;
@@ -245,7 +257,8 @@ impl<'a> DataSheet<'a> {
         &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
     }
 
-    /// The text of a cell, without the spaces and quotes around it. Quotes within it are still doubled.
+    /// The text of a cell, without the spaces and quotes around it. A quote within it stays
+    /// doubled, as CSV writes it.
     #[inline(always)]
     pub(super) fn cell(&self, row: usize, column: usize) -> &str {
         let raw = self.raw(row, column);
@@ -257,20 +270,22 @@ impl<'a> DataSheet<'a> {
         self.unwrapped(raw)
     }
 
-    /// Whether the text of the cell starts with a digit. This is faster than a test of [`Self::cell`].
+    /// Whether the text of the cell starts with a digit. This is faster than a test of
+    /// [`Self::cell`].
     #[inline(always)]
     pub(super) fn starts_with_digit(&self, row: usize, column: usize) -> bool {
         let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
         let start = || self.starts[self.rows[row] as usize + column] as usize;
-        // The byte after an empty cell is its separator.
+        // The shortcut looks at the first stored byte. For an empty cell that is the separator, so
+        // the separator must not be a digit.
         let is_plain =
             matches!(self.format, SheetFormat::Separated(mark) if !mark.is_ascii_digit());
         is_plain && column < self.width(row) && is_digit(self.text.as_bytes().get(start()))
             || is_digit(self.cell(row, column).as_bytes().first())
     }
 
-    /// Strips a cell's stored text of padding and quotes. Of a stored number, it leaves the label or the
-    /// digits.
+    /// Strips a cell's stored text of padding and quotes. Of a stored number, it leaves the label
+    /// or the digits.
     fn unwrapped<'s>(&self, raw: &'s str) -> &'s str {
         if !self.is_text() {
             let is_number = raw.starts_with(NUMBER_MARK);
@@ -282,7 +297,8 @@ impl<'a> DataSheet<'a> {
         text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(text, trimmed)
     }
 
-    /// Applies `read` to the cell in `column` of each of the rows, on all cores if the rows are many.
+    /// Applies `read` to the cell in `column` of each of the rows, on all cores if the rows are
+    /// many.
     pub(super) fn read_down<T: Send>(
         &self,
         column: usize,
@@ -297,7 +313,8 @@ impl<'a> DataSheet<'a> {
         }
     }
 
-    /// The text of a cell as a name: on one line, with single spaces and quotes.
+    /// The text of a cell as a name: on one line, with single spaces, and with CSV's doubled quotes
+    /// undone.
     pub(super) fn name(&self, row: usize, column: usize) -> String {
         let words = self.cell(row, column).split(is_padding).filter(|word| !word.is_empty());
         let name = words.collect::<Vec<_>>().join(" ");
@@ -320,7 +337,8 @@ impl<'a> DataSheet<'a> {
         self.stored_number(row, column).is_some() || is_number(self.cell(row, column))
     }
 
-    /// Whether the row has a number that could be a value. The row of names that the script states has none.
+    /// Whether the row has a number that could be a value. Numbers in a stated row of names do not
+    /// count.
     pub(super) fn has_number(&self, row: usize) -> bool {
         self.names_row != Some(Some(row))
             && (0..self.width(row)).any(|column| self.holds_number(row, column))
@@ -349,7 +367,8 @@ impl<'a> DataSheet<'a> {
     }
 }
 
-/// Whether the character is white space, or invisible like a byte-order mark or a mark of direction.
+/// Whether the character is white space, or invisible like a byte-order mark or a mark of
+/// direction.
 fn is_padding(c: char) -> bool {
     c.is_whitespace()
         || c.is_control()

@@ -5,6 +5,10 @@
 //! of day and month, the century, and what bare numbers mean. The result says which of those
 //! choices it relied on, so that the caller can test them against the rest of the column. Text that
 //! is not a date gives `None`.
+//!
+//! A `Date` is a whole period: a year, quarter, month, day or second (`Frequency::Intraday`). Its
+//! `ordinal` counts such periods, and `shifted(n)` is `n` periods later. `Date::day`, `Date::month`
+//! and `Date::quarter` give `None` if there is no such period.
 
 use std::ops::RangeInclusive;
 
@@ -25,11 +29,12 @@ const LIKELY_YEARS: RangeInclusive<i64> = 1000..=2999;
 pub(crate) struct DateConvention {
     /// The order of day, month and year in a date such as `01/02/03`.
     pub(crate) order: DateOrder,
-    /// Whether `1970:1` is a quarter or a month.
+    /// The frequency, quarterly or monthly, of a date such as `1970:1`.
     pub(crate) part: Frequency,
     /// The first of the hundred years in which a two-digit year lies.
     pub(crate) first_year: i64,
-    /// What bare numbers stand for.
+    /// What bare numbers stand for. `Numerals::Calendar` reads them as `1970`, `197001` or
+    /// `19700131`.
     pub(crate) numerals: Numerals,
 }
 
@@ -52,7 +57,7 @@ impl DateConvention {
             .map(move |order| Self { order, numerals, ..Self::default() })
     }
 
-    /// The full year for a two-digit one.
+    /// The year that ends in the two digits `short`, among the hundred from `first_year` on.
     fn full_year(&self, short: i64) -> i64 {
         self.first_year + (short - self.first_year).rem_euclid(100)
     }
@@ -100,6 +105,7 @@ pub(crate) fn part_of_year(text: &str) -> Option<Date> {
 
 /// The year of a label such as `2016`, `FY2016` or `2016p`, or the first year of `2016/17`.
 pub(crate) fn year_of(text: &str) -> Option<i64> {
+    // `Numerals::Years` takes a bare number of up to four digits for a year.
     let convention = DateConvention { numerals: Numerals::Years, ..DateConvention::default() };
     let year = || {
         parse_date(text, &convention).filter(|parsed| parsed.date.frequency == Frequency::Annual)
@@ -122,18 +128,23 @@ pub(crate) fn parse_date(text: &str, convention: &DateConvention) -> Option<Pars
 
 /// Parses every spelling that the fast path of [`iso_date`] does not.
 fn parse_non_iso(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
+    // An ISO day with a time of day in some other form, such as `1970-01-31 9:30 PM`.
     if let Some(day) = iso_day(text.as_bytes())
         && let [b'T' | b' ', time @ ..] = &text.as_bytes()[10..]
         && time.contains(&b':')
     {
         return with_time_of_day(ParsedDate::unambiguous(day), &text[11..]);
     }
+    // A number that the convention takes for a count of periods since `origin`.
     if let Numerals::Count(origin) = convention.numerals
         && let Ok(count) = text.parse()
     {
         return counted_from(origin, count).map(ParsedDate::unambiguous);
     }
+    // `split_numeral` gives the digits of a bare number before and after its point, and `None` for
+    // other text. An arm that does not return leaves the text to the general parser below.
     match (convention.numerals, split_numeral(text)) {
+        // A two-digit year is parsed as `'70` is.
         (Numerals::ShortYears, Some((digits, ""))) if digits.len() <= 2 => {
             return parse_non_iso(&format!("'{digits:0>2}"), convention);
         }
@@ -142,14 +153,17 @@ fn parse_non_iso(text: &str, convention: &DateConvention) -> Option<ParsedDate> 
         (Numerals::Years, Some((digits, ""))) if digits.len() > 4 => {
             return parse_compact(digits, convention);
         }
+        // Of numbers with decimals, only one such as `01.1970` can be a date. The style `Parts`
+        // allows `1970.1` as well, for a first quarter or month.
         (Numerals::Calendar, Some((digits, _))) if digits.len() != 2 => return None,
         (Numerals::Calendar | Numerals::Parts, Some(_)) => {}
+        // The other styles, such as Unix time or years like `1970/71`, have their own conversion.
         (numerals, Some(_)) | (numerals @ Numerals::SplitYears, _) => {
             return numerals.date(text).map(ParsedDate::unambiguous);
         }
         (_, None) => {}
     }
-    // A remark may follow, as in `2023 (p)` or `1960 [YR1960]`, or a flag, as in `2023p`.
+    // Drop a trailing remark, as in `2023 (p)` or `1960 [YR1960]`, or footnote mark, as in `2023p`.
     let remark = text.strip_suffix([')', ']']).and_then(|text| text.rsplit_once(['(', '[']));
     let text = remark.map_or(text, |(before, _)| before).trim_end_matches(['*', ' ']);
     let bare = text.strip_suffix(['p', 'P', 'e', 'E', 'r', 'R', 'f', 'F']).map(str::trim_end);
@@ -158,6 +172,7 @@ fn parse_non_iso(text: &str, convention: &DateConvention) -> Option<ParsedDate> 
         let date = Date::year(convention.full_year(whole_number(year.as_bytes())?));
         return Some(ParsedDate { used_century: true, ..ParsedDate::unambiguous(date) });
     }
+    // A time of day starts at the digits before the first colon, if `T` or a space precedes them.
     let before_hour = text
         .split_once(':')
         .map(|(before, _)| before.trim_end_matches(|c: char| c.is_ascii_digit()));
@@ -210,7 +225,7 @@ fn parse_compact(digits: &str, convention: &DateConvention) -> Option<ParsedDate
         whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
     match digits.len() {
         4 => Some(ParsedDate::unambiguous(Date::year(year))),
-        // The US Energy Information Administration numbers the annual total as a last month.
+        // The US Energy Information Administration numbers the annual total as month 13.
         6 if field(4) == Some(13) => Some(ParsedDate::unambiguous(Date::year(year))),
         6 => quarter_or_month(year, field(4)?, convention),
         8 => Date::day(year, field(4)?, field(6)?).map(ParsedDate::unambiguous),
@@ -234,12 +249,14 @@ fn parse_short(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     let (tokens, marks) = tokens(text)?;
     let is_year_first = convention.order == DateOrder::YearMonthDay;
     match (&*tokens, &*marks) {
+        // Up to four digits are `MMYY` or `YYMM`, where the month may instead be a quarter.
         (&[Number(number, ..=4)], _) if !is_year_first => {
             Some(ParsedDate { used_order: true, ..in_short_year(number % 100, number / 100)? })
         }
         (&[Number(number, ..=4)], _) => {
             Some(ParsedDate { used_order: true, ..in_short_year(number / 100, number % 100)? })
         }
+        // Longer numbers are days, which are padded with zeros and parsed as `87/01/02` is.
         (&[Number(number, ..=6)], _) => in_order(format!("{number:06}")),
         (&[Number(number, ..=8)], _) => in_order(format!("{number:08}")),
         (&[Month(month), Number(year, 2)] | &[Number(year, ..=2), Month(month)], _) => {
@@ -274,6 +291,7 @@ fn with_time_of_day(day: ParsedDate, time: &str) -> Option<ParsedDate> {
         .strip_prefix('.')
         .map_or(rest, |rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
     let fields = clock.as_bytes().split(|&byte| byte == b':');
+    // A field of three or more digits is replaced by an empty one, which does not parse.
     let mut fields = fields.map(|field| whole_number(field.get(..3).map_or(field, |_| b"")));
     let (mut hour, minute, second) =
         (fields.next()??, fields.next()??, fields.next().unwrap_or(Some(0))?);
@@ -288,6 +306,7 @@ fn with_time_of_day(day: ParsedDate, time: &str) -> Option<ParsedDate> {
     if !is_valid || day.date.frequency != Frequency::Daily {
         return None;
     }
+    // The zone is absent, `Z`, or a signed `hh`, `hhmm` or `hh:mm`, perhaps after `UTC` or `GMT`.
     let offset =
         match zone.strip_prefix("UTC").or(zone.strip_prefix("GMT")).unwrap_or(zone).as_bytes() {
             [] | [b'Z'] => 0,
@@ -358,6 +377,7 @@ fn tokens(text: &str) -> Option<(ShortList<DateToken>, ShortList<char>)> {
                 {
                     marks.push(first)
                 }
+                // A point that closes a day, as in `5. 5. 1980.`.
                 '.' if tokens.len() == 3 => {}
                 // A comma after a leading weekday, as in `Monday, 5 May 1980`.
                 ',' if tokens.is_empty() && text.starts_with(char::is_alphabetic) => {}
@@ -382,13 +402,16 @@ fn parse_tokens(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
     let mut used_order = false;
     let date = match *tokens {
         [Number(_, 4 | 6 | 8)] => return parse_compact(text, convention),
+        // A year: `X1970` (a column name from R), `FY1970`, `1970A` or `1970A1`.
         [Unit(b'X' | b'Y'), Number(year, 4)]
         | [Number(year, 4), Unit(b'A')]
         | [Number(year, 4), Unit(b'A'), Number(1, _)]
-        // The US Bureau of Labor Statistics numbers the annual average as a last period.
+        // The US Bureau of Labor Statistics writes the annual average as `M13` or `Q05`.
         | [Number(year, 4), Unit(b'M'), Number(13, 2)]
         | [Number(year, 4), Unit(b'Q'), Number(5, 2)] => Date::year(year),
 
+        // A quarter: `1970Q1`, `Q1 70`, `1Q70` or `1970 II`. `T` and `K` are `Q` in other
+        // languages.
         [Number(year, digits @ (2 | 4)), Unit(b'Q' | b'T' | b'K'), Number(quarter, ..=2)]
         | [Unit(b'Q' | b'T' | b'K'), Number(quarter, 1), Number(year, digits @ (2 | 4))]
         | [Number(quarter, 1), Unit(b'Q' | b'T'), Number(year, digits @ (2 | 4))]
@@ -396,6 +419,7 @@ fn parse_tokens(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
         | [Number(year, digits @ 4), Roman(quarter)]
         | [Roman(quarter), Number(year, digits @ 4)] => Date::quarter(full(year, digits), quarter)?,
 
+        // A month: `1970M1`, `Jan 1970`, `Jan-70` or `01/1970`. `1970:1` may also be a quarter.
         [Number(year, 4), Unit(b'M'), Number(month, ..=2)]
         | [Number(year, 4), Month(month)]
         | [Month(month), Number(year, 4)] => Date::month(year, month)?,
@@ -405,6 +429,7 @@ fn parse_tokens(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
         }
         [Number(year, 4), Number(part, digits @ ..=2)] => match *marks {
             ['-'] if digits == 2 => Date::month(year, part)?,
+            // The words for "month" in Chinese, Japanese and Korean, which `tokens` drops.
             [] if text.contains(['月', '월']) => Date::month(year, part)?,
             ['-' | '/' | ':' | '.' | '_'] => return quarter_or_month(year, part, convention),
             _ => return None,
@@ -421,6 +446,7 @@ fn parse_tokens(text: &str, convention: &DateConvention) -> Option<ParsedDate> {
             Date::day(day.year().into(), day.month().into(), day.day().into())?
         }
 
+        // A day. Only three numbers that do not start with a full year need the convention's order.
         [Number(year, 4), Number(month, ..=2), Number(day, ..=2)] if evenly_marked || marks.is_empty() => {
             Date::day(year, month, day)?
         }

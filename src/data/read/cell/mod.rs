@@ -1,9 +1,11 @@
 //! Interprets the text of one cell of a data file: as a number, a missing value or a date.
 //!
-//! `number` and `date` parse the usual spellings, `numerals` covers dates written as bare numbers,
-//! and `pattern` covers a format that the script states, which `suggestion` can propose. `words`
-//! knows the names of months and of date columns. The rest of the reader uses these to find a
-//! table's dates and values; nothing here knows of files or of a table's layout.
+//! `number` and `date` parse the usual spellings, and `numerals` covers dates written as bare
+//! numbers. `pattern` reads dates in a `strptime` format that the user's script states, and
+//! `suggestion` proposes such a format for a date that could not be read. `words` knows the names
+//! of months, the headings of date columns, and labels such as "Total". The code that loads data
+//! files uses these to find a table's dates and values; nothing here knows of files or of a table's
+//! layout.
 
 mod date;
 mod number;

@@ -15,7 +15,8 @@ pub(crate) struct ParsedNumber {
     pub(crate) percent: bool,
     /// True if it had a footnote mark, such as `p` for provisional.
     pub(crate) flagged: bool,
-    /// True if it had commas (or, with a decimal comma, points) between thousands.
+    /// True if it had commas (or, with a decimal comma, points) between thousands. Spaces and
+    /// apostrophes there do not count.
     pub(crate) grouped: bool,
     /// True if it stood in brackets, and so was read as negative.
     pub(crate) bracketed: bool,
@@ -28,7 +29,7 @@ const MISSING: &[&str] = &[
 ];
 
 /// The error values of Excel and Google Sheets, without their `#`. English comes first, and then
-/// the other languages whose month names the reader knows.
+/// German, French, Spanish, Italian, Portuguese and Dutch.
 const SPREADSHEET_ERRORS: &str = "N/A,N/A N/A,DIV/0!,VALUE!,REF!,NUM!,NAME?,NULL!,SPILL!,CALC!,BUSY!,FIELD!,\
     BLOCKED!,CONNECT!,UNKNOWN!,PYTHON!,EXTERNAL!,TIMEOUT!,GETTING_DATA,DATA!,ERROR!,\
     NV,WERT!,BEZUG!,ZAHL!,VALEUR!,NOMBRE!,NOM?,NUL!,N/D,¡DIV/0!,¡VALOR!,¡REF!,¡NUM!,¿NOMBRE?,¡NULO!,\
@@ -76,8 +77,8 @@ pub(crate) fn is_number(text: &str) -> bool {
     parse_number(text, Decimal::Point).is_some() || parse_number(text, Decimal::Comma).is_some()
 }
 
-/// True if the text is a number with a unit, such as `1.2 bn` or `12kg`, but not `2nd`, `9:30` or
-/// `1A7`.
+/// True if the text starts like a number and has no digits after that, as `1.2 bn` and `12kg` do.
+/// The unit may be absent. `2nd`, `9:30` and `1A7` do not count.
 pub(crate) fn is_quantity(text: &str) -> bool {
     let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || "-.,".contains(c));
     unit.len() < text.len()
@@ -132,6 +133,7 @@ fn parse_decorated(text: &str, decimal: Decimal) -> Option<ParsedNumber> {
     const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
     let mut rest = without_flag(text).unwrap_or(text);
     let flagged = rest.len() < text.len();
+    // Applies `cut` to `rest` if it matches, and says whether it did.
     let mut strip =
         |cut: fn(&str) -> Option<&str>| cut(rest).map(|inner| rest = inner.trim_ascii()).is_some();
     let has_currency = strip(|text| text.strip_prefix(CURRENCIES));
@@ -157,6 +159,7 @@ fn parse_decorated(text: &str, decimal: Decimal) -> Option<ParsedNumber> {
 /// The text before a trailing flag, or `None` if it has no flag. Letters that might be a unit, such
 /// as `k`, `m` or `bn`, do not count as a flag.
 fn without_flag(text: &str) -> Option<&str> {
+    // One of four capitals, or up to three of the letters that Eurostat uses as footnote marks.
     let is_flag = |word: &str| {
         matches!(word, "E" | "F" | "P" | "R")
             || ((1..=3).contains(&word.len())
@@ -167,6 +170,8 @@ fn without_flag(text: &str) -> Option<&str> {
         let (rest, word) = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
         is_flag(word).then_some(rest)
     };
+    // The flag is stars or daggers, or stands in brackets or after a space, or is an attached `e`
+    // (estimated), `p` (provisional) or `r` (revised).
     let starred = text.trim_end_matches(['*', '†', '‡']);
     let rest = (starred.len() < text.len())
         .then_some(starred)
@@ -190,6 +195,7 @@ fn parse_unsigned(text: &str, decimal: Decimal) -> Option<f64> {
     if !all_digits(decimals) || whole.len() + decimals.len() == 0 {
         return None;
     }
+    // Any other character before the decimal mark must separate well-formed groups of thousands.
     if let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) {
         let groups: Vec<&str> = whole.split(separator).collect();
         let [first, middle @ .., last] = groups.as_slice() else { return None };

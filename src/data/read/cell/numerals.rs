@@ -1,8 +1,12 @@
 //! Reads dates that a data file writes as bare numbers, such as `197001`, `1970.25` or `25569`.
 //!
 //! One such cell is ambiguous: `19701` may be a quarter or a spreadsheet's count of days. So
-//! `NumericDateStyle::detect` looks at a whole column to choose a style, and each cell is then
-//! converted in that style. A *numeral* is a cell of digits with an optional decimal point.
+//! [`Numerals::of`] looks at a whole column to choose a *style*, which is a variant of
+//! [`Numerals`], and each cell is then converted in that style. A *numeral* is a cell of digits
+//! with an optional decimal point.
+//!
+//! A `Date` is a whole period, such as a month, a day or a second (`Frequency::Intraday`). Days and
+//! seconds are counted from the start of 1970, and `shifted(n)` is `n` periods later.
 
 use crate::data::date::SECONDS_PER_DAY;
 use crate::data::{Date, Frequency};
@@ -23,18 +27,18 @@ pub(crate) enum Numerals {
     Quarters,
     /// A year with its quarter or month after the point: `1970.1` to `1970.4`, or to `1970.12`.
     Parts,
-    /// `1970.01` to `1970.12`, where `1970.1` is October.
+    /// `1970.01` to `1970.12`, where `1970.1` is October without its trailing zero.
     Hundredths,
     /// A year with the fraction of it that has passed, such as `1970.25` for April.
     Fractions,
     /// A day and an hour, such as `1970013109`, perhaps with minutes and seconds.
     Stamps,
-    /// Terse forms that count as dates only in a column that must hold dates: `870102`, `5901`,
-    /// `47:1`, `Jan00` or `01/00`.
+    /// Terse forms that are easily mistaken for values: `870102`, `5901`, `47:1`, `Jan00` or
+    /// `01/00`. [`Numerals::of`] never chooses this style; its callers may.
     Short,
     /// Days as a spreadsheet counts them.
     Serials,
-    /// A count of periods since this date, which the script states.
+    /// A count of periods since this date, which the user or the workbook states.
     Count(Date),
     /// Time since 1970, in this many ticks per second: 1 for seconds, or 1000 for milliseconds.
     UnixTime(i64),
@@ -58,6 +62,7 @@ pub(crate) const SPREADSHEET_ORIGIN: Date = Date::new(Frequency::Daily, -25_569)
 /// for a fraction of any other period, or a date outside the years 1 to 9998.
 pub(super) fn counted_from(origin: Date, count: f64) -> Option<Date> {
     let date = origin.shifted((count.abs() < 1e7).then_some(count.floor() as i64)?);
+    // `position` is the date as a year with a fraction.
     if !(1.0..9999.0).contains(&date.position()) {
         None
     } else if count.fract() == 0.0 {
@@ -73,6 +78,8 @@ impl Numerals {
     /// Chooses the style that fits the cells of a column that is known to hold dates. `named_year`
     /// says that the column's heading calls it a year.
     pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, named_year: bool) -> Self {
+        // Cells such as `1970/71` must all have that form, and differ: `2001/02` alone may be a
+        // month.
         let split_years = cells.clone().filter(|cell| split_year(cell).is_some());
         let mut dated = cells.clone().filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
         if split_years.clone().any(|cell| Some(cell) != split_years.clone().next())
@@ -84,6 +91,7 @@ impl Numerals {
         let all = |test: &dyn Fn(&str, &str) -> bool| {
             numerals.iter().all(|&(whole, decimals)| test(whole, decimals))
         };
+        // Whether most numerals have a number of digits before the point that is in this range.
         let most_have_length = |digits: std::ops::RangeInclusive<usize>| {
             2 * numerals.iter().filter(|(whole, _)| digits.contains(&whole.len())).count()
                 > numerals.len()
@@ -102,6 +110,7 @@ impl Numerals {
             Some(_) if are_whole && named_year && are_two_digits() => Self::ShortYears,
             Some(_) if are_whole && named_year && most_have_length(1..=4) => Self::Years,
             Some(first @ 0..1000) if are_whole => Self::Index(i64::from(first == 0)),
+            // Years with decimals. The decimals number a quarter or month only if they all can.
             Some(_) if !are_whole && most_have_length(4..=4) => {
                 if all(&|_, decimals| is_part(decimals) && !decimals.starts_with('0')) {
                     Self::Parts
@@ -114,6 +123,7 @@ impl Numerals {
                 }
             }
             Some(_) if most_have_length(5..=5) => {
+                // A quarter ends in 1 to 4. The comparison of text keeps its year before 2200.
                 let is_quarter =
                     |whole: &str, _: &str| whole.ends_with(['1', '2', '3', '4']) && whole < "22";
                 if are_whole && numerals.len() > 4 && all(&is_quarter) {
@@ -122,7 +132,7 @@ impl Numerals {
                     Self::Serials
                 }
             }
-            // As Unix time, these would lie in the 2030s or in 1976.
+            // This test precedes Unix time, as which such digits would lie in the 2030s or in 1976.
             Some(_) if all(&|whole, _| parse_digit_stamp(whole).is_some()) => Self::Stamps,
             Some(_) if most_have_length(9..=10) => Self::UnixTime(1),
             Some(_) if most_have_length(12..=13) => Self::UnixTime(1000),
@@ -130,8 +140,9 @@ impl Numerals {
         }
     }
 
-    /// Converts a cell to a date in this style. Returns `None` if it does not fit, and for the
-    /// styles that `parse_date` handles itself, such as `Calendar`, `Parts` and `Short`.
+    /// Converts a cell to a date in this style. Returns `None` if it does not fit. It also does so
+    /// for `Calendar`, `ShortYears`, `Parts`, `Short` and `Count`, which the caller converts
+    /// itself.
     pub(super) fn date(self, text: &str) -> Option<Date> {
         if self == Self::SplitYears {
             return split_year(text).map(Date::year);
@@ -147,7 +158,9 @@ impl Numerals {
             (Self::Hundredths, 4, "1") => Date::month(whole, 10),
             (Self::Hundredths, 4, _) => Date::month(whole, decimals.parse().ok()?),
             (Self::Fractions, 4, _) => {
-                // The start or the middle of a month, rounded to as few as two decimals.
+                // The fraction must mark the start or the middle of a month. Rounding it to two
+                // decimals moves it by up to 0.005 years, or 0.12 half-months. Adding 0.25 keeps a
+                // start that was rounded down within its month.
                 let months = 12.0 * fraction()?;
                 let is_near = (2.0 * months - (2.0 * months).round()).abs() < 0.13;
                 Date::month(whole, (months + 0.25) as i64 + 1).filter(|_| is_near)

@@ -1,8 +1,8 @@
-//! Reads dates in a format that the script states, as in `load(..., date_format: "%d.%m.%Y")`.
+//! Reads dates in a format that the user states, as in `load(..., date_format: "%d.%m.%Y")`.
 //!
-//! The format uses the directives of `strptime`. `DatePattern::new` parses and validates it, and
+//! The format uses the directives of `strptime`. [`Pattern::new`] parses and validates it, and
 //! `rewrite` turns a cell of the data file into a standard spelling, such as `31 Jan 1970`. The
-//! ordinary date parser then reads that spelling, so that centuries and zones are handled there.
+//! caller hands that spelling to the ordinary date parser, which handles centuries and zones.
 
 use super::words::month_of;
 use crate::data::Date;
@@ -14,6 +14,8 @@ struct NumericDirective {
     max_digits: usize,
 }
 
+/// In order: the year, the year without its century, the quarter, month, ISO week, day of the
+/// month, day of the year, hour of 24, hour of 12, minute, second, and fraction of a second.
 const NUMERIC_DIRECTIVES: [NumericDirective; 12] = [
     NumericDirective { letter: b'Y', max_digits: 4 },
     NumericDirective { letter: b'y', max_digits: 2 },
@@ -56,7 +58,7 @@ impl std::fmt::Display for Pattern {
 
 impl Pattern {
     /// Parses a format, which must name a year and then each finer part of the date at most once.
-    /// The error is the rest of a sentence that starts with the name of the script's argument.
+    /// The error completes a sentence whose subject is the argument `date_format`.
     pub(crate) fn new(written: &str) -> Result<Self, String> {
         let (mut items, mut used) = (Vec::new(), Vec::new());
         let plain = written.replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S");
@@ -67,6 +69,7 @@ impl Pattern {
                     items.push(PatternItem::Literal(character));
                     continue;
                 }
+                // These directives are read as their synonyms are.
                 Some('e') => b'd',
                 Some('G') => b'Y',
                 Some('B') => b'b',
@@ -89,6 +92,9 @@ impl Pattern {
         }
         let count = |letters: &[u8]| used.iter().filter(|letter| letters.contains(letter)).count();
         let has_day = count(b"dj") == 1;
+        // There must be one year, and at most one way of dividing it. A day of the month needs a
+        // month, a week or day of the year needs a full year, an hour needs a day, `%I` and `%p`
+        // need each other, minutes and an offset need an hour, and seconds need minutes.
         let is_valid = count(b"Yy") == 1
             && count(b"qmbVj") <= 1
             && count(b"d") <= count(b"mb")
@@ -111,6 +117,7 @@ impl Pattern {
     pub(crate) fn rewrite(&self, text: &str) -> Option<String> {
         // The value of each numeric directive, indexed by its ASCII letter.
         let mut fields = [None; 128];
+        // `half` is AM or PM, and `zone` is the offset from UTC, both as the cell writes them.
         let (mut rest, mut half, mut zone) = (text, "", "");
         for item in &self.items {
             let mut take = |test: fn(char) -> bool| {
@@ -129,8 +136,8 @@ impl Pattern {
                 PatternItem::Word(b'z') => {
                     zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c))
                 }
-                // A zone's name is skipped, since some names stand for several zones. AM or PM must
-                // not be skipped in its place.
+                // A zone's name is skipped, since some names stand for several zones. If the word
+                // is AM or PM, skipping it would give a wrong hour, so the cell is refused.
                 PatternItem::Word(b'Z') => {
                     let name = take(char::is_alphabetic);
                     if ["am", "pm"].iter().any(|half| name.eq_ignore_ascii_case(half)) {
@@ -155,6 +162,7 @@ impl Pattern {
 fn split_digits(digits: &str, run: &[NumericDirective], fields: &mut [Option<i64>]) -> Option<()> {
     let width: usize = run.iter().map(|directive| directive.max_digits).sum();
     let is_year_first = run[0].letter == b'Y';
+    // A full year has at least three digits, so that `70` is not taken for the year 70.
     if !(if is_year_first { 3 } else { 1 }..=width).contains(&digits.len()) {
         return None;
     }
@@ -185,6 +193,7 @@ fn day_text(field: impl Fn(u8) -> Option<i64>) -> Option<String> {
     } else if let Some(day) = field(b'j') {
         Date::year(full?).day_within(day)?.to_string()
     } else {
+        // `Y1970` and `'70` are spellings that can only be years.
         format!("{}{year}", if full.is_some() { 'Y' } else { '\'' })
     })
 }

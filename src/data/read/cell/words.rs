@@ -2,7 +2,8 @@
 //!
 //! It knows the names of months and weekdays, the headings that mark a column as holding dates or a
 //! part of them ("Year", "Monat"), and the labels of rows that are not observations ("Total",
-//! "Source:"). Headings are compared *folded*: in lower case, with underscores as spaces.
+//! "Source:"). Headings are compared after `folded` has put them in lower case, with underscores as
+//! spaces.
 
 use super::number::{is_abbreviated_mark, is_missing};
 use crate::data::names::folded;
@@ -33,6 +34,7 @@ pub(crate) fn month_of(word: &str) -> Option<i64> {
         return None;
     }
     let word = word.trim_end_matches('.').to_lowercase();
+    // Each entry of `MONTHS` starts with its English name.
     if let Some(index) = MONTHS.iter().position(|names| word.len() >= 3 && names.starts_with(&word))
     {
         return (!word.contains(' ')).then_some(index as i64 + 1);
@@ -58,7 +60,8 @@ pub(crate) fn is_weekday(word: &str) -> bool {
     word.len() >= 3 && WEEKDAYS.iter().any(opens)
 }
 
-/// Which part of a date a column holds, to judge by its heading.
+/// Which part of a date a column holds, to judge by its heading. The order of the variants is the
+/// order in which such columns are joined into one date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum DateColumnRole {
     Year,
@@ -80,7 +83,8 @@ pub(crate) enum DateColumnRole {
     Index,
 }
 
-/// The role that a column's heading states in full, as "Year" or "obs" does. `None` for any other.
+/// The role of a column with a heading that leaves no doubt, such as "Year" or "obs". Any other
+/// heading gives `None`.
 pub(crate) fn role_of(name: &str) -> Option<DateColumnRole> {
     const LONGEST: usize = 24;
     // Some files decorate the heading, as in `<DATE>` and `TIME_PERIOD: Time period`.
@@ -107,8 +111,9 @@ pub(crate) fn role_of(name: &str) -> Option<DateColumnRole> {
     })
 }
 
-/// The role of a column in a position where a part of a date is expected. Unlike [`role_of`], it
-/// accepts abbreviations, so that `m` means a month, though elsewhere it might mean money.
+/// The role of a column that the caller already expects to hold a part of a date. Unlike
+/// [`role_of`], this accepts short forms, so that `m` means a month, though elsewhere it might mean
+/// money.
 pub(crate) fn part_named(name: &str) -> Option<DateColumnRole> {
     if name.len() > 8 || !name.contains(char::is_alphabetic) {
         return role_of(name);
@@ -127,12 +132,14 @@ pub(crate) fn part_named(name: &str) -> Option<DateColumnRole> {
                 DateColumnRole::Hour
             }
             "min" | "mi" | "minute" => DateColumnRole::Minute,
+            // This stands for an unknown heading, and the filter below turns it into `None`.
             _ => DateColumnRole::Index,
         }))
         .filter(|role| *role != DateColumnRole::Index)
 }
 
-/// Words that may label either the base of an index or the observation of some period.
+/// Words that may label either a description of the data ("Base", for an index) or the observation
+/// of some period ("last year").
 const PERIOD_WORDS: &str = "base year";
 
 /// True if `label` contains, as a whole word, one of the space-separated `words`.

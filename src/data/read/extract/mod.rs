@@ -1,12 +1,14 @@
-//! The half of the reader that guesses nothing: [`extract`] reads the series that a [`ReadSpec`]
-//! describes from a sheet of cells.
+//! Reads time series from a *sheet*, the rows of text cells that a data file has been split into.
 //!
-//! The specification usually comes from the other half of the reader, which this module never calls. A
-//! cell that does not fit the specification is an error. A value that merely looks suspect gets a warning,
-//! and is read as it stands.
+//! [`extract`] follows a *specification*, a [`ReadSpec`], which says where the dates and values are
+//! and how they are written. The module `sniff` guesses the specification beforehand, and nothing
+//! is guessed here. A cell that does not fit the specification is an error. A value that merely
+//! looks suspect gets a warning, and is read as it stands.
 //!
-//! The *position* of an observation is its row, or its column if the dates run across. The *ordinal* of a
-//! date is its count of periods from a fixed origin, so consecutive periods differ by 1.
+//! The specification lists the *position* of each observation, earliest first. That is its row, or
+//! its column if the dates run across the sheet. A `Calendar` holds the date of each observation.
+//! The *ordinal* of a date is its count of periods from a fixed origin, so consecutive periods
+//! differ by 1.
 
 mod sentinels;
 mod series;
@@ -46,9 +48,11 @@ pub(super) struct TrimmedSeries {
 
 /// Reads the dates and the series that `spec` describes. Fails as a whole only if the dates do.
 pub(super) fn extract(sheet: &DataSheet, spec: &ReadSpec) -> Result<Extracted> {
+    // A table is the sheet together with the names of its columns and the place of its dates.
     let table = spec.table(sheet);
     let calendar = match &spec.dates {
         DateSource::Cells(rules) => read_calendar(&table, &spec.positions, rules)?,
+        // The table has no dates, or they were parsed when the specification was made.
         DateSource::Given(calendar) => calendar.clone(),
     };
     let reader = SeriesReader { table: &table, spec, calendar: &calendar };

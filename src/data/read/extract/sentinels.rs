@@ -1,12 +1,14 @@
-//! Finds a *sentinel* among the values of a series: a number such as -999 that probably stands for a
-//! missing value. The reader only warns of it, and still reads it as a number.
+//! Finds a *sentinel* among the values of a series that was read from a data file: a number such as
+//! -999 that probably stands for a missing value. The caller only warns of it, and keeps it as a
+//! number.
 
 /// How strongly the digits of a number suggest a sentinel.
 #[derive(PartialEq)]
 enum Suspicion {
     /// The number is a common sentinel, such as 999, 0 or 1e20, but may well be a real value.
     Possible,
-    /// The number is -99 or below, and repeats one digit as -999 does. Few real values look like that.
+    /// The number is -99 or below, and repeats one digit as -999 does. Few real values look like
+    /// that.
     Strong,
 }
 
@@ -14,8 +16,10 @@ enum Suspicion {
 fn suspicion(value: f64) -> Option<Suspicion> {
     const LIMITS_OF_INTEGERS: [f64; 6] =
         [-32_768.0, -32_767.0, 32_767.0, 65_535.0, -2_147_483_648.0, 2_147_483_647.0];
-    // Stata keeps -99.99 in single precision.
+    // Both precisions are tried, since Stata may store -99.99 as the nearest `f32`.
     let [single, double] = [format!("{:e}", value.abs() as f32), format!("{:e}", value.abs())];
+    // True for three or more significant digits that are all 7, all 8 or all 9, as in 777 or
+    // -99.99, and also for 99, -99 and -9. `is_whole` excludes trailing zeros, as in 90.
     let repeats_digit = |text: &str| {
         let digits = text.split('e').next().unwrap_or_default().replace('.', "");
         let is_all = |digit| digits.chars().all(|character| character == digit);
@@ -36,11 +40,12 @@ fn suspicion(value: f64) -> Option<Suspicion> {
         })
 }
 
-/// The index of the first value that looks like a sentinel and lies far from all the ordinary values.
+/// The index of the first occurrence of a *suspect*, an extreme value that looks like a sentinel,
+/// if it lies far from all the ordinary values. NaNs are passed over.
 pub(super) fn find(values: &[f64]) -> Option<usize> {
     const MOST_SUSPECTS: usize = 4;
     let mut suspects: Vec<f64> = Vec::new();
-    // Extremes that look like sentinels are set aside one by one. `low` and `high` bound what remains.
+    // Suspects are set aside one by one. `low` and `high` bound the ordinary values that remain.
     let (low, high) = loop {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         for &value in values {
@@ -56,15 +61,17 @@ pub(super) fn find(values: &[f64]) -> Option<usize> {
         }
     };
     let is_apart = |suspect: &&f64| {
+        // `gap` is the suspect's distance from the range of the ordinary values, of width `spread`.
         let (gap, spread) = ((low - **suspect).max(**suspect - high), high - low);
         let count = values.iter().filter(|value| value == suspect).count();
         match **suspect {
             // A strong suspect needs only that no ordinary value comes near -99.
             _ if suspicion(**suspect) == Some(Suspicion::Strong) && low >= -90.0 => true,
             _ if spread <= 0.0 => false,
-            // These are ordinary numbers too, as at the start of an impulse response. They count only as a
-            // minority in a series of eight or more other values, which stay further from zero than their
-            // range.
+            // 0 and -1 are often real values, as at the start of a series. They count only if they
+            // are not first, are a minority, and have eight or more other values beside them. The
+            // ordinary values must also be positive, and further from zero than their range is
+            // wide.
             0.0 | -1.0 => {
                 values[0] != **suspect
                     && low > spread
@@ -72,7 +79,8 @@ pub(super) fn find(values: &[f64]) -> Option<usize> {
                     && 2 * count < values.len()
             }
             huge if huge.abs() >= 1e20 => gap > 1e6 * spread,
-            // A suspect that repeats needs only a tenth of the distance.
+            // The gap must exceed the spread, or a tenth of it if the suspect occurs more than
+            // once.
             _ => gap > spread / if count > 1 { 10.0 } else { 1.0 },
         }
     };

@@ -1,9 +1,11 @@
-//! Makes one series from a table whose dates have been read: trims missing values off its ends, fills or
-//! refuses gaps in its dates, and records where it came from. `extract` calls it for each series.
+//! Makes one series from a table in a data file, once the table's dates have been read: trims
+//! missing values off its ends, fills or refuses gaps in its dates, and records where it came from.
 //!
-//! The *position* of an observation is its row, and the *line* of a series is its column; in a table whose
-//! dates run across, it is the other way round. The *ordinal* of a date is its count of periods from a fixed
-//! origin. A *hole* records the cell that a missing value came from, so that a later error can name it.
+//! The *specification*, a `ReadSpec`, says which cells to read and how. The *position* of an
+//! observation is its row, and the *line* of a series is its column; in a table whose dates run
+//! across, it is the other way round. The *ordinal* of a date is its count of periods from a fixed
+//! origin. A missing value is NaN, and a *hole* records the cell that it came from, so that a later
+//! error can name the cell.
 
 use std::sync::Arc;
 
@@ -27,7 +29,8 @@ pub(super) struct SeriesReader<'a> {
 }
 
 impl SeriesReader<'_> {
-    /// Reads the series that `wanted` describes, and adds any notes and warnings about it to `remarks`.
+    /// Reads the series that `wanted` describes, and adds any notes and warnings about it to
+    /// `remarks`.
     pub(super) fn read(
         &self,
         wanted: &SeriesSpec,
@@ -50,7 +53,8 @@ impl SeriesReader<'_> {
         let mut dates =
             if trimmed == 0 { table_dates.clone() } else { table_dates.slice(first..last + 1) };
 
-        // A listed calendar skips some periods, which only days and time stamps may do.
+        // A `Calendar` is `Regular` if its periods are consecutive, and `Listed` if it skips some.
+        // Only days and time stamps may skip periods.
         if let Calendar::Listed(frequency, ordinals) = &dates
             && !matches!(frequency, Frequency::Daily | Frequency::Intraday)
         {
@@ -60,16 +64,20 @@ impl SeriesReader<'_> {
 
         let holes = self.holes(wanted.line, &values, &dates);
         let series = Series::with_holes(values, dates, Text::plain(&wanted.label), holes);
+        // The series remembers its file, its time zone, and the table's rows before trimming. The
+        // rows let a series without dates be matched with a dated one later.
         let rows = FileRows::new(table_dates, positions.len(), &series);
         let provenance = Provenance::of_file(source.clone(), spec.zone.clone(), rows);
         Ok(TrimmedSeries { series: series.with_provenance(provenance), trimmed })
     }
 
-    /// Returns the values with NaN for each period that `ordinals` skips, if the specification allows gaps.
-    /// `first` is the index of the first value among the observations of the table.
+    /// Returns the values with NaN for each period that `ordinals` skips. Fails if the
+    /// specification makes gaps an error, or if they are too long. `first` is the index of the
+    /// first value among the observations of the table.
     fn fill_gaps(&self, values: &[f64], ordinals: &[i64], first: usize) -> Result<Vec<f64>> {
         let spec = self.spec;
         let span = (ordinals[ordinals.len() - 1] - ordinals[0]) as usize + 1;
+        // Beyond one period for each observation, the series of a table share one allowance.
         let most_filled = spec.positions.len() + MOST_FILLED / spec.series_sharing_limits;
         if spec.values.gaps == Gaps::Error || span - values.len() > most_filled {
             let before_gap = ordinals.windows(2).position(|pair| pair[1] - pair[0] > 1);
@@ -93,9 +101,11 @@ impl SeriesReader<'_> {
             "{}: the {dates} jump from {before} to {after}",
             self.table.date_place(self.spec.positions[index])
         ));
+        // If the user has allowed gaps, the cause can only be their length.
         if self.spec.values.gaps == Gaps::Missing {
             return problem.hint("filling the gaps would make the series too long");
         }
+        // A remedy is an argument of the script's `load` that would get past the error.
         problem.remedies([LoadArgument::MissingGaps]).hint(
             "`gaps: \"missing\"` reads the periods between as missing values, for `window` or `drop_missing` to deal with",
         )
@@ -106,7 +116,9 @@ impl SeriesReader<'_> {
         let Self { table, spec, calendar: table_dates } = *self;
         // Consecutive holes in one column share the text that names it.
         let mut latest_column: Option<(usize, Arc<str>)> = None;
+        // The series of a table share a limit on holes. Missing values past it get no record.
         let mut holes_left = MOST_HOLES / spec.series_sharing_limits;
+        // `trace` calls the closure with the index of each NaN.
         Holes::trace(values, dates, |index| {
             holes_left = holes_left.checked_sub(1)?;
             let date = dates.date(index);

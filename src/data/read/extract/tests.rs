@@ -1,4 +1,11 @@
-//! Tests of extraction alone: a specification that is written by hand gives these series. Nothing is sniffed.
+//! Tests that `extract` reads the right series from a *sheet*, the rows of text cells of a data
+//! file.
+//!
+//! `extract` follows a *specification*, a `ReadSpec`, which says where the dates and values are and
+//! how they are written. The program normally guesses it, but here it is written by hand. Its
+//! `positions` are the rows of the observations, earliest first, and the `line` of a series is its
+//! column. If the dates run across the sheet, it is the other way round. Both count from 0, whereas
+//! messages number the rows from 1.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -40,11 +47,12 @@ fn series_in(line: usize, decimal: Decimal) -> SeriesSpec {
     SeriesSpec { line, label: "y".to_owned(), decimal }
 }
 
-/// The specification of a sheet with names in its first row, dates in its first column, and one series in
-/// its second.
+/// The specification of a sheet with names in its first row, dates in its first column, and one
+/// series in its second.
 fn simple_spec(sheet: &DataSheet, rules: DateRules) -> ReadSpec {
     ReadSpec {
         header: Arc::new(Header::new(sheet, HeaderRows::at(0), sheet.width(0))),
+        // `rivals` would be other columns of dates, which `extract` ignores.
         layout: DateLayout::Down { dates: DateColumns::plain(0), rivals: Vec::new() },
         seasons: None,
         positions: (1..sheet.height() as u32).collect(),
@@ -52,6 +60,7 @@ fn simple_spec(sheet: &DataSheet, rules: DateRules) -> ReadSpec {
         zone: None,
         series: vec![series_in(1, Decimal::Point)],
         values: ValueRules::default(),
+        // The number of series that share the limits on memory for missing values.
         series_sharing_limits: 1,
     }
 }
@@ -111,6 +120,7 @@ fn a_bad_series_does_not_keep_the_others_from_being_read() {
     let mut spec = simple_spec(&sheet, plain_rules(Frequency::Annual));
     spec.series.push(series_in(2, Decimal::Point));
     spec.values.missing = vec!["-999".to_owned()];
+    // -999 is a missing value, and missing values at the ends of a series are trimmed off.
     assert_eq!(extracted(&sheet, &spec), ["f, row 2, column `a`: \"x\" is not a number", "2001=5"]);
 }
 
@@ -148,6 +158,8 @@ fn dates_across_a_row() {
 fn years_by_quarters() {
     let sheet = sheet_of(&["year|a|b|c|d", "2000|1|2|3|4", "2001|5|||"]);
     let mut spec = simple_spec(&sheet, plain_rules(Frequency::Quarterly));
+    // The sheet is one series, with a row for each year and a column for each quarter (a `Season`).
+    // A position then encodes both the row and the index of the quarter.
     let lines = (1..=4).map(|column| Season { line: column, number: column as i64 }).collect();
     spec.seasons = Some(Seasons { frequency: Frequency::Quarterly, lines });
     let quarters_of = |row| (0..4).map(move |quarter| row * POSITIONS_PER_YEAR + quarter);
@@ -158,6 +170,7 @@ fn years_by_quarters() {
 #[test]
 fn fiscal_years_with_the_year_written_once() {
     let sheet = sheet_of(&["year|y|month", "2020|1|12", "|2|1"]);
+    // The fiscal year starts in April (month 3, from 0), and 2020 is the one that ends in 2020.
     let fiscal_calendar = Some(FiscalCalendar { first_period: 3, named_by: FiscalYear::End });
     let mut spec =
         simple_spec(&sheet, DateRules { fiscal_calendar, ..plain_rules(Frequency::Monthly) });
@@ -169,11 +182,15 @@ fn fiscal_years_with_the_year_written_once() {
 #[test]
 fn swapped_days_and_other_time_zones() {
     let sheet = sheet_of(&["date|y", "2021-12-01|1", "13/01/2021|2"]);
+    // A spreadsheet has misread 12/01/2021 as 1 December, so day and month are swapped back in the
+    // dates of ISO form.
     let spec =
         simple_spec(&sheet, DateRules { swaps_iso_dates: true, ..plain_rules(Frequency::Daily) });
     assert_eq!(extracted(&sheet, &spec), ["2021-01-12=1 2021-01-13=2"]);
 
     let sheet = sheet_of(&["date|y", "2020-12-31T23:00:00Z|1", "2021-01-31T22:00:00-01:00|2"]);
+    // Each stamp is moved from the offset that it is written with to one hour ahead of UTC, which
+    // takes it into the next month.
     let clock_change = Some(ClockChange { from_offset: None, to_offset: 3600 });
     let spec = simple_spec(&sheet, DateRules { clock_change, ..plain_rules(Frequency::Monthly) });
     assert_eq!(extracted(&sheet, &spec), ["2021-01=1 2021-02=2"]);

@@ -1,9 +1,11 @@
-//! Parses the numbers of one series from the cells of a table, with a decimal mark that is given.
+//! Parses the numbers of one series from the cells of a table in a data file.
 //!
-//! A cell that is neither a number nor a mark of a missing value is an error, and so is a mixture of
-//! notations that may be on different scales. Per cent signs, flags and brackets get a note. The *position*
-//! of an observation is its row, and the *line* of a series is its column; if the dates run across the
-//! table, it is the other way round.
+//! A cell that is neither a number nor a mark of a missing value is an error. So is a mixture of
+//! values with and without per cent signs, or of brackets and minus signs. Per cent signs, brackets
+//! (for a negative amount) and *flags* (footnote marks, such as `p` for provisional) get a note to
+//! the user. The *position* of an observation is its row, and the *line* of a series is its column;
+//! if the dates run across the table, it is the other way round. Messages name arguments of `load`,
+//! the function by which the user's script reads the file.
 
 use super::sentinels;
 use crate::data::read::cell::{
@@ -31,7 +33,9 @@ impl CellTally {
     }
 }
 
-/// Returns the value of the series in `line` at each of the `positions`, with NaN for a missing value.
+/// Returns the value of the series in `line` at each of the `positions`, with NaN for a missing
+/// value. `decimal` is the decimal mark, and `rules.missing` lists the user's own marks of a
+/// missing value, which add to the usual ones such as `NA`.
 pub(crate) fn read_values(
     table: &SheetTable,
     line: usize,
@@ -42,12 +46,16 @@ pub(crate) fn read_values(
 ) -> Result<Vec<f64>> {
     let missing_numbers: Vec<f64> =
         rules.missing.iter().filter_map(|mark| mark.parse().ok()).collect();
+    // `grouped` counts the values with a comma or point between thousands. Zero is the same on any
+    // scale, so `without_percent` leaves it out.
     let [mut percent, mut without_percent, mut flagged, mut grouped, mut bracketed, mut with_minus] =
         std::array::from_fn(|_| CellTally::default());
-    // A script cannot write every character, so the advice of `not_a_number` may differ from the cell.
+    // `literal` writes text as a string of the script language, with spaces for the characters that
+    // such a string cannot hold. `not_a_number` suggests a mark in that form, so it must match too.
     let is_marked_loosely =
         |text: &str| rules.missing.iter().any(|mark| literal(mark) == literal(text));
-    // Numbers in a programmer's notation are parsed in one fast pass. The loop handles the cells left NaN.
+    // In a text file whose series is simply a column, numbers such as `-1.5e3` are parsed in one
+    // fast pass. That leaves NaN for any other cell, which the loop then parses in full.
     let is_plain = table.runs_down() && table.sheet.is_text() && decimal == Decimal::Point;
     let mut values = match is_plain && rules.missing.is_empty() {
         true => table.sheet.read_down(line, positions, plain_number),
@@ -61,6 +69,7 @@ pub(crate) fn read_values(
         }
         let (row, column) = table.value_cell(line, position);
         let text = table.sheet.cell(row, column);
+        // A workbook or Stata file may store the cell as a number, which needs no parsing.
         let stored = table
             .sheet
             .stored_number(row, column)
@@ -114,7 +123,8 @@ pub(crate) fn read_values(
             remarks.notes.push(format!("{} {remark}{all}", shown(position)));
         }
     }
-    // Among small numbers, `2,345` is more likely a slip for 2.345.
+    // If a minority of the values are like `2,345`, and all the others are below 100, then 2.345
+    // was probably meant.
     if let CellTally { first: Some(position), count } = grouped
         && 2 * count < values.iter().filter(|value| !value.is_nan()).count()
         && values.iter().filter(|value| value.abs() >= 100.0).count() == count
@@ -126,6 +136,7 @@ pub(crate) fn read_values(
             figure.value
         ));
     }
+    // A sentinel is an outlying number, such as -999, that probably stands for a missing value.
     if let Some(index) = sentinels::find(&values) {
         let (position, mark) = (positions[index], crate::data::series::shown(values[index]));
         remarks.warnings.push(format!(
@@ -136,7 +147,8 @@ pub(crate) fn read_values(
     Ok(values)
 }
 
-/// The error for a cell that cannot be parsed: it is no number at all, or has the other decimal mark.
+/// The error for a cell that cannot be parsed: it is no number at all, or has the other decimal
+/// mark.
 fn not_a_number(
     table: &SheetTable,
     line: usize,
@@ -148,6 +160,7 @@ fn not_a_number(
     let shown = excerpt(text);
     if !is_number(text) {
         let problem = ReadProblem::new(format!("{place}: \"{shown}\" is not a number"));
+        // The text may be a date in an unusual format, for which `formats_of` finds a pattern.
         if !is_date(text) && !formats_of(text).is_empty() {
             return problem.hint("if the column holds the dates, name it with `date:`, and say how they are written with `date_format:`");
         }

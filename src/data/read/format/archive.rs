@@ -1,10 +1,11 @@
 //! Unpacks a data file from gzip or zip, the first stage of reading it.
 //!
-//! The input is the file's bytes and, optionally, the member of the archive that the script picked
-//! with `load(..., file:)`. Without a pick, the one member that is not documentation is taken. The
-//! output is the innermost file's bytes; a file that is not packed passes through, and so does a
-//! zipped workbook. Unpacked sizes are bounded, so that a small archive cannot exhaust memory. A
-//! `ReadProblem` is a message for the user, which may offer arguments that would resolve it.
+//! The input is the file's bytes and, optionally, a `Pick`: the name or number of the member of the
+//! archive that the user's script asks for with `load(..., file:)`. Without a pick, the one member
+//! that is not documentation is taken. The output is the innermost file's bytes; a file that is not
+//! packed passes through, and so does a workbook, though it is a zip archive. Unpacked sizes are
+//! bounded, so that a small archive cannot exhaust memory. A `ReadProblem` is a message for the
+//! user, which may offer arguments of `load` that would resolve it.
 
 use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
@@ -20,6 +21,7 @@ use crate::data::read::problem::{ReadProblem, Result, excerpt};
 use crate::data::read::request::{LoadArgument, ParseOptions, Pick};
 use crate::limits::DATA_BYTES;
 
+/// The first bytes of a zip archive.
 pub(super) const ZIP: &[u8] = b"PK\x03\x04";
 const GZIP: &[u8] = b"\x1f\x8b";
 /// The most archives that may be nested, as a `.gz` within a `.zip` is.
@@ -79,6 +81,7 @@ pub(crate) fn unpack(
             source = format!("{source}, file `{}`", excerpt(&name));
             unpack_bounded(|sink| read_into(archive.by_index(index)?, sink))
         } else if member.is_some() {
+            // The error says that the argument `file` applies only to zip archives.
             return Err(not_for("file", "zip archives", path));
         } else {
             let stem = Path::new(&name).file_stem().and_then(|stem| stem.to_str());
@@ -123,6 +126,8 @@ fn open_archive(bytes: &[u8]) -> Option<ZipBytes<'_>> {
 /// True if the archive has several files of this name whose contents differ. The `zip` crate keeps
 /// only the last of each name, so this reads names and checksums from the central directory itself.
 fn has_other_versions(archive: &ZipBytes, bytes: &[u8], name: &str) -> bool {
+    // An entry of the directory has a fixed part, and then a name, an extra field and a comment.
+    // The fixed part has the CRC-32 at byte 16, and those three lengths at bytes 28, 30 and 32.
     const ENTRY: &[u8] = b"PK\x01\x02";
     const FIXED_BYTES: usize = 46;
     if !archive.has_duplicate_names() {
@@ -158,6 +163,7 @@ fn is_documentation(name: &str) -> bool {
     const WORDS: [&str; 8] =
         ["readme", "read_me", "metadata", "licen", "disclaimer", "citation", "codebook", "notes"];
     let name = name.rsplit('/').next().unwrap_or(name).to_lowercase();
+    // "notes" counts only at the start, since it may be part of a word such as "banknotes".
     let is_word = |word: &&str| name.starts_with(word) || (*word != "notes" && name.contains(word));
     WORDS.iter().any(is_word) || is_document(&name)
 }
@@ -171,7 +177,8 @@ fn other_data_files<'a>(
 ) -> Vec<&'a str> {
     const BYTES_OF_EACH: usize = 4 << 20;
     let mut bytes_left = 16 * BYTES_OF_EACH;
-    // A file that cannot be judged within these bounds counts as data.
+    // A file counts as data if it cannot be judged: it is damaged or packed again, or the budget of
+    // bytes is spent.
     let mut has_series = |index: usize| {
         let (limit, mut bytes) = (BYTES_OF_EACH.min(bytes_left), Vec::new());
         let Ok(file) = archive.by_index(index) else { return true };
@@ -186,6 +193,8 @@ fn other_data_files<'a>(
         let (source, stem) = (String::new(), String::new());
         let unpacked =
             Unpacked { bytes: Arc::new(bytes), source, stem, doubt: None, warnings: Vec::new() };
+        // `open` splits the file into sheets of cells (`tabs`), one of which must look like series.
+        // If that fails, the cause may be only that the file was cut short here.
         open(&unpacked, &ParseOptions::default())
             .map_or(is_cut, |file| file.tabs.iter().any(|tab| tab.contents().has_series))
     };
@@ -214,6 +223,7 @@ fn choose_member(
     pick: Option<&Pick>,
 ) -> Result<ArchiveMember> {
     let names = files.iter().map(|file| file.name.as_str());
+    // The econometrics program gretl saves its binary data as a zip archive of these two files.
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
         return Err(ReadProblem::unreadable(source, foreign::GRETL));
     }

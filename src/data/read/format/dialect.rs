@@ -2,8 +2,9 @@
 //!
 //! The start of the text is split in each candidate way. The right way leaves the most digits in
 //! cells that parse as numbers or dates. The candidates are `SheetFormat::Separated(byte)`, and
-//! `SheetFormat::Spaced(n)` for runs of at least `n` spaces. This file also detects the header that R
-//! writes, which is one cell short.
+//! `SheetFormat::Spaced(n)` for runs of at least `n` spaces. Splitting gives a *sheet* of rows, and
+//! the *width* of a row is its number of cells. This file also detects the header that R writes,
+//! which is one cell short.
 
 use std::borrow::Cow;
 
@@ -24,12 +25,14 @@ struct SplitScore {
     even_rows: usize,
     /// The number of rows with one cell fewer than that, as a header may have.
     short_rows: usize,
-    /// True if most rows have the most common width, and the first of them has no numbers or dates.
+    /// True if the rows look like names over data: more than two thirds have the most common width,
+    /// the first of those has no numbers or dates, and the sample has some.
     has_header: bool,
 }
 
 impl SplitScore {
     fn measure(sample: &str, format: SheetFormat) -> Self {
+        // `split` finds only the bounds of the cells, and `over` attaches the text to them.
         let Ok(sheet) = split(sample.as_bytes(), format) else { return Self::default() };
         let sheet = sheet.over(Cow::Borrowed(sample));
         let filled: Vec<usize> = (0..sheet.height()).filter(|&row| !sheet.is_blank(row)).collect();
@@ -38,6 +41,7 @@ impl SplitScore {
         let runs = widths.chunk_by(|a, b| a == b);
         let usual = runs.max_by_key(|run| run.len()).map_or(0, |run| run[0]);
 
+        // A row without the separator is no evidence for that separator.
         let min_width = if matches!(format, SheetFormat::Separated(_)) { 2 } else { 1 };
         let mut score = Self::default();
         for &row in filled.iter().filter(|&&row| sheet.width(row) >= min_width) {
@@ -59,7 +63,7 @@ impl SplitScore {
 }
 
 /// The format under which the most digits at the start of the text fall into numbers and dates.
-/// `decimal` is the decimal mark, if the script states it.
+/// `decimal` is the decimal mark, if the user states it.
 pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> SheetFormat {
     const LINES: usize = 600;
     const BYTES: usize = 1 << 18;
@@ -69,6 +73,8 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> SheetFor
     let max_bytes = third_line.clamp(BYTES, 64 * BYTES);
     let sample = &text[..text.floor_char_boundary(end.min(max_bytes))];
 
+    // First choose between two or more spaces, which allows a space within a cell, and any space.
+    // If most digits are in rows that start with one, only those count, which leaves out titles.
     let [wide, narrow] =
         [2, 1].map(|spaces| SplitScore::measure(sample, SheetFormat::Spaced(spaces)));
     let uses_leading_digits = 2 * narrow.leading_digits > narrow.digits;
@@ -84,7 +90,7 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> SheetFor
     } else {
         (SheetFormat::Spaced(1), narrow)
     };
-    // Of equal scores, the last wins.
+    // Then find the best separator character. Of equal scores, the last in this list wins.
     let separated = b",|;\t"
         .iter()
         .filter(|separator| sample.as_bytes().contains(separator))
@@ -94,9 +100,11 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> SheetFor
         .max_by_key(|(_, score)| score.digits);
     let Some((separator, score)) = separated else { return spaced };
     let is_better = match separator {
-        // Splitting at spaces splits at tabs as well, and finds the numbers within text besides.
+        // Splitting at spaces splits at tabs too, and also finds numbers within text, so it tends
+        // to score higher. Tabs therefore need only a quarter of its score.
         b'\t' => 4 * score.digits >= by_spaces.digits,
         _ if score.has_header => true,
+        // If commas are decimal marks, they must do strictly better to be separators as well.
         b',' if decimal == Some(Decimal::Comma) => score.digits > by_spaces.digits,
         _ => score.digits >= by_spaces.digits,
     };
@@ -126,5 +134,6 @@ pub(super) fn has_row_names(text: &str, format: SheetFormat) -> bool {
         && names.iter().all(|name| unquoted(name).is_some())
         && !row[names.len()].is_empty()
         && row.iter().any(|cell| is_number(cell))
+        // A heading such as "date" over a date shows that the first column does have a name.
         && !(role_of(name).is_some() && is_date(label))
 }

@@ -44,7 +44,8 @@ pub(super) fn advice_for_binary(path: &str, bytes: &[u8]) -> Option<&'static str
     let known = SIGNATURES
         .iter()
         .find_map(|&(signature, advice)| bytes.starts_with(signature).then_some(advice));
-    // R also writes its files as text, and with compressions that hide what they hold.
+    // An R file may also be text that starts with `A`, or be compressed so that its signature is
+    // hidden. The extension identifies it then.
     let is_r = [".rds", ".rda", ".rdata"].iter().any(|end| path.to_lowercase().ends_with(end));
     if is_r && (known.is_some() || bytes.starts_with(b"A\n")) {
         return Some(R_DATA);

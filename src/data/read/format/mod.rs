@@ -1,8 +1,9 @@
 //! Turns the bytes of a data file into sheets of cells, before any table is looked for in them.
 //!
 //! `unpack` removes gzip or zip compression. `open` then reads delimited text, a workbook or a
-//! Stata file; the content decides the format, not the extension. A *sheet* is a grid of cells as
+//! Stata file; the content decides the format, not the extension. A *sheet* is rows of cells as
 //! text. Only a workbook has several. Failures are `ReadProblem`s, which are messages for the user.
+//! They may name arguments of `load`, the function by which the user's script reads a file.
 
 mod archive;
 mod dialect;
@@ -34,9 +35,11 @@ pub(super) struct OpenedFile<'a> {
     pub(super) guess: Option<String>,
     /// The sheets, of which there is at least one.
     pub(super) tabs: Vec<Tab<'a>>,
-    /// A cache of the tables found so far, keyed by the sheet's index and the arguments of `load`.
+    /// A cache that later stages fill with the outline of the table in a sheet: where its dates,
+    /// names and data are. The key is the sheet's index and the arguments of `load`.
     pub(super) frames: Memo<(usize, LoadRequest), Result<Arc<TableFrame>>>,
-    /// The series, if the file carries the mark that fracpipe's own `export` writes.
+    /// The series, if this is a CSV file that a script's `export` wrote with a marker column. Such
+    /// a file is read without any guessing.
     pub(super) marked_export: Option<MarkedExport>,
 }
 
@@ -59,11 +62,12 @@ impl<'a> Tab<'a> {
     }
 }
 
-/// Detects the file's format and splits it into sheets. `opening` has the arguments of `load` that
-/// affect this stage, such as the separator, the encoding and the rows to ignore.
+/// Detects the format of an unpacked file and splits it into sheets. `opening` has the arguments of
+/// `load` that affect this stage, such as the separator, the encoding and the rows to ignore.
 pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &ParseOptions) -> Result<OpenedFile<'a>> {
     let (path, bytes) = (&unpacked.source, unpacked.bytes.as_slice());
     let unreadable = |cause: String| ReadProblem::unreadable(path, &cause);
+    // `foreign` recognises formats that cannot be read, such as SAS or JSON, and says what to do.
     if let Some(advice) = foreign::advice_for_binary(path, bytes) {
         return Err(unreadable(advice.to_owned()));
     }
@@ -109,8 +113,12 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &ParseOptions) -> Result
         let sheet_suffix =
             if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
         sheet.source = format!("{path}{sheet_suffix}").into();
-        // `header` counts rows from 1, and 0 says that there is none. Rows above it are titles.
+        // The argument `header` numbers the row of column names from 1, and 0 says that there is
+        // none. So `names_row` is `None` if unstated, `Some(None)` for no names, or the row's
+        // index.
         sheet.names_row = opening.header.map(|number| number.checked_sub(1));
+        // The titles above the names, and the rows in `ignore_rows`, are made to read as empty.
+        // `first` is the number by which the user knows the row with index 0.
         let titles = 0..sheet.names_row.flatten().unwrap_or(0).min(sheet.height());
         let (first, height) = (sheet.row_number(0), sheet.height());
         let ignored = opening.ignore_rows.iter().map(|number| number - first);

@@ -16,7 +16,7 @@ pub(super) struct ExpandedSize {
     pub(super) cells: u64,
     /// The bytes of XML in the filled cells.
     pub(super) bytes: u64,
-    /// The number of the lowest row that is filled in any sheet.
+    /// The greatest number, from 1, of a row that is filled in any sheet.
     pub(super) rows: u64,
 }
 
@@ -37,6 +37,8 @@ pub(super) fn measure(content: impl BufRead) -> quick_xml::Result<ExpandedSize> 
     let mut reader = Reader::from_reader(content);
     reader.config_mut().expand_empty_elements = true;
     let (mut expanded, mut buffer) = (ExpandedSize::default(), Vec::new());
+    // `row` and `column` count the rows and cells so far, repeats included, and `row_repeats` is
+    // how often the current row repeats. `height` and `width` span the sheet's filled cells.
     let [mut row, mut column, mut row_repeats, mut height, mut width] = [0_u64; 5];
     loop {
         buffer.clear();
@@ -60,6 +62,7 @@ pub(super) fn measure(content: impl BufRead) -> quick_xml::Result<ExpandedSize> 
                 }
                 let spaces = skip_cell(&mut reader, &mut buffer)?;
                 let size = reader.buffer_position() - from + spaces;
+                // The count of cells grows by as much as the sheet's rectangle does.
                 let before = height.saturating_mul(width);
                 (height, width) = (row, width.max(column));
                 expanded.cells =

@@ -1,9 +1,11 @@
-//! Reads a Stata `.dta` file into a `DataSheet`, the grid of cells that every data format becomes.
+//! Reads a Stata `.dta` file into a `DataSheet`, the rows of text cells that every data format
+//! becomes.
 //!
 //! Row 0 has the variables' names, and each later row is an observation. Numbers with a time format
-//! (`%tq`, `%td` and so on) become the text of their dates. Variable labels and value labels are
-//! kept. The sheet's time column is the variable that `tsset` declared, or else the only one with a
-//! time format. Errors are messages for the user.
+//! (`%tq`, `%td` and so on) become the text of their dates. Variable labels (descriptions of
+//! columns) and value labels (names for integer codes) are kept. The sheet's time column is the
+//! variable that Stata's command `tsset` declared, or else the only one with a time format. Errors
+//! are messages for the user.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -30,7 +32,7 @@ fn damaged(error: DtaError) -> String {
     format!("the Stata file is damaged ({})", excerpt(&error.to_string()))
 }
 
-/// Reads the whole file. `encoding` is that of its strings, if the script states one.
+/// Reads the whole file. `encoding` is that of its strings, if the user states one.
 pub(super) fn read(
     bytes: &[u8],
     encoding: Option<&'static Encoding>,
@@ -44,7 +46,9 @@ pub(super) fn read(
         schema.read_schema().map_err(damaged)
     };
 
-    // Long strings and value labels follow the observations that use them, so they are read first.
+    // After its list of variables, the file has characteristics (named metadata), observations,
+    // long strings and value labels. The observations refer to the last two, so a first pass
+    // collects those.
     let mut characteristics = open()?;
     let (variables, encoding) =
         (characteristics.schema().variables().to_vec(), characteristics.encoding());
@@ -56,6 +60,7 @@ pub(super) fn read(
     }
     let mut time_variable = None;
     while let Some(characteristic) = characteristics.read_characteristic().map_err(damaged)? {
+        // `tsset` records the name of the time variable under this name.
         if characteristic.name() == "_TStvar" {
             time_variable = Some(characteristic.value().to_owned());
         }
@@ -88,6 +93,7 @@ pub(super) fn read(
             kinds.iter().position(Option::is_some).filter(|_| kinds.iter().flatten().count() == 1)
         });
 
+    // The second pass copies the observations.
     let mut characteristics = open()?;
     characteristics.skip_to_end().map_err(damaged)?;
     let mut records = characteristics.into_record_reader().map_err(damaged)?;
@@ -104,8 +110,8 @@ pub(super) fn read(
                 (_, Some(count), Some(kind)) => {
                     sheet.push_text(&date_text(kind, count).unwrap_or("#DATE!".to_owned()))?;
                 }
-                // A business calendar is in a separate file, so the date is unknown. The words keep
-                // the count from being taken for a year or a value.
+                // `%tb` counts the days of a business calendar, which is in a separate file, so the
+                // date is unknown. The words keep the count from being taken for a year or a value.
                 (_, Some(count), None) if formats[column].starts_with("%tb") => {
                     sheet.push_text(&format!("business day {count}"))?;
                 }
@@ -138,6 +144,8 @@ fn number(value: &Value) -> Option<f64> {
 fn date_text(kind: TemporalKind, count: f64) -> Option<String> {
     let count = (count.abs() < 1e15).then_some(count.floor() as i64)?;
     let epoch = Date::year(1960);
+    // The date that is `periods` of this frequency after the start of 1960. Its `position` is its
+    // year with a fraction, and `Frequency::Intraday` counts seconds.
     let after = |frequency, periods| {
         let date = epoch.first_in(frequency).shifted(periods);
         (1..9999).contains(&(date.position() as i64)).then_some(date)
@@ -171,6 +179,7 @@ fn without_leap_seconds(moment: Date) -> Date {
         200601, 200901, 201207, 201507, 201701,
     ];
     let leaps = LEAPS.iter().filter_map(|leap| Date::month(leap / 100, leap % 100));
+    // Take off one second for each leap second that precedes the moment.
     leaps.fold(moment, |moment, leap| {
         moment.shifted(-i64::from(moment.ordinal >= leap.first_in(Frequency::Intraday).ordinal))
     })

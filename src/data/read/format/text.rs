@@ -1,9 +1,10 @@
-//! Splits a text data file, such as CSV, into a `DataSheet` of cells without copying the text.
+//! Splits a text data file, such as CSV, into a `DataSheet`, which is rows of cells.
 //!
-//! A sheet holds the text and the byte offset at which each cell ends. The format is
-//! `Separated(byte)`, or `Spaced(n)` for cells that are parted by at least `n` spaces or by a tab.
-//! Quoted cells may contain separators and line ends. Comment lines are kept, but marked as
-//! ignored, so that rows keep their numbers. Errors are messages for the user.
+//! A sheet holds the text and the byte offset at which each cell ends, so no cell is copied. The
+//! format is `Separated(byte)`, or `Spaced(n)` for cells that are parted by a tab or by at least
+//! `n` spaces, where `n` is 1 or 2. Quoted cells may contain separators and line ends. Comment
+//! lines are kept, so that rows keep their numbers, but are *ignored*: they read as empty rows.
+//! Errors are messages for the user.
 
 use std::borrow::Cow;
 
@@ -14,17 +15,17 @@ use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
 use crate::data::read::request::ParseOptions;
 use crate::data::read::sheet::{DataSheet, SheetFormat};
 
-/// Splits the text by the separator that the script states in `opening`, or else by the one that
-/// the file declares, or else by the likeliest one.
+/// Splits the text by the separator that the user states in `options`, or else by the one that the
+/// file declares, or else by the likeliest one, which depends on any stated decimal mark.
 pub(super) fn read<'a>(
     text: Cow<'a, str>,
-    opening: &ParseOptions,
+    options: &ParseOptions,
 ) -> Result<DataSheet<'a>, String> {
     let declared = declared_separator(&text);
-    let format = match opening.separator.or(declared) {
+    let format = match options.separator.or(declared) {
         Some(b' ') => SheetFormat::Spaced(1),
         Some(separator) => SheetFormat::Separated(separator),
-        None => likeliest_format(&text, opening.decimal),
+        None => likeliest_format(&text, options.decimal),
     };
     check_size_limits(text.as_bytes(), format)?;
     // R writes no heading above its row names, so an empty one is inserted.
@@ -48,8 +49,8 @@ fn starts_with_year_range(sheet: &DataSheet) -> bool {
     last.is_some_and(|last| sheet.cells(0).eq([sheet.cell(1, 0), sheet.cell(last, 0)]))
 }
 
-/// Fails if the text has too many rows or cells. Counting bytes finds that far sooner than
-/// splitting up to the limit would.
+/// Fails early if the text has too many line feeds or separators, in quotes or not. Counting bytes
+/// is far faster than splitting up to the limits on rows and cells, which splitting checks too.
 fn check_size_limits(text: &[u8], format: SheetFormat) -> Result<(), String> {
     let exceeds =
         |mark, limit| text.len() > limit && memchr::memchr_iter(mark, text).count() > limit;
@@ -83,12 +84,14 @@ fn declared_separator(text: &str) -> Option<u8> {
     }
 }
 
-/// Finds the cells and rows of `text`. The sheet has only their offsets, until `DataSheet::over` gives
-/// it the text.
+/// Finds the cells and rows of `text`. The sheet has only their offsets, until `DataSheet::over`
+/// gives it the text.
 pub(super) fn split(text: &[u8], format: SheetFormat) -> Result<DataSheet<'static>, String> {
     let mut sheet = DataSheet::new(format, Cow::Borrowed(""), MOST_CELLS);
     let (mut at, last_quote_or_hash) = (0, memchr::memrchr2(b'"', b'#', text));
     while at < text.len() {
+        // The fast path takes over after the last quote or `#`, or at once if there is none, since
+        // `None` is less than any `Some`.
         if let SheetFormat::Separated(separator) = format
             && Some(at) > last_quote_or_hash
         {
@@ -127,6 +130,7 @@ fn split_plain(
     let [lines, separators] =
         [b'\n', separator].map(|byte| memchr::memchr_iter(byte, rest).count());
     sheet.reserve(lines + 1, lines + separators + 1);
+    // `each_mark` visits the offset of each separator, `\r` and `\n`.
     each_mark(rest, separator, |at| match rest[at..] {
         [b'\r', b'\n', ..] => Ok(()),
         [b'\r' | b'\n', ..] => sheet.end_cell(start + at).and_then(|()| sheet.end_row()),
@@ -172,7 +176,7 @@ fn line_end(text: &[u8], from: usize) -> usize {
 #[inline]
 pub(super) fn cell_end(text: &[u8], start: usize, format: SheetFormat) -> usize {
     match (format, text.get(start)) {
-        // Spaces, tabs and the quote all come before `#` in ASCII, so this cell starts with none.
+        // A first byte from `#` on in ASCII is no space, tab or quote, so a plain search will do.
         (SheetFormat::Separated(separator), Some(b'#'..)) => {
             memchr::memchr3(separator, b'\n', b'\r', &text[start..])
                 .map_or(text.len(), |offset| start + offset)
@@ -186,7 +190,8 @@ fn padded_cell_end(text: &[u8], start: usize, format: SheetFormat) -> usize {
     let separates = |byte: &u8| format == SheetFormat::Separated(*byte);
     let skip_spaces = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
     let first = skip_spaces(start);
-    // A quote that is never closed at the end of a cell is an ordinary character.
+    // Quotes protect separators only if the cell ends after the closing quote. Otherwise they are
+    // ordinary characters.
     let closes_cell = |&after: &usize| {
         let next = skip_spaces(after);
         text.get(next).is_none_or(|byte| is_line_end(byte) || separates(byte))

@@ -1,9 +1,11 @@
 //! Reads Excel (xlsx and xls) and OpenDocument (ods) workbooks with the `calamine` crate.
 //!
-//! Each worksheet becomes a `DataSheet`, the grid of cells that every data format is turned into,
-//! within a `SheetTab` that adds its name. Date cells become ISO text; a workbook stores them as
-//! counts of days from an *origin*. Sizes are checked before and during reading, so that a small
-//! file cannot exhaust memory. Errors are messages for the user.
+//! Each worksheet becomes a `DataSheet`, the rows of text cells that every data format is turned
+//! into, within a `Tab` that adds its name and whether it is hidden. A sheet is built by pushing
+//! cells onto its unfinished last row. Date cells become ISO text; a workbook stores them as counts
+//! of days from an *origin*, which is usually `SPREADSHEET_ORIGIN` (30 December 1899). Sizes are
+//! checked before and during reading, so that a small file cannot exhaust memory. Errors are
+//! messages for the user.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -39,7 +41,8 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
-/// The kind of workbook that a zip archive is, by the names of its parts, or `None` if it is none.
+/// The kind of workbook that a zip archive is, by the names of its parts, or `None` for any other
+/// archive.
 pub(super) fn kind(archive: &ZipArchive<Cursor<&[u8]>>) -> Option<ZippedWorkbookKind> {
     let has = |part: &str| archive.file_names_raw().any(|name| name.ends_with(part.as_bytes()));
     if has("workbook.bin") {
@@ -110,6 +113,7 @@ fn is_open_document(bytes: &[u8]) -> Result<bool, String> {
         bytes_left = bytes_left.checked_sub(size).ok_or_else(too_large)?;
     }
     if is_open_document {
+        // This format can repeat a cell many times in a few bytes, so its expanded size counts too.
         let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
         let extent = repeats::measure(content).map_err(damaged)?;
         check_size_limits(usize::try_from(extent.cells).unwrap_or(usize::MAX), extent.bytes)?;
@@ -153,8 +157,8 @@ fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
         fill(&mut book, &listed.name, &mut sheet)?;
         sheet.end_row()?;
         resolve_zero_counts(&mut sheet);
-        // Finding merged cells takes another pass, so it is done only if a row with numbers has an
-        // empty cell.
+        // Merged cells matter only where they leave an empty cell in a row with numbers. Finding
+        // them takes another pass over the file, so that is checked first.
         let has_blank = |row| sheet.cells(row).any(str::is_empty) && sheet.has_number(row);
         if (0..sheet.height()).any(has_blank) {
             apply_merged_cells(&mut sheet, &merges(&mut book, &listed.name).unwrap_or_default());
@@ -167,8 +171,9 @@ fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
     Ok(tabs)
 }
 
-/// Replaces a day count of 0, which was read as midnight, by the origin's date if the cell above or
-/// below is a date. That happens when a workbook counts from 1904 and its data start then.
+/// A date cell with the count 0 may be midnight or the origin, and was written as
+/// `ZERO_COUNT_TEXT`, which is midnight. This replaces it by the origin's date if the cell above or
+/// below is a date, as when a workbook counts from 1904 and its data start then.
 fn resolve_zero_counts(sheet: &mut DataSheet) {
     let origin = sheet.origin.to_string();
     for row in 0..sheet.height() {
@@ -232,6 +237,8 @@ fn read_streamed_sheet(
             Err(error) => return Err(damaged(error)),
         };
         let ((row, column), data) = (cell.pos, Data::from(cell.value));
+        // A formula without a saved result reads as empty. It is noted, so that an error can say
+        // so.
         if cell.formula.is_some() && data == Data::Empty {
             sheet.unsaved_formulas.push(cell.pos);
             check_size_limits(sheet.unsaved_formulas.len(), 0)?;
@@ -251,6 +258,7 @@ fn append_cell(
     if *data == Data::Empty {
         return Ok(());
     }
+    // `height` counts the finished rows, and `open_width` the cells of the unfinished one.
     if (row, column) < (sheet.height(), sheet.open_width()) {
         return Err(damaged("its cells are out of order"));
     }

@@ -1,8 +1,13 @@
 //! Tells the rows of data in a sheet from its titles, headers and footers.
 //!
-//! This is part of guessing how to read a data file, and runs once it is known where the dates are. Rows
-//! and columns are counted from 0. A *wide* table has its dates across a row. The *head* of a sheet is its
-//! first few hundred rows that are not empty, within which a table must start.
+//! This is part of guessing how to read a data file, and runs once it is known where the dates are.
+//! A *sheet* is the file's rows of text cells, and the *width* of a row is its number of cells.
+//! Rows and columns are counted from 0. The *head* of a sheet is its first few hundred rows that
+//! are not empty, within which a table must start.
+//!
+//! The dates run down some columns (`DateColumns`), or across a row (`DateRow`) in a *wide* table,
+//! or are absent. A row *has a value* if it has a number outside the columns of its date. A
+//! *header* is the rows that describe the columns, of which at most one is the *row of names*.
 
 use super::date_columns::is_non_numeric_date;
 use super::runs::runs_like_dates;
@@ -19,24 +24,28 @@ use crate::suggest::counted;
 pub(super) struct TableBody {
     /// The rows of data, in rising order.
     pub(super) rows: Vec<u32>,
-    /// The runs into which titles or repeated headers divide the data. There is at least one.
+    /// The *blocks* into which titles or repeated headers divide the data. There is at least one.
     pub(super) blocks: Vec<RowBlock>,
-    /// The rows with numbers from the row of names down to the data.
+    /// The rows with values that were left out between the header and the data. The row of names is
+    /// among them if it looks like data.
     pub(super) above: Vec<usize>,
     /// The rows with numbers below the data.
     pub(super) below: Vec<usize>,
 }
 
-/// A run of rows of data from one title or header to the next, with the header that names its columns.
+/// A run of rows of data from one title or header to the next, with the header that names its
+/// columns.
 pub(super) struct RowBlock {
     pub(super) first_row: usize,
     pub(super) header_rows: HeaderRows,
 }
 
 impl RowBlock {
-    /// Returns the row that shows how many cells the block's rows should have, and that number of cells.
+    /// Returns the row that shows how many cells the block's rows should have, and that number of
+    /// cells.
     fn model_row_and_width(&self, sheet: &DataSheet) -> (usize, usize) {
         let row = self.header_rows.names_row.unwrap_or(self.first_row);
+        // `shift` counts the cells that the row of names lacks at its start, as in R's output.
         (row, sheet.width(row) + self.header_rows.shift)
     }
 }
@@ -78,8 +87,9 @@ impl TableBody {
         self.blocks.partition_point(|block| block.first_row <= row as usize).saturating_sub(1)
     }
 
-    /// Warns of the first row of a text file that is shorter than its neighbour by cells that hold numbers.
-    /// Such a row may have lost any of its cells, and not only the last ones.
+    /// Warns of the first row of a text file that is shorter than an adjacent row of its block,
+    /// where that row's extra cells include a number. The short row may have lost any of its cells,
+    /// and not only the last ones.
     fn warn_of_short_row(&self, sheet: &DataSheet, remarks: &mut ReadRemarks) {
         let mut rows = self.rows.iter().map(|&row| row as usize).filter(|_| sheet.is_text());
         let Some(mut above) = rows.next() else { return };
@@ -102,8 +112,8 @@ impl TableBody {
         }
     }
 
-    /// Fails if a row of a text file has its values in the wrong columns. That is so if it has a cell too
-    /// many, or if it has too few and only spaces separate the cells.
+    /// Fails if a row of a text file has its values in the wrong columns. That is so if it has a
+    /// cell too many, or if it has too few and only spaces separate the cells.
     fn require_even_widths(&self, sheet: &DataSheet) -> Result<()> {
         if !sheet.is_text() {
             return Ok(());
@@ -154,28 +164,32 @@ pub(super) fn no_table(sheet: &DataSheet) -> ReadProblem {
     ))
 }
 
-/// The rows in the head of the sheet that lie below the header, if the script states one.
+/// The rows in the head of the sheet. If the user states the row of names, only those below it.
 pub(super) fn head_of_data(sheet: &DataSheet) -> Vec<usize> {
     sheet.head().into_iter().filter(|&row| Some(row) > sheet.names_row.flatten()).collect()
 }
 
-/// Finds the data of a table whose dates run down: from the first dated row to the last. Between them, a
-/// row with values but no date is an error, and a row of text starts a new block.
+/// Finds the data of a table whose dates run down: from the first dated row to the last. Between
+/// them, a row with values but no date is an error, and a row of text starts a new block.
 fn body_beside_dates(sheet: &DataSheet, dates: &DateColumns) -> Result<TableBody> {
     let head = head_of_data(sheet);
     let is_dated = |&row: &usize| dates.is_dated(sheet, row);
-    // A date without values, above a row without a date, is the date of the download.
+    // The data start at a dated row. One that has no value, and is followed by a row without a
+    // date, is passed over: it is probably the date of the download.
     let starts_data = |&index: &usize| {
         is_dated(&head[index])
             && (dates.has_value(sheet, head[index]) || head.get(index + 1).is_none_or(is_dated))
     };
     let first = head[(0..head.len()).find(starts_data).ok_or_else(|| no_table(sheet))?];
+    // They end at the last row with a date, or with a value beside what may be a mistyped date.
+    // `written` is the text in the row's date columns.
     let is_data = |row: &usize| {
         is_dated(row)
             || (starts_with_digit(&dates.written(sheet, *row)) && dates.has_value(sheet, *row))
     };
     let last = (first..sheet.height()).rfind(is_data).unwrap_or(first);
 
+    // `has_dated_header` says that a row above the data has dates too, which describe the columns.
     let header_rows = HeaderRows::find(sheet, 0..first, &dates.columns, dates.has_dated_header);
     let column = dates.columns[0];
     let column_name = match header_rows
@@ -187,6 +201,9 @@ fn body_beside_dates(sheet: &DataSheet, dates: &DateColumns) -> Result<TableBody
         None => format!("column {}", column + 1),
     };
     let refuse = |row| Err(not_a_date(sheet, row, &column_name, &dates.written(sheet, row)));
+    // Sort the rows with values above the data. If the date cell starts with a digit, and the row
+    // is not above the names, it has a bad date. Other rows are part of the header, or go in
+    // `above`.
     let mut above = Vec::new();
     // A header of several rows may have one of numbers, such as codes, above its last one of text.
     let last_text =
@@ -216,10 +233,14 @@ fn body_beside_dates(sheet: &DataSheet, dates: &DateColumns) -> Result<TableBody
         above,
         below: numbers_below(sheet, last),
     };
+    // The first of the rows of text since the latest row of data, if there are any.
     let mut titles_from = None;
     for row in first..=last {
         if sheet.starts_with_digit(row, column) || is_dated(&row) {
             if let Some(from) = titles_from.take() {
+                // The new block has its own header only if that names a column in which this row
+                // has a number. Otherwise the text was a title, and the previous header still
+                // holds.
                 let new_header = HeaderRows::find(sheet, from..row, &dates.columns, false);
                 let names_values = |names: usize| {
                     let is_name = |column| {
@@ -246,8 +267,9 @@ fn body_beside_dates(sheet: &DataSheet, dates: &DateColumns) -> Result<TableBody
     Ok(body)
 }
 
-/// Whether the row that is taken for the names looks like data whose date, `label`, is mistyped: it has
-/// numbers wherever `first`, the first row of data, has them.
+/// Whether the row that is taken for the names looks like data whose date, `label`, is mistyped. It
+/// must have numbers wherever `first`, the first row of data, has them, and `label` must not be a
+/// heading such as "Year", which `role_of` knows.
 fn holds_values(sheet: &DataSheet, row: usize, first: usize, label: &str) -> bool {
     let mut columns = (0..sheet.width(first)).filter(|&column| sheet.holds_number(first, column));
     let is_value = |column| sheet.holds_number(row, column) || sheet.cell(row, column) == label;
@@ -273,6 +295,8 @@ fn body_under_dates(sheet: &DataSheet, dates: &DateRow, remarks: &mut ReadRemark
         .filter(|&row| sheet.width(row) > columns[0] && !sheet.is_blank(row))
     {
         let filled = under_dates(row).filter(|cell| !cell.is_empty());
+        // A row of dates has several, and none that could be a number. Numbers such as years count
+        // too, if they advance as dates do and the row starts like the first row of dates.
         let is_dates = || {
             filled.clone().count() > 1
                 && (filled.clone().all(is_non_numeric_date)

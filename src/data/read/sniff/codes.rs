@@ -1,9 +1,19 @@
-//! Finds the codes in a table's rows, and the rows that have a given code.
+//! Finds the codes in the rows of a data file's table, and the rows that have a given code.
 //!
-//! A *code* is a cell, such as a country's name, that tells apart several series in one table. A script
-//! picks one series by its code with the `where` argument of `load`. A *key* is a column that may hold codes.
-//! Codes are compared *folded*, that is, without regard to case and spacing. A script may load hundreds of
-//! series from one file, so what depends on all the rows is cached.
+//! A *code* is a cell, such as a country's name, that tells apart several series in one table. A
+//! script picks one series by its code with the `where` argument of `load`. Codes are compared
+//! *folded*, that is, without regard to case and spacing. A *label* is a code that is written only
+//! in the first row of a group, and holds for the blank cells below it. A table is *wide*
+//! (`is_across`) if its dates run across a row, so that each row below is a series.
+//!
+//! The methods belong to `Selection`, the part of a table that one `load` picks. It has:
+//!
+//! - `table`: the cells (`sheet`), the names of the columns (`header`) and the place of the dates;
+//! - `rows`: the *picked* rows, which are the rows of data that no condition has excluded so far;
+//! - `frame`: what all loads of the table share, including all its rows of data (`body.rows`) and a
+//!   [`CodeCache`].
+//!
+//! A script may load hundreds of series from one file, so what depends on all the rows is cached.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -17,19 +27,20 @@ use crate::data::read::sheet::SheetFormat;
 /// A column with more different codes than this is not indexed, but searched row by row.
 const MOST_GROUPS: usize = 100_000;
 
-/// Labels that are written only in the first row of each group are looked for in this many leading columns.
+/// Labels are looked for only in this many leading columns.
 const MOST_LABEL_COLUMNS: usize = 16;
 
-/// The non-empty codes that are looked at to decide whether a column holds words.
+/// How many non-empty codes are looked at to decide whether a column holds words.
 const CODES_JUDGED: usize = 200;
 
-/// A column that may hold codes, or one field of a column that joins several codes with commas.
+/// A column that may hold codes, or one field of a column that joins several codes with commas. A
+/// parameter of this type is called `key`, as the column is one by which rows are looked up.
 pub(super) struct CodeColumn {
     pub(super) name: String,
     pub(super) column: usize,
     /// The index of the field, if the column has cells such as `A,EUR,DE`, as Eurostat's files do.
     part: Option<usize>,
-    /// The rows that have a label, if each label is written once and holds for the rows below it.
+    /// The rows that have a label, in rising order, if the column's codes are labels.
     pub(super) labelled: Option<Arc<Vec<u32>>>,
 }
 
@@ -41,11 +52,12 @@ type CacheMap<K, V> = Mutex<HashMap<K, Option<Arc<V>>>>;
 pub(super) struct CodeCache {
     /// The rows that have a label, by column.
     labelled: CacheMap<usize, Vec<u32>>,
-    /// Has a result for each pair of column and field that holds words.
+    /// Whether each column and field holds words: `Some` for yes, and `None` for no.
     texts: CacheMap<(usize, Option<usize>), ()>,
     /// The rows of each code, by the column, the field, and whether numbers count as codes.
     groups: CacheMap<(usize, Option<usize>, bool), RowsByCode>,
-    /// The warning that one series follows another in the rows, by the number of columns of dates.
+    /// The result of `cached_splice_warning`, by the number of columns that hold the dates. A load
+    /// may take more columns for parts of the date, and those then cannot hold codes.
     splices: CacheMap<usize, String>,
 }
 
@@ -78,6 +90,7 @@ fn cached<K: Eq + Hash, V>(
 impl Selection<'_> {
     /// Lists all the columns outside the dates, since any of them may hold codes.
     pub(super) fn code_columns(&self) -> Vec<CodeColumn> {
+        // Labels are sought only in a table with dates, and only to the left of its values.
         let (mut code_columns, mut is_before_values) = (Vec::new(), self.table.is_dated());
         for column in self.table.other_columns() {
             let name = &self.table.header.names[column];
@@ -87,19 +100,21 @@ impl Selection<'_> {
                 && self.table.sheet.format != SheetFormat::Separated(b',')
                 && name.split(',').count() == first.split(',').count()
                 && !is_number(first);
-            // The corner of a wide table names both of its directions, as in `geo\time`.
+            // A heading such as `geo\time` names the codes below it and then the dates beside it.
             let field_name = |name: &str| name.split('\\').next().unwrap_or(name).trim().to_owned();
             let top = self.frame.body.rows.first().map_or(0, |&row| row as usize);
+            // The values start at the first column beyond the first date column that has a number
+            // in the top row of data.
             is_before_values &= Some(&column) < self.table.date_columns().first()
                 || !self.table.sheet.holds_number(top, column);
             if is_joined {
-                let key = |(part, name)| CodeColumn {
+                let code_column = |(part, name)| CodeColumn {
                     name: field_name(name),
                     column,
                     part: Some(part),
                     labelled: None,
                 };
-                code_columns.extend(name.split(',').enumerate().map(key));
+                code_columns.extend(name.split(',').enumerate().map(code_column));
             } else {
                 let find = || {
                     cached(&self.frame.code_cache.labelled, column, || self.labelled_rows(column))
@@ -112,9 +127,10 @@ impl Selection<'_> {
         code_columns
     }
 
-    /// The rows that have a label, if the column writes each label once for a group of rows: it opens with
-    /// a label, has blanks, and never has the same label twice running. A blank may instead be a code, as
-    /// for a total, so the rest of the table must show that the labels are to be carried down.
+    /// The rows that have a label, or `None` if the column's codes are not labels. A column of
+    /// labels starts with one, has blanks, and never has the same text twice running. A blank may
+    /// instead be a code of its own, as for a total, so the other columns must support the reading
+    /// as labels.
     fn labelled_rows(&self, column: usize) -> Option<Vec<u32>> {
         let (sheet, rows) = (self.table.sheet, &self.frame.body.rows);
         let cell = |row: u32| {
@@ -131,6 +147,8 @@ impl Selection<'_> {
         let is_needed = if labelled.len() == rows.len() {
             false
         } else if self.table.is_across() {
+            // In a wide table, the labels are needed if the other columns to the left of the dates
+            // do not tell all the rows apart.
             let others = |row: u32| {
                 let columns = (0..self.table.date_columns()[0].min(MOST_LABEL_COLUMNS))
                     .filter(|&other| other != column);
@@ -139,15 +157,18 @@ impl Selection<'_> {
             let mut seen = HashSet::new();
             !rows.iter().all(|&row| seen.insert(others(row)))
         } else {
+            // Otherwise most cells must be blank, or else no blank row may repeat the date of the
+            // row above it, as a row of another series would.
             let date = |row: u32| self.table.row_date(row);
-            let goes_on =
+            let continues_series =
                 |pair: &[u32]| !cell(pair[1]).is_empty() || date(pair[0]) != date(pair[1]);
-            2 * labelled.len() < rows.len() || rows.windows(2).all(goes_on)
+            2 * labelled.len() < rows.len() || rows.windows(2).all(continues_series)
         };
         is_needed.then_some(labelled)
     }
 
-    /// The row whose cell gives `row` its code: the row itself, or the nearest labelled row above it.
+    /// The row whose cell gives `row` its code: the row itself, or the nearest labelled row above
+    /// it.
     fn row_of_code(key: &CodeColumn, row: u32) -> usize {
         let above = |rows: &Arc<Vec<u32>>| {
             rows[rows.partition_point(|&labelled| labelled <= row).max(1) - 1]
@@ -167,7 +188,8 @@ impl Selection<'_> {
         self.rows.iter().map(|&row| self.code(key, row)).filter(|code| seen.insert(*code)).collect()
     }
 
-    /// Whether the column has a word among its first codes, and not just numbers and missing values.
+    /// Whether the column has a word among its first codes, and not just numbers and missing
+    /// values.
     pub(super) fn is_text(&self, key: &CodeColumn) -> bool {
         let find = || {
             let codes = self.rows.iter().map(|&row| self.code(key, row));
@@ -189,13 +211,14 @@ impl Selection<'_> {
         self.rows.len() == self.frame.body.rows.len()
     }
 
-    /// The number behind the row's code, if the file stores a number, as Stata does behind a label.
+    /// The row's code as a number, if the file stores it as one. In a Stata file, the cell's text
+    /// may then be a name for that number.
     fn stored_code(&self, key: &CodeColumn, row: u32) -> Option<f64> {
         self.table.sheet.stored_number(Self::row_of_code(key, row), key.column)
     }
 
-    /// Groups the rows by their codes. Codes that are numbers are left out unless `with_numbers` is set.
-    /// Returns `None` if there are more than [`MOST_GROUPS`] codes.
+    /// Groups the rows by their codes. Codes that are numbers are left out unless `with_numbers` is
+    /// set. Returns `None` if there are more than [`MOST_GROUPS`] codes.
     fn groups(&self, key: &CodeColumn, with_numbers: bool) -> Option<RowsByCode> {
         let (mut groups, mut places) = (Vec::<Vec<u32>>::new(), HashMap::new());
         let code = |row: u32| (self.code(key, row), self.stored_code(key, row).map(f64::to_bits));
@@ -220,8 +243,10 @@ impl Selection<'_> {
         Some(RowsByCode { rows: groups, ..indexed })
     }
 
-    /// Returns the warning from `find`, that one series follows another in the rows. It is cached if all
-    /// the rows are picked.
+    /// Returns the result of `find`, which is any warning of a *splice*: rows that are read as one
+    /// series, though their code changes partway. The cache applies only if all the rows are
+    /// picked, and their columns have the names in the frame, not those of a second header further
+    /// down.
     pub(super) fn cached_splice_warning(
         &self,
         find: impl FnOnce() -> Option<String>,
@@ -234,8 +259,8 @@ impl Selection<'_> {
             .cloned()
     }
 
-    /// The picked rows that pass `is_match`. The test may pass only codes that equal `value` once folded or
-    /// as numbers, since only those are looked up in the index.
+    /// The picked rows that pass `is_match`. The caller must ensure that a code can pass only if it
+    /// equals `value` once folded or as a number, since the index finds no others.
     fn rows_where(
         &self,
         key: &CodeColumn,
@@ -261,7 +286,7 @@ impl Selection<'_> {
         rows
     }
 
-    /// The rows whose code is `value`, whatever its case and spacing.
+    /// The picked rows whose code equals `value` once folded, or as a number.
     pub(super) fn rows_like(&self, key: &CodeColumn, value: &str) -> Vec<u32> {
         let (wanted, number) = (folded(value), value.parse::<f64>().ok());
         self.rows_where(key, value, |row| {
@@ -271,7 +296,7 @@ impl Selection<'_> {
         })
     }
 
-    /// The rows whose code is exactly `value`, or failing that, differs only in case and spacing.
+    /// The picked rows whose code is exactly `value`, or if there are none, those of `rows_like`.
     pub(super) fn rows_with(&self, key: &CodeColumn, value: &str) -> Vec<u32> {
         let exact = self.rows_where(key, value, |row| self.code(key, row) == value);
         if exact.is_empty() { self.rows_like(key, value) } else { exact }

@@ -1,7 +1,8 @@
-//! Judges from its first rows whether a sheet holds data, or only describes them.
+//! Judges from its first rows whether a *sheet*, the rows of text cells of a data file, holds time
+//! series or only describes them.
 //!
-//! The reader uses this to choose among the sheets of a workbook or the files of an archive, and to warn
-//! if another of them holds series too.
+//! Loading uses this to choose among the sheets of a workbook, and to warn if a sheet or a file of
+//! an archive that was passed over holds series too.
 
 use super::layout;
 use super::runs::counts_up;
@@ -16,19 +17,27 @@ pub(crate) struct SheetContents {
     pub(crate) has_numbers: bool,
     /// Whether the sheet has a column or a row of dates, or of observation numbers.
     pub(crate) has_dates: bool,
-    /// Whether its numbers look like series, and not like the odd number in notes or a list of contents.
+    /// Whether its numbers look like series, and not like the odd number in notes or a list of
+    /// contents.
     pub(crate) has_series: bool,
 }
 
 impl SheetContents {
-    /// Judges the sheet as it would be read without any arguments.
+    /// Judges the sheet as it would be read if the user gave no options.
     pub(crate) fn of(sheet: &DataSheet) -> Self {
+        // The layout says whether the dates run down a column, across a row, or are absent. It is
+        // `Ok(None)` for a sheet without numbers, and an error if there seem to be dates that
+        // cannot be read. `false` keeps terse forms, such as `870102`, from marking a column as
+        // dates.
         let layout = layout::find(sheet, &LoadRequest::default(), false);
+        // The first few hundred rows that are not empty.
         let head = sheet.head();
         let rows: Vec<usize> = head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
         let has_series = match &layout {
             Ok(None) => false,
             Ok(Some(DateLayout::Across(_))) => true,
+            // With true dates, and not just observation numbers (`Index`), two dated values
+            // suffice.
             Ok(Some(DateLayout::Down { dates, .. }))
                 if !matches!(dates.numerals, Numerals::Index(_)) =>
             {
@@ -36,6 +45,7 @@ impl SheetContents {
                     |&&row: &&usize| dates.is_dated(sheet, row) && dates.has_value(sheet, row);
                 rows.iter().filter(is_observation).nth(1).is_some()
             }
+            // Without such dates, most rows must have numbers, and those must look like values.
             _ => 2 * rows.len() > head.len() && has_undated_series(sheet, &rows),
         };
         Self {
@@ -46,8 +56,9 @@ impl SheetContents {
     }
 }
 
-/// Whether most of the rows have values that are not read as numbers, such as `1.5 bn` or a formula without
-/// a saved result. Notes have the odd quantity too, so the values must have dates beside them, or decimals.
+/// Whether at least half of the rows have values that are not read as numbers, such as `1.5 bn` or
+/// a formula without a saved result. Notes may mention a quantity too, so there must also be two
+/// dates in the rows, or a value with decimals.
 fn has_unread_series(sheet: &DataSheet, rows: &[usize]) -> bool {
     let is_value = |cell: &&str| {
         let amount = cell.trim_start_matches(['<', '>', '~', ' ']);
@@ -62,8 +73,10 @@ fn has_unread_series(sheet: &DataSheet, rows: &[usize]) -> bool {
             || cells().filter(is_value).any(|cell| cell.trim_end_matches('.').contains('.')))
 }
 
-/// Whether the rows have a column of numbers that look like values, and not like a numbering or codes:
-/// some have decimals, or there are at least twice as many numbers as cells of text.
+/// Whether the rows have numbers that look like values, and not like a numbering or identifiers. A
+/// column counts if it is mostly numbers, has at least three, and does not just count up by one.
+/// Some of those numbers must have decimals, or they must be at least twice as many as all the
+/// cells of text.
 fn has_undated_series(sheet: &DataSheet, rows: &[usize]) -> bool {
     let width = rows.iter().map(|&row| sheet.width(row)).max().unwrap_or(0);
     let (mut numbers, mut texts, mut has_decimals) = (0, 0, false);

@@ -1,8 +1,11 @@
-//! Judges a candidate set of date columns, as part of guessing where a sheet has its dates.
+//! Judges a candidate set of date columns, as part of guessing where a data file has its dates.
 //!
-//! [`DateColumns`] names the columns that give each row its date. The methods here propose such columns
-//! and say how well they fit the rows. A *role* is the part of a date that a column's name promises, such
-//! as the year. [`Numerals`] says what a bare number counts, such as years or a spreadsheet's days.
+//! A *sheet* is the file's rows of text cells. [`DateColumns`] lists the `columns` that give each
+//! row its date: one with the whole date, or several, such as a year and a month. Its `parts` say
+//! what each column after the first holds, and its `text` joins a row's cells into one date to
+//! parse. Its `numerals` say what a bare number counts, such as years or a spreadsheet's days. The
+//! methods here propose such columns and say how well they fit the rows. A *role* is the part of a
+//! date that a column's name promises, such as the year.
 
 use super::runs;
 use crate::data::read::cell::{
@@ -13,7 +16,8 @@ use crate::data::read::spec::{DateColumns, DatePart};
 use crate::data::{Date, Frequency};
 
 impl DatePart {
-    /// The part of a date in a column with this role, whose longest cell has `digits` characters.
+    /// What a column with this role holds when it follows another column of the date. Its longest
+    /// cell has `digits` characters.
     pub(super) fn of(role: DateColumnRole, digits: usize) -> Self {
         match role {
             DateColumnRole::Half => Self::Half,
@@ -21,11 +25,13 @@ impl DatePart {
             DateColumnRole::Month => Self::Month,
             DateColumnRole::Week => Self::Week,
             DateColumnRole::Day => Self::Day,
+            // A time without colons, such as `930`, which is padded to `hhmm` or `hhmmss`.
             DateColumnRole::Time | DateColumnRole::Hour if digits > 2 => {
                 Self::Clock(digits.next_multiple_of(2))
             }
             DateColumnRole::Time | DateColumnRole::Hour => Self::Hour,
             DateColumnRole::Minute => Self::Minute,
+            // These name no finer part. All the dates together later show which of the two it is.
             DateColumnRole::Year
             | DateColumnRole::Date
             | DateColumnRole::Period
@@ -40,7 +46,8 @@ pub(super) fn is_non_numeric_date(text: &str) -> bool {
 }
 
 impl DateColumns {
-    /// Dates in one column, with a guess from its `rows` at what its bare numbers count.
+    /// Dates in one column, with a guess from its `rows` at what its bare numbers count. The role
+    /// matters only if it says that they are years.
     pub(super) fn single(
         sheet: &DataSheet,
         column: usize,
@@ -54,8 +61,9 @@ impl DateColumns {
         }
     }
 
-    /// Switches to the short forms of dates, such as `870102` or `Jan00`, if only those fit the rows.
-    /// `is_hinted` says that the script expects such forms, as it states a `date_order` or a `century`.
+    /// Switches to reading the dates in short forms, such as `870102` or `Jan00`, if those fit the
+    /// rows clearly better. `is_hinted` lowers the evidence needed: the user has stated an order of
+    /// day and month or a century, and so seems to expect such forms.
     pub(super) fn or_short(self, sheet: &DataSheet, rows: &[usize], is_hinted: bool) -> Self {
         let cells = rows.iter().map(|&row| sheet.cell(row, self.columns[0]));
         let cells: Vec<&str> = cells.filter(|cell| cell.contains(char::is_numeric)).collect();
@@ -70,7 +78,7 @@ impl DateColumns {
             .find_map(|convention| Some(parse_date(&text, &convention)?.date))
     }
 
-    /// Whether the row has something that reads as a date in these columns.
+    /// Whether the row has a date in these columns, even one that does not fit their `numerals`.
     pub(super) fn is_dated(&self, sheet: &DataSheet, row: usize) -> bool {
         self.date(sheet, row).is_some() || is_non_numeric_date(&self.text(sheet, row))
     }
@@ -87,11 +95,13 @@ impl DateColumns {
         dated > 0 && 2 * dated >= rows.len()
     }
 
-    /// Whether these columns give the row a date of a higher frequency than the columns `coarser` do, or
-    /// add the minutes to its hour.
+    /// Whether these columns, which are `coarser` and one more, date the row more finely than
+    /// `coarser` does: by a shorter period that is less than a year, or by adding the minutes to an
+    /// hour.
     pub(super) fn narrows(&self, coarser: &Self, sheet: &DataSheet, row: usize) -> bool {
         let frequency = |dates: &Self| dates.date(sheet, row).map(|date| date.frequency);
         let (with_part, without_part) = (frequency(self), frequency(coarser));
+        // Frequencies are ordered from years up to seconds (`Intraday`), and `None` is below all.
         with_part > without_part.max(Some(Frequency::Annual))
             || (with_part == Some(Frequency::Intraday)
                 && self.parts.last() == Some(&DatePart::Minute))

@@ -1,7 +1,10 @@
-//! Judges a candidate row of dates, as part of guessing whether a table's dates run across its columns.
+//! Judges a candidate row of dates, as part of guessing whether the table in a data file has its
+//! dates across the columns.
 //!
-//! [`DateRow`] names the row that gives each column its date, or a pair of rows with years in one and
-//! months or quarters in the other. Rows and columns are counted from 0. The *ordinal* of a date is its
+//! A *sheet* is the file's rows of text cells. [`DateRow`] has the `row` that gives each column its
+//! date, and the `columns` that have one. If `row` has only months or quarters, `years` is the row
+//! of their years. Its `text` joins the two into one date to parse, and its `pattern` is a date
+//! format that the user states. Rows and columns are counted from 0. The *ordinal* of a date is its
 //! count of periods from a fixed origin.
 
 use std::collections::HashSet;
@@ -12,8 +15,9 @@ use crate::data::read::spec::DateRow;
 use crate::data::{Date, Frequency};
 
 impl DateRow {
-    /// Looks among the rows `head` for two neighbours of which one has years, and the other their quarters
-    /// or months. At least half of the dates that they give must be one period from the date before.
+    /// Looks in `head`, the sheet's first rows that are not empty, for two neighbours of which one
+    /// has years, and the other their quarters or months, such as `Q2` or `Feb`. At least half of
+    /// the dates that they give must be one period before or after the date to their left.
     pub(super) fn stacked(sheet: &DataSheet, head: &[usize]) -> Option<Self> {
         let mut pairs = head.windows(2).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]);
         pairs.find_map(|(years, row)| {
@@ -28,14 +32,16 @@ impl DateRow {
                 .iter()
                 .map(|&column| month_or_quarter(&candidate.text(sheet, column)));
             let dates: Vec<Date> = dates.collect::<Option<_>>()?;
-            // A fiscal year runs on through New Year without a change of its label.
+            // The year is disregarded, since a fiscal year keeps its number from December to
+            // January.
             let is_step = |pair: &&[Date]| {
                 let per_year = pair[0].frequency.per_year();
                 [1, per_year - 1]
                     .contains(&(pair[1].ordinal - pair[0].ordinal).rem_euclid(per_year))
             };
             let steps = dates.windows(2).filter(is_step);
-            // If the row of years opens with a date, it is a row of data under the names of the months.
+            // If the supposed row of years has a date in its first cell, it is really a row of
+            // data, in a table with a row for each year and a column for each month.
             (dates.len() > 1 && 2 * steps.count() >= dates.len() && !is_date(sheet.cell(years, 0)))
                 .then_some(candidate)
         })
@@ -61,7 +67,8 @@ impl DateRow {
         self.row.max(self.years.unwrap_or_default())
     }
 
-    /// The first column between two dates that has no date above it, but a number in `row`.
+    /// The first column between two dates that has an empty cell in the row of dates, but a number
+    /// in the data row `row`. Always `None` if the years have a row of their own.
     pub(super) fn stray_number(&self, sheet: &DataSheet, row: usize) -> Option<usize> {
         (self.columns[0]..self.columns[self.columns.len() - 1]).find(|&column| {
             self.years.is_none()

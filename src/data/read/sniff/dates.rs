@@ -1,11 +1,15 @@
-//! Guesses how the dates of a table are written, by trying each possibility on all of them.
+//! Guesses how the dates of a table in a data file are written, by trying each possibility on all
+//! of them.
 //!
-//! One date may leave much unsaid: the order of day and month in `01/02/24`, its century, or whether
-//! `1970:1` is a quarter or a month. A [`DateConvention`] settles these, and [`Numerals`] says what a bare
-//! number counts. The module `timeline` calls [`find`] before it puts the observations in order.
+//! One date may leave much unsaid: the order of day and month in `01/02/24`, its century, or
+//! whether `1970:1` is a quarter or a month. A [`DateConvention`] settles these, and its
+//! [`Numerals`] say what a bare number counts. The entry point is [`find`]. The `request` holds the
+//! arguments of the script's call of `load`, by which the user can state any of these choices.
 //!
-//! The *position* of an observation is its row, or its column if the dates run across. The *ordinal* of a
-//! date is its count of periods from a fixed origin.
+//! The *position* of an observation is its row, or its column if the dates run across. Positions
+//! come in the file's order. The *ordinal* of a date is its count of periods (years, quarters,
+//! months, days or seconds) from a fixed origin, and `first_in` converts a date to another such
+//! frequency.
 
 use std::collections::HashSet;
 
@@ -26,8 +30,10 @@ pub(super) struct DateGuess {
     /// One date for each position, after any swap and any change of time zone.
     pub(super) dates: Vec<Date>,
     pub(super) convention: DateConvention,
-    /// Whether a spreadsheet had swapped the day and the month of some dates, which were swapped back.
+    /// Whether a spreadsheet had swapped the day and the month of some dates, which were swapped
+    /// back.
     pub(super) swaps_iso_dates: bool,
+    /// The time zone of the dates, if known, and any conversion that was applied to reach it.
     pub(super) clock: ClockGuess,
 }
 
@@ -44,15 +50,19 @@ struct ParsedDates {
     parts: u16,
     /// Bit `k` is set if the two-digit year `k` occurs.
     short_years: u128,
-    /// The offsets from UTC that the dates are written with.
+    /// The offsets from UTC that the dates are written with, one entry for each run of equal
+    /// offsets.
     offsets: Vec<OffsetRun>,
 }
 
-/// What a bare number counts in the dates of the table.
+/// What a bare number counts in the dates of the table. `Calendar` is the default, which reads
+/// `1970`, `197001` and `19700131`.
 pub(super) fn numerals(table: &SheetTable) -> Numerals {
     match &table.layout {
+        // The table has years one way, and months or quarters (`seasons`) the other.
         _ if table.seasons.is_some() => Numerals::Calendar,
         DateLayout::Down { dates, .. } => dates.numerals,
+        // A row of dates without a stated format has one alternative: years such as `1970/71`.
         DateLayout::Across(DateRow { row, columns, pattern: None, .. }) => {
             let cells = columns.iter().map(|&column| table.sheet.cell(*row, column));
             let numerals = Numerals::of(cells, false);
@@ -62,7 +72,8 @@ pub(super) fn numerals(table: &SheetTable) -> Numerals {
     }
 }
 
-/// Parses the date at each position in the way that suits them all. Fails if no way does, or several do.
+/// Parses the date at each position in the way that suits them all. Fails if no way does, or
+/// several do.
 pub(super) fn find(
     table: &SheetTable,
     positions: &[u32],
@@ -71,9 +82,11 @@ pub(super) fn find(
 ) -> Result<DateGuess> {
     let source = &table.sheet.source;
     let mut convention = DateConvention { numerals: numerals(table), ..DateConvention::default() };
+    // `Serials` are a spreadsheet's counts of days.
     if convention.numerals == Numerals::Serials {
         require_spreadsheet_days(table, positions)?;
     }
+    // Tell the user if unnamed columns were joined only because their numbers advance like dates.
     if let DateLayout::Down { dates, .. } = &table.layout
         && dates.is_guessed
     {
@@ -85,9 +98,11 @@ pub(super) fn find(
     if let Some(assumption) = convention.numerals.assumption() {
         remarks.notes.push(format!("the dates in {source} are read as {assumption}"));
     }
+    // A workbook may count its days from 1904 instead of the usual origin in 1899.
     if convention.numerals == Numerals::Serials && table.sheet.origin != SPREADSHEET_ORIGIN {
         convention.numerals = Numerals::Count(table.sheet.origin);
     }
+    // Dates such as `1970:1` are parsed as months at first, and again if they prove to be quarters.
     let mut parsed = in_best_order(table, positions, convention.numerals, request, remarks)?;
     if let Some(at) = parsed.part_at
         && counts_quarters(table, &parsed, positions[at], request)?
@@ -107,14 +122,16 @@ pub(super) fn find(
         ));
     }
     let ParsedDates { convention, mut dates, offsets, .. } = parsed;
+    // A spreadsheet that expects the other order of day and month swaps them in the dates up to the
+    // 12th. `settle_swaps` detects and undoes that, and `settle_zone` converts times to one zone.
     let swaps_iso_dates =
         request.date_format.is_none() && settle_swaps(table, positions, &mut dates, remarks)?;
     let clock = settle_zone(table, positions, &mut dates, &offsets, request, remarks)?;
     Ok(DateGuess { dates, convention, swaps_iso_dates, clock })
 }
 
-/// Fails if dates that are counts of days could start from several origins. R counts days from 1970 and
-/// Stata from 1960, so only a large count must be a spreadsheet's.
+/// Fails if dates that are counts of days could start from several origins. R counts days from 1970
+/// and Stata from 1960, so the counts are taken for a spreadsheet's only if one of them is large.
 fn require_spreadsheet_days(table: &SheetTable, positions: &[u32]) -> Result<()> {
     /// A count that lies in 1982 for a spreadsheet, but after 2040 for R and Stata.
     const LARGE: f64 = 30_000.0;
@@ -136,7 +153,8 @@ fn require_spreadsheet_days(table: &SheetTable, positions: &[u32]) -> Result<()>
     .choose("state the day that 0 stands for", origins.map(LoadArgument::Origin)))
 }
 
-/// Parses all the dates under one convention. The error is the index of the first that cannot be parsed.
+/// Parses all the dates under one convention. The error is the index of the first that cannot be
+/// parsed.
 fn parse_all(
     table: &SheetTable,
     positions: &[u32],
@@ -171,15 +189,18 @@ fn parse_all(
 fn iso_dates(table: &SheetTable, positions: &[u32]) -> Option<Vec<Date>> {
     let DateLayout::Down { dates, .. } = &table.layout else { return None };
     let (column, read) = (dates.columns[0], |text: &str| iso_date(text.as_bytes()));
+    // Each observation must be a row, with no stated format and no further columns of its date.
     let is_plain = table.runs_down() && dates.pattern.is_none() && dates.parts.is_empty();
+    // The first date is tried alone, to give up early.
     read(table.sheet.cell(*positions.first().filter(|_| is_plain)? as usize, column))?;
     table.sheet.read_down(column, positions, read).into_iter().collect()
 }
 
 /// Parses all the dates, and chooses the century of any two-digit years.
 ///
-/// Such years are taken to start after the longest stretch of two-digit years that do not occur. They start
-/// in the `century` that the script states, or else end between 1950 and 2049.
+/// The two-digit years are put on a circle, on which 00 follows 99, and the data are taken to start
+/// after the longest stretch that does not occur. The first year lies in the `century` that the
+/// user states, or else is such that the last year lies between 1950 and 2049.
 fn parse_in_best_century(
     table: &SheetTable,
     positions: &[u32],
@@ -200,9 +221,9 @@ fn parse_in_best_century(
     parse_all(table, positions, convention)
 }
 
-/// Parses dates such as `01/02/2024` in the one order of day, month and year under which they all exist.
-/// If several orders give different dates, prefers one that puts them in sequence, and then one that makes
-/// them monthly, quarterly or annual. Fails if a choice remains.
+/// Parses dates such as `01/02/2024` in the one order of day, month and year under which they all
+/// exist. If several orders give different dates, prefers one that puts them in sequence, and then
+/// one that makes them monthly, quarterly or annual. Fails if a choice remains.
 fn in_best_order(
     table: &SheetTable,
     positions: &[u32],
@@ -238,6 +259,8 @@ fn in_best_order(
         });
     }
 
+    // Orders agree if they give the same dates, once days are reduced to the periods they stand
+    // for.
     let agree = |valid: &[ParsedDates]| {
         valid.windows(2).all(|pair| periods(&pair[0].dates) == periods(&pair[1].dates))
     };
@@ -273,7 +296,8 @@ fn in_best_order(
     Ok(valid.swap_remove(0))
 }
 
-/// Whether dates such as `1970:1` are quarters and not months. The first such date is at `position`.
+/// Whether dates such as `1970:1` are quarters and not months. The first such date is at
+/// `position`.
 fn counts_quarters(
     table: &SheetTable,
     parsed: &ParsedDates,
@@ -288,6 +312,8 @@ fn counts_quarters(
     } else if let Some(frequency) = request.frequency {
         Ok(frequency == Frequency::Quarterly)
     } else if parsed.dates.iter().any(|date| year(date) != year(&parsed.dates[0])) {
+        // Several years have no number above 4. That means quarters, unless the number never
+        // varies.
         Ok(parsed.parts.count_ones() > 1)
     } else if text.bytes().nth_back(1) == Some(b'0') {
         // Quarters are not written with a leading zero, as in `1970:01`.
@@ -305,7 +331,9 @@ fn counts_quarters(
     }
 }
 
-/// The dates as months, quarters or years, if their spacing shows that they stand for such periods.
+/// The dates as months, quarters or years (the *regular* frequencies), if their spacing shows that
+/// they stand for such periods, as the last days of successive quarters do. Otherwise they are
+/// unchanged.
 fn periods(dates: &[Date]) -> Vec<Date> {
     let mut days: Vec<i64> =
         dates.iter().map(|date| date.first_in(Frequency::Daily).ordinal).collect();
@@ -328,11 +356,12 @@ pub(super) fn is_in_sequence(dates: &[Date]) -> bool {
     dates.is_sorted_by_key(|date| date.ordinal) || dates.is_sorted_by_key(|date| -date.ordinal)
 }
 
-/// Whether the dates are days that stand for months, quarters or years, and span more than one year.
+/// Whether the dates are days that stand for months, quarters or years, and span more than one
+/// year.
 pub(super) fn is_regular(dates: &[Date]) -> bool {
     let periods = periods(dates);
     let year = |date: &Date| date.first_in(Frequency::Annual);
-    // Dates that were written as months are regular whichever way they are read.
+    // Dates that were written as months are regular in any order, so they are no evidence for one.
     !dates[0].frequency.is_regular()
         && periods[0].frequency.is_regular()
         && periods.iter().any(|date| year(date) != year(&periods[0]))
