@@ -3,8 +3,9 @@
 //! A fixed spread of 0.10 between two prices near 1,000 varies in its twelfth digit, and a
 //! statistical test would analyse that variation as data. Only the size of the prices shows it to
 //! be noise. So each computed series carries one estimate of its absolute error, in the `rounding`
-//! field of its history. The error is propagated by finite differences at just three observations
-//! (first, middle and last), so that it costs a simulation little.
+//! field of its *history*, the record of how it was computed. The estimate is 0 for data as loaded.
+//! It is propagated by finite differences at just three observations (first, middle and last), so
+//! that it costs little in a simulation, which repeats the arithmetic many times.
 
 use super::Series;
 
@@ -25,6 +26,8 @@ impl Series {
         [(left, left_start), (right, right_start)]: [(&Self, usize); 2],
         f: impl Fn(f64, f64) -> f64,
     ) -> Self {
+        // The error at one index is the first-order effect of each input's error, plus the rounding
+        // of the result itself. It is `None` if it is not finite, as at a missing value (NaN).
         let error = |index: usize| {
             let (i, j, result) = (index + left_start, index + right_start, self.values()[index]);
             let (a, b) = (left.values()[i], right.values()[j]);
@@ -37,8 +40,9 @@ impl Series {
         let errors = [0, self.len() / 2, self.len() - 1].map(error).into_iter().flatten();
         let least = errors.clone().reduce(f64::min).unwrap_or(0.0);
         let most = errors.fold(0.0, f64::max);
-        // The largest error is kept only if it explains all the variation. Otherwise it would
-        // overstate the error in a stretch of the series where the values are far smaller.
+        // The largest error is kept only if it explains all the variation, as two values may differ
+        // by twice the error. Otherwise the smallest is kept, since the largest would overstate the
+        // error in a stretch of the series where the values are far smaller.
         self.history_mut().rounding = if self.stays_within(2.0 * most) { most } else { least };
         self
     }
@@ -60,6 +64,8 @@ impl Series {
         let (values, error) = (self.values(), self.history().rounding);
         let size = values[0].abs().max(values[values.len() - 1].abs());
         let second_difference = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs();
+        // A line has second differences of zero. Their weights 1, -2, 1 multiply an error in each
+        // value by at most 4. The last test allows twice that for the precision of the values.
         values.len() > 3
             && values.windows(3).all(|three| second_difference(three) <= 4.0 * error)
             && values.windows(3).any(|three| second_difference(three) > 8.0 * f64::EPSILON * size)

@@ -13,9 +13,10 @@ use super::date::SECONDS_PER_DAY;
 use super::spacing::median_step;
 use super::{Calendar, Date, Frequency, Series};
 
-/// A schedule is learnt from at most this many of the latest days, or periods.
+/// A schedule is learnt from at most this many of the latest dates, which is a year of weekdays.
 const RECENT: usize = 260;
-/// The lowest `fit` at which a schedule is accepted. Holidays take some 4% of weekdays.
+/// The lowest `fit`, the overlap of scheduled and observed dates, at which a schedule is accepted.
+/// It leaves room for holidays, which take some 4% of weekdays.
 const LEAST_FIT: f64 = 0.8;
 /// If the median step is at least this many days, a schedule by the month wins a tie with one by
 /// a fixed step.
@@ -23,6 +24,7 @@ const SHORTEST_MONTH: i64 = 28;
 
 /// The dates that follow a series.
 pub(crate) struct FutureDates {
+    /// The dates themselves, in order.
     pub(crate) calendar: Calendar,
     /// True if the series follows no schedule, so that the dates just go on at its median step.
     pub(crate) is_guess: bool,
@@ -31,7 +33,8 @@ pub(crate) struct FutureDates {
 /// A repeating pattern in the calendar, which gives each date a [`CyclePhase`].
 #[derive(Clone, Copy)]
 enum DateCycle {
-    /// A cycle of this many periods. Seven days give the weekday, and twelve months the month.
+    /// A cycle of this many periods. Seven days give the weekday, and twelve months the month. A
+    /// cycle as long as the step gives evenly spaced dates.
     Every(i64),
     /// A cycle of this many months, whose days are counted in the given way.
     Months(i64, DayOfMonth),
@@ -71,6 +74,7 @@ fn weekday(day: i64) -> i64 {
 
 impl DateCycle {
     fn phase(self, ordinal: i64) -> CyclePhase {
+        // `civil` gives the year, month and day. Only daily data have cycles that need them.
         let civil = || Date::new(Frequency::Daily, ordinal).first_day();
         let (months, count) = match self {
             Self::Every(length) => {
@@ -82,10 +86,12 @@ impl DateCycle {
             Self::Months(months, count) => (months, count),
         };
         let date = civil();
+        // The numbers of days in the month before and after this one.
         let (before, after) =
             (i64::from(date.day() - 1), i64::from(date.days_in_month() - date.day()));
         let working =
             |days: std::ops::Range<i64>| days.filter(|&day| weekday(day) < 5).count() as i64;
+        // The code -1 stands for the last day of the month, or for any day of a weekend.
         let day = match count {
             DayOfMonth::NumberOrLast if after == 0 => -1,
             DayOfMonth::NumberOrLast | DayOfMonth::Number => before,
@@ -105,6 +111,7 @@ impl DateCycle {
         if frequency != Frequency::Daily {
             return vec![Self::Every(step), Self::Every(frequency.per_year())];
         }
+        // The step in whole months, of 30.44 days on average.
         let months = ((step as f64 / 30.44).round() as i64).max(1);
         let counts = [NumberOrLast, Number, Working, WorkingFromEnd, Weekday, WeekdayFromEnd];
         let mut cycles = vec![Self::Every(step), Self::Every(7)];
@@ -127,12 +134,15 @@ impl DateSchedule {
     /// Fits a schedule with this cycle to the dates. A phase is scheduled if it had an observation
     /// more often than not, and at least `min_count` times.
     fn learn(cycle: DateCycle, ordinals: &[i64], min_count: i64) -> Self {
+        // For each phase, `observed` counts the dates that have it, and `occurrences` counts all
+        // the periods from the first date to the last that have it.
         let (mut occurrences, mut observed) = (HashMap::new(), HashMap::new());
         for &ordinal in ordinals {
             *observed.entry(cycle.phase(ordinal)).or_insert(0_i64) += 1;
         }
         let (first, last) = (ordinals[0], ordinals[ordinals.len() - 1]);
         if let DateCycle::Every(length) = cycle {
+            // The count has a closed form here, which saves a loop over what may be seconds.
             let count = |remainder: i64| {
                 (last - remainder).div_euclid(length) - (first - 1 - remainder).div_euclid(length)
             };
@@ -188,8 +198,10 @@ fn periods_after(frequency: Frequency, ordinals: &[i64], count: usize) -> (Vec<i
     (later.take(count).collect(), best.is_none() && !skips_weekends && recent.len() > 1)
 }
 
-/// The `count` time stamps that follow the rising `stamps`, and true if no schedule supports them.
-/// Unless the stamps keep a fixed step, each weekday gets the times of day that it usually had.
+/// The `count` time stamps, in seconds, that follow the rising `stamps`, and true if no schedule
+/// supports them. The latest 28 days with data are judged. If their stamps keep a fixed step, it
+/// goes on. Otherwise the next days are predicted as daily dates are, and each gets the times of
+/// day that its weekday usually had. If that fails too, the median step serves as a guess.
 fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
     let day_of = |stamp: &i64| stamp.div_euclid(SECONDS_PER_DAY);
     let mut days: Vec<&[i64]> =
@@ -205,6 +217,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
     if fixed.fit >= 0.95 || days.len() < 2 {
         return by_step(fixed.fit < LEAST_FIT && recent.len() > 1);
     }
+    // The times of day that occur on more than half of these days, and at least twice.
     let usual_times = |days: &[&[i64]]| {
         let mut counts = HashMap::new();
         let mut count =
@@ -213,6 +226,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
         let usual = counts.into_iter().filter(|&(_, count)| count >= 2 && 2 * count > days.len());
         usual.map(|(time, _)| time).collect::<BTreeSet<i64>>()
     };
+    // The usual times of each weekday. One that was seen under three times takes those of all days.
     let times: Vec<BTreeSet<i64>> = (0..7)
         .map(|wanted| {
             let alike = days.iter().copied().filter(|day| weekday(day_of(&day[0])) == wanted);
@@ -227,6 +241,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
         return by_step(true);
     }
     let (later_days, is_guess) = periods_after(Frequency::Daily, &day_numbers, count);
+    // The last observed day comes first, since some of its usual times may still lie ahead.
     let all_days = [day_of(&last)].into_iter().chain(later_days);
     let scheduled =
         all_days.flat_map(|day| times_on(day).iter().map(move |time| day * SECONDS_PER_DAY + time));
@@ -247,6 +262,7 @@ impl Series {
             Frequency::Intraday => stamps_after(&Vec::from_iter(latest), count),
             _ => periods_after(frequency, &Vec::from_iter(latest), count),
         };
+        // An undated series has observation numbers, which have no such limit.
         if frequency != Frequency::Undated
             && ordinals[count - 1] > Date::year(9999).last_in(frequency).ordinal
         {

@@ -1,9 +1,9 @@
-//! Guesses whether the numbers of a series have a decimal point or a decimal comma.
+//! Guesses whether the numbers of a series in a data file have a decimal point or a decimal comma.
 //!
-//! `1,234` may be a little over one or over a thousand. The series' other values decide if they can, then
-//! the other columns, and then the kind of file. The guess goes into the specification by which the file is
-//! read. The *position* of an observation is its row, and the *line* of a series is its column; if the dates
-//! run across the table, it is the other way round.
+//! `1,234` may be a little over one or over a thousand. The series' other values decide if they
+//! can, then the other series in the table, and then the kind of file. The *position* of an
+//! observation is its row, and the *line* of a series is its column; if the dates run across the
+//! table, it is the other way round.
 
 use std::cell::OnceCell;
 
@@ -13,7 +13,7 @@ use crate::data::read::problem::{ReadProblem, ReadRemarks, Result, excerpt};
 use crate::data::read::request::{Decimal, LoadArgument};
 use crate::data::read::sheet::{DataSheet, SheetFormat};
 
-/// The leading rows of the table that are searched for evidence outside the series itself.
+/// The number of leading rows of data that are searched for evidence outside the series itself.
 const ROWS_JUDGED: usize = 1000;
 
 /// What one cell shows about the decimal mark.
@@ -34,7 +34,8 @@ struct TableDecimals {
     has_commas: bool,
 }
 
-/// What the cell shows about the decimal mark. One that a workbook stores as a number shows nothing.
+/// What the cell shows about the decimal mark. One that a workbook stores as a number shows
+/// nothing.
 fn evidence(sheet: &DataSheet, row: usize, column: usize) -> DecimalEvidence {
     if sheet.stored_number(row, column).is_some() {
         return DecimalEvidence::None;
@@ -53,6 +54,7 @@ fn evidence(sheet: &DataSheet, row: usize, column: usize) -> DecimalEvidence {
 
 /// Guesses the decimal marks of the series in one table.
 pub(super) struct DecimalSniffer<'a> {
+    /// The table, with the rows of it that the user's script asks for.
     selection: &'a Selection<'a>,
     /// The mark that the script states, which makes guessing needless.
     stated: Option<Decimal>,
@@ -65,8 +67,10 @@ impl<'a> DecimalSniffer<'a> {
         Self { selection, stated, whole_table: OnceCell::new() }
     }
 
-    /// Gathers the evidence in all the columns that may hold values.
+    /// Gathers the evidence in all the columns that may hold values. Those are the columns under
+    /// the dates if the dates run across, and otherwise the columns beside the dates.
     fn survey_table(&self) -> TableDecimals {
+        // `frame.body.rows` has all the rows of data, whether or not the script asks for them.
         let Selection { table, frame, .. } = self.selection;
         let sheet = table.sheet;
         let columns: Vec<usize> = if table.is_across() {
@@ -93,8 +97,9 @@ impl<'a> DecimalSniffer<'a> {
         }
     }
 
-    /// The decimal mark of the series in `line`. Adds a note if the guess could be wrong, and fails if the
-    /// two marks are about equally likely.
+    /// The decimal mark of the series in `line`. The first value that allows only one mark decides.
+    /// Failing that, adds a note for the user if the guess could be wrong, and fails if the two
+    /// marks are about equally likely.
     pub(super) fn mark(
         &self,
         line: usize,
@@ -121,8 +126,9 @@ impl<'a> DecimalSniffer<'a> {
         let shown = format!("{}: \"{}\"", table.value_place(line, position), excerpt(text));
 
         let elsewhere = *self.whole_table.get_or_init(|| self.survey_table());
-        // In a file separated by commas, a point is a decimal point; with semicolons it may well not be. In
-        // other files, whole numbers such as 998 beside 1.012 are a sign that the point separates thousands.
+        // In a text file whose cells are separated by commas, a point is a decimal point; with
+        // semicolons it may well not be. In other files, the point may separate thousands if the
+        // series has whole numbers too, such as 998 beside 1.012, or if any number has a comma.
         let has_whole = || {
             positions.iter().any(|&position| {
                 table.value_text(line, position).parse::<i16>().is_ok_and(|whole| whole != 0)
@@ -142,6 +148,8 @@ impl<'a> DecimalSniffer<'a> {
                 }
                 Ok(written_mark)
             }
+            // The other series have the other mark, so the written one separates thousands. For a
+            // point in a file separated by commas, that evidence conflicts with the kind of file.
             Some(mark)
                 if !(is_likely_point && table.sheet.format == SheetFormat::Separated(b',')) =>
             {

@@ -1,8 +1,10 @@
 //! Judges the rows of text just above and below the values of a table without dates.
 //!
-//! This is part of guessing which rows of a data file are observations. Such a row may be a header or a
-//! footer, or a *failed value*: an observation with a typing error or an unusual mark for "missing". No date
-//! shows which it is, and if a first observation is taken for a header, all the others get a wrong number.
+//! This is part of guessing which rows of a data file are observations. Such a row may be a header
+//! or a footer, or it may hold a *failed value*: an observation with a typing error or an unusual
+//! mark for "missing". No date shows which it is, and if the first observation is taken for a
+//! header, all the others get a wrong number. The user therefore gets a warning if a row that is
+//! left out is probably an observation, and a milder note if it only might be.
 
 use std::ops::RangeInclusive;
 
@@ -11,7 +13,8 @@ use crate::data::read::problem::{ReadRemarks, excerpt};
 use crate::data::read::request::literal;
 use crate::data::read::sheet::DataSheet;
 
-/// Whether the text is a word such as `unknown` or `tbd`, which marks a missing value unless it is a name.
+/// Whether the text is a word such as `unknown` or `tbd`. Such a word marks a missing value, unless
+/// it is the name of a column.
 fn is_word_for_missing(text: &str) -> bool {
     const MARKS: &str =
         "missing,unknown,nil,void,tbd,tba,pending,unavailable,not available,no value,(d),(x),[x]";
@@ -35,7 +38,8 @@ fn has_decimals(text: &str) -> bool {
 /// What is needed to judge the rows at the edges of a table without dates.
 pub(super) struct EdgeRows<'a> {
     sheet: &'a DataSheet<'a>,
-    /// The first row that is not empty, which may be any title or name.
+    /// The first row that is not empty. A word such as `unknown` in it is taken for a title or the
+    /// name of a column, and not for a value.
     top: usize,
     /// The columns that hold mostly numbers.
     value_columns: Vec<usize>,
@@ -46,8 +50,9 @@ impl<'a> EdgeRows<'a> {
         Self { sheet, top: sheet.head().first().copied().unwrap_or(0), value_columns }
     }
 
-    /// The cells of text that the row has where values belong, leaving out the usual marks for "missing".
-    /// The list is empty if the row has any number, or is the header that the script states.
+    /// The cells of text that the row has where values belong, leaving out the usual marks for
+    /// "missing". The list is empty if the row has any number, or if the user's script states that
+    /// it is the row of column names (`sheet.names_row`).
     fn texts_in_value_columns(&self, row: usize) -> Vec<&'a str> {
         let sheet = self.sheet;
         let is_text = sheet.names_row != Some(Some(row)) && !sheet.has_number(row);
@@ -55,8 +60,10 @@ impl<'a> EdgeRows<'a> {
         cells.filter(|cell| is_text && !is_missing(cell)).collect()
     }
 
-    /// Whether all the row's text is failed values, so that it cannot be the row of names. Different texts
-    /// such as `1.1.2` and `1.1.3` do not count, since they are more likely codes that name the columns.
+    /// Whether all the row's text is failed values, so that it cannot be the row of names. A failed
+    /// value is an abbreviated mark such as `n.d.`, a word for "missing", or a mistyped number.
+    /// Different texts such as `1.1.2` and `1.1.3` do not count, since they are more likely codes
+    /// that name the columns.
     pub(super) fn holds_failed_values(&self, row: usize) -> bool {
         let texts = self.texts_in_value_columns(row);
         let is_failed = |text: &&str| {
@@ -67,14 +74,14 @@ impl<'a> EdgeRows<'a> {
         !texts.is_empty() && texts.iter().all(is_failed)
     }
 
-    /// The row above which the names must lie: `first`, the first row of data, or else the topmost of the
-    /// rows of failed values just above it.
+    /// The row above which the names must lie: `first`, the first row of data, or else the topmost
+    /// of the rows of failed values just above it.
     pub(super) fn end_of_names(&self, first: usize) -> usize {
         (0..first).rev().take_while(|&row| self.holds_failed_values(row)).last().unwrap_or(first)
     }
 
-    /// Warns of the rows next to the `data` that are more likely values than names or notes, and notes those
-    /// that could be either.
+    /// Reports the rows next to `data`, the range of rows that are read. Warns of those that are
+    /// more likely values than a header or footer, and notes those that could be either.
     pub(super) fn report(&self, data: RangeInclusive<usize>, remarks: &mut ReadRemarks) {
         let (sheet, (first, last)) = (self.sheet, data.into_inner());
         let is_likely_value = |&row: &usize| {
@@ -89,7 +96,8 @@ impl<'a> EdgeRows<'a> {
         self.warn(&below, remarks);
 
         let filled = |row| sheet.cells(row).filter(|cell| !cell.is_empty()).count();
-        // The row just above the data may be an observation only if the row above that could hold the names.
+        // The row just above the data may be an observation only if the row above that could hold
+        // the names, and both have equally many filled cells.
         if above.is_empty()
             && first >= self.top + 2
             && filled(first - 1) == filled(first - 2)
@@ -97,6 +105,7 @@ impl<'a> EdgeRows<'a> {
         {
             self.note(first - 1, "part of the header", remarks);
         }
+        // The row just below may be one if it has the shape of a row of data, and is not prose.
         if below.is_empty()
             && last + 1 < sheet.height()
             && filled(last + 1) == filled(last)
@@ -121,7 +130,8 @@ impl<'a> EdgeRows<'a> {
         ));
     }
 
-    /// Notes that the row is taken for `role`, if it has text that could stand for a value.
+    /// Notes that the row is taken for `role`, such as "a footer", if it has text that could stand
+    /// for a value.
     fn note(&self, row: usize, role: &str, remarks: &mut ReadRemarks) {
         if let Some(text) = self.texts_in_value_columns(row).into_iter().find(|text| !is_date(text))
         {

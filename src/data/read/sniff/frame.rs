@@ -1,8 +1,10 @@
-//! The first stage of guessing how to read a sheet: finds its dates, its header and its rows of data.
+//! The first stage of guessing how to read a sheet, which is the cells of a data file: finds its
+//! dates, its header and its rows of data.
 //!
-//! The result, a [`TableFrame`], does not depend on which series a script picks with `column` or `where`, so
-//! all the loads of one sheet share it. A *code* is a cell, such as a country's name, that tells apart
-//! several series in one table. A *doubt* is a less likely reading, which the user sees as a warning.
+//! A user's script reads a file by calling `load`, whose arguments are the *request*. The result
+//! here, a [`TableFrame`], does not depend on which series the arguments `column` and `where` pick,
+//! so all the loads of one sheet share it. A *doubt* describes a less likely way to read the file,
+//! and reaches the user as a warning.
 
 use std::sync::{Arc, OnceLock};
 
@@ -21,22 +23,27 @@ use crate::data::read::spec::{DateLayout, Header, HeaderRows};
 
 /// The outline of the table in a sheet, before any series is picked from it.
 pub(crate) struct TableFrame {
+    /// Whether the dates run down some columns, run across a row, or are absent.
     pub(super) layout: DateLayout,
+    /// The rows of data. Titles or repeated headers may divide them into several `blocks`.
     pub(super) body: TableBody,
     /// The names of the columns, from the header above the first row of data.
     pub(super) header: Arc<Header>,
+    /// Caches the searches for cells, such as a country's name, by which `where` picks rows.
     pub(super) code_cache: CodeCache,
     /// Caches which columns of dates go with which columns of values.
     pub(super) date_owners: OnceLock<DateOwners>,
     /// The notes, warnings and doubts of this stage, which each load of the sheet repeats.
     pub(super) remarks: ReadRemarks,
-    /// The warning to give if the table has the marker column of `export`, but has been edited since.
+    /// The warning to give if the file was written by a script's `export`, which marked it with a
+    /// special last column, and has been edited since.
     pub(crate) warning_of_edits: Option<String>,
 }
 
 impl TableFrame {
     /// Finds the table in the sheet. The request's `column` and `where` play no part.
     pub(crate) fn new(sheet: &DataSheet, request: &LoadRequest) -> Result<Self> {
+        // The last argument of `layout::find` says whether short forms of dates count; see below.
         let usual = layout::find(sheet, request, false).and_then(|layout| {
             let nothing = || {
                 let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
@@ -48,8 +55,8 @@ impl TableFrame {
         if request.start.is_some() || usual.as_ref().is_ok_and(|frame| is_dated(&frame.layout)) {
             return usual;
         }
-        // Short forms of dates, such as `870102`, are the weakest evidence, and count only if there is no
-        // other.
+        // Short forms of dates, such as `870102`, are the weakest evidence. They count only if no
+        // other dates were found, and the argument `start` does not supply any.
         let short = layout::find(sheet, request, true).ok().flatten().filter(is_dated);
         short.and_then(|layout| Self::with_layout(sheet, layout, request).ok()).map_or(usual, Ok)
     }
@@ -63,6 +70,8 @@ impl TableFrame {
             let cause = limits::too_many(MOST_CELLS, "cells");
             return Err(ReadProblem::unreadable(&sheet.source, &cause));
         }
+        // `Numerals::Index` means that the column of "dates" only numbers the observations. If so,
+        // or if there is no such column, look for dates in a format that was not recognised.
         let is_numbered = match &layout {
             DateLayout::Down { dates, .. } => matches!(dates.numerals, Numerals::Index(_)),
             layout => matches!(layout, DateLayout::Undated),
@@ -96,7 +105,8 @@ impl TableFrame {
     }
 }
 
-/// Names as many columns as the widest of the row of names and these rows of data has.
+/// Builds the header with a name for each column of the widest row, be that the row of names or one
+/// of these `rows` of data. `shift` counts the cells that the row of names lacks at its start.
 pub(super) fn header_over(sheet: &DataSheet, header_rows: HeaderRows, rows: &[u32]) -> Header {
     let named = header_rows.names_row.map(|row| sheet.width(row) + header_rows.shift);
     let width = rows.iter().map(|&row| sheet.width(row as usize)).chain(named).max();

@@ -1,7 +1,9 @@
-//! Guesses which of the rows above a table's data names its columns, and which others describe them.
+//! Guesses which of the rows above a table's data names its columns, and which others describe
+//! them.
 //!
-//! This is part of guessing how to read a data file, and runs once the first row of data is known. Above
-//! it there may be titles, notes, and a header of no, one or several rows. Rows and columns are counted from 0.
+//! This is part of guessing how to read a data file, and runs once the first row of data is known.
+//! Above it there may be titles, notes, and a header of no, one or several rows. Rows and columns
+//! are counted from 0.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -14,19 +16,23 @@ use crate::data::read::spec::HeaderRows;
 const MOST_ROWS: usize = 50;
 
 impl HeaderRows {
-    /// Finds the header among the rows `above`, which end at the first row of data. `date_columns` hold the
-    /// table's dates. A row of names that the script states is taken as it stands.
+    /// Finds the header among the rows `above`, which end at the first row of data. `date_columns`
+    /// hold the table's dates. The result has the row of names, the `others` that belong to the
+    /// header, the `distant` rows that a blank row cuts off from it, and the `shift`, which counts
+    /// the cells that the row of names lacks at its start.
     ///
-    /// The row that names most columns wins. Ties go to a row with a word such as "date" over the dates,
-    /// then to the group of rows nearest the data, and then to the top row (the bottom one, if spaces
-    /// separate the cells). If the header `has_row_of_dates`, it lists facts about each column, and what
-    /// counts first is how many different names a row has.
+    /// The row that names most columns wins. Ties go to a row with a word such as "date" over the
+    /// dates, then to the unbroken group of rows nearest the data, and then to the top row (the
+    /// bottom one, if spaces separate the cells). `has_row_of_dates` says that the header lists
+    /// facts about each column, such as its date of publication. All its rows then form one group,
+    /// and what counts first is how many different names a row has.
     pub(super) fn find(
         sheet: &DataSheet,
         above: Range<usize>,
         date_columns: &[usize],
         has_row_of_dates: bool,
     ) -> Self {
+        // The user's script may state the row of names, or with `Some(None)` that there is none.
         match sheet.names_row {
             Some(Some(row)) if above.contains(&row) => {
                 return Self {
@@ -39,6 +45,7 @@ impl HeaderRows {
         }
         let width = sheet.width(above.end);
         let is_spaced = matches!(sheet.format, SheetFormat::Spaced(_));
+        // `role_of` recognises headings of dates, such as "date" or "year".
         let names_dates =
             |row| date_columns.iter().any(|&column| role_of(sheet.cell(row, column)).is_some());
         // R writes no name over its first column, so that row of names is one cell short.
@@ -56,6 +63,7 @@ impl HeaderRows {
             };
             sheet.cells(row).enumerate().filter(is_name).count()
         };
+        // The candidates are listed upwards, from the row nearest the data.
         let mut rows: Vec<usize> =
             above.rev().filter(|&row| !sheet.is_blank(row)).take(MOST_ROWS).collect();
         let nearest = rows.windows(2).take_while(|pair| pair[0] == pair[1] + 1).count();
@@ -71,12 +79,13 @@ impl HeaderRows {
             let names = sheet.cells(row).enumerate().take(width).filter(is_name);
             names.map(|(_, name)| name).collect::<HashSet<_>>().len()
         };
-        // If spaces separate the cells, every word of a title is a cell, so only the width marks a header.
+        // If spaces separate the cells, every word of a title is a cell, so only the width marks a
+        // header.
         rows.retain(|&row| {
             count_names(row) > 0
                 && (!is_spaced || sheet.width(row) + shift(row) == width || names_dates(row))
         });
-        // A title may have more commas than the table has columns.
+        // The count of names is capped, as a title may have more commas than the table has columns.
         let rank = |&row: &usize| {
             (
                 if has_row_of_dates { distinct_names(row) } else { 0 },

@@ -1,12 +1,21 @@
-//! Finds where a sheet has its dates: down a column, across a row, or nowhere. This is the first guess
-//! in reading a data file, and all the others build on it.
+//! Finds where a sheet (the cells of a data file) has its dates: down a column, across a row, or
+//! nowhere. This is the first guess in reading a data file, and all the others build on it.
 //!
-//! The evidence counts in this order: what the script states, what the file declares, dates that could not
-//! be numbers, names that promise dates, and numbers that run as dates do.
+//! The evidence counts in this order: what the user's script states in the arguments of `load` (the
+//! *request*), what the file declares, dates that could not be numbers, column names that promise
+//! dates, and numbers that rise or fall in the small steps that dates take.
 //!
-//! A *wide* table has its dates across a row. A *role* is the part of a date that a column's name promises,
-//! such as the year. A *rival* is another column that could hold the dates. [`Numerals`] says what a bare
-//! number counts. The *short forms* of dates, such as `870102` or `Jan00`, are easily mistaken for values.
+//! - A *wide* table has its dates across a row, and a series in each row below.
+//! - A *role* is the part of a date that a column's name promises, such as the year. `role_of`
+//!   finds it. The role `Index` belongs to names such as "obs", which promise observation numbers.
+//! - A *rival* is another column that could hold the dates. A later check compares the two.
+//! - The *short forms* of dates, such as `870102` or `Jan00`, are easily mistaken for values.
+//! - [`DateColumns`] lists the columns that together give each row its date. `plain` makes one of a
+//!   single column, `single` also guesses what its numbers count, and `and` adds a column with a
+//!   finer part. The columns `fit` some rows if at least half of those have a date.
+//! - [`Numerals`] says what the bare numbers in such columns count: `Index` is observation numbers,
+//!   `Serials` a spreadsheet's count of days, `Count` periods since a stated origin, `SplitYears`
+//!   years such as `1970/71`, and `Short` the short forms.
 
 use std::cmp::Reverse;
 
@@ -24,8 +33,9 @@ use crate::data::read::spec::{DateColumns, DateLayout, DatePart, DateRow};
 /// About this many rows from below the top of the sheet are sampled.
 const FURTHER_ROWS_JUDGED: usize = 500;
 
-/// Finds the layout of the sheet, or returns `None` if it has no numbers. Unless `takes_short_forms` is set,
-/// the short forms only correct the reading of a column that is found to hold dates anyway.
+/// Finds the layout of the sheet, or returns `None` if it has no numbers. Unless
+/// `takes_short_forms` is set, the short forms only correct the reading of a column that is found
+/// to hold dates anyway.
 pub(super) fn find(
     sheet: &DataSheet,
     request: &LoadRequest,
@@ -43,11 +53,15 @@ pub(super) fn find(
     let survey = SheetSurvey { sheet, head, numeric_rows, request, takes_short_forms };
     let down = |dates| DateLayout::Down { dates, rivals: Vec::new() };
     let may_be_wide = request.layout.is_none();
+    // `non_numeric` asks for a row of dates such as `1970Q1`, and otherwise numbers will do.
+    // `across_or_down` takes the table for wide, unless that row only describes the columns of a
+    // table whose dates run down.
     let across = |non_numeric| {
         let row = survey.row_of_dates(non_numeric).filter(|_| may_be_wide)?;
         Some(survey.across_or_down(row))
     };
-    // Months from 1 to 12 beside a row of years are no observation numbers.
+    // A column named "month" that counts from 1 to 12 looks like observation numbers. Under a row
+    // of years, it is instead the months of a wide table.
     let named = || match survey.named_columns()? {
         DateLayout::Down { dates, .. }
             if survey.counts_seasons(&dates)
@@ -60,6 +74,7 @@ pub(super) fn find(
     Ok(Some(if request.frequency == Some(Frequency::Undated) {
         DateLayout::Undated
     } else if matches!(request.layout, Some(Arrangement::Rows | Arrangement::YearsAcross)) {
+        // The script states that the dates, or their years, run across a row.
         DateLayout::Across(survey.stated_row()?)
     } else if !request.date.is_empty() {
         down(survey.stated_columns(&request.date)?)
@@ -68,6 +83,7 @@ pub(super) fn find(
     } else if let Some(dates) = survey.declared_by_file() {
         down(dates)
     } else if let Some(dates) = DateRow::stacked(sheet, &survey.head).filter(|_| may_be_wide) {
+        // One row has years, and the next or previous row has their months or quarters.
         survey.across_or_down(dates)
     } else if let Some(layout) = across(true).or_else(|| survey.non_numeric_column()).or_else(named)
     {
@@ -101,7 +117,9 @@ impl SheetSurvey<'_> {
         &self.numeric_rows[self.numeric_rows.partition_point(|&numeric_row| numeric_row <= row)..]
     }
 
-    /// Decides from these rows what the bare numbers count in a column that is taken to hold the dates.
+    /// Decides from these rows what the bare numbers count in a column that is taken to hold the
+    /// dates. `or_short` switches to the short forms if only those fit. It does so more readily if
+    /// the script states an order of day and month or a century.
     pub(super) fn single(
         &self,
         column: usize,
@@ -121,7 +139,7 @@ impl SheetSurvey<'_> {
         }
     }
 
-    /// Whether a column that counts 1, 2, 3 is named as one of months or quarters.
+    /// Whether the column was taken for observation numbers, but is named as months or quarters.
     fn counts_seasons(&self, dates: &DateColumns) -> bool {
         let mut names =
             self.head.iter().map(|&row| role_of(self.sheet.cell(row, dates.columns[0])));
@@ -131,7 +149,7 @@ impl SheetSurvey<'_> {
     }
 
     /// The column that a Stata file declares as its time variable, if its cells read as dates or as
-    /// observation numbers.
+    /// observation numbers, and not just as a spreadsheet's count of days.
     fn declared_by_file(&self) -> Option<DateColumns> {
         let column = self.sheet.time_column?;
         let dates = self.single(column, &self.numeric_rows, role_of(self.sheet.cell(0, column)));
@@ -139,8 +157,8 @@ impl SheetSurvey<'_> {
             .then_some(dates)
     }
 
-    /// Looks for a row of dates with no data above it. With `non_numeric`, the dates must be such as
-    /// `1970Q1`; without it, they may be numbers such as years, if they run evenly.
+    /// Looks for a row of dates with no data above it. With `non_numeric`, the dates must be such
+    /// as `1970Q1`; without it, they may be numbers such as years, if they run evenly.
     fn row_of_dates(&self, non_numeric: bool) -> Option<DateRow> {
         let sheet = self.sheet;
         let in_row = |row| DateRow { row, years: None, columns: Vec::new(), pattern: None };
@@ -151,6 +169,7 @@ impl SheetSurvey<'_> {
         };
         let count_numbers =
             |row| (0..sheet.width(row)).filter(|&column| sheet.holds_number(row, column)).count();
+        // The only candidate is the first row that has several numbers or several dates.
         let head_index =
             self.head.iter().position(|&row| count_numbers(row) > 1 || dates_in(row).len() > 1)?;
         let (row, dated) = (self.head[head_index], dates_in(self.head[head_index]));
@@ -158,6 +177,8 @@ impl SheetSurvey<'_> {
         let is_non_numeric =
             |row, column: usize| is_non_numeric_date(&in_row(row).text(sheet, column));
         let labels = sheet.cells(row).skip(first).filter(|cell| !cell.is_empty()).count();
+        // Non-numeric dates must not recur in the next row of numbers, or they would be columns of
+        // dates. Numeric ones need four cells, or two if the row opens with another cell.
         let fits = if non_numeric {
             dated.iter().filter(|&&column| is_non_numeric(row, column)).count() > 1
                 && !dated.iter().any(|&column| is_non_numeric(next, column))
@@ -171,6 +192,8 @@ impl SheetSurvey<'_> {
                         && first > 0
                         && !self.head[..head_index].last().is_some_and(is_named)))
         };
+        // Over half of the filled cells from the first date on must be dates. `periods_from` lists
+        // the columns from there that are headed by a date or by a digit.
         (fits && 2 * dated.len() > labels && sheet.format != SheetFormat::Stata)
             .then(|| DateRow { columns: in_row(row).periods_from(sheet, first), ..in_row(row) })
     }
@@ -183,10 +206,11 @@ impl SheetSurvey<'_> {
             .or_else(|| self.column_of_running_numbers().map(down))
     }
 
-    /// Looks for a column of dates that could not be numbers, such as `1970-01`. Of several, it prefers one
-    /// whose dates vary and that is named as dates, and lists the others as rivals.
+    /// Looks for a column of dates that could not be numbers, such as `1970-01`. Of several, it
+    /// prefers one whose dates vary and that is named as dates, and lists the others as rivals.
     fn non_numeric_column(&self) -> Option<DateLayout> {
         let sheet = self.sheet;
+        // For each column, the number of sampled rows in which it has a non-numeric date.
         let mut counts: Vec<usize> = Vec::new();
         for &row in &self.numeric_rows {
             counts.resize(counts.len().max(sheet.width(row)), 0);
@@ -217,12 +241,14 @@ impl SheetSurvey<'_> {
             .copied()
             .filter(|&column| single(column).fit(sheet, &self.numeric_rows))
             .collect();
-        // A date that is the same in every row is that of the download, unless nothing else can be the date.
+        // A date that is the same in every row is that of the download, unless nothing else can be
+        // the date.
         let chosen =
             (fitting.iter().copied().filter(varies).min_by_key(|column| !is_named(column)))
                 .or_else(|| {
                     fitting.iter().copied().find(|column| is_named(column) || *column == 0)
                 })?;
+        // Unnamed dates in a later column give way to columns that are named as dates.
         if !is_named(&chosen)
             && chosen > 0
             && let Some(DateLayout::Down { dates, mut rivals }) = self.named_columns()
@@ -236,7 +262,7 @@ impl SheetSurvey<'_> {
                 name.starts_with(char::is_alphabetic)
                     && !is_date(name)
                     && !name
-                        .split(|column: char| !column.is_alphabetic())
+                        .split(|c: char| !c.is_alphabetic())
                         .take(1)
                         .any(|word| role_of(word).is_some())
             };
@@ -254,8 +280,9 @@ impl SheetSurvey<'_> {
         })
     }
 
-    /// Adds the next column to the dates, if in most rows it has text that makes them finer: a time of day
-    /// after a day, or a month after a year.
+    /// Adds the next column to the dates, if in most rows it has text that makes them finer: a time
+    /// of day after a day, or a month after a year. It is not added if its other cells show that it
+    /// names series, as where `MAR` is Morocco among other countries.
     fn with_neighbour(&self, dates: DateColumns, rows: &[usize]) -> DateColumns {
         let column = dates.columns[0];
         let joined = DateColumns::plain(column).and(column + 1, DatePart::QuarterOrMonth);
@@ -268,13 +295,17 @@ impl SheetSurvey<'_> {
         if fits && !has_other_codes(self.sheet, &joined, rows) { joined } else { dates }
     }
 
-    /// Looks for columns whose names promise dates: `year` and `month`, say, or a `date` of bare numbers.
+    /// Looks for columns whose names promise dates: `year` and `month`, say, or a `date` of bare
+    /// numbers.
     fn named_columns(&self) -> Option<DateLayout> {
         use DateColumnRole::{Day, Index, Month, Period, Quarter, Time, Year};
+        // Takes `row` for the row of names, and gives the columns of dates and their rivals.
         let in_row = |&row: &usize| {
             let (sheet, rows) = (self.sheet, self.numeric_rows_below(row));
             let roles: Vec<Option<DateColumnRole>> = sheet.cells(row).map(role_of).collect();
-            // `m` and `q` are money and quantity, unless they follow the year or there is a `d` too.
+            // `part_named` also accepts abbreviations, such as `m` and `q`. They may mean money and
+            // quantity, so they count only just after the year, or if year, month and day are all
+            // there.
             let loose_roles: Vec<Option<DateColumnRole>> =
                 sheet.cells(row).map(part_named).collect();
             let place = |role| loose_roles.iter().position(|&found| found == Some(role));
@@ -293,6 +324,8 @@ impl SheetSurvey<'_> {
                     .copied()
                     .find(|&candidate| loose_roles[candidate] == Some(role)))
             };
+            // The candidates in order of preference: dates in several columns, and then in one.
+            // Observation numbers are accepted only if the first three count up by one.
             let joined =
                 [&[Year, Month, Day][..], &[Year, Month], &[Year, Quarter], &[Year, Period]]
                     .into_iter()
@@ -313,6 +346,7 @@ impl SheetSurvey<'_> {
                 });
             let dates = joined.chain(singles).find(|dates| dates.fit(sheet, rows))?;
             let first = dates.columns[0];
+            // A rival is another column with the very same name.
             let is_rival = |&column: &usize| {
                 column != first
                     && sheet.cell(row, column) == sheet.cell(row, first)
@@ -321,15 +355,17 @@ impl SheetSurvey<'_> {
             let rivals = (0..roles.len()).filter(is_rival).collect();
             Some((dates, rivals))
         };
-        // Of several rows that name dates, the one that names most of a date, and then the leftmost.
+        // Of several rows that name dates, the one with most columns of dates wins, and then the
+        // one whose dates are leftmost.
         let found = self.head.iter().filter_map(in_row);
         let (dates, rivals) =
             found.min_by_key(|(dates, _)| (Reverse(dates.columns.len()), dates.columns[0]))?;
         Some(DateLayout::Down { dates, rivals })
     }
 
-    /// Looks for columns of bare numbers that run like dates, whatever their names. Observation numbers in
-    /// the first column are taken only if no other column runs like dates.
+    /// Looks for columns of bare numbers that run like dates, whatever their names, and that have
+    /// values beside them. Observation numbers in the first column are taken only if no other
+    /// column runs like dates.
     fn column_of_running_numbers(&self) -> Option<DateColumns> {
         let sheet = self.sheet;
         let rows: Vec<usize> =
@@ -347,7 +383,8 @@ impl SheetSurvey<'_> {
         }
     }
 
-    /// The first column that is not empty, if it runs like dates, or has no name and counts 1, 2, 3.
+    /// The first column that is not empty, if it runs like dates, or has no name and counts 1, 2,
+    /// 3.
     fn first_column(&self) -> Option<DateColumns> {
         let sheet = self.sheet;
         let column =
@@ -355,7 +392,8 @@ impl SheetSurvey<'_> {
                 self.numeric_rows.iter().any(|&row| !sheet.cell(row, column).is_empty())
             })?;
         let alone = DateColumns::plain(column);
-        // `47:1` and `Jan00` are no values.
+        // A column of short forms that are not numbers, such as `47:1` or `Jan00`, cannot be
+        // values.
         if self.takes_short_forms
             && self.numeric_rows.iter().all(|&row| !sheet.holds_number(row, column))
         {
@@ -374,6 +412,7 @@ impl SheetSurvey<'_> {
         if dates.fit(sheet, &rows) && (dates.columns.len() > 1 || runs_like_dates(cells.clone())) {
             return Some(dates);
         }
+        // Where spaces separate the cells, a nameless first column shows as a short row of names.
         let is_unnamed =
             self.head.iter().take_while(|&&row| row < rows[0]).last().is_some_and(|&row| {
                 sheet.cell(row, column).is_empty()
@@ -385,8 +424,8 @@ impl SheetSurvey<'_> {
             .then_some(index)
     }
 
-    /// Fails if a column is named as one of dates, in a sheet where none were found. To read such a sheet
-    /// as undated would pass over its dates in silence.
+    /// Fails if a column is named as one of dates, in a sheet where none were found. To read such a
+    /// sheet as undated would pass over its dates in silence.
     fn require_no_dates(&self) -> Result<()> {
         let sheet = self.sheet;
         let above = self
@@ -405,6 +444,7 @@ impl SheetSurvey<'_> {
         let first =
             rows.iter().copied().find(|&row| !dates.is_dated(sheet, row)).unwrap_or(rows[0]);
         let (name, text) = (sheet.name(row, column), excerpt(sheet.cell(first, column)));
+        // If some `date_format` would read the column, the error offers it.
         if let Some(problem) = advise_format(sheet, rows, column, Pick::Name(name.clone())) {
             return Err(problem);
         }

@@ -1,9 +1,12 @@
-//! Handles codes beside a year that look like its months or quarters, as Morocco's `MAR` or the money
-//! stock `M1` do.
+//! Handles codes beside a year that look like its months or quarters, as Morocco's `MAR` or the
+//! money stock `M1` do.
 //!
-//! In guessing how to read a table, a column of such words next to the years is joined to the dates. It
-//! may instead hold *codes*, which tell apart several series, and by which the `where` argument of `load`
-//! picks one. This file holds the checks that prevent that guess, undo it, or warn of it.
+//! In guessing how to read a data file, a column of such words next to the years is joined to the
+//! dates. It may instead hold *codes*, which tell apart several series, and by which the `where`
+//! argument of `load` picks one. This file holds the checks that prevent that guess, undo it, or
+//! warn of it. The `request` is the arguments of the user's call to `load`. A [`TableFrame`] says
+//! where a table has its dates and its rows of data, and a [`Selection`] is the table narrowed to
+//! the rows that `where` picks.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,15 +20,18 @@ use crate::data::read::request::{LoadArgument, LoadRequest, Pick, RowCondition};
 use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, DateLayout, DatePart};
 
-/// A column that is read as part of the dates though its name does not say so, and so may hold codes.
+/// A column that is read as part of the dates though its name does not say so, and so may hold
+/// codes.
 pub(crate) struct PossibleCodes {
     pub(crate) column: usize,
     /// The `where` argument that takes the column for codes, and picks the series of the first row.
     pub(crate) pick_first: LoadArgument,
 }
 
-/// Whether the last of the `joined` columns has cells that are no part of a date, and no mere slips either:
-/// one of them repeats, or the column has fewer than four different cells that do complete a date.
+/// Whether the last of the `joined` columns, which together would make the dates, seems to hold
+/// codes. The evidence is cells that complete no date, and are neither missing nor labels such as
+/// "Total". They are more than typing errors if one of them repeats, or if the column has fewer
+/// than four different cells that do complete a date.
 pub(super) fn has_other_codes(sheet: &DataSheet, joined: &DateColumns, rows: &[usize]) -> bool {
     let column = joined.columns[joined.columns.len() - 1];
     let (mut parts, mut others) = (HashSet::new(), HashMap::<&str, usize>::new());
@@ -42,16 +48,19 @@ pub(super) fn has_other_codes(sheet: &DataSheet, joined: &DateColumns, rows: &[u
     others.values().any(|&count| count > 1 || parts.len() < 4)
 }
 
-/// The column of the years and the column of months or quarters that was joined to it by a guess, if any was.
+/// The column of the years and the column of months or quarters that was joined to it by a guess,
+/// if any was.
 fn joined_column(layout: &DateLayout, request: &LoadRequest) -> Option<(usize, usize)> {
     let DateLayout::Down { dates, .. } = layout else { return None };
+    // `request.date` is empty if the script does not state the columns of the dates. `parts` says
+    // what each column after the first holds, and is `QuarterOrMonth` if no name decided which.
     let is_inferred = request.date.is_empty() && dates.parts == [DatePart::QuarterOrMonth];
     is_inferred.then(|| (dates.columns[0], dates.columns[1]))
 }
 
 impl TableFrame {
-    /// If `where` picks by a code in the column that was taken for months or quarters, returns the request
-    /// with the column of years stated as the whole date.
+    /// If `where` picks by a code in the column that was taken for months or quarters, returns the
+    /// request with the column of years stated as the whole date. Case and spacing are ignored.
     pub(super) fn with_part_as_code(
         &self,
         sheet: &DataSheet,
@@ -71,7 +80,8 @@ impl TableFrame {
 }
 
 impl Selection<'_> {
-    /// The column of words that was guessed to be part of the dates, unless its name confirms the guess.
+    /// The column of words that was guessed to be part of the dates, unless a word in its name,
+    /// such as "month", confirms the guess.
     pub(super) fn possible_codes(&self, request: &LoadRequest) -> Option<PossibleCodes> {
         let (_, column) = joined_column(&self.table.layout, request)?;
         let (name, row) = (&self.table.header.names[column], self.rows[0] as usize);
@@ -84,8 +94,9 @@ impl Selection<'_> {
         Some(PossibleCodes { column, pick_first })
     }
 
-    /// Adds a doubt if the column that gives the dates their months or quarters has a name such as
-    /// `country`, and holds fewer than the twelve codes of a full year of months.
+    /// Warns, and offers an argument for each reading, if the column that gives the dates their
+    /// months or quarters has a name such as `country`, and holds from 2 to 11 different cells.
+    /// Twelve would be a full year of months.
     pub(super) fn doubt_part_named_as_code(
         &self,
         request: &LoadRequest,
@@ -96,7 +107,7 @@ impl Selection<'_> {
             return;
         };
         let name = &self.table.header.names[column];
-        // A table that was made long by R has its months and quarters under `key`.
+        // When R stacks columns of months or quarters into one, it puts their names under `key`.
         if !is_code_name(name) || name == "key" {
             return;
         }

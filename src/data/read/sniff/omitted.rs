@@ -1,8 +1,13 @@
 //! Accounts for the columns of a table that have some values, but give no series.
 //!
-//! In guessing which columns of a data file are series, those with more text than numbers are passed over.
-//! But the text may be *marks*, such as `(D)` or `<0.1`, that stand for withheld values. Such a column must
-//! not vanish in silence, so this file finds it, and the error that reading it gives.
+//! In guessing which columns of a data file are series, those with more text than numbers are
+//! passed over. But the text may be *marks*, such as `(D)` or `<0.1`, that stand for withheld
+//! values. Such a column must not vanish in silence, so this file finds it, and the error that
+//! reading it gives.
+//!
+//! The methods belong to [`SeriesSniffer`], which chooses the series. Its `request` is the
+//! arguments of the user's call to `load`, its `selection` is the table with the rows that the
+//! request picks, and its `positions` are those rows in order of date.
 
 use std::collections::HashSet;
 
@@ -27,8 +32,9 @@ pub(crate) struct UnreadableColumn {
 }
 
 impl SeriesSniffer<'_> {
-    /// Finds the columns, besides those `chosen` as series, in which marks outnumber the values. If only one
-    /// series is chosen, warns of them. A data set instead keeps them with their errors.
+    /// Finds the columns, besides those `chosen` as series, in which marks outnumber the values. If
+    /// only one series is chosen, warns of them. If several are, `load` returns them as a set,
+    /// which keeps these columns too and gives the error when the script uses one.
     pub(super) fn unreadable_columns(
         &self,
         chosen: &[usize],
@@ -37,9 +43,12 @@ impl SeriesSniffer<'_> {
     ) -> Vec<UnreadableColumn> {
         let Self { selection, positions, request, .. } = *self;
         let table = &selection.table;
+        // Nothing is lost if the script names one column, or if the columns are not series: the
+        // dates run across, or the table is a grid of years by months or quarters.
         if request.column.is_some() || !table.runs_down() {
             return Vec::new();
         }
+        // Columns of flags or footnotes hold no values, nor do those by which rows were picked.
         let may_hold_values = |column: &usize| {
             let name = &table.header.names[*column];
             chosen.binary_search(column).is_err()
@@ -69,8 +78,9 @@ impl SeriesSniffer<'_> {
         unreadable
     }
 
-    /// Whether the column mixes marks with real values, and is not one of remarks or identifiers. Marks
-    /// repeat, whereas values have decimals or at least vary more than the marks do.
+    /// Whether the column mixes marks with real values, and is not one of remarks or identifiers.
+    /// Its numbers are values if some have decimals. They are also values if they vary at least as
+    /// much as the marks do, and the column has no name such as `id` or `country`.
     fn has_values_among_marks(&self, column: usize) -> bool {
         let (table, mut previous) = (&self.selection.table, "");
         let (mut numbers, mut marks, mut has_decimals) = (HashSet::new(), HashSet::new(), false);

@@ -1,8 +1,13 @@
 //! Decides which way a table runs, where a row of dates leaves that in doubt.
 //!
-//! This is part of guessing how to read a data file. A row of dates usually makes a table *wide*, with a
-//! series in each row below it. But it may only describe the columns of a table whose dates run down. The
-//! *survey* is the sample of a sheet's rows by which this is judged.
+//! This is part of guessing how to read a data file. A row of dates usually makes a table *wide*,
+//! with a series in each row below it. But it may only describe the columns of a table whose dates
+//! run down.
+//!
+//! The judgement rests on a [`SheetSurvey`], a sample of the file's rows. Its `head` is the first
+//! rows that are not empty, its `numeric_rows` are the sampled rows that hold a number, and its
+//! `request` is the arguments of the user's call to `load`. A [`Selection`] is the table at a later
+//! stage, when the layout has been chosen and rows are being picked from it.
 
 use std::collections::HashSet;
 
@@ -16,8 +21,9 @@ use crate::data::read::request::{Arrangement, LoadArgument};
 use crate::data::read::spec::{DateColumns, DateLayout, DateRow};
 
 impl SheetSurvey<'_> {
-    /// Chooses the layout of a sheet that has this row of dates: wide, unless a column has dates too and the
-    /// row only describes the columns, say with the days on which they were published.
+    /// Chooses the layout of a sheet that has this row of dates: wide, unless a column has dates
+    /// too and the row only describes the columns, say with the days on which they were published.
+    /// A column of observation numbers (`Numerals::Index`) does not count as dates.
     pub(super) fn across_or_down(&self, row: DateRow) -> DateLayout {
         match self.column_of_dates() {
             Some(DateLayout::Down { dates, rivals })
@@ -30,9 +36,10 @@ impl SheetSurvey<'_> {
         }
     }
 
-    /// Whether the row of dates only describes the columns, while `dates` date the observations. The latter
-    /// must vary. Then it is enough that the row's dates repeat, or that the rows of data open with their
-    /// dates and another row of the header names the columns.
+    /// Whether the row of dates only describes the columns, while the columns `dates` date the
+    /// observations. The dates in those columns must vary. Then it is enough that the row's dates
+    /// repeat, or that the rows of data open with their dates and another row of the header gives
+    /// each column of values a different name.
     fn describes_columns(&self, row: &DateRow, dates: &DateColumns) -> bool {
         let sheet = self.sheet;
         let mut data = self.numeric_rows_below(row.lowest_row()).to_vec();
@@ -58,10 +65,13 @@ impl SheetSurvey<'_> {
             || !is_labelled && header.filter(|&&above| above != row.row).any(names_columns)
     }
 
-    /// Fails with a question if the first row of numbers holds only years that rise or fall in uneven steps.
-    /// In a table without other dates, that row would otherwise pass for the first observation.
+    /// Fails with a question if the first row with several numbers holds only years that rise or
+    /// fall. This runs when no dates were found, as happens if the years take uneven steps. The row
+    /// would otherwise pass for the first observation.
     pub(super) fn require_no_row_of_years(&self) -> Result<()> {
         let (sheet, request) = (self.sheet, self.request);
+        // The script has settled the question if it states the layout, the first date or the
+        // header.
         if request.layout.is_some() || request.start.is_some() || sheet.names_row.is_some() {
             return Ok(());
         }
@@ -72,6 +82,8 @@ impl SheetSurvey<'_> {
             return Ok(());
         };
         let columns = numbers_in(row);
+        // Gives the row's numbers as counts of periods, if all are dates from 1500 to 2199.
+        // `position` is the date as a year with a fraction.
         let dates_in = |row: usize| -> Option<Vec<i64>> {
             let date = |&column: &usize| {
                 let date = parse_date(sheet.cell(row, column), &DateConvention::default())?.date;
@@ -86,7 +98,8 @@ impl SheetSurvey<'_> {
                 columns.iter().map(|&column| sheet.cell(above, column)).collect();
             names.len() == columns.len() && !names.contains("")
         };
-        // Values that merely lie in the range of years stay in it in the next row, or near it.
+        // Values that merely look like years are followed by a row whose numbers look like dates
+        // too.
         let has_like_values = |&next: &usize| {
             let is_near = |&column: &usize| is_date(sheet.cell(next, column));
             dates_in(next).is_some() || (columns[0] == 0 && columns.iter().all(is_near))
@@ -112,8 +125,8 @@ impl SheetSurvey<'_> {
 }
 
 impl Selection<'_> {
-    /// Adds to an error about a wide table the hint to read it by columns, if its dates repeat or if its
-    /// first column holds dates too.
+    /// Adds to an error about a wide table the hint to read it by columns, if its dates repeat or
+    /// if its first column holds dates too.
     pub(super) fn suggest_columns(&self, problem: ReadProblem) -> ReadProblem {
         let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else {
             return problem;

@@ -1,9 +1,14 @@
 //! Finds the column that holds the rest of a table's dates, where the dates found so far repeat.
 //!
-//! This is part of guessing how to read a data file. If each year occurs twelve times, another column may
-//! hold the months: a *part* of the date. Or it may hold *codes*, such as countries, that tell several series
-//! apart. A certain part is joined to the dates. About a possible one the user is asked, since to offer it as
-//! a code would pick, say, all the Januaries. A *role* is the part of a date that a column's name promises.
+//! This is part of guessing how to read a data file. If each year occurs twelve times, another
+//! column may hold the months: a *part* of the date. Or it may hold *codes*, such as countries,
+//! that tell several series apart. A column that is certainly a part is joined to the dates. If it
+//! only may be one, the user is asked, since to offer it as a code would pick, say, all the
+//! Januaries.
+//!
+//! A *role* is the part of a date that a column holds, and `part_named` finds it from a name such
+//! as "month" or `m`. The methods belong to [`Selection`], which is a table with the `rows` of it
+//! that the user's script picks. A `key` is a column that may hold codes.
 
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
@@ -24,16 +29,19 @@ const SAMPLE: usize = 2000;
 /// A part that can follow a date to make it finer.
 struct FinerPart {
     role: DateColumnRole,
-    /// How many different values a column of this part has. If `None`, only its name can show the part.
+    /// How many different values a column of this part has. If `None`, only its name can show the
+    /// part.
     distinct_values: Option<RangeInclusive<usize>>,
 }
 
-/// The parts that can follow dates of this frequency, the likeliest first. `last` is their finest part so far.
+/// The parts that can follow dates of this frequency, the likeliest first. `last` is their finest
+/// part so far.
 fn finer_parts(frequency: Frequency, last: Option<&DatePart>) -> Vec<FinerPart> {
     let counted = |role, range| FinerPart { role, distinct_values: Some(range) };
     let named = |role| FinerPart { role, distinct_values: None };
     match frequency {
-        // The annual total may be numbered as a thirteenth month, and a year may have only trading days.
+        // The annual total may be numbered as a thirteenth month, and a year may have only trading
+        // days.
         Frequency::Annual => vec![
             counted(DateColumnRole::Quarter, 4..=4),
             counted(DateColumnRole::Month, 12..=13),
@@ -51,12 +59,14 @@ fn finer_parts(frequency: Frequency, last: Option<&DatePart>) -> Vec<FinerPart> 
 }
 
 impl Selection<'_> {
-    /// The columns of the dates with one more that certainly holds their next part, if there is such a column.
+    /// The columns of the dates with one more that certainly holds their next part, if there is
+    /// such a column.
     pub(super) fn dates_with_certain_part(&self) -> Option<DateColumns> {
         self.first_join(self.table.other_columns(), true)
     }
 
-    /// The error that asks what the column holds, if it may be a part of the dates as well as codes.
+    /// The error that asks what the column holds, if it may be a part of the dates as well as
+    /// codes.
     pub(super) fn part_or_code(&self, key: &CodeColumn) -> Option<ReadProblem> {
         let join = self.first_join([key.column].into_iter(), false);
         let how = match join {
@@ -77,7 +87,9 @@ impl Selection<'_> {
         Some(problem.hint(format!("{how}; if it holds codes, `where` picks a series")))
     }
 
-    /// Whether the column is named as a part of a date, holds weekdays, or numbers the rows of each date.
+    /// Whether the column is named as a part of a date, holds weekdays, or numbers the rows of each
+    /// date. A name of one or two letters counts only over small whole numbers. A name such as
+    /// `country` rules the column out, and so does a table whose dates run across.
     fn looks_like_part(&self, key: &CodeColumn) -> bool {
         let rows = &self.rows[..self.rows.len().min(SAMPLE)];
         let number =
@@ -100,8 +112,9 @@ impl Selection<'_> {
                 || (is_named && (is_numbered || key.name.len() > 2)))
     }
 
-    /// Returns the columns of the dates with the first of `columns` that fits as their next part. With
-    /// `only_certain`, the column's name or its words must show that part, and not only its numbers.
+    /// Returns the columns of the dates with the first of `columns` that fits as their next part.
+    /// With `only_certain`, the column's name or its text (such as `Jan` or `9:30`) must show that
+    /// part. Otherwise it is enough that it has as many different values as the part would have.
     fn first_join(
         &self,
         mut columns: impl Iterator<Item = usize>,
@@ -114,6 +127,9 @@ impl Selection<'_> {
         let distinct = |dates: &DateColumns| {
             rows.iter().map(|&row| dates.text(sheet, row)).collect::<HashSet<_>>().len()
         };
+        // Only dates that repeat can take a further part, and only if they have no stated format
+        // (`pattern`) and are written as `1970`, `197001` or `1970/71` are, not as counts or the
+        // like.
         let is_plain = dates.pattern.is_none()
             && matches!(
                 dates.numerals,
@@ -128,6 +144,8 @@ impl Selection<'_> {
             let cells = || self.sample(SAMPLE).map(|row| sheet.cell(row, column));
             let digits = cells().map(str::len).max()?;
             let with = |role| dates.clone().and(column, DatePart::of(role, digits));
+            // The joined columns must give a row a finer date than before, which `narrows` tests,
+            // and must tell more rows apart.
             let fits = |joined: &DateColumns| {
                 let misfits = rows.iter().filter(|&&row| !joined.narrows(dates, sheet, row));
                 // Up to a fifth of the rows may not fit, since totals may stand among the parts.
@@ -139,6 +157,8 @@ impl Selection<'_> {
             {
                 return Some(with(role)).filter(fits);
             }
+            // The name shows nothing, so the cells decide. After a day, text or a number such as
+            // 930 is a time of day. `names_season` is true of a word such as `Jan` or `Q1`.
             let is_text = !sheet.holds_number(rows[0], column);
             let is_clock = start.frequency == Frequency::Daily && (is_text || digits > 2);
             let is_certain = (is_text && is_clock) || names_season(sheet.cell(rows[0], column));
@@ -157,7 +177,7 @@ impl Selection<'_> {
     }
 }
 
-/// Whether a column with this name, such as `country` or `firm id`, is likely to identify the units of a panel.
+/// Whether a column with this name, such as `country` or `firm id`, is likely to hold codes.
 pub(super) fn is_code_name(name: &str) -> bool {
     const WORDS: [&str; 19] = [
         "id", "code", "key", "country", "state", "region", "firm", "company", "unit", "group",

@@ -1,9 +1,14 @@
 //! Guards against giving a series the wrong dates, in a table with several columns of dates.
 //!
-//! In guessing how to read a data file, one set of columns is *chosen* as the dates. A *rival* is another
-//! column of dates. Where series stand side by side, each with its dates, the *owners* of a column of values
-//! are the columns of dates that it seems to go with. If a rival or an owner disagrees with the chosen dates
-//! in some row, the user is asked which are meant. A *role* is the part of a date that a name promises.
+//! In guessing how to read a data file, one set of columns is *chosen* as the dates. A *rival* is
+//! another column of dates. Where series stand side by side, each with its dates, the *owners* of a
+//! column of values are the columns of dates that it seems to go with. If a rival or an owner
+//! disagrees with the chosen dates in some row, the user is asked which are meant.
+//!
+//! The methods belong to [`Selection`], which is a `table` with the `rows` of it that one call of
+//! `load` picks. Its `frame` describes the whole sheet of cells, with all its rows of data, and is
+//! shared by all the loads of that sheet. `role_of` recognises a word that names a date or a part
+//! of one, such as "date" or "year".
 
 use std::collections::HashMap;
 
@@ -23,7 +28,8 @@ const SAMPLE: usize = 200;
 /// The most columns of dates that are kept as the owners of one column of values.
 const MOST_OWNERS: usize = 6;
 
-/// Maps a column of values to the columns of dates that it goes with, where those may not be the chosen ones.
+/// Maps a column of values to the columns of dates that it goes with, where those may not be the
+/// chosen ones.
 pub(super) type DateOwners = HashMap<usize, Vec<usize>>;
 
 /// What a column holds.
@@ -36,18 +42,22 @@ enum ColumnContent {
 }
 
 impl Selection<'_> {
-    /// Fails if a rival that has as good a claim to date every value disagrees with the chosen dates.
+    /// Fails if the chosen dates disagree with one of the rivals that were listed when they were
+    /// chosen. Those rivals have as good a claim to date every value.
     pub(super) fn require_no_rival(&self) -> Result<()> {
         let DateLayout::Down { rivals, .. } = &self.table.layout else { return Ok(()) };
         rivals.iter().find_map(|&rival| self.first_disagreement(rival)).map_or(Ok(()), Err)
     }
 
-    /// The error that asks which dates a column of values has, if its owners disagree with the chosen dates.
+    /// The error that asks which dates a column of values has, if its owners disagree with the
+    /// chosen dates.
     pub(super) fn conflict_of_dates(&self, column: usize) -> Option<ReadProblem> {
+        // A grid of years by months or quarters holds only one series.
         if self.table.seasons.is_some() {
             return None;
         }
-        // A table further down the sheet has another header, to which the shared cache does not apply.
+        // Tables may stand above each other in one sheet. The frame's cache is for the first
+        // table's header, so rows under another header have a cache of their own.
         let owners = if self.has_frame_header() {
             self.frame.date_owners.get_or_init(|| self.owners(&self.frame.body.rows))
         } else {
@@ -57,13 +67,15 @@ impl Selection<'_> {
         owners.iter().find_map(|&owner| self.first_disagreement(owner))
     }
 
-    /// Finds the owners of each column of values, from the order of the columns and from their names.
+    /// Finds the owners of each column of values, from the order of the columns and from their
+    /// names.
     fn owners(&self, rows: &[u32]) -> DateOwners {
         let (contents, names) = (self.contents(rows), &self.table.header.names);
         let placed: Vec<usize> = (0..contents.len())
             .filter(|&column| contents[column] != ColumnContent::Other)
             .collect();
-        // Groups of date columns and of value columns take turns, and the first group says which leads.
+        // Groups of date columns and groups of value columns take turns. Values go with the dates
+        // on their left, or on their right if the table opens with values (`values_lead`).
         let blocks: Vec<&[usize]> = placed.chunk_by(|&a, &b| contents[a] == contents[b]).collect();
         // Whole numbers before the first dates are more likely to number the rows or the units.
         let has_fraction = |&column: &usize| {
@@ -92,7 +104,8 @@ impl Selection<'_> {
                 );
             }
         }
-        // But `VIX date` dates `VIX`, wherever they stand.
+        // Names override the order: `VIX date` dates `VIX`, wherever they stand. The subject of a
+        // name is what is left of it without the words for dates.
         let subject = |column: usize| {
             let name = folded(&names[column]);
             (
@@ -115,8 +128,8 @@ impl Selection<'_> {
         owners
     }
 
-    /// The column among the chosen dates that has the same name as `column`, as where `year, month` occur
-    /// twice.
+    /// The *twin* of `column`: the column among the chosen dates that has the same name, as where
+    /// `year, month` occur twice.
     fn twin(&self, column: usize) -> Option<usize> {
         let name = |column| {
             self.table.header.rows.names_row.map_or("", |row| self.table.sheet.cell(row, column))
@@ -131,7 +144,8 @@ impl Selection<'_> {
         rows.filter(|&row| !is_missing(self.table.sheet.cell(row, column))).take(SAMPLE).collect()
     }
 
-    /// Classifies each column by these rows. The list is empty unless real dates run down the table.
+    /// Classifies each column by these rows. The list is empty unless dates run down the table, and
+    /// are not just observation numbers (`Numerals::Index`).
     fn contents(&self, rows: &[u32]) -> Vec<ColumnContent> {
         let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.frame.layout) else {
             return Vec::new();
@@ -155,7 +169,9 @@ impl Selection<'_> {
         (0..self.table.header.names.len()).map(kind).collect()
     }
 
-    /// Whether the column could date a series: by its words, by the run of its numbers, or by its name.
+    /// Whether the column could date a series, to judge by its `filled` rows. Either it changes in
+    /// at least half of them and has dates such as `1970-01`, or numbers that step as dates do. Or
+    /// its name promises dates, it is not constant, and all its cells read as dates.
     fn holds_dates(&self, column: usize, filled: &[usize]) -> bool {
         let sheet = self.table.sheet;
         let cells: Vec<&str> = filled.iter().map(|&row| sheet.cell(row, column)).collect();
@@ -173,6 +189,7 @@ impl Selection<'_> {
         let is_promised = roles.next().flatten().is_some()
             || roles.any(|role| role == Some(DateColumnRole::Date));
         let is_dated = || {
+            // This guesses how the column writes its dates, and allows forms such as `870102`.
             let dates =
                 DateColumns::single(sheet, column, filled, None).or_short(sheet, filled, false);
             let is_date = |date: Date| date.frequency != Frequency::Undated;
@@ -181,8 +198,8 @@ impl Selection<'_> {
         is_promised && changes > 0 && is_dated()
     }
 
-    /// The error for the first row in which `rival` has another date than the chosen one, if there is such
-    /// a row.
+    /// The error for the first row in which `rival` has another date than the chosen one, if there
+    /// is such a row.
     fn first_disagreement(&self, rival: usize) -> Option<ReadProblem> {
         let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.table.layout) else {
             return None;
@@ -191,6 +208,9 @@ impl Selection<'_> {
         let other =
             DateColumns::single(sheet, rival, &sample, None).or_short(sheet, &sample, false);
         let twin = self.twin(rival).filter(|_| dates.columns.len() > 1);
+        // If the dates take several columns, a rival with a twin holds just one part of a date, and
+        // is compared with the twin as text. Otherwise dates are compared, and a date agrees with
+        // any longer period that contains it.
         let differs = |&row: &usize| {
             let cell = sheet.cell(row, rival);
             if let Some(twin) = twin {
@@ -201,7 +221,8 @@ impl Selection<'_> {
             dates.text(sheet, row) != cell && other.is_dated(sheet, row) && agree() != Some(true)
         };
         let row = self.rows.iter().map(|&row| row as usize).find(differs)?;
-        // Only the name that stands in the file finds a column before the header is known.
+        // The hint offers a `date:` argument, which is applied before the names of the columns are
+        // made unique. So it picks by name only if the file has that very name, and else by number.
         let pick = |column: usize| match self.table.header.pick(column) {
             Pick::Name(name)
                 if self
@@ -216,7 +237,7 @@ impl Selection<'_> {
             _ => Pick::Number(column + 1),
         };
         let chosen = twin.unwrap_or(dates.columns[0]);
-        // A twin stands for a whole group of columns, laid out as the chosen ones are.
+        // A rival with a twin stands for a whole group of columns, laid out as the chosen ones are.
         let choices = [chosen, rival].map(|column| {
             let columns =
                 dates.columns.iter().filter_map(|&part| (part + column).checked_sub(chosen));

@@ -1,16 +1,19 @@
 //! Tells bare numbers that are dates from those that are values, by the steps from one to the next.
 //!
-//! The reader uses these tests in guessing which column or row of a data file holds the dates. The *ordinal*
-//! of a date is its count of periods from a fixed origin. [`Numerals`] says what a bare number counts, and a
-//! [`DateConvention`] adds the order of day and month.
+//! These tests serve in guessing which column or row of a data file holds the dates. The *ordinal*
+//! of a date is its count of periods from a fixed origin. [`Numerals`] says what a bare number
+//! counts, such as years or a spreadsheet's days (`Serials`). A [`DateConvention`] is a full way to
+//! parse a date: it adds the order of day, month and year, and whether the `part` in `1970:1` is a
+//! month or a quarter. `DateConvention::all` gives one convention for each order.
 
 use crate::data::read::cell::{DateConvention, Numerals, parse_date};
 use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, DatePart};
 use crate::data::{Date, Frequency};
 
-/// Looks for a year, then its quarter or month, and perhaps a day, in the first columns of a file without
-/// names. `head` lists the file's first rows, in at least half of which the year must repeat.
+/// Looks for a year, then its quarter or month, and perhaps a day, in the first columns of a file
+/// without names. `head` lists the file's first rows, in at least half of which the year must
+/// repeat. The result is flagged `is_guessed`, as no name supports it.
 pub(super) fn leading_year_and_parts(sheet: &DataSheet, head: &[usize]) -> Option<DateColumns> {
     let repeats = head.windows(2).filter(|pair| sheet.cell(pair[0], 0) == sheet.cell(pair[1], 0));
     if 2 * repeats.count() < head.len() || !head.iter().all(|&row| sheet.holds_number(row, 0)) {
@@ -32,8 +35,9 @@ pub(super) fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     })
 }
 
-/// Whether the cells run as dates do: at least two thirds of them are a short step from the one before, all
-/// in the same direction. A short step is one year; 1, 3 or 12 months; or up to 366 of any other period.
+/// Whether the cells run as dates do: at least two thirds of them are a short step from the one
+/// before, all in the same direction. A short step is one year; 1, 3 or 12 months; or up to 366 of
+/// any other period.
 pub(super) fn runs_like_dates(cells: impl Iterator<Item = impl AsRef<str>>) -> bool {
     let stamps = cells.map(|cell| parse_date(cell.as_ref(), &DateConvention::default()));
     let dates: Vec<Option<Date>> = stamps.map(|stamp| Some(stamp?.date)).collect();
@@ -58,11 +62,14 @@ pub(super) fn runs_like_dates(cells: impl Iterator<Item = impl AsRef<str>>) -> b
     steps > 0 && 3 * rises.max(falls) >= 2 * steps
 }
 
-/// Whether cells that are meant as dates are in a short form, such as `870102`, `47:1` or `Jan00`, and not
-/// as `usual` reads them.
+/// Whether cells that are meant as dates are in a short form, such as `870102`, `47:1` or `Jan00`,
+/// and not in the style `usual` that was first guessed for them.
 ///
-/// The usual reading must fail for over a quarter of the cells, or for any cell if the script `is_hinted`
-/// to expect short forms. A short form must then fit nine cells in ten, and mostly advance in even steps.
+/// The usual reading must fail for over a quarter of the cells, or for any cell if `is_hinted`,
+/// which says that the user's script expects short forms. A short form must then fit more cells,
+/// and nine in ten, and two thirds of its steps must be one period (for days, up to a year). The
+/// exception is a spreadsheet's count of days, which any number fits. A short form beats it by
+/// fitting every cell with a longest step that is less than half as long.
 pub(super) fn are_short_forms(cells: &[&str], usual: Numerals, is_hinted: bool) -> bool {
     let read = |convention: DateConvention| -> Vec<Date> {
         cells.iter().filter_map(|cell| Some(parse_date(cell, &convention)?.date)).collect()

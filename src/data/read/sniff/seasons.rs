@@ -1,8 +1,14 @@
-//! Recognises a table of one series that has the years one way, and their months or quarters the other.
+//! Recognises a table of one series that has the years one way, and their months or quarters the
+//! other.
 //!
-//! This is part of guessing how to read a data file: twelve columns beside a column of years may be one
-//! monthly series, or twelve annual ones. A *season* is a month or a quarter. Its *line* is its column, or its
-//! row if the years run across.
+//! This is part of guessing how to read a data file: twelve columns beside a column of years may be
+//! one monthly series, or twelve annual ones. A *season* is a month or a quarter. Its *line* is its
+//! column, or its row if the years run across. [`Seasons`] lists each line with the number of its
+//! season in the year, from 1.
+//!
+//! A [`Selection`] is a table with the `rows` of it that the user's call to `load` picks, and the
+//! `request` is that call's arguments. The argument `layout` may state that the table is one series
+//! (`YearsDown`, `YearsAcross`), or has a series in each of its `Columns` or `Rows`.
 
 use super::selection::Selection;
 use crate::data::names::matching;
@@ -19,16 +25,19 @@ struct SeasonsGuess {
     is_certain: bool,
 }
 
-/// Whether a label that parses as a month or a quarter surely is one. `Jan` and `Q1` are, but `II` and `M2`
-/// may be anything.
+/// Whether a label that parses as a month or a quarter surely is one. `Jan` and `Q1` are, but `II`
+/// and `M2` may be anything.
 pub(super) fn names_season(label: &str) -> bool {
     month_of(label).is_some() || label.starts_with('Q')
 }
 
 impl Seasons {
-    /// Finds the seasons among pairs of a line and its label. There must be at least two, and none may repeat.
-    /// Bare numbers count only if they are all those of a year.
+    /// Finds the seasons among pairs of a line and its label. There must be at least two, and none
+    /// may repeat. Labels such as `Feb` or `Q2` come first. Bare numbers count only if they are 1
+    /// to 12 or 1 to 4.
     fn from_labels<'a>(labels: impl Iterator<Item = (usize, &'a str)> + Clone) -> Option<Self> {
+        // `part_of_year` parses such a label as a date, whose ordinal counts months or quarters
+        // from the start of the year 0.
         let with_names: Vec<(usize, Date)> =
             labels.clone().filter_map(|(line, label)| Some((line, part_of_year(label)?))).collect();
         let of_frequency = |frequency: Frequency| {
@@ -51,7 +60,8 @@ impl Seasons {
         })
     }
 
-    /// Takes the lines for the seasons in order, whatever their labels, if there are twelve or four.
+    /// Takes the lines for the seasons in order, whatever their labels, if there are twelve or
+    /// four.
     fn counted(lines: impl Iterator<Item = usize>) -> Option<Self> {
         Self::of_year(lines.zip(1..).map(|(line, number)| Season { line, number }).collect())
     }
@@ -69,8 +79,10 @@ impl Seasons {
 }
 
 impl Selection<'_> {
-    /// Returns the table's seasons, if the script states such a layout or their labels leave no doubt. Where
-    /// they are only possible, a table with its years across is an error, and any other may get a doubt.
+    /// Returns the table's seasons, if the script states such a layout, or if they make a whole
+    /// year and their labels or the stated frequency confirm them. Where they are only possible, a
+    /// table with its years across is an error. One with its years down is read as annual series,
+    /// perhaps with a warning (a *doubt*) that names the other reading.
     pub(super) fn find_seasons(
         &self,
         request: &LoadRequest,
@@ -79,6 +91,7 @@ impl Selection<'_> {
         let layout =
             if self.table.is_across() { Arrangement::YearsAcross } else { Arrangement::YearsDown };
         let is_stated = request.layout == Some(layout);
+        // The column or row of the first date, which must be a year.
         let position =
             if self.table.is_across() { self.table.date_columns()[0] as u32 } else { self.rows[0] };
         let has_years = self.table.is_dated()
@@ -125,7 +138,8 @@ impl Selection<'_> {
         Ok(None)
     }
 
-    /// Looks for the seasons among the columns, by their names, or by their number if they have no names.
+    /// Looks for the seasons among the columns, by their names, or by their count if they have no
+    /// names.
     fn season_columns(&self) -> Option<SeasonsGuess> {
         let possible = |seasons| SeasonsGuess { seasons, is_certain: false };
         let names = self.table.header.names.iter().map(String::as_str);
@@ -164,6 +178,7 @@ impl Selection<'_> {
             // Besides the seasons, there may be one row of totals.
             let seasons = Seasons::from_labels(labels.clone())
                 .filter(|seasons| self.rows.len() <= seasons.lines.len() + 1)?;
+            // The labels are certain under a heading such as "month", or if all are like `Jan`.
             let is_named = matches!(
                 part_named(&self.table.header.names[column]),
                 Some(DateColumnRole::Month | DateColumnRole::Quarter)

@@ -1,9 +1,16 @@
-//! Applies the `where` argument of `load`, which picks the rows of one series in a file that has several.
-//! If the script has not picked one, this file words the error that lists the choices.
+//! Applies the `where` argument of `load`, which picks the rows of one series in a data file that
+//! has several. If the user's script has not picked one, this file words the error that lists the
+//! choices.
 //!
-//! A *code* is a cell, such as a country's name, that tells series apart, and a *key* is a column that may
-//! hold codes. A *block* is a run of rows between titles or headers, which messages call a table. A *wide*
-//! table has its dates across a row, and a series in each row.
+//! A *code* is a cell, such as a country's name, that tells series apart, and a *key* is a column
+//! that may hold codes, which is any column outside the dates. A *block* is a run of rows between
+//! titles or headers, which messages call a table. A *wide* table has its dates across a row
+//! (`is_across`), and a series in each row.
+//!
+//! The methods belong to [`Selection`]. It holds the `table`, the `rows` that are picked so far,
+//! the `conditions` that picked them, and in `frame.body` all the blocks of the file. Its method
+//! `code` gives a row's code, `codes` the different codes in the picked rows, and `is_text` whether
+//! a key holds words. An error's *remedies* are arguments of `load` that would settle it.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -19,14 +26,15 @@ use crate::suggest::{self, listing};
 
 /// The name under which `where:` picks one of several tables that stand above each other.
 const TABLE: &str = "table";
-/// The number of pairs of rows by which a key is judged to be needless.
+/// The most pairs of rows that are looked at to decide whether a key is needless.
 const SAMPLE: usize = 20_000;
 /// The number of keys that are tested for being needless.
 const MOST_CODE_COLUMNS: usize = 16;
 
 impl Selection<'_> {
-    /// Keeps the rows that meet the condition. If it names no column, its value may be in any, but all the
-    /// columns that have the value must pick the same rows.
+    /// Keeps the rows that meet the condition. If it names no column, its value may be in any, but
+    /// all the columns that have the value must pick the same rows. Case and spacing are ignored if
+    /// nothing matches exactly.
     pub(super) fn keep(
         &mut self,
         condition: &RowCondition,
@@ -90,10 +98,13 @@ impl Selection<'_> {
         Ok(())
     }
 
-    /// Notes if `picked_rows` took their code from a row above. Warns of a row that is left out but may belong
-    /// with them: it fills a date that they lack, and has no code or another spelling of theirs.
+    /// Notes if `picked_rows` took their code from a row above. Warns of a row that is left out but
+    /// may belong with them: it fills a date that they lack, and has no code or another spelling of
+    /// theirs.
     fn report_neighbours(&self, key: &CodeColumn, picked_rows: &[u32], remarks: &mut ReadRemarks) {
         let (sheet, name) = (self.table.sheet, excerpt(&key.name));
+        // `is_no_code` is true of an empty cell or ditto marks. `key.labelled` is set if the column
+        // writes each code only once, for a group of rows.
         let is_blank = |row: &u32| is_no_code(sheet.cell(*row as usize, key.column));
         if let Some(&row) = picked_rows.iter().find(|row| key.labelled.is_some() && is_blank(row)) {
             let place = sheet.place(row as usize);
@@ -105,6 +116,8 @@ impl Selection<'_> {
             return;
         }
         let code = self.code(key, picked_rows[0]);
+        // The suspects are a row without a code just below a picked row, and the rows whose code
+        // differs only in case, spacing or a final full stop.
         let next =
             |row: &u32| self.rows.get(self.rows.partition_point(|other| other <= row)).copied();
         let blanks = picked_rows.iter().filter_map(next).filter(is_blank);
@@ -148,7 +161,8 @@ impl Selection<'_> {
         Ok(())
     }
 
-    /// The `where` argument for a hint: the conditions that have been applied, and these further ones.
+    /// The `where` argument for a hint: the conditions that have been applied, and these further
+    /// ones.
     pub(super) fn where_with(&self, more: impl IntoIterator<Item = RowCondition>) -> LoadArgument {
         LoadArgument::Where(self.conditions.iter().cloned().chain(more).collect())
     }
@@ -190,12 +204,14 @@ impl Selection<'_> {
         .remedies([first])
     }
 
-    /// The error that asks which series is meant, and lists the codes to pick by. `pairs` are rows that
-    /// cannot belong to one series, as they have the same date. Returns `None` if no key tells them apart.
+    /// The error that asks which series is meant, and lists the codes to pick by. `pairs` are rows
+    /// that cannot belong to one series, as they have the same date. Returns `None` if no key tells
+    /// them apart.
     pub(super) fn several_series(&self, pairs: &[[u32; 2]]) -> Option<ReadProblem> {
         let (texts, numbers): (Vec<CodeColumn>, Vec<CodeColumn>) =
             self.code_columns().into_iter().partition(|key| self.is_text(key));
-        // A number is a code if it stands either in many rows or beside the dates of a wide table.
+        // A column of numbers may hold codes if each stands in two or more rows on average, or if
+        // the table is wide, since its values are then all under the dates.
         let value_columns = numbers.len();
         let (mut whole, mut fractional) = (Vec::new(), Vec::new());
         for key in numbers {
@@ -209,8 +225,10 @@ impl Selection<'_> {
             }
         }
         let mut code_columns: Vec<CodeColumn> = texts.into_iter().chain(whole).collect();
+        // Months or quarters beside a row of years are parts of the dates.
         code_columns.retain(|key| !self.table.is_across() || !are_seasons(&self.codes(key)));
-        // A flag may differ between two series, but picking by it would drop some rows of each.
+        // Columns of flags are tried last. A flag may differ between two series, but picking by it
+        // would drop some rows of each.
         code_columns.sort_by_key(|key| is_status_name(&key.name));
         let tells_apart =
             |key: &CodeColumn, &[a, b]: &[u32; 2]| self.code(key, a) != self.code(key, b);
@@ -221,14 +239,16 @@ impl Selection<'_> {
             unresolved.retain(|pair| !tells_apart(&key, pair));
             needed.extend((unresolved.len() < before).then_some(key));
         }
-        // Other numbers, such as maturities, could be values. They count only if they settle what is left.
+        // Numbers that are not whole, such as maturities, could be values. One such column is a key
+        // only if it tells apart all the remaining pairs, and the table has values elsewhere.
         fractional.retain(|_| self.table.is_across() || value_columns > 1);
         let settles = |key: &CodeColumn| {
             !unresolved.is_empty() && unresolved.iter().all(|pair| tells_apart(key, pair))
         };
         needed.extend(fractional.into_iter().find(settles));
-        // A key is needless after all if the others tell as many rows of each date apart. Pairs of one date
-        // form a chain, in which each starts with the row that the pair before ends with.
+        // A key is needless after all if the others tell as many rows of each date apart. Pairs of
+        // one date form a chain, in which each starts with the row that the pair before ends with.
+        // `distinct` counts the different combinations of codes within each date, and sums them.
         let dates =
             || pairs[..pairs.len().min(SAMPLE)].chunk_by(|[_, end], [start, _]| end == start);
         let distinct = |keys: &[CodeColumn], without: Option<usize>| -> usize {
@@ -246,7 +266,8 @@ impl Selection<'_> {
                 needed.remove(index);
             }
         }
-        // Once the true codes are settled, a column that may be part of the dates is asked about.
+        // A key that may be part of the dates, such as a month, is not offered as a code. If no
+        // other key is left, the error asks what that column holds.
         let mut doubts = Vec::new();
         needed.retain(|key| self.part_or_code(key).map(|doubt| doubts.push(doubt)).is_none());
         if needed.is_empty() {
@@ -273,12 +294,14 @@ impl Selection<'_> {
         )
     }
 
-    /// Warns if a column of text changes between long stretches, as where one series follows another.
+    /// Warns of a *splice*: a column of text changes between stretches of rows, as where one series
+    /// follows another. The dates do not repeat, so the rows are read as one series.
     pub(super) fn warn_of_splice(&self, remarks: &mut ReadRemarks) {
         remarks.warnings.extend(self.cached_splice_warning(|| self.splice_warning()));
     }
 
-    /// The warning for the first column of text in which each code fills one unbroken run of two or more rows.
+    /// The warning for the first column of text, other than flags, that has several codes, each of
+    /// which fills one unbroken run of two or more rows.
     fn splice_warning(&self) -> Option<String> {
         for key in self.code_columns().iter().filter(|key| self.is_text(key)) {
             let mut seen = HashSet::new();

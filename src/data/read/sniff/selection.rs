@@ -1,10 +1,13 @@
-//! The second stage of guessing how to read a sheet: narrows its table down to the rows that one `load`
-//! asks for. The first stage gave the [`TableFrame`], which says where the dates, names and data are.
+//! The second stage of guessing how to read a sheet (the cells of a data file): narrows its table
+//! down to the rows that one call of `load` asks for. The arguments of that call are the *request*.
+//! The first stage gave the [`TableFrame`], which says where the dates, names and data are.
 //!
 //! A *code* is a cell, such as a country's name, by which the argument `where` picks one of several
-//! series. A *wide* table has its dates across a row. The *position* of an observation is its row, and
-//! the *line* of a series is its column; in a wide table it is the other way round. A *block* is a run of
-//! rows of data between titles or headers.
+//! series. A *wide* table has its dates across a row (`is_across`). The *position* of an
+//! observation is its row, and the *line* of a series is its column; in a wide table it is the
+//! other way round. A table of *seasons* is one series, with the years one way and their months or
+//! quarters the other. A table `runs_down` if it is neither wide nor one of seasons. A *block* is a
+//! run of rows of data between titles or headers.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -17,25 +20,27 @@ use crate::data::read::request::{LoadRequest, Pick, RowCondition};
 use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateLayout, HeaderRows, POSITIONS_PER_YEAR, SheetTable};
 
-/// The rows of a table that a request picks. Only [`Self::new`] and [`Self::restricted_to`] shape it, and
-/// the later stages just look at it.
+/// The rows of a table that a request picks. Only [`Self::new`] and [`Self::restricted_to`] shape
+/// it, and the later stages just look at it.
 pub(super) struct Selection<'a> {
+    /// The sheet, with the column names and the place of the dates that apply to the picked rows.
     pub(super) table: SheetTable<'a>,
     pub(super) frame: &'a TableFrame,
     /// The rows of data that the request picks, in the file's order.
     pub(super) rows: Cow<'a, [u32]>,
-    /// The codes by which the rows were picked, as the file spells them. They go into the series' label.
+    /// The codes by which the rows were picked, as the file spells them. They go into the series'
+    /// name.
     pub(super) picked_codes: Vec<String>,
     /// The conditions of `where` that picked the rows, each with the column in which it was found.
     pub(super) conditions: Vec<RowCondition>,
-    /// Caches which columns of dates go with which values, if the rows are under another header than
-    /// the frame's.
+    /// Caches which columns of dates go with which values, if the rows are under another header
+    /// than the frame's.
     pub(super) block_date_owners: OnceCell<DateOwners>,
 }
 
 impl<'a> Selection<'a> {
-    /// Picks the rows that meet the request's conditions. Then decides whether they are a table of years
-    /// by months or quarters, and whether further columns hold parts of the dates.
+    /// Picks the rows that meet the request's conditions. Then decides whether they are a table of
+    /// years by months or quarters, and whether further columns hold parts of the dates.
     pub(super) fn new(
         sheet: &'a DataSheet<'a>,
         frame: &'a TableFrame,
@@ -51,8 +56,11 @@ impl<'a> Selection<'a> {
             conditions: Vec::new(),
             block_date_owners: OnceCell::new(),
         };
+        // `keep` drops the rows that fail one condition of `where`.
         let kept =
             request.conditions.iter().try_for_each(|condition| selection.keep(condition, remarks));
+        // An error about a wide table may mean that the table is not wide, so `suggest_columns` may
+        // add a hint to read it by columns.
         if selection.table.is_across() {
             return match kept.and_then(|()| selection.keep_one_series(request, remarks)) {
                 Ok(()) => Ok(selection),
@@ -61,10 +69,13 @@ impl<'a> Selection<'a> {
             };
         }
         kept?;
+        // Warn if a column that was taken for months may hold codes, such as `MAR` for Morocco.
         selection.doubt_part_named_as_code(request, remarks);
+        // Fail if another column has as good a claim to hold the dates, and disagrees with them.
         selection.require_no_rival()?;
         selection.table.seasons = selection.find_seasons(request, remarks)?;
         if selection.table.seasons.is_none() && request.date.is_empty() {
+            // While the dates repeat, join any column that surely holds their next finer part.
             while let Some(dates) = selection.dates_with_certain_part() {
                 selection.table.layout = DateLayout::Down { dates, rivals: Vec::new() };
             }
@@ -107,6 +118,7 @@ impl<'a> Selection<'a> {
         if self.table.seasons.is_some() {
             return Ok(());
         }
+        // If several rows are left, the error lists the codes that tell them apart.
         let pairs: Vec<[u32; 2]> = self.rows.array_windows().copied().collect();
         let Some(&first_pair) = pairs.first() else { return self.require_dated_values() };
         Err(self.several_series(&pairs).unwrap_or_else(|| {
@@ -118,8 +130,8 @@ impl<'a> Selection<'a> {
         }))
     }
 
-    /// Fails if the picked row of a wide table has a value under an empty cell between two dates. The row
-    /// of dates then holds only part of each date, such as the year over four quarters.
+    /// Fails if the picked row of a wide table has a value under an empty cell between two dates.
+    /// The row of dates then holds only part of each date, such as the year over four quarters.
     fn require_dated_values(&self) -> Result<()> {
         let DateLayout::Across(dates) = &self.table.layout else { return Ok(()) };
         let (sheet, row) = (self.table.sheet, self.rows[0] as usize);
@@ -135,9 +147,9 @@ impl<'a> Selection<'a> {
         )))
     }
 
-    /// Keeps only the rows at these positions, which are those with dates of the wanted frequency, and
-    /// names the columns by the header of the block that the rows lie in. Fails if they lie in blocks
-    /// with different headers.
+    /// Keeps only the rows at these positions, and names the columns by the header of the block
+    /// that the rows lie in. The next stage calls this after it has dropped any dates of an
+    /// unwanted frequency. Fails if the rows lie in blocks with different headers.
     pub(super) fn restricted_to(
         mut self,
         positions: &[u32],
@@ -164,7 +176,8 @@ impl<'a> Selection<'a> {
         if !blocks.iter().all(|&block| agrees(&body.blocks[block].header_rows)) {
             return Err(self.several_blocks());
         }
-        // A header may be repeated on each page, but other text may be the title of another series.
+        // A header may be repeated on each page. But a block that has no header of its own is set
+        // off by other text, which may be the title of another series.
         let later_blocks = blocks[1..].iter().map(|&block| &body.blocks[block]);
         let mut titles = later_blocks
             .filter(|block| block.header_rows.names_row == first_header.names_row)
@@ -183,13 +196,14 @@ impl<'a> Selection<'a> {
         Ok(self)
     }
 
-    /// Whether the columns are named by the sheet's first header, so that what the frame has cached about
-    /// them applies.
+    /// Whether the columns are named by the sheet's first header, so that what the frame has cached
+    /// about them applies.
     pub(super) fn has_frame_header(&self) -> bool {
         Arc::ptr_eq(&self.table.header, &self.frame.header)
     }
 
-    /// The line of the only series, if the table is wide or has years by seasons, and so leaves no choice.
+    /// The line of the only series, if the table is wide or has years by seasons, and so leaves no
+    /// choice.
     pub(super) fn only_line(&self) -> Option<usize> {
         (!self.table.runs_down()).then(|| self.rows[0] as usize)
     }
@@ -199,7 +213,8 @@ impl<'a> Selection<'a> {
         self.rows.iter().step_by(self.rows.len() / most + 1).map(|&row| row as usize)
     }
 
-    /// The positions of all the observations, in the file's order.
+    /// The positions of all the observations, in the file's order. In a table of seasons, a
+    /// position combines the row or column of the year with the index of the season.
     pub(super) fn positions(&self) -> Vec<u32> {
         let dated: Vec<u32> = if self.table.is_across() {
             self.table.date_columns().iter().map(|&column| column as u32).collect()

@@ -1,9 +1,12 @@
-//! The last stage of guessing how to read a sheet: decides which columns hold series, and gives each its
-//! label and its decimal mark. The rows and the dates have been settled before.
+//! The last stage of guessing how to read a sheet (the cells of a data file): decides which columns
+//! hold series, and gives each its *label*, the name that the user sees, and its decimal mark. The
+//! rows and the dates have been settled before.
 //!
-//! The *position* of an observation is its row, and the *line* of a series is its column; if the dates run
-//! across the table, it is the other way round. A *code* is a cell, such as a country's name, by which the
-//! `where` argument of `load` picks one of several series.
+//! The *request* is the arguments of the user's call to `load`. The *position* of an observation is
+//! its row, and the *line* of a series is its column; if the dates run across the table, it is the
+//! other way round. A *code* is a cell, such as a country's name, by which the argument `where`
+//! picks one of several series. A table's `other_columns` are those that neither hold dates nor
+//! stand under them.
 
 use super::decimal::DecimalSniffer;
 use super::selection::Selection;
@@ -16,10 +19,11 @@ use crate::data::read::spec::SeriesSpec;
 /// The number of values, not counting missing ones, by which a column is judged to be numeric.
 const VALUES_JUDGED: usize = 1000;
 
-/// A line that is taken for a series, and what the sniffer has to say about it.
+/// A line that is taken for a series, and what was found in guessing how to read it.
 pub(crate) struct SeriesCandidate {
     pub(crate) line: usize,
-    /// Whether the values seem to go with another column of dates, which disagrees with the chosen one.
+    /// Whether the values seem to go with another column of dates, which disagrees with the chosen
+    /// one.
     pub(crate) has_other_dates: bool,
     /// The reason why the series cannot be read without a further argument, if there is one.
     pub(crate) refusal: Option<ReadProblem>,
@@ -29,10 +33,12 @@ pub(crate) struct SeriesCandidate {
 
 /// What is needed to choose and describe the series of a table.
 pub(super) struct SeriesSniffer<'a> {
+    /// The table, with the rows of it that the request picks.
     pub(super) selection: &'a Selection<'a>,
     /// The positions of the observations, earliest first.
     pub(super) positions: &'a [u32],
     pub(super) request: &'a LoadRequest,
+    /// Guesses whether each series has a decimal point or a decimal comma.
     pub(super) decimals: DecimalSniffer<'a>,
 }
 
@@ -46,7 +52,8 @@ impl<'a> SeriesSniffer<'a> {
         Self { selection, positions, request, decimals }
     }
 
-    /// Returns a candidate for each of the `lines`, and the specification of each that is not refused.
+    /// Returns a candidate for each of the `lines`, and the instructions for reading each that is
+    /// not refused. A series is refused if its dates or its decimal mark are in doubt.
     /// `default_label` labels a series that the sheet does not name.
     pub(super) fn candidates(
         &self,
@@ -62,7 +69,8 @@ impl<'a> SeriesSniffer<'a> {
             let mut refusal = None;
             match conflict {
                 Some(problem) if request.date.is_empty() => refusal = Some(problem),
-                // Dates that the script states surely suit a column that it names, but hardly all the columns.
+                // Dates that the script states are trusted for a single series. Of several series,
+                // some may well have other dates.
                 Some(problem) if lines.len() > 1 => remarks.warnings.push(format!(
                     "{}, so `{}` may have the wrong ones; `column:` loads one series with the dates of `date:`",
                     problem.message,
@@ -96,7 +104,8 @@ impl<'a> SeriesSniffer<'a> {
         for &position in positions.iter().filter(has_value).take(VALUES_JUDGED) {
             let (row, column) = table.value_cell(column, position);
             let text = table.sheet.cell(row, column);
-            // `1.2 bn` cannot be read, but its column must not be passed over as one of names.
+            // `1.2 bn` cannot be read, but its column must not be passed over as one of names. Text
+            // that repeats the first cell is more likely a code.
             let is_meant_as_number = || {
                 text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
                     && !is_date(text)
@@ -111,8 +120,10 @@ impl<'a> SeriesSniffer<'a> {
         numbers > 0 && numbers >= texts
     }
 
-    /// The lines of the series to read, in rising order: the one that the layout or the request leaves, or
-    /// else every column of numbers that holds neither row numbers nor codes. There is at least one.
+    /// The lines of the series to read, in rising order. There is only one if the request names a
+    /// column, if the dates run across, or if the table is a grid of years by months or quarters.
+    /// Otherwise every column of numbers is read that holds neither row numbers nor codes. There is
+    /// at least one line.
     pub(super) fn lines(&self) -> Result<Vec<usize>> {
         let Self { selection, request, .. } = *self;
         let (table, rows) = (&selection.table, &*selection.rows);
@@ -124,7 +135,8 @@ impl<'a> SeriesSniffer<'a> {
             table.other_columns().filter(|&column| self.is_numeric(column)).collect()
         };
         if let Some(pick) = &request.column {
-            // The other columns are looked at only if none has just that name.
+            // The list is the columns in whose other header rows the name is sought. It is costly
+            // to make, so the first attempt goes by the names alone.
             let column =
                 header.find(sheet, pick, &[]).or_else(|_| header.find(sheet, pick, &numeric()))?;
             if !table.other_columns().any(|other| other == column) {
@@ -150,7 +162,8 @@ impl<'a> SeriesSniffer<'a> {
         {
             columns.remove(0);
         }
-        // The codes that pick a series, or that Stata shows as labels, are not series themselves.
+        // The codes that pick a series are not series themselves. Nor are categories in a Stata
+        // file, which are stored as numbers but shown as words.
         let is_value = |&column: &usize| {
             let picks =
                 |condition: &RowCondition| condition.column.as_ref() == Some(&header.names[column]);
@@ -163,7 +176,8 @@ impl<'a> SeriesSniffer<'a> {
         if columns.iter().any(is_value) {
             columns.retain(is_value);
         }
-        // Beside a column called `value`, others that are constant or repeat the date are only codes.
+        // Beside a column called `value`, others that are constant or repeat the date are only
+        // codes.
         let is_code = |column| {
             let first = cells(column).next();
             cells(column).all(|cell| Some(cell) == first)
@@ -175,7 +189,8 @@ impl<'a> SeriesSniffer<'a> {
             return Ok(vec![value]);
         }
         if columns.is_empty() {
-            // A column that has some numbers is taken, so that the error names the cell that is not one.
+            // A column that has some numbers is taken, so that the error names the cell that is not
+            // one.
             let has_number =
                 |&column: &usize| rows.iter().any(|&row| sheet.holds_number(row as usize, column));
             columns.extend(table.other_columns().find(has_number));
@@ -199,16 +214,21 @@ impl<'a> SeriesSniffer<'a> {
         matches!(folded(&self.selection.table.header.names[column]).as_str(), "value" | "obs value")
     }
 
-    /// The label of the series in `line`: its name in the sheet, followed by the codes that picked its rows.
+    /// The label of the series in `line`: its name in the sheet, followed by the codes that picked
+    /// its rows.
     fn label(&self, line: usize, default_label: &str) -> String {
         let Selection { table, picked_codes, .. } = self.selection;
         let (sheet, header) = (table.sheet, &table.header);
+        // If the series is a row, its first filled cell names it, unless codes do. In a grid of
+        // years by months or quarters (`seasons`), no column's name is that of the series.
         let name = if table.is_across() {
             let mut cells = table.other_columns().map(|column| sheet.name(line, column));
             cells.find(|name| !name.is_empty()).filter(|_| picked_codes.is_empty())
         } else if table.seasons.is_some() || (self.is_generic(line) && !picked_codes.is_empty()) {
             None
         } else {
+            // A Stata file may describe a column in `sheet.labels`. A made-up name such as "column
+            // 2" is used only if there are other columns to tell it from.
             let described = sheet.labels.get(line).filter(|label| !label.is_empty());
             let is_named = header.is_named[line] || table.other_columns().nth(1).is_some();
             described.or(is_named.then(|| &header.names[line])).cloned()

@@ -1,8 +1,10 @@
-//! Chooses the sheet of a workbook that a `load` means, and warns of other data in the workbook or
-//! archive that are left out. This comes before any guess about the table within the sheet.
+//! Chooses the sheet of a workbook that a user's call to `load` means, and warns of other data in
+//! the workbook or archive that are left out. This comes before the sheet is read.
 //!
-//! A *tab* is a sheet with its name, and any file but a workbook has just one. The *request* is the arguments
-//! of `load`. A *doubt* is a less likely reading of the file, which the user sees as a warning.
+//! A *tab* is a sheet with its name, and any file but a workbook has just one. The *request* is the
+//! arguments of `load`, among which `column` and `where` (its `conditions`) pick a series. A `Pick`
+//! is a name or a number from 1. A *doubt* is a less likely reading of the file, which the user
+//! sees as a warning.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -14,8 +16,8 @@ use crate::data::read::format::{self, OpenedFile, Tab, Unpacked};
 use crate::data::read::problem::{ReadProblem, ReadRemarks, Result};
 use crate::data::read::request::{LoadArgument, LoadRequest, Pick};
 
-/// Finds the dates, header and data of the sheet at `index`. The result is cached for all the requests that
-/// differ only in the series that they pick.
+/// Finds the dates, header and data of the sheet at `index`. The result is cached for all the
+/// requests that differ only in the series that they pick.
 pub(super) fn cached_frame(
     file: &OpenedFile,
     index: usize,
@@ -26,9 +28,12 @@ pub(super) fn cached_frame(
     file.frames.get((index, general.clone()), find)
 }
 
-/// Whether the sheet at `index` lacks a column that the request names, or a value that its `where` picks.
+/// Whether the sheet at `index` lacks a column that the request names, or a value that its `where`
+/// picks.
 fn lacks_names(file: &OpenedFile, index: usize, request: &LoadRequest) -> bool {
     let sheet = &file.tabs[index].sheet;
+    // Tries to pick the rows and the column. If the dates run across, `column` names a row, and
+    // `Selection::new` has looked for it.
     let seek = || {
         let frame = cached_frame(file, index, request)?;
         let table = Selection::new(sheet, &frame, request, &mut ReadRemarks::default())?.table;
@@ -36,10 +41,13 @@ fn lacks_names(file: &OpenedFile, index: usize, request: &LoadRequest) -> bool {
         let pick = request.column.iter().filter(|_| !table.is_across());
         pick.into_iter().try_for_each(|pick| table.header.find(sheet, pick, &columns).map(drop))
     };
+    // Only an error about a name counts. One with remedies, which are arguments that would settle
+    // it, means that the name is ambiguous or that the sheet may be read in another way.
     seek().is_err_and(|problem| problem.is_about_name() && problem.remedies.is_empty())
 }
 
-/// Whether the sheet has no numbers, and none of its top cells has the name of the requested column either.
+/// Whether the sheet has no numbers, and none of its top cells has the name of the requested column
+/// either.
 fn lacks_column_name(tab: &Tab, request: &LoadRequest) -> bool {
     let cells = tab.sheet.head().into_iter().flat_map(|row| tab.sheet.cells(row));
     match &request.column {
@@ -48,9 +56,9 @@ fn lacks_column_name(tab: &Tab, request: &LoadRequest) -> bool {
     }
 }
 
-/// Returns the index of the sheet that the request names. Otherwise prefers sheets with numbers, among them
-/// visible ones, then those with dates, and then those that have what the request names. Fails if several
-/// remain.
+/// Returns the index of the sheet that the request names. Otherwise prefers sheets with numbers,
+/// among them visible ones, then those with dates, and then those that have what the request names.
+/// Fails if several remain.
 pub(super) fn choose_sheet(path: &str, file: &OpenedFile, request: &LoadRequest) -> Result<usize> {
     if request.sheet.is_some() && !file.is_workbook() {
         return Err(format::not_for("sheet", "workbooks", path));
@@ -75,8 +83,9 @@ pub(super) fn choose_sheet(path: &str, file: &OpenedFile, request: &LoadRequest)
                 fitting.retain(|&index| !lacks_names(file, index, request));
                 found = if fitting.is_empty() { found } else { fitting };
             }
-            // The error lists the long sheets first, since a sheet of contents may have some dates and
-            // numbers too.
+            // If several sheets are left, the error below lists them. Those with over half as many
+            // observations as the longest come first, since a table of contents may have some dates
+            // and numbers too.
             let height = |index: usize| {
                 cached_frame(file, index, request).map_or(0, |frame| frame.observations())
             };
@@ -99,14 +108,15 @@ pub(super) fn choose_sheet(path: &str, file: &OpenedFile, request: &LoadRequest)
     }
 }
 
-/// The doubts about the sheets, and the files of the archive, that hold series and were passed over for the
-/// sheet at `chosen`.
+/// The doubts about the sheets, and the files of the archive, that hold series and were passed over
+/// for the sheet at `chosen`.
 pub(super) fn passed_over(
     unpacked: &Unpacked,
     file: &OpenedFile,
     chosen: usize,
     request: &LoadRequest,
 ) -> Vec<ReadProblem> {
+    // `unpacked` is the file as taken out of any archive. Its doubt names the other data files.
     let mut doubts = Vec::from_iter(unpacked.doubt.clone());
     let is_passed_over = |&index: &usize| {
         index != chosen

@@ -1,9 +1,12 @@
-//! Locates the dates of a sheet when the arguments of `load` say where they are (`date`, `layout`) or how
-//! they are written (`date_format`). What the script states is taken as it stands, or else is an error.
+//! Locates the dates of a sheet (the cells of a data file) when the arguments of the user's call to
+//! `load`, the *request*, say where they are (`date`, `layout`) or how they are written
+//! (`date_format`). What the user states is taken as it stands, or else is an error.
 //!
-//! The *survey* is the sample of a sheet's rows by which its layout is judged, and its *head* is the first
-//! rows that are not empty. A *role* is the part of a date that a column's name promises, such as the year.
-//! A *wide* table has its dates across a row.
+//! The methods belong to [`SheetSurvey`], a sample of the sheet's rows. Its `head` is the first
+//! rows that are not empty, and its `numeric_rows` are the sampled rows that hold a number. A
+//! *role* is the part of a date that a column's name promises, such as the year. `role_of` finds it
+//! from a full name, and `part_named` from an abbreviation too, such as `m`. A *wide* table has its
+//! dates across a row. A [`Pattern`] is a parsed `date_format`.
 
 use super::layout::SheetSurvey;
 use super::unread_dates::advise_format;
@@ -16,7 +19,8 @@ use crate::data::read::spec::{DateColumns, DateLayout, DatePart, DateRow};
 use crate::suggest;
 
 impl SheetSurvey<'_> {
-    /// Finds the columns that the argument `date` picks, and checks that some row has a date in them.
+    /// Finds the columns that the argument `date` picks, by name or by number from 1, and checks
+    /// that some row has a date in them.
     pub(super) fn stated_columns(&self, picks: &[Pick]) -> Result<DateColumns> {
         let sheet = self.sheet;
         let (mut columns, mut names_row) = (Vec::new(), None);
@@ -49,6 +53,7 @@ impl SheetSurvey<'_> {
                 pattern: Some(pattern.clone()),
                 ..DateColumns::plain(0)
             },
+            // `single` guesses what the column's bare numbers count, such as years or days.
             (_, &[(role, column)]) => self.single(column, rows, role),
             _ => self.joined(columns, rows),
         };
@@ -62,6 +67,7 @@ impl SheetSurvey<'_> {
             Some(pattern) => {
                 problem.hint(format!("it should be written as \"{pattern}\"")).at("date_format")
             }
+            // If some `date_format` would read the one column, the error offers it.
             None if let [pick] = picks
                 && let Some(advice) =
                     advise_format(sheet, rows, dates.columns[0], pick.clone()) =>
@@ -72,8 +78,10 @@ impl SheetSurvey<'_> {
         })
     }
 
-    /// Makes one date of several columns, each given with its role. If all have different roles, those say
-    /// which part each holds. Otherwise each column holds the next finer part after the column before.
+    /// Makes one date of several columns, each given with its role. If all have different roles,
+    /// those say which part each holds, and the columns are sorted coarsest first. The role of the
+    /// second of two columns is also trusted. Otherwise each column holds the next finer part after
+    /// the column before.
     fn joined(
         &self,
         mut columns: Vec<(Option<DateColumnRole>, usize)>,
@@ -89,6 +97,8 @@ impl SheetSurvey<'_> {
         let (_, first_column) = columns[0];
         let first = DateColumns::plain(first_column);
         let start = rows.iter().find_map(|&row| first.date(self.sheet, row));
+        // `Period` stands for a quarter or a month. The parts that the first column has already are
+        // skipped.
         let finer = [
             DateColumnRole::Period,
             DateColumnRole::Day,
@@ -103,13 +113,15 @@ impl SheetSurvey<'_> {
         let next = finer.into_iter().skip(skipped).chain(std::iter::repeat(DateColumnRole::Minute));
         let is_pair = columns.len() == 2;
         columns[1..].iter().zip(next).fold(first, |dates, (&(role, column), next)| {
+            // The length of the cells tells an hour from a time of day such as 930.
             let digits = rows.iter().map(|&row| self.sheet.cell(row, column).len()).max();
             let role = role.filter(|_| is_named || is_pair).unwrap_or(next);
             dates.and(column, DatePart::of(role, digits.unwrap_or(0)))
         })
     }
 
-    /// The error that no column has this name, with suggestions from the row that is likeliest to hold names.
+    /// The error that no column has this name, with suggestions from the row that is likeliest to
+    /// hold names.
     fn no_column(&self, name: &str) -> ReadProblem {
         let above = self.head.iter().rev().filter(|&&row| row <= self.numeric_rows[0]);
         let names = above.max_by_key(|&&row| (!self.sheet.has_number(row), self.sheet.width(row)));
@@ -120,7 +132,8 @@ impl SheetSurvey<'_> {
             .at("date")
     }
 
-    /// Finds the column, or else the row, whose cells are written as `date_format` says.
+    /// Finds the column, or else the row, whose cells are written as `date_format` says. A column
+    /// fits if at least half of the sampled rows do. One that is named as dates is preferred.
     pub(super) fn layout_with_format(&self, pattern: &Pattern) -> Result<DateLayout> {
         let sheet = self.sheet;
         let width = self.numeric_rows.iter().map(|&row| sheet.width(row)).max().unwrap_or(0);
@@ -160,8 +173,9 @@ impl SheetSurvey<'_> {
         }
     }
 
-    /// Finds the row of dates in a table that is known to be wide: a pair of rows of years and their months
-    /// or quarters, or the row that `header` states, or else the first row that has dates.
+    /// Finds the row of dates in a table that is known to be wide: a pair of rows of years and
+    /// their months or quarters, or the row that `header` states, or else the first row that has
+    /// dates.
     pub(super) fn stated_row(&self) -> Result<DateRow> {
         let (sheet, pattern) = (self.sheet, &self.request.date_format);
         if let Some(stacked) = DateRow::stacked(sheet, &self.head).filter(|_| pattern.is_none()) {
@@ -172,9 +186,11 @@ impl SheetSurvey<'_> {
                 DateRow { row, years: None, columns: Vec::new(), pattern: pattern.clone() };
             let first =
                 (0..sheet.width(row)).find(|&column| is_date(&dates.text(sheet, column)))?;
+            // These are the columns from `first` on that are headed by a date or by a digit.
             dates.columns = dates.periods_from(sheet, first);
             Some(dates).filter(|_| !self.numeric_rows_below(row).is_empty())
         };
+        // `names_row` is the argument `header`, in which `Some(None)` says that there is no header.
         let found = match sheet.names_row {
             Some(row) => row.filter(|&row| row < sheet.height()).and_then(in_row),
             None => {

@@ -1,9 +1,16 @@
-//! Tells the user of *strays*: numbers in a sheet that lie outside the rows and columns that are read.
+//! Tells the user of *strays*: numbers in a data file that lie outside the rows and columns that
+//! are read.
 //!
-//! This runs after the guess at where a table's data are, and changes nothing in it. A stray may be an
-//! observation that was mistaken for a header or a footer, so it gets a warning, unless its label explains
-//! it, as "Total" does. A *wide* table has its dates across a row. A table of *seasons* has one series, with
-//! the years one way and their months or quarters the other.
+//! This runs after the guess at where a table's data are, and changes nothing in it. A stray may be
+//! an observation that was mistaken for a header or a footer, so it gets a warning. If its *label*,
+//! the text in place of its date, explains it, then it gets at most a milder note.
+//! `is_plainly_about_data` is true of such labels as "Total" or "Source:". `is_about_data` also
+//! accepts "base" and "year", which could label an observation too.
+//!
+//! A *wide* table has its dates across a row (`is_across`). A table of *seasons* has one series,
+//! with the years one way and their months or quarters the other. A table `runs_down` if it is
+//! neither. The methods belong to [`Selection`], which is a `table` with the `rows` of it that the
+//! user's script picks, by its `conditions`.
 
 use super::selection::Selection;
 use crate::data::read::cell::{is_about_data, is_date, is_plainly_about_data, part_of_year};
@@ -26,9 +33,10 @@ fn and_more(count: usize) -> String {
 }
 
 impl Selection<'_> {
-    /// Adds the notes and warnings about all the strays. `named_column` is the only column that is read, if
-    /// the script names one.
+    /// Adds the notes and warnings about all the strays. `named_column` is the only column that is
+    /// read, if the script names one.
     pub(super) fn report_strays(&self, named_column: Option<usize>, remarks: &mut ReadRemarks) {
+        // `body.above` and `body.below` list the rows with numbers above and below the data.
         let (sheet, body) = (self.table.sheet, &self.frame.body);
         self.report_beside_seasons(remarks);
         self.report_unsaved_formulas(named_column.filter(|_| self.table.runs_down()), remarks);
@@ -39,7 +47,8 @@ impl Selection<'_> {
             DateLayout::Down { dates, .. } => dates.written(sheet, row).into_owned(),
             _ => sheet.name(row, 0),
         };
-        // Where series stand side by side, a longer one goes on beside the empty cells of this one.
+        // Where series stand side by side, a longer one goes on below the end of the named one. A
+        // row with neither a date nor a cell of the named column belongs to such a series.
         let concerns_series = |&&row: &&usize| {
             let is_of_others = |column| sheet.cell(row, column).is_empty() && label(row).is_empty();
             !named_column.is_some_and(is_of_others)
@@ -49,7 +58,8 @@ impl Selection<'_> {
                 (0..sheet.width(row)).filter(move |&column| sheet.holds_number(row, column));
             columns.map(move |column| sheet.cell(row, column))
         };
-        // The base of an index is a date, or its level of 100.
+        // A row labelled "base" is explained if it gives the base of a price index or the like,
+        // which is a date or the level 100.
         let is_base =
             |number: &str| is_date(number) || number.replace(',', ".").parse() == Ok(100.0);
         let is_explained = |&&row: &&usize| {
@@ -57,7 +67,8 @@ impl Selection<'_> {
             is_plainly_about_data(&label) || (is_about_data(&label) && numbers(row).all(is_base))
         };
 
-        // Codes and counts are whole numbers, so a row with others gets a note even if its label explains it.
+        // Identifiers and counts in a header are whole numbers, so a row with decimals gets a note
+        // even if its label explains it.
         let has_decimals = |&&row: &&usize| {
             numbers(row).any(|number| {
                 number.trim_end_matches('0').trim_end_matches(['.', ',']).contains(['.', ','])
@@ -80,6 +91,7 @@ impl Selection<'_> {
                 (_, true) => format!("{place}{label} has numbers, but is taken for the header; `header: {}` says that it is", sheet.row_number(row)),
             });
         }
+        // The footer gets a warning from its first unexplained row on, or a note if it has none.
         let below: Vec<&usize> = body.below.iter().filter(concerns_series).collect();
         let doubtful = below.iter().position(|row| !is_explained(row));
         if let [row, more @ ..] = &below[doubtful.unwrap_or(0)..] {
@@ -91,8 +103,9 @@ impl Selection<'_> {
         }
     }
 
-    /// Warns of the formulas without saved results that stand for dates or values. `column` is the only
-    /// column of values that is read, if the script names one.
+    /// Warns of a workbook's formulas that stand for dates or values but have no saved results, and
+    /// so read as empty cells. `column` is the only column of values that is read, if the script
+    /// names one.
     fn report_unsaved_formulas(&self, column: Option<usize>, remarks: &mut ReadRemarks) {
         let sheet = self.table.sheet;
         let is_observation = |row: u32| {
@@ -121,7 +134,8 @@ impl Selection<'_> {
         }
     }
 
-    /// Names the columns, or rows, of numbers beside the months or quarters of a single series.
+    /// In a table of seasons, notes the columns or rows of numbers that are no month or quarter.
+    /// The `line` of a season is its column, or its row in a wide table.
     fn report_beside_seasons(&self, remarks: &mut ReadRemarks) {
         let (sheet, Some(seasons)) = (self.table.sheet, &self.table.seasons) else { return };
         let is_other = |line: &usize| seasons.lines.iter().all(|season| season.line != *line);
@@ -154,8 +168,9 @@ impl Selection<'_> {
         }
     }
 
-    /// Warns of the first value in a wide table that stands among the dated columns, or just beside them,
-    /// but has no date above it.
+    /// Warns of the first value in a wide table that stands among the dated columns, or seems to
+    /// continue them, but has no date above it. Tables whose years have a row of their own
+    /// (`dates.years`) are not checked.
     fn report_stray_column(&self, remarks: &mut ReadRemarks) {
         let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else {
             return;
@@ -163,10 +178,13 @@ impl Selection<'_> {
         let (row, last) = (self.rows[0] as usize, dates.columns[dates.columns.len() - 1]);
         let is_stray = |&column: &usize| {
             let label = sheet.cell(dates.row, column);
+            // The heading may be a date that was lost: it is empty, a spreadsheet's `####` or
+            // error, or a month or quarter without its year.
             let is_period =
                 label.is_empty() || label.starts_with('#') || part_of_year(label).is_some();
             let is_among = (dates.columns[0]..last).contains(&column);
-            // As in `Est. 2024`, but not in `Change since 2020`.
+            // The column just after the last date continues the series if its heading is like
+            // `Est. 2024`, but not if it is like `Change since 2020`.
             let goes_on = column == last + 1
                 && label.contains(char::is_numeric)
                 && !is_about_data(&label.replace(char::is_numeric, ""));

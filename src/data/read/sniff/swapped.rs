@@ -1,10 +1,11 @@
-//! Detects dates whose day and month a spreadsheet has swapped, as part of guessing how a file's dates
-//! are meant.
+//! Detects dates whose day and month a spreadsheet has swapped, as part of guessing how a file's
+//! dates are meant.
 //!
-//! Given `04/01/2021` in the order that it does not expect, a spreadsheet makes a wrong date of each cell
-//! that it can, which are those up to the 12th, and leaves the others as text. The wrong dates reach this
-//! file in the ISO form, as `2021-04-01`. The *position* of an observation is its row, or its column if the
-//! dates run across.
+//! Given `04/01/2021` in the order that it does not expect, a spreadsheet makes a wrong date of
+//! each cell that it can, which are those up to the 12th, and leaves the others as text. The wrong
+//! dates reach this file in the ISO form, as `2021-04-01`. The *position* of an observation is its
+//! row, or its column if the dates run across. Dates are *in sequence* if they never fall, or never
+//! rise.
 
 use super::dates::{are_distinct, is_in_sequence, is_regular};
 use crate::data::read::cell::Pattern;
@@ -13,8 +14,10 @@ use crate::data::read::request::LoadArgument;
 use crate::data::read::spec::{SheetTable, is_written_as_iso, with_day_and_month_swapped};
 use crate::data::{Date, Frequency};
 
-/// Swaps day and month back in the ISO dates, if they are mixed with dates in text and only the swap puts
-/// them all in sequence. Returns whether it did. Weaker signs of a swap give a warning, a doubt or an error.
+/// Swaps day and month back in the ISO dates, if they are mixed with dates in text and only the
+/// swap puts them all in sequence. Returns whether it did. Weaker signs of a swap give an error, a
+/// warning, or a *doubt*, which is a warning that offers an argument for each reading. `dates` has
+/// one date for each of `positions`, in the file's order.
 pub(super) fn settle_swaps(
     table: &SheetTable,
     positions: &[u32],
@@ -22,7 +25,8 @@ pub(super) fn settle_swaps(
     remarks: &mut ReadRemarks,
 ) -> Result<bool> {
     let mut has_text_dates = false;
-    // Gives `None` for a date that rules a swap out: an ISO date past the 12th, or any other up to the 12th.
+    // Gives the date as it was meant if there was a swap. Gives `None` for a date that rules a swap
+    // out: an ISO date past the 12th, any other up to the 12th, or a longer period than a day.
     let mut swap = |(&position, &date): (&u32, &Date)| {
         if !matches!(date.frequency, Frequency::Daily | Frequency::Intraday) {
             return None;
@@ -54,11 +58,15 @@ pub(super) fn settle_swaps(
             return Ok(true);
         }
         (true, true, true) => remarks.warnings.push(may_be_meant()),
-        // Dates that repeat belong to several series, and the error about those is the more useful one.
+        // Neither reading is in sequence. Dates that repeat are let through: they belong to several
+        // series, and the later error about those is the more useful one.
         (true, false, false) if are_distinct(dates) => {
             return Err(ReadProblem::new(may_be_meant())
                 .hint("import the original file again, with its dates as text"));
         }
+        // All the dates are ISO, but the swap would put them in sequence or make them regular.
+        // `is_regular` means that the days stand for months, quarters or years, and span more than
+        // one year.
         (false, _, true)
             if dates.len() > 3 && (!is_ordered || (is_regular(&swapped) && !is_regular(dates))) =>
         {

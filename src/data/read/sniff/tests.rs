@@ -1,4 +1,11 @@
-//! Tests of sniffing alone: a sheet gives this specification and these doubts. No series is extracted.
+//! Tests of *sniffing*, the guess at how to read a sheet, which is the cells of a data file.
+//!
+//! Sniffing takes the sheet and a *request*, the arguments of a script's call to `load`. It gives a
+//! *specification* of where the dates and values are, and *doubts*, which are warnings that name a
+//! less likely reading. No values are read here. In a specification, the `positions` are the rows
+//! of the observations, earliest first, and the `line` of a series is its column. In a *wide*
+//! table, whose dates run across a row, it is the other way round. Both are counted from 0.
+//! `seasons` is set if the table is one series of years by months or quarters.
 
 use std::borrow::Cow;
 
@@ -26,6 +33,7 @@ fn spec_of(rows: &[&str]) -> ReadSpec {
     sniffed.spec
 }
 
+/// The rules by which the specification parses the date cells.
 fn rules_of(spec: &ReadSpec) -> &DateRules {
     match &spec.dates {
         DateSource::Cells(rules) => rules,
@@ -33,7 +41,7 @@ fn rules_of(spec: &ReadSpec) -> &DateRules {
     }
 }
 
-/// The line, the label and the decimal mark of each series.
+/// The line, the name and the decimal mark of each series.
 fn series_of(spec: &ReadSpec) -> Vec<(usize, &str, Decimal)> {
     spec.series.iter().map(|series| (series.line, series.label.as_str(), series.decimal)).collect()
 }
@@ -68,12 +76,14 @@ fn the_order_of_day_and_month_and_the_century_come_from_all_the_dates() {
 fn ambiguous_dates_are_an_error_with_a_remedy_for_each_reading() {
     let rows = ["date;y", "01/02/2024;1", "01/03/2024;2"];
     let problem = sniff_rows(&rows, &LoadRequest::default()).err().unwrap();
+    // A remedy is an argument of `load` that would settle the error.
     let remedies: Vec<String> = problem.remedies.iter().map(ToString::to_string).collect();
     assert_eq!(remedies, ["date_order: \"dmy\"", "date_order: \"mdy\""]);
 }
 
 #[test]
 fn a_condition_picks_rows_of_a_long_table_or_a_row_of_a_wide_one() {
+    // This is the argument `where: "b"`, which seeks its value in any column, whatever the case.
     let conditions = vec![RowCondition { column: None, value: "b".to_owned() }];
     let request = LoadRequest { conditions, ..LoadRequest::default() };
     let long = ["country;year;value", "A;2000;1.5", "B;2000;2.5", "A;2001;3.5", "B;2001;4.5"];
@@ -108,6 +118,7 @@ fn fiscal_years_in_two_columns() {
     assert!(
         matches!(&spec.layout, DateLayout::Down { dates, .. } if dates.parts == [DatePart::Month])
     );
+    // The years start in February, since periods are counted from 0.
     assert_eq!(rules_of(&spec).fiscal_calendar.map(|fiscal| fiscal.first_period), Some(1));
 }
 
@@ -115,12 +126,15 @@ fn fiscal_years_in_two_columns() {
 fn a_column_with_an_ambiguous_decimal_mark_is_refused_and_not_specified() {
     let rows = ["year;a;b", "2000;1.234;1", "2001;2.345;2"];
     let (sniffed, _) = sniff_rows(&rows, &LoadRequest::default()).unwrap();
+    // Each column of numbers is a candidate series. `1.234` could also be over a thousand.
     assert!(sniffed.candidates[0].refusal.is_some() && sniffed.candidates[1].refusal.is_none());
     assert_eq!(series_of(&sniffed.spec), [(2, "b", Decimal::Point)]);
 }
 
 #[test]
 fn the_dates_are_given_if_the_table_has_none_or_very_many() {
+    // `Given` means that the specification holds the dates themselves, and no rules to parse them.
+    // A `Regular` calendar is consecutive periods from a first date, and `UNDATED` is 1, 2, 3.
     let spec = spec_of(&["y", "1.5", "0.5", "2.5"]);
     assert!(matches!(spec.dates, DateSource::Given(calendar) if calendar == Calendar::UNDATED));
 

@@ -1,9 +1,15 @@
-//! The third stage of guessing how to read a sheet: settles the dates of the picked rows, puts the
+//! The third stage of guessing how to read a data file: settles the dates of the rows, puts the
 //! observations in order, and chooses their frequency.
 //!
-//! The *position* of an observation is its row, or its column if the dates run across. The *ordinal* of a
-//! date is its count of periods from a fixed origin. A *calendar* gives the date of each observation, and
-//! the frequency *undated* means that they go by number. Frequencies compare from annual, the lowest, up.
+//! The *request* is the arguments of the user's call to `load`. The earlier stages gave a
+//! [`Selection`], which is a table with the rows of it that the request picks. The *position* of an
+//! observation is its row, or its column if the dates run across. The *ordinal* of a date is its
+//! count of periods from a fixed origin. A *calendar* gives the date of each observation: it is
+//! `Regular` if they are consecutive periods, and `Listed` if they have gaps.
+//!
+//! Frequencies compare from annual, the lowest, up to intraday, whose periods are seconds. The
+//! frequency *undated* means that observations go by number. `date.first_in(frequency)` converts a
+//! date to the first period of that frequency which overlaps it.
 
 use std::collections::BTreeMap;
 
@@ -25,14 +31,15 @@ pub(super) struct Timeline {
     pub(super) positions: Vec<u32>,
     /// The date of each position.
     pub(super) calendar: Calendar,
-    /// The rules that give `calendar` from the cells, or `None` if the dates do not come from the cells.
+    /// The rules that give `calendar` from the cells, or `None` if the dates do not come from the
+    /// cells.
     pub(super) rules: Option<DateRules>,
     /// The time zone, if the dates are time stamps in a known zone.
     pub(super) zone: Option<Zone>,
 }
 
-/// Finds the timeline of the picked rows. Also returns the selection, without any rows whose dates have
-/// another frequency than the one that the request asks for.
+/// Finds the timeline of the picked rows. Also returns the selection, without any rows whose dates
+/// have another frequency than the one that the request asks for.
 pub(super) fn find<'a>(
     selection: Selection<'a>,
     request: &LoadRequest,
@@ -45,6 +52,7 @@ pub(super) fn find<'a>(
         let positions = selection.positions();
         (selection, Timeline { positions, calendar: Calendar::UNDATED, rules: None, zone: None })
     };
+    // Warns if a column of text, such as countries, shows that one series follows another.
     selection.warn_of_splice(remarks);
     let timeline = with_stated_start(timeline, &selection.table.sheet.source, request, remarks)?;
     Ok((selection, timeline))
@@ -52,6 +60,8 @@ pub(super) fn find<'a>(
 
 /// Fails if the request has an argument about dates of a kind that the table does not have.
 fn require_applicable_arguments(table: &SheetTable, request: &LoadRequest) -> Result<()> {
+    // `origin` is the date that 0 stands for, where the cells count periods (`Numerals::Count`).
+    // `written_at_offset` is the time zone of time stamps that give none.
     if request.origin.is_some() && !matches!(numerals(table), Numerals::Count(_)) {
         let message = format!(
             "`origin` is for dates that are counts, and none were found in {}",
@@ -78,9 +88,12 @@ fn from_dates<'a>(
     remarks: &mut ReadRemarks,
 ) -> Result<(Selection<'a>, Timeline)> {
     let (table, mut positions) = (&selection.table, selection.positions());
+    // Besides the dates, this gives how they were parsed, whether a spreadsheet had swapped day and
+    // month, and what was done about time zones. These go into the `rules` below.
     let DateGuess { mut dates, convention, swaps_iso_dates, clock } =
         dates::find(table, &positions, request, remarks)?;
     let is_mixed = keep_one_frequency(table, &mut positions, &mut dates, request)?;
+    // If the written years do not start in January, this moves each date into its calendar year.
     let fiscal_calendar = settle_fiscal_years(table, &positions, &mut dates, request, remarks)?;
     let mut frequency = dates[0].frequency;
     let mut ordinals: Vec<i64> = dates.into_iter().map(|date| date.ordinal).collect();
@@ -91,7 +104,8 @@ fn from_dates<'a>(
     sort(table, &mut positions, &mut ordinals, frequency, remarks);
     require_distinct(&selection, &positions, &ordinals, frequency)?;
     if frequency != Frequency::Undated {
-        // Among dates of several frequencies, `frequency:` has picked the rows, and asks for no conversion.
+        // Among dates of several frequencies, `frequency:` has picked the rows, and asks for no
+        // conversion.
         let stated = request.frequency.filter(|_| !is_mixed);
         drop_padding(table, &mut positions, &mut ordinals, frequency, request);
         frequency = convert(table, &positions, &mut ordinals, frequency, stated, remarks)?;
@@ -107,8 +121,8 @@ fn from_dates<'a>(
     Ok((selection, Timeline { positions, calendar, rules: Some(rules), zone: clock.zone }))
 }
 
-/// Dates an undated timeline from the request's `start`, or notes that it stays undated. Fails if `start`
-/// or `frequency` does not suit the file, which is called `source` in messages.
+/// Dates an undated timeline from the request's `start`, or notes that it stays undated. Fails if
+/// `start` or `frequency` does not suit the file, which is called `source` in messages.
 fn with_stated_start(
     timeline: Timeline,
     source: &str,
@@ -150,8 +164,8 @@ fn with_stated_start(
     }
 }
 
-/// If the dates have several frequencies, keeps those of the frequency that the request states, and returns
-/// true. Fails if it states none of them.
+/// If the dates have several frequencies, keeps those of the frequency that the request states, and
+/// returns true. Fails if it states none of them.
 fn keep_one_frequency(
     table: &SheetTable,
     positions: &mut Vec<u32>,
@@ -193,7 +207,8 @@ fn keep_one_frequency(
     Ok(true)
 }
 
-/// Sorts the positions and their ordinals by date. Warns unless the file simply has the latest first.
+/// Sorts the positions and their ordinals by date. Warns unless the file simply has the latest date
+/// first, or the latest year first.
 fn sort(
     table: &SheetTable,
     positions: &mut Vec<u32>,
@@ -209,7 +224,8 @@ fn sort(
     }
     let rises = ordinals[0] <= ordinals[ordinals.len() - 1];
     let at = ordinals.windows(2).position(|pair| (pair[0] < pair[1]) != rises).unwrap_or_default();
-    // The latest year first, with its periods in their order, is as plain as the latest date first.
+    // If the year has a cell of its own (`year_label`), a file may well list the latest year first,
+    // with the months or quarters of each year rising.
     let year = |ordinal: &i64| Date::new(frequency, *ordinal).first_in(Frequency::Annual).ordinal;
     let is_by_years = frequency.per_year() > 1
         && year_label(table, positions[0]).is_some()
@@ -227,8 +243,8 @@ fn sort(
     (*ordinals, *positions) = pairs.into_iter().unzip();
 }
 
-/// Fails if a date occurs twice among the sorted `ordinals`. The error says what seems to be the cause:
-/// several tables, several series, or a slip.
+/// Fails if a date occurs twice among the sorted `ordinals`. The error says what seems to be the
+/// cause: several tables above each other (*blocks*), several series, or a typing error (a *slip*).
 fn require_distinct(
     selection: &Selection,
     positions: &[u32],
@@ -239,6 +255,7 @@ fn require_distinct(
     let repeats: Vec<usize> =
         (1..positions.len()).filter(|&index| ordinals[index] == ordinals[index - 1]).collect();
     let Some(&at) = repeats.first() else { return Ok(()) };
+    // The pairs of rows that have the same date. There are none if the dates run across.
     let rows =
         |index: usize| Some([table.row_of(positions[index - 1])?, table.row_of(positions[index])?]);
     let pairs: Vec<[u32; 2]> = repeats.iter().filter_map(|&index| rows(index)).collect();
@@ -267,9 +284,10 @@ fn require_distinct(
     })
 }
 
-/// Drops the empty rows of a column whose stated frequency is lower than that of the dates. Beside monthly
-/// series, for example, a quarterly one has two empty cells in each quarter. A period without any value
-/// keeps its first row.
+/// Drops the empty rows of the column that the request names, if the stated frequency is lower than
+/// that of the dates. Beside monthly series, for example, a quarterly one has two empty cells in
+/// each quarter. A period without any value keeps its first row. This applies only if each row is
+/// one observation (`runs_down`).
 fn drop_padding(
     table: &SheetTable,
     positions: &mut Vec<u32>,
@@ -296,9 +314,9 @@ fn drop_padding(
     (*ordinals, *positions) = kept.copied().unzip();
 }
 
-/// Turns the ordinals of distinct dates into those of the stated frequency, or of the one that their spacing
-/// suggests, and returns that frequency. Fails if two dates then fall in one period. Warns of a long jump
-/// in daily dates.
+/// Turns the ordinals of distinct dates into those of the stated frequency, or of the one that
+/// their spacing suggests, and returns that frequency. Fails if two dates then fall in one period.
+/// Warns of a long jump in daily dates.
 fn convert(
     table: &SheetTable,
     positions: &[u32],
@@ -309,6 +327,8 @@ fn convert(
 ) -> Result<Frequency> {
     let source = &table.sheet.source;
     let frequency = stated.unwrap_or_else(|| inferred_frequency(written_frequency, ordinals));
+    // Years cannot become quarters or months, nor quarters months. `is_regular` means one of those
+    // three frequencies.
     if frequency > written_frequency && frequency.is_regular() {
         return Err(ReadProblem::new(format!(
             "the dates in {source} are {}, not {}",
@@ -340,6 +360,7 @@ fn convert(
         });
     }
     if frequency == Frequency::Daily && stated.is_none() {
+        // `longest_step` is the longest step that is still normal, judged from the median step.
         let longest = longest_step(ordinals);
         if let Some(at) =
             (1..positions.len()).find(|&index| ordinals[index] - ordinals[index - 1] > longest)
@@ -357,8 +378,10 @@ fn convert(
 
 /// The lowest frequency that rising dates stand for, given their ordinals at `written_frequency`.
 ///
-/// Days stand for months if they are about a month or more apart, and either keep their place in the
-/// month or skip none. Time stamps stand for days if no day has two.
+/// Days stand for months, quarters or years if they are about a month or more apart, and either
+/// keep their place in the month to within a week, or are all equally many months apart. Months
+/// stand for quarters or years likewise, by the common divisor of their steps. Time stamps stand
+/// for days if no day has two, and their median step is at least half a day.
 pub(super) fn inferred_frequency(written_frequency: Frequency, ordinals: &[i64]) -> Frequency {
     let date = |ordinal| Date::new(written_frequency, ordinal);
     // Gives the greatest common divisor of the steps in months between the dates, and those steps.
@@ -390,8 +413,8 @@ pub(super) fn inferred_frequency(written_frequency: Frequency, ordinals: &[i64])
             let mut days: Vec<i8> =
                 ordinals.iter().map(|&ordinal| date(ordinal).first_day().day()).collect();
             days.sort_unstable();
-            // The range of the days of the month, without a tenth at each end, so that a stray date gets a
-            // message and does not make the series irregular.
+            // The range of the days of the month, without a tenth at each end, so that a stray date
+            // gets a message and does not make the series irregular.
             let stray = (days.len() + 5) / 10;
             let spread = days[days.len() - 1 - stray] - days[stray];
             match divisor {

@@ -1,8 +1,13 @@
 //! Finds the rows of data in a table without dates, as part of guessing how to read a data file.
 //!
-//! Here only its place says which observation a row is, so a row that is wrongly kept or dropped shifts all
-//! the later ones. Each doubtful case therefore gets a note or a warning. Rows are counted from 0. The *head*
-//! of a sheet is its first few hundred rows that are not empty, within which a table must start.
+//! Here only its place says which observation a row is, so a row that is wrongly kept or dropped
+//! shifts all the later ones. Each doubtful case therefore gets a note or a warning. Rows are
+//! counted from 0. The *head* of a sheet (the file's cells) is its first few hundred rows that are
+//! not empty, within which a table must start.
+//!
+//! The `request` is the arguments of the user's call to `load`. `sheet.names_row` is set if its
+//! argument `header` states the row of column names, or that there is none. A row is *ignored* if
+//! the arguments say to leave it out.
 
 use super::body::{RowBlock, TableBody, head_of_data, no_table, numbers_below, starts_with_digit};
 use super::edges::EdgeRows;
@@ -13,8 +18,10 @@ use crate::data::read::request::{LoadArgument, LoadRequest};
 use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::HeaderRows;
 
-/// Finds the rows of data and the header. The columns of values are those with more numbers than text, and
-/// the data run from the first to the last row that has only numbers or missing values in those columns.
+/// Finds the rows of data and the header. The columns of values are those with more numbers than
+/// text, and the data run from the first to the last row that has only numbers or missing values in
+/// those columns. The result also lists the rows with numbers that are left out `above` and `below`
+/// the data.
 pub(super) fn undated_body(
     sheet: &DataSheet,
     request: &LoadRequest,
@@ -23,7 +30,8 @@ pub(super) fn undated_body(
     let head = head_of_data(sheet);
     // Above or below the data, asterisks are more likely a banner than a missing value.
     let is_missing = |cell: &str| is_missing(cell) && !cell.starts_with('*');
-    // For each column, its count of numbers minus its count of text, over the rows that have a number.
+    // For each column, its count of numbers minus its count of text, over the rows that have a
+    // number.
     let mut balance: Vec<isize> = Vec::new();
     for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
         balance.resize(balance.len().max(sheet.width(row)), 0);
@@ -43,9 +51,13 @@ pub(super) fn undated_body(
             })
     };
     let holds_values = |column: usize| balance.get(column).is_some_and(|&surplus| surplus > 0);
+    // This judges the text just above and below the data. It may be *failed values*: mistyped
+    // numbers, or unusual marks for a missing value.
     let edges =
         EdgeRows::new(sheet, (0..balance.len()).filter(|&column| holds_values(column)).collect());
-    // Below the names, a stated mark of a missing value holds a place, and so does an infinite value.
+    // A row is an observation too if it has an infinite value, or a mark that the argument
+    // `missing` lists, and no other text but labels. The top row may be the names, so it counts
+    // only if the header is stated or the row holds failed values.
     let holds_place = |row: usize| {
         let is_mark = |cell: &str| {
             request.missing.iter().any(|mark| mark == cell)
@@ -70,6 +82,7 @@ pub(super) fn undated_body(
 
     edges.report(first..=last, remarks);
 
+    // The last two arguments say that there is neither a column nor a row of dates.
     let header_rows = HeaderRows::find(sheet, 0..edges.end_of_names(first), &[], false);
     let above = head
         .iter()
@@ -84,6 +97,7 @@ pub(super) fn undated_body(
             "{} is read as data, but may be the numbers of the columns, as pandas writes them",
             sheet.place(first)
         );
+        // The user is warned, and offered `header:` with this row or with 0, which means no header.
         remarks.doubts.push(
             ReadProblem::new(message)
                 .choose("say which", [sheet.row_number(first), 0].map(LoadArgument::Header)),
@@ -95,13 +109,14 @@ pub(super) fn undated_body(
             sheet.place(row)
         ));
     }
-    // With no date to show a gap, an empty row is a missing value unless it is too short to be a row at all.
+    // With no date to show a gap, an empty row is a missing value. The exception is a bare empty
+    // line, without separators, in a table of several columns.
     let takes_a_place = |&row: &usize| {
         !sheet.is_ignored(row)
             && (!sheet.is_blank(row) || sheet.width(row) > 1 || balance.len() == 1)
     };
-    // An empty row above the first value may only set the names apart. It is an observation if it is written
-    // as `""`, or if the script states the header and that the rows are numbered.
+    // An empty row above the first value may only set the names apart. It is an observation if it
+    // is written as `""`, or if the script states both the header and `frequency: "undated"`.
     let after_names = header_rows.names_row.map_or(0, |names| names + 1);
     let is_empty = |row: &usize| sheet.is_blank(*row);
     let leading = (after_names..first).rev().take_while(is_empty).last().unwrap_or(first)..first;
@@ -109,7 +124,9 @@ pub(super) fn undated_body(
     let is_observation =
         |row: &usize| takes_a_place(row) && (is_stated || sheet.is_empty_string(*row));
     let start = leading.clone().find(is_observation).unwrap_or(first);
-    // A workbook does not store the cells of an empty row, so there its width says nothing.
+    // Warn of the empty rows that are dropped, just below the names or among the data, and yet may
+    // be observations. A workbook does not store the cells of an empty row, so there its width says
+    // nothing.
     let may_be_observation =
         |row: &usize| takes_a_place(row) || !(sheet.is_text() || sheet.is_ignored(*row));
     let follows_names = leading.start == after_names
@@ -118,7 +135,8 @@ pub(super) fn undated_body(
     let doubtful = doubtful.chain((start..last).filter(|row| !takes_a_place(row)));
     warn_of_empty_rows(sheet, &doubtful.filter(may_be_observation).collect::<Vec<_>>(), remarks);
 
-    // These rows keep their places as missing values, but may as well be layout.
+    // Two kinds of row are kept as missing values, but may only be layout: dashes at the top, which
+    // may be a row of units, and bare empty lines in a table of one column.
     let is_dashes = |row: usize| sheet.cells(row).all(|cell| ["-", "--", "–", "—"].contains(&cell));
     let may_be_units = header_rows.names_row.is_some() && !is_empty(&start) && is_dashes(start);
     let is_spacing = |row: &usize| {
@@ -141,8 +159,9 @@ pub(super) fn undated_body(
     })
 }
 
-/// Whether the first of the rows from `first` to `last` numbers the columns, from 0 or from 1: it counts up
-/// along the row, no later row does, and the first column does not go on counting down the rows.
+/// Whether the first of the rows from `first` to `last` numbers the columns, from 0 or from 1: it
+/// counts up along the row, no later row does, and the first column does not go on counting down
+/// the rows.
 fn numbers_the_columns(sheet: &DataSheet, first: usize, last: usize) -> bool {
     let counts_from = |start: usize, row: usize| {
         let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
@@ -163,7 +182,8 @@ fn warn_of_empty_rows(sheet: &DataSheet, rows: &[usize], remarks: &mut ReadRemar
     ));
 }
 
-/// Warns that the `rows` are read as missing values, though each may only hold units or space out the others.
+/// Warns that the `rows` are read as missing values, though each may only hold units or space out
+/// the others.
 fn warn_of_layout_rows(
     sheet: &DataSheet,
     rows: &[usize],

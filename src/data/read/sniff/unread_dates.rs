@@ -1,7 +1,9 @@
-//! Finds a column of dates that only a `date_format` can read, in a table where no dates were recognised.
+//! Finds a column of dates that only a `date_format` can read, in a table where no dates were
+//! recognised.
 //!
-//! Without this check, such a data file would be read as undated. It leads to an error or a warning that
-//! offers the formats which fit the column, as arguments for `load`.
+//! Without this check, such a data file would be read as undated. It leads to an error or a warning
+//! that offers the formats which fit the column, as arguments for `load`, the function by which a
+//! user's script reads the file. A [`Pattern`] is such a format, in the manner of `strptime`.
 
 use crate::data::read::cell::{Pattern, formats_of, is_date};
 use crate::data::read::problem::{ReadProblem, excerpt};
@@ -10,8 +12,10 @@ use crate::data::read::sheet::DataSheet;
 use crate::data::read::spec::{DateColumns, Header};
 use crate::suggest::listing;
 
-/// The problem that the column has dates in an unrecognised format, with the formats that fit most of the
-/// `rows` as remedies. Returns `None` if no format fits half of them. `pick` names the column in the hint.
+/// The error that the column has dates in an unrecognised format. `formats_of` guesses formats from
+/// the first filled cell, and those that read the most `rows` become the error's remedies, the
+/// arguments that would settle it. Returns `None` if no format reads half of the rows. `pick` is
+/// the column's name or number, for the message.
 pub(super) fn advise_format(
     sheet: &DataSheet,
     rows: &[usize],
@@ -37,6 +41,7 @@ pub(super) fn advise_format(
         },
         excerpt(text)
     );
+    // `%Z` matches a zone's name, such as EST, and `%z` a numeric offset from UTC.
     let has_zone_name =
         formats[0].to_string().contains("%Z") && !formats[0].to_string().contains("%z");
     let remedies: Vec<LoadArgument> = formats.into_iter().map(LoadArgument::DateFormat).collect();
@@ -52,7 +57,8 @@ pub(super) fn advise_format(
     })
 }
 
-/// The problem with the first column whose dates need a format, judged by a sample of the rows of data.
+/// The problem with the first column whose dates need a format, judged by a sample of the rows of
+/// data.
 pub(super) fn find(sheet: &DataSheet, header: &Header, rows: &[u32]) -> Option<ReadProblem> {
     const MOST_JUDGED: usize = 500;
     let sample = rows.iter().step_by(rows.len() / MOST_JUDGED + 1);

@@ -1,9 +1,15 @@
-//! Decides in which time zone the time stamps of a table are read, as part of guessing how its dates are meant.
+//! Decides in which time zone the time stamps of a table are read, as part of guessing how its
+//! dates are meant.
 //!
-//! A *stamp* is a date with a time of day. Its *ordinal* counts seconds from 1970, and its *offset* is the
-//! seconds by which its zone is ahead of UTC. In `load`, `written_at_offset` states the zone of stamps that
-//! give none, and `utc_offset` the zone to convert them to. The *position* of an observation is its row, or
-//! its column if the dates run across.
+//! A *stamp* is a date with a time of day. Its *ordinal* counts seconds from 1970, and its *offset*
+//! is the seconds by which its zone is ahead of UTC. The `request` is the arguments of the user's
+//! call to `load`: `written_at_offset` states the zone of stamps that give none, and `utc_offset`
+//! the zone to convert them to. The *position* of an observation is its row, or its column if the
+//! dates run across.
+//!
+//! The resulting [`Zone`] says which instant each date stands for. It is one `Fixed` offset, or a
+//! `Listed` offset for each stamp, or a zone with summer time, whose dates are stored in UTC while
+//! it remembers the local offsets.
 
 use std::sync::Arc;
 
@@ -20,16 +26,18 @@ use crate::data::{Date, Frequency};
 /// An hour in seconds.
 const HOUR: i64 = 3600;
 
-/// A run of consecutive dates that are written with the same offset. It lasts until the next run starts.
+/// A run of consecutive dates that are written with the same offset. It lasts until the next run
+/// starts.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct OffsetRun {
     /// The index of the run's first date.
     pub(super) first_index: usize,
+    /// The offset, which is 0 if the dates are written without one.
     pub(super) seconds: i32,
 }
 
 impl OffsetRun {
-    /// The only run of dates that are all in UTC, or have no zone.
+    /// The single run that dates form if they are all in UTC, or have no zone.
     pub(super) const ALL_ZERO: Self = Self { first_index: 0, seconds: 0 };
 }
 
@@ -41,8 +49,9 @@ pub(super) struct ClockGuess {
     pub(super) zone: Option<Zone>,
 }
 
-/// Converts the stamps to one zone, if the script asks for that or their offset changes in data with several
-/// stamps a day. `offsets` gives the offsets that the `dates` are written with.
+/// Converts the stamps to one zone, if the script asks for that, or to UTC if their offset changes
+/// in data with several stamps a day. `offsets` gives the offsets that the `dates` are written
+/// with, and `dates` has one date for each of `positions`.
 pub(super) fn settle_zone(
     table: &SheetTable,
     positions: &[u32],
@@ -60,7 +69,8 @@ pub(super) fn settle_zone(
         let run = offsets[offsets.partition_point(|run| run.first_index <= index) - 1];
         stated_offset.unwrap_or(run.seconds.into())
     };
-    // Daily data keep the local day; within the day, a change of zone would repeat or skip an hour.
+    // Data with one stamp a day stay on the local clock, so that each keeps its day. With several
+    // stamps a day, a change of offset would repeat or skip an hour on that clock.
     let changes_within_days = offsets.len() > 1 && dates.windows(2).any(shares_day);
     if request.utc_offset.is_none() && !changes_within_days {
         if has_no_offset && dates.iter().all(is_stamp) {
@@ -93,7 +103,8 @@ pub(super) fn settle_zone(
     })
 }
 
-/// Fails if the script states an offset for a table without stamps, or a zone for stamps that have one.
+/// Fails if the script states an offset for a table without stamps, or a zone for stamps that have
+/// one.
 fn require_suitable_offsets(
     table: &SheetTable,
     positions: &[u32],
@@ -129,7 +140,8 @@ fn require_suitable_offsets(
     }
 }
 
-/// Whether a time stamp whose offset reads as zero says so, and does not merely lack a zone.
+/// Whether a time stamp whose offset reads as zero says so, and does not merely lack a zone. A
+/// count of Unix time is in UTC by definition.
 fn is_written_in_utc(table: &SheetTable, position: u32) -> bool {
     const ENDINGS: [&str; 9] =
         ["Z", "UTC", "GMT", "+00:00", "+0000", "+00", "-00:00", "-0000", "-00"];
@@ -138,21 +150,27 @@ fn is_written_in_utc(table: &SheetTable, position: u32) -> bool {
         || matches!(numerals(table), Numerals::UnixTime(_))
 }
 
-/// The doubt that the stamps may be local midnights written in UTC. East of Greenwich such a stamp falls on
-/// the day before, and so perhaps in the month before. `first` is the position of the first stamp.
+/// The warning, if one is due, that the stamps may be local midnights written in UTC. East of
+/// Greenwich such a stamp falls on the day before, and so perhaps in the month before. `first` is
+/// the position of the first stamp.
 fn local_midnights(table: &SheetTable, first: u32, dates: &[Date]) -> Option<ReadProblem> {
     let times = dates.iter().map(|date| date.ordinal.rem_euclid(SECONDS_PER_DAY));
     // Zones are up to 14 hours ahead of UTC, in steps of a quarter of an hour.
     let is_late = |time: i64| time >= 10 * HOUR && time % (HOUR / 4) == 0;
+    // The earliest and the latest time of day, if every stamp could be such a midnight.
     let (early, late) =
         times.clone().all(is_late).then(|| times.clone().min().zip(times.max()))??;
     let (text, is_utc) = (table.date_text(first), is_written_in_utc(table, first));
-    // Summer time shows where no zone is written. Noon is often chosen to stand for a whole day.
+    // Midnights vary by at most the hour of summer time. If the time of day never varies, it is
+    // suspect only if it is marked as UTC and is not noon, which often stands for a whole day.
     if late - early > HOUR || (early == late && (!is_utc || early == 12 * HOUR)) {
         return None;
     }
     let mut ordinals: Vec<i64> = dates.iter().map(|date| date.ordinal).collect();
     ordinals.sort_unstable();
+    // This is the frequency that the spacing of the stamps suggests, such as daily or monthly.
+    // `next` gives the period that holds the following day, and the warning is due only if that is
+    // another period for every stamp.
     let frequency = inferred_frequency(Frequency::Intraday, &ordinals);
     let next = |date: &Date| date.shifted(SECONDS_PER_DAY).first_in(frequency);
     // A market that closes in the evening has Fridays, and no Sundays. Day 0 was a Thursday.
@@ -181,10 +199,12 @@ fn is_stamp(date: &Date) -> bool {
     date.frequency == Frequency::Intraday
 }
 
-/// The zone of stamps that have been converted to UTC, if the offsets that they were written with could be
-/// those of one place: each change is at most an hour, and the next change may be a week or more later.
+/// The zone of stamps that have been converted to UTC, if the offsets that they were written with
+/// could be those of one place: each change is at most an hour, and the stamps around any two
+/// changes allow a week or more between them.
 fn zone_with_summer_time(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
     const SHORTEST_SEASON: i64 = 7 * SECONDS_PER_DAY;
+    // A `ZonedStamp` is a reading of the local clock with its offset. Its `instant` is in UTC.
     let local = |index: usize| {
         let offset = UtcOffset::from_seconds(offset_at(index))?;
         Some(ZonedStamp { clock: dates[index].ordinal + offset.seconds(), offset })
@@ -210,7 +230,8 @@ fn shares_day(pair: &[Date]) -> bool {
     pair[0] != pair[1] && day(pair[0]) == day(pair[1])
 }
 
-/// The zone of these dates, given the offset in seconds at each index. `None` if they have no time of day.
+/// The zone of these dates, given the offset in seconds at each index. `None` if they have no time
+/// of day.
 fn zone_of(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
     let has_time = |&index: &usize| is_stamp(&dates[index]);
     let first = (0..dates.len()).find(has_time)?;

@@ -1,8 +1,11 @@
-//! The names of a table's columns, as part of a reading specification.
+//! The names of a table's columns. They are part of the instructions for reading a sheet, which is
+//! the cells of a data file.
 //!
-//! Given the rows of the header, of which there may be none or several, this file makes a unique name for
-//! each column, and finds the column that a script names. Rows and columns are counted from 0. Names are
-//! compared *folded*, that is, without regard to case and spacing.
+//! Given the rows of the header, of which there may be none or several, this file makes a unique
+//! name for each column, and finds the column that a user's script names. Rows and columns are
+//! counted from 0, but a script's `Pick::Number` counts from 1. If no name matches exactly, names
+//! are compared *folded*, that is, without regard to case and spacing. A *hint* is the advice in an
+//! error message.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +16,8 @@ use crate::data::read::request::{LoadArgument, Pick};
 use crate::data::read::sheet::DataSheet;
 use crate::suggest;
 
-/// The longest name, in bytes, by which a hint refers to a column. Past it, the hint gives the number.
+/// The longest name, in bytes, by which a hint refers to a column. Past it, the hint gives the
+/// number.
 const LONGEST_SUGGESTED_NAME: usize = 60;
 
 /// The rows above the data that describe the columns.
@@ -21,7 +25,8 @@ const LONGEST_SUGGESTED_NAME: usize = 60;
 pub(crate) struct HeaderRows {
     /// The row that names the columns, if any does.
     pub(crate) names_row: Option<usize>,
-    /// How many cells the row of names lacks at its start: R writes no name over its column of row names.
+    /// How many cells the row of names lacks at its start: R writes no name over its column of row
+    /// names.
     pub(crate) shift: usize,
     /// The other rows of the header, which hold tickers, units or descriptions.
     pub(crate) others: Vec<usize>,
@@ -49,25 +54,30 @@ fn count_names(names: &[String]) -> HashMap<String, usize> {
 #[derive(Clone)]
 pub(crate) struct Header {
     pub(crate) rows: HeaderRows,
-    /// The name of each column. A column that the file does not name is called "column 2" or the like.
+    /// The name of each column. A column that the file does not name is called "column 2" or the
+    /// like.
     pub(crate) names: Vec<String>,
     /// Whether the file names each column.
     pub(crate) is_named: Vec<bool>,
 }
 
 impl Header {
-    /// Names the first `width` columns of the sheet. A repeated name is extended with the column's cell in
-    /// another row of the header, and failing that with the column's number.
+    /// Names the first `width` columns of the sheet. A repeated name is extended with the column's
+    /// cell in another row of the header, and failing that with the column's number.
     pub(crate) fn new(sheet: &DataSheet, header_rows: HeaderRows, width: usize) -> Self {
         let written = |column: usize| {
             Some(sheet.name(header_rows.names_row?, column.checked_sub(header_rows.shift)?))
         };
+        // `unescape_formulas` removes the apostrophes that keep a spreadsheet from running a name
+        // such as `=x` as a formula.
         let mut names: Vec<String> = (0..width)
             .map(|column| unescape_formulas(&written(column).unwrap_or_default()))
             .collect();
         let is_named: Vec<bool> = names.iter().map(|name| !name.is_empty()).collect();
 
-        // Where names repeat, another row tells the columns apart; a merged cell holds up to the next one.
+        // Where names repeat, another row may tell the columns apart. Its text holds for the empty
+        // cells to the right, as a merged cell does. The longer names are kept if more of them
+        // differ.
         for &other in &header_rows.others {
             let counts = count_names(&names);
             let mut group = String::new();
@@ -102,8 +112,10 @@ impl Header {
         Self { rows: header_rows, names, is_named }
     }
 
-    /// Finds the column that a script picks by number or by name. If no column has the name, it is sought
-    /// in the other rows of the header, but only among `choices`, which an error also lists.
+    /// Finds the column that a script picks by number or by name. If no column has the name, it is
+    /// sought in the cells of the header and in the descriptions that a Stata file gives its
+    /// columns (`sheet.labels`), and lastly in the distant rows. Those searches cover only
+    /// `choices`, the columns of values, which an error also lists.
     pub(crate) fn find(&self, sheet: &DataSheet, pick: &Pick, choices: &[usize]) -> Result<usize> {
         let source = &sheet.source;
         let name = match pick {
@@ -162,7 +174,8 @@ impl Header {
         }
     }
 
-    /// The column's cells in all the rows of the header. The list is empty if the header is a single row.
+    /// The column's cells in all the rows of the header. The list is empty if the header is a
+    /// single row, or if its row of names is shifted and so does not line up with the columns.
     pub(crate) fn descriptions(&self, sheet: &DataSheet, column: usize) -> Vec<String> {
         let HeaderRows { names_row, others, distant, shift } = &self.rows;
         let is_single = *shift > 0 || others.len() + distant.len() == 0;

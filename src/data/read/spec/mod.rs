@@ -1,8 +1,9 @@
-//! [`ReadSpec`], the complete instructions for reading series from one sheet of a data file.
+//! [`ReadSpec`], the *specification*: the complete instructions for reading series from one
+//! *sheet*, which is the cells of a text file, a Stata file or one tab of a workbook.
 //!
-//! A specification is plain data, and is all that the two halves of the reader share: the module `sniff`
-//! guesses one from a sheet, and the module `extract` follows one without guessing. It can also be
-//! written by hand, as the tests of `extract` do.
+//! A specification is plain data, and is all that the two halves of the reader of data files share:
+//! the module `sniff` guesses one from a sheet, and the module `extract` follows one without
+//! guessing. It can also be written by hand, as the tests of `extract` do.
 //!
 //! Two terms serve for tables that run in either direction. Rows and columns are counted from 0.
 //!
@@ -11,7 +12,8 @@
 //! | The *position* of an observation | its row | its column |
 //! | The *line* of a series | its column | its row |
 //!
-//! In a table of years by months or quarters, a position encodes both; see [`Seasons`].
+//! A table of *seasons* holds one series, with the years one way and their months or quarters the
+//! other. There a position is 12 times the row or column of the year, plus the index of the season.
 
 mod date_columns;
 mod date_row;
@@ -34,24 +36,29 @@ use super::sheet::DataSheet;
 use crate::data::Calendar;
 use crate::data::zone::Zone;
 
-/// Says which cells of a sheet hold the dates and the values of its series, and how they are written.
+/// Says which cells of a sheet hold the dates and the values of its series, and how they are
+/// written.
 pub(super) struct ReadSpec {
     /// The names of the columns, by which messages point at a cell.
     pub(super) header: Arc<Header>,
     /// Where the dates stand, and so which way the table runs.
     pub(super) layout: DateLayout,
-    /// The columns or rows of the months or quarters, if the table is one series of years by seasons.
+    /// The columns or rows of the months or quarters, if the table is one series of years by
+    /// seasons.
     pub(super) seasons: Option<Seasons>,
-    /// The position of each observation, earliest first. There is at least one. Titles, footers and the
-    /// rows of other series are skipped by not being listed.
+    /// The position of each observation, earliest first. There is at least one. Titles, footers and
+    /// the rows of other series are skipped by not being listed.
     pub(super) positions: Vec<u32>,
     pub(super) dates: DateSource,
-    /// The time zone that the series are marked with, if their dates are time stamps in a known zone.
+    /// The time zone that the series are marked with, if their dates are time stamps in a known
+    /// zone.
     pub(super) zone: Option<Zone>,
     /// The series to read, which all have the same positions and dates.
     pub(super) series: Vec<SeriesSpec>,
     pub(super) values: ValueRules,
-    /// The number of series, at least 1, among which the limits on memory for missing values are divided.
+    /// The number of series, at least 1, that share two limits on memory: on the skipped periods
+    /// that are filled with missing values, and on the missing values whose cells are remembered
+    /// for messages.
     pub(super) series_sharing_limits: usize,
 }
 
@@ -59,8 +66,9 @@ pub(super) struct ReadSpec {
 pub(super) enum DateSource {
     /// The dates are parsed from the cells that the layout points to.
     Cells(DateRules),
-    /// The dates are given, one for each position, and no cell is parsed. This serves a table without
-    /// dates, and a long table whose dates were parsed already when the specification was made.
+    /// The dates are given, one for each position, and no cell is parsed. This serves a table
+    /// without dates, and one with many rows, whose dates were parsed already when the
+    /// specification was made.
     Given(Calendar),
 }
 
@@ -70,6 +78,7 @@ pub(super) struct SeriesSpec {
     pub(super) line: usize,
     /// The name of the series in tables, figures and messages.
     pub(super) label: String,
+    /// Whether the values have a decimal point or a decimal comma.
     pub(super) decimal: Decimal,
 }
 

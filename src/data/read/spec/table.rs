@@ -1,8 +1,10 @@
-//! A sheet viewed as a table of a known shape: finds the cell of each date and value, and names that cell
-//! in messages. It guesses nothing, and both halves of the reader (`sniff` and `extract`) use it.
+//! A sheet (the cells of a data file) viewed as a table of a known shape: finds the cell of each
+//! date and value, and names that cell in messages. It serves both the code that guesses how to
+//! read the file and the code that then reads the values, and guesses nothing itself.
 //!
-//! The *position* of an observation is its row, and the *line* of a series is its column. In a *wide*
-//! table, whose dates run across a row, it is the other way round. Rows and columns are counted from 0.
+//! The *position* of an observation is its row, and the *line* of a series is its column. In a
+//! *wide* table, whose dates run across a row, it is the other way round. Rows and columns are
+//! counted from 0.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -18,8 +20,11 @@ use crate::data::read::sheet::DataSheet;
 pub(crate) enum DateLayout {
     /// The dates run down one or more columns, so each row is an observation.
     Down {
+        /// The columns of a date, coarsest part first, with any `pattern`, which is the format of
+        /// the dates that the user's script states.
         dates: DateColumns,
-        /// Other columns of dates, which the sniffer requires to agree. Extraction ignores them.
+        /// Other columns that could hold the dates. The code that guesses checks that they agree
+        /// with `dates`, and they play no part in reading the values.
         rivals: Vec<usize>,
     },
     /// The dates run across a row, and each row below them is a series.
@@ -28,13 +33,16 @@ pub(crate) enum DateLayout {
     Undated,
 }
 
-/// The number of positions that each year has in a table of [`Seasons`]. Quarters use the first four.
+/// The number of positions that each year has in a table of [`Seasons`]. Quarters use the first
+/// four.
 pub(crate) const POSITIONS_PER_YEAR: u32 = 12;
 
-/// The months or quarters of a table that holds one series, with the years running the other way.
+/// The *seasons*, which are the months or quarters, of a table that holds one series with the years
+/// running the other way.
 ///
-/// In such a table, the position of an observation is `POSITIONS_PER_YEAR * y + s`, where `y` is the row
-/// (in a wide table, the column) of its year, and `s` is the index of its season in `lines`.
+/// In such a table, the position of an observation is `POSITIONS_PER_YEAR * y + s`, where `y` is
+/// the row (in a wide table, the column) of its year, and `s` is the index of its season in
+/// `lines`.
 #[derive(Clone)]
 pub(crate) struct Seasons {
     pub(crate) frequency: Frequency,
@@ -106,7 +114,8 @@ impl<'a> SheetTable<'a> {
         (!self.is_across()).then_some(row as u32)
     }
 
-    /// The row and column of the value that the series in `line` has at `position`.
+    /// The row and column of the value that the series in `line` has at `position`. In a table of
+    /// seasons the position alone decides, and `line` is ignored.
     pub(crate) fn value_cell(&self, line: usize, position: u32) -> (usize, usize) {
         let (along, line) = match &self.seasons {
             Some(seasons) => (position / POSITIONS_PER_YEAR, seasons.at(position).line),
@@ -121,7 +130,8 @@ impl<'a> SheetTable<'a> {
         self.sheet.cell(row, column)
     }
 
-    /// The row and column of the date at this position, or of its first part if it takes several cells.
+    /// The row and column of the date at this position, or of its first part if it takes several
+    /// cells.
     pub(crate) fn date_cell(&self, position: u32) -> (usize, usize) {
         let (row, column) = self.value_cell(0, position);
         match &self.layout {
@@ -139,7 +149,8 @@ impl<'a> SheetTable<'a> {
         }
     }
 
-    /// The date at this position as one text that can be parsed, however many cells it is spread over.
+    /// The date at this position as one text that can be parsed, however many cells it is spread
+    /// over.
     pub(crate) fn date_text(&self, position: u32) -> Cow<'a, str> {
         let (row, column) = self.date_cell(position);
         let text = match &self.layout {
@@ -147,12 +158,15 @@ impl<'a> SheetTable<'a> {
             _ => self.row_date(row as u32),
         };
         let Some(seasons) = &self.seasons else { return text };
+        // The text is a year, perhaps like `FY2016`. With its season it becomes `2016Q1` or
+        // `2016M1`.
         let unit = if seasons.frequency == Frequency::Quarterly { 'Q' } else { 'M' };
         let year = year_of(&text).map_or(text.into_owned(), |year| format!("{year:04}"));
         Cow::Owned(format!("{year}{unit}{}", seasons.at(position).number))
     }
 
-    /// The date at this position for a message: as the file has it, before a stated format rewrites it.
+    /// The date at this position for a message: as the file has it, before a stated format rewrites
+    /// it.
     pub(crate) fn written_date(&self, position: u32) -> Cow<'a, str> {
         let (row, column) = self.date_cell(position);
         match &self.layout {
@@ -166,7 +180,8 @@ impl<'a> SheetTable<'a> {
         }
     }
 
-    /// Names a column in a message, as "column `gdp`", or as "column 2" if the file gives it no name.
+    /// Names a column in a message, as "column `gdp`", or as "column 2" if the file gives it no
+    /// name.
     pub(crate) fn column_place(&self, column: usize) -> String {
         match self.header.is_named.get(column) {
             Some(true) => format!("column `{}`", excerpt(&self.header.names[column])),
@@ -199,7 +214,8 @@ impl<'a> SheetTable<'a> {
         let (row, column) = self.date_cell(position);
         let problem =
             not_a_date(self.sheet, row, &self.column_place(column), &self.written_date(position));
-        // The hint is to leave out the row, which in a wide table holds all the dates.
+        // The error's hint is to leave out the row. It is dropped for a wide table, where that row
+        // holds all the dates.
         if self.is_across() { ReadProblem::new(problem.message) } else { problem }
     }
 }
