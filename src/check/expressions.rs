@@ -1,9 +1,14 @@
 //! The checker's entry point for an expression, and its rules for literals, names, lists and maps.
 //!
-//! [`Checker::expression`] gives a [`Checked`]: the node that the interpreter will run, with its
-//! type and other facts. It passes operators, fields, calls and loops on to the files beside this
-//! one. An expression of constants is *folded*, that is, computed here, so that its mistakes show
-//! before the script runs. A *step* is a built-in function.
+//! The checker finds the mistakes in a script before it runs. [`Checker::expression`] gives a
+//! [`Checked`]: the node that the interpreter will run, with its type and other facts. It passes
+//! operators, fields, calls and loops on to the files beside this one. An expression of constants
+//! is *folded*, that is, computed here, so that its mistakes show early. A *step* is a built-in
+//! function, a *grid* is the table that a loop gives, and a *span* is a place in the script.
+//!
+//! Three helpers recur. `Checked::broken` is a placeholder of unknown type, which causes no further
+//! messages, and `fail` reports an error and gives one. `combine` builds an expression from its
+//! checked parts; given `Varies::default()`, the result changes only when one of those parts does.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -20,13 +25,15 @@ use crate::{limits, steps, suggest};
 
 /// A constant is folded only if it holds at most this many values.
 pub(super) const MOST_FOLDED_VALUES: usize = 2000;
-/// The names in scope are recorded for editors at no more than this many undefined names.
+/// An editor offers the names in scope where it meets an undefined name. They are recorded for at
+/// most this many such places.
 const MOST_RECORDED_SCOPES: usize = 50;
 /// The predefined names, which a script may bind to something else.
 const CONSTANTS: [(&str, f64); 1] = [("pi", std::f64::consts::PI)];
 
 impl<'a> Checker<'a> {
-    /// Checks any expression, within the limits on the size of a script.
+    /// Checks any expression. The script's own functions are written out at each call, which can
+    /// multiply its size, so the number and depth of expressions are limited, with a single error.
     pub(super) fn expression(&mut self, expr: &'a Expr) -> Checked {
         self.operations += 1;
         if self.operations > limits::OPERATIONS || self.nesting > limits::CHAIN {
@@ -92,6 +99,7 @@ impl<'a> Checker<'a> {
         wanted: &Type,
         role: &str,
     ) -> Checked {
+        // `is_many` says that the value may be a series or a list.
         let (found, is_many) = (checked.ty().describe(), checked.ty().may(Ty::is_many));
         let error =
             Diagnostic::error(span, format!("{role} must be {}, not {found}", wanted.describe()));
@@ -99,9 +107,9 @@ impl<'a> Checker<'a> {
         self.fail(error.maybe_hint((is_many && matches!(wanted, Type::Bool)).then_some(hint)))
     }
 
-    /// Replaces an expression by its `value`, if that could be computed from constants and is
-    /// small. An error in computing it is reported, unless a condition may keep the expression from
-    /// running.
+    /// Replaces an expression by its `value`, if that is small. `value` is `None` unless the
+    /// operands were constants. An error in computing it is reported, unless the expression is
+    /// `guarded`, which means that a condition around it may keep it from running.
     pub(super) fn fold(
         &mut self,
         checked: Checked,
@@ -109,6 +117,7 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let span = checked.node.span;
         match value {
+            // `charge_size` counts the values within, and fails if they exceed the given budget.
             Some(Ok(value)) if value.charge_size(&mut { MOST_FOLDED_VALUES }, 0).is_ok() => {
                 Checked::constant(value, checked.facts.ty, span)
             }
@@ -120,11 +129,14 @@ impl<'a> Checker<'a> {
     /// Checks a use of a name.
     fn name(&mut self, name: &str, span: Span) -> Checked {
         if let Some(symbol) = self.lookup(name).cloned() {
+            // Editors are told where the name is defined, and its type.
             self.index.names.entry(span).or_insert((symbol.defined, Some(symbol.facts.ty.clone())));
             let mut checked = self.refer(&symbol, span);
+            // The search for forecasts that use future data compares dates by the names they go by.
             checked.facts.timing.name.get_or_insert(symbol.defined);
             return checked;
         }
+        // A name whose definition had a syntax error has been reported already.
         if self.unparsed_names.contains(&name) || self.problems.len() >= MOST_PROBLEMS {
             return Checked::broken(span);
         }
@@ -153,7 +165,8 @@ impl<'a> Checker<'a> {
 
     /// Checks a text in quotes, whose pieces are written text and inserted `{{ values }}`.
     fn text(&mut self, pieces: &'a [TextPiece], span: Span) -> Checked {
-        // A value from `--set` is read as if the main script had written it.
+        // A text remembers the index of the script file that wrote it, since a path is relative to
+        // that file. A value from `--set` has no file, and counts as written by the main script, 0.
         let source = if self.sources.get(span.source).is_some_and(|source| source.is_file) {
             span.source
         } else {
@@ -195,6 +208,8 @@ impl<'a> Checker<'a> {
     /// Makes a list of checked items.
     pub(super) fn list(&mut self, items: Vec<Checked>, span: Span) -> Checked {
         let item = Ty::either(items.iter().map(|item| item.ty().clone()));
+        // A simulation keeps the single draws behind a summary only if the script uses them, which
+        // the checker sees from types. So it must note any summary that an unknown type will hide.
         if matches!(item, Ty::Unknown) {
             items.iter().for_each(|item| self.untrack_summaries(item.ty()));
         }
@@ -219,6 +234,8 @@ impl<'a> Checker<'a> {
             .map(|(key, part)| Some((key.clone(), part.value()?.clone())))
             .collect();
         let ty = Ty::Map(Some(Rc::new(GridShape { columns, ..GridShape::default() })));
+        // A *timing* says how a value depends on data over time. Each entry keeps its own, so that
+        // one entry that uses future data does not bring a warning on the others.
         let timings =
             names().zip(&parts).map(|(name, part)| (name.text.clone(), part.facts.timing.clone()));
         let timing = Timing::of_fields(timings.collect());

@@ -1,10 +1,11 @@
 //! Finds which fields of each result a simulation reads, so that a replication computes no others.
 //!
-//! A *replication* is one draw of a simulation. If it uses only `lm_test(y).p_value`, the other
-//! fields of the test need not be built. The checker calls [`mark`] on each `simulate` block, which
-//! follows every use back to the call of the *step* (built-in function) that made the result, and
-//! records the fields on that call. A *local* is a value that the block stores, and a *binding* is
-//! a local with a name, which is part of the block's result.
+//! A simulation runs the body of a `simulate` block many times, and each run is a *replication*.
+//! If the body uses only `lm_test(y).p_value`, the other fields of the test need not be built.
+//! Before the script runs, the checker calls [`mark`] on each such block. That follows every use
+//! back to the call of the *step* (built-in function) that made the result, and records the fields
+//! on that call. The block is a list of *locals*, the values that it stores, each computed by a
+//! tree of nodes. Its *bindings* are the locals that make up its result, and so are used whole.
 
 use super::program::{CheckedBlock, Node, Op};
 use crate::value::{FieldSet, Type, WARNINGS};
@@ -18,8 +19,9 @@ enum Usage {
     Whole,
 }
 
-/// Records the fields that are read on each call that runs in every replication. `depth` is how
-/// deep the simulation is nested, 1 for the outermost.
+/// Records the fields that are read on each call that runs in every replication. Any other call
+/// keeps its default, which is all fields. `depth` is how deep the simulation is nested, 1 for the
+/// outermost.
 pub(super) fn mark(block: &mut CheckedBlock, depth: u8) {
     let mut usages = vec![Usage::Fields(Vec::new()); block.locals.len()];
     block.bindings.iter().for_each(|binding| usages[binding.local] = Usage::Whole);
@@ -28,6 +30,7 @@ pub(super) fn mark(block: &mut CheckedBlock, depth: u8) {
     for (local, root) in block.locals.iter_mut().enumerate().rev() {
         let mut stack = vec![(root, usages[local].clone())];
         while let Some((node, usage)) = stack.pop() {
+            // This holds if the node's value is new in each replication of this simulation.
             if node.varies.simulations == depth {
                 visit(node, usage, &mut usages, &mut stack);
             }
@@ -36,7 +39,7 @@ pub(super) fn mark(block: &mut CheckedBlock, depth: u8) {
 }
 
 /// Passes the `usage` of a node on: to the local that it reads, to its call, and to its operands,
-/// which are pushed on `stack`.
+/// which are pushed on `stack`. `locals` has the usage of each local that has been found so far.
 fn visit<'a>(
     node: &'a mut Node,
     usage: Usage,
@@ -53,6 +56,8 @@ fn visit<'a>(
             (known, _) => *known = Usage::Whole,
         },
         (Op::Call(call), Usage::Fields(names)) => {
+            // A `Record` is a result with named fields, which its `kind` declares. Every result
+            // also has the field `.warnings`, which is not among those.
             if let Type::Record(kind) = call.step.returns {
                 let declared = names.iter().filter(|name| *name != WARNINGS.name);
                 call.read = FieldSet::of(kind, declared.map(String::as_str));
@@ -60,6 +65,8 @@ fn visit<'a>(
         }
         _ => {}
     }
+    // `x.name` uses one field of `x`. The two branches of an `if`, which follow its condition, are
+    // used as the `if` itself is.
     let of_operand = |index: usize| match &node.op {
         Op::Field(_, name, _) => Usage::Fields(vec![name.clone()]),
         Op::If(_) if index > 0 => usage.clone(),

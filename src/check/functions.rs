@@ -2,9 +2,14 @@
 //! with the parameters bound to that call's arguments.
 //!
 //! A function can be an argument but never a value, so what each call means is known before the
-//! script runs. A function that is given to a *step* (a built-in function, such as `rolling`)
-//! becomes a *block* like that of a `for`, with one *axis* (loop variable) for each parameter. The
-//! step then runs that block on values of its choice.
+//! script runs. A function that is given to a *step* (a built-in function, such as `rolling`) is
+//! compiled like the body of a loop, as a *block* with one *axis* (loop variable) for each
+//! parameter. The step then runs that block on values of its choice. A block under construction is
+//! a *frame*.
+//!
+//! A *symbol* is what a name stands for. Its location is `Function` for a parameter that was given
+//! a function, and `Unknown` for a parameter of a function that is checked without a call, which
+//! may be a value or a function. `self.index.names` tells editors where each name is defined.
 
 use std::collections::HashMap;
 
@@ -45,6 +50,7 @@ impl<'a> Checker<'a> {
         let (before, simulations) = ((self.keep_untracked, self.unsplit), self.stages.len());
         self.root("fn", |checker| {
             let defaults = function.params.iter().filter_map(|(_, default)| default.as_ref());
+            // A default that uses no name is the same at every call, and can be checked here.
             for default in defaults.filter(|default| graph::uses(default).is_empty()) {
                 checker.passed(GivenArgument::Written(default), default.span);
             }
@@ -52,7 +58,8 @@ impl<'a> Checker<'a> {
                 |(name, _): &(Identifier, _)| Some(Symbol::at(SymbolLocation::Unknown, name.span));
             checker.inline(function, Vec::new(), function.params.iter().map(unknown).collect())
         });
-        // This check is not part of the program, so what it noted about simulations is undone.
+        // This check is not part of the program, so what it noted about simulations is undone:
+        // whose single draws must be kept, and how they are to be split over machines.
         (self.keep_untracked, self.unsplit) = before;
         self.stages.truncate(simulations);
         self.functions.insert(&function.name.text, Some(function));
@@ -67,8 +74,8 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks an argument of a script's function, which may be a value or a function, and gives the
-    /// symbol for the parameter that is `defined` at that place. A name that is both a value and a
-    /// function means the value.
+    /// symbol for the parameter that receives it. `defined` is where that parameter is declared. A
+    /// name that is both a value and a function means the value.
     pub(super) fn passed(&mut self, given: GivenArgument<'a>, defined: Span) -> Symbol {
         let callable = match &given {
             GivenArgument::Written(Expr { kind: ExprKind::Function(function), .. }) => {
@@ -107,8 +114,8 @@ impl<'a> Checker<'a> {
         Symbol::at(SymbolLocation::Function(self.callables.len() - 1), defined)
     }
 
-    /// Checks a call of a parameter, named `callee`, that was given the function with this number
-    /// in `callables`.
+    /// Checks a call of the parameter `callee`, whose argument was the function
+    /// `self.callables[number]`.
     pub(super) fn call_given(
         &mut self,
         number: usize,
@@ -147,6 +154,8 @@ impl<'a> Checker<'a> {
             values.map(|(mut given, (name, _))| Some(self.passed(given.pop()?, name.span)));
         let values = values.collect();
 
+        // A message about the body also points at the chain of calls, the innermost first. A long
+        // chain loses its middle.
         let mut calls = [&[callee.span], self.calls.as_deref().unwrap_or_default()].concat();
         calls.dedup();
         if calls.len() > MOST_CALLS {
@@ -155,6 +164,7 @@ impl<'a> Checker<'a> {
         let outer = self.calls.replace(calls.into());
         let mut result = self.inline(function, around, values);
         self.calls = outer;
+        // A constant result is placed at the call, so that a message about it points there.
         if result.value().is_some() {
             (result.node.span, result.node.calls) = (span, self.calls.clone());
         }
@@ -191,8 +201,9 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks a function that is given to a step, against the `signature` that the step declares.
-    /// Gives it as a block, with the facts about its value, or `None` if the argument is not such a
-    /// function. `accepted` are the warnings that the step's call accepts.
+    /// Gives it as a block, with what is known of its value, or `None` if the argument is not such
+    /// a function. `accepted` are the kinds of warning that the script has declared harmless for
+    /// the step's call.
     pub(super) fn function_argument(
         &mut self,
         signature: &Signature,
@@ -213,10 +224,12 @@ impl<'a> Checker<'a> {
             return None;
         }
 
+        // `self.draws` counts the calls of random steps so far, so it rises if the function draws.
         let (draws, problems) = (self.draws, self.problems.len());
         self.open_frame(BlockKind::Applied);
         let mut symbols = Vec::new();
         for (name, ty) in signature.params {
+            // The step supplies the values of the axis, so `Nothing` stands in for their list.
             let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::declared(ty), span);
             symbols.push(self.add_axis(
                 &Identifier { text: (*name).to_owned(), span },
@@ -224,6 +237,11 @@ impl<'a> Checker<'a> {
                 facts,
             ));
         }
+        // Steps such as `rolling` call the function on one window of a series after another, and
+        // each window should get new random draws. The first axis is registered as `repeating`, so
+        // that a draw that does not depend on it gets a warning. The warning suggests the argument
+        // `per: window.end`, which gives new draws for each end date. `varies.axes` has one bit for
+        // each axis that a value depends on, so for an axis it is that axis's own bit.
         if signature.draws == FunctionDraws::PerArgument {
             let name = match kind {
                 ExprKind::Function(function) => {
@@ -238,6 +256,8 @@ impl<'a> Checker<'a> {
             let (bit, per) = (symbols[0].varies.axes, format!("{name}.end"));
             self.frame().repeating.push(RepeatingAxis { bit, name: name.to_owned(), per });
         }
+        // A forecasting model should use no data but its argument, or it may see the future. While
+        // `self.sealed` is set, the checker notes the first use of other data, for a warning below.
         let outer = self.sealed;
         if signature.without_other_data {
             let argument_bit = symbols[0].varies.axes;
@@ -282,8 +302,9 @@ impl<'a> Checker<'a> {
             let message = format!("{subject} may not draw random numbers");
             self.report(Diagnostic::error(span, message).hint(hint));
         }
-        // A draw within a simulation is not warned of singly, since a simulation shares its draws
-        // across axes on purpose. This catches a function that draws and never uses its argument.
+        // The warning for a single draw that ignores its window is not given if the draw lies in a
+        // simulation within the function. This warns if the function as a whole draws, and yet its
+        // value does not depend on the window.
         let is_idle = |axis: &&RepeatingAxis| node.varies.axes & axis.bit == 0;
         let has_new_draws = self.draws > draws && self.problems.len() == problems;
         if let Some(RepeatingAxis { name, per, .. }) =
@@ -294,6 +315,7 @@ impl<'a> Checker<'a> {
                 .hint(format!("add `per: {per}` to a draw"));
             self.warn(warning, accepted);
         }
+        // The function's value is stored in the block, as its one result, which has no name.
         let local = self.local(node);
         self.frame().block.bindings.push(BlockBinding { name: String::new(), local });
         Some((self.close_frame(), facts))

@@ -17,8 +17,9 @@ pub(super) struct NameUse<'a> {
     pub(super) is_call: bool,
 }
 
-/// The names that `expr` uses, less the values that are `bound` around it. A call is kept in any
-/// case, since it may mean a function of the script even where a value has the same name.
+/// The names that `expr` uses, less the `bound` names, which are defined around it. A called name
+/// is kept in any case, since it may mean a function of the script even where a value has the same
+/// name.
 fn uses_except<'a>(expr: &'a Expr, bound: &HashSet<&str>) -> Vec<NameUse<'a>> {
     let mut found = uses(expr);
     found.retain(|used| used.is_call || !bound.contains(used.name));
@@ -44,6 +45,9 @@ pub(super) fn uses(expr: &Expr) -> Vec<NameUse<'_>> {
         ExprKind::Function(function) => function_uses(function),
         ExprKind::Name(name) => vec![NameUse { name, is_call: false }],
         ExprKind::Block(block) => {
+            // A block is `simulate reps for x in xs, … where filter { name = value … }`, or a loop
+            // without `simulate reps`. Its axes are the loop variables, each visible to all that
+            // follows it. Its bindings are the lines in braces, which may all use one another.
             let mut found: Vec<NameUse> = block.reps.iter().flat_map(uses).collect();
             let mut bound = HashSet::new();
             for axis in &block.axes {
@@ -82,6 +86,7 @@ pub(super) fn sort(needs: &[Vec<usize>]) -> SortedDefinitions {
     #[derive(Clone, Copy, PartialEq)]
     enum VisitState {
         New,
+        /// On the current path, so that meeting it again closes a cycle.
         Open,
         Done,
     }

@@ -1,7 +1,8 @@
 //! Reads and parses a script and all that it imports, and gives their statements as one list.
 //!
-//! This is the first thing that the checker does. Each file is included once, however often it is
-//! imported. A cycle of imports, or a file that cannot be read, is reported as an error.
+//! This is the first thing that the checker does, in finding a script's mistakes before it runs.
+//! Each file is included once, however often it is imported. A cycle of imports, or a file that
+//! cannot be read, is reported as an error.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -44,8 +45,8 @@ pub(super) fn gather(main: &Path, files: &dyn ScriptFiles) -> ParsedScripts {
 }
 
 impl ParsedScripts {
-    /// Adds a file and its imports. `named_at` is the `import` that names it, which the main script
-    /// lacks.
+    /// Adds a file and its imports. `named_at` is the place of the `import` that names the file, or
+    /// `None` for the main script.
     fn add(&mut self, path: &Path, named_at: Option<Span>, files: &dyn ScriptFiles) {
         let identity = files.canonical_path(path);
         let text = if let Some(start) = self.open.iter().position(|open| open.identity == identity)
@@ -92,9 +93,11 @@ impl ParsedScripts {
         for statement in statements {
             match statement {
                 Statement::Import(name, span) => {
+                    // `resolve` takes the path as relative to the folder of the importing file.
                     self.add(&self.sources[number].resolve(&name), Some(span), files)
                 }
-                // A study can be imported for its results; the report is the importer's to write.
+                // A script can be imported for its results, but only the main script, which is
+                // number 0, may write the report.
                 Statement::Report { .. } if number > 0 => {}
                 other => self.statements.push(other),
             }

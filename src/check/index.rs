@@ -1,5 +1,7 @@
-//! What the checker learnt about each name in a script. The language server uses it for hovering,
-//! completion and going to a definition; running a script does not need it.
+//! What the checker, which finds a script's mistakes before it runs, learnt about each name. The
+//! language server uses it for hovering, completion and going to a definition; running a script
+//! does not need it. A `Span` is a range of bytes in one of the script's files, and a `Ty` is an
+//! inferred type.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +14,7 @@ pub(crate) struct NameIndex {
     /// For each use or definition of a name: where the name is defined, and its type unless it is a
     /// function.
     pub(crate) names: BTreeMap<Span, (Span, Option<Ty>)>,
-    /// For the name in each `value.name`, the type of the value.
+    /// For the `name` in each `value.name`, the type of `value`, which says what fields it has.
     pub(crate) fields: BTreeMap<Span, Ty>,
     /// For the first few uses of undefined names, the names that are in scope there.
     pub(crate) in_scope: BTreeMap<Span, Vec<String>>,
@@ -20,13 +22,14 @@ pub(crate) struct NameIndex {
 
 impl NameIndex {
     /// The type of each name that the script defines. A name is left out if it has several
-    /// definitions of different types.
+    /// definitions whose types are described differently. `sources` are the texts of the files.
     pub(crate) fn types_by_name<'a>(
         &'a self,
         sources: &'a [ScriptSource],
     ) -> BTreeMap<&'a str, &'a Ty> {
         let mut types = BTreeMap::new();
         for (span, (defined, ty)) in &self.names {
+            // An entry that points at itself is a definition. In `types`, `None` marks a conflict.
             if let (true, Some(ty), Some(source)) = (span == defined, ty, sources.get(span.source))
             {
                 let known = types.entry(&source.text[span.range()]).or_insert(Some(ty));

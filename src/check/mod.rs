@@ -1,11 +1,12 @@
 //! The checker: finds every mistake in a script that can be found without data, and turns the
 //! script into a [`Program`] for the interpreter.
 //!
-//! [`analyse`] parses the script and its imports (`imports`), applies the `--set` values
-//! (`overrides`), and walks the statements (`statements`) and their expressions (`expressions`).
-//! The state of that walk is in `checker`, and its result is defined in `program`. Calls of
-//! *steps*, the built-in functions, are checked against their declarations, so nothing here
-//! computes a statistic. The commands and the language server both start here.
+//! [`analyse`] parses the script and its imports (`imports`), replaces the defaults of its
+//! parameters by the values that `--set` gives on the command line (`overrides`), and walks the
+//! statements (`statements`) and their expressions (`expressions`). The state of that walk is in
+//! `checker`, and its result is defined in `program`. Calls of *steps*, the built-in functions, are
+//! checked against their declarations, so nothing here computes a statistic. The commands and the
+//! language server both start here.
 
 mod access;
 mod blocks;
@@ -35,8 +36,8 @@ pub(crate) use types::Ty;
 
 use crate::diagnostic::{Diagnostic, ScriptSource};
 
-/// All that the checker asks of the file system. A study answers from its `World`, and the language
-/// server from the editor's unsaved texts.
+/// All that the checker asks of the file system. A run of a script answers from its files, on disk
+/// or in memory, and the language server from the editor's unsaved texts.
 pub(crate) trait ScriptFiles {
     /// Reads the script at `path`. An error gives the cause, and does not name the file.
     fn read_script(&self, path: &Path) -> Result<String, String>;
@@ -66,6 +67,7 @@ pub(crate) fn analyse(
     files: &dyn ScriptFiles,
 ) -> Analysis {
     let mut gathered = imports::gather(main, files);
+    // There are no sources if the main script could not be read.
     if !gathered.sources.is_empty() {
         overrides::apply(&mut gathered, settings);
     }
@@ -73,13 +75,14 @@ pub(crate) fn analyse(
     let program = checker.program(&gathered.statements);
     let (mut found, index) = (checker.problems, checker.index);
     if gathered.is_incomplete {
-        // The import that could not be read may have defined these names.
+        // An import could not be read, and it may have defined the names that seem to be missing.
         found.retain(|problem| {
             !problem.message.ends_with("is not defined")
                 && !problem.message.starts_with("there is no step")
         });
     }
     let mut problems = gathered.problems;
+    // A warning is marked as accepted if an `accept` statement declares its kind harmless.
     problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
     let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);

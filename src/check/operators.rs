@@ -4,6 +4,11 @@
 //! and *fold* (compute at once) an operation on constants. The second half has the rules for types.
 //! Operators apply item by item to series and lists, and a condition on those gives 1 or 0 for each
 //! item. An operation is refused only if it can work for no value of the operands' types.
+//!
+//! A `Checked` is a node with what is known of it, such as its type (a `Ty`), and its `value` if it
+//! is a constant. `combine` builds one from its operands; given `Varies::default()`, the result
+//! changes only when an operand does. The type `Unknown` may be anything, an `Either` is one of
+//! several types (its `members`), and `is_many` means a series or a list.
 
 use super::checker::{Checked, Checker, into_array};
 use super::expressions::MOST_FOLDED_VALUES;
@@ -18,6 +23,7 @@ impl<'a> Checker<'a> {
     /// what an error calls it.
     pub(super) fn condition(&mut self, expr: &'a Expr, role: &str) -> Checked {
         let checked = self.expression(expr);
+        // A condition is whatever can be an operand of `and`.
         match Ty::operate(Operator::And, checked.ty(), &Ty::Bool) {
             Some(_) => checked,
             None => self.refuse(&checked, expr.span, &Type::Bool, role),
@@ -104,6 +110,7 @@ impl<'a> Checker<'a> {
         let Some(ty) = self.operation_type(operator, left.ty(), right.ty(), span) else {
             return Checked::broken(span);
         };
+        // A range `a..b` is folded only if its ends are numbers and the list would be short.
         let is_long_range = |a: &Value, b: &Value| {
             a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > MOST_FOLDED_VALUES as f64)
         };
@@ -124,8 +131,10 @@ impl<'a> Checker<'a> {
         self.fold(checked, value)
     }
 
-    /// Calls `check` for code that runs only if `condition` allows. A mistake in folding its
-    /// constants is then left for the run to find, since the code may never be reached.
+    /// Calls `check` for code that runs only if `condition` allows. That code is `guarded`: a
+    /// mistake in folding its constants is left for the run to find, since it may never be reached.
+    /// The simulations whose results the condition uses are added (`and` is a union) to those that
+    /// control the code, since they must finish before any simulation within it can start.
     fn guarded_by<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
         let before = (self.guarded, self.controlling_simulations);
         (self.guarded, self.controlling_simulations) =
@@ -164,6 +173,8 @@ impl Ty {
     /// The type of `left operator right` for two types of which neither is an `Either`.
     fn operate_on(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
         let scalar = |ty: &Self| matches!(ty, Self::Unknown | Self::Number | Self::Date);
+        // An option such as a bandwidth may be a number, a word, or a power of the sample size, so
+        // `==` may compare any two of these.
         let option = |ty: &Self| matches!(ty, Self::Number | Self::Text | Self::Power);
         let logical = |ty: &Self| matches!(ty, Self::Unknown | Self::Bool);
         if operator.is_arithmetic() {
@@ -182,6 +193,7 @@ impl Ty {
         if let Some(ty) = Self::condition_on_items(operator, left, right) {
             return Some(ty);
         }
+        // Each remaining operation gives a single true or false, but for a range, which is a list.
         let works = match (operator, left, right) {
             (Operator::Range, ..) => {
                 return (scalar(left) && scalar(right)).then(|| Self::list(left.clone()));
@@ -197,6 +209,7 @@ impl Ty {
                     || (option(left) && option(right))
                     || (scalar(left) && scalar(right))
             }
+            // The comparisons `<`, `<=`, `>` and `>=`.
             _ => scalar(left) && scalar(right),
         };
         works.then_some(Self::Bool)
@@ -207,11 +220,14 @@ impl Ty {
     /// wholes.
     fn condition_on_items(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
         use Operator::*;
+        // Whether a type is that of one value, which the operator can pair with every item.
         let is_single = |ty: &Self| match operator {
             And | Or => matches!(ty, Self::Bool),
             _ => matches!(ty, Self::Number | Self::Date),
         };
         let goes_in_pairs = !matches!(operator, Equal | NotEqual);
+        // The type of the list of results for items of types `a` and `b`. It holds 1 and 0 for true
+        // and false, and so `and` and `or` take numbers as items.
         let of_items = |a: &Self, b: &Self| {
             let ty = match (operator, a, b) {
                 (And | Or, Self::Number | Self::Bool, Self::Number | Self::Bool) => Self::Number,

@@ -1,5 +1,6 @@
 //! Applies the `--set name=value` options of the command line to a parsed script, before it is
-//! checked. Each replaces the default value of the `param` of that name in the syntax tree.
+//! checked. A script declares a parameter as `param name = default`, and each option replaces that
+//! default in the syntax tree.
 
 use super::imports::ParsedScripts;
 use crate::data::Date;
@@ -8,8 +9,8 @@ use crate::suggest;
 use crate::syntax::{self, Expr, ExprKind, Statement, TextPiece};
 
 /// Replaces the default of each parameter that `settings` names. The text of each value becomes a
-/// source of its own, so that messages can point into it. Mistakes are added to
-/// `gathered.problems`.
+/// *source* of its own, like a script file, so that messages can point into it. A path in the value
+/// is relative to the main script. Mistakes are added to `gathered.problems`.
 pub(super) fn apply(gathered: &mut ParsedScripts, settings: &[(String, String)]) {
     for (index, (name, written)) in settings.iter().enumerate() {
         let source = gathered.sources.len();
@@ -55,7 +56,8 @@ pub(super) fn apply(gathered: &mut ParsedScripts, settings: &[(String, String)])
 
 /// Parses the value of a `--set`: a literal as a script would write it, or a call that loads data.
 /// A shell removes quotes, so a text may come without them, and a date without `@`. An error says
-/// what kind of value the parameter's `default` calls for.
+/// what kind of value the parameter's `default` calls for. `source` is the index of the value's
+/// text among the sources.
 fn parse_setting(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static str> {
     let span = Span::new(source, 0..written.len());
     if let (ExprKind::Date(_), Some(date)) =
@@ -73,6 +75,8 @@ fn parse_setting(written: &str, source: usize, default: &Expr) -> Result<Expr, &
     {
         return Ok(value);
     }
+    // What is left is taken as a text without quotes, unless the default rules that out. A word may
+    // replace a number, since an option such as a bandwidth can be either.
     let is_word = written.starts_with(char::is_alphabetic)
         && written.chars().all(|c| c.is_alphanumeric() || c == '_');
     match default.kind {
@@ -84,8 +88,8 @@ fn parse_setting(written: &str, source: usize, default: &Expr) -> Result<Expr, &
     }
 }
 
-/// Whether an expression is made only of constants, ranges, and built-in steps that are declared
-/// constant.
+/// Whether an expression is made only of constants, ranges, and calls of the built-in functions
+/// that just make a small value from their arguments (`Effect::Constant`), such as `power(0.6)`.
 fn is_literal(expr: &Expr) -> bool {
     let is_literal_kind = match &expr.kind {
         ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Date(_) | ExprKind::Text(_) => true,

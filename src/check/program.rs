@@ -4,12 +4,17 @@
 //! A [`Program`] is a list of top-level values, each a tree of [`Node`]s. Every node lies in a
 //! [`CheckedBlock`]: a top-level expression, a `for`, a `simulate`, or a function that a *step*
 //! (built-in function) applies. A block's *axes* are its loop variables, its *locals* are the
-//! values that it stores, its *bindings* are the locals that become columns of its result, and its
-//! *captures* are the values that it takes from the code around it. A *replication* is one draw of
-//! a simulation, and a *shard* is one machine's part of the replications.
+//! values that it stores, and its *captures* are the values that it takes from the code around it.
+//! The result of a loop is a *grid*: a table with a *row* for each combination of the axes' values,
+//! and a column for each *binding*, which is a line `name = …` of the loop's body.
 //!
-//! The serialised form of a node is hashed into its cache key. So it leaves out places in the
-//! script (spans), which an edit moves without changing any result.
+//! A simulation runs its body many times, and each run is a *replication*. The replications can be
+//! split into *shards*, which run on different machines and save their totals in files. Each call
+//! of a random step has its own *stream* of random numbers, which is seeded by a hash, its *key*.
+//!
+//! Slow results are cached between runs, under a hash of the serialised nodes that compute them. So
+//! that form leaves out places in the script (*spans*), which an edit moves without changing any
+//! result.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -32,16 +37,19 @@ pub(crate) struct Program {
     pub(crate) order: Vec<usize>,
     pub(crate) expectations: Vec<Expectation>,
     pub(crate) report: Option<ReportDefinition>,
-    /// The bindings of simulations whose single draws the script uses, so that they must be kept.
+    /// The bindings of simulations whose value in each replication must be kept, as for a quantile.
+    /// Of the others, only a summary is kept.
     pub(crate) kept: BTreeSet<SimulationBindingId>,
-    /// The simulations that the last stage of shards does not split, because their complete results
-    /// are needed: those that other simulations depend on, and those in an `expect` or the report.
+    /// The simulations that each shard of the last stage (see [`ShardStage`]) needs in full, and so
+    /// does not split: those that other simulations depend on, and those that are written within an
+    /// `expect` or the report.
     pub(crate) unsplit: SimulationSet,
     /// The number of stages of shards before the last.
     pub(crate) early_stages: usize,
-    /// The warnings that the whole study accepts.
+    /// The kinds of warning that the script's `accept` statements declare harmless everywhere.
     pub(crate) accepted: Cautions,
-    /// Whether a simulation reads `.warnings`, so that every replication must run every check.
+    /// Whether a simulation reads the field `.warnings` of a result. Steps must then test their
+    /// assumptions in every replication, which they otherwise skip.
     pub(crate) counts_warnings: bool,
 }
 
@@ -67,7 +75,7 @@ pub(crate) struct SimulationBindingId {
 }
 
 /// A set of simulations, as one bit for each number. Numbers wrap at 128, which can only make a set
-/// seem to have more members, and that is safe.
+/// seem to have more members. That may keep a simulation from being split, but changes no result.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct SimulationSet(u128);
 
@@ -116,13 +124,13 @@ pub(crate) struct Root {
     pub(crate) node: Node,
 }
 
-/// An `expect` statement.
+/// An `expect` statement, which asserts a condition about the results.
 pub(crate) struct Expectation {
     pub(crate) span: Span,
     /// The operator, if the condition is a comparison. Its sides are then kept apart, so that a
     /// failure can show both.
     pub(crate) comparison: Option<Operator>,
-    /// The condition, or the two sides and the tolerance if there is one.
+    /// The condition, or else the two sides and the tolerance after `within` if there is one.
     pub(crate) parts: Vec<Root>,
 }
 
@@ -234,7 +242,8 @@ impl Node {
         operands
     }
 
-    /// The operands that are computed whichever way conditions go.
+    /// The operands that are computed whichever way conditions go. Of an `if`, an `and` or an `or`,
+    /// that is only the first.
     fn certain_operands(&self) -> Vec<&Self> {
         let mut operands = self.operands();
         if let Op::If(_) | Op::Binary(Operator::And | Operator::Or, _) = self.op {
@@ -289,7 +298,7 @@ pub(crate) enum Op {
     Local(usize),
     List(Vec<Node>),
     Map(Vec<(Text, Node)>),
-    /// The pieces of a text with inserted values, and the number of the script file that wrote it.
+    /// The pieces of a text with inserted values, and the index of the script file that wrote it.
     Text(Vec<Node>, usize),
     Negate(Box<Node>),
     Not(Box<Node>),
@@ -317,16 +326,16 @@ pub(crate) struct StepCall {
     pub(crate) args: Vec<Node>,
     /// One bit for each parameter that the script gave.
     pub(crate) given: u64,
-    /// The call's contribution to the key of its random stream, which is a hash of the bindings
-    /// around it and the step's name. It is 0 if the call draws nothing.
+    /// The call's contribution to the key of its random stream: a hash of the step's name and the
+    /// names of the definitions that the call stands within. It is 0 if the call draws nothing.
     pub(crate) stream: u64,
-    /// The axes whose values also go into the key of the random stream: those that any argument but
-    /// `per` varies with.
+    /// The axes whose values also go into the key of the random stream: those that any argument
+    /// varies with, other than the argument called `per`.
     pub(crate) stream_axes: Varies,
-    /// The index in `args` of the argument `per`, if the script gave it. Its value goes into the
-    /// key of the random stream too.
+    /// The index in `args` of the argument `per`, if the script gave it to ask for new draws for
+    /// each of its values. Its value goes into the key of the random stream too.
     pub(crate) per: Option<usize>,
-    /// The warnings that this call accepts.
+    /// The kinds of warning that the script declares harmless for this call.
     pub(crate) accepted: Cautions,
     /// Whether the call is part of a model of which only the forecasts are used, so that the
     /// assumptions behind its p-values and intervals need no checks.
@@ -382,6 +391,7 @@ impl NestedBlock {
             block.needed_by(roots, [], true, |_| false, |capture| needs[capture] = need);
         };
         let bindings = block.bindings.iter().map(|binding| &block.locals[binding.local]);
+        // The bindings are computed once for each row, but the axes and the filter in any case.
         mark(bindings.collect(), if has_rows { CaptureNeed::Always } else { CaptureNeed::IfRows });
         let axes = block.axes.iter().map(|axis| &axis.values);
         mark(axes.chain(&block.filter).collect(), CaptureNeed::Always);
@@ -398,8 +408,8 @@ pub(crate) struct Simulation {
     /// 1 plus the length of the longest chain of simulations that this one depends on.
     #[serde(skip)]
     pub(crate) stage: usize,
-    /// The names of the bindings around the simulation, as in `size/simulate#1`, which identify it
-    /// in shard files.
+    /// The names of the definitions that the simulation stands within, and then its number among
+    /// the simulations there, as in `size/simulate#1`. This identifies it in the files of shards.
     pub(crate) path: String,
     /// The number of replications.
     pub(crate) reps: Node,
@@ -466,8 +476,8 @@ impl CheckedBlock {
         )
     }
 
-    /// The locals that may be read in computing `local`, itself included. The search does not go
-    /// behind a local for which `is_input` is true.
+    /// The locals that may be read in computing `local`, itself included. A local that is marked in
+    /// `is_input` is taken as given: it is listed, but what it reads is not followed.
     pub(crate) fn dependencies_of(&self, local: usize, is_input: &[bool]) -> Vec<Dependency> {
         let [possible, certain] = [false, true].map(|always| {
             self.needed_by(Vec::new(), [local], always, |index| is_input[index], drop)
@@ -477,9 +487,9 @@ impl CheckedBlock {
     }
 
     /// For each local, whether these `nodes` and `locals` may need it. If `always` is true, it says
-    /// instead whether they need it on every branch of their conditions. The search does not go
-    /// behind a local for which `is_input` is true. `visit_capture` is called with each capture
-    /// that is needed.
+    /// instead whether they need it on every branch of their conditions. What a local reads is not
+    /// followed if `is_input` is true for it. `visit_capture` is called with the index of each
+    /// capture that is needed.
     fn needed_by<'a>(
         &'a self,
         nodes: Vec<&'a Node>,

@@ -1,9 +1,14 @@
 //! Checks the top level of a script, and assembles the [`Program`] that the interpreter runs.
 //!
 //! The top-level values (*globals*) and functions may be written in any order, so they are checked
-//! in order of dependency. The `seed`, `accept`, `expect` and `report` statements follow. Each
-//! global also gets the *stage* in which it is first needed if the study is split over machines
-//! (*shards*): a simulation whose result another one uses runs in an earlier stage than that one.
+//! in order of dependency. The other statements follow: `seed`, `accept` (which declares kinds of
+//! warning harmless), `expect` (an assertion) and `report`.
+//!
+//! Simulations can be split over machines, which then work in rounds, called *stages*. A simulation
+//! whose result another one uses is split in an *early* stage, and all others in the last. Each
+//! global gets the stage that first needs it. As it goes, the checker lists each simulation in
+//! `self.stages`, with the earliest stage that it could run in. It adds to `self.unsplit` those
+//! that the last stage needs complete; a simulation in both belongs to an early stage.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -56,6 +61,7 @@ impl<'a> Checker<'a> {
                     definitions.push(Definition::Value { binding, is_param: true })
                 }
                 Statement::Function(function) => definitions.push(Definition::Function(function)),
+                // A definition with a syntax error. Uses of its name get no further message.
                 Statement::Broken(name) => self.unparsed_names.push(&name.text),
                 _ => {}
             }
@@ -65,6 +71,7 @@ impl<'a> Checker<'a> {
         // `Program::globals`.
         definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
         let (globals, order) = self.definitions(&definitions);
+        // What follows is not part of a global, so its simulations are not split over machines.
         self.is_binding = false;
         let feeding =
             self.stages.iter().filter(|simulation| self.unsplit.contains(simulation.number));
@@ -114,6 +121,9 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
+        // A simulated variable keeps its single draws only if it is in `kept`. If the script asks
+        // for the draws of a value of unknown type (`keep_untracked`), that could be any variable
+        // that has passed into such a value (`untracked`), so all of those are kept.
         if self.keep_untracked {
             self.kept.append(&mut self.untracked);
         }
@@ -135,6 +145,7 @@ impl<'a> Checker<'a> {
     /// Checks the definitions in order of dependency. Gives the globals in the order of the script,
     /// and their indices in the order in which to compute them.
     fn definitions(&mut self, definitions: &[Definition<'a>]) -> (Vec<Global>, Vec<usize>) {
+        // Reversed, so that the first of two definitions of one name wins.
         let by_name: HashMap<&str, usize> = definitions
             .iter()
             .enumerate()
@@ -142,6 +153,7 @@ impl<'a> Checker<'a> {
             .map(|(index, definition)| (definition.name().text.as_str(), index))
             .collect();
         let is_function = |index: usize| matches!(definitions[index], Definition::Function(_));
+        // A call never refers to a value: it means the built-in function of the same name.
         let needs_of = |definition: &Definition| {
             let places = definition
                 .uses()
@@ -159,8 +171,8 @@ impl<'a> Checker<'a> {
                 &cycle.iter().map(|&index| definitions[index].name()).collect::<Vec<_>>(),
             ));
         }
-        // Each name stands for an error until it has been checked. Only a cycle uses one that
-        // early.
+        // Until it has been checked, each name stands for a placeholder that causes no messages.
+        // Only a definition on a cycle meets one.
         for definition in definitions {
             let name = definition.name();
             match definition {
@@ -189,10 +201,11 @@ impl<'a> Checker<'a> {
             needs_simulation[index] |= needs[index].iter().any(|&needed| needs_simulation[needed]);
         }
         let mut order: Vec<usize> = globals.iter().map(|&(index, _)| index).collect();
+        // What needs no simulation is computed first, so that its errors show without a long wait.
         order.sort_by_key(|&index| needs_simulation[index]);
 
-        // A definition is needed in the first stage of its simulations, or of anything that uses
-        // it.
+        // A definition is needed in the first stage of its own simulations, or of any definition
+        // that uses it. Going backwards passes each stage on from the user to what it uses.
         let stage = |simulation: &SimulationStage| match self.unsplit.contains(simulation.number) {
             true => ShardStage::Early(simulation.stage),
             false => ShardStage::Last,
@@ -214,8 +227,8 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// Checks a top-level expression. `name` becomes part of the key of every random stream within
-    /// it.
+    /// Checks a top-level expression, and gives its code and what is known of its value. `name`
+    /// goes into the seed of every random draw within it.
     fn top_level(&mut self, name: &'a str, expr: &'a Expr) -> (Root, ExprFacts) {
         self.root(name, |checker| checker.expression(expr))
     }
@@ -236,11 +249,16 @@ impl<'a> Checker<'a> {
             self.report(warning.hint("write `seed 2024`, without `=`").of_binding("seed"));
         }
         let (value, facts) = self.top_level(&name.text, value);
+        // A constant is copied to each use. Any other value is read by its index at run time, and
+        // frame 0 says that it belongs to the outermost scope.
         let location = match &value.node.op {
             Op::Constant(constant) => SymbolLocation::Constant(constant.clone()),
             _ => SymbolLocation::InFrame { frame: 0, slot: VariableSlot::Global(index) },
         };
+        // Editors are told where the name is defined, and its type.
         self.index.names.insert(name.span, (name.span, Some(facts.ty.clone())));
+        // `depth` is the length of the chain of operations behind a value, which is limited for
+        // each global separately. A global varies with no loop variable and no simulation.
         let facts = ExprFacts { depth: 0, ..facts };
         self.globals.insert(
             &name.text,
@@ -254,6 +272,7 @@ impl<'a> Checker<'a> {
         let span = within.map_or(condition.span, |within| condition.span.to(within.span));
         let mut expectation = Expectation { span, comparison: None, parts: Vec::new() };
         match &condition.kind {
+            // The sides of a comparison are kept apart, so that a failure can show both values.
             ExprKind::Binary(operator, left, right)
                 if !operator.is_arithmetic()
                     && !matches!(operator, Operator::And | Operator::Or | Operator::Range) =>

@@ -1,10 +1,16 @@
-//! Checks a call of a *step* (a built-in function) against the step's declaration, and compiles it to a node.
+//! Checks a call of a *step* (a built-in function) against the step's declaration, and compiles it
+//! to a node for the interpreter.
 //!
-//! The checker runs before any data are read. `calls.rs` matches the written arguments to the parameters,
-//! and then calls [`Checker::step_call`]. That checks each argument, fills in the defaults, works out the
-//! result's type, and evaluates the call at once if it is constant. It also records what the call *varies
-//! with*: which *axes* (loop variables of `for` and `simulate`), and the *replications* (draws) of how many
-//! enclosing simulations. The interpreter uses that to decide how often to run the call, and to seed it.
+//! The checker runs before any data are read. `calls.rs` matches the written arguments to the
+//! parameters, and then calls [`Checker::step_call`]. That checks each argument, fills in the
+//! defaults, works out the result's type, and *folds* (evaluates at once) a call that is constant.
+//! It also records what the call *varies with*: which *axes* (loop variables of `for` and
+//! `simulate`), and the *replications* (repeated runs) of how many enclosing simulations. The
+//! interpreter uses that to decide how often to run the call, and to seed it.
+//!
+//! A `Type` is what a step declares, and a `Ty` is what the checker infers. A *grid* is the table
+//! that a loop gives, a `Record` is the result of a test or an estimator, and a `Summary` holds the
+//! mean and other statistics of a simulated variable.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
@@ -26,14 +32,16 @@ use crate::syntax::{self, Expr};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
 
-/// The default of every parameter of every step, parsed, by its source text. Their spans point at no script.
+/// The default of every parameter of every step, parsed, by its source text. Their places in the
+/// code have the file index `usize::MAX`, since they lie in no script.
 static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
     let written = steps::all().flat_map(|step| step.params).filter_map(|param| param.default);
     written.filter_map(|text| Some((text, syntax::parse_value(text, usize::MAX)?))).collect()
 });
 
-/// The host for a step that the checker runs itself. Such a step has [`Effect::Constant`], and so never reads
-/// a file or applies a function.
+/// A `Host` gives a running step access to files and to the script's functions. This one is for a
+/// step that the checker runs itself. Such a step has [`Effect::Constant`], which says that it only
+/// makes a small value from its arguments, and so never needs either.
 struct NoHost;
 
 impl Host for NoHost {
@@ -65,8 +73,9 @@ fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
 }
 
 impl<'a> Checker<'a> {
-    /// Checks and compiles one call. `matched` has the written arguments for each parameter, which are several
-    /// only for a `Rest` parameter. `accepted` are the warnings that the script accepts for this call.
+    /// Checks and compiles one call. `matched` has the written arguments for each parameter, which
+    /// are several only for a `Rest` parameter, one that takes all the remaining unnamed arguments.
+    /// `accepted` are the kinds of warning that the script declares harmless for this call.
     pub(super) fn step_call(
         &mut self,
         step: &'static Step,
@@ -111,6 +120,9 @@ impl<'a> Checker<'a> {
             args.push(arg);
         }
 
+        // Three kinds of result type depend on the arguments. `LikeFirst` is the type of the first,
+        // `ItemByItem` is what arithmetic on all of them would give, and `Follows` pairs each type
+        // that the argument at `index` may have with the type of the result.
         let ty = match step.returns {
             Type::LikeFirst | Type::ItemByItem if self.problems.len() > earlier_problems => {
                 Ty::Unknown
@@ -123,8 +135,9 @@ impl<'a> Checker<'a> {
             Type::LikeFirst => args.first().map_or(Ty::Unknown, |first| first.ty().clone()),
             ref declared => Ty::declared(declared),
         };
-        // A simulated variable that is passed in may come out within the result, where the checker can no
-        // longer tell whether its draws are read.
+        // A simulation keeps its single draws only if the script uses them, which the checker sees
+        // from types. A summary that is passed in may come out within the result, whose type does
+        // not show it, so it is noted as lost from view.
         if !matches!(ty, Ty::Table | Ty::Figure | Ty::Number) {
             args.iter().for_each(|arg| self.untrack_summaries(arg.ty()));
         }
@@ -141,14 +154,19 @@ impl<'a> Checker<'a> {
             _ => None,
         };
 
-        // A backtest must warn if the series that it forecasts was computed from later observations.
+        // A *timing* says whether a value was computed from later observations. A step that tests
+        // forecasts must warn if the series in its first argument was. Such a step is known by its
+        // function argument, the model, which is declared to use no other data.
         let timing = Timing::of_call(step, &args, &function_timing, &ty);
         let forecasts =
             |param: &Param| matches!(param.ty, Type::Function(f) if f.without_other_data);
         let series = args.first().filter(|_| step.params.iter().any(forecasts));
         let look_ahead = series.and_then(|series| series.facts.timing.look_ahead(&args));
 
-        // A random call gets a stream from its site in the script, and from the axes in `keyed`.
+        // A random call is seeded by `stream`, a hash of the names of the step and of the
+        // definitions around it, and by the values of the axes in `keyed`, which its arguments vary
+        // with. The argument `per`, by which a script asks for new draws, seeds it by its own value
+        // instead. A random call is also new in each replication of every simulation around it.
         let is_random = step.may_draw(args.iter().map(Checked::value));
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
@@ -163,6 +181,7 @@ impl<'a> Checker<'a> {
             args.extend(captures);
             block
         });
+        // `sealed` is set within a forecasting model, whose p-values nobody reads.
         let only_forecasts = self.sealed.is_some();
         let checked = self.combine(args, varies_itself, ty, span, |mut args| {
             // After the parameters come the outer variables that a function argument uses.
@@ -183,8 +202,9 @@ impl<'a> Checker<'a> {
             }))
         });
         let checked = checked.with_timing(timing);
-        // Draws that several cells of a grid share get a warning. A bootstrap is exempt: cells that share it
-        // have the same data, and so rightly have the same test.
+        // A draw that is the same for every value of a loop variable gets a warning. A step that
+        // takes data (`staged.data` counts such parameters) draws only to bootstrap, and is exempt:
+        // calls that share its draws have the same data, and so rightly have the same result.
         let takes_data = matches!(&step.run, StepImplementation::Staged(staged) if staged.data > 0);
         if is_random && !takes_data && self.problems.len() == earlier_problems {
             self.warn_of_shared_draw(checked.node.varies, span, accepted);
@@ -208,8 +228,10 @@ impl<'a> Checker<'a> {
         checked
     }
 
-    /// Finishes a call that reads a file. Within a simulation, the call is moved ahead of the replications,
-    /// because the simulation's cache key includes the file. It is an error if it cannot be moved there.
+    /// Finishes a call that reads a file. Within a simulation, the call becomes a stored value that
+    /// is computed before the replications, because the simulation's results are cached under a
+    /// hash that includes the file. It is an error if the call's arguments are random, or if it
+    /// lies within a further loop, function argument or simulation.
     fn file_reader(&mut self, checked: Checked, step: &Step) -> Checked {
         self.frame().block.reads_files = true;
         let depth = self.simulation_depth();
@@ -227,8 +249,9 @@ impl<'a> Checker<'a> {
         Checked { node: self.hoist_to_local(node), facts }
     }
 
-    /// Reports an argument of the wrong type, a constant that the step would refuse, a missing file, or an
-    /// unknown column. `first` is the call's first argument, and `is_literal` says that the argument uses no variable.
+    /// Reports an argument of the wrong type, a constant that the step would refuse, a missing
+    /// file, or an unknown column. `first` is the call's first argument, and `is_literal` says that
+    /// the argument uses no name.
     fn check_argument(
         &mut self,
         step: &Step,
@@ -238,10 +261,12 @@ impl<'a> Checker<'a> {
         is_literal: bool,
     ) {
         let span = arg.node.span;
+        // The step reads every draw of a simulated variable, so the simulation must keep them.
         if mentions(&param.ty, |ty| matches!(ty, Type::Draws)) {
             self.keep_draws(arg.ty());
         }
-        // The values that the argument is known to take. Under an `if` or a `where`, a variable's bad value
+        // The values that the argument is known to take: a constant, or each of the constants that
+        // a loop variable runs over. Under an `if` or a `where` (`guarded`), a variable's bad value
         // may never reach the call, so only a literal is tried.
         let candidates = match (arg.value(), &arg.facts.candidates) {
             _ if self.guarded && !is_literal => &[],
@@ -253,6 +278,7 @@ impl<'a> Checker<'a> {
             (Ty::Number | Ty::Text, Type::Date) => {
                 Some("a date starts with `@`, as in @1970-01".to_owned())
             }
+            // A fitted model was given where a series is wanted.
             (Ty::Record(_), wanted) if arg.ty().fits(&Type::Fit) && Ty::Series.fits(&wanted) => {
                 Some(
                     if step.is_test() {
@@ -290,6 +316,8 @@ impl<'a> Checker<'a> {
             } else if mentions(&param.ty, |ty| matches!(ty, Type::Column))
                 && let Some(grid) = first.and_then(|first| grid_within(first.ty()))
             {
+                // The text names a column of the grid, and perhaps fields within that, as in
+                // "test.p_value". `field_type` reports a part that does not exist.
                 text.as_str()
                     .split('.')
                     .try_fold(grid.clone(), |ty, name| self.field_type(&ty, name, span));
@@ -297,7 +325,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Reports a file that does not exist. `source` is the index of the script that the path is relative to.
+    /// Reports a file that does not exist. `source` is the index of the script that the path is
+    /// relative to.
     fn check_file(&mut self, name: &str, source: usize, span: Span) {
         let path = self.sources[source].resolve(name);
         if let Some(siblings) = self.files.siblings_if_missing(&path) {
@@ -314,8 +343,9 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The type of the grid that column names refer to, given the type of the call's first argument. That is the
-/// grid itself or, for a `Rest` parameter, a list of it.
+/// The type of the grid that column names refer to, given the type of the call's first argument.
+/// That is the grid itself or, for a `Rest` parameter, a list of it. Gives `None` unless the grid's
+/// columns are known.
 fn grid_within(ty: &Ty) -> Option<&Ty> {
     match ty {
         Ty::Grid(Some(_)) => Some(ty),

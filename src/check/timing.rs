@@ -4,8 +4,14 @@
 //! checker gives every expression a [`Timing`], without any data. Operators, and the *steps*
 //! (built-in functions) that are declared causal, keep data *in order*: each value of the result
 //! depends only on observations up to its own date. Whatever else is computed from a series, such
-//! as its mean, a fit or a lead, *looks ahead*, and so does all that is computed from that. The
-//! *reach* of a value is the latest observation that it may depend on.
+//! as its mean, a fitted model or a lead, *looks ahead*, and so does all that is computed from
+//! that.
+//!
+//! The *reach* of a value is a bound on the latest observation that it may depend on: a date, a
+//! count of observations, a variable of the script, or no bound. It lets the run excuse, say, the
+//! mean of `window(y, to: split)` if the forecasts start after `split`. A `LookAhead` holds a reach
+//! and the step that looked ahead. A *grid* is the table that a loop gives, and a `Record` is the
+//! result of a test or an estimator.
 
 use std::rc::Rc;
 
@@ -27,16 +33,16 @@ pub(super) struct Timing {
     /// The origins of the data that the value holds in their order of time, which is 0 if it holds
     /// none.
     in_order: Origins,
-    /// How many times those data have lost their first observations, as in a `window`. Each time
-    /// shifts the meaning of an observation's number.
+    /// How many times those data have lost their first observations, as in `window(y, from: …)`.
+    /// After each cut, a count of observations means a later date than before.
     cuts: u8,
     /// If the value looks ahead: the origins of the data that it looks ahead in, and by which step
     /// and how far.
     ahead: Option<(Origins, LookAhead)>,
     /// The latest observation that the value may depend on.
     reach: Reach,
-    /// For a value without data, the definition of the first name that it was known by. This shows
-    /// that two bounds are the same, even if neither is a constant.
+    /// For a value without data, such as a date, where the first variable that held it is defined.
+    /// This shows that two arguments are the same date, even if neither is a constant.
     pub(super) name: Option<Span>,
     /// For a map, a grid or a list of maps, the timing of each field.
     fields: Option<Rc<Vec<(String, Timing)>>>,
@@ -58,11 +64,15 @@ impl Timing {
         (self.in_order | self.ahead.map_or(0, |(origins, _)| origins)) & OBSERVED != 0
     }
 
-    /// How a series with this timing sees its own future, if it does, in a call with the arguments
-    /// `args`. A simulated series that only takes its scale from observed data does not.
+    /// How a series with this timing sees its own future, if it does, when a step forecasts it in a
+    /// call with the arguments `args`. It does not if it holds data of one origin and looks ahead
+    /// only in the other, as a simulated series does that takes its scale from observed data.
     pub(super) fn look_ahead(&self, args: &[Checked]) -> Option<LookAhead> {
         let (origins, look_ahead) = self.ahead?;
         let names = args.iter().filter_map(|arg| arg.facts.timing.name);
+        // A count bounds nothing if it was taken from a later start than this series has. A bound
+        // by a variable is harmless if this call is given the same variable, as the date at which
+        // forecasts start, and otherwise bounds nothing.
         let reach = look_ahead.reach.after_cuts(self.cuts).in_call(names);
         (self.in_order == 0 || self.in_order & origins != 0)
             .then_some(LookAhead { reach, ..look_ahead })
@@ -101,7 +111,7 @@ impl Timing {
         }
     }
 
-    /// The timing of a map or a grid with these fields.
+    /// The timing of a map or a grid with these fields. Only one level of fields is told apart.
     pub(super) fn of_fields(mut fields: Vec<(String, Self)>) -> Self {
         fields.iter_mut().for_each(|(_, timing)| timing.fields = None);
         let whole = Self::of_all(fields.iter().map(|(_, timing)| timing));
@@ -109,8 +119,8 @@ impl Timing {
     }
 
     /// The timing of the field `name` of a value of type `ty`. The fields of a series other than
-    /// `values`, such as its dates, hold no data. A number in a result summarises all the data
-    /// behind that result.
+    /// `values`, such as its dates, hold no data. A number in a `Record` summarises all the data
+    /// behind that record.
     pub(super) fn field(&self, ty: &Ty, name: &str) -> Self {
         let is_number_of_record = || {
             let Ty::Record(kind) = ty else { return false };
@@ -126,8 +136,8 @@ impl Timing {
         }
     }
 
-    /// The timing of one observation of a series with this timing. `index` is its position or date,
-    /// if that is a constant.
+    /// The timing of one observation of a series with this timing, which looks ahead as far as that
+    /// observation. `index` is its position or date, if that is a constant.
     pub(super) fn observation(&self, index: Option<&Value>) -> Self {
         self.clone().up_to(index).summarised(None)
     }
@@ -156,12 +166,14 @@ impl Timing {
     pub(super) fn of_call(step: &Step, args: &[Checked], function: &Self, ty: &Ty) -> Self {
         let is_data = |ty: &Ty| matches!(ty, Ty::Series | Ty::DataSet);
         let gives_data = ty.members().iter().any(is_data);
+        // `UsesDates` marks a step that takes only the dates of its first argument, not its values.
         let used = args.iter().skip(usize::from(step.has(Effect::UsesDates)));
         let all = Self::of_all(used.map(|arg| &arg.facts.timing).chain([function]));
         let all = Self { fields: None, ..all };
         if step.has(Effect::Random) && !matches!(ty, Ty::Record(_)) {
-            // Random draws do not look ahead in themselves, but they do if their parameters were
-            // estimated from observed data.
+            // Simulated data do not look ahead in themselves, but they do if their parameters were
+            // estimated from observed data. A random step that gives a record, such as a bootstrap
+            // test, makes no data.
             let ahead = all
                 .summarised(Some(step.name))
                 .ahead
@@ -172,19 +184,24 @@ impl Timing {
             };
         }
         if !all.has_data() {
+            // A step that makes data out of none, such as `load`, is a source of observed data.
             let is_source = gives_data && !step.has(Effect::UsesDates);
             return if is_source { Self::source(OBSERVED) } else { all };
         }
         if !step.has(Effect::Causal) {
             return all.summarised(Some(step.name));
         }
+        // A causal step may cut its data. It declares which of its parameters sets the end
+        // (`EndsAt`), which bounds the reach, and which moves the start (`StartsAt`), which counts
+        // as a cut unless the argument is left out, and so is `Nothing`.
         let argument = |effect: fn(&'static str) -> Effect| {
             let mut params = step.params.iter().zip(args);
             params.find(|(param, _)| step.has(effect(param.name)))
         };
         let end =
             argument(Effect::EndsAt).and_then(|(param, arg)| match (param.ty, arg.value()?) {
-                // Where a date may stand, a number is the date of an observation, and not a count.
+                // If the parameter takes a date or a number, a number labels an observation of an
+                // undated series, as a date would, and is not a count from the start.
                 (Type::OneOf(_), &Value::Number(number)) => {
                     Some(Value::Date(Date::observation(number as i64)))
                 }

@@ -3,8 +3,9 @@
 //! A script declares no types, so they are inferred, and may be unknown or one of several. The
 //! checker errs towards silence: it reports a mistake only if no value of the type could be right.
 //! [`Ty`] is what is known of an expression, while `Type` is what a *step* (built-in function)
-//! declares for a parameter or a result. A *grid* is the result of `for` or `simulate`, and its
-//! *axes* are the loop variables.
+//! declares for a parameter or a result. A *grid* is the table that a `for` or a `simulate` gives.
+//! It has a row for each combination of its *axes* (loop variables), and a column for each axis and
+//! for each *binding*, which is a line `name = …` of the loop's body.
 
 use std::rc::Rc;
 
@@ -25,15 +26,17 @@ pub(crate) enum Ty {
     Bool,
     Text,
     Date,
-    /// A bandwidth that is given as a power of the sample size.
+    /// A rule such as `power(0.6)`, which gives a bandwidth as a power of the sample size.
     Power,
     Series,
+    /// The named series of one data file.
     DataSet,
     Table,
     Figure,
     /// The result of a test or an estimator, with the declaration of its fields.
     Record(&'static RecordKind),
-    /// The summary (mean, standard error and so on) of this binding of a simulation.
+    /// The summary (mean, standard error and so on) of a simulation's random binding, which the id
+    /// names. At run time it is a record of the kind `SUMMARY`.
     Summary(Rc<SimulationBindingId>),
     List(Rc<Ty>),
     /// Named values, with their names and types if those are known.
@@ -57,7 +60,8 @@ pub(crate) struct GridShape {
 }
 
 impl Ty {
-    /// The type of a value for which a step declares `ty`.
+    /// The type of a value for which a step declares `ty`. A `Choice` is one of a list of words, a
+    /// `Path` names a file, and a `Column` names a column of a grid.
     pub(super) fn declared(ty: &Type) -> Self {
         match ty {
             Type::Number => Self::Number,
@@ -154,15 +158,20 @@ impl Ty {
     /// Whether a value of this type may be accepted for a parameter of the declared type `wanted`.
     pub(super) fn fits(&self, wanted: &Type) -> bool {
         self.may(|ty| match (ty, wanted) {
+            // A function argument is checked elsewhere.
             (_, Type::Any | Type::Function(_)) => true,
             (_, Type::OneOf(types)) => types.iter().any(|wanted| ty.fits(wanted)),
+            // `Rest` takes all the remaining unnamed arguments, as a list.
             (Self::List(item), Type::List(wanted) | Type::Rest(wanted)) => item.fits(wanted),
+            // `Fit` asks for any result that has residuals, and `EstimateOrTest` for any that has a
+            // single estimate or test statistic.
             (Self::Record(kind), Type::Fit) => kind.field_of(FieldRole::Residuals).is_some(),
             (Self::Record(kind), Type::EstimateOrTest) => kind.fields.iter().any(|field| {
                 matches!(field.role, FieldRole::Statistic | FieldRole::Estimate)
                     && matches!(field.ty, Type::Number)
             }),
             (Self::Record(_) | Self::Summary(_), Type::AnyRecord) => true,
+            // `Draws` asks for the summary of a simulated variable, whose draws the step reads.
             (Self::Record(kind), Type::Draws) => std::ptr::eq(*kind, &SUMMARY),
             (Self::Summary(_), Type::Draws) => true,
             (Self::Summary(_), Type::Record(kind)) => std::ptr::eq(*kind, &SUMMARY),
@@ -208,6 +217,7 @@ impl Ty {
     /// name may be a field. A field of a list or a grid is the list of that field in each item or
     /// row.
     pub(crate) fn fields(&self) -> Option<Vec<(String, Self, &'static str)>> {
+        // Every record has the field `.warnings`, besides those that its kind declares.
         let of_kind = |kind: &RecordKind| {
             kind.fields
                 .iter()
@@ -229,6 +239,7 @@ impl Ty {
                 .iter()
                 .map(|(name, ty)| ((*name).to_owned(), Self::declared(ty), ""))
                 .collect(),
+            // A grid without axes has a single row, so its fields are not lists.
             Self::Grid(Some(shape)) if !shape.axes.is_empty() => listed(of_shape(shape)),
             Self::Map(Some(shape)) | Self::Grid(Some(shape)) => of_shape(shape),
             Self::List(item) => listed(item.fields()?),

@@ -2,8 +2,13 @@
 //!
 //! clap turns the doc comments on these types into the text of `--help`, so remarks for programmers
 //! are ordinary comments. A *study* is a `.pipe` script with its data and its output folder. A
-//! *shard* is one of N parts of the draws of its simulations. Shards can run on different machines,
-//! and `merge` combines them.
+//! *step* is a built-in function of the script language, and a `param` is a value of the script
+//! that the command line may replace. A script *accepts* a kind of warning by declaring it
+//! harmless. The *cache*, in the output folder, keeps slow results between runs.
+//!
+//! A *shard* is one of N parts of the draws of a study's simulations. Shards can run on different
+//! machines, and `merge` combines them. Where one simulation uses the result of another, the shards
+//! run in rounds, called *stages*.
 
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -200,6 +205,7 @@ pub(super) struct StudyArguments {
     pub(super) location: StudyLocation,
     #[command(flatten)]
     overrides: Overrides,
+    // Without this flag, `merge` takes a missing `--set` and `--seed` from the output folder.
     /// The call comes from `--slurm`, and so states every `--set` and `--seed`
     #[arg(long, hide = true)]
     pub(super) submitted: bool,
@@ -246,14 +252,16 @@ impl StudyLocation {
     }
 
     /// The output folder, for writing. It is an error if a file is in the way, or if a symbolic
-    /// link leads the default folder out of the study's. Only `--out` may name a place outside.
+    /// link leads the default folder out of the script's folder, since such a link may have come
+    /// with someone else's repository. Only `--out` may name a place outside.
     pub(super) fn writable_folder(&self) -> Result<PathBuf, String> {
         let folder = self.folder();
         let refusal = |cause| format!("the output cannot go to `{}`: {cause}", folder.display());
         if let Some(file) = folder.ancestors().find(|part| part.is_file()) {
             return Err(refusal(format!("`{}` is a file", file.display())));
         }
-        // Named from the study's real folder, so that only the links of `results` are looked at.
+        // The default folder is rebuilt on the canonical path of the script's folder, so that the
+        // only links left in it are `results` and `results/NAME`.
         let study = std::fs::canonicalize(folder_of(&self.script)).unwrap_or_default();
         let within = output_folder(&study.join(self.script.file_name().unwrap_or_default()), None);
         match link_out_of(&study, &within).filter(|_| self.out.is_none()) {

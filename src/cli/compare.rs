@@ -1,8 +1,9 @@
 //! The command `fracpipe diff`, which says how a study's results differ between git revisions.
 //!
-//! Each run of a script stores its results and the hashes of its inputs in `results.json`, in the
-//! output folder. This file reads two versions of that, from git or from disk, and prints the
-//! differences that `study::changes` finds. `fracpipe verify` prints its lists in the same way.
+//! A *study* is a script with its data. Each run stores its results and the hashes of its inputs in
+//! `results.json`, in the output folder. This file reads two versions of that file, from git or
+//! from disk, and prints the differences that `study::changes` finds. `fracpipe verify`, which
+//! compares stored results with recomputed ones, prints its differences in the same way.
 
 use std::path::Path;
 use std::process::Command;
@@ -31,7 +32,8 @@ pub(super) fn section(title: &str, lines: impl IntoIterator<Item = String>) -> S
 }
 
 /// Lists the `changes` of values, and the warnings and inputs that differ between the results `old`
-/// and `new`. Changes of break dates and of significance come first, as they alter a paper's
+/// and `new`. Some changes have a `callout`, a remark that an estimated break date has moved or
+/// that a p-value has crossed a significance level. Those come first, as they alter a paper's
 /// claims.
 pub(super) fn describe_changes(changes: &[ValueChange], old: &Json, new: &Json) -> String {
     let (important, others): (Vec<&ValueChange>, _) =
@@ -56,6 +58,7 @@ pub(super) fn diff(location: &StudyLocation, revisions: &[String]) -> CommandRes
         Some(revision) => results_at_revision(&folder, revision)?,
         None => {
             let stored = results_on_disk(&folder)?;
+            // These are the scripts and data files whose hashes differ from the stored ones.
             for name in study::changed_since(&location.script, &stored) {
                 terminal::warn(&format!(
                     "`{name}` has changed since the last run; run the study to bring its results up to date"
@@ -65,6 +68,7 @@ pub(super) fn diff(location: &StudyLocation, revisions: &[String]) -> CommandRes
         }
     };
     let settings = Settings::find(&location.script, &mut Vec::new())?;
+    // The significance levels are those at which the project's settings give stars in tables.
     let changes = changes::in_values(&old, &new, settings.style.star_levels());
     let text = describe_changes(&changes, &old, &new);
     let to = revisions.get(1).map_or("the files on disk", String::as_str);
@@ -100,6 +104,7 @@ fn results_at_revision(folder: &Path, revision: &str) -> Result<Json, String> {
         &format!("{revision}^{{commit}}"),
     ])?
     .ok_or_else(|| format!("git knows no revision `{revision}`"))?;
+    // In `commit:./path`, git takes the path as relative to the folder that it runs in.
     let inside = path
         .strip_prefix(base)
         .unwrap_or(&path)

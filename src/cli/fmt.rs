@@ -2,7 +2,7 @@
 //! layout.
 //!
 //! `syntax::format` does the formatting. With `--check`, no file is changed, and the command fails
-//! if one would be.
+//! if one would be. Its exit status is then `Unmet`, which ranks between `Success` and `Error`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -48,6 +48,7 @@ fn format_one(path: PathBuf, only_check: bool) -> CommandResult {
     let formatted = match syntax::format(&text) {
         Ok(formatted) => formatted,
         Err(problems) => {
+            // A script with syntax errors cannot be formatted. They are shown with their lines.
             terminal::diagnostics(
                 &problems,
                 &[ScriptSource { path, text, is_file: true, script: None }],
@@ -64,6 +65,7 @@ fn format_one(path: PathBuf, only_check: bool) -> CommandResult {
         terminal::print(&format!("{}:{line}: not formatted\n", path.display()))?;
         return Ok(Status::Unmet);
     }
+    // The canonical path is written, so that a symbolic link to the script stays a link.
     let written = fs::canonicalize(&path).and_then(|target| {
         // Clears away temporary files of interrupted writes, and then replaces the file atomically.
         study::remove_stale_temporaries(study::folder_of(&target));

@@ -1,8 +1,8 @@
 //! The `fracpipe` command line: parses the arguments, runs the command, and sets the exit status.
 //!
 //! `arguments` declares the commands and flags, and most commands have a module of their own. They
-//! work through `study::Job`, which is a script that has been read and checked. Results go to
-//! standard output, and all else to standard error.
+//! work through `study::Job`, which is a `.pipe` script that has been read and checked for
+//! mistakes. Results go to standard output, and all else to standard error.
 
 mod arguments;
 mod compare;
@@ -26,13 +26,15 @@ use clap::{CommandFactory, Parser};
 use crate::study::{self, Job};
 use crate::{data, lsp};
 
-/// How a command ended, as its exit status.
+/// How a command ended, as its exit status. The variants are ordered from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
-    /// An `expect`, `verify`, `--strict` or `fmt --check` failed, or an editor left without `shutdown`.
+    /// The command ran, but a condition was not met: an assertion in the script (`expect`) failed,
+    /// `verify` or `fmt --check` found a difference, `--strict` met a warning, or an editor left
+    /// the language server without asking it to shut down.
     Unmet = 1,
-    /// A mistake in the call, the script or the data.
+    /// A mistake in the command line, the script or the data.
     Error = 2,
 }
 
@@ -46,6 +48,7 @@ pub fn command_line() -> ExitCode {
             study::on_thread_pool(command.threads(), || dispatch(&command))?
         }
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        // clap gives the text of `--help` and `--version` as an error too, for standard output.
         Err(help) => terminal::finish_printing(help.print()).map(|()| Status::Success),
     })
     .unwrap_or_else(|_| {
@@ -88,8 +91,9 @@ fn check(request: &study::StudyRequest) -> Status {
     Status::Success
 }
 
-/// The command `inspect`, which prints what the reader understands of a data file.
+/// The command `inspect`, which prints what is in a data file, and the code that loads it.
 fn inspect(file: &Path) -> CommandResult {
+    // This shows a progress line on a terminal, until it is dropped.
     let progress = study::Progress::begin("reading the file", true);
     let source = data::DataSource::new(study::read_data(file)?);
     let text = data::inspect(&file.to_string_lossy(), &source)?;

@@ -4,7 +4,9 @@
 //! study can be split: a *shard* computes one of N parts of the draws of every simulation and saves
 //! it in a file, and `merge` finishes the study from those files. Where one simulation uses the
 //! result of another, the shards run in rounds, called *stages*. `run --slurm` submits all the
-//! shards to a cluster, and records that *submission* in the output folder.
+//! shards to a cluster that Slurm schedules. It records their number, parameters and seed in the
+//! output folder, as the *submission*, so that a later `merge` need not be told them. The jobs that
+//! it starts carry the hidden flag `--submitted`.
 
 use std::path::Path;
 
@@ -14,11 +16,12 @@ use crate::eval::ShardMode;
 use crate::study::{self, Job, Progress, RunOptions, shards};
 use crate::suggest::counted;
 
-/// The command `run`. It computes the whole study, once or at each change of its inputs, or
-/// computes one shard, or submits the shards to Slurm.
+/// The command `run`. It computes the whole study (`ShardMode::All`), once or at each change of its
+/// inputs, or computes one shard, or submits the shards to Slurm.
 pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     let request = arguments.study.request();
     let folder = arguments.study.location.writable_folder()?;
+    // The cache, which keeps slow results between runs, lies in the output folder.
     let resources =
         RunOptions { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
     if arguments.watch {
@@ -54,10 +57,14 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
                 counted(stages.len(), "stage")
             )
         })?;
+    // A shard that is run by hand with another count, parameters or seed starts a different run, so
+    // the record of the submission is removed, lest it mislead `merge`.
     if !arguments.study.submitted {
         shards::supersede_submission(&request, &folder, count);
     }
     let part = shards::ShardId { stage, index, count };
+    // With `--stage`, the files of the earlier stages must all be there. Without it, this shard
+    // runs in full the simulations of any earlier stage that is incomplete.
     let written = job.run_shard(part, arguments.stage.is_some(), &folder, resources);
     terminal::show_messages(&mut job);
     Ok(written.map_or(Status::Error, |path| {
@@ -77,6 +84,7 @@ pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool
         shards::complete_request(&mut request, &mut count, &folder);
     }
     let mut job = Job::open(&request);
+    // `gather_shards` adds up the shards' files, or leaves a message in the job if it cannot.
     match job.can_run().then(|| job.gather_shards(&folder, count)).flatten() {
         Some(share) => run_and_publish(
             &mut job,
@@ -119,8 +127,9 @@ fn run_and_publish(
     Ok(Status::Success)
 }
 
-/// Says why the results must not be given out, if so: an `expect` statement failed, or `strict` is
-/// set and there is a warning that the script does not accept. It also shows each failed `expect`.
+/// Says why the results must not be given out, if so: an assertion (`expect`) failed, or `strict`
+/// is set and there is a warning that the script has not accepted as harmless. It also shows each
+/// failed assertion; `run.unmet` has their messages.
 pub(super) fn rejection_reason(
     job: &Job,
     run: &study::FinishedRun,
@@ -136,6 +145,7 @@ pub(super) fn rejection_reason(
 
 /// Writes the files of a run to the output folder, and shows any warnings about doing so.
 pub(super) fn publish(folder: &Path, run: &study::FinishedRun) -> Result<(), String> {
+    // This shows a progress line on a terminal, until it is dropped.
     let progress = Progress::begin("writing the output", true);
     let warnings = study::publish(folder, &run.rendered.files)?;
     drop(progress);

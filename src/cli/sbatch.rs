@@ -1,8 +1,9 @@
 //! Submits jobs to a Slurm cluster by running its `sbatch` program.
 //!
-//! `fracpipe run --slurm` (in `slurm.rs`) decides on the jobs: arrays of *shards*, which each
-//! compute part of a study's simulations, and one job that merges them. This file adds the user's
-//! Slurm settings to each, keeps a copy of its shell script, and reads the job number that Slurm
+//! `fracpipe run --slurm` (in `slurm.rs`) decides on the jobs for a *study*, which is a script with
+//! its data. They are job arrays, each of whose tasks computes a *shard* (one part of the draws of
+//! the study's simulations), and one job that merges the shards. This file adds the user's Slurm
+//! settings to each job, keeps a copy of its shell script, and reads the job number that Slurm
 //! answers.
 
 use std::io::Write;

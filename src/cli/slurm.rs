@@ -1,10 +1,11 @@
 //! The command `fracpipe run --slurm N`, which spreads a study's simulations over a Slurm cluster.
 //!
-//! A *shard* is one of N parts of the draws of every simulation. Where one simulation uses the
-//! result of another, the shards run in rounds, called *stages*. Each stage is submitted as a job
-//! array with one task for each shard that is not on disk yet, and waits for the stages before it.
-//! A last job runs `fracpipe merge`. Slurm does all the scheduling, and this command returns at
-//! once.
+//! A *study* is a script with its data, and the type `Job` is one that has been read and checked,
+//! not a Slurm job. A *shard* is one of N parts of the draws of every simulation. Where one
+//! simulation uses the result of another, the shards run in rounds, called *stages*. Each stage is
+//! submitted as a job array with one task for each shard that has no valid file yet, and waits for
+//! the stages before it. A last job runs `fracpipe merge`, which finishes the study from those
+//! files. Slurm does all the scheduling, and this command returns at once.
 
 use std::path::Path;
 
@@ -49,16 +50,18 @@ pub(super) fn submit(
         &job.request.script,
         &shard_folder,
     );
+    // Records the count, parameters and seed, for a `merge` that is run by hand.
     shards::begin_submission(&job.request, folder, count)?;
 
     // Slurm limits the index of a task, so many shards take several arrays. Task i of an array
-    // computes the shard `offset + i`.
+    // computes the shard `offset + i`, and both count from 1.
     let max_tasks =
         settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |max_tasks| max_tasks.get().max(2)) - 1;
     let offset = |index: &u64| (index - 1) / max_tasks * max_tasks;
     let cache = if arguments.no_cache { " --no-cache" } else { "" };
     let (stages, mut arrays) = (job.stages(), Vec::new());
     for (number, &stage) in (1..).zip(&stages) {
+        // `stem` starts the names of the stage's files: `shard`, or `stage-1-shard` and so on.
         let (stem, after) = (shards::stem(stage), dependency_on(&arrays));
         let [flag, of_stage] = match stages.len() {
             1 => Default::default(),
@@ -69,6 +72,8 @@ pub(super) fn submit(
         for indices in
             job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
         {
+            // The array's name, the shard's number as the shell computes it, and that number in the
+            // name of the log, where Slurm replaces `%a` by the index of the task.
             let (name, task, log) = match offset(&indices[0]) {
                 0 => (stem.clone(), "${SLURM_ARRAY_TASK_ID}".to_owned(), "%a".to_owned()),
                 offset => (
@@ -118,7 +123,9 @@ fn dependency_on(arrays: &[SubmittedArray]) -> Option<String> {
 }
 
 /// The start of a shell script that runs this program's command `name` on the study, with the same
-/// `--set` and `--seed`. The caller appends further flags and the newline.
+/// `--set` and `--seed`, and with as many threads as Slurm grants. `--submitted` says that those
+/// flags are complete, so that none is taken from the output folder. The caller appends further
+/// flags and the newline.
 fn script_start(name: &str, job: &Job, folder: &Path) -> Result<String, String> {
     let program = std::env::current_exe()
         .map_err(|error| format!("cannot find the fracpipe program: {error}"))?;
@@ -132,7 +139,9 @@ fn script_start(name: &str, job: &Job, folder: &Path) -> Result<String, String> 
     Ok(format!("#!/bin/sh\nexec {words} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\""))
 }
 
-/// The absolute path by which the cluster's nodes will find a file.
+/// The absolute path by which the cluster's nodes will find a file. It starts with `$PWD` or
+/// `$HOME` if it can, since those hold on every node, while the folders behind any symbolic links
+/// in them may be mounted differently.
 fn path_on_nodes(path: &Path) -> Result<String, String> {
     let whole = study::absolute_by_user_folders(path)
         .map_err(|error| format!("cannot find `{}`: {error}", path.display()))?;

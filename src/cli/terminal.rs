@@ -31,8 +31,8 @@ pub(super) fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-/// Writes errors and warnings with the lines of `sources` that they point at. They are in colour on
-/// a terminal, unless `NO_COLOR` is set.
+/// Writes errors and warnings, with the lines that they point at in `sources`, the texts of the
+/// scripts. They are in colour on a terminal, unless `NO_COLOR` is set.
 pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[ScriptSource]) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

@@ -1,13 +1,17 @@
 //! The command `fracpipe verify`, which recomputes a study and says whether its stored output
 //! holds.
 //!
-//! It runs the script without the cache, and compares the results with `results.json` and the other
-//! files in the output folder. Nothing is written.
+//! A *study* is a script with its data, and a `Job` is one that has been read and checked. The
+//! command runs it without using any cached result, and compares the outcome with `results.json`
+//! and the other files in the output folder. That JSON has the script's `values`, and its `inputs`:
+//! the hashes of its files, the parameters, the seed and the version of fracpipe. Nothing is
+//! written.
 //!
 //! An estimate from an iterative search is only as exact as the search's stopping rule, so it can
 //! differ harmlessly between processors or versions. If results differ, the study is therefore run
-//! again as a *probe*, in which each search moves its result by about its own precision. How far
-//! the probes move a number sets its *allowance*, and a stored number within its allowance *holds*.
+//! again as a *probe*, in which each search moves its result by about its own precision. A number's
+//! *allowance* is twice the most that any probe moves it, and a stored number *holds* if it lies
+//! within its allowance of the recomputed one.
 
 use std::path::Path;
 
@@ -30,8 +34,9 @@ const FILE_FAULTS: [(FileFinding, &str, &str); 4] = [
     (FileFinding::Outdated, "Not what the script gives now:", "outdated file"),
 ];
 
-/// The direction in which each probe moves the results of searches. The probes run in this order,
-/// for as long as there are differences that another one might explain.
+/// The direction in which each probe moves the results of searches. `Mixed` picks a pseudo-random
+/// direction for each search, from the given seed. The probes run in this order, for as long as
+/// there are differences that another one might explain.
 const PROBE_SHIFTS: [ProbeDirection; 5] = [
     ProbeDirection::Up,
     ProbeDirection::Down,
@@ -44,8 +49,8 @@ const BEYOND_DOUBT: f64 = 1000.0;
 
 /// How stored output compares with a new run.
 struct Verification {
-    is_other_version: bool,
     /// True if another version of fracpipe wrote the stored output.
+    is_other_version: bool,
     /// The stored results, with those that hold replaced by the new ones.
     stored: Json,
     /// The tables and figures that another version laid out differently.
@@ -54,7 +59,8 @@ struct Verification {
     changes: Vec<ValueChange>,
     /// Each output file that is not as the new run gives it, with what is the matter.
     findings: Vec<(FileFinding, String)>,
-    /// The largest ratio of a remaining difference to its allowance, or 0 if all values hold.
+    /// The largest ratio of a remaining difference to its allowance, or 0 if all values hold. It is
+    /// infinite if a value differs that no probe moves.
     excess: f64,
 }
 
@@ -68,13 +74,14 @@ impl Verification {
         probes: &[FinishedRun],
         levels: &[f64],
     ) -> Self {
-        // A later version may give a result more fields, or a table other labels; what was stored still holds.
+        // Another version may add fields to a result, or relabel a table, and neither is a fault.
         let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
         let has_same_inputs = changes::have_same_inputs(stored, &run.results);
         // If nothing was edited, only the processor or the version can have caused a difference.
         let is_untouched = has_same_inputs && study::has_unedited_results(folder);
         let is_rounded_otherwise = is_untouched && stored["values"] != run.results["values"];
-        // A probe that moves values far would give allowances wide enough to hide a real edit.
+        // A probe that moves values far would give allowances wide enough to hide a real edit, so
+        // it counts only if nothing was edited.
         let is_usable = |probe: &&FinishedRun| {
             is_untouched || study::moves_little(&run.results["values"], &probe.results["values"])
         };
@@ -83,6 +90,9 @@ impl Verification {
             .filter(is_usable)
             .map(|probe| (&probe.results, &probe.rendered.files))
             .unzip();
+        // Each `adopt_…` function overwrites harmless differences in this copy with the new values,
+        // so that only real changes remain. They are, in turn, tables and figures that differ only
+        // in layout, numbers that are zero to nine decimals in both runs, and values that hold.
         let mut stored = stored.clone();
         let renamed = match is_other_version {
             true => study::adopt_layout(&mut stored, &run.results, &results),
@@ -96,6 +106,7 @@ impl Verification {
         let excess = study::adopt_what_holds(old, new, &values);
         let mut changes = changes::in_values(&stored, &run.results, levels);
         changes.retain(|change| !(is_other_version && change.is_new_field()));
+        // `audit` compares the files, and is told what may excuse a difference.
         let leeway = AuditTolerance {
             is_other_version,
             probes: &files,
@@ -106,7 +117,8 @@ impl Verification {
         Self { is_other_version, stored, renamed, changes, findings, excess }
     }
 
-    /// True if another probe could show that more of the stored output holds, after this many.
+    /// True if another probe could show that more of the stored output holds. `probes` is the
+    /// number that have run.
     fn needs_probe(&self, probes: usize) -> bool {
         let is_outdated =
             self.findings.iter().any(|(finding, _)| *finding == FileFinding::Outdated);
@@ -155,6 +167,7 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     let run = job.run_probed(&searches)?;
     terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
+    // These are the script's assertions (`expect`) that failed.
     terminal::diagnostics(&run.unmet, &job.sources);
 
     let compare = |probes: &[FinishedRun]| {
@@ -182,6 +195,7 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     text += &describe_changes(&changes, &stored, &run.results);
     text.extend(FILE_FAULTS.map(|(finding, title, _)| section(title, files_with(finding))));
 
+    // Changed warnings are listed, but are no fault if another version wrote the stored ones.
     let warnings = study::changed_warnings(&stored, &run.results).len();
     let counts = [
         (changes.len(), "changed value"),

@@ -81,7 +81,9 @@ impl InputSnapshot {
     }
 }
 
-/// Runs the study each time that the contents of one of its inputs change, until interrupted.
+/// Calls `run` each time that the contents of one of the inputs change, until interrupted.
+/// `request` names the script, which is read and checked anew each time as a `Job`. The job records
+/// what it reads in `inputs`.
 pub(super) fn watch(
     request: &StudyRequest,
     run: impl Fn(&mut Job) -> CommandResult,
@@ -115,6 +117,7 @@ pub(super) fn watch(
         while !snapshots.iter_mut().any(|(path, snapshot)| snapshot.has_changed(path)) {
             sleep(POLL_INTERVAL);
         }
+        // Waits until two polls agree, so that the next run does not read a half-written file.
         let stamps = || inputs.iter().map(|path| stamp(path)).collect::<Vec<_>>();
         for _ in 0..MAX_SETTLING_POLLS {
             let earlier = stamps();

@@ -2,8 +2,13 @@
 //!
 //! This does the work of a script's `aggregate` function. The observations are grouped by calendar
 //! period, and a function from the caller summarises each group. The periods that the data cover
-//! only in part are returned too, so that the caller can warn of them. A date's *ordinal* counts
-//! periods of its frequency, and a *step* is the difference between two neighbouring ordinals.
+//! only in part are returned too, so that the caller can warn of them.
+//!
+//! A `Date` is a whole period, and its *ordinal* counts periods of its frequency: years, quarters,
+//! months, days, or seconds for intraday data. A *step* is the difference between the ordinals of
+//! two neighbouring observations. `first_in` and `last_in` give the first and last period of
+//! another frequency that overlap a date. Years, quarters and months are the *regular* frequencies,
+//! at which every period should have an observation.
 
 use std::ops::Range;
 
@@ -58,7 +63,7 @@ impl Periods {
 impl Series {
     /// Applies `summarise` to the values in each period of `grouping`, which must be longer than
     /// the series' periods. The result is missing for a period with a missing value, and for a
-    /// week, month, quarter or year without observations.
+    /// week, month, quarter or year without observations. A day without observations is left out.
     ///
     /// `is_total` says that the summary is a sum. Every absent day makes a sum too small, so any
     /// break in daily data that is longer than a holiday then marks its period as partial.
@@ -70,9 +75,13 @@ impl Series {
     ) -> Result<Aggregated, String> {
         let (source_frequency, frequency, length) =
             (self.frequency(), grouping.frequency(), grouping.length());
+        // A week starts six days before its date. Any other period is its own start.
         let period_start = |period: Date| period.shifted(1 - length);
+        // A time stamp that is stored in UTC belongs to the day that its local clock showed.
         let [start, end] = [0, self.len() - 1].map(|index| self.date(index).on_local_calendar());
         let (mut first, mut last) = (grouping.containing(start), grouping.containing(end));
+        // An end period is dropped if the data leave room in it for one more observation, even at
+        // the longest usual step.
         let step = self.longest_usual_step();
         let mut dropped = Vec::new();
         if start.ordinal - period_start(first).first_in(source_frequency).ordinal >= step {
@@ -113,10 +122,14 @@ impl Series {
             if is_missing(index) { f64::NAN } else { summarise(&self.values()[range.clone()]) }
         };
         let values: Vec<f64> = periods.iter().enumerate().map(summary).collect();
+        // Finds a result that is not finite, though it should not be missing.
         if let Some(index) = first_invalid(&values, is_missing) {
             let (period, _) = periods[index];
             return Err(format!("the result for {period} is too large to hold"));
         }
+        // `gaps` has the index of each observation that follows a step far longer than usual. For a
+        // sum of days it also has those after any step beyond a holiday or, if the data are spaced
+        // more widely than that, beyond 1.75 times their spacing.
         let mut gaps = self.gaps();
         if is_total && source_frequency == Frequency::Daily {
             gaps.extend(self.steps_beyond(if step > HOLIDAY {
@@ -126,6 +139,9 @@ impl Series {
             }));
             gaps.sort_unstable();
         }
+        // The period spans the ordinals `from..=to` of the source. At a regular frequency it is
+        // partial if it has fewer observations than that. Otherwise it is partial if the first gap
+        // that ends after `from` starts by `to`. An empty period is missing, and not partial.
         let is_partial = |(period, range): &&(Date, Range<usize>)| {
             let (from, to) = (
                 period_start(*period).first_in(source_frequency).ordinal,
@@ -141,6 +157,7 @@ impl Series {
         };
         let partial = periods.iter().filter(is_partial).map(|&(period, _)| period).collect();
         let ordinals = periods.iter().map(|(period, _)| period.ordinal).collect();
+        // A missing result keeps the cause, for messages, of the first missing value in its period.
         let series =
             self.derived(values, Calendar::from_ordinals(frequency, ordinals), first_missing_in);
         // A day or a longer period is not an instant, so the result has no time zone.
@@ -148,7 +165,8 @@ impl Series {
     }
 
     /// The longest step between two observations that a weekend, a holiday or weekly spacing
-    /// explains. It is 1 unless the series is daily or intraday and skips some dates.
+    /// explains. It is 1 unless the series is daily or intraday and skips some dates, in which case
+    /// its calendar is `Listed`, with one ordinal for each observation.
     fn longest_usual_step(&self) -> i64 {
         let Calendar::Listed(frequency @ (Frequency::Daily | Frequency::Intraday), ordinals) =
             self.calendar()
@@ -157,6 +175,7 @@ impl Series {
         };
         let mut steps: Vec<i64> = ordinals.windows(2).map(|pair| pair[1] - pair[0]).collect();
         steps.sort_unstable();
+        // `HOLIDAY` days in the series' own unit, which is days or seconds.
         let holiday = Date::new(Frequency::Daily, HOLIDAY).first_in(*frequency).ordinal;
         let most = steps.get(steps.len() / 2).map_or(holiday, |&median| median.max(holiday));
         steps.into_iter().rfind(|&step| step <= most).unwrap_or(1)

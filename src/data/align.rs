@@ -2,9 +2,14 @@
 //!
 //! Series must have one frequency. Time stamps with a time zone are matched by instant. A series
 //! without dates, whose observations are numbered, borrows the dates of a dated one. Errors are
-//! messages for the user. A date's *ordinal* counts periods of its frequency. A series is *loose*
-//! if it holds independent random draws, which may take the dates of any equally long series. Its
-//! *provenance* is the files and the time zone that its dates came from.
+//! messages for the user.
+//!
+//! A date's *ordinal* counts periods of its frequency. A series' calendar is `Regular` if its dates
+//! are consecutive, and otherwise `Listed`, with one ordinal for each observation. A series is
+//! *loose* if it holds independent random draws, which may take the dates of any equally long
+//! series. Its *label* is a short name such as "gdp", and its *provenance* is the files and the
+//! time zone that its dates came from. A missing value is NaN, and its *hole* is the place in a
+//! file that it came from, which is kept for error messages.
 
 use std::sync::Arc;
 
@@ -32,6 +37,8 @@ impl Series {
         };
         let (a, b) = (left.values(), right.values());
         let (calendar, label) = (left.calendar().clone(), joint_label(left.label(), right.label()));
+        // `with_rounding` estimates the result's rounding error from those of the operands. Each 0
+        // is the index in that operand at which the result starts.
         let finished = |mut result: Self| {
             if self.is_loose() && other.is_loose() {
                 result.history_mut().is_loose = true;
@@ -40,6 +47,7 @@ impl Series {
                 .with_provenance(left.provenance().joined(right.provenance()))
                 .with_rounding([(left, 0), (right, 0)], &f)
         };
+        // The quick way, which succeeds if no value is missing and every result is finite.
         if let Some(values) = combined(a, b, &f) {
             return Ok(finished(Self::new(values, calendar, label)));
         }
@@ -61,7 +69,8 @@ impl Series {
     }
 
     /// Makes a series of `values` that were computed from the aligned series `all`, and are missing
-    /// only where one of those is. `name` is called only if one of them has a label.
+    /// only where one of those is. `name` gives its displayed name, and is called only if one of
+    /// them has a label. A name that is too long is shortened to "label, transformed".
     pub(crate) fn made_of(
         all: &[Self],
         values: Vec<f64>,
@@ -92,6 +101,7 @@ impl Series {
         if all.iter().all(|series| series.has_dates_of(&all[0])) {
             return Ok(all);
         }
+        // The series that lends its dates: a dated one, or else an undated one that is not loose.
         let dated = all.iter().find(|series| series.frequency() != Frequency::Undated);
         let template = dated.or(all.iter().find(|series| !series.is_loose())).unwrap_or(&all[0]);
         let all: Vec<Self> =
@@ -103,6 +113,7 @@ impl Series {
         if first > last {
             return Err(no_overlap(&all));
         }
+        // The index of a series' first observation at or after an ordinal.
         let index = |series: &Self, ordinal| series.calendar().count_before(ordinal, series.len());
         let mut listed = all.iter().filter_map(|series| match series.calendar() {
             Calendar::Listed(_, ordinals) => Some(ordinals),
@@ -154,7 +165,8 @@ impl Series {
     }
 
     /// Returns this series ready to be matched with `template`, from which an undated series takes
-    /// its dates. The error says why the two cannot be matched.
+    /// its dates. A series that has the template's frequency stays as it is, unless it is loose and
+    /// equally long. The error says why the two cannot be matched.
     fn dated_like(&self, template: &Self) -> Result<Self, String> {
         let (frequency, wanted) = (self.frequency(), template.frequency());
         let starts_at_one = |series: &Self| series.date(0) == Date::observation(1);
@@ -169,6 +181,7 @@ impl Series {
             }
             Ok(self.clone())
         } else if frequency != Frequency::Undated {
+            // Frequencies are ordered from long periods to short ones.
             let (finer, coarser) =
                 if frequency > wanted { (self, template) } else { (template, self) };
             Err(format!(
@@ -179,8 +192,12 @@ impl Series {
                 coarser.frequency().name(),
             ))
         } else if let Some(dated) = self.dated_by_rows(template)? {
+            // Both came from equally long files but lost different missing values, so they are
+            // paired row by row.
             Ok(dated)
         } else if self.len() == template.len() {
+            // `Some` maps each index to itself, so that each missing value keeps its hole.
+            // `dated_by` copies the template's provenance.
             Ok(self
                 .derived(self.values().to_vec(), template.calendar().clone(), Some)
                 .dated_by(template))

@@ -24,8 +24,8 @@ impl Calendar {
     /// The calendar of a series without dates, whose observations are numbered 1, 2, 3 and so on.
     pub(crate) const UNDATED: Self = Self::Regular(Date::new(Frequency::Undated, 1));
 
-    /// Makes a calendar from at least one strictly rising ordinal. It is `Regular` if they have no
-    /// gaps.
+    /// Makes a calendar from ordinals that rise strictly, of which there must be at least one. It
+    /// is `Regular` if they have no gaps.
     pub(crate) fn from_ordinals(frequency: Frequency, ordinals: Vec<i64>) -> Self {
         match *ordinals {
             [first, .., last] if last - first >= ordinals.len() as i64 => {

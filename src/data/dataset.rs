@@ -45,7 +45,7 @@ impl DataSet {
         Self { columns, by_name: OnceLock::new() }
     }
 
-    /// Makes a data set with one column, which is named by the series' label.
+    /// Makes a data set with one column, which is named by the series' label, such as "gdp".
     pub(crate) fn of_one(series: Series) -> Self {
         Self::new(vec![DataSetColumn::new(series.label().to_string(), Ok(series))])
     }
@@ -63,7 +63,8 @@ impl DataSet {
     }
 
     /// A warning that names the numeric columns that could not be read, with the reasons for the
-    /// first few, or `None` if there are none. Code that uses the whole data set must give it.
+    /// first few, or `None` if there are none. Code that uses the whole data set must show this
+    /// warning, since those columns would otherwise be left out in silence.
     pub(crate) fn omissions(&self) -> Option<String> {
         const MOST_REASONS: usize = 3;
         let numeric = self.columns.iter().filter(|column| !column.is_text);
@@ -86,9 +87,12 @@ impl DataSet {
             self.by_name.get_or_init(|| column_names.clone().map(str::to_owned).zip(0..).collect());
         let mut found = match by_name.get(name) {
             Some(&index) => vec![index],
+            // The indices of the columns whose folded names match.
             None => names::matching(name, column_names.clone()),
         };
         if found.is_empty() {
+            // A file written by `export` has an apostrophe wherever a spreadsheet could take text
+            // for a formula. The name may have been copied with those, so they are removed.
             let wanted = names::folded(&unescape_formulas(name));
             let is_described = |&index: &usize| {
                 let DataSetColumn { name, descriptions, .. } = &self.columns[index];
@@ -109,8 +113,8 @@ impl DataSet {
         }
     }
 
-    /// Applies `f` to each column. A column on which `f` fails keeps that error for when it is
-    /// used. If `f` fails on every column, the first error is returned at once.
+    /// Applies `f` to each readable column. A column on which `f` fails keeps that error for when
+    /// it is used. If `f` fails on every one, the first error is returned at once.
     pub(crate) fn try_map(
         &self,
         f: impl Fn(&Series) -> Result<Series, String>,

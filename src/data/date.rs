@@ -57,7 +57,8 @@ impl Frequency {
 
 /// A period: a year, quarter, month, day, second or observation number.
 ///
-/// `==` compares clock readings, and [`Date::compare`] compares instants.
+/// Two time stamps may have been read on clocks in different time zones. `==` compares the readings
+/// and ignores the zones, while [`Date::compare`] compares the instants.
 #[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
 pub(crate) struct Date {
     pub(crate) frequency: Frequency,
@@ -65,10 +66,11 @@ pub(crate) struct Date {
     /// the number of the observation, counted from 1.
     pub(crate) ordinal: i64,
     /// The offset from UTC of the clock that `ordinal` is read on. Only a time stamp that was taken
-    /// from a series with a time zone has one.
+    /// from a series with a time zone has one. `at_offset` converts such a stamp to another clock.
     pub(crate) offset: Option<UtcOffset>,
     /// The offset that the file wrote this time stamp with, if the stamp was converted to UTC
     /// because of summer time. This offset decides which day, month and year contain the stamp.
+    /// `on_local_calendar` converts such a stamp back to it, and leaves any other date unchanged.
     pub(crate) local_offset: Option<UtcOffset>,
 }
 
@@ -110,11 +112,15 @@ impl Date {
     pub(crate) fn day(year: i64, month: i64, day: i64) -> Option<Self> {
         /// The days from March of the year −10,000 to 1970.
         const BEFORE_EPOCH: i64 = 4_371_893;
+        // Every month has the days 1 to 28, so only other dates need the library's slower check.
         if !((0..=9999).contains(&year) & (1..=12).contains(&month) & (1..=28).contains(&day)) {
             civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
                 .ok()?;
         }
-        // Years that start in March end with their leap day.
+        // Years and months are counted from March of the year −10,000, so that they are positive
+        // and a leap day ends its year. `days` counts to the first of the month: the whole years,
+        // their leap days, and `(153 * month + 2) / 5` for the months since March, whose lengths
+        // repeat as 31, 30, 31, 30, 31.
         let months = (12 * (year + 10_000) + month - 3) as u32;
         let (years, month) = (months / 12, months % 12);
         let days = 365 * years + years / 4 - years / 100 + years / 400 + (153 * month + 2) / 5;
@@ -170,7 +176,7 @@ impl Date {
     }
 
     /// The number of the quarter (1 to 4) or month (1 to 12) that contains this date, or its year,
-    /// as `unit` asks. `None` if the date is an observation number, or is longer than `unit`.
+    /// as `unit` asks. `None` if the date is an observation number, or a longer period than `unit`.
     pub(crate) fn part(self, unit: Frequency) -> Option<i64> {
         if self.frequency == Frequency::Undated || self.frequency < unit {
             return None;

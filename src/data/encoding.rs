@@ -11,6 +11,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Decodes a script or settings file from UTF-8 or UTF-16, and turns all line endings into `\n`.
 pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
+    // `decode` follows a byte-order mark if there is one, whichever encoding it is called on.
     let (text, encoding, damaged) = unmarked_utf16(bytes).unwrap_or(UTF_8).decode(bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     match text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
@@ -32,7 +33,8 @@ pub(super) struct Decoded<'a> {
 }
 
 /// Decodes a data file. The encoding is the first that applies of: the byte-order mark's, the one
-/// `stated` by the script, UTF-16, UTF-8, and the likeliest code page. Binary data is an error.
+/// `stated` by the script, UTF-16, UTF-8, and the likeliest code page. Binary data is an error,
+/// whose message names the other formats that the caller has ruled out already.
 pub(super) fn decode_data<'a>(
     bytes: &'a [u8],
     stated: Option<&'static Encoding>,
@@ -44,6 +46,8 @@ pub(super) fn decode_data<'a>(
         .or_else(|| is_mostly_utf8(bytes).then_some(UTF_8));
     let (text, encoding, damaged) =
         known.unwrap_or_else(|| likeliest_code_page(bytes)).decode(bytes);
+    // The data are binary if over a sixteenth of their start, and more than two bytes, are control
+    // characters.
     let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     let start = &text.as_bytes()[..text.len().min(1024)];
     if 16 * start.iter().filter(|byte| is_binary(byte)).count() > start.len().max(32) {
@@ -64,7 +68,8 @@ fn line_of(text: &str, at: usize) -> usize {
     text[..at].matches('\n').count() + 1
 }
 
-/// Detects UTF-16 without a byte-order mark, by the zeros in most of its odd or its even bytes.
+/// Detects UTF-16 without a byte-order mark, by zeros in over half of its odd or its even bytes,
+/// which ASCII characters have in that encoding.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();

@@ -4,7 +4,9 @@
 //! But `load` trims missing values off the ends of a series, so two series from equally long files
 //! may be equally long though they start in different rows. Each loaded series therefore remembers
 //! its file's rows, as part of its *provenance* (the record of where its dates came from). A date's
-//! *ordinal* counts periods of its frequency; in an undated file it is the observation number.
+//! *ordinal* counts periods of its frequency; in an undated file it is the observation number. A
+//! calendar is `Regular` if its dates are consecutive, and otherwise `Listed`, with one ordinal for
+//! each observation.
 
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +27,8 @@ impl FileRows {
     /// Records the rows of a table with `count` dates in `calendar`, from which `series` was read.
     pub(super) fn new(calendar: &Calendar, count: usize, series: &Series) -> Self {
         let (first, last) = (calendar.date(0), calendar.date(count - 1));
-        // A year, quarter or month that the file skips is a missing value, and so counts as a row.
+        // In annual, quarterly or monthly data (`is_regular`), a period that the file skips is a
+        // missing value, and so counts as a row.
         let (calendar, count) = match first.frequency.is_regular() {
             true => (Calendar::Regular(first), (last.ordinal - first.ordinal) as usize + 1),
             false => (calendar.clone(), count),
@@ -36,7 +39,7 @@ impl FileRows {
     }
 
     /// The number of the last row, if the table has no dates and the series ended before that row.
-    /// Otherwise `None`.
+    /// Otherwise `None`. It shows that two undated series were equally long before trimming.
     pub(super) fn trimmed_last_observation(&self) -> Option<i64> {
         let last = self.calendar.date(self.count - 1);
         let [_, trimmed_at_end] = self.missing_ends;
@@ -75,15 +78,21 @@ struct RowMatch {
     ordinals: Vec<i64>,
     /// True if the script has cut as many observations off the start of one series as of the other.
     is_cut_alike: bool,
-    /// The dated file's rows, with the numbers of rows that were trimmed off the undated series.
+    /// The dated file's rows, but with the `missing_ends` of the undated series.
     rows: FileRows,
 }
 
 impl Series {
-    /// Gives this undated series the dates that its rows have in the file of `template`. Returns
-    /// `None` if the two files differ in length, or no missing values make a match by length
-    /// unsafe. It is an error if matching by rows and by length disagree and either could be meant.
+    /// Gives this undated series the dates that its rows have in the file of `template`, the dated
+    /// series. A computed series may come from several files, and the first pair that suits is
+    /// used.
+    ///
+    /// Returns `None`, so that the caller matches by length, if no pair suits. A pair does not suit
+    /// if the files differ in length, if an observation cannot be traced to its row, or if matching
+    /// by length is safe, because both series lost the same rows at their ends and this one lost
+    /// none in between. It is an error if the two ways disagree and either could be meant.
     pub(super) fn dated_by_rows(&self, template: &Self) -> Result<Option<Self>, String> {
+        // The observation numbers have gaps if rows within the series were left out.
         let has_dropped_rows = matches!(self.calendar(), Calendar::Listed(..));
         let by_rows = |(undated, dated): (&FileRows, &FileRows)| {
             if undated.count != dated.count
@@ -103,8 +112,9 @@ impl Series {
             return Ok(None);
         };
         let calendar = Calendar::from_ordinals(template.frequency(), ordinals);
-        // The script may have shifted one series on purpose, or the lengths may be equal only by an
-        // accident of the missing values.
+        // Equally long series could also be matched by length. If that gives another start, and
+        // the script cut both alike, only the missing values can be the cause, and the rows are
+        // right. If it cut them differently, it may have shifted one on purpose.
         if self.len() == template.len() && calendar.date(0) != template.date(0) && !is_cut_alike {
             return Err(format!(
                 "{} has no dates, and could start at {} by the rows of the two files, or at {} by its length, since missing values were left out; cut both series to the same rows with `window`, or state the dates with `series(x.values, dates: y.dates)`",
@@ -113,6 +123,8 @@ impl Series {
                 template.date(0)
             ));
         }
+        // `Some` maps each index to itself, so that each missing value keeps its recorded cause.
+        // The result takes the template's provenance, into which `rows` is merged by `add_to`.
         let dated = self.derived(self.values().to_vec(), calendar, Some);
         Ok(Some(dated.with_provenance(template.provenance().with_file_rows(&rows))))
     }

@@ -2,9 +2,10 @@
 //!
 //! A series has a *label*, which it keeps through most transforms ("gdp"), and a *name* for tables
 //! and legends, which follows them ("Δlog gdp"). The history holds the name. It also holds what
-//! later methods must know: whether the series is the residuals or fitted values of a model (which
-//! changes the null distribution of many tests), how large its rounding error is, and whether it
-//! holds the forecast errors of a *backtest*, a run of out-of-sample forecasts over past data.
+//! later methods must know: whether the series is the residuals or fitted values of a *fit*, a
+//! model estimated on another series (which changes the null distribution of many tests), how large
+//! its rounding error is, and whether it holds the forecast errors of a *backtest*, a run of
+//! out-of-sample forecasts over past data.
 
 use std::sync::Arc;
 
@@ -19,7 +20,8 @@ use crate::text::Text;
 pub(super) struct SeriesHistory {
     /// The name of the series. While `role` is set, it is the name of the series that was fitted.
     pub(super) name: SeriesName,
-    /// Set if the series is the fitted values or residuals of a fit, and was not renamed since.
+    /// Set if the series is the fitted values or residuals of a fit, and was not renamed since. It
+    /// adds a remark to the name, as in "gdp, residuals".
     pub(super) role: Option<FitComponent>,
     /// The fit that the series comes from. This lasts through linear transforms, since they do not
     /// undo the fit's effect on tests.
@@ -116,6 +118,8 @@ impl Series {
     /// a constant multiple of them. The forecast series is scaled by the size of that constant.
     pub(crate) fn forecast_target(&self) -> Option<(Self, usize)> {
         let BacktestErrors { errors, observed, horizon } = self.history().forecasts.as_deref()?;
+        // The factor is taken from the first date that gives a finite ratio, and is then checked on
+        // all the dates that the two series share.
         let ratio = |index: usize| {
             let ratio =
                 self.values()[index] / errors.values()[errors.index_of(self.date(index)).ok()?];
@@ -127,7 +131,8 @@ impl Series {
     }
 
     /// Replaces the name by what `rename` makes of it, after a transform. The label and the record
-    /// of any fit stay. A series without a label stays nameless, and `rename` is not called.
+    /// of any fit stay. A series without a label stays nameless, and `rename` is not called. A name
+    /// that grows too long is shortened to "label, transformed".
     pub(crate) fn renamed(mut self, rename: impl FnOnce(&SeriesName) -> SeriesName) -> Self {
         if !self.label().is_empty() {
             let name = rename(&self.name()).or_short(self.label());
@@ -156,7 +161,8 @@ impl Series {
         series
     }
 
-    /// Forgets the fit that the series came from, after a transform that destroys its properties.
+    /// Forgets the fit that the series came from, after a transform that is not linear, such as a
+    /// logarithm.
     pub(crate) fn without_fit(mut self) -> Self {
         if self.history().fit.is_some() {
             self.history_mut().fit = None;
@@ -173,7 +179,9 @@ impl Series {
         values: Vec<f64>,
     ) -> Self {
         let mut series = self.with_values_from(self.len() - values.len(), values);
-        // A second fit does not undo the first.
+        // If this series is residuals already, fitting a polynomial does not undo the first fit. Of
+        // two polynomials the larger is recorded, and any other model stays on record for the new
+        // residuals.
         let model = match (self.removed_model(), model) {
             (Some(FittedModel::Polynomial(before)), FittedModel::Polynomial(now)) => {
                 FittedModel::Polynomial(before.max(now))
@@ -198,6 +206,7 @@ impl Series {
         number: impl Fn() -> Text,
     ) -> Self {
         use FitComponent::{Fitted, Residuals};
+        // A condition is a comparison or a logical operation, whose values are 1 and 0.
         let is_condition = !["+", "-", "*", "/", "^"].contains(&symbol);
         // `None` is a number, and `Some(None)` a series that comes from no fit.
         let [left, right] = operands.map(|operand| operand.map(|series| series.history().fit));
@@ -216,6 +225,8 @@ impl Series {
             | ("-", Some(Some(SourceFit { component: Fitted, model })), Some(None)) => {
                 Some(SourceFit { component: Residuals, model })
             }
+            // Adding or subtracting two sets of residuals, or of fitted values, keeps the fit if
+            // both come from the same kind of model.
             ("+" | "-", Some(left), Some(right)) if left == right => left,
             _ => None,
         };
@@ -227,6 +238,7 @@ impl Series {
         if self.history().fit != fit {
             self.history_mut().fit = fit;
         }
+        // A condition makes a new quantity, a dummy, which is exact and gets a label of its own.
         if is_condition {
             self.history_mut().rounding = 0.0;
             let name = self.name();

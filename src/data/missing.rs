@@ -14,7 +14,7 @@ use super::Calendar;
 /// Why a value is missing: a file has a cell without a value, or no row for the period.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Hole {
-    /// The file, with the sheet if it has several.
+    /// The name of the file, with that of the worksheet if it is a workbook with several.
     pub(super) file: Arc<str>,
     /// The cell's row number, counted from 1, and its column as a message names it. `None` if the
     /// file has no row for the period.
@@ -45,7 +45,8 @@ struct MissingValue {
 impl Holes {
     pub(super) const NONE: Self = Self(None);
 
-    /// Collects the causes by calling `cause` with the index of each NaN in `values`.
+    /// Collects the causes by calling `cause` with the index of each NaN in `values`. A NaN for
+    /// which it gives `None` is left out. `calendar` has the date of each value.
     pub(super) fn trace(
         values: &[f64],
         calendar: &Calendar,

@@ -2,8 +2,8 @@
 //!
 //! `Series` is the central type: values with a `Calendar` of `Date`s. Most modules here add methods
 //! to it, such as aligning, aggregating and lagging. `read` turns the bytes of a text file,
-//! workbook or Stata file into a `DataSet` of named series. Nothing here computes a statistic or
-//! opens a file; the layers above do that.
+//! Excel or OpenDocument workbook, or Stata file into a `DataSet` of named series. Nothing here
+//! computes a statistic or opens a file; the callers do that.
 
 mod aggregate;
 mod align;

@@ -40,7 +40,8 @@ pub(crate) enum Precedence {
 pub(crate) struct SeriesName {
     text: Text,
     tightness: Precedence,
-    /// True if the script set the label explicitly, so that it means the same in every model.
+    /// True if the name comes from a label that the script set. A table of several regressions then
+    /// matches their regressors by this name alone, and does not compare their data.
     is_chosen: bool,
 }
 
@@ -58,7 +59,7 @@ impl SeriesName {
         &self.text
     }
 
-    /// True if the script set the label explicitly, so that it means the same in every model.
+    /// True if the name comes from a label that the script set.
     pub(crate) fn is_chosen(&self) -> bool {
         self.is_chosen
     }
@@ -131,7 +132,8 @@ impl SeriesName {
         Self { text, tightness: whole, is_chosen: false }
     }
 
-    /// Names a choice between this series and another, as in "x if y > 0, else 0".
+    /// Names the series that takes this one's values where `condition` holds, and those of
+    /// `otherwise` elsewhere, as in "x if y > 0, else 0".
     pub(crate) fn chosen_by(&self, condition: &Self, otherwise: &Self) -> Self {
         let [then, condition, otherwise] =
             [self, condition, otherwise].map(|name| name.as_operand(Precedence::Logical));

@@ -1,4 +1,5 @@
-//! Matches a name that a user typed, such as that of a column or sheet, with the names in a file.
+//! Matches a name that a user typed, such as that of a column or a worksheet, with the names in a
+//! data file.
 //!
 //! An exact match wins. Otherwise names are compared after *folding*, which normalises Unicode,
 //! lowers the case and treats underscores as spaces, so that `real_gdp` finds "Real GDP".
@@ -6,7 +7,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// Splits a name at spaces and underscores. Quotes, braces and backslashes count as spaces too,
-/// since a script cannot write all of them in a string.
+/// since a script cannot write all of them in a string, and so do control characters.
 fn words(name: &str) -> impl Iterator<Item = &str> {
     name.split(|c: char| {
         c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}' | '\\')
@@ -25,6 +26,7 @@ pub(super) fn folds_to(name: &str, wanted: &str) -> bool {
     if !name.is_ascii() {
         return folded(name) == wanted;
     }
+    // An ASCII name is compared word by word, which saves building its folded form.
     let mut actual = words(name);
     words(wanted).all(|word| actual.next().is_some_and(|next| next.eq_ignore_ascii_case(word)))
         && actual.next().is_none()

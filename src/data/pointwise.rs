@@ -2,8 +2,9 @@
 //!
 //! All arithmetic on series comes through these loops, which a simulation runs millions of times.
 //! They do not stop at the first bad value, so that they can use SIMD instructions. `Lanes` is an
-//! array of `LANES` (eight) numbers, and `vectorised!` picks the instruction set at run time. A
-//! missing value is NaN.
+//! array of `LANES` (eight) numbers, and a `Vector` holds as many in SIMD registers: `load` fills
+//! one from an array, and `splat` with one number. `vectorised!` picks the instruction set at run
+//! time, and passes it on as `simd`. A missing value is NaN.
 
 use crate::stats::numeric::lanes::*;
 use crate::stats::numeric::sum;
@@ -59,6 +60,7 @@ fn write_pairs<S: Simd>(
         (Some(a), Some(b), Some(chunk)) => {
             non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits()
         }
+        // There are fewer than eight values in all.
         _ => {
             (0..n).for_each(|index| results[index] = f(left[index], right[index]));
             return results.iter().all(|result| result.is_finite());

@@ -1,8 +1,9 @@
 //! Records where the dates of a series came from: which files, which rows, and what time zone.
 //!
 //! The record is made when a series is loaded, and follows it through transforms and arithmetic.
-//! It is used to match time stamps by instant, to match an undated series with a dated one by their
-//! rows, and to tell which data files a result depends on.
+//! It is used to match time stamps by instant, and to tell which data files a result depends on. It
+//! also lets a series without dates borrow those of a dated one, row by row of their files, when
+//! loading has trimmed different numbers of missing values off their ends.
 
 use std::sync::Arc;
 
@@ -20,8 +21,12 @@ pub(super) struct Provenance(Option<Arc<DateSources>>);
 /// The contents of a [`Provenance`] that is not empty.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct DateSources {
+    /// The names of the files.
     files: Vec<Arc<str>>,
+    /// How the clock of the time stamps relates to UTC, if that is known.
     zone: Option<Zone>,
+    /// For each table that was read: the dates of all its rows, and how many rows loading trimmed
+    /// off each end of the series.
     file_rows: Vec<FileRows>,
 }
 
@@ -36,7 +41,7 @@ impl Provenance {
         self.0.is_none()
     }
 
-    /// The files that gave the dates, with that of the leftmost operand first.
+    /// The files that gave the dates. For a result such as `x - y`, those of `x` come first.
     pub(super) fn files(&self) -> &[Arc<str>] {
         self.0.as_ref().map_or(&[], |sources| &sources.files)
     }
@@ -52,7 +57,8 @@ impl Provenance {
         self.file_rows().iter().filter_map(FileRows::trimmed_last_observation).max()
     }
 
-    /// The rows of the tables that gave the dates. Tables with the same dates have one entry.
+    /// The rows of the tables that gave the dates. Tables with the same dates have one entry, with
+    /// the larger number of trimmed rows at each end.
     pub(super) fn file_rows(&self) -> &[FileRows] {
         self.0.as_ref().map_or(&[], |sources| &sources.file_rows)
     }
@@ -79,8 +85,8 @@ impl Provenance {
         Self(Some(Arc::new(DateSources { zone, ..self.0.as_deref().cloned().unwrap_or_default() })))
     }
 
-    /// Merges the provenance of two aligned series, for a result that is computed from both. If
-    /// both have a time zone, that of `self` is kept.
+    /// Merges the provenance of two series that have been cut to the same dates, for a result that
+    /// is computed from both. If both have a time zone, that of `self` is kept.
     pub(super) fn joined(&self, other: &Self) -> Self {
         let (left, right) = match (&self.0, &other.0) {
             (None, _) => return other.clone(),

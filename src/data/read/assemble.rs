@@ -1,8 +1,12 @@
-//! Joins the results of the reader's two halves into what `load` returns: one series, or a data set.
+//! The last stage of reading a data file for a script's `load`. It returns one series, or a *data
+//! set* of named series.
 //!
-//! The *sniffer* has guessed which columns of a data file hold series (the *candidates*), and may have refused
-//! some. The *extractor* has read the others. This file pairs the two accounts of each column, and sums up
-//! their notes and warnings.
+//! The file's cells are in a *sheet*, which with the names of its columns is a *table*. The
+//! *sniffer* has guessed which columns hold series (the *candidates*), and may have refused some,
+//! because they cannot be read without a further argument of `load`. It has listed the others in a
+//! *specification*, and the *extractor* has read those, trimming missing values off their ends.
+//! This file pairs each candidate with its refusal or its series, and sums up the *remarks*, which
+//! are the notes and warnings for the user.
 
 use super::Loaded;
 use super::cell::is_quantity;
@@ -19,8 +23,8 @@ use crate::suggest::{counted, listing};
 /// The most notes, and the most warnings, that are given about the single columns of a data set.
 const MOST_COLUMN_REMARKS: usize = 4;
 
-/// Returns the only series of the table, or else a data set of all its series. `outcomes` has one entry
-/// for each series in the specification, that is, for each candidate that the sniffer did not refuse.
+/// Returns the only series of the table, or else a data set of all its series. `outcomes` has the
+/// extractor's result for each candidate that the sniffer did not refuse, in order.
 pub(super) fn assemble(
     sheet: &DataSheet,
     sniffed: &Sniffed,
@@ -55,8 +59,12 @@ pub(super) fn assemble(
     Ok(Loaded::Series(series))
 }
 
-/// Adds a second remedy to the error about a gap in the dates, if the gap may come from reading a column
-/// of codes, such as `MAR` for Morocco, as months. Other errors are returned unchanged.
+/// Adds a second remedy to the error about a gap in the dates, if the gap may come from reading a
+/// column of codes, such as `MAR` for Morocco, as months. Other errors are returned unchanged.
+///
+/// A *remedy* is an argument of `load` that gets past an error. The error about a gap is known by
+/// its only one, `gaps: "missing"`. The second, `pick_first`, is a `where:` that keeps only the
+/// rows with the same code as the first row.
 fn explain_gap(problem: ReadProblem, table: &SheetTable, sniffed: &Sniffed) -> ReadProblem {
     let ([LoadArgument::MissingGaps], Some(codes)) =
         (&problem.remedies[..], &sniffed.possible_codes)
@@ -68,8 +76,9 @@ fn explain_gap(problem: ReadProblem, table: &SheetTable, sniffed: &Sniffed) -> R
     problem.and_hint(&hint).remedies([LoadArgument::MissingGaps, pick])
 }
 
-/// Makes a data set from the `results` of several candidate columns. A column that failed is kept with its
-/// error, which is raised only if the script uses that column. If all failed, the first error is returned.
+/// Makes a data set from the `results` of several candidate columns. A column that failed is kept
+/// with its error, which is raised only if the script uses that column. If all failed, the first
+/// error is returned.
 fn data_set(
     table: &SheetTable,
     sniffed: &Sniffed,
@@ -88,6 +97,8 @@ fn data_set(
     let mut columns: Vec<(usize, Result<Series>)> = Vec::new();
     for (candidate, result) in sniffed.candidates.iter().zip(results) {
         let &SeriesCandidate { line: column, has_other_dates, .. } = candidate;
+        // The column seems to belong with another column of dates than the chosen one. The sniffer
+        // has then refused it, unless the script named the dates.
         if has_other_dates && !sniffed.are_dates_stated {
             with_other_dates.push(table.column_place(column));
         }
@@ -111,9 +122,13 @@ fn data_set(
     remarks.notes.extend(first_few(column_remarks.notes, source));
     remarks.warnings.extend(first_few(column_remarks.warnings, source));
 
+    // Columns that mostly hold marks such as `<0.1` were no candidates. They are kept as errors
+    // too, so that using one says what is wrong with it.
     let unreadable = sniffed.unreadable_columns.iter();
     columns.extend(unreadable.map(|unread| (unread.column, Err(unread.problem.clone()))));
     columns.sort_by_key(|&(column, _)| column);
+    // `descriptions` are a column's other header cells, such as a code, by which a script may also
+    // name it. `positions` are the rows that hold observations.
     let described = |(column, series): (usize, Result<Series>)| DataSetColumn {
         name: header.names[column].clone(),
         descriptions: header.descriptions(table.sheet, column),
