@@ -1,13 +1,13 @@
-//! The global memory allocator of the `fracpipe` binary. The library leaves that choice to its
-//! user.
+//! The global memory allocator of the `fracpipe` binary. The library sets none, so that a program
+//! that links it can choose its own.
 //!
 //! It is mimalloc, because each draw of a simulation makes and drops dozens of short series.
 //! mimalloc hands the same buffers out again, aligned for vector instructions, and takes no lock
 //! between threads.
 //!
-//! On Linux, large blocks also ask for huge pages, without which work on a long series spends a
-//! third of its time on page faults. Small blocks do not, as that would double the memory of a
-//! small study.
+//! On Linux, large blocks also ask for huge pages (of 2 MiB), without which work on a long series
+//! spends a third of its time on page faults. Small blocks do not, as that would double the memory
+//! that a small script uses.
 
 use std::alloc::{GlobalAlloc, Layout};
 
@@ -46,6 +46,7 @@ unsafe impl GlobalAlloc for Allocator {
 fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
     const HUGE_PAGE_BYTES: usize = 2 << 20;
     if size >= 2 * HUGE_PAGE_BYTES && !block.is_null() {
+        // The request covers the whole, aligned huge pages that lie inside the block.
         let skipped = block.addr().next_multiple_of(HUGE_PAGE_BYTES) - block.addr();
         let (start, len) =
             (block.wrapping_add(skipped), (size - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES);

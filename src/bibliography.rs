@@ -51,7 +51,8 @@ impl Reference {
         WORKS.get(key).expect("a step cites only works of the bibliography")
     }
 
-    /// The citation in running text, such as "Chang and Perron (2017)".
+    /// The citation in running text, such as "Chang and Perron (2017)". Three or more authors are
+    /// joined as "A, B and C".
     pub(crate) fn citation(&self) -> String {
         let families = self.authors.iter().map(|author| author.split(',').next().unwrap_or(author));
         format!("{} ({})", listing(families, "and"), self.year)
@@ -84,7 +85,7 @@ impl Reference {
         }
     }
 
-    /// The entry in a `.bib` file.
+    /// The entry in a `.bib` file, with TeX's special characters escaped.
     pub(crate) fn bibtex(&self) -> String {
         let (kind, venue) = match &self.venue {
             Venue::Journal { journal, volume, pages } => (
@@ -100,13 +101,16 @@ impl Reference {
                 ("phdthesis", vec![("school", escape(school).replace(" and ", " {and} "))])
             }
         };
-        // Braces keep a style from lowering the capital of a name, or from cutting a letter in two.
+        // Each word of the title that has a capital, other than the first word, goes in braces, so
+        // that a bibliography style does not put a name in lower case.
         let word =
             |(index, word): (usize, &str)| match index > 0 && word.contains(char::is_uppercase) {
                 true => format!("{{{}}}", escape(word)),
                 false => escape(word),
             };
         let title: Vec<String> = self.title.split(' ').enumerate().map(word).collect();
+        // An accented letter becomes a TeX command in braces, so that BibTeX keeps it whole when it
+        // shortens a name to its initial.
         let authors = escape(&self.authors.join(" and ")).chars().map(bibtex_letter).collect();
         let fields =
             [("author", authors), ("title", title.join(" ")), ("year", self.year.to_string())];

@@ -1,10 +1,19 @@
 //! Checks the three ways to take a part of a value: `.field`, `[index]` and `[axis: value]`.
 //!
-//! These are methods of the checker, which finds the mistakes in a script before it runs, and turns
-//! each expression into a node of the program. A *grid* is the result of `for` or `simulate`, and
-//! its *axes* are the loop variables; `grid[axis: value]` *picks* the rows that have that value. A
-//! *record* is the result of a test or an estimator. The *timing* of a value says how it depends on
-//! data over time, and is passed on so that a forecast that sees the future can be found.
+//! These are methods of the checker, which finds the mistakes in a script before it runs. It turns
+//! each expression into a `Checked`: a node of the program, its type `Ty`, and its `value()` if it
+//! is a constant. `combine` builds one from its parts, and `Checked::broken` stands in for one
+//! whose mistake has been reported. A type may be unknown, or one of several `members`; `may` asks
+//! whether any possible type passes a test.
+//!
+//! A *grid* is the table that a `for` or a `simulate` gives. Its *axes* are the loop variables, and
+//! it has a row for each combination of their values. Its `GridShape`, if known, lists its columns,
+//! with the axes first. `grid[axis: value]` *picks* the rows that have that value, and one row is a
+//! *map* of named values. A *record* is the result of a test or an estimator, and a *data set* is a
+//! set of named series. A *summary* holds the mean and other statistics of a simulated number.
+//!
+//! The *timing* of a value says which observations of the data it may depend on. It is passed on so
+//! that a forecast that sees the future can be found.
 
 use std::rc::Rc;
 
@@ -21,10 +30,12 @@ impl<'a> Checker<'a> {
     /// Checks `target.name`.
     pub(super) fn field(&mut self, target: &'a Expr, name: &Identifier, span: Span) -> Checked {
         let target = self.expression(target);
+        // An editor uses the target's type to describe and complete the field's name.
         self.index.fields.entry(name.span).or_insert_with(|| target.ty().clone());
         let Some(ty) = self.field_type(target.ty(), &name.text, name.span) else {
             return Checked::broken(span);
         };
+        // A record's field is located here, which saves a search by name at run time.
         let field_index = match target.ty() {
             Ty::Record(kind) => kind
                 .fields
@@ -34,6 +45,7 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let timing = target.facts.timing.field(target.ty(), &name.text);
+        // The default `Varies` says that this adds no dependence on loop variables or random draws.
         let checked = self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
             Op::Field(Box::new(nodes.remove(0)), name.text.clone(), field_index)
         });
@@ -41,12 +53,14 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a field, or `None` once it has been reported that there is no such field. Also
-    /// notes a use of `.draws` or `.warnings`, for which a simulation must do extra work.
+    /// notes two uses that make a simulation do extra work: `.draws`, for which it must keep the
+    /// value of every replication, and `.warnings` within it, for which it must run every check.
     pub(super) fn field_type(&mut self, target: &Ty, name: &str, span: Span) -> Option<Ty> {
         if SUMMARY.field(name).is_some_and(|field| field.role == FieldRole::Draws) {
             self.keep_draws(target);
         }
         self.counts_warnings |= name == WARNINGS.name && self.simulation_depth() > 0;
+        // Without a list of fields any name may be one, as the columns of a data set are not known.
         let Some(fields) = target.fields() else {
             return Some(if matches!(target, Ty::DataSet) { Ty::Series } else { Ty::Unknown });
         };
@@ -59,6 +73,7 @@ impl<'a> Checker<'a> {
             return Some(Ty::either(found));
         }
         let (message, hint) = match target {
+            // `dropped` names the random values in a simulation that it cannot summarise.
             Ty::Grid(Some(shape)) | Ty::Map(Some(shape))
                 if shape.dropped.iter().any(|dropped| dropped == name) =>
             {
@@ -109,6 +124,7 @@ impl<'a> Checker<'a> {
         let by_name = |ty: &Ty| {
             matches!(ty, Ty::Map(_) | Ty::DataSet | Ty::Record(_) | Ty::Summary(_) | Ty::Grid(_))
         };
+        // A constant text as the index means the same as a field of that name.
         let ty = match index.value() {
             Some(Value::Text(name)) if target.ty().may(by_name) => {
                 match self.field_type(target.ty(), &name.as_str(), index.node.span) {
@@ -120,6 +136,8 @@ impl<'a> Checker<'a> {
                 let may_be = |test: fn(&Ty) -> bool| index.ty().may(test);
                 // An index of unknown type may as well be the name of a column.
                 let is_position = index.ty().members().iter().any(|ty| matches!(ty, Ty::Number));
+                // The type of the item if the target has type `ty`, or `None` if the index cannot
+                // apply to it. It is an error only if the index applies to no possible type.
                 let item = |ty: &Ty| match ty {
                     Ty::Unknown => Some(Ty::Unknown),
                     Ty::List(item) if may_be(|ty| matches!(ty, Ty::Number)) => {
@@ -147,7 +165,11 @@ impl<'a> Checker<'a> {
                 Ty::either(items)
             }
         };
+        // If both are constants, so is the item, and `fold` below puts it in the expression's
+        // place.
         let value = target.value().zip(index.value()).map(|(target, index)| target.index(index));
+        // A number taken from a series depends on the data only up to its own date, if that is
+        // known.
         let picked = match index.value() {
             Some(Value::Text(name)) => target.facts.timing.field(target.ty(), &name.as_str()),
             constant if matches!(ty, Ty::Number) => target.facts.timing.observation(constant),
@@ -168,6 +190,7 @@ impl<'a> Checker<'a> {
         values: Vec<Checked>,
         span: Span,
     ) -> Checked {
+        // No axis may be named twice.
         self.refuse_repeats(names.iter().copied());
         let ty = match grid.ty() {
             Ty::Grid(Some(shape)) => match self.picked_type(shape, names, &values) {
@@ -190,8 +213,9 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a pick from a grid of known shape: a grid over the remaining axes, or one row if
-    /// every axis is picked. Reports a constant that an axis never takes. Gives `None` once it has
-    /// reported an axis that does not exist.
+    /// every axis is picked. Reports a constant that an axis never takes, unless an `if` or a
+    /// `where` may keep the pick from running (`guarded`). Gives `None` once it has reported an
+    /// axis that does not exist.
     fn picked_type(
         &mut self,
         shape: &Rc<GridShape>,
@@ -207,6 +231,7 @@ impl<'a> Checker<'a> {
                 self.report(error.hint(suggest::hint(&name.text, "axes", axes())));
                 continue;
             };
+            // `shape.axes` holds the values that each axis takes, if they are constants.
             if let (Some(taken), Some(wanted), false) =
                 (&shape.axes[axis], value.value(), self.guarded)
                 && !taken.items().iter().any(|item| item.is_picked_by(wanted))
@@ -226,6 +251,7 @@ impl<'a> Checker<'a> {
         if free.is_empty() {
             return Some(Ty::Map(Some(shape.clone())));
         }
+        // The axes that remain come first, and those that were picked become ordinary columns.
         let others = (0..shape.columns.len()).filter(|column| !free.contains(column));
         Some(Ty::Grid(Some(Rc::new(GridShape {
             columns: free

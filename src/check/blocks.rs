@@ -1,13 +1,21 @@
-//! Checks `for` and `simulate` blocks, and turns each into a node of the program.
+//! Checks `for` and `simulate` blocks before a script runs, and turns each into a node of the
+//! program. An example is `simulate 1000 for d in [0, 1] where d > 0 { x = … }`.
 //!
 //! A block has *axes* (loop variables), an optional `where` filter, and *bindings* (named values).
-//! Its result is a *grid*, with a row for each combination of the axes' values. A simulation
-//! repeats its random bindings in many *replications*, and summarises them. While a block is
+//! Its result is a *grid*: a table with a row for each combination of the axes' values, and a
+//! column for each axis and binding. A simulation repeats its random bindings in many
+//! *replications*, and gives a *summary* (mean, standard error and so on) of each. While a block is
 //! checked it has a *frame* on the checker's stack, which collects its *locals* (the values that it
 //! stores) and its *captures* (the values that it takes from the code around it).
 //!
-//! A simulation also gets its *stage* here. When a study is split over machines (*shards*), a
-//! simulation must be finished in an earlier stage than any that uses its result.
+//! A checked expression has a node, and `facts` such as its type and the *set* of `simulations`
+//! whose results it uses; `and` is the union of two such sets. The node's [`Varies`] has a bit in
+//! `axes` for each axis that the value depends on. There, `simulations` is a *count*: the value is
+//! new in each replication of that many of the simulations around it, from the outermost.
+//!
+//! A simulation also gets its *stage* here. When replications are split over machines (*shards*),
+//! the machines run in rounds, or stages, and a simulation must be finished in an earlier stage
+//! than any that uses its result.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -34,7 +42,8 @@ pub(super) struct ClosedBlock {
     pub(super) block: super::program::CheckedBlock,
     /// The expressions, in the enclosing block, that give the block the values that it captures.
     pub(super) captures: Vec<Checked>,
-    /// The enclosing simulations in whose replications the block's value is new.
+    /// How many of the enclosing simulations make the block's value new in each replication. The
+    /// axes are left out, since they follow from the captures.
     pub(super) varies: Varies,
 }
 
@@ -52,6 +61,7 @@ struct CheckedBinding {
 impl<'a> Checker<'a> {
     /// Starts a block within the current one.
     pub(super) fn open_frame(&mut self, role: BlockKind) {
+        // The bits of this block's axes follow those of all the axes around it.
         let outer = &self.frame().block;
         let first_axis = outer.first_axis + outer.axes.len();
         let mut frame = BlockFrame::default();
@@ -67,13 +77,15 @@ impl<'a> Checker<'a> {
         let outer = &mut self.frame().block;
         outer.reads_files |= block.reads_files;
         outer.simulates |= block.simulates;
+        // The result is as random as anything in the block, but not in the block's own
+        // replications, which it summarises.
         let deepest = block.nodes().map(|node| node.varies.simulations).max().unwrap_or(0);
         let simulations = deepest.min(self.simulation_depth());
         ClosedBlock { block, captures, varies: Varies { axes: 0, simulations } }
     }
 
-    /// Adds an axis that runs over `values` to the current block, and gives the symbol that stands
-    /// for its current value.
+    /// Adds an axis that runs over `values` to the current block, and gives the symbol (the meaning
+    /// of a name) that stands for its current value.
     pub(super) fn add_axis(&mut self, name: &Identifier, values: Node, facts: ExprFacts) -> Symbol {
         let owner = self.frames.len() - 1;
         let block = &mut self.frame().block;
@@ -91,7 +103,7 @@ impl<'a> Checker<'a> {
         Symbol { location, varies, facts, defined: name.span }
     }
 
-    /// Brings a name into the innermost scope.
+    /// Brings a name into the innermost scope, and records its place and type for editors.
     pub(super) fn define(&mut self, name: &Identifier, symbol: Symbol) {
         self.index.names.entry(name.span).or_insert((name.span, Some(symbol.facts.ty.clone())));
         if let Some(scope) = self.scopes.last_mut() {
@@ -106,6 +118,8 @@ impl<'a> Checker<'a> {
             let message = format!("simulations may lie at most {most} deep within one another");
             return self.fail(Diagnostic::error(span, message));
         }
+        // An inner simulation lies within another, or within a function that a built-in function
+        // calls repeatedly. It runs many times, and is never split over shards.
         let is_inner = self.frames.iter().any(|frame| frame.role != BlockKind::Plain);
         self.refuse_repeats(
             written.axes.iter().chain(&written.bindings).map(|binding| &binding.name),
@@ -119,13 +133,17 @@ impl<'a> Checker<'a> {
         {
             self.report(Diagnostic::error(reps.node.span, message));
         }
-        // Only a simulation has a number and a path.
+        // Only a simulation has a number, and a path such as `size/simulate#1`, which is made of
+        // the names of the bindings around it and identifies it in the files that shards write.
         let number = reps.as_ref().map(|_| {
             self.simulation_count += 1;
             self.simulation_count - 1
         });
         let path = number.map(|_| self.next_site("simulate"));
 
+        // `guarded` says that a condition may keep the current code from running, and
+        // `controlling_simulations` are those whose results decide whether or how often it runs.
+        // Both are restored after the block. `draws` counts the random calls checked so far.
         let outside = (self.guarded, self.controlling_simulations);
         let (draws, problems) = (self.draws, self.problems.len());
         self.open_frame(if number.is_some() { BlockKind::Simulation } else { BlockKind::Plain });
@@ -142,6 +160,8 @@ impl<'a> Checker<'a> {
         }
         let (chain, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
         simulations = simulations.and(self.controlling_simulations);
+        // If the block has no mistakes, warn of draws that are probably shared by accident, or of a
+        // simulation within another that makes no draws of its own.
         if self.draws > draws && self.problems.len() == problems {
             self.warn_of_unused_axes(written);
         } else if number.is_some() && depth > 1 && self.problems.len() == problems {
@@ -149,13 +169,16 @@ impl<'a> Checker<'a> {
             let warning = Diagnostic::warning(Caution::SharedDraws, span, message);
             self.warn(warning.hint("move the draw inside this `simulate`"), Cautions::default());
         }
+        // A value's timing says which observations of the data it may depend on, so that a forecast
+        // that sees the future can be found. The grid keeps the timing of each column.
         let timing_of = |column: &Binding| {
             let symbol = self.scopes.last()?.get(&column.name.text)?;
             Some((column.name.text.clone(), symbol.facts.timing.clone()))
         };
         let columns = written.axes.iter().chain(&written.bindings);
         let fields: Vec<_> = columns.filter_map(timing_of).collect();
-        // The summaries of a simulation that takes no data say nothing about any series outside it.
+        // A simulation that neither captures data nor loads any gets an empty timing, since its
+        // summaries say nothing about any series outside it.
         let takes_data =
             self.frame().captures.iter().any(|capture| capture.facts.timing.has_data());
         let is_observed = fields.iter().any(|(_, timing)| timing.has_observed_data());
@@ -165,6 +188,7 @@ impl<'a> Checker<'a> {
         };
         let ClosedBlock { mut block, captures, varies } = self.close_frame();
         if number.is_some() {
+            // Records which fields of each call's result are read, so that no others are computed.
             fields_read::mark(&mut block, depth);
         }
         (self.guarded, self.controlling_simulations) = outside;
@@ -172,8 +196,10 @@ impl<'a> Checker<'a> {
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
         let mut stage = 1;
         if let Some(number) = number.filter(|_| !is_inner) {
-            // The simulations that this one depends on must be finished in earlier stages of
-            // shards.
+            // This simulation's stage follows the latest stage of those whose results it needs.
+            // `unsplit` collects the simulations that must be complete before the last stage, which
+            // therefore does not split them. Shards compute only top-level bindings (`is_binding`),
+            // so a simulation in an `expect` statement or the report is itself never split.
             self.frame().block.simulates = true;
             let needed = parts
                 .iter()
@@ -190,6 +216,7 @@ impl<'a> Checker<'a> {
         }
         let is_known_list =
             |values: &Option<Value>| values.iter().any(|all| !all.items().is_empty());
+        // Whether the grid is sure to have a row: no filter, and no axis that could be empty.
         let has_rows = written.filter.is_none() && shape.axes.iter().all(is_known_list);
         let mut checked =
             self.combine(parts, varies, Ty::Grid(Some(Rc::new(shape))), span, |mut captures| {
@@ -199,13 +226,15 @@ impl<'a> Checker<'a> {
                 });
                 Op::Block(Box::new(NestedBlock::new(block, captures, simulation, has_rows)))
             });
+        // `depth` estimates how deeply evaluation recurses, which is limited to protect the stack.
         checked.facts.depth += chain + 2;
         checked.facts.simulations = checked.facts.simulations.and(simulations);
         checked.with_timing(timing)
     }
 
     /// Warns of each axis that nothing uses, in a block that draws random numbers. Such an axis can
-    /// only have been meant to repeat the draws, but each of its values gets the same ones.
+    /// only have been meant to repeat the draws, but each of its values gets the same ones. The
+    /// argument `per` of a random call, which the hint suggests, gives new draws for each value.
     fn warn_of_unused_axes(&mut self, written: &BlockExpr) {
         let BlockFrame { block, repeating, .. } = self.frame();
         let used = block.nodes().fold(0, |used, node| used | node.varies.axes);
@@ -252,6 +281,7 @@ impl<'a> Checker<'a> {
             );
             values = self.fail(error.hint("for a single value, write it in brackets: `[…]`"));
         }
+        // The axis's values, if they are constants, so that each can be validated where it is used.
         let candidates = values.value().cloned();
         let facts =
             ExprFacts { ty: Ty::either(items), candidates: candidates.clone(), ..values.facts };
@@ -260,6 +290,8 @@ impl<'a> Checker<'a> {
         let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
         shape.axes.push(candidates);
         let symbol = self.add_axis(&axis.name, values.node, facts);
+        // `repeating` lists the axes along which the author may expect new draws. An axis written
+        // with a single value is not one, nor is one that exceeded the limit and so has no bit.
         if !is_single && symbol.varies.axes != 0 {
             let (bit, name) = (symbol.varies.axes, axis.name.text.clone());
             self.frame().repeating.push(RepeatingAxis { bit, per: name.clone(), name });
@@ -267,8 +299,8 @@ impl<'a> Checker<'a> {
         self.define(&axis.name, symbol);
     }
 
-    /// Checks the value of a binding. The binding's name becomes part of the key of every random
-    /// stream within that value.
+    /// Checks the value of a binding. The binding's name joins the path of names from which each
+    /// random call within that value derives its seed.
     pub(super) fn value_of(&mut self, binding: &'a Binding) -> Checked {
         self.path.push(&binding.name.text);
         let value = self.expression(&binding.value);
@@ -277,7 +309,8 @@ impl<'a> Checker<'a> {
     }
 
     /// The indices of the bindings in an order in which each comes after those that it uses.
-    /// Reports any cycle. Also brings each name into scope as an error, until it has been checked.
+    /// Reports any cycle. Also brings each name into scope as a placeholder of unknown type, until
+    /// its binding has been checked.
     pub(super) fn dependency_order(&mut self, bindings: &[Binding]) -> Vec<usize> {
         let by_name: HashMap<&str, usize> = bindings
             .iter()
@@ -306,8 +339,9 @@ impl<'a> Checker<'a> {
 
     /// Checks the bindings of a block, and adds their columns to `shape` in the order written.
     /// `simulation` is the block's number if it is a simulation, whose random bindings become
-    /// summaries. Gives the longest chain of operations in any binding, and the simulations that
-    /// the bindings depend on.
+    /// summaries, or are dropped from the result unless they may be numbers or true/false. Gives
+    /// the longest chain of operations in any binding, and the simulations that the bindings depend
+    /// on.
     fn bindings(
         &mut self,
         bindings: &'a [Binding],

@@ -3,7 +3,8 @@
 //! These are methods of the checker, which finds the mistakes in a script before it runs. A name in
 //! a call may be a parameter that was given a function, a function of the script, or a *step* (a
 //! built-in function), in that order of precedence. Once the arguments are matched, `functions.rs`
-//! or `step_calls.rs` checks the rest.
+//! or `step_calls.rs` checks the rest. The result is a [`Checked`] expression, ready to run, or the
+//! placeholder `Checked::broken` after a mistake. A [`Span`] is a place in the script's text.
 
 use super::cautions::ACCEPT;
 use super::checker::{Checked, Checker, SymbolLocation};
@@ -72,11 +73,14 @@ impl<'a> Checker<'a> {
             return self.call_named(callee, name_span, args, span);
         };
         let (location, defined) = (symbol.location.clone(), symbol.defined);
+        // `index` tells editors where each name is defined, and its type if it is not a function.
         self.index.names.entry(name_span).or_insert((defined, Some(super::Ty::Unknown)));
         match location {
+            // `number` identifies the function that the parameter was given.
             SymbolLocation::Function(number) => {
                 self.call_given(number, callee, name_span, args, span)
             }
+            // The enclosing function is being checked without a call, so the parameter is unknown.
             _ => self.discard(args, span),
         }
     }
@@ -91,11 +95,15 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked {
         let name = &Identifier { text: callee.to_owned(), span: name_span };
+        // A function's entry is `Some(None)` until its definition has been checked, so only a
+        // recursive call sees that.
         let function = self.functions.get(name.text.as_str()).copied();
         if let Some(Some(function)) = function {
             self.index.names.entry(name_span).or_insert((function.name.span, None));
+            // A top-level function sees no local names around it, hence the empty list.
             return self.call_function(function, Vec::new(), name, args, span);
         }
+        // Recursion, or a syntax error in the name's definition, has been reported already.
         let is_unusable = function.is_some() || self.unparsed_names.contains(&name.text.as_str());
         if let Some(step) = steps::find(&name.text).filter(|_| !is_unusable) {
             let formals = step.params.iter().map(|param| FormalParameter {
@@ -103,6 +111,8 @@ impl<'a> Checker<'a> {
                 required: param.default.is_none() && !param.optional,
                 takes_rest: matches!(param.ty, Type::Rest(_)),
             });
+            // Every step also takes `accept`, which names the kinds of warning (cautions) that the
+            // author knows to be harmless. It is not among the step's parameters.
             let (accept, args): (Vec<_>, _) = args
                 .into_iter()
                 .partition(|(name, _)| name.is_some_and(|name| name.text == ACCEPT));
@@ -117,6 +127,7 @@ impl<'a> Checker<'a> {
             let mut known: Vec<&str> =
                 self.functions.keys().copied().chain(steps::all().map(|step| step.name)).collect();
             known.sort_unstable();
+            // Some of the hints are for habits from other languages, such as R.
             let hint = match suggest::nearest(&name.text, known) {
                 _ if self.lookup(&name.text).is_some() => {
                     format!("`{}` is a value; an index is written `[…]`", name.text)
@@ -142,7 +153,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks the arguments of a call that cannot be made, for the sake of their own mistakes, and
-    /// gives a placeholder for the call.
+    /// gives a placeholder for the call. `passed` checks an argument that may also be a function.
     fn discard(&mut self, args: CallArguments<'a>, span: Span) -> Checked {
         args.into_iter().for_each(|(_, given)| drop(self.passed(given, span)));
         Checked::broken(span)
@@ -166,6 +177,8 @@ impl<'a> Checker<'a> {
         args: Vec<(Option<&Identifier>, GivenArgument<'a>)>,
     ) -> Vec<Vec<GivenArgument<'a>>> {
         let mut matched: Vec<Vec<GivenArgument>> = formals.iter().map(|_| Vec::new()).collect();
+        // `next` is the parameter for the next argument without a name. `named` says that one with
+        // a name has been seen, and `has_stray` that one has fitted no parameter.
         let (mut next, mut named, mut has_stray) = (0, false, false);
         for (name, given) in args {
             named |= name.is_some();
@@ -209,6 +222,7 @@ impl<'a> Checker<'a> {
                 Err(problem) => {
                     has_stray = true;
                     self.report(problem);
+                    // The argument is still checked, for mistakes of its own.
                     self.passed(given, callee.span);
                 }
             }
@@ -223,6 +237,7 @@ impl<'a> Checker<'a> {
                     callee.span,
                     format!("`{}` needs the argument `{}`", callee.text, formal.name),
                 );
+                // For a step, the hint is the parameter's help text, which starts with a space.
                 let step = steps::find(&callee.text)
                     .filter(|_| !self.functions.contains_key(callee.text.as_str()));
                 let param = step

@@ -1,16 +1,22 @@
 //! The state of the [`Checker`], and the operations that all its parts share.
 //!
-//! The checker walks the syntax tree once. It turns each expression into a [`Checked`]: the node
-//! that the interpreter will run, and the facts that are known of its value. Names are resolved
-//! here, and the script's functions are *inlined* (written out at each call), so that nothing is
-//! looked up at run time.
+//! The checker finds the mistakes in a script before it runs, in one walk of the syntax tree. It
+//! turns each expression into a [`Checked`]: the node that the interpreter will run, and the facts
+//! that are known of its value. Names are resolved here, and the script's functions are *inlined*
+//! (written out at each call), so that nothing is looked up at run time. A *binding* is a
+//! definition `name = value`, and a [`Span`] is a place in the script's text.
 //!
 //! A *block* is a `for`, a `simulate`, a function that a *step* (built-in function) applies, or a
 //! top-level expression. It has a *frame* on a stack while it is checked. A block's *axes* are its
 //! loop variables, its *locals* are the values that it stores, and its *captures* are the values
 //! that it takes from the blocks around it. A *slot* is the numbered place of one of these, or of a
-//! top-level value. A *replication* is one draw of a simulation, and a *shard* is one machine's
-//! part of the replications.
+//! top-level value. A node's [`Varies`] says when its value changes: it has a bit for each axis
+//! that the value depends on, and counts the enclosing simulations in which the value is random.
+//!
+//! A simulation repeats its block in many *replications*. For each random number that the block
+//! binds, it gives a *summary* (mean, standard error and so on), and it keeps the *single draws*
+//! behind a summary only if the script uses them. Replications can be split over machines, as
+//! *shards*. These run in rounds, or *stages*, if one simulation needs the result of another.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -28,13 +34,14 @@ use crate::value::Value;
 
 /// The checker reports at most this many errors and warnings.
 pub(super) const MOST_PROBLEMS: usize = 1000;
-/// A type with this many parts or more is treated as unknown, which bounds the time that types
-/// take.
+/// A type built of this many types or more (of items, columns and so on) is treated as unknown,
+/// which bounds the time spent on types.
 const MOST_TYPE_PARTS: usize = 2000;
 
 /// All that is known of an expression, apart from how to compute it.
 #[derive(Clone)]
 pub(super) struct ExprFacts {
+    /// The expression's type, as far as it is known.
     pub(super) ty: Ty,
     /// The simulations whose results the expression depends on.
     pub(super) simulations: SimulationSet,
@@ -44,7 +51,8 @@ pub(super) struct ExprFacts {
     /// For an axis that runs over constants, the list of them, so that each can be validated as an
     /// argument.
     pub(super) candidates: Option<Value>,
-    /// How the value depends on data over time.
+    /// Which observations of the data the value may depend on, so that a forecast that sees the
+    /// future can be found.
     pub(super) timing: Timing,
 }
 
@@ -71,6 +79,7 @@ impl Checked {
     /// causes no further messages. It is never run.
     pub(super) fn broken(span: Span) -> Self {
         let mut checked = Self::constant(Value::Nothing, Ty::Unknown, span);
+        // A slot that does not exist keeps the placeholder from being taken for a constant.
         checked.node.op = Op::Global(usize::MAX);
         checked
     }
@@ -162,7 +171,7 @@ pub(super) enum BlockKind {
     #[default]
     Plain,
     Simulation,
-    /// A function that a step applies.
+    /// A function that a step calls repeatedly, as `rolling` does on each window of a series.
     Applied,
 }
 
@@ -172,7 +181,8 @@ pub(super) struct RepeatingAxis {
     /// The axis's bit in [`Varies::axes`].
     pub(super) bit: u32,
     pub(super) name: String,
-    /// What the warning suggests as the argument `per`, to get new draws at each value.
+    /// What the warning suggests for `per`, the argument with which a random step makes new draws
+    /// for each of its values.
     pub(super) per: String,
 }
 
@@ -197,11 +207,11 @@ pub(super) struct SimulationStage {
     pub(super) stage: usize,
 }
 
-/// The state of checking a function that should use no data but its argument, such as the model of
-/// a backtest. Other data might let it see the future.
+/// The state of checking a function that should use no data but its argument, such as a forecasting
+/// model that is given the sample up to each date in turn. Other data might let it see the future.
 #[derive(Clone, Copy)]
 pub(super) struct SealedFunction {
-    /// The bit of the function's argument in [`Varies::axes`].
+    /// The function's argument counts as an axis, and this is its bit in [`Varies::axes`].
     pub(super) argument_bit: u32,
     /// The first place where other data are combined with the argument, if there is one.
     pub(super) other_data: Option<Span>,
@@ -209,7 +219,9 @@ pub(super) struct SealedFunction {
 
 /// Finds the mistakes in a script, and builds its program.
 pub(super) struct Checker<'a> {
+    /// The texts of the script and of its imports.
     pub(super) sources: &'a [ScriptSource],
+    /// Access to the file system.
     pub(super) files: &'a dyn ScriptFiles,
     /// The script's top-level values, by name.
     pub(super) globals: HashMap<&'a str, Symbol>,
@@ -242,22 +254,24 @@ pub(super) struct Checker<'a> {
     pub(super) sealed: Option<SealedFunction>,
     /// The number of simulations so far, which gives the next its number.
     pub(super) simulation_count: usize,
-    /// The simulations that the last stage of shards must not split, because their complete results
-    /// are needed.
+    /// The simulations that the last stage must not split into shards, because their complete
+    /// results are needed, for example by another simulation.
     pub(super) unsplit: SimulationSet,
     /// The stage of each simulation that shards compute, in the order of checking.
     pub(super) stages: Vec<SimulationStage>,
-    /// Whether the current expression is part of a top-level binding, and not of an `expect` or the
-    /// report. Shards compute only bindings.
+    /// Whether the current expression is part of a top-level binding, and not of an `expect`
+    /// statement (an assertion) or the script's report. Shards compute only bindings.
     pub(super) is_binding: bool,
     /// The bindings of simulations whose single draws the script uses, so that they must be kept.
     pub(super) kept: BTreeSet<SimulationBindingId>,
-    /// The bindings of simulations that have passed into a value of unknown type.
+    /// The bindings of simulations whose summaries have passed into a value of unknown type, where
+    /// the checker cannot follow them.
     pub(super) untracked: BTreeSet<SimulationBindingId>,
     /// Whether the script asks for the draws of a value of unknown type. If so, the draws of all of
     /// `untracked` are kept.
     pub(super) keep_untracked: bool,
-    /// Whether a simulation reads the field `.warnings` of a result.
+    /// Whether code within a simulation reads the field `.warnings` of a result, so that every
+    /// replication must look for warnings.
     pub(super) counts_warnings: bool,
     /// The number of expressions checked so far, which is limited because inlining can multiply it.
     pub(super) operations: usize,
@@ -337,8 +351,8 @@ impl<'a> Checker<'a> {
         Node { op, varies, span, calls: self.calls.clone() }
     }
 
-    /// Checks a top-level expression by calling `check` in a new frame. `name` becomes part of the
-    /// key of every random stream within it.
+    /// Checks a top-level expression by calling `check` in a new frame, and gives its node and its
+    /// block as a `Root`. `name` goes into the seed of every random step within it.
     pub(super) fn root(
         &mut self,
         name: &'a str,
@@ -353,8 +367,8 @@ impl<'a> Checker<'a> {
     }
 
     /// A unique name for the next call of `kind` (a random step, or `simulate`) within the current
-    /// bindings, such as `size/y/arfima#1`. Random streams are keyed by it, so it must not change
-    /// when other bindings are edited.
+    /// bindings, such as `size/y/arfima#1`. The call's random numbers are seeded from it, so it
+    /// must not change when other bindings are edited.
     pub(super) fn next_site(&mut self, kind: &str) -> String {
         let site = format!("{}/{kind}", self.path.join("/"));
         let count = self.site_counts.entry(site.clone()).or_default();
@@ -450,6 +464,8 @@ impl<'a> Checker<'a> {
                 format!("this is a chain of more than {} operations", limits::CHAIN),
             ));
         }
+        // `walk` visits the type and those within it, and stops with false once the budget is
+        // spent.
         let mut budget = MOST_TYPE_PARTS;
         let is_small = ty.walk(&mut |_| {
             budget -= 1;
@@ -459,6 +475,7 @@ impl<'a> Checker<'a> {
             parts.iter().for_each(|part| self.untrack_summaries(part.ty()));
         }
         let timing = Timing::of_all(parts.iter().map(|part| &part.facts.timing));
+        // A value that depends on a sealed function's argument must take in no other data.
         if self.sealed.is_some_and(|sealed| varies.axes & sealed.argument_bit != 0) {
             parts.iter().for_each(|part| self.note_other_data(part));
         }
@@ -476,7 +493,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Within a function that should use no data but its argument, remembers the first `part` that
-    /// holds other data.
+    /// holds other data: it comes from data, but does not depend on the argument.
     pub(super) fn note_other_data(&mut self, part: &Checked) {
         if let Some(sealed) = &mut self.sealed
             && sealed.other_data.is_none()
@@ -493,6 +510,7 @@ impl<'a> Checker<'a> {
         ty.walk(&mut |ty| {
             match ty {
                 Ty::Summary(binding) => drop(self.kept.insert((**binding).clone())),
+                // These may hide any summary: `None` means that the columns or entries are unknown.
                 Ty::Unknown | Ty::Grid(None) | Ty::Map(None) => self.keep_untracked = true,
                 _ => {}
             }

@@ -1,9 +1,10 @@
 //! P-values and critical values of tests whose null distributions are known only by simulation,
 //! from the tables in `crates/stats/quantiles`, which are compiled into the program.
 //!
-//! Each row of a table has *keys* (such as the model, the trimmed share of the sample and 1/n) and
-//! 15 quantiles, which are interpolated linearly in the keys. Between two quantiles, the normal
-//! quantile of the p-value is taken as linear in the statistic, or in its square root for
+//! Each row of a table has *keys* (such as the model and 1/n for n observations) and 15 quantiles,
+//! which are interpolated linearly in the keys. A common key is the *trimming* `trim`: the share of
+//! the sample at each end in which a test does not look for a break. Between two quantiles, the
+//! normal quantile of the p-value is taken as linear in the statistic, or in its square root for
 //! statistics with a chi-squared tail. Beyond the p-values 0.001 and 0.999 the line is extended.
 
 use std::sync::LazyLock;
@@ -16,7 +17,8 @@ const TAILS: [f64; 15] =
     [0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001];
 /// The indices of 10%, 5% and 1% in [`TAILS`].
 const CRITICAL: [usize; 3] = [9, 10, 12];
-/// The trimmings of the Bai–Perron table, each with the most breaks that it covers.
+/// The trimmings in the table for Bai and Perron's tests of breaks in a regression, each with the
+/// most breaks that the table covers.
 const MOST_BREAKS: [(f64, usize); 5] = [(0.05, 10), (0.1, 8), (0.15, 5), (0.2, 3), (0.25, 2)];
 /// The most regressors that the Bai–Perron table covers.
 pub(crate) const MOST_REGRESSORS: usize = 10;
@@ -84,6 +86,8 @@ fn parse(table: &str) -> Vec<QuantileRow> {
 fn interpolate(rows: &[QuantileRow], keys: &[f64]) -> Quantiles {
     let Some((&key, later)) = keys.split_first() else { return rows[0].quantiles };
     let depth = rows[0].keys.len() - keys.len();
+    // The rows are sorted, so a binary search finds those with a given value of this key. `low` and
+    // `high` are the tabulated values on either side of `key`.
     let first_from = |key: f64| rows.partition_point(|row| row.keys[depth] < key);
     let first_above = |key: f64| rows.partition_point(|row| row.keys[depth] <= key);
     let at = |key: f64| interpolate(&rows[first_from(key)..first_above(key)], later);
@@ -126,7 +130,8 @@ impl TabulatedDistribution {
     fn tail(&self, statistic: f64) -> f64 {
         let (from, to) = match self.quantiles.partition_point(|&quantile| quantile < statistic) {
             0 => (0, 1),
-            // Extrapolating from two distant quantiles keeps their simulation noise small.
+            // Beyond the last quantile, the line runs through it and the 5% quantile. Two distant
+            // quantiles keep the effect of their simulation noise small.
             next if next == TAILS.len() => (CRITICAL[1], next - 1),
             next => (next - 1, next),
         };
@@ -155,8 +160,9 @@ impl TabulatedDistribution {
         self.test(-statistic).mapped(|value| -value)
     }
 
-    /// The test on the largest of `count` independent statistics.
+    /// The test on the largest of `count` independent statistics, each with this distribution.
     pub(crate) fn test_of_largest(&self, statistic: f64, count: usize) -> TabulatedTest {
+        // This is 1 − (1 − tail)^count. Using 1/count for `count` gives its inverse.
         let tail_of_largest = |tail: f64, count: f64| -libm::expm1(count * libm::log1p(-tail));
         TabulatedTest {
             statistic,
@@ -193,12 +199,14 @@ pub(crate) fn most_breaks(trim: f64) -> usize {
 }
 
 /// Looks up the Bai–Perron table, where `kind` is 0 for sup-F, 1 for UDmax and 2 for WDmax.
+/// `regressors` is the number of coefficients that change at a break.
 fn bai_perron(kind: f64, regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     let keys = [kind, regressors as f64, breaks as f64, trim];
     TabulatedDistribution { quantiles: interpolate(&BAI_PERRON, &keys), squared: true }
 }
 
-/// The distribution of Bai and Perron's sup-F test of no break against exactly `breaks`.
+/// The distribution of Bai and Perron's sup-F test of no break against exactly `breaks`: the
+/// largest F statistic over the dates of the breaks.
 pub(crate) fn sup_f(regressors: usize, breaks: usize, trim: f64) -> TabulatedDistribution {
     bai_perron(0.0, regressors, breaks, trim)
 }
@@ -214,8 +222,8 @@ pub(crate) fn wd_max(regressors: usize, breaks: usize, trim: f64) -> TabulatedDi
     bai_perron(2.0, regressors, breaks, trim)
 }
 
-/// The distribution of minus the Lee–Strazicich statistic. `model` is 0 for changes in level, and 1
-/// for changes in level and slope.
+/// The distribution of minus the Lee–Strazicich statistic for a unit root with breaks. `model` is 0
+/// for changes in level, and 1 for changes in level and slope.
 pub(crate) fn lee_strazicich(
     model: usize,
     breaks: usize,
@@ -226,19 +234,21 @@ pub(crate) fn lee_strazicich(
     TabulatedDistribution { quantiles: interpolate(&LEE_STRAZICICH, &keys), squared: false }
 }
 
-/// The distribution of minus the DF-GLS statistic, with this number of deterministic `terms`.
+/// The distribution of minus the DF-GLS statistic for a unit root. `terms` is 1 for a constant, and
+/// 2 for a constant and a linear trend.
 pub(crate) fn df_gls(terms: usize, n: usize) -> TabulatedDistribution {
     let quantiles = interpolate(&DF_GLS, &[terms as f64, 1.0 / n as f64]);
     TabulatedDistribution { quantiles, squared: false }
 }
 
-/// The distribution of Qu's (2011) statistic, with this share of the frequencies trimmed.
+/// The distribution of Qu's (2011) statistic for spurious long memory. Here `trim` is the share of
+/// the frequencies that is trimmed.
 pub(crate) fn qu(trim: f64) -> TabulatedDistribution {
     TabulatedDistribution { quantiles: interpolate(&QU, &[trim]), squared: false }
 }
 
-/// The distribution of minus the Zivot–Andrews statistic. `model` is 0 for a change in level, 1 in
-/// slope, and 2 in both.
+/// The distribution of minus the Zivot–Andrews statistic for a unit root against a broken trend.
+/// `model` is 0 for a change in level, 1 in slope, and 2 in both.
 pub(crate) fn zivot_andrews(model: usize, trim: f64, n: usize) -> TabulatedDistribution {
     let quantiles = interpolate(&ZIVOT_ANDREWS, &[model as f64, trim, 1.0 / n as f64]);
     TabulatedDistribution { quantiles, squared: false }

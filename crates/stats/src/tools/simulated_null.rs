@@ -1,10 +1,11 @@
 //! Null distributions that are simulated when a test first needs them, for its sample size and
 //! options. They give the test's p-value and critical values.
 //!
-//! A distribution that depends on the order of integration d is drawn at the multiples of 0.1 on
-//! either side of d, from the same shocks, and its quantiles are interpolated. The draws do not
-//! depend on the data, so they are made once and cached. That makes such a test cheap enough to
-//! repeat inside a Monte Carlo study.
+//! A distribution may depend on the order of integration d: how many times, perhaps fractionally, a
+//! series must be differenced to have short memory. It is then drawn at the multiples of 0.1 on
+//! either side of d, from the same random numbers, and its quantiles are interpolated. The draws do
+//! not depend on the data, so they are kept in a cache that the whole process shares. That makes
+//! such a test cheap enough to repeat inside a Monte Carlo study.
 
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
@@ -16,6 +17,7 @@ use crate::{Error, Result, TabulatedTest};
 /// The number of draws for a test that has no option `reps`, and their seed.
 const REPS: usize = 9999;
 const SEED: u64 = 0;
+/// The number of simulated orders in each unit of d.
 const ORDERS_PER_UNIT: f64 = 10.0;
 /// The lowest and the highest order d that can be simulated, in tenths.
 const LOWEST: i32 = -5;
@@ -23,10 +25,11 @@ const HIGHEST: i32 = 15;
 /// Longer samples are simulated at this length, at which a distribution is close to its limit.
 const LONGEST_SIMULATED: usize = 1024;
 
-/// Everything apart from d that a null distribution depends on. It is the key of the cached draws.
+/// Everything apart from d that a null distribution depends on, such as the sample size and the
+/// test's options. It is part of the key under which the draws are cached.
 pub(crate) trait NullDesign: Clone + Eq + Hash + Send + Sync + 'static {
-    /// Returns a function that draws the statistic once, under the null hypothesis with order `d`.
-    /// Large values of the statistic must be the ones that reject.
+    /// Returns a function that draws the statistic once from a stream of random numbers, under the
+    /// null hypothesis with order `d`. Large values of the statistic must be the ones that reject.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync>;
 }
 
@@ -36,12 +39,14 @@ pub(crate) fn shortened(count: usize, n: usize) -> usize {
 }
 
 impl Candidates {
-    /// Rescales the first and last break positions from a sample of `n` to the simulated length.
+    /// Rescales the range in which a test searches for a break, from a sample of `n` to the
+    /// simulated length. Both ends of the range are counts of the observations before the break.
     pub(crate) fn shortened(self, n: usize) -> Self {
         Self { first: shortened(self.first, n), last: shortened(self.last, n), ..self }
     }
 }
 
+/// Draws a random walk of `n` standard normal steps.
 pub(crate) fn random_walk(stream: &mut Stream, n: usize) -> Vec<f64> {
     let mut walk = stream.normals(n);
     cumulate(&mut walk);
@@ -54,6 +59,7 @@ type SortedDraws = OnceLock<Result<Vec<f64>>>;
 /// The null distributions of one test at every order d, each simulated on first use.
 pub(crate) struct SimulatedNull<D> {
     design: D,
+    /// The number of draws at each order.
     reps: usize,
     seed: u64,
     /// The draws for each order from `LOWEST` up. An entry is empty until that order is needed.
@@ -75,6 +81,7 @@ impl<D: NullDesign> SimulatedNull<D> {
     /// the very table that it is filling.
     fn simulate(&self, order_in_tenths: i32) -> Result<Vec<f64>> {
         let sampler = self.design.sampler(f64::from(order_in_tenths) / ORDERS_PER_UNIT)?;
+        // Each draw has a random stream of its own, so the number of threads does not matter.
         let draw = |index: usize| sampler(&mut Stream::child(self.seed, index as u64));
         let threads = rayon::current_num_threads();
         let draws: Vec<Result<f64>> = std::thread::scope(|scope| {
@@ -93,6 +100,8 @@ impl<D: NullDesign> SimulatedNull<D> {
     /// Returns the sorted draws at one order, from the cache if they are there.
     fn draws(&self, order_in_tenths: i32) -> Result<&Vec<f64>> {
         let key = || (self.design.clone(), self.reps, self.seed, order_in_tenths);
+        // `cached_table` gives the shared entry for this key, which is empty at first. Its second
+        // argument is the entry's size.
         let table = self.tables[(order_in_tenths - LOWEST) as usize]
             .get_or_init(|| cached_table(key(), self.reps, SortedDraws::new));
         table.get_or_init(|| self.simulate(order_in_tenths)).as_ref().map_err(Error::clone)
@@ -105,13 +114,17 @@ impl<D: NullDesign> SimulatedNull<D> {
         let (below, above) =
             (self.draws(tenths.floor() as i32)?, self.draws(tenths.ceil() as i32)?);
         let share = tenths - tenths.floor();
+        // The draw of this rank, interpolated between the two orders.
         let ranked = |rank: usize| below[rank] + share * (above[rank] - below[rank]);
 
+        // A binary search counts the interpolated draws that are smaller than the statistic.
         let (mut smaller, mut upper) = (0, reps);
         while smaller < upper {
             let middle = smaller.midpoint(upper);
             if ranked(middle) < statistic { smaller = middle + 1 } else { upper = middle }
         }
+        // With k draws at least as large, p = (k + 1)/(reps + 1). The critical values are the draws
+        // that a statistic must exceed to reach 10%, 5% and 1%.
         Ok(TabulatedTest {
             statistic,
             p_value: simulated_p_value(reps - smaller, reps),
@@ -119,7 +132,8 @@ impl<D: NullDesign> SimulatedNull<D> {
         })
     }
 
-    /// The test of a unit root that rejects when the statistic is small, from draws of its negative.
+    /// The test of a unit root (d = 1) that rejects when the statistic is small. The design must
+    /// draw the negative of that statistic.
     pub(crate) fn left_test(&self, statistic: f64) -> Result<TabulatedTest> {
         Ok(self.test(1.0, -statistic)?.mapped(|value| -value))
     }

@@ -1,5 +1,6 @@
 //! The augmented Dickey–Fuller test of a unit root: the t ratio of γ in the regression
 //! Δy_t = deterministic terms + γ·y_{t−1} + Σ_{j≤lags} c_j·Δy_{t−j} + e_t.
+//! Under a unit root γ is 0, and for a stationary series it is negative.
 //!
 //! The file also declares [`UnitRootTest`], the result that several tests of a unit root share.
 
@@ -9,9 +10,9 @@ use crate::{Result, TabulatedTest, Trend, options};
 options! {
     /// Options of [`adf`] and [`df_gls`](super::df_gls()).
     AdfOptions {
-        /// The deterministic terms.
+        /// The deterministic terms: none, a constant, or a constant and a linear trend.
         trend: Trend = Trend::Constant,
-        /// The number of lagged differences, or how to choose it.
+        /// The number of lagged differences, or the criterion that chooses it.
         lags: LagOrder = LagOrder::Bic,
         /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize> = None,
@@ -70,9 +71,12 @@ impl UnitRootTest {
 /// - MacKinnon (1994), "Approximate asymptotic distribution functions for unit-root and
 ///   cointegration tests", *Journal of Business & Economic Statistics* 12, 167–176.
 pub fn adf(y: &[f64], options: &AdfOptions) -> Result<UnitRootTest> {
+    // Removing the trend first leaves the t ratio as it is, and keeps rounding error small.
     let levels = detrended(y, options.trend)?;
     let regression = DickeyFullerRegression::new(y, &levels, options.trend);
     let lags = regression.choose_lags(options.lags, options.max_lags)?;
     let statistic = regression.t_ratio(lags)?;
+    // This adds MacKinnon's p-value and critical values for this trend and 1 series. `rows` counts
+    // the observations in the regression.
     Ok(UnitRootTest::dickey_fuller(statistic, (options.trend, 1), lags, regression.rows(lags)))
 }

@@ -1,14 +1,16 @@
 //! Computes a Dickey–Fuller t ratio at every candidate date of one or more breaks, at the cost of a
-//! few running sums for each date. The Lee–Strazicich and Gregory–Hansen tests take the least ratio.
+//! few running sums for each date. Tests of a unit root (Lee–Strazicich) and of cointegration
+//! (Gregory–Hansen) that allow for breaks take the least of these ratios.
 //!
 //! The regression is Δe_t = deterministic terms + γ·e_{t−1} + Σ_{j≤lags} c_j·Δe_{t−j} + error, and
-//! the ratio is that of γ. The tested series is the residual e_t = z_t′v, where z_t is a row of data
-//! that starts with 1, and the *weights* v differ between the *regimes* that the breaks separate. The
-//! *position* of a break is the number of observations before it.
+//! the ratio is that of γ. The tested series is the residual e_t = z_t′v, where z_t is a row of
+//! data that starts with 1, and the *weights* v differ between the *regimes* that the breaks
+//! separate. The *position* of a break is the number of observations before it. Below, e_t is the
+//! *level* and Δe_t the *change*, and t counts from 0.
 //!
-//! The products of e at each lag are quadratic forms in running products of z, apart from the few
-//! that straddle a break. Those few, and the first and last few residuals, are computed directly.
-//! Together they give the regression's cross products, without a pass over the sample.
+//! Within a regime, Σ e_t·e_{t−h} = v′(Σ z_t·z′_{t−h})v, a quadratic form in running products of z.
+//! The few terms that straddle a break, and those at either end of the sample, are computed
+//! directly. Together they give the regression's cross products, without a pass over the sample.
 
 use super::dickey_fuller::exact_recurrence;
 use crate::Result;
@@ -51,6 +53,7 @@ pub(crate) struct RegressionRows {
     values: Vec<f64>,
     /// The length of each row.
     pub(crate) width: usize,
+    /// The number of rows.
     n: usize,
     /// The number of lagged differences in the regression.
     lags: usize,
@@ -109,11 +112,13 @@ pub(crate) struct BrokenRegression<'a> {
     terms: DeterministicTerms,
     /// The running products over the whole sample.
     total: RunningProducts,
-    /// The residuals e_t, of which only those near a break or an end of the sample are kept current.
+    /// The residuals e_t, of which only those near a break or an end of the sample are kept
+    /// current.
     near_edges: Vec<f64>,
     /// The products v_i·v_j of one regime's weights, for i ≤ j.
     weight_products: Vec<f64>,
-    /// The cross products of e_t, e_{t−1}, …, e_{t−lags−1}, in the upper triangle of a square matrix.
+    /// The cross products of e_t, e_{t−1}, …, e_{t−lags−1}, in the upper triangle of a square
+    /// matrix.
     level_products: Vec<f64>,
     /// The cross products of the regression's columns, in the upper triangle of a square matrix.
     /// The columns are the lagged changes, the lagged level and the change.
@@ -139,14 +144,16 @@ impl<'a> BrokenRegression<'a> {
 
     /// Returns the residual degrees of freedom with this many breaks, or `None` if there are none.
     fn freedom(&self, breaks: usize) -> Option<usize> {
+        // The regression has n − lags − 1 observations, and lags + 1 regressors besides the
+        // deterministic terms, which are counted here for `None`, `Constant` and `Regimes`.
         let terms = [0, 1 + breaks, 1 + 2 * breaks][self.terms as usize];
         self.rows.n.checked_sub(2 * self.rows.lags + 2 + terms).filter(|&freedom| freedom > 0)
     }
 
     /// Returns the t ratio of the lagged level. `breaks` holds the running products up to each
-    /// break, and `weights` those of each regime in turn. The first regime must have `lags` + 3
-    /// observations or more, and the others 2. If cancellation leaves too few digits, the ratio is
-    /// computed by [`Self::direct`] instead.
+    /// break, and `weights` holds the vector v of each regime in turn. The first regime must have
+    /// `lags` + 3 observations or more, and the others 2. If cancellation leaves too few digits,
+    /// the ratio is computed by [`Self::direct`] instead.
     pub(crate) fn t_ratio(&mut self, breaks: &[&RunningProducts], weights: &[f64]) -> Result<f64> {
         self.fill_near_edges(breaks, weights);
         let magnitude = self.fill_level_products(breaks, weights);
@@ -155,8 +162,10 @@ impl<'a> BrokenRegression<'a> {
             self.remove_terms(breaks, weights);
         }
         let (size, lags) = (self.dummy_products.len(), self.rows.lags);
-        // What remains after elimination are the level's sum of squares and its product with the
-        // change, both given the lags, and last the residual sum of squares.
+        // Gaussian elimination partials each of the first lags + 1 columns out of the later ones,
+        // and gives false if a column's sum of squares falls to the bound. That leaves the lagged
+        // level's sum of squares and its product with the change, both given the lagged changes,
+        // and in the last entry the residual sum of squares.
         let is_resolved = eliminate(&mut self.cross_products, size, lags + 1, RESOLVED * magnitude);
         let [squares, product, .., rss] = self.cross_products[lags * (size + 1)..] else {
             unreachable!()
@@ -190,7 +199,8 @@ impl<'a> BrokenRegression<'a> {
         let Self { rows, total, near_edges, weight_products, level_products, .. } = self;
         let (n, size, count) = (rows.n, rows.lags + 2, weight_products.len());
         let mut magnitude = 0.0;
-        // First Σ e_t·e_{t−h} over all t, for each lag h, as the sum of each regime's part.
+        // The first row of the matrix starts as Σ e_t·e_{t−h} over all t, for each lag h. Each
+        // regime adds the quadratic form at its end, less that at its start.
         level_products[..size].fill(0.0);
         for (regime, weights) in weights.chunks_exact(rows.width).enumerate() {
             let mut pair = 0;
@@ -238,6 +248,8 @@ impl<'a> BrokenRegression<'a> {
         let (size, lags) = (self.dummy_products.len(), self.rows.lags);
         let levels = |i: usize, j: usize| self.level_products[i.min(j) * size + i.max(j)];
         let with_change = |level: usize, lag: usize| levels(level, lag) - levels(level, lag + 1);
+        // The lag of the change that a column holds. The response, in the last column, has lag 0.
+        // Column number `lags` is the lagged level, and is handled apart.
         let lag = |column: usize| if column < lags { column + 1 } else { 0 };
         for i in 0..size {
             for j in i..size {
@@ -257,6 +269,8 @@ impl<'a> BrokenRegression<'a> {
     fn remove_dummy(&mut self, from: usize, to: usize, skipped: &[&RunningProducts], level: f64) {
         let (size, lags, near_edges) =
             (self.dummy_products.len(), self.rows.lags, &self.near_edges);
+        // A sum of consecutive changes is a difference of two levels. The change at lag j goes in
+        // column j − 1, and that at lag 0 in the last column.
         for lag in 0..=lags {
             let change =
                 |from: usize, to: usize| near_edges[to - 1 - lag] - near_edges[from - 1 - lag];
@@ -265,6 +279,7 @@ impl<'a> BrokenRegression<'a> {
             self.dummy_products[(lag + size - 1) % size] = change(from, to) - skips.sum::<f64>();
         }
         self.dummy_products[lags] = level;
+        // Partialling out a dummy d turns each product a′b into a′b − (a′d)(b′d)/(d′d).
         let share = 1.0 / (to - from - skipped.len()) as f64;
         for i in 0..size {
             let factor = share * self.dummy_products[i];
@@ -282,8 +297,8 @@ impl<'a> BrokenRegression<'a> {
         let (mut from, mut total_level) = (lags + 1, 0.0);
         let mut sum_before: f64 = self.near_edges[..lags].iter().sum();
         for (regime, weights) in weights.chunks_exact(width).enumerate() {
-            // Σ e_t comes from the products with the column of ones. They are stored doubled, except
-            // for the product of that column with itself.
+            // Σ e_t comes from the products with the column of ones. They are stored doubled,
+            // except for the product of that column with itself.
             let sum_up_to = |products: &RunningProducts| {
                 (short_dot(weights, &products.sums) + weights[0] * products.sums[0]) / 2.0
             };
@@ -292,6 +307,8 @@ impl<'a> BrokenRegression<'a> {
                 sum_before = sum_up_to(breaks[regime - 1]);
             }
             let (to, last) = (end.position, self.near_edges[end.position - 1]);
+            // The sum of the lagged level over this regime's observations in the regression, apart
+            // from the first after a break, which has a dummy of its own.
             let level = sum_up_to(end) - sum_before - last;
             if to < n {
                 self.remove_dummy(to, to + 1, &[], last);
@@ -313,16 +330,19 @@ impl<'a> BrokenRegression<'a> {
     }
 
     /// Returns the t ratio of the lagged level from an ordinary regression on the residuals. It is
-    /// slower than [`Self::t_ratio`], and loses no digits.
+    /// slower than [`Self::t_ratio`], and loses no digits. It fails if the regressors are collinear
+    /// or fit exactly.
     pub(crate) fn direct(&self, positions: &[usize], weights: &[f64]) -> Result<f64> {
         let RegressionRows { n, lags, .. } = *self.rows;
         let levels = self.residuals(positions, weights);
         let changes = differences(&levels);
+        // Leaving out the first observation after a break is the same as giving it a dummy.
         let is_kept = |t: &usize| self.terms == DeterministicTerms::None || !positions.contains(t);
         let kept: Vec<usize> = (lags + 1..n).filter(is_kept).collect();
         let column = |value: &dyn Fn(usize) -> f64| Vec::from_iter(kept.iter().map(|&t| value(t)));
         let mut columns = vec![column(&|t| levels[t - 1])];
         columns.extend((1..=lags).map(|lag| column(&|t| changes[t - 1 - lag])));
+        // The constant, and for `Regimes` also a step from 0 to 1 at each break.
         let dummies = [0, 1, 1 + positions.len()][self.terms as usize];
         columns.extend(
             (0..dummies).map(|regime| column(&|t| f64::from(regime_of(t, positions) >= regime))),

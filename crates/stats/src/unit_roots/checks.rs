@@ -1,10 +1,17 @@
-//! Checks of the assumptions behind a Dickey–Fuller test that has been run. The script functions
-//! for unit roots and cointegration call them, and show their warnings with the result.
+//! Checks of the assumptions behind a Dickey–Fuller test that has been run. Such a test regresses
+//! the *changes* (first differences) of a series on its lagged level and on some *lags* of the
+//! changes, and rejects a unit root if the t ratio of the level is very negative. The script
+//! functions for unit roots and cointegration call these checks, and show their warnings.
 //!
-//! Most checks take a *second look*: they repeat the test with more lags, or on bootstrap random
-//! walks with the variances of the data, and warn if that second p-value changes the verdict. A
-//! p-value earns a *star* in a table if it is below 0.1, 0.05 or 0.01. The thresholds are tuned by
-//! simulation, in `pipelines/validation/warnings.pipe`.
+//! Most checks repeat the test with more lags, or on bootstrap random walks with the variances of
+//! the data, and warn if that second p-value changes the verdict. `is_starred` says that a p-value
+//! rejects at 10%. `overturns` says that the first p-value rejects and the second is clearly larger
+//! (by 60% and at least 0.075, or at least 0.25 if the first is above 0.05). `reverses` says that
+//! the first does not reject and the second is below 0.025. `contrast` puts both into words. The
+//! thresholds are tuned by simulation, in `pipelines/validation/warnings.pipe`.
+//!
+//! The *modified AIC* (`Maic`) of Ng and Perron (2001) is a rule for choosing the lags. It takes
+//! more than other rules when the changes are negatively autocorrelated.
 
 use super::adf::UnitRootTest;
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
@@ -16,10 +23,11 @@ use crate::tools::second_look::*;
 use crate::tools::spectrum::products_to_lag;
 use crate::{Alternative, ArOrder, Result, Trend, Warning};
 
-/// Below this many observations, choosing the lags from the data doubles the size of the tests.
+/// Below this many observations, choosing the lags from the data doubles the false rejections.
 const FEWEST_TO_CHOOSE: usize = 50;
 
-/// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
+/// Warns if a fixed number of `lags` exceeds a quarter of the `n` observations, or if a rule other
+/// than the modified AIC chooses them from too few observations.
 pub fn lag_choice_warning(lags: LagOrder, n: usize) -> Option<Warning> {
     match lags {
         LagOrder::Count(lags) => many_lags(lags, n),
@@ -31,7 +39,8 @@ pub fn lag_choice_warning(lags: LagOrder, n: usize) -> Option<Warning> {
     }
 }
 
-/// A warning if the asymptotic p-value earns a star that the critical values for this sample deny.
+/// Warns if the asymptotic p-value rejects at 10%, 5% or 1%, but the statistic does not reach the
+/// critical value at that level for this sample size.
 pub fn critical_value_warning(test: &UnitRootTest) -> Option<Warning> {
     let mut levels = LEVELS.into_iter().zip(test.critical_values);
     let (level, critical) =
@@ -50,6 +59,7 @@ pub fn critical_value_warning(test: &UnitRootTest) -> Option<Warning> {
 pub struct UnitRootChecks<'a> {
     /// The series that was tested.
     pub y: &'a [f64],
+    /// The deterministic terms of its regression.
     pub(crate) trend: Trend,
     /// The lagged differences in its regression.
     pub(crate) lags: usize,
@@ -67,7 +77,8 @@ impl<'a> UnitRootChecks<'a> {
     }
 
     /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
-    /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
+    /// verdict. `by_maic` gives the p-value with those lags, and `remedy` is the script code for
+    /// them that the warning suggests.
     pub fn dynamics(&self, by_maic: impl FnOnce() -> Result<f64>, remedy: &str) -> Option<Warning> {
         let look = || {
             Ok((by_maic()?, "the lags that the modified AIC picks".to_owned(), remedy.to_owned()))
@@ -76,13 +87,15 @@ impl<'a> UnitRootChecks<'a> {
     }
 
     /// Warns if the regression of a test with breaks leaves autocorrelation, and more lags change
-    /// the verdict. Breaks blur the signs of autocorrelation and make the modified AIC too sparing,
-    /// so longer regressions are tried too. `run` gives the p-value and the lags for a rule.
+    /// the verdict. Breaks make autocorrelation harder to detect, and the modified AIC picks too
+    /// few lags, so longer regressions are tried too. `run` repeats the test with a given choice of
+    /// lags, and returns its p-value and the number of lags that it used.
     pub fn dynamics_with_breaks(
         &self,
         run: impl Fn(LagOrder) -> Result<(f64, usize)>,
     ) -> Option<Warning> {
-        // The largest p-value, with its lags, from the modified AIC and from `extra` lags beyond it.
+        // The largest p-value, with its lags, from the modified AIC and from longer regressions.
+        // Each of those adds one of `extra` to the AIC's lags or the test's, whichever are more.
         let largest = |extra: &[usize]| {
             let chosen @ (_, chosen_lags) = run(LagOrder::Maic)?;
             let longer = |extra| run(LagOrder::Count(chosen_lags.max(self.lags) + extra)).ok();
@@ -94,7 +107,8 @@ impl<'a> UnitRootChecks<'a> {
                 |(p_value, lags)| (p_value, format!("{lags} lags"), format!("`lags: {lags}`"));
             return self.other_lags(-0.7, || largest(&[2]).map(described));
         }
-        // Even the longer regressions reject too often then, so a rejection must survive them well.
+        // Under a negative moving average even the longer regressions reject too often, so a second
+        // p-value above 0.03 can be enough for a warning.
         let (second, lags) = largest(&[2, 4]).ok()?;
         (second > 0.03_f64.max(1.6 * self.p_value)).then(|| {
             let effect = contrast(self.p_value, &format!("with {lags} lags"), second);
@@ -107,19 +121,22 @@ impl<'a> UnitRootChecks<'a> {
     /// takes many lags, than like an autoregression.
     fn has_moving_average(&self) -> bool {
         let products = products_to_lag(&centered(&differences(self.y)), 2);
+        // The first two autocorrelations. The second is first² for an AR(1), and 0 for an MA(1).
         let (first, second) = (products[1] / products[0], products[2] / products[0]);
         is_starred(self.p_value) && first < -0.3 && second < 0.6 * first * first
     }
 
     /// Warns if the regression leaves autocorrelation, and other lags change the verdict. `look`
-    /// gives their p-value, those lags in words, and the option that asks for them. It is called if
-    /// the further lags are jointly significant, or the next two t ratios sum to less than `suspect`.
+    /// gives their p-value, those lags in words, and the option that asks for them. It is called
+    /// only if lags added to the regression are jointly significant at 1%, or the t ratios of the
+    /// first two of them sum to less than `suspect`.
     fn other_lags(
         &self,
         suspect: f64,
         look: impl FnOnce() -> Result<(f64, String, String)>,
     ) -> Option<Warning> {
         let levels = detrended(self.y, self.trend).ok()?;
+        // The t ratio of each further lag as it is added, up to the default limit on lags.
         let ratios =
             DickeyFullerRegression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
         let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
@@ -136,13 +153,15 @@ impl<'a> UnitRootChecks<'a> {
         )
     }
 
-    /// Warns if random walks with the variances of the data overturn a rejection.
-    /// `statistic` runs the test without lags.
+    /// Warns if random walks with the variances of the data overturn a rejection. `plan` makes what
+    /// the test can prepare without data, and `statistic` uses that to test a walk without lags.
     pub fn variance<P>(
         &self,
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
+        // Each draw gives the shocks random signs and sums them: it is integrated of order 1, with
+        // no autoregressive or moving-average terms.
         let draws = || Some(WildBootstrap::new(&self.shocks()?, 1.0, &[], &[]));
         let redraw = BootstrapCheck {
             statistic: self.statistic,
@@ -153,9 +172,10 @@ impl<'a> UnitRootChecks<'a> {
         redraw.check(draws, plan, statistic)
     }
 
-    /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a constant
-    /// variance. It draws only if the variance changes, and then draws short walks whose steps each
-    /// stand for several of the data's. `p_value` runs the test without lags.
+    /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a
+    /// constant variance. It draws only if a constant variance is rejected at 10%, and then draws
+    /// short walks. Each step has a random sign, and the root mean square of a block of the data's
+    /// shocks as its size. `p_value` runs the test without lags.
     pub fn variance_by_short_walks(
         &self,
         p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
@@ -171,6 +191,7 @@ impl<'a> UnitRootChecks<'a> {
         let retest =
             || walks.retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| p_value(draw)).ok();
         let retests = (constant_variance_p_value(&shocks) < 0.1).then(retest)??;
+        // The second p-value is about the share of walks whose p-value is as small as the data's.
         let second = retests.p_value(self.p_value, Alternative::Less);
         overturns(self.p_value, second).then(|| {
             let effect =
@@ -180,10 +201,12 @@ impl<'a> UnitRootChecks<'a> {
         })
     }
 
-    /// Returns the residuals of an autoregression of the changes, after a first shock of zero.
+    /// Returns the *shocks*: a zero, and then the residuals of an autoregression of the changes.
+    /// Its order is the test's number of lags, kept between 1 and 12.
     fn shocks(&self) -> Option<Vec<f64>> {
         let changes = centered(&differences(self.y));
         let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
+        // `multiplied` applies the fitted filter 1 − a_1·L − …, where L is the lag operator.
         let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
         Some([&[0.0], &shocks[..]].concat())
     }

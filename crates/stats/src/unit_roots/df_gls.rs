@@ -1,10 +1,11 @@
 //! The DF-GLS test of a unit root (Elliott, Rothenberg and Stock 1996), and its detrending by
 //! generalised least squares (GLS), which `ng_perron` uses too.
 //!
-//! The trend is fitted to the *quasi-differences* y_t − (1 − c/n)·y_{t−1}, with c = 7 for a constant
-//! and 13.5 for a linear trend. The statistic is the t ratio of a Dickey–Fuller regression without
-//! deterministic terms, on the data less that trend. Lags are chosen on data detrended by ordinary
-//! least squares, as Perron and Qu (2007) advise.
+//! The trend is fitted to the *quasi-differences* y_t − (1 − c/n)·y_{t−1} of the n observations,
+//! with c = 7 for a constant and 13.5 for a linear trend. With x the data less that trend, the
+//! statistic is the t ratio of γ in the Dickey–Fuller regression Δx_t = γ·x_{t−1} + Σ_{j≤lags}
+//! c_j·Δx_{t−j} + e_t. Lags are chosen on data detrended by ordinary least squares, as Perron and
+//! Qu (2007) advise.
 
 use super::adf::{AdfOptions, UnitRootTest};
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
@@ -45,13 +46,13 @@ pub fn df_gls(y: &[f64], options: &AdfOptions) -> Result<UnitRootTest> {
 /// GLS detrending, prepared for one sample size and one kind of trend.
 pub(super) struct GlsDetrending {
     trend: Trend,
-    /// The constant c of the local alternative: 7 or 13.5.
+    /// The constant c, 7 or 13.5. The test is tuned to the alternative of a root of 1 − c/n.
     pub(super) noncentrality: f64,
     /// The coefficient 1 − c/n of the quasi-differences.
     root: f64,
     /// The regressors of the deterministic terms.
     columns: Vec<Vec<f64>>,
-    /// The least-squares basis of the quasi-differences of the `columns`.
+    /// The QR factorisation of the quasi-differenced `columns`, for regressions on them.
     basis: Basis,
 }
 
@@ -68,6 +69,7 @@ impl GlsDetrending {
         };
         check_tabulated_length(n, 20)?;
         let (root, columns) = (1.0 - noncentrality / n as f64, trend_columns(trend, n));
+        // `multiplied` takes the quasi-differences, and keeps the first observation as it is.
         let filtered: Vec<_> = columns.iter().map(|column| multiplied(column, &[root])).collect();
         Ok(Self { trend, noncentrality, root, columns, basis: Basis::new(&filtered)? })
     }
@@ -80,6 +82,8 @@ impl GlsDetrending {
         max_lags: Option<usize>,
     ) -> Result<(Vec<f64>, usize)> {
         let mut levels = detrended(y, self.trend)?;
+        // `levels` are the ordinary least-squares residuals. Removing their GLS trend, below, gives
+        // the same series as removing that of `y`. `y` itself serves only to judge rounding error.
         let lags =
             DickeyFullerRegression::new(y, &levels, Trend::None).choose_lags(lags, max_lags)?;
         let fit = self.basis.fit(&multiplied(&levels, &[self.root]));
@@ -106,10 +110,11 @@ impl DfGlsPlan {
         Ok(Self { options: options.clone(), detrending, null })
     }
 
-    /// Runs the method on data of the length that the plan was made for.
+    /// Runs the test on a series of the length given to [`Self::new`].
     pub fn apply(&self, y: &[f64]) -> Result<UnitRootTest> {
         let (levels, lags) = self.detrending.apply(y, self.options.lags, self.options.max_lags)?;
         let regression = DickeyFullerRegression::new(y, &levels, Trend::None);
+        // The test rejects in the left tail. `rows` counts the observations in the regression.
         let test = self.null.left_test(regression.t_ratio(lags)?);
         Ok(UnitRootTest::tabulated(test, lags, regression.rows(lags)))
     }

@@ -1,10 +1,14 @@
 //! The Dickey–Fuller regression that most tests of a unit root share, and the choice of its lags:
 //! Δy_t = deterministic terms + γ·y_{t−1} + Σ_{j≤lags} c_j·Δy_{t−j} + e_t.
 //!
-//! The y_t are the *levels*, and the Δy_t the *changes*. A [`RunningFit`] orthogonalises each column
-//! against those before it. Its *pivots* are the sums of squares of the orthogonalised columns, and
-//! its coefficients are those of the response on them. So the last regressor's coefficient is its
-//! usual one, and one fit also holds every regression on fewer of the leading columns.
+//! The y_t are the *levels*, and the Δy_t the *changes*. Under a unit root γ is 0. A *row* is one
+//! observation of the regression, with the regressors first and the response last.
+//!
+//! A [`RunningFit`] is a least-squares fit that replaces each column by its residuals on the
+//! columns before it. Its *pivots* are the sums of squares of these orthogonalised columns, and its
+//! coefficients are those of the response on them. So the last regressor's coefficient is its usual
+//! one, and one fit also holds every regression on fewer of the leading columns. Its method
+//! `orthogonalise` replaces each entry of a given row by such a residual.
 
 use crate::numeric::*;
 use crate::tools::least_squares::{RunningFit, without_trend};
@@ -12,7 +16,8 @@ use crate::{Error, Result, Trend};
 
 /// The most lags allowed, since a regression costs the square of its lags for each observation.
 const MOST_LAGS: usize = 1000;
-/// Beyond this many rows times columns squared, a regression comes from cross products if it can.
+/// Beyond this many rows times columns squared, a regression is fitted from the cross products of
+/// its columns if possible. That is faster than row by row, but less accurate.
 const MOST_BY_ROWS: usize = 1 << 22;
 /// Cross products are summed over this many rows at a time, which stay in the processor's cache.
 const BLOCK_ROWS: usize = 1 << 11;
@@ -29,7 +34,7 @@ pub enum LagOrder {
     Bic,
     /// Chosen by the modified AIC of Ng and Perron (2001).
     Maic,
-    /// The most lags of which the last is significant at 10%, as in Ng and Perron (1995).
+    /// Drops lags from the longest down, until the last is significant at 10% (Ng and Perron 1995).
     TTests,
 }
 
@@ -51,7 +56,7 @@ pub(super) struct DickeyFullerRegression<'a> {
     levels: &'a [f64],
     /// The first differences of the `levels`. Element t is `levels[t + 1] − levels[t]`.
     changes: Vec<f64>,
-    /// The number of deterministic terms.
+    /// The number of deterministic terms: 0, 1 for a constant, or 2 for a constant and time.
     terms: usize,
     /// The positions of breaks in the level, each as the number of observations before it. A row
     /// whose change or lagged changes cross one is left out.
@@ -150,7 +155,7 @@ impl<'a> DickeyFullerRegression<'a> {
     pub(super) fn long_run_variance(&self, lags: usize) -> Result<f64> {
         let (fit, mut row) = (self.fit(lags)?, vec![0.0; self.width(lags)]);
         row[self.terms..self.terms + lags].fill(1.0);
-        // With ones for the lags and zeros elsewhere, the row's residual is −Σ c_j.
+        // For a row with ones for the lags and zeros elsewhere, the response's residual is −Σ c_j.
         fit.orthogonalise(&mut row);
         Ok(fit.rss() / self.rows(lags) as f64 / (1.0 + row[row.len() - 1]).powi(2))
     }
@@ -164,9 +169,8 @@ impl<'a> DickeyFullerRegression<'a> {
     }
 
     /// Fits the regression from its cross products, with the lagged level in the column `level`,
-    /// just before or after the lags. Returns `None` if rows are left out, or too many digits are
-    /// lost. The product of two lags is updated from that of the two shorter ones, so the cost is
-    /// linear in the lags.
+    /// just before or after the lags. Returns `None` if there are `jumps`, or too many digits are
+    /// lost.
     fn fit_products(&self, lags: usize, level: usize) -> Option<RunningFit> {
         let (width, end) =
             self.jumps.is_empty().then_some((self.width(lags), self.changes.len()))?;
@@ -177,6 +181,8 @@ impl<'a> DickeyFullerRegression<'a> {
         columns.extend((1..=lags).chain([0]).map(|lag| &self.changes[lags - lag..end - lag]));
         columns.insert(level, &self.levels[lags..end]);
         let first_lag = self.terms + usize::from(level == self.terms);
+        // The product of lags i and j is that of lags i − 1 and j − 1, with the sample shifted by
+        // one row. Only the other pairs are summed in full, so the cost is linear in the lags.
         let pairs = (0..width).flat_map(|i| (i..width).map(move |j| (i, j)));
         let (shifted, summed): (Vec<_>, Vec<_>) =
             pairs.partition(|&(i, j)| i > first_lag && j < first_lag + lags);
@@ -220,6 +226,8 @@ impl<'a> DickeyFullerRegression<'a> {
         let most = max_lags.unwrap_or(self.default_max_lags());
         self.check_lags("max_lags", most)?;
         let (fit, rows, level) = (self.nested_fit(most), self.rows(most) as f64, self.terms);
+        // The lagged level is in column `level`, and lag j in column `level` + j. `explained` is
+        // the fall in the residual sum of squares when a column is added to those before it.
         let explained = |column: usize| fit.pivots()[column] * fit.coefficient(column).powi(2);
         // The residual sum of squares with each number of lags.
         let mut rss = vec![fit.rss(); most + 1];
@@ -231,12 +239,15 @@ impl<'a> DickeyFullerRegression<'a> {
         }
         if order == LagOrder::TTests {
             let variance = |lags: usize| rss[lags] / (rows - (level + 1 + lags) as f64);
+            // The square of 1.645, the two-sided 10% critical value, to compare with a squared t.
             let critical = normal_critical_value(0.9).powi(2);
             let is_needed = |&lags: &usize| explained(level + lags) >= critical * variance(lags);
             return Ok((1..=most).rev().find(is_needed).unwrap_or(0));
         }
-        // The modified AIC needs γ at each number of lags. These are the weights with which the
-        // coefficients of the orthogonalised columns add up to it.
+        // Each criterion is rows·ln(rss) plus a penalty. That of the modified AIC is
+        // 2·(lags + γ²·Σ y²_{t−1}/σ²), with σ² = rss/rows, and so needs γ at each number of lags.
+        // `shares` holds the weight of the lagged level in each orthogonalised column, so γ is the
+        // sum of the coefficients so far, each times its share.
         let mut shares: Vec<f64> = (0..self.width(most)).map(|i| f64::from(i == level)).collect();
         fit.orthogonalise(&mut shares);
         let mut gamma = 0.0;

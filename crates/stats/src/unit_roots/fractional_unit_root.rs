@@ -1,10 +1,12 @@
-//! The tests of Chang and Perron (2017) that the order of integration d is 1, about a trend that may
-//! break. Theorems, equations and remarks are numbered as in that paper.
+//! The tests of Chang and Perron (2017) that the order of integration d is 1, about a trend that
+//! may break. Order 1 is a unit root, and a lower order, which may be a fraction, means that shocks
+//! die out. Theorems, equations and remarks are numbered as in that paper.
 //!
 //! The test detrends the series in levels, takes first differences (*changes*), and fits an ARMA
-//! model to them. The statistic is the score √(T/ω²)·Σ_k r_k/k, where r_k are the autocorrelations of
-//! the T residuals, and ω² makes it standard normal. The *position* of a break is the number of
-//! observations before it. A *plan* is a method prepared for one sample size and set of options.
+//! model to them for their *short-run dynamics*. The statistic is the score √(T/ω²)·Σ_k r_k/k,
+//! where r_k are the autocorrelations of the T residuals, and ω² makes it standard normal. The
+//! *position* of a break is the number of observations before it. A *plan* is a method prepared for
+//! one sample size and set of options. L is the lag operator.
 
 use std::f64::consts::PI;
 
@@ -31,11 +33,12 @@ const FEWEST_OBSERVATIONS: usize = 8;
 pub enum FractionalUnitRootMethod {
     /// Fits no break: theorem 2 of Chang and Perron (2017), or theorem 1 for [`Change::Mean`].
     None,
-    /// Dates the break by least squares in levels.
+    /// Dates the break by a least-squares fit of the broken trend to the series.
     Static,
     /// Dates the break by the regression with a lagged dependent variable, the paper's equation 10.
     Dynamic,
-    /// Cuts out a window around the static date, and fits a change of slope at the splice.
+    /// Dates the break as `Static` does, cuts out a window around that date, joins the two parts,
+    /// and fits a change of slope at the join.
     Trimmed,
 }
 
@@ -43,7 +46,8 @@ pub enum FractionalUnitRootMethod {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ArFit {
-    /// As in [`lm_test`](crate::lm_test): the first p differences serve only as lags.
+    /// Least squares, as in [`lm_test`](crate::lm_test). With p autoregressive terms, the first p
+    /// differences serve only as lags.
     LeastSquares,
     /// For an AR(1) only: the coefficient is the first autocorrelation, and no difference is lost.
     YuleWalker,
@@ -52,7 +56,8 @@ pub enum ArFit {
 options! {
     /// The options of [`fractional_unit_root`].
     FractionalUnitRootOptions {
-        /// What changes at the break.
+        /// What changes at the break: the `Mean` of a series without a trend, or the `Level`, the
+        /// `Slope` or `Both` of a linear trend.
         change: Change = Change::Slope,
         /// How the break is dated.
         method: FractionalUnitRootMethod = FractionalUnitRootMethod::Trimmed,
@@ -60,7 +65,8 @@ options! {
         at: Option<Vec<usize>> = None,
         /// The even number of observations around the break that the trimmed method cuts out.
         window: usize = 6,
-        /// The share of the sample at each end that has no break, or a count.
+        /// The share of the sample at each end in which no break is sought, or from 1 up a number
+        /// of observations.
         trim: f64 = 0.15,
         /// The autoregressive order of the short-run dynamics.
         ar: ArOrder = ArOrder::Fixed(0),
@@ -70,11 +76,12 @@ options! {
         ma: usize = 0,
         /// How the dynamics are fitted.
         ar_fit: ArFit = ArFit::LeastSquares,
-        /// Whether to fit the break only if [`trend_break_test`](crate::trend_break_test) finds one at 5%.
+        /// Whether to fit the break only if a *pre-test* for a change of slope,
+        /// [`trend_break_test`](crate::trend_break_test), finds one at 5%.
         pretest: bool = false,
         /// The side of 1 on which to reject.
         alternative: Alternative = Alternative::Less,
-        /// Where the p-value comes from.
+        /// Whether the p-value comes from the normal distribution or from a bootstrap.
         inference: Inference = Inference::Asymptotic,
         /// The number of bootstrap draws.
         reps: usize = 999,
@@ -145,6 +152,7 @@ pub struct FractionalUnitRootPlan {
     pretest: Option<TrendBreakPlan>,
     /// The fit of the broken trend, or `None` if no break is fitted.
     dating: Option<BreaksPlan>,
+    /// Fits the ARMA model to the changes, and computes the score from its residuals.
     score: ScorePlan,
 }
 
@@ -166,6 +174,7 @@ impl FractionalUnitRootPlan {
             }
             _ => Some(plan(BreakCount::Exactly(1), DatingMethod::Levels)?),
         };
+        // The Yule–Walker fit is made in this file, so its score plan gets no ARMA terms.
         let orders = match (options.ar_fit, options.ar, options.ma) {
             (ArFit::LeastSquares, ar, ma) => ArmaOrders::new(ar, options.max_ar, ma)?,
             (ArFit::YuleWalker, ArOrder::Fixed(1), 0) => ArmaOrders::new(ArOrder::Fixed(0), 0, 0)?,
@@ -175,6 +184,7 @@ impl FractionalUnitRootPlan {
             }
         };
         let changes = n - 1 - if options.cuts_out_window() { options.window } else { 0 };
+        // The `false` below says that the ARMA residuals are not demeaned.
         Ok(Self {
             options: options.clone(),
             pretest,
@@ -189,6 +199,7 @@ impl FractionalUnitRootPlan {
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
             let draws = self.draws(data, &self.detrended(data)?, &test);
+            // Each draw goes through the whole test, including the dating of the break.
             let retests =
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::statistic)?;
             test.p_value = retests.p_value(test.statistic, options.alternative);
@@ -196,14 +207,21 @@ impl FractionalUnitRootPlan {
         Ok(test)
     }
 
-    /// Warns if the verdict of `test` depends on a break at the edge of the search, on short-run
-    /// dynamics, on a changing variance or on the asymptotic approximation.
+    /// Returns the first warning from three checks of whether the verdict of `test` holds up:
+    ///
+    /// 1. If the break lies at the edge of the dates searched, the test is rerun with less `trim`.
+    /// 2. The test is rerun with one more AR or MA term, and its residuals are tested for
+    ///    autocorrelation.
+    /// 3. An asymptotic p-value that rejects is compared with that of a small bootstrap, which
+    ///    allows for a changing variance and for the size of the sample.
     pub fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
         let (n, options) = (data.len(), &self.options);
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
         let null = self.detrended(data).ok()?;
         let (values, alternative) = (&null.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
+        // The handicap is how much worse a model with one more term may fit, and still cast doubt
+        // on the verdict. A share of 1 is the usual amount for a test.
         let checks = ScoreChecks {
             values,
             orders,
@@ -229,9 +247,10 @@ impl FractionalUnitRootPlan {
         Ok(self.apply(data)?.statistic)
     }
 
-    /// Makes a wild bootstrap of series with a unit root, and with the trend and the dynamics that
-    /// `test` fitted. The window cut out around the break gets changes of zero, so that a shift in
-    /// level there stays the same in every draw.
+    /// Makes a wild bootstrap, whose draws give random signs to the fitted residuals. They have a
+    /// unit root, and the trend and the dynamics that `test` fitted. The window cut out around the
+    /// break gets changes of zero, so that a shift in level there counts as part of the trend, and
+    /// stays the same in every draw.
     fn draws(
         &self,
         data: &[f64],
@@ -246,16 +265,20 @@ impl FractionalUnitRootPlan {
         let window_start = window_start.min(changes.len());
         changes.splice(window_start..window_start, vec![0.0; data.len() - 1 - changes.len()]);
         changes.insert(0, 0.0);
+        // The 1.0 is the order d. The bootstrap writes a moving average as 1 − c_1·L − …, hence the
+        // change of sign. Its trend is the data less the running sum of these changes.
         WildBootstrap::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
     }
 
     /// Runs any pre-test, removes the trend, and takes first differences.
     fn detrended(&self, data: &[f64]) -> Result<DetrendedChanges> {
         check_random(data)?;
+        // The pre-test has an asymptotic p-value, so its seed of 0 is not used.
         let pretest = self.pretest.as_ref().map(|plan| plan.test(data, 0)).transpose()?;
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
+                // With a window cut out the trend is refitted, so only the break's date is needed.
                 let detail = if self.options.cuts_out_window() {
                     FitDetail::Dates
                 } else {
@@ -341,7 +364,8 @@ fn without_break(data: &[f64], change: Change) -> DetrendedChanges {
     DetrendedChanges { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
 }
 
-/// Differences the data less the broken trend of `fit`, or less one refitted without a window.
+/// Differences the residuals from the broken trend of `fit`. If a window is cut out around the
+/// break, the trend is refitted to what remains.
 fn around_breaks(
     data: &[f64],
     fit: BreakFit,
@@ -360,6 +384,7 @@ fn around_breaks(
 /// Removes `window` observations around `position`, and shifts what follows so that the two parts
 /// meet. Returns the differences of the result, less a trend whose slope changes at the join.
 fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
+    // Counting from 1, observations `last_before` + 1 to `first_after` are cut out.
     let last_before = position.saturating_sub(window / 2);
     let first_after = position + window / 2;
     // Remark 2: a window that reaches an end of the sample leaves a trend with no break.
@@ -369,6 +394,7 @@ fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
     if first_after >= data.len() {
         return centered(&differences(&data[..last_before]));
     }
+    // The whole movement of the series during the window is subtracted from all later values.
     let shift = data[first_after - 1] - data[last_before - 1];
     let mut spliced = [&data[..last_before], &data[first_after..]].concat();
     update(&mut spliced[last_before..], [], move |value, []| value - shift);
@@ -396,6 +422,7 @@ fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
 /// is replaced by that of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
 fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<ScoreTest> {
     let phi = dot(changes, &changes[1..]) / sum_of_squares(changes);
+    // The residuals are x_t − φ·x_{t−1}, for the changes x.
     let mut test = white_noise.apply(multiplied(changes, &[phi]))?;
     let overlap = if phi == 0.0 { 1.0 } else { libm::log1p(-phi) / phi };
     test.score /= (1.0 - (1.0 - phi * phi) * overlap * overlap / (PI * PI / 6.0)).sqrt();

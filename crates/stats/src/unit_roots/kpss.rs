@@ -1,9 +1,11 @@
 //! The KPSS test of stationarity (Kwiatkowski, Phillips, Schmidt and Shin 1992), with the breaks of
-//! Busetti and Harvey (2001). Breaks split the sample into *regimes*, and a mean or a line is fitted
-//! to each. The *position* of a break is the number of observations before it.
+//! Busetti and Harvey (2001). Breaks split the sample into *regimes*, and a mean or a line is
+//! fitted to each. The *position* of a break is the number of observations before it.
 //!
-//! The statistic is Σ_t S_t²/(n²·σ²), where S_t are the partial sums of the residuals. Their long-run
-//! variance is σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j, from their autocovariances γ_j up to M lags.
+//! The statistic is Σ_t S_t²/(n²·σ²), where S_t are the partial sums of the n residuals. Their
+//! long-run variance is σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j, from their autocovariances γ_j up
+//! to M lags. `bartlett_sum_by_lags` computes n·σ², and `limit` gives the asymptotic null
+//! distribution of the statistic for regimes of given lengths.
 
 use super::cramer_von_mises::{BridgeKind, limit};
 use crate::caution::Caution;
@@ -33,7 +35,8 @@ pub enum KpssLags {
 options! {
     /// The options of [`kpss`].
     KpssOptions {
-        /// [`Change::Mean`] fits a constant to each regime, and [`Change::Both`] a line.
+        /// [`Change::Mean`] fits a constant to each regime, and [`Change::Both`] a line. The other
+        /// values also fit a line, but are refused if there are breaks.
         change: Change = Change::Mean,
         /// The positions of the breaks between regimes, in rising order.
         positions: Vec<usize> = Vec::new(),
@@ -91,6 +94,7 @@ pub fn kpss(data: &[f64], options: &KpssOptions) -> Result<Kpss> {
 
 /// [`kpss`], prepared for one sample size and one set of options.
 pub struct KpssPlan {
+    /// Whether a mean or a line is fitted, which decides the null distribution.
     bridge: BridgeKind,
     /// The degree of the trend in each regime: 0 for a mean, and 1 for a line.
     degree: usize,
@@ -117,6 +121,7 @@ impl KpssPlan {
         let degree = options.change.degree();
         let lengths = regime_lengths(n, &options.positions, degree + 1)?;
         let model = if options.positions.is_empty() { options.change.unbroken() } else { model };
+        // `bartlett_lags` checks that a given count is below n, or else applies the `Fixed` rule.
         let lags = match options.lags {
             KpssLags::Count(lags) => Some(bartlett_lags(Some(lags), n)?),
             KpssLags::Fixed => Some(bartlett_lags(None, n)?),
@@ -141,18 +146,24 @@ impl KpssPlan {
         residuals
     }
 
-    /// Warns if a rejection may come from too few lags, or from a variance that changes.
+    /// Warns if a rejection at 10% may come from too few lags, or from a variance that changes.
+    /// Each is judged by a second p-value, which `overturns` the first if it is clearly larger and
+    /// no longer rejects. Nothing is checked if the lags exceed n/4, which has its own warning.
     pub fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
-        /// A larger autocorrelation is hard to tell from the alternative.
+        /// A larger autocorrelation is hard to tell from a unit root, so it is not taken as the
+        /// coefficient of a stationary AR(1).
         const PERSISTENT: f64 = 0.75;
         let residuals = (is_starred(test.p_value) && many_lags(test.lags, data.len()).is_none())
             .then(|| self.residuals(data))?;
         let (n, root) = (data.len() as f64, first_autocorrelation(&residuals));
-        // n times the long-run variance: with the lags used, with the automatic rule's, and for an AR(1).
+        // n times the long-run variance: with the lags used, with those of `KpssLags::Auto`, and
+        // for an AR(1) whose coefficient is `root`, the first autocorrelation.
         let used = bartlett_sum_by_lags(&residuals, test.lags);
         let by_rule = bartlett_sum_by_lags(&residuals, plug_in_lags(&residuals));
         let by_root = (1.0 + root) / (1.0 - root) * sum_of_squares(&residuals);
         let needed = if root < PERSISTENT { by_rule.max(by_root) } else { by_rule };
+        // The statistic is rescaled to the variance `needed`. A warning also requires that the
+        // autocorrelation exceed its standard error, 1/√n.
         let second = limit(self.bridge, &self.lengths).tail(test.statistic * used / needed);
         if overturns(test.p_value, second) && root * n.sqrt() > 1.0 {
             let effect = contrast(test.p_value, "allowing for it in full", second);
@@ -163,6 +174,9 @@ impl KpssPlan {
             let hint = if by_rule > used { "use `lags: \"auto\"`" } else { "raise `lags`" };
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
         }
+        // The shocks are the residuals e_t − root·e_{t−1} of that AR(1). If a test finds that their
+        // variance changes, the second p-value comes from draws that give them random signs, with
+        // no integration (order 0) and no ARMA terms.
         let shocks = multiplied(&residuals, &[root]);
         let draws = || {
             (constant_variance_p_value(&shocks) < 0.05)
@@ -177,7 +191,7 @@ impl KpssPlan {
         redraw.check(draws, || Ok(()), |(), draw| Ok(self.statistic(draw)?.0))
     }
 
-    /// Runs the method on data of the length that the plan was made for.
+    /// Runs the test on a series of the length given to [`Self::new`].
     pub fn apply(&self, data: &[f64]) -> Result<Kpss> {
         let (statistic, lags) = self.statistic(data)?;
         let p_value = limit(self.bridge, &self.lengths).tail(statistic);
@@ -189,6 +203,7 @@ impl KpssPlan {
         check_varies("y", data)?;
         let mut residuals = self.residuals(data);
         check_residuals(&residuals, data, self.model)?;
+        // `plug_in_lags` is the rule of `KpssLags::Auto`.
         let lags = self.lags.unwrap_or_else(|| plug_in_lags(&residuals));
         let long_run_sum = bartlett_sum_by_lags(&residuals, lags);
         cumulate(&mut residuals);
@@ -196,7 +211,8 @@ impl KpssPlan {
     }
 }
 
-/// Returns the lengths of the regimes, or an error if one is too short for its `terms` coefficients.
+/// Returns the lengths of the regimes, or an error if one is too short for its `terms`
+/// coefficients.
 fn regime_lengths(n: usize, positions: &[usize], terms: usize) -> Result<Vec<usize>> {
     let needed = terms * (positions.len() + 1) + FEWEST_DEGREES_OF_FREEDOM;
     check_enough(n, needed, "for the KPSS test")?;

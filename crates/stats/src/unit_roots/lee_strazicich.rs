@@ -4,10 +4,11 @@
 //! The broken trend is fitted to the first differences, and S_t is the series less that trend. The
 //! statistic is the least t ratio of φ, over the dates of the breaks, in the regression
 //! Δy_t = differenced trend + φ·S_{t−1} + Σ_{j≤lags} c_j·ΔS_{t−j} + e_t.
+//! A very negative ratio rejects the unit root.
 //!
-//! Within each *regime* between breaks, S_t is a weighted sum of 1, t/n and y_t. From those weights,
-//! [`BrokenRegression`] gives the t ratio without a pass over the sample. The *position* of a break is
-//! the number of observations before it.
+//! Within each *regime* between breaks, S_t is a weighted sum of 1, t/n and y_t. From those
+//! weights, [`BrokenRegression`] gives the t ratio without a pass over the sample. The *position*
+//! of a break is the number of observations before it.
 
 use super::broken::{BrokenRegression, DeterministicTerms, RegressionRows};
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
@@ -33,7 +34,8 @@ options! {
         lags: LagOrder = LagOrder::Bic,
         /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize> = None,
-        /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
+        /// The part of the sample at each end in which no break is sought: a share from 0.05 to
+        /// 0.25, or the equivalent number of observations.
         trim: f64 = 0.1,
     }
 }
@@ -50,7 +52,7 @@ pub struct LeastRatio {
     pub critical_values: [f64; 3],
     /// The positions of the breaks that give the statistic.
     pub positions: Vec<usize>,
-    /// The least t ratio with a break at each position from `first_position` on.
+    /// For each position from `first_position` on, the least t ratio with a break there.
     pub process: Vec<f64>,
     /// The first position tried.
     pub first_position: usize,
@@ -76,11 +78,12 @@ pub(crate) fn edge_break_warning(
     )
 }
 
-/// Runs the minimum Lagrange multiplier test of a unit root, with one or two breaks at unknown dates.
+/// Runs the minimum Lagrange multiplier test of a unit root, with one or two breaks at unknown
+/// dates.
 ///
 /// The null hypothesis is a unit root, and the alternative is stationarity. Under both, the series
-/// has a linear trend whose level, or level and slope, may break. The dates reported are those least
-/// favourable to a unit root, and are not estimates of the breaks.
+/// has a linear trend whose level, or level and slope, may break. The dates reported are those
+/// least favourable to a unit root, and are not estimates of the breaks.
 ///
 /// # Errors
 ///
@@ -113,7 +116,7 @@ pub struct LeeStrazicichPlan {
     options: LeeStrazicichOptions,
     /// The deterministic terms of the regression, which are the differences of the broken trend.
     terms: DeterministicTerms,
-    /// The positions at which a break may lie.
+    /// The first and last positions at which a break may lie, and the least distance between two.
     candidates: Candidates,
     /// The null distribution for this sample size and trimming, from a stored table.
     null: TabulatedDistribution,
@@ -123,8 +126,10 @@ impl LeeStrazicichPlan {
     /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &LeeStrazicichOptions) -> Result<Self> {
         let LeeStrazicichOptions { breaks, change, trim, .. } = *options;
-        // `model` numbers the stored tables. A break in slope also needs one more observation
-        // between the two breaks.
+        // `model` numbers the stored tables, and is added to the least distance between two breaks,
+        // since a regime with its own slope needs one more observation. Both kinds of `terms` have
+        // a dummy for the first observation after each break. `Constant` adds one constant, and
+        // `Regimes` a constant for each regime.
         let (model, terms) = match change {
             Change::Level => (0, DeterministicTerms::Constant),
             Change::Both => (1, DeterministicTerms::Regimes),
@@ -147,8 +152,9 @@ impl LeeStrazicichPlan {
         Ok(Self { options: options.clone(), terms, candidates, null })
     }
 
-    /// Runs the method on data of the length that the plan was made for.
+    /// Runs the test on a series of the length given to [`Self::new`].
     pub fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
+        // `levels` is the series less its least-squares line, which does not affect the statistic.
         let (n, breaks, mut levels) = (y.len(), self.options.breaks, detrended(y, Trend::Linear)?);
         let lags = DickeyFullerRegression::new(y, &levels, Trend::Linear)
             .choose_lags(self.options.lags, self.options.max_lags)?;
@@ -167,6 +173,8 @@ impl LeeStrazicichPlan {
         // For a break at each position: the least t ratio, and the other break's position.
         let (mut process, mut partners) =
             (vec![f64::INFINITY; last + 1 - first], vec![0; last + 1]);
+        // `up_to_first` and `up_to_second` are the running sums of products of 1, t/n and y_t up to
+        // each break, and are advanced as the break moves. `weights` has room for three regimes.
         let (mut up_to_first, mut weights) = (rows.products(0), [0.0; 9]);
         for position in candidates.positions() {
             rows.advance(&mut up_to_first, position);
@@ -187,6 +195,8 @@ impl LeeStrazicichPlan {
                 }
             }
         }
+        // The earliest position with the least ratio wins. Its ratio is computed again by an
+        // ordinary regression, which is more accurate, and is judged in the left tail.
         let position = first + earliest_best(&process, 0.0).1;
         let positions = [position, partners[position]][..breaks].to_vec();
         let weights = self.weights(&levels, &positions, &mut weights);
@@ -208,6 +218,8 @@ impl LeeStrazicichPlan {
     /// `buffer`. S_t starts from zero, and does not move at a break.
     fn weights<'w>(&self, y: &[f64], positions: &[usize], buffer: &'w mut [f64; 9]) -> &'w [f64] {
         let (n, breaks) = (y.len(), positions.len());
+        // A slope is the mean of the first differences, apart from those across a break. It is
+        // taken over the whole sample, or over each regime if the slope breaks too.
         let jumps: f64 = positions.iter().map(|&at| y[at] - y[at - 1]).sum();
         let common_slope = (y[n - 1] - y[0] - jumps) / (n - 1 - breaks) as f64;
         let (mut start, mut s_at_start) = (0, 0.0);
@@ -215,6 +227,7 @@ impl LeeStrazicichPlan {
             let (rise, steps) = (y[end - 1] - y[start], (end - 1 - start) as f64);
             let slope =
                 if self.terms == DeterministicTerms::Regimes { rise / steps } else { common_slope };
+            // Within the regime, S_t = S_start + (y_t − y_start) − slope·(t − start).
             let level = s_at_start - y[start] + slope * start as f64;
             weights.copy_from_slice(&[level, -slope * n as f64, 1.0]);
             (start, s_at_start) = (end, s_at_start + rise - slope * steps);

@@ -1,6 +1,7 @@
 //! The p-value and critical values of the Dickey–Fuller t ratio, from MacKinnon's *response
-//! surfaces*: polynomials fitted to simulated distributions. They cover one series, for `adf` and
-//! `phillips_perron`, and the residuals of a regression among several, for `engle_granger`.
+//! surfaces*: polynomials fitted to simulated distributions. They cover tests of a unit root in one
+//! series (`adf` and `phillips_perron`), and the test of cointegration that looks for a unit root
+//! in the residuals of a regression among several series (`engle_granger`).
 //!
 //! The p-value is asymptotic: the normal distribution function of a polynomial in the statistic
 //! (MacKinnon 1994). The critical values are polynomials in 1/n (MacKinnon 2010).
@@ -12,10 +13,13 @@ use crate::Trend;
 use crate::numeric::normal_cdf;
 use crate::tools::quantiles::keyed_rows;
 
-/// The most series that the surfaces cover. Without a constant it is one.
+/// The most series that the surfaces cover. For a regression without a constant they cover only
+/// one.
 pub(crate) const MOST_SERIES: usize = 6;
 
-/// The surfaces, each keyed by its numbers of deterministic terms and of series. A row holds:
+/// The surfaces, as pairs of a key and a row of numbers. The key is the number of deterministic
+/// terms (0, 1 for a constant, or 2 with a linear trend) and the number of series. By index, a row
+/// holds:
 ///
 /// - at 0 and 1, the least and the greatest statistic that the p-value's polynomials cover;
 /// - at 2, the statistic at which the left polynomial gives way to the right one;
@@ -43,8 +47,8 @@ impl UnitRootTest {
         let (_, row) =
             SURFACES.iter().find(|(key, _)| *key == keys).expect("the caller checks that");
         let (least, greatest, switch) = (row[0], row[1], row[2]);
-        // The polynomials turn at the ends of their range, where p is below 1e-20 or above 0.99. A
-        // normal tail continues them.
+        // Beyond their range, where p is below 1e-20 or above 0.99, the polynomials would turn
+        // back. So they are continued from its ends with a slope of 1.
         let inside = statistic.clamp(least, greatest);
         let coefficients = if inside <= switch { &row[3..6] } else { &row[6..10] };
         let p_value = normal_cdf(polynomial(coefficients, inside) + (statistic - inside));

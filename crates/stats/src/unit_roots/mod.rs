@@ -1,9 +1,9 @@
 //! Tests of a unit root, and of stationarity.
 //!
-//! Each public function has a file of the same name, and the other files hold their parts, chiefly
-//! the regression in `dickey_fuller`. A type whose name ends in `Plan` is a test prepared for one
-//! sample size and one set of options. The built-in functions of the script language use plans, so
-//! that a simulation prepares only once.
+//! Each test has a file of the same name, and the other files hold their parts, chiefly the
+//! regression in `dickey_fuller` and the warnings in `checks`. A type whose name ends in `Plan` is
+//! a test prepared for one sample size and one set of options. The built-in functions of the script
+//! language use plans, so that a simulation prepares only once.
 
 mod adf;
 mod broken;

@@ -1,8 +1,9 @@
-//! The four M tests of a unit root of Ng and Perron (2001), with simulated p-values.
+//! The four M (modified) tests of a unit root of Ng and Perron (2001), with simulated p-values.
 //!
 //! They use the series y_0, …, y_T once it is detrended by generalised least squares, as for the
-//! DF-GLS test. Let κ = Σ y²_{t−1}/T², and let s² = σ²/(1 − Σ c_j)² be the long-run variance from a
-//! Dickey–Fuller regression with error variance σ² and coefficients c_j on its lags. Then
+//! DF-GLS test. Let κ = Σ y²_{t−1}/T². Let s² = σ²/(1 − Σ c_j)² be the long-run variance from the
+//! Dickey–Fuller regression of Δy_t on y_{t−1} and lags of Δy_t, which has error variance σ² and
+//! coefficients c_j on those lags. Then
 //!
 //! MZα = (y_T²/T − s²)/(2κ), MSB = √(κ/s²), MZt = MZα·MSB, and MPT = (c²κ + c′·y_T²/T)/s²,
 //!
@@ -26,7 +27,8 @@ options! {
     }
 }
 
-/// The result of [`ng_perron`]. Each test rejects when its statistic is small.
+/// The result of [`ng_perron`]: the statistic, p-value and critical values of each test. Each
+/// rejects when its statistic is small.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NgPerron {
@@ -42,8 +44,8 @@ pub struct NgPerron {
     pub lags: usize,
 }
 
-/// Runs the four M tests of Ng and Perron, which hold their level better than the Phillips–Perron
-/// test when the differences have a negative moving-average root.
+/// Runs the four M tests of Ng and Perron, which reject a true unit root less often than the
+/// Phillips–Perron test when the differences follow a moving average with a negative coefficient.
 ///
 /// The null hypothesis is a unit root. The alternative is that the series is stationary about a
 /// constant or a linear trend, as `options.trend` says.
@@ -76,6 +78,7 @@ pub fn ng_perron(y: &[f64], options: &NgPerronOptions) -> Result<NgPerron> {
 /// [`ng_perron`], prepared for one sample size and one set of options.
 pub struct NgPerronPlan {
     options: NgPerronOptions,
+    /// Removes the trend by generalised least squares, and chooses the lags.
     detrending: GlsDetrending,
     /// The null distributions of MZα, MZt, MSB and MPT, each simulated when it is first needed.
     nulls: [SimulatedNull<MStatisticNull>; 4],
@@ -85,11 +88,12 @@ impl NgPerronPlan {
     /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
         let (trend, detrending) = (options.trend, GlsDetrending::new(n, options.trend)?);
+        // `shortened(n, n)` is the length that is simulated: n, but at most 1024.
         let null = |index| SimulatedNull::new(MStatisticNull { n: shortened(n, n), trend, index });
         Ok(Self { options: options.clone(), detrending, nulls: std::array::from_fn(null) })
     }
 
-    /// Runs the method on data of the length that the plan was made for.
+    /// Runs the tests on a series of the length given to [`Self::new`].
     pub fn apply(&self, y: &[f64]) -> Result<NgPerron> {
         let (statistics, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
         let test = |index: usize| self.nulls[index].left_test(statistics[index]);
@@ -104,6 +108,7 @@ impl NgPerronPlan {
         max_lags: Option<usize>,
     ) -> Result<([f64; 4], usize)> {
         let (levels, lags) = self.detrending.apply(y, lags, max_lags)?;
+        // The regression is on `levels`, the detrended series. `y` only sets the scale of rounding.
         let long_run =
             DickeyFullerRegression::new(y, &levels, Trend::None).long_run_variance(lags)?;
         let last = levels.len() - 1;
@@ -131,13 +136,16 @@ struct MStatisticNull {
 }
 
 impl NullDesign for MStatisticNull {
+    /// Returns a function that draws the statistic once from a stream of random numbers. The unused
+    /// argument is the order of integration, which is always 1 here.
     fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let options = NgPerronOptions { trend: self.trend, ..Default::default() };
         let plan = NgPerronPlan::new(self.n, &options)?;
         Ok(move |stream: &mut Stream| {
             let walk = random_walk(stream, self.n);
             let (statistics, _) = plan.statistics(&walk, LagOrder::Count(0), None)?;
-            // A simulated distribution rejects for large values, and these tests for small ones.
+            // `SimulatedNull` expects large values to reject, so it is given the negative, and its
+            // `left_test` turns the sign back.
             Ok(-statistics[self.index])
         })
     }

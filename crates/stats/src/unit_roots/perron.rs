@@ -1,9 +1,11 @@
-//! The unit-root test of Perron (1989) for breaks at known dates, in its additive-outlier form: a
-//! Dickey–Fuller regression on the residuals from the broken trend. The p-value is simulated from
-//! random walks, with breaks fitted at the same dates. Scripts reach it as `adf` of a fit with breaks.
+//! The unit-root test of Perron (1989) for breaks at known dates, in its additive-outlier form, in
+//! which a break takes full effect at once. With e_t the residuals from the broken trend, the
+//! statistic is the t ratio of e_{t−1} in the Dickey–Fuller regression of the *change* Δe_t on
+//! e_{t−1} and lagged changes. The p-value is simulated from random walks, with breaks fitted at
+//! the same dates. A script runs this test by calling `adf` on the result of `breaks`.
 //!
-//! Where the level breaks, the observations whose change or lagged changes hold the break get a dummy
-//! each (Perron and Vogelsang 1993), which is the same as leaving them out.
+//! Where the level breaks, each observation whose change or lagged changes cross the break gets a
+//! dummy (Perron and Vogelsang 1993), which is the same as leaving it out.
 
 use super::adf::UnitRootTest;
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder};
@@ -17,7 +19,8 @@ use crate::{Change, Result, Trend, options};
 options! {
     /// Options of [`perron`].
     PerronOptions {
-        /// What changes at each break.
+        /// What changes at each break: the `Mean` of a series without a trend, or the `Level`, the
+        /// `Slope` or `Both` of a linear trend.
         change: Change = Change::Level,
         /// The positions of the breaks, each as the number of observations before it. They must not
         /// have been chosen by looking at the data.
@@ -60,6 +63,7 @@ options! {
 pub fn perron(y: &[f64], options: &PerronOptions) -> Result<UnitRootTest> {
     check_varies("y", y)?;
     check_tabulated_length(y.len(), 20)?;
+    // This sorts the positions, and refuses any that leave a regime too short to fit.
     let at = check_positions(options.change, y.len(), &options.at)?;
     let known = KnownBreaks { n: y.len(), change: options.change, at };
     let (statistic, lags, n) = known.t_ratio(y, options.lags, options.max_lags)?;
@@ -79,15 +83,18 @@ pub struct KnownBreaks {
 }
 
 impl KnownBreaks {
-    /// Returns the t ratio, the number of lags used, and the number of observations in the regression.
+    /// Returns the t ratio, the number of lags used, and the number of observations in the
+    /// regression.
     pub fn t_ratio(
         &self,
         y: &[f64],
         lags: LagOrder,
         max_lags: Option<usize>,
     ) -> Result<(f64, usize, usize)> {
+        // The sum of squares here, and `y` in the regression, serve only to judge rounding error.
         let levels = fit_trend(y.to_vec(), sum_of_squares(y), self.change, &self.at).residuals;
         check_residuals(&levels, y, "a broken trend")?;
+        // Every kind of break but `Slope` makes the level jump.
         let jumps = if self.change == Change::Slope { &[] } else { &self.at[..] };
         let regression =
             DickeyFullerRegression::new(y, &levels, Trend::None).without_jumps_at(jumps);
@@ -95,8 +102,8 @@ impl KnownBreaks {
         Ok((regression.t_ratio(lags)?, lags, regression.rows(lags)))
     }
 
-    /// Rescales a long sample and its breaks to the shorter length at which null distributions are
-    /// simulated, unless that would bring two breaks, or a break and an end, too close together.
+    /// Rescales a sample of over 1024 observations and its breaks to that length, which is quicker
+    /// to simulate, unless that would bring two breaks, or a break and an end, too close together.
     fn shortened(self) -> Self {
         let at: Vec<usize> = self.at.iter().map(|&position| shortened(position, self.n)).collect();
         let n = shortened(self.n, self.n);
@@ -106,11 +113,14 @@ impl KnownBreaks {
 }
 
 impl NullDesign for KnownBreaks {
+    /// Returns a function that draws the statistic once from a stream of random numbers. The unused
+    /// argument is the order of integration, which is always 1 here.
     fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         Ok(|stream: &mut Stream| {
             let walk = random_walk(stream, self.n);
             let (t_ratio, ..) = self.t_ratio(&walk, LagOrder::Count(0), None)?;
-            // A simulated distribution rejects for large values, and this test for small ones.
+            // `SimulatedNull` expects large values to reject, so it is given the negative, and its
+            // `left_test` turns the sign back.
             Ok(-t_ratio)
         })
     }

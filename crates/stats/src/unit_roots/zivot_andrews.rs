@@ -1,10 +1,14 @@
 //! The unit-root test of Zivot and Andrews (1992): the least Dickey–Fuller t ratio, over the dates
-//! of one break in a linear trend. The break adds a *step* (0 up to the break and 1 after it), a
-//! *ramp* (0 up to the break and then 1, 2, 3, …) or both to the regression. Its *position* is the
-//! number of observations before it.
+//! of one break in a linear trend. That is the t ratio of the lagged *level* y_{t−1} in a
+//! regression of the *change* Δy_t on the trend, lagged changes and that level. The break adds a
+//! *step* (0 up to the break and 1 after it), a *ramp* (0 up to the break and then 1, 2, 3, …) or
+//! both to the regression. Its *position* is the number of observations before it.
 //!
-//! The regression without a break is fitted once. A break's regressors enter only through their
-//! products with that fit's orthonormal columns, which are running sums from the end of the sample.
+//! The regression without a break is fitted once, as a [`RunningFit`]. That replaces each column
+//! (the trend, the lagged changes, the lagged level and last the change) by its residuals on the
+//! earlier ones. A column's *pivot* is the sum of squares of those residuals, and dividing by its
+//! root gives the *orthonormal columns*. A break's regressors enter only through their products
+//! with those columns, which are running sums from the end of the sample.
 
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use super::lee_strazicich::edge_break_warning;
@@ -15,7 +19,7 @@ use crate::tools::quantiles::{
 };
 use crate::{Change, Error, Result, Trend, Warning, options};
 
-/// A sum of squares that falls below this share of its first value is lost in rounding.
+/// A sum of squares is lost in rounding once partialling out leaves less than this share of it.
 const EXHAUSTED: f64 = 1e-11;
 
 options! {
@@ -27,7 +31,8 @@ options! {
         lags: LagOrder = LagOrder::Bic,
         /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize> = None,
-        /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
+        /// The part of the sample at each end in which no break is sought: a share from 0.05 to
+        /// 0.25, or the equivalent number of observations.
         trim: f64 = 0.15,
     }
 }
@@ -38,7 +43,8 @@ options! {
 pub struct ZivotAndrews {
     /// The least t ratio.
     pub statistic: f64,
-    /// The probability of a smaller statistic under a unit root with no break; extrapolated below 0.001.
+    /// The probability of a smaller statistic under a unit root with no break; extrapolated below
+    /// 0.001.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
@@ -60,7 +66,8 @@ pub struct ZivotAndrews {
 ///
 /// The null hypothesis is a unit root with drift and no break. The alternative is that the series
 /// is stationary about a linear trend whose level, slope or both break once. The test also rejects
-/// too often for a unit root with a break, which [`lee_strazicich`](super::lee_strazicich()) allows.
+/// too often for a unit root with a break, which [`lee_strazicich`](super::lee_strazicich())
+/// allows.
 ///
 /// # Errors
 ///
@@ -93,7 +100,7 @@ pub struct ZivotAndrewsPlan {
     options: ZivotAndrewsOptions,
     /// The regressors that the break adds: [`STEP`], [`RAMP`] or both.
     break_columns: &'static [usize],
-    /// The positions at which the break may lie.
+    /// The first and last positions at which the break may lie.
     candidates: Candidates,
     /// The null distribution for this sample size and trimming, from a stored table.
     null: TabulatedDistribution,
@@ -114,6 +121,7 @@ impl ZivotAndrewsPlan {
             }
         };
         check_tabulated_length(n, 25)?;
+        // The candidates leave at least 2 observations on either side of the break.
         let null = quantiles::zivot_andrews(model, tabulated_trim(options.trim, n, 0.05, 0.25)?, n);
         Ok(Self {
             options: options.clone(),
@@ -123,7 +131,7 @@ impl ZivotAndrewsPlan {
         })
     }
 
-    /// Runs the method on data of the length that the plan was made for.
+    /// Runs the test on a series of the length given to [`Self::new`].
     pub fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
         let (n, break_columns, mut candidates) = (y.len(), self.break_columns, self.candidates);
         let levels = detrended(y, Trend::Linear)?;
@@ -131,6 +139,7 @@ impl ZivotAndrewsPlan {
         let lags = regression.choose_lags(self.options.lags, self.options.max_lags)?;
         // The lags use up observations, and at least two more must come before the break.
         candidates.first = candidates.first.max(lags + 3);
+        // The regression's numbers of observations and of columns, the response included.
         let (rows, width) = (regression.rows(lags), regression.width(lags));
         if rows < width + break_columns.len() {
             let message = format!("{n} observations are too few for a break and {lags} lags");
@@ -145,6 +154,7 @@ impl ZivotAndrewsPlan {
         let mut sums = [row.clone(), row.clone()];
         let mut process = Vec::with_capacity(n);
         for position in (candidates.first..n).rev() {
+            // The row of the first observation after the break, in the orthonormal columns.
             regression.write_row(position - 1, &mut row);
             fit.orthogonalise(&mut row);
             row.iter_mut().zip(fit.pivots()).for_each(|(value, pivot)| *value /= pivot.sqrt());
@@ -166,6 +176,7 @@ impl ZivotAndrewsPlan {
 
         let least =
             (0..process.len()).min_by(|&a, &b| process[a].total_cmp(&process[b])).unwrap_or(0);
+        // The test rejects in the left tail.
         let test = self.null.left_test(process[least]);
         let position = candidates.first + least;
         Ok(ZivotAndrews {
@@ -183,7 +194,7 @@ impl ZivotAndrewsPlan {
 }
 
 // The rows and columns of the matrix of cross products in `t_ratio`: the break's two regressors,
-// the lagged level, and the change that is the regression's response.
+// and the orthonormal columns of the lagged level and of the change.
 const STEP: usize = 0;
 const RAMP: usize = 1;
 const LEVEL: usize = 2;
@@ -191,7 +202,8 @@ const CHANGE: usize = 3;
 
 /// Returns the t ratio of the lagged level, with a break that `count_after` observations follow, or
 /// `None` if the fit is exact. `fit` is the regression without a break, and `sums` are the products
-/// of the step and the ramp with its orthonormal columns. `freedom` is the residual degrees of freedom.
+/// of the step and the ramp with its orthonormal columns. `freedom` is the residual degrees of
+/// freedom.
 fn t_ratio(
     fit: &RunningFit,
     sums: &[Vec<f64>; 2],
@@ -203,7 +215,8 @@ fn t_ratio(
     let ramp_total = count_after * (count_after + 1.0) / 2.0;
     // Σ step², Σ step·ramp and Σ ramp².
     let raw = [count_after, ramp_total, ramp_total * (2.0 * count_after + 1.0) / 3.0];
-    // Cross products of the step, the ramp, and the last two orthonormal columns, given the others.
+    // Cross products of the step, the ramp and the last two orthonormal columns, once the earlier
+    // orthonormal columns (the trend and the lagged changes) are partialled out.
     let mut products: [[f64; 4]; 4] = std::array::from_fn(|i| {
         std::array::from_fn(|j| match (i.min(j), i.max(j)) {
             (a, b @ ..=RAMP) => raw[a + b] - dot(&sums[a][..level], &sums[b][..level]),
@@ -224,6 +237,9 @@ fn t_ratio(
     }
     let (squares, product) = (products[LEVEL][LEVEL], products[LEVEL][CHANGE]);
     let rss = products[CHANGE][CHANGE] - product * product / squares;
+    // The change's orthonormal column is the residual of the fit without a break. So
+    // `product / squares` is what the break adds to the lagged level's coefficient in that fit.
+    // Both are in the units of the orthonormal columns, which cancel in the t ratio.
     let without_break = fit.coefficient(level) * (fit.pivots()[level] / fit.rss()).sqrt();
     (squares > EXHAUSTED && rss > EXHAUSTED)
         .then(|| (without_break + product / squares) * (squares * freedom / rss).sqrt())

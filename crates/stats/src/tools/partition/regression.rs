@@ -5,7 +5,9 @@
 //! With R(m, t) the least residual sum of squares (RSS) of the first t observations with m breaks,
 //! R(m, t) = min over s of R(m − 1, s) + RSS(s..t). A *sweep* fits one observation after another
 //! from s, and so gives RSS(s..t) for every t. Each RSS is used at once and never stored, so memory
-//! is linear in n. Time is linear for one break and quadratic for more.
+//! is linear in the number of observations. Time is linear for one break and quadratic for more.
+//! If the regressors are only a constant, or a constant and time, each RSS has a closed form, and a
+//! faster search that uses it is tried first.
 
 use std::ops::Range;
 
@@ -14,13 +16,14 @@ use crate::numeric::{Candidates, sum_of_squares};
 use crate::tools::least_squares::{RunningFit, polynomial_residuals};
 use crate::{Error, Result};
 
-/// The columns are scaled to a mean square of 1 over the sample. A column is collinear within a
-/// regime if the earlier columns leave it a mean square there of no more than this.
+/// The regressors are scaled to a mean square of 1 over the sample. One is collinear within a
+/// regime if its residuals on the earlier regressors have a mean square there of at most this.
 const COLLINEAR: f64 = 1e-16;
 /// The most observations in a search for several breaks, which takes minutes at this length.
 const LONGEST: usize = 200_000;
-/// The closed-form search is trusted while its tolerance for ties is below this share of the errors'
-/// variance, which is about what moving a break by one date costs. Only huge breaks exceed that.
+/// The closed-form search treats two RSS as tied if they differ by less than a tolerance. It is
+/// trusted while that tolerance is below this share of the errors' variance, since moving a break
+/// by one date changes the RSS by about that variance. Only huge breaks make the tolerance larger.
 const RESOLUTION: f64 = 1e-5;
 
 /// A regression whose break dates are to be found.
@@ -29,7 +32,8 @@ pub(crate) struct RegressionSearch<'a> {
     pub(crate) y: &'a [f64],
     /// The regressors, made orthonormal over the whole sample.
     pub(crate) orthonormal: &'a [Vec<f64>],
-    /// `Some(0)` if the regressors span only a constant, `Some(1)` if only a line, and else `None`.
+    /// `Some(0)` if the regressors are only a constant, `Some(1)` if they are a constant and time,
+    /// and otherwise `None`.
     pub(crate) degree: Option<usize>,
     /// The fewest observations in a regime.
     pub(crate) shortest: usize,
@@ -62,11 +66,15 @@ impl RegressionSearch<'_> {
         self.by_sweeps(range, most)
     }
 
-    /// Runs the fast search for a mean or a line. Returns `None` if it does not apply, or if its
-    /// answer could differ from that of the sweeps. The two choose differently between partitions
-    /// that fit equally well, and such ties are detected by searching the reversed data too.
+    /// Runs the closed-form search, `trend_partitions`, which gives the best positions and their
+    /// RSS for each number of breaks. Returns `None` if it does not apply, or if its answer could
+    /// differ from that of the sweeps. The two may choose differently between sets of breaks that
+    /// fit equally well. Such a tie shows as a different answer for the reversed data, which are
+    /// searched too unless there are more than `LONGEST` observations.
     fn in_closed_form(&self, range: &Range<usize>, most: usize) -> Option<Vec<Vec<usize>>> {
         let (degree, n, spacing) = (self.degree?, range.len(), self.shortest);
+        // That search needs the data less their overall mean or line, and the first and last
+        // positions allowed, with the least distance between two breaks.
         let mut data = polynomial_residuals(&self.y[range.clone()], degree);
         let candidates = Candidates { first: spacing, last: n - spacing, spacing };
         let tie = TIE_TOLERANCE * sum_of_squares(&data);
@@ -91,6 +99,7 @@ impl RegressionSearch<'_> {
         mut visit: impl FnMut(usize, f64),
     ) -> Result<()> {
         let (size, scale) = (self.orthonormal.len(), (self.y.len() as f64).sqrt());
+        // The fit takes one row at a time: an observation's regressors and then its response.
         let (mut fit, mut row) = (RunningFit::new(size + 1), vec![0.0; size + 1]);
         let mut first = None;
         for (taken, t) in (1..).zip(order) {
@@ -98,6 +107,7 @@ impl RegressionSearch<'_> {
             row.iter_mut().zip(self.orthonormal).for_each(|(entry, x)| *entry = scale * x[t]);
             row[size] = self.y[t];
             fit.push(&mut row);
+            // A regressor's pivot is its residual sum of squares on the regressors before it.
             let is_collinear = |pivot: &f64| *pivot <= COLLINEAR * taken as f64;
             if taken == self.shortest
                 && let Some(term) = fit.pivots()[..size].iter().position(is_collinear)
@@ -123,8 +133,10 @@ impl RegressionSearch<'_> {
         // `best[offset(position) + m]` is the best path to a break at `position` after m others.
         let offset = |position: usize| (position - first) * most;
         let mut best = vec![BestPath { rss: f64::INFINITY, last_start: start }; offset(last + 1)];
+        // The paths to a first break consist of one regime, from the start.
         self.sweep(start..last, |t, rss| best[offset(t + 1)].rss = rss)?;
         if most > 1 {
+            // Each path to a break at `from` is extended by one regime, to every later position.
             for from in first..=last - self.shortest {
                 let before = best[offset(from)..][..most - 1].to_vec();
                 self.sweep(from..last, |t, rss| {
@@ -136,6 +148,8 @@ impl RegressionSearch<'_> {
                 })?;
             }
         }
+        // `finals[m]` is the best path to the end whose last break follows m others. One backward
+        // sweep gives the RSS of the last regime for every start. Ties go to the earliest start.
         let mut finals = vec![BestPath { rss: f64::INFINITY, last_start: last }; most];
         self.sweep((first..end).rev(), |from, rss| {
             for (before, total) in best[offset(from)..].iter().zip(&mut finals) {
@@ -144,6 +158,7 @@ impl RegressionSearch<'_> {
                 }
             }
         })?;
+        // Follows such a path back from its last break, through the `earlier` ones.
         let trace = |earlier: usize| {
             let mut positions = vec![finals[earlier].last_start; earlier + 1];
             for index in (0..earlier).rev() {

@@ -1,5 +1,5 @@
-//! The entry point of the search for least-squares break dates in a series whose regimes each have
-//! a separate mean, or a separate line.
+//! The entry point of the search for least-squares break dates in a series whose *regimes* (the
+//! stretches between breaks) each have a separate mean, or a separate line.
 //!
 //! It takes the data and the candidate positions, and returns the best breaks and their residual
 //! sum of squares for each number of breaks asked for. A break's *position* is the number of
@@ -20,7 +20,7 @@ pub(crate) const TIE_TOLERANCE: f64 = 16.0 * f64::EPSILON;
 /// The limit on breaks times observations, to which the memory of a search is proportional.
 const MAX_TABLE_ENTRIES: usize = 50_000_000;
 
-/// The best breaks of one number.
+/// The best way to split the series with a given number of breaks.
 pub(crate) struct Partition {
     /// The positions of the breaks, in rising order.
     pub(crate) positions: Vec<usize>,
@@ -30,7 +30,8 @@ pub(crate) struct Partition {
 
 /// Finds the best partition for each number of breaks in `counts`, which must not include 0. Each
 /// regime has a mean if `degree` is 0, and a line if it is 1. The overall mean or line must already
-/// be removed from `data`. Ties go to the earliest dates.
+/// be removed from `data`. `candidates` gives the first and last positions allowed, and the least
+/// distance between two breaks. Ties go to the earliest dates.
 pub(crate) fn trend_partitions(
     degree: usize,
     data: &[f64],
@@ -49,6 +50,7 @@ pub(crate) fn search_too_large(count: usize, n: usize) -> Error {
     Error::invalid("count", message)
 }
 
+/// Runs the search. `R` computes the gain of any regime, for a mean or for a line.
 fn search<R: RegimeModel>(
     data: &[f64],
     candidates: Candidates,
@@ -58,16 +60,19 @@ fn search<R: RegimeModel>(
     if most * n > MAX_TABLE_ENTRIES {
         return Err(search_too_large(most, n));
     }
-    // The recursion prefers the later of two tied breaks, which in reversed data is the earlier.
+    // The dynamic programme prefers the later of two tied breaks, so it is given the data reversed.
     let reversed: Vec<f64> = data.iter().rev().copied().collect();
     let Candidates { first, last, spacing } = candidates;
     let regimes = R::new(&reversed);
     let candidates = Candidates { first: n - last, last: n - first, spacing };
+    // `allowed[m]` lists the positions that are still possible for break number m, from 0. The time
+    // can grow with the number of pairs of positions of one break and the next, so that is limited.
     let allowed = possible_positions(&regimes, &reversed, candidates, counts.clone());
     let pairs = allowed.windows(2).map(|pair| pair[0].len() as f64 * pair[1].len() as f64);
     if pairs.sum::<f64>() > R::MAX_PAIRS {
         return Err(search_too_large(most, n));
     }
+    // The positions in the reversed data come from last to first, so mirroring makes them rise.
     let restore = |BestPartition { gain, positions }| Partition {
         positions: positions.iter().map(|position| n - position).collect(),
         rss: total - gain,

@@ -1,6 +1,8 @@
-//! Chooses the *bandwidth* m: how many of the lowest Fourier frequencies a semiparametric estimate
-//! or test of the order of integration d uses, for n observations.
+//! Chooses the *bandwidth* m: how many of the lowest Fourier frequencies 2πj/n of n observations an
+//! estimate or a test of the order of integration d uses. A series of order d has short memory once
+//! the fractional difference Δ^d = (1 − L)^d is applied to it, where L is the lag operator.
 //!
+//! The user's [`Bandwidth`] is a count, a power a for m = ⌊n^a⌋, or the automatic rule.
 //! The automatic rule is equation S.1 of Iacone, Nielsen and Taylor (2022):
 //! m = (3n/4π)^(4/5)·|φ/(1 − φ)²|^(−2/5), kept between 0.06·n^(4/5) and 1.2·n^(4/5), where φ is the
 //! first autocorrelation of the fractional difference Δ^d of the demeaned series.
@@ -47,14 +49,15 @@ impl Bandwidth {
     }
 }
 
-/// Returns the bandwidth of the automatic rule, for four or more observations. `whitening` is the
-/// fractional difference that makes the data I(0).
+/// Returns the bandwidth of the automatic rule, for four or more observations. `whitening` applies
+/// Δ^d, for the order d of the data.
 pub(crate) fn automatic_bandwidth(data: &[f64], whitening: &Differencer) -> usize {
     let correlation = if whitening.d == 0.0 {
         first_autocorrelation(data)
     } else {
         first_autocorrelation(&whitening.of(&centered(data)))
     };
+    // |φ|/(1 − φ)² measures how fast the spectrum of an AR(1) bends near frequency zero.
     let curvature = correlation.abs() / (1.0 - correlation).powi(2);
     bounded_bandwidth(libm::pow(3.0 / (4.0 * PI), 0.8) * libm::pow(curvature, -0.4), data.len())
 }
@@ -68,8 +71,9 @@ pub(crate) fn bounded_bandwidth(factor: f64, n: usize) -> usize {
 pub(crate) enum AtBandwidth<T> {
     /// The bandwidth is known in advance, so the estimator is prepared once.
     Fixed { bandwidth: usize, estimator: T },
-    /// The automatic rule needs d itself, and takes it from the `pilot` estimate. So the estimator
-    /// is prepared anew for each series.
+    /// The automatic rule needs d itself, and takes it from a first estimate by `pilot`: the
+    /// two-step exact local Whittle estimator at the default bandwidth. So the bandwidth differs
+    /// between series, and the estimator is prepared anew for each.
     Automatic { pilot: Box<TwoStepWhittle>, prepare: Box<dyn Fn(usize) -> Result<T> + Send> },
 }
 
@@ -100,7 +104,8 @@ impl<T> AtBandwidth<T> {
         };
         let rule =
             |data: &[f64], d| automatic_bandwidth(data, &Differencer::unshared(d, data.len()));
-        // Differencing keeps the level of a nonstationary series out of the rule.
+        // A series with d above ½ is nonstationary, and has no mean to subtract. Its level would
+        // distort φ, so the rule is applied to its differences, whose order is d − 1.
         let count =
             if pilot > 0.5 { rule(&differences(series), pilot - 1.0) } else { rule(series, pilot) };
         let bandwidth = count.min(series.len() / 2 - 1);

@@ -41,7 +41,8 @@ pub fn autocorrelations(data: &[f64], lags: usize) -> Result<Vec<f64>> {
     Ok(products[1..=lags].iter().map(|product| product / products[0]).collect())
 }
 
-/// Returns Σ_t x_t·x_{t+k} for k = 0 to `lags`, which must be below n. More lags may follow.
+/// Returns Σ_t x_t·x_{t+k} for k = 0 to `lags`, which must be below the length of the data. With
+/// many lags a Fourier transform is used, and the result goes on to the longest possible lag.
 pub(crate) fn products_to_lag(data: &[f64], lags: usize) -> Vec<f64> {
     match lags {
         ..=DIRECT_LAGS => (0..=lags).map(|lag| dot(data, &data[lag..])).collect(),

@@ -1,18 +1,25 @@
-//! The periodogram of the truncated fractional difference Δ^d x at the lowest frequencies, for many
-//! orders d from one Fourier transform X of the n observations x. The exact local Whittle estimator
-//! needs it at every d that it tries. The *bandwidth* is the number of frequencies.
+//! The periodogram of the fractional difference Δ^d x at the lowest Fourier frequencies λ = 2πj/n,
+//! for many orders d from one Fourier transform X of the n observations x_1, …, x_n. The exact
+//! local Whittle estimator of d needs it at every d that it tries. The *bandwidth* is the number of
+//! frequencies, and an *ordinate* is a transform's or a periodogram's value at one of them.
 //!
-//! For |d| ≤ ½, the weights of Δ^d after the first are a mixture of exponentials with *rates* v > 0,
-//! π_k = −(sin πd/π)·∫ exp(−vk)·g^d dv, with the *growth* g = exp(v) − 1. The part of the filter
-//! that the end of the sample cuts off then sums in closed form. With the *gain* a = 1 − exp(−iλ),
-//! the transform of Δ^d x at a Fourier frequency λ is
+//! Δ^d x_t = Σ_k π_k·x_{t−k}, where π_k are the coefficients of (1 − L)^d for the lag operator L,
+//! and x is zero before the sample. For |d| ≤ ½ and k ≥ 1, π_k is a mixture of exponentials with
+//! *rates* v > 0: π_k = −(sin πd/π)·∫ exp(−vk)·g^d dv, with the *growth* g = exp(v) − 1. With the
+//! *gain* a = 1 − exp(−iλ), the transform of Δ^d x is then
 //!
 //! a^d·X(λ) + (sin πd/π)·∫ g^d·y(v)/(g + a) dv, where y(v) = Σ_t x_t·exp(−v·(n − t)).
 //!
-//! The trapezoidal rule in ln v gives the integral to about twelve digits from some hundred nodes,
-//! so each d costs a multiple of the bandwidth, whatever n is. Whole differences are taken first.
-//! Searches over d stop at seven decimals, and their later digits depend on the rounding here.
-//! Stored results hold nine digits, so no sum in this file may change its order.
+//! The first term would be exact if the filtered series ran on for ever, and the integral takes out
+//! the part that the end of the sample cuts off. The trapezoidal rule in ln v gives it to about
+//! twelve digits from some hundred *nodes* (values of v), so each d costs a multiple of the
+//! bandwidth, whatever n is. For any other d, the nearest whole number of differences comes first.
+//!
+//! The arithmetic is SIMD: `Lanes` is eight numbers, `ComplexLanes` is eight real parts and then
+//! eight imaginary ones, and `Complexes` is the same in registers. `vectorised!` runs a block with
+//! the processor's best instructions. No sum here may change its order: its rounding decides the
+//! eighth and ninth digits of an estimate of d, and users' saved results are verified to nine
+//! digits.
 
 use std::array::from_fn;
 use std::cell::OnceCell;
@@ -26,7 +33,7 @@ use crate::numeric::*;
 
 /// The step in ln v. The rule's error is about exp(−π²/STEP).
 const STEP: f64 = 1.0 / 3.0;
-/// Below this rate times 1/n, the integrand is a plain power of v.
+/// The lowest rate is this over n. Below it, the integrand is a plain power of v.
 const SLOWEST: f64 = 1e-8;
 /// Above this rate, nothing is left of the integrand.
 const FASTEST: f64 = 60.0;
@@ -34,9 +41,9 @@ const FASTEST: f64 = 60.0;
 const FORGOTTEN: f64 = 50.0;
 /// y(v) is summed in blocks of this many observations, which share one table of weights.
 const BLOCK: usize = 128;
-/// The number of whole orders of differencing in the range of d that is searched.
+/// The number of whole orders of differencing, −1 to 2, that a search for d from −1 to 2.5 needs.
 const WHOLE_ORDERS: usize = (HIGHEST_ORDER - LOWEST_ORDER) as usize + 1;
-/// Up to this bandwidth, 1/|g + a|² is kept for each node and frequency.
+/// Up to this bandwidth, 1/|g + a|² is stored for each node and frequency, to save divisions.
 const WIDEST_KEPT: usize = 1024;
 
 /// The nodes of the trapezoidal rule. The fields of type `Lanes` hold eight nodes in each element.
@@ -45,7 +52,9 @@ struct QuadratureNodes {
     rates: Vec<Lanes>,
     /// The growth g = exp(v) − 1 at each node.
     growths: Vec<f64>,
+    /// ln g at each node.
     log_growths: Vec<Lanes>,
+    /// The weights from which y(v) is summed at each node.
     decays: Vec<Decay>,
 }
 
@@ -59,7 +68,8 @@ struct Decay {
     reach: usize,
 }
 
-/// Eight frequencies λ, one in each SIMD lane. The last group repeats its last frequency as padding.
+/// Eight frequencies λ, one in each SIMD lane. The last group repeats its last frequency as
+/// padding.
 struct FrequencyGroup {
     /// The complex gain a = 1 − exp(−iλ).
     gain: ComplexLanes,
@@ -77,7 +87,7 @@ pub(super) struct SeriesTransform {
     endings: Vec<Lanes>,
 }
 
-/// One transform for each whole number of differences, made when it is first needed.
+/// One transform for each whole number of differences, from −1 up, made when it is first needed.
 pub(super) type TransformCache = [OnceCell<SeriesTransform>; WHOLE_ORDERS];
 
 /// The tables that depend only on the length of the series and on the bandwidth.
@@ -129,6 +139,7 @@ impl FrequencyGroup {
     /// Returns the groups that cover the Fourier frequencies 1 to `bandwidth`.
     fn all(n: usize, bandwidth: usize, nodes: &QuadratureNodes) -> Vec<Self> {
         let group_from = |first: usize| {
+            // With h = λ/2, a = 2·sin²h + 2i·sin h·cos h, and ln a = ln(2·sin h) + i·(π/2 − h).
             let halves: Lanes =
                 from_fn(|lane| PI * (first + lane).min(bandwidth) as f64 / n as f64);
             let sin_cos = halves.map(libm::sincos);
@@ -157,10 +168,12 @@ impl FrequencyGroup {
         (1..=bandwidth).step_by(LANES).map(group_from).collect()
     }
 
-    /// Returns Σ weight/(g + a) over the nodes: the integral that corrects for the truncation.
+    /// Returns Σ weight/(g + a) over the nodes: the integral for the part that is cut off.
     #[inline(always)]
     fn cut_off<S: Simd>(&self, simd: S, growths: &[f64], weights: &[f64]) -> Complexes<S> {
         let Complexes { re, im } = Complexes::load(simd, &self.gain);
+        // Each term is share·(g + re − i·im), where share = weight/|g + a|². `real` sums the real
+        // parts, and `shares` the shares.
         let (mut real, mut shares, height) = (splat(simd, 0.0), splat(simd, 0.0), im * im);
         let nodes = growths.iter().zip(weights);
         if self.kernel.is_empty() {
@@ -171,7 +184,8 @@ impl FrequencyGroup {
             }
         } else {
             for ((&growth, &weight), inverse) in nodes.zip(&self.kernel) {
-                // One correction by the exact remainder rounds the quotient as a division would.
+                // This finds the share without dividing. The product with the stored inverse is
+                // corrected by its exact remainder, and so rounds as the division above does.
                 let (shifted, inverse) = (re + growth, load(simd, inverse));
                 let rough = inverse * weight;
                 let excess = rough.mul_sub(shifted * shifted + height, weight);
@@ -186,6 +200,7 @@ impl FrequencyGroup {
 impl DifferencedSpectrum {
     /// Prepares for series of length `n`, and a bandwidth of at most n/2.
     pub(super) fn new(n: usize, bandwidth: usize) -> Self {
+        // The tables are shared through a cache, which takes a key and a rough size for each.
         let nodes = cached_table(n, 100 * BLOCK, || QuadratureNodes::new(n));
         let frequencies = || FrequencyGroup::all(n, bandwidth, &nodes);
         let size = 5 * bandwidth + 100 * bandwidth.min(WIDEST_KEPT);
@@ -207,6 +222,7 @@ impl DifferencedSpectrum {
         d: f64,
         level: f64,
     ) -> f64 {
+        // d is split into a whole number and a fraction in (−½, ½].
         let whole = (d - 0.5).ceil();
         let (fraction, index) = (d - whole, (whole - LOWEST_ORDER) as usize);
         let mut transform = of_data[index].get_or_init(|| self.transform(data, whole));
@@ -221,10 +237,15 @@ impl DifferencedSpectrum {
         vectorised!(|simd| {
             let parts = self.frequencies.iter().zip(&transform.ordinates);
             for (square, (frequencies, ordinates)) in squares.iter_mut().zip(parts) {
+                // `plain` is a^d·X(λ) for the fraction d, where a^d = exp(d·ln a).
                 let log = Complexes::load(simd, &frequencies.log).scaled(fraction);
                 let (size, turn) = (exponentials(simd, log.re), rotations(simd, log.im));
-                let (a, b, x) = (size * turn.re, size * turn.im, Complexes::load(simd, ordinates));
-                let plain = Complexes { re: a * x.re - b * x.im, im: a * x.im + b * x.re };
+                let (power_re, power_im, x) =
+                    (size * turn.re, size * turn.im, Complexes::load(simd, ordinates));
+                let plain = Complexes {
+                    re: power_re * x.re - power_im * x.im,
+                    im: power_re * x.im + power_im * x.re,
+                };
                 let sum =
                     plain + frequencies.cut_off(simd, &self.nodes.growths, weights.as_flattened());
                 *square = (sum.re * sum.re + sum.im * sum.im).to_array();
@@ -234,7 +255,8 @@ impl DifferencedSpectrum {
         total / (TAU * data.len() as f64 * self.bandwidth as f64)
     }
 
-    /// The weight of 1/(g + a) at each node.
+    /// Returns the weight of 1/(g + a) at each node, (sin πd/π)·g^d·y(v)·dv, where d is `fraction`,
+    /// y(v) is in `endings`, and dv = v·`STEP`.
     fn weights(&self, fraction: f64, endings: &[Lanes]) -> Vec<Lanes> {
         let (factor, mut weights) = (STEP * libm::sin(PI * fraction) / PI, endings.to_vec());
         vectorised!(|simd| {
@@ -244,7 +266,8 @@ impl DifferencedSpectrum {
                 *weight = (load(simd, rates) * factor * power * load(simd, weight)).to_array();
             }
         });
-        // The first node stands for the geometric series of all those below it.
+        // Below the first node the weights would fall geometrically, as v^(1 + d). Their sum is
+        // added to that node's weight.
         weights[0][0] /= -libm::expm1(-STEP * (1.0 + fraction));
         weights
     }
@@ -256,6 +279,7 @@ impl DifferencedSpectrum {
             let eight: [_; LANES] = from_fn(|lane| eight.get(lane).copied().unwrap_or_default());
             [eight.map(|ordinate| ordinate.re), eight.map(|ordinate| ordinate.im)]
         };
+        // Demeaning changes no ordinate but the one at frequency zero, and reduces rounding error.
         let spectrum = self.fourier.apply(centered(&series));
         let ordinates = spectrum[1..=self.bandwidth].chunks(LANES).map(pair).collect();
         series.reverse();

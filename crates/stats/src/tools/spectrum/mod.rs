@@ -1,5 +1,6 @@
-//! The periodogram and the autocorrelations of a series, the Whittle estimators that find its order
-//! of integration d from the periodogram's lowest frequencies, and the choice of how many to use.
+//! The periodogram and the autocorrelations of a series, and the Whittle estimators of its order of
+//! integration d, which measures its memory: 0 for short memory, and 1 for a random walk. They use
+//! only the periodogram's lowest frequencies, and the *bandwidth* is how many.
 
 mod bandwidth;
 mod correlogram;

@@ -2,7 +2,7 @@
 //! frequencies λ_j = 2πj/n. Each value is an *ordinate*.
 //!
 //! The file also has the checks that a series has random variation at the lowest frequencies,
-//! without which its memory cannot be estimated.
+//! from which its long-run persistence (memory) is estimated. The *bandwidth* is their number.
 
 use std::f64::consts::TAU;
 
@@ -50,9 +50,11 @@ pub fn periodogram(data: &[f64]) -> Result<Periodogram> {
     Ok(Periodogram { frequencies, ordinates })
 }
 
-/// Refuses a series without a random part: one that is constant or a straight line.
+/// Refuses a series without a random part: one that is constant or a straight line. It also refuses
+/// values that are not finite. Errors call the series `y`.
 pub(crate) fn check_random(data: &[f64]) -> Result<()> {
     check_varies("y", data)?;
+    // The second differences of a line are zero, up to the rounding of its largest value.
     let rounding = 8.0 * f64::EPSILON * data[0].abs().max(data[data.len() - 1].abs());
     let is_straight = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs() <= rounding;
     if data.len() > 3 && data.windows(3).all(is_straight) {

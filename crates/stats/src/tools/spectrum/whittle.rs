@@ -1,10 +1,12 @@
-//! Three estimators of the order of integration d (plain, tapered and extended) that minimise the
-//! local Whittle objective of Robinson (1995),
+//! Three estimators (plain, tapered and extended) of the order of integration d of a series, whose
+//! spectrum is proportional to λ^(−2d) at low frequencies λ. Each minimises the local Whittle
+//! objective of Robinson (1995),
 //!
 //! R(d) = ln G(d) − 2d·(1/m)·Σ ln λ_j, with G(d) = (1/m)·Σ λ_j^(2d)·I_j.
 //!
-//! The sums run over the m lowest Fourier frequencies λ_j = 2πj/n, and m is the *bandwidth*. The
-//! estimators differ in the periodogram whose *ordinates* I_j they use.
+//! The sums run over the m lowest Fourier frequencies λ_j = 2πj/n of n observations, and m is the
+//! *bandwidth*. The estimators differ in the periodogram whose values, or *ordinates*, I_j they
+//! use.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -19,6 +21,7 @@ pub(crate) const LOWEST_ORDER: f64 = -1.0;
 /// The highest order that any estimator searches.
 pub(crate) const HIGHEST_ORDER: f64 = 2.5;
 
+/// Newton's method stops once a step in d is this small, or after `MAX_STEPS` steps.
 const TOLERANCE: f64 = 1e-9;
 const MAX_STEPS: usize = 100;
 
@@ -34,7 +37,9 @@ pub(crate) struct WhittleFit {
 
 /// The logarithms of the frequencies 2π(j + offset)/n for j = 1 to m, less their mean.
 struct LogFrequencies {
+    /// The bandwidth m.
     count: usize,
+    /// The logarithms less their mean, in groups of eight for SIMD, padded with zeros.
     deviations: Vec<Lanes>,
     mean: f64,
 }
@@ -46,10 +51,13 @@ impl LogFrequencies {
         Self { count: bandwidth, deviations: in_lanes(&centered(&logs)), mean: mean(&logs) }
     }
 
-    /// Returns R(d) and its first two derivatives.
+    /// Returns R(d) and its first two derivatives. With ℓ_j the `deviations`, R is the logarithm of
+    /// the mean of the terms I_j·exp(2d·ℓ_j). With those terms as weights, R′ is twice the mean of
+    /// ℓ, and R″ is four times its variance.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
-        // The terms are added in order. Another order would move the ninth digit of a two-step
-        // estimate, and so change the random numbers of a simulation that is keyed by that value.
+        // The terms must be added one by one in this order. Another order would move the ninth
+        // digit of some estimates, and so change the draws of any simulation whose random seed is
+        // derived from such an estimate.
         let [total, first, second] = vectorised!(|simd| {
             let mut sums = [0.0; 3];
             for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
@@ -70,6 +78,7 @@ impl LogFrequencies {
     /// Minimises R between the bounds. R is convex, so Newton's method finds its minimum, with
     /// bisection as a safeguard.
     fn minimise(&self, ordinates: &[f64], lower: f64, upper: f64) -> WhittleFit {
+        // The minimum lies between `left` and `right`, the closest points with slopes of each sign.
         let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
         let mut d = f64::midpoint(lower, upper);
         let (mut objective, ordinates) = (f64::INFINITY, &in_lanes(ordinates));
@@ -90,6 +99,7 @@ impl LogFrequencies {
 
 /// The local Whittle estimator, for a bandwidth from 2 to n/2.
 pub(crate) struct LocalWhittle {
+    /// Computes the Fourier transform at the m lowest frequencies.
     low: LowOrdinates,
     frequencies: LogFrequencies,
 }
@@ -102,7 +112,8 @@ impl LocalWhittle {
         }
     }
 
-    /// Returns the periodogram within the bandwidth. The data must be finite.
+    /// Returns the periodogram within the bandwidth, for finite data. Fails if it is only rounding
+    /// error beside the average over all frequencies, as for an exact cycle.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
         // The mean does not enter these ordinates, but its rounding error would.
         let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
@@ -122,8 +133,9 @@ impl LocalWhittle {
     }
 }
 
-/// The estimator of Hurvich and Chen (2000), from the first differences under the complex taper
-/// (1 − exp(2πi(t − ½)/n))/2.
+/// The estimator of Hurvich and Chen (2000), which also suits nonstationary series. It multiplies
+/// the n first differences by the complex *taper* (1 − exp(2πi(t − ½)/n))/2, which fades out both
+/// ends of the sample. It then estimates their order at the frequencies 2π(j + ½)/n, and adds 1.
 pub(super) struct TaperedWhittle {
     fourier: Arc<Fourier>,
     frequencies: LogFrequencies,
@@ -142,12 +154,14 @@ impl TaperedWhittle {
         let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
         let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
         self.fourier.apply(&mut transform, &mut FftScratch::default());
-        // The taper mixes each ordinate with the next.
+        // The tapered transform at j is a combination of the plain one at j and j + 1. Constant
+        // factors are left out, as they do not move the minimum.
         let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
         let phase = Complex::new(cosine, -sine);
         let tapered = |pair: &[Complex]| (pair[0] - phase * pair[1]).norm_sqr();
         let pairs = transform[1..].windows(2).take(self.frequencies.count);
         let low: &[f64] = &Vec::from_iter(pairs.map(tapered));
+        // This refuses ordinates that are only rounding error beside their `average` size.
         check_lowest(low, average)?;
         Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
     }
@@ -163,9 +177,10 @@ pub(crate) fn gain(j: usize, n: usize) -> f64 {
 ///
 /// For d within ½ of a whole number p, the ordinates are those of the p-th differences divided by
 /// |1 − exp(iλ)|^(2p). The first `most_differences` observations serve only as starting values,
-/// so that every p has the same frequencies.
+/// so that every p has the same frequencies. R is minimised for each p, and the lowest wins.
 pub(crate) struct ExtendedWhittle {
     local: LocalWhittle,
+    /// |1 − exp(iλ)|² at each frequency within the bandwidth.
     gains: Vec<f64>,
     most_differences: usize,
 }
