@@ -1,9 +1,10 @@
-//! Runs an *inner* simulation: one that is itself run many times, such as a bootstrap within a
-//! study of its size, or a simulation in the function of a rolling window.
+//! Runs an *inner* simulation of a script: one that is itself run many times, such as a bootstrap
+//! within a Monte Carlo study, or a simulation in the function of a rolling window.
 //!
-//! All its replications run on the thread that reaches it, and it is neither cached nor split over
-//! machines. Its result is a *tally*: running totals for each *summary cell*, which is one random
-//! binding at one combination of the loop variables.
+//! All its *replications* (draws) run on the thread that reaches it, and it is neither cached on
+//! disk nor split over machines. Its result is a *tally*, with running totals for each *cell*: one
+//! random variable of the simulation at one combination of the values of its loop variables. A draw
+//! is a *success* if it is a number or true/false.
 
 use std::sync::Arc;
 
@@ -16,9 +17,9 @@ use super::{EvalError, EvalResult};
 use crate::check::program::Node;
 
 impl Evaluator<'_> {
-    /// Runs all `reps` replications of an inner simulation, and gives their totals. If a summary
-    /// cell has fewer than two successful draws, the inner simulation fails as a whole, which costs
-    /// a simulation around it one replication.
+    /// Runs all `reps` replications of the inner simulation at `node`, and gives the totals of the
+    /// cells that `plan` lists. If a cell has fewer than two successes, the simulation fails as a
+    /// whole.
     pub(super) fn inner_tally(
         &self,
         plan: &SimulationPlan,
@@ -29,9 +30,14 @@ impl Evaluator<'_> {
         if plan.cells.is_empty() {
             return Ok(tally);
         }
+        // Set this thread's messages aside, so that those of the replications can be dropped if the
+        // simulation fails.
         let (outer_log, mut runner) = (self.worker.log().take(), Runner::new(plan, self.worker));
+        // `others` counts draws such as series. A cell that has those is not summarised, and so
+        // needs no successes.
         let fewer_than =
             |least| move |totals: &CellTotals| totals.others == 0 && totals.successes() < least;
+        // The first replications are a trial: the rest run only if every cell has succeeded once.
         let mut outcome = runner.run(0..reps.min(EARLY_REPLICATIONS), &mut tally.cells);
         if outcome.is_ok() && !tally.cells.iter().any(fewer_than(1)) {
             outcome = runner.run(reps.min(EARLY_REPLICATIONS)..reps, &mut tally.cells);
@@ -43,11 +49,14 @@ impl Evaluator<'_> {
             tally.normalise();
             return outcome.map(|()| tally);
         };
-        // The number of a replication that failed: the first, or the second if the first succeeded.
+        // Replication 0 failed, or else replication 1 did. `cause` runs it again to get its error.
         let failing = u64::from(tally.cells[index].first_success == Some(0));
         let diagnostic = plan
             .cause(&plan.cells[index], failing)
             .note("this leaves the inner simulation too few replications to summarise");
+        // `varies.simulations` is the nesting depth of the simulation around this one whose draws
+        // it depends on. That simulation logs and loses one replication. At depth 0 there is none,
+        // and the error stops the run.
         self.count_failure(node.varies, &diagnostic);
         Err(Arc::new(EvalError { diagnostic, depth: node.varies.simulations }))
     }

@@ -1,10 +1,15 @@
-//! Lays out the rows of a `for` or `simulate` block, and works out which rows share each value.
+//! Lays out the rows of a script's `for` or `simulate` loop (a *block*) for the interpreter, and
+//! works out which rows share each value.
 //!
-//! The block's *axes* are its loop variables. It has one row for each combination of their values
-//! that passes its `where` filter. A *local* is a named or intermediate value of the block. A local
-//! that varies with only some axes has the same value in all rows that agree on those axes, and
-//! such rows form a *class*. Each class of each local gets one *slot*, a numbered place in which
-//! the value is kept, so that it is computed only once.
+//! The block's *axes* are its loop variables. Its *grid* has one row for each combination of their
+//! values that passes its `where` filter. A *local* is a named or intermediate value of the block.
+//! A local that varies with only some axes has the same value in all rows that agree on those axes,
+//! and such rows form a *class*. Each class of each local gets one *slot*, a numbered place in
+//! which the value is kept, so that it is computed only once.
+//!
+//! Each value of an axis has a *key*: a hash of the axis's name and of a summary of the value, such
+//! as the label and dates of a series. The keys seed the streams of random numbers, so that each
+//! row has its own draws.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -29,28 +34,28 @@ const MOST_COMPARISONS: usize = 64;
 #[derive(Default)]
 pub(super) struct AxisValues {
     pub(super) values: Vec<Value>,
-    /// For each value, its contribution to the keys of random streams: a hash of the axis's name
-    /// and the value.
+    /// The key of each value.
     pub(super) keys: Vec<u64>,
     /// The indices of the values that have each key. Different values can have the same key.
     by_key: HashMap<u64, Vec<u32>>,
     /// For each value, its number from 1 among the values that have its key, or 0 if it is the only
-    /// one.
+    /// one. Old files of simulation results use this number to tell such values apart.
     number_among_same_key: Vec<u32>,
     /// For each value, a hash of the whole of it, which is computed on first use.
     fingerprints: Vec<OnceLock<u64>>,
 }
 
-/// Whether two values are the same. Equal texts from two scripts are not, since as paths they may
-/// name two files.
+/// Whether two values are exactly the same. Equal texts that were written in two script files
+/// (`source`) are not, since as relative paths they may name two files.
 fn is_same(first: &Value, second: &Value) -> bool {
     first.same(second)
         && !matches!((first, second), (Value::Text(a), Value::Text(b)) if a.source() != b.source())
 }
 
 impl AxisValues {
-    /// An axis for a parameter of a function, which holds one value at a time and takes no part in
-    /// the keys of random streams.
+    /// An axis for a parameter of a function that is called repeatedly, as in a search for a
+    /// minimum. It holds only the current argument, which the caller fills in, and takes no part in
+    /// seeding random streams.
     pub(super) fn single() -> Self {
         Self { values: vec![Value::Nothing], keys: vec![0], ..Self::default() }
     }
@@ -60,14 +65,13 @@ impl AxisValues {
         self.number_among_same_key.get(index as usize).copied().unwrap_or(0)
     }
 
-    /// Whether the axis takes part in the keys of random streams, which one made by
-    /// [`Self::single`] does not.
+    /// Whether the axis takes part in seeding random streams, which one made by [`Self::single`]
+    /// does not.
     pub(super) fn is_in_stream_keys(&self) -> bool {
         !self.by_key.is_empty()
     }
 
-    /// A hash of the whole value at this index, or 0 if the axis takes no part in the keys of
-    /// random streams.
+    /// A hash of the whole value at this index, or 0 for an axis made by [`Self::single`].
     pub(super) fn fingerprint(&self, index: u32) -> u64 {
         let compute = || fingerprint(&self.values[index as usize]);
         self.fingerprints.get(index as usize).map_or(0, |known| *known.get_or_init(compute))
@@ -127,24 +131,32 @@ pub(super) struct GridLayout {
 }
 
 /// The axes of `block` itself that a value varies with, as one bit for each, the first axis lowest.
+/// In `varies.axes`, the lowest `first_axis` bits are for the axes of the loops around the block.
 pub(super) fn block_axes(block: &CheckedBlock, varies: Varies) -> u32 {
     varies.axes.checked_shr(block.first_axis as u32).unwrap_or(0)
 }
 
 impl GridLayout {
-    /// Evaluates the axes and the filter of the scope's block. The values of an axis may depend on
-    /// the axes before it.
+    /// Evaluates the axes and the filter of the block that `scope` is about to run. The values of
+    /// an axis may depend on the axes before it. Warnings go to the log of this thread (`worker`),
+    /// and errors about size point at `span`. An error made by `fatal` stops the run.
     pub(super) fn new(scope: &BlockScope, span: Span, worker: &Worker) -> EvalResult<Self> {
         let block = scope.block;
         let mut axes: Vec<AxisValues> = Vec::new();
-        let (mut rows, mut holding) = (vec![Vec::new()], MemoryCount::default());
+        let (mut rows, mut memory) = (vec![Vec::new()], MemoryCount::default());
+        // Start from one empty row, and extend every row by each value of the next axis.
         for BlockAxis { name, values: node } in &block.axes {
             let mut axis = AxisValues::default();
             let (mut extended_rows, mut indices) = (Vec::new(), None);
             for row in &rows {
+                // The axis's expression is evaluated once, or for each row so far if it depends on
+                // an earlier axis.
                 if indices.is_none() || block_axes(block, node.varies) != 0 {
                     let scope = &BlockScope { axes: &axes, ..*scope };
                     let value = Evaluator::alone(scope, row, node, worker)?;
+                    // A loop over a data set skips the columns that could not be read, so warn of
+                    // them. The last three arguments of `record` say: in no draw of a simulation,
+                    // and in no particular row.
                     if let Value::DataSet(data) = &value
                         && let Some(message) = data.omissions()
                     {
@@ -167,10 +179,11 @@ impl GridLayout {
                             .map(|value| axis.intern(name, value))
                             .collect::<Vec<_>>(),
                     );
-                    let held = axis.values[known..].iter().try_for_each(|value| holding.add(value));
+                    let held = axis.values[known..].iter().try_for_each(|value| memory.add(value));
                     held.map_err(|message| fatal(node.error(message)))?;
                 }
                 let indices = indices.as_deref().unwrap_or_default();
+                // `nested_rows` is the product of the numbers of rows of the loops around this one.
                 if (extended_rows.len() + indices.len()).saturating_mul(scope.nested_rows)
                     > limits::GRID_ROWS
                 {

@@ -1,11 +1,15 @@
 //! Collects the warnings, notes and failures that arise while a script runs, and the published
-//! works that its steps (built-in functions) used.
+//! works that its *steps* (built-in functions) used.
 //!
-//! One call may run in many *cells* (combinations of the loop variables of a grid) and many
-//! *replications* (draws of a simulation). So messages from one place in the script that differ
-//! only in their numbers become one entry, with a count and a description of the first occurrence.
+//! One call may run in many *replications* (draws of a simulation) and many *cells*. A cell is one
+//! combination of the values of a loop's variables, and its *row* is its index in that loop. So
+//! messages from one place in the script (a `Span`) that differ only in their numbers become one
+//! entry, with a count and a description of the first occurrence.
+//!
 //! Each thread keeps its own log, and logs merge to the same result in any order. Logs are stored
-//! in the cache and in shard files, so the names of the serialised fields are fixed.
+//! in the *cache* of results on disk, and in the *shard files* that hold one machine's part of a
+//! simulation. So the names of the serialised fields are fixed, and a field that older shard files
+//! lack has a default.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -30,31 +34,31 @@ pub(super) enum MessageKind {
 }
 
 /// All occurrences of one message at one place in the script. The fields from `replication` to
-/// `hint` describe the first occurrence, which is the one with the lowest replication, and then
-/// row.
+/// `hint` describe the first occurrence: the one in the lowest replication and, within that, in the
+/// lowest row.
 #[derive(Clone, Serialize, Deserialize)]
 struct LogEntry {
+    /// The kind of the message.
     sort: MessageKind,
     span: Span,
     /// The number of occurrences.
     count: u64,
     /// The replication, from 0, or `None` if the message is not about a random value.
     replication: Option<u64>,
-    /// The row of the grid.
+    /// The row of the cell, or 0 outside a loop.
     row: usize,
-    /// The cell as text, such as `k: 3, m: 30`, which is empty outside a grid.
+    /// The cell as text, such as `k: 3, m: 30`, which is empty outside a loop.
     cell: String,
     message: String,
     hint: Option<String>,
-    /// The name of the warning. This and the later fields may be missing from shard files of format
-    /// 1.
+    /// For a warning, the named category by which a script can refer to it.
     #[serde(default)]
     caution: Option<Caution>,
-    /// Whether the call accepts this warning with `accept`.
+    /// Whether the script declares this warning harmless with `accept`, so that it is not shown.
     #[serde(default)]
     is_accepted: bool,
     /// For a warning that is not about a random value, the row and the text of the first cells that
-    /// have it.
+    /// have it, up to [`MOST_CELLS`].
     #[serde(default)]
     cells: BTreeSet<(usize, String)>,
     /// The calls of the script's functions within which the message first arose.
@@ -64,18 +68,20 @@ struct LogEntry {
 
 /// A warning lists at most this many cells.
 const MOST_CELLS: usize = 100;
-/// Stands in for the row in a log that belongs to one stored value. The cache may reuse such a log
-/// in a grid whose rows are numbered differently, so [`Log::in_row`] fills the row in at the end.
+/// Stands in for the row in a log that is cached with the single value that it is about. A later
+/// run may reuse that value in a loop whose rows are numbered differently, so [`Log::in_row`] fills
+/// the row in at the end.
 pub(super) const ROW_PLACEHOLDER: usize = usize::MAX;
 
 /// The messages and citations of some part of a run.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Log {
     entries: Vec<LogEntry>,
-    /// The name of each step that ran, with one bit for each of its declared references that it
-    /// used.
+    /// The name of each step that ran, with a bit mask of the works that it used. A step declares a
+    /// list of works that it may cite, and bit i stands for the i-th.
     cited: Vec<(Cow<'static, str>, u64)>,
-    /// The uses of random streams that two cells could share. Shard files of format 1 lack them.
+    /// Which cells drew from which streams of random numbers, where two cells might get the same
+    /// stream. Cells that did are reported in a warning.
     #[serde(default)]
     pub(super) streams: StreamUses,
 }
@@ -128,8 +134,9 @@ impl Log {
                 .into_iter()
                 .collect(),
             cell,
-            caution: diagnostic.warning_details.as_ref().map(|doubt| doubt.caution),
+            caution: diagnostic.warning_details.as_ref().map(|details| details.caution),
             is_accepted: diagnostic.is_accepted(),
+            // A message's `related` places are the calls that led to it.
             calls: diagnostic.related.iter().map(|(call, _)| *call).collect(),
             message: diagnostic.message,
             hint: diagnostic.hint,
@@ -173,8 +180,7 @@ impl Log {
         self
     }
 
-    /// Records that a step ran. `used` has one bit for each of its declared references that it
-    /// used.
+    /// Records that a step ran, with the bit mask of the works that it `used`.
     pub(super) fn cite(&mut self, step: &'static Step, used: u64) {
         self.add_citation(Cow::Borrowed(step.name), used);
     }
@@ -222,7 +228,8 @@ impl Log {
         references
     }
 
-    /// Takes the messages out, and leaves the citations.
+    /// Takes the messages out in the form that the user sees, followed by the warnings about cells
+    /// with the same random draws. The citations stay.
     pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         self.normalise();
         let shared_draws = std::mem::take(&mut self.streams).into_warnings();
@@ -245,6 +252,8 @@ impl LogEntry {
             }
             _ => self.message,
         };
+        // Failed replications have a category of warning of their own. A note has no category, and
+        // is built like an error before its severity is replaced.
         let caution = self
             .caution
             .or((self.sort == MessageKind::Failure).then_some(Caution::FailedReplications));
@@ -254,15 +263,17 @@ impl LogEntry {
         };
         let mut diagnostic =
             Diagnostic { severity, ..diagnostic }.maybe_hint(self.hint).within_calls(&self.calls);
-        if let Some(doubt) = &mut diagnostic.warning_details {
-            doubt.is_accepted = self.is_accepted;
-            doubt.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
-            doubt.count = if doubt.cells.len() < MOST_CELLS {
-                doubt.cells.len()
+        // A warning that lists its cells names them in its note. If the list is full, it may have
+        // been cut, so the number of occurrences stands in for the number of cells.
+        if let Some(details) = &mut diagnostic.warning_details {
+            details.is_accepted = self.is_accepted;
+            details.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
+            details.count = if details.cells.len() < MOST_CELLS {
+                details.cells.len()
             } else {
                 self.count as usize
             };
-            if let Some(cells) = doubt.describe_cells() {
+            if let Some(cells) = details.describe_cells() {
                 return diagnostic.note(cells);
             }
         }

@@ -1,9 +1,11 @@
-//! Caches slow results between runs, each under the hash of all that it depends on.
+//! Caches slow results on disk between runs of a script, each under a *key*: the hash of all that
+//! it depends on.
 //!
-//! The interpreter calls [`Evaluator::cached`] for a slow built-in step and for a whole `for`
-//! block. The result is stored with its log of warnings, so that a cached run shows the same
-//! messages as a fresh one. This file makes the keys and the bytes, and the run's environment
-//! stores them. Simulations are cached in more detail, by `reuse.rs`.
+//! The interpreter calls [`Evaluator::cached`] for a *node* (an expression of the script) that is a
+//! call of a slow built-in function, or a whole `for` loop. The result is stored with its log of
+//! warnings, so that a cached run shows the same messages as a fresh one. This file makes the keys
+//! and the bytes, and the `environment`, which stands for the disk and the clock, stores them.
+//! Simulations are cached in more detail, by `reuse.rs`.
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
@@ -45,13 +47,14 @@ pub(super) fn digest(value: &impl Serialize) -> Option<CacheKey> {
     Some(hash.finalize().into())
 }
 
-/// The places in the script that a node's messages can point at. A stored message holds an index
-/// into this table, since an edit of the script can move every place and still leave the result
-/// valid.
+/// The places in the script (*spans*) that a node's messages can point at. A stored message holds
+/// an index into this table, since an edit of the script can move every place and still leave the
+/// result valid.
 pub(super) struct SpanTable(Vec<Span>);
 
 impl SpanTable {
-    /// The table of `node` and of all that `parts` compute.
+    /// The table of the places of `node` itself, and of the nodes `parts` with all their
+    /// subexpressions.
     pub(super) fn within<'a>(node: &Node, parts: impl Iterator<Item = &'a Node>) -> Self {
         Self(node.spans().chain(Node::spans_within(parts)).collect())
     }
@@ -63,7 +66,8 @@ impl SpanTable {
         (0..).zip(&self.0).map(|(index, span)| *first.entry(span).or_insert(index)).collect()
     }
 
-    /// A copy of `log` in which each place is replaced by its index in this table.
+    /// A copy of `log` in which each place is replaced by its index in this table. The index is
+    /// carried in the `source` field of an otherwise empty span.
     pub(super) fn stored(&self, log: &Log) -> Log {
         log.with_spans(|span| {
             Span::new(self.0.iter().position(|&known| known == span).unwrap_or(0), 0..0)
@@ -77,8 +81,11 @@ impl SpanTable {
 }
 
 impl Evaluator<'_> {
-    /// The cache key of a node with these inputs in the current cell, or `None` if they cannot be
-    /// hashed. It also covers the program's source code and the seed.
+    /// The cache key of a node with these inputs, at the current values of the loop variables
+    /// (*axes*) that the node `varies` with. Gives `None` if the inputs cannot be hashed.
+    ///
+    /// The key also covers the interpreter's own source code, the script's seed, and whether the
+    /// script counts warnings within a simulation, which changes the checks that are run.
     pub(super) fn cache_key(
         &self,
         node: &Node,
@@ -86,8 +93,9 @@ impl Evaluator<'_> {
         inputs: &impl Serialize,
     ) -> Option<CacheKey> {
         let program = self.scope.interpreter.program;
-        // Two cells of a grid can have the same key of axes. A stored log tells such cells apart,
-        // so each of them needs its own entry in the cache.
+        // `axes_key` hashes only a summary of each axis's value, such as the label and dates of a
+        // series. Where two values could have one summary, the hash of the whole values
+        // (`cell_fingerprint`) is added, since the stored log tells such values apart.
         let may_collide = self.colliding_axes(node.varies).next().is_some();
         digest(&(
             env!("FRACPIPE_SOURCE_HASH"),
@@ -101,8 +109,8 @@ impl Evaluator<'_> {
     }
 
     /// Gives the cached result for these inputs and logs its warnings again, or else calls
-    /// `compute` and stores the result if that was slow. `block` is the block that the node runs,
-    /// if it has one.
+    /// `compute` and stores the result if that was slow. `block` is the body of the loop, or the
+    /// function passed to the built-in, if the node has one.
     pub(super) fn cached(
         &self,
         node: &Node,
@@ -116,7 +124,7 @@ impl Evaluator<'_> {
         }
         // Hashing takes time in proportion to the inputs, which would slow a quick loop over large
         // data many times. So a node that was quicker to compute than to look up skips the cache
-        // next time.
+        // next time, and from then on until it is slow enough to be worth storing.
         let quick_nodes =
             || self.scope.interpreter.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
         let (address, began) = (std::ptr::from_ref(node).addr(), environment.now());
@@ -136,6 +144,7 @@ impl Evaluator<'_> {
             self.worker.log().borrow_mut().merge(spans.restored(&log));
             return Ok(value);
         }
+        // A worker holds a thread's log. A fresh one collects just this computation's messages.
         let (worker, start) = (Worker::default(), environment.now());
         let outcome = compute(&Evaluator { worker: &worker, ..*self });
         let (log, time) = (worker.into_log(), environment.time_since(start));

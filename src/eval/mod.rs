@@ -1,17 +1,19 @@
-//! The interpreter: runs a checked program, and gives the values of its top-level names.
+//! The interpreter: runs a script that has passed the checker (a `Program`), and gives the values
+//! of its top-level names.
 //!
-//! [`evaluate`] computes the *globals* (top-level bindings) in the order of their dependencies,
-//! then the `expect` statements, and then the items of the report. Nothing here knows any
-//! particular *step* (built-in function). Files, the clock, the cache and the progress line are
+//! [`evaluate`] computes the *globals*, or top-level *bindings* (`name = …`), in the order of their
+//! dependencies. It then tests the script's assertions (`expect` statements), and computes the
+//! items of its report. Nothing here knows any particular *step* (built-in function). Files, the
+//! clock, the progress line and the *cache* (slow results of earlier runs, kept on disk) are
 //! reached only through [`RunEnvironment`].
 //!
-//! A *grid* is the result of `for` or `simulate`. Its *axes* are the loop variables, a *cell* is
-//! one combination of their values, and a *replication* is one draw of a simulation. A *shard* is
-//! one machine's part of the replications. Shards run in *stages*, so that a simulation can use the
-//! complete result of one in an earlier stage.
+//! A *replication* is one draw of a simulation. A study can be split into *shards*, each of which
+//! computes a part of the replications and writes their totals to a file. A *merge* then runs the
+//! script with those totals in place of the replications. Shards run in *stages* (rounds), so that
+//! a simulation can use the complete result of one in an earlier stage.
 //!
-//! To read on, start with `evaluator` (single nodes), `calls` (steps), `grid` (`for`) and
-//! `simulation` (`simulate`).
+//! To read on, start with `evaluator` (the *nodes* of expression trees), `calls` (steps), `grid`
+//! (`for`) and `simulation` (`simulate`).
 
 mod calls;
 mod captures;
@@ -61,8 +63,7 @@ use crate::value::{MemoryCount, Report, Value};
 /// The key of a result in the cache: the SHA-256 of all that the result depends on.
 pub(crate) type CacheKey = [u8; 32];
 
-/// All that the interpreter asks of the outside. `study` implements it, and takes the files and the
-/// clock from its `World`.
+/// All that the interpreter asks of the outside. The module `study` implements it.
 pub(crate) trait RunEnvironment: Sync {
     /// The time since some fixed moment. It decides only how work is divided and what is cached.
     fn now(&self) -> Duration;
@@ -81,11 +82,13 @@ pub(crate) trait RunEnvironment: Sync {
     fn recall(&self, key: &CacheKey) -> Option<Vec<u8>>;
     /// Stores `bytes` in the cache under `key`, if there is a cache.
     fn remember(&self, key: &CacheKey, bytes: &[u8]);
-    /// Tells the user that the simulation `name` takes `cached` of its `cells` from the cache.
+    /// Tells the user that the simulation `name` takes `cached` of its `cells` from the cache. A
+    /// cell is one simulated variable at one combination of the values of the loop variables.
     fn report_reuse(&self, name: &str, cached: usize, cells: usize);
     /// Says which part of the script is now being computed.
     fn working_on(&self, name: &str);
-    /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
+    /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural. The
+    /// caller calls the counter with the number of pieces that it has just finished.
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter;
     /// Starts to show the progress of the simulation `name`, which has `done` of its `total`
     /// replications.
@@ -113,7 +116,7 @@ struct EvalError {
 }
 
 /// A value, or the error that prevented it. The error is shared, since it is stored in place of a
-/// value that many rows may read.
+/// value that many iterations of a loop may read.
 type EvalResult<T = Value> = Result<T, Arc<EvalError>>;
 
 /// Makes an error that stops the run.
@@ -140,7 +143,10 @@ struct Interpreter<'a> {
 }
 
 /// Runs a program, and gives its values or its first error. The warnings and notes are given in
-/// either case. Only a merge of shard files of format 1 can take more than one pass.
+/// either case.
+///
+/// The program runs once, except in a merge of shard files of the old format 1. Those could hold
+/// two simulations' totals under one name, and a pass that discovers this is repeated without them.
 pub(crate) fn evaluate(
     program: &Program,
     environment: &dyn RunEnvironment,
@@ -171,6 +177,9 @@ impl Interpreter<'_> {
     /// only the bindings that its stage needs, and no expectations or report.
     fn run(&self, messages: &mut Vec<Diagnostic>) -> EvalResult<Evaluated> {
         let worker = &Worker::default();
+        // Moves the messages from this thread's log (in `worker`) to `messages`. Each warning is
+        // tagged with the binding that gave it, and marked if the script declares its kind
+        // harmless.
         let mut collect = |binding: &str, name: Option<Span>| {
             for diagnostic in worker.log().borrow_mut().take_diagnostics() {
                 let diagnostic =
@@ -186,12 +195,14 @@ impl Interpreter<'_> {
         };
         let stage =
             if let ShardMode::Shard { stage, .. } = *self.share { Some(stage) } else { None };
-        let (mut holding, mut items_left) = (MemoryCount::default(), limits::ITEMS);
+        // Two limits apply to all globals together: on their memory, and on their number of items.
+        let (mut memory, mut items_left) = (MemoryCount::default(), limits::ITEMS);
         let reads = |index: &&usize| self.program.globals[**index].value.block.reads_files;
         let last_reader = self.program.order.iter().rfind(reads);
         for &index in &self.program.order {
             let global = &self.program.globals[index];
             self.environment.working_on(&global.name);
+            // `global.stage` is the first stage that needs the global, or `None` if no shard does.
             let is_needed =
                 stage.is_none_or(|current| global.stage.is_some_and(|first| first <= current));
             if let Some(value) = is_needed.then(|| self.global(global, worker)).flatten() {
@@ -206,7 +217,7 @@ impl Interpreter<'_> {
                         limits::ITEMS
                     ))
                 })?;
-                holding.add(&value).map_err(too_much)?;
+                memory.add(&value).map_err(too_much)?;
                 self.globals[index].get_or_init(|| value);
             }
             if last_reader == Some(&index) {
@@ -244,8 +255,8 @@ impl Interpreter<'_> {
     ///
     /// A shard computes bindings from its part of the replications, only in order to reach the
     /// simulations in them. That can fail, as when a script asks for the 190th of 199 draws. In the
-    /// last stage, the binding is then retried with all replications. An early stage gives it up,
-    /// since a later stage runs whatever it lacks.
+    /// last stage, a binding that holds a simulation is then retried with all replications. An
+    /// early stage gives the binding up, since a later stage computes whatever is missing.
     fn global(&self, global: &Global, worker: &Worker) -> Option<EvalResult> {
         let ShardMode::Shard { stage, .. } = *self.share else {
             return Some(self.root(&global.value, worker));
@@ -267,7 +278,9 @@ impl Interpreter<'_> {
         })
     }
 
-    /// Evaluates a top-level expression, which is outside any grid or simulation.
+    /// Evaluates a top-level expression. Its scope is empty, since no loop or simulation is around
+    /// it: it has no loop variables (`axes`), takes no values from outside (`captures`), and runs
+    /// once.
     fn root(&self, root: &Root, worker: &Worker) -> EvalResult {
         let scope = BlockScope {
             interpreter: self,
@@ -286,7 +299,8 @@ impl Interpreter<'_> {
 }
 
 /// Makes a message also point at the `name` of the binding that was being computed, if it points
-/// only at code before that binding or in another file.
+/// only at code before that binding or in another script file (`source`). A message that already
+/// points at further (`related`) places is left alone.
 fn within_binding(diagnostic: Diagnostic, name: Span) -> Diagnostic {
     match diagnostic.span.filter(|_| diagnostic.related.is_empty()) {
         Some(span) if span.source != name.source || span.end < name.start => {

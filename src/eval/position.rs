@@ -1,14 +1,18 @@
-//! Tracks which *replication* (draw) of each enclosing simulation is being computed.
+//! Tracks which *replication* (draw) of each enclosing simulation the interpreter is computing.
 //!
 //! Simulations can be nested, so this is a short list of numbers. They go into the seed of every
 //! random draw, which is why a replication has the same draws on whichever thread or machine it
 //! runs.
+//!
+//! A `Varies` describes a value of the script. Its field `simulations` counts the nested
+//! simulations, from the outermost, in each of whose replications the value is new. The value is
+//! *random* if that count is not 0.
 
 use crate::check::program::Varies;
 use crate::limits;
 use crate::stream_key::join;
 
-/// The current replication of each of the simulations around a node.
+/// The current replication of each of the simulations around an expression.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ReplicationPosition {
     /// The number, from 0, of the replication of each simulation, the outermost first.
@@ -40,8 +44,9 @@ impl ReplicationPosition {
         self.numbers[..usize::from(varies.simulations)].iter().all(|&number| number == 0)
     }
 
-    /// The seed of a draw in this replication. `stream` is the key of the call that draws, at the
-    /// current values of the loop variables.
+    /// The seed of a draw in this replication. `stream` is a hash that identifies the call that
+    /// draws, and the current values of the loop variables. `join` mixes one more number into a
+    /// hash: each replication counted from 1, or a single 0 outside any simulation.
     pub(super) fn seed(self, stream: u64) -> u64 {
         match &self.numbers[..usize::from(self.depth)] {
             [] => join(stream, 0),

@@ -1,10 +1,13 @@
-//! Runs a range of the *replications* (draws) of a simulation on all cores.
+//! Runs a range of the *replications* (draws) of a script's simulation on all cores.
 //!
-//! A simulation summarises each of its random bindings at each combination of the loop variables
-//! (*axes*) that the binding varies with. Such a pair is a *summary cell*, and a [`SimulationPlan`]
-//! lists them. Threads take batches of replications from a shared counter, and each adds its draws
-//! to its own *tally* of exact totals. The tallies are merged at the end, so the division of the
-//! work changes no result.
+//! A simulation's *grid* has a *row* for each combination of the values of its *axes* (loop
+//! variables). Its *locals* are the named and intermediate values of its body. Each random variable
+//! that it names is summarised once for each combination of only those axes that the variable
+//! varies with. Such a pair is a *cell*, and a [`SimulationPlan`] lists the cells.
+//!
+//! Threads take batches of replications from a shared counter, and each adds its draws to its own
+//! *tally* of exact totals. The tallies are merged at the end, so the division of the work changes
+//! no result.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -21,18 +24,19 @@ use super::worker::Worker;
 use crate::check::program::Varies;
 use crate::diagnostic::Diagnostic;
 
-/// A thread doubles its batch of replications until a batch lasts this long. The lookup tables of a
-/// group of cells then serve several replications while they are in the processor's cache.
+/// A thread doubles its batch of replications until a batch lasts this long. A batch runs one group
+/// of cells at a time, so what a group has precomputed then serves several replications while it is
+/// in the processor's cache.
 const BATCH_TIME: Duration = Duration::from_millis(20);
 /// A batch is at most a thread's share of the remaining replications, divided by this.
 const BATCHES_PER_SHARE: u64 = 4;
 
-/// One summary in a simulation's result: a random binding at one combination of its axes.
+/// One summary in a simulation's result: a random variable at one combination of its axes.
 #[derive(Clone, Copy)]
 pub(super) struct SummaryCell {
-    /// The binding's index among the values (locals) of the simulation's block.
+    /// The variable's index among the locals.
     pub(super) local: usize,
-    /// The first row of the grid that has this combination of the binding's axes.
+    /// The first row of the grid that has this combination of the variable's axes.
     pub(super) row: usize,
     /// Whether the script uses the single draws, as for a quantile, so that they must be kept.
     pub(super) keeps_draws: bool,
@@ -40,7 +44,8 @@ pub(super) struct SummaryCell {
 
 /// What each replication of a simulation computes, and in which order.
 pub(super) struct SimulationPlan<'a> {
-    /// The simulation's block, with its rows and its values that are not random.
+    /// The simulation's body (`scope.block`), its rows (`layout`), and its locals that are not
+    /// random.
     pub(super) grid_run: &'a GridRun<'a>,
     /// How deep the simulation is nested: 1 if no other is around it.
     pub(super) depth: u8,
@@ -55,11 +60,14 @@ impl<'a> SimulationPlan<'a> {
     /// with.
     pub(super) fn new(grid_run: &'a GridRun<'a>, depth: u8, cells: Vec<SummaryCell>) -> Self {
         let block = grid_run.scope.block;
+        // `varies.simulations` equals `depth` for a local that is new in each replication of this
+        // simulation, and `varies.axes` has a bit for each axis that the local varies with.
         let random = block.locals.iter().filter(|local| local.varies.simulations == depth);
         let common = Varies {
             axes: random.fold(u32::MAX, |axes, local| axes & local.varies.axes),
             simulations: depth,
         };
+        // A class is a set of rows that agree on the `common` axes.
         let classes = grid_run.layout.classify(block, common);
         let mut groups = vec![Vec::new(); classes.first_rows.len()];
         for (index, cell) in cells.iter().enumerate() {
@@ -72,7 +80,7 @@ impl<'a> SimulationPlan<'a> {
     }
 
     /// Runs replications from the start of `range` until it ends or `time` is up, and adds them to
-    /// `tally`. Those that were run have no gaps. `progress` is told how many each batch had.
+    /// `tally`. Those that were run are consecutive. `progress` is told how many each batch had.
     pub(super) fn run(
         &self,
         range: Range<u64>,
@@ -86,6 +94,9 @@ impl<'a> SimulationPlan<'a> {
         let threads = rayon::current_num_threads();
         let work = |_| {
             let mut thread_tally = SimulationTally::new(self.cells.len());
+            // A *slot* holds one local for all rows that share its value. Each slot gets its own
+            // log of warnings, so that a cell can be saved to disk and reused with just its own
+            // warnings.
             let worker = Worker::by_slot(self.grid_run.layout.slots);
             let (mut runner, mut size) = (Runner::new(self, &worker).logging_by_slot(), 1);
             while !stopped.load(Ordering::Relaxed) {
@@ -124,7 +135,9 @@ impl<'a> SimulationPlan<'a> {
         Ok(())
     }
 
-    /// Computes a cell again in a replication in which it failed, and gives the error.
+    /// Computes a cell again in a replication in which it failed, and gives the error. Fresh
+    /// storage for the random locals (`scratch`) and a throwaway log (`worker`) keep this from
+    /// having any other effect.
     pub(super) fn cause(&self, cell: &SummaryCell, replication: u64) -> Diagnostic {
         let scope = self.grid_run.scope.at(self.depth, replication);
         let (scratch, worker) = (ScratchSlots::new(self.grid_run.layout.slots), Worker::default());

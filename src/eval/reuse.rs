@@ -1,9 +1,10 @@
-//! Caches the totals of a simulation cell by cell, so that a run can resume, and so that adding a
-//! value to a loop computes only the new cells.
+//! Caches the totals of a script's simulation on disk cell by cell, so that an interrupted run can
+//! resume, and so that adding a value to a loop computes only the new cells.
 //!
-//! A *cell* here is one random binding at one combination of the loop variables (*axes*). A *local*
-//! is any named or intermediate value of the simulation's block, and a *slot* holds one local for
-//! all the rows of the grid that share its value.
+//! A simulation's *grid* has a *row* for each combination of the values of its *axes* (loop
+//! variables). A *local* is any named or intermediate value of its body (*block*), and a *slot*
+//! holds one local for all the rows that share its value. A *cell* is the slot of a named random
+//! variable, whose values are totalled over the *replications* (draws).
 //!
 //! A cell's *inputs* are its axis values, the files that it reads, and the values that were
 //! computed for it before any draw, such as its critical value. The rest of the simulation, with
@@ -11,9 +12,10 @@
 //! design and on its inputs, so they are valid in any grid. The cache has one [`StoredCells`] for
 //! each grid that was run under a design, and a list of the latest such grids.
 //!
-//! A warning is counted once for each slot, however many cells read that slot. So if a shared value
-//! gave a warning, the cells that use it are reused together or not at all, and only if no new cell
-//! uses it. Otherwise the warning would be counted twice.
+//! Each slot has a *log* of the messages that arose in computing it, and of the published works
+//! that were cited. A message is counted once for each slot, however many cells read that slot. So
+//! the cells that read a slot with a message are reused together or not at all, and only if no new
+//! cell reads it. Otherwise the message would be counted twice.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -64,7 +66,8 @@ struct StoredLog {
 struct Readers {
     /// The indices of the cells.
     cells: Vec<usize>,
-    /// True if at least one of these cells reads the slot on every branch of its conditions.
+    /// True if at least one of these cells reads the slot whichever way its conditions (`if`,
+    /// `and`, `or`) go.
     always_read: bool,
 }
 
@@ -73,7 +76,8 @@ pub(super) struct SimulationCache<'a> {
     grid_run: &'a GridRun<'a>,
     /// The hash of the simulation's design, under which the cache lists the grids that were run.
     design: CacheKey,
-    /// The places in the script that stored messages may point at.
+    /// The places in the script that messages may point at. A stored message holds an index into
+    /// this table, so that it survives an edit that moves the code.
     spans: SpanTable,
     /// For each axis, the id of each of its values.
     axes: Vec<Vec<CacheId>>,
@@ -84,8 +88,9 @@ pub(super) struct SimulationCache<'a> {
 }
 
 impl<'a> SimulationCache<'a> {
-    /// Hashes the design and the inputs of a simulation. Gives `None` if there is no cache, or if
-    /// something that the simulation depends on cannot be hashed.
+    /// Hashes the design and the inputs of the simulation at `node`, whose cells `plan` lists.
+    /// Gives `None` if there is no cache, or if something that the simulation depends on cannot be
+    /// hashed.
     pub(super) fn new(
         evaluator: &Evaluator,
         plan: &SimulationPlan<'a>,
@@ -95,8 +100,10 @@ impl<'a> SimulationCache<'a> {
         let (grid_run, scope) = (plan.grid_run, &plan.grid_run.scope);
         let (block, layout) =
             scope.interpreter.environment.has_cache().then_some((scope.block, grid_run.layout))?;
-        // The locals that were computed before any draw. Their values are hashed, and not their
-        // code.
+        // The locals that were computed before any draw: those that are needed whichever way
+        // conditions go, and are not new in each replication, which shows in `varies.simulations`
+        // being less than this simulation's depth of nesting. Their values are hashed, and not
+        // their code.
         let mut is_input = block.always_needed();
         for (flag, local) in is_input.iter_mut().zip(&block.locals) {
             *flag &= local.varies.simulations < plan.depth;
@@ -107,6 +114,9 @@ impl<'a> SimulationCache<'a> {
                 .entry(cell.local)
                 .or_insert_with(|| block.dependencies_of(cell.local, &is_input));
         }
+        // The design is the code of the other locals that the cells may read, the values that this
+        // code takes from outside the block (its captures), the names of the axes, and the range.
+        // `cache_key` adds the seed.
         let needed: BTreeSet<usize> =
             dependencies.values().flatten().map(|dependency| dependency.local).collect();
         let locals: Vec<(usize, &Node)> = needed
@@ -126,6 +136,8 @@ impl<'a> SimulationCache<'a> {
         let parts = (&locals, Vec::from_iter(captures), block.first_axis, names, range);
         let design = evaluator.cache_key(node, &spans, &parts)?;
 
+        // The ids of the inputs: of each value of an axis, and of each slot that was computed
+        // before any draw or is read from a file.
         let hashed = |value| digest(value).map(|key| id_of(&key));
         let axes = layout.axes.iter().map(|axis| axis.values.iter().map(hashed).collect());
         let mut inputs = HashMap::new();
@@ -133,6 +145,7 @@ impl<'a> SimulationCache<'a> {
             if is_input[local]
                 || matches!(&block.locals[local].op, Op::Call(call) if call.step.reads_files())
             {
+                // One row for each slot of the local.
                 for &row in &layout.classes(local).first_rows {
                     // A file that fails to load matters only if it is used, later.
                     let read =
@@ -164,13 +177,15 @@ impl<'a> SimulationCache<'a> {
     /// with.
     fn id_of_slot(&self, SlotId { local, first_row }: SlotId) -> CacheId {
         let block = self.grid_run.scope.block;
+        // `varied` has a bit for each axis, and a row has the index of its value on each axis.
         let varied = block_axes(block, block.locals[local].varies);
         let all_axes = self.grid_run.layout.rows[first_row].iter().zip(&self.axes).enumerate();
         let varying = all_axes.filter(|(axis, _)| varied >> axis & 1 == 1);
         id_of(&(local, Vec::from_iter(varying.map(|(_, (&index, ids))| ids[index as usize]))))
     }
 
-    /// The cache entry for exactly these cells.
+    /// The cache entry for exactly these cells. A cell's id covers its slot, its inputs, and
+    /// whether its single draws are kept beside the totals.
     pub(super) fn entry_for<'b>(&'b self, cells: &[SummaryCell]) -> CacheEntry<'b> {
         let (mut ids, mut readers) = (Vec::new(), HashMap::<SlotId, Readers>::new());
         for (index, cell) in cells.iter().enumerate() {
@@ -288,8 +303,9 @@ impl CacheEntry<'_> {
                 let Readers { cells: readers, always_read } = &self.readers[slot];
                 let kept = Vec::from_iter(readers.iter().filter(|&&index| cells[index].is_some()));
                 let has_all = self.id_of_set(kept.iter().copied()) == *stored_readers;
-                // A log with only citations does no harm if it is repeated, but some reused cell
-                // must be sure to have made those citations.
+                // A *silent* log has only citations, which do no harm if they are repeated. It can
+                // also be reused without all its former readers, if some cell of this run is sure
+                // to read the slot and so would make those citations.
                 let is_reusable = match log.is_silent() {
                     true => has_all || *always_read && !kept.is_empty(),
                     false => has_all && kept.len() == readers.len(),

@@ -1,10 +1,13 @@
-//! Runs *replications* (draws) of a simulation on one thread, and adds them to the totals.
+//! Runs *replications* (draws) of a script's simulation on one thread, and adds them to the totals.
 //!
-//! The work is divided into *groups* of *cells*; a cell is one random binding at one combination of
-//! the loop variables. The interpreter runs a group until one replication succeeds. That
-//! replication is then recorded, if possible, as a *tape*: a list of loops over plain numbers,
-//! which gives the same bits much faster. Later replications run from the tape, and any that the
-//! tape cannot handle is interpreted.
+//! A *cell* is one random variable of the simulation (`cell.local`) at one combination of the
+//! values of its loop variables (`cell.row`). The simulation's *plan* lists the cells, and divides
+//! them into *groups* that share no random value.
+//!
+//! The interpreter runs a group until one replication succeeds. That replication is then recorded,
+//! if possible, as a *tape*: a list of loops over an array of plain numbers (its `memory`), which
+//! gives the same bits much faster. Later replications run from the tape, and any that the tape
+//! cannot handle is interpreted.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -28,13 +31,16 @@ enum ExecutionMode {
     Untried,
     /// The group cannot be recorded as a tape.
     Interpreted,
-    /// The group runs from this tape. The list says where the tape holds the value of each cell.
+    /// The group runs from this tape. The list has each cell's value in the recorded replication,
+    /// and its `location`: `At` an index in the tape's memory, or else nowhere because the value is
+    /// the same in every replication.
     Taped(Tape, Vec<Traced>),
 }
 
 /// The state of one thread while it runs the replications of a simulation.
 pub(super) struct Runner<'a> {
     plan: &'a SimulationPlan<'a>,
+    /// Holds this thread's log of warnings.
     worker: &'a Worker,
     /// The random values of the replication that is being interpreted.
     scratch: ScratchSlots,
@@ -56,8 +62,9 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Has the messages of each stored value go to a separate log, as the cache needs. The worker
-    /// must have been made by `Worker::by_slot`.
+    /// Sends the messages that arise in computing each stored value (*slot*) to a separate log, so
+    /// that a cell can be cached on disk with just its own messages. The worker must have been made
+    /// by `Worker::by_slot`, which gives it those logs.
     pub(super) fn logging_by_slot(mut self) -> Self {
         self.scratch.logs_by_slot = true;
         self
@@ -89,6 +96,7 @@ impl<'a> Runner<'a> {
     fn replay(&mut self, group: usize, replication: u64, totals: &mut [CellTotals]) -> bool {
         let ExecutionMode::Taped(tape, values) = &mut self.modes[group] else { return false };
         let SimulationPlan { grid_run, depth, cells, groups } = self.plan;
+        // A draw that is too large for the totals is left to the interpreter, which reports it.
         let is_summable = |tape: &Tape, value: &Traced| match value.location {
             TapeLocation::At(at) => tape.memory[at].abs() <= CellTotals::LARGEST,
             _ => true,
@@ -108,6 +116,8 @@ impl<'a> Runner<'a> {
     /// recorded, or if it logged a message, which a tape could not repeat.
     fn record(&mut self, group: &[usize], replication: u64) -> Option<ExecutionMode> {
         let SimulationPlan { grid_run, depth, ref cells, .. } = *self.plan;
+        // The tracer computes each cell again, and writes the operations on its tape. Meanwhile the
+        // log is set aside, to see whether any message arises.
         let (scope, log) = (grid_run.scope.at(depth, replication), self.worker.log().take());
         let (mut tracer, locals) =
             (Tracer { tape: Tape::default(), depth, budget: self.budget }, &RefCell::default());
@@ -122,6 +132,7 @@ impl<'a> Runner<'a> {
         let values = values.filter(|_| self.worker.log().borrow().is_silent());
         self.worker.log().replace(log);
         let (mut tape, values) = (tracer.tape, values?);
+        // `fuse` optimises the tape, and is told which numbers must still be there afterwards.
         tape.fuse(values.iter().filter_map(|traced| match traced.location {
             TapeLocation::At(at) => Some(at),
             _ => None,
@@ -155,6 +166,8 @@ impl<'a> Runner<'a> {
                     return Err(fatal(scope.block.locals[cell.local].error(message)));
                 }
                 Ok(value) => totals.add(value, replication, cell.keeps_draws),
+                // An error's `depth` says which of the nested simulations loses a replication by
+                // it. If that is not this one, the error is passed on.
                 Err(fault) if fault.depth == depth => {
                     totals.failed += 1;
                     all_succeeded = false;

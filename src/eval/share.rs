@@ -1,12 +1,14 @@
 //! Says which replications of its simulations a run computes, and which totals it takes from files.
 //!
 //! A study can be split into *shards*, each of which computes a part of the *replications* (draws)
-//! of every simulation, and stores their exact totals as a *tally*. A *merge* then runs the script
-//! with the summed tallies in place of the replications. Shards run in *stages*: a simulation whose
-//! result another one uses is split in an earlier stage.
+//! of every simulation, and stores their exact totals as a *tally* in a file. A *merge* then runs
+//! the script with the summed tallies in place of the replications. Shards run in *stages*
+//! (rounds): a simulation whose result another one uses is split in an earlier stage.
 //!
-//! The second half of this file serves only shard files of format 1, which gave ambiguous names to
-//! some simulations that run once for each *cell* (combination of loop variables) of a `for`.
+//! A simulation within a `for` runs once for each *cell* (combination of the values of the loop
+//! variables), and each such run has its own name in the files. The second half of this file serves
+//! only the old *format 1* of those files, in which two cells could get the same name. A merge of
+//! such files may evaluate the whole script several times, and each time is a *pass*.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -51,7 +53,8 @@ pub(super) enum ShardLookup<'a> {
 
 impl ShardMode {
     /// The totals that finished shards hold under this name. `feeds_others` says whether another
-    /// simulation uses the result of this one, whose number in the chain of simulations is `stage`.
+    /// simulation uses the result of this one. `stage` is 1 plus the length of the longest chain of
+    /// simulations whose results this one uses.
     pub(super) fn lookup(
         &self,
         name: &ShardName,
@@ -67,8 +70,8 @@ impl ShardMode {
         }
     }
 
-    /// Ends one evaluation of the program. True if it used totals that have since proved
-    /// ambiguous, so that the program must be evaluated again without them.
+    /// Ends one pass. True if it used totals that have since proved ambiguous, so that the script
+    /// must be evaluated again without them.
     pub(super) fn needs_another_pass(&self, has_failed: bool) -> bool {
         matches!(self, Self::MergedFormat1(tallies) if tallies.end_pass(has_failed))
     }
@@ -107,7 +110,8 @@ struct Claim {
 }
 
 impl Claims {
-    /// Marks a name as ambiguous.
+    /// Marks a name as ambiguous. If other simulations use its result, this also taints the stages
+    /// after its own.
     fn distrust(&mut self, name: String, claim: Claim) {
         self.has_changed |= self.ambiguous.insert(name);
         self.tainted_stage = self.tainted_stage.into_iter().chain(claim.feeding_stage).min();
@@ -123,7 +127,8 @@ impl Format1Tallies {
         self.claims.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Finds the totals under either spelling of `name`, and notes which cell asked for them.
+    /// Finds the totals under either of the two spellings that old releases had for `name`, and
+    /// notes which cell asked for them.
     fn lookup(&self, name: &ShardName, stage: usize, feeds_others: bool) -> ShardLookup<'_> {
         let spellings = name.in_format_1();
         let Some((stored_name, tally)) =

@@ -1,11 +1,19 @@
-//! Runs a `simulate` block: decides which replications to compute, saves progress, and summarises.
+//! Runs a script's `simulate` block: decides which replications to compute, saves progress, and
+//! summarises.
 //!
-//! A *replication* is one draw of the block's random bindings. Each such binding is summarised once
-//! for each combination of the loop variables (*axes*) that it varies with; that pair is called a
-//! *cell* here, and a [`SimulationPlan`] lists the cells. A *tally* holds the exact running totals
-//! of every cell. The tally may come from this run, from the cache, or from the files of *shards*,
-//! which are parts of the replications that other machines computed. Shards run in *stages*, a
-//! simulation in an earlier stage than any that uses its result.
+//! The block's *bindings* are the variables that it names, and its *locals* are those and its
+//! intermediate values. It gives a *grid*: a table with a column for each binding, and a row for
+//! each combination of the values of its loop variables. A *replication* is one draw of the random
+//! bindings. Each of those is summarised once for each *class* of rows that share its value. A
+//! binding and one of its classes make a *cell*, and a [`SimulationPlan`] lists the cells.
+//!
+//! A *tally* holds the exact running totals of every cell. A draw is a *success* if it is a number
+//! or true/false, and counts among the `others` if it is, say, a series.
+//!
+//! The tally may come from this run, from the *cache* of earlier runs on disk, or from the files of
+//! *shards*, each of which computed a part of the replications. A run that uses those files in
+//! place of its own draws is a *merge*. Shards run in *stages* (rounds): a simulation whose result
+//! another one uses has a numbered early stage, and the rest have the last.
 
 use std::ops::Range;
 use std::sync::PoisonError;
@@ -34,7 +42,8 @@ pub(super) const EARLY_REPLICATIONS: u64 = 200;
 
 impl Evaluator<'_> {
     /// Runs a simulation of `reps` replications, and gives its grid, in which each random number or
-    /// true/false binding has become a summary. Other random bindings are left out.
+    /// true/false binding has become a summary. Other random bindings are left out. `grid_run` has
+    /// the block's rows and computes its locals, and errors point at `node`.
     pub(super) fn simulate(
         &self,
         grid_run: &GridRun,
@@ -43,6 +52,8 @@ impl Evaluator<'_> {
         node: &Node,
     ) -> EvalResult {
         let (interpreter, block) = (self.scope.interpreter, grid_run.scope.block);
+        // `varies.simulations` is the nesting depth of the simulation whose draws a local follows,
+        // or 0 if there is none. The columns that are not random are computed first.
         let is_random = |local: &Node| local.varies.simulations == simulation.depth;
         let mut columns = grid_run.columns(|local| !is_random(local), self.worker)?;
         let random: Vec<_> = block
@@ -52,6 +63,7 @@ impl Evaluator<'_> {
             .collect();
         let cells = random.iter().flat_map(|&&BlockBinding { ref name, local }| {
             let binding = SimulationBindingId { simulation: simulation.number, name: name.clone() };
+            // The single draws are kept only if the script uses them, as for a quantile.
             let keeps_draws = interpreter.program.kept.contains(&binding);
             grid_run.layout.classes(local).first_rows.iter().map(move |&row| SummaryCell {
                 local,
@@ -76,12 +88,15 @@ impl Evaluator<'_> {
             )));
         }
 
+        // An inner simulation is itself run many times, as a bootstrap within another simulation
+        // is. It runs on this thread, without the cache or shards.
         let tally = match simulation.is_inner {
             true => self.inner_tally(&plan, reps, node)?,
             false => self.tally(&plan, simulation, reps, node)?,
         };
         self.worker.log().borrow_mut().merge(tally.log);
 
+        // The tally has the cells binding by binding. Each row gets the summary of its class.
         let mut totals = tally.cells.into_iter();
         for &&BlockBinding { ref name, local } in &random {
             let classes = grid_run.layout.classes(local);
@@ -102,9 +117,9 @@ impl Evaluator<'_> {
         grid_run.finish(columns, node)
     }
 
-    /// The totals of a simulation that is not nested in another: from shard files if they hold it,
-    /// or else computed. A shard computes only its part of a simulation of its own stage, and
-    /// nothing of a later stage.
+    /// The totals of a simulation that is not an inner one: from shard files if they hold it, or
+    /// else computed. A shard computes only its part of a simulation of its own stage, and nothing
+    /// of a later stage.
     fn tally(
         &self,
         plan: &SimulationPlan,
@@ -115,6 +130,8 @@ impl Evaluator<'_> {
         let interpreter = self.scope.interpreter;
         let compute = |range: Range<u64>| self.replicate(plan, range, simulation, node);
         let name = self.shard_name(simulation, node.varies);
+        // `unsplit` lists the simulations that shards of the last stage need in full, above all
+        // because other simulations use their results.
         let feeds_others = interpreter.program.unsplit.contains(simulation.number);
         let simulation_stage =
             if feeds_others { ShardStage::Early(simulation.stage) } else { ShardStage::Last };
@@ -134,6 +151,7 @@ impl Evaluator<'_> {
             {
                 tally.clone()
             }
+            // Shard files of an old format could hold two runs of a simulation under one name.
             _ if matches!(stored, ShardLookup::Ambiguous) => run_in_merge(
                 "the shards may have mixed up the cells of this simulation, or of one that feeds it",
             )?,
@@ -141,6 +159,9 @@ impl Evaluator<'_> {
                 interpreter.has_partial_results.store(true, Ordering::Relaxed);
                 SimulationTally::new(plan.cells.len())
             }
+            // This is shard `index`, from 1, of `count`. Its part goes into `tallies`, for its
+            // file. If the script has failed on partial results and is being retried
+            // (`runs_in_full`), the script gets all the replications.
             ShardMode::Shard { index, count, stage, tallies, .. } if simulation_stage == *stage => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;
                 tallies
@@ -163,6 +184,7 @@ impl Evaluator<'_> {
             }
             _ => compute(0..reps)?,
         };
+        // This makes the tally independent of the order in which its parts were added.
         tally.normalise();
         if tally.replications == reps {
             require_successes(plan, &tally, true)?;
@@ -171,7 +193,8 @@ impl Evaluator<'_> {
     }
 
     /// The totals of a range of replications. Whatever the cache holds is used: an earlier run of
-    /// the same cells, finished or not, or some of the cells from another grid.
+    /// the same cells, finished or not, or else the cells that this run has in common with one
+    /// whose loop variables had other values.
     fn replicate(
         &self,
         plan: &SimulationPlan,
@@ -179,6 +202,7 @@ impl Evaluator<'_> {
         simulation: &Simulation,
         node: &Node,
     ) -> EvalResult<SimulationTally> {
+        // The name for the progress line is `size` if the path is `size/simulate#1`.
         let name = simulation.path.rsplit_once('/').map_or("", |(bindings, _)| bindings);
         let is_idle = plan.cells.is_empty() || range.is_empty();
         let cache = (!is_idle).then(|| SimulationCache::new(self, plan, &range, node)).flatten();
@@ -196,6 +220,7 @@ impl Evaluator<'_> {
             }
             None => self.resume(saved, plan, &range, name, entry.as_ref())?,
         };
+        // Publishing the finished entry lets runs with other values of the loop variables find it.
         entry.iter().for_each(CacheEntry::publish);
         tally.normalise();
         Ok(tally)

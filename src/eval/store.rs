@@ -1,10 +1,15 @@
-//! Keeps the *locals* of a block once they are computed, within the limits on memory.
+//! Keeps the values that the interpreter has computed within a block of a script, and enforces the
+//! limits on memory.
 //!
-//! A local is a named or intermediate value of a `for`, a `simulate`, a function or a top-level
-//! expression. It is computed on first use, and kept in a numbered *slot*: one slot for each
-//! combination of the loop variables (*axes*) that it varies with. A slot holds the error if the
-//! computation failed. Values that are new in each *replication* (draw) of a simulation go to the
-//! thread's [`ScratchSlots`], and all others to the [`SharedSlots`].
+//! A *block* is a `for` or `simulate` loop, a function or a top-level expression, and a *local* is
+//! one of its named or intermediate values. A loop's *grid* has a *row* for each combination of the
+//! values of its loop variables. A local is computed when it is first asked for, and is kept in a
+//! numbered *slot*, which serves all rows that agree on the loop variables that the local depends
+//! on. A slot holds the error if the computation failed.
+//!
+//! In a grid, values that are new in each *replication* (draw) of a simulation go to the thread's
+//! [`ScratchSlots`], and all others to the [`SharedSlots`]. An expression that is evaluated on its
+//! own, without a grid, keeps all its locals in scratch slots.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -15,13 +20,15 @@ use super::{EvalResult, fatal};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{MemoryCount, Value};
 
-/// The memory of the scratch slots is counted exactly each time that this many more items and
-/// observations have been put there. Counting at every value would be slow.
+/// The memory of the scratch slots is counted exactly each time that this many more *items*
+/// (entries of lists, observations of series and the like) have been put there. Counting at every
+/// value would be slow.
 const ITEMS_BETWEEN_COUNTS: usize = 1 << 23;
 
 /// Identifies a slot of a grid by what it holds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct SlotId {
+    /// The index of the local in its block.
     pub(super) local: usize,
     /// The first of the rows that share this value of the local.
     pub(super) first_row: usize,
@@ -30,7 +37,7 @@ pub(super) struct SlotId {
 /// The slots that an evaluator reads and fills.
 #[derive(Clone, Copy)]
 pub(super) enum SlotStore<'a> {
-    /// For an evaluation at a single row. Each local has one slot, whose number is that of the
+    /// For an evaluation without a grid. Each local has one slot, whose number is that of the
     /// local.
     Single(&'a ScratchSlots),
     /// For one `row` of a grid, whose `layout` gives the slot of each local. `scratch` is present
@@ -43,17 +50,19 @@ pub(super) enum SlotStore<'a> {
     },
 }
 
-/// Slots that belong to one thread, for the values of one replication or of one single row.
+/// Slots that belong to one thread, for the values of one replication or of one evaluation without
+/// a grid.
 pub(super) struct ScratchSlots {
     values: Vec<OnceCell<EvalResult>>,
     /// The numbers of the slots that are filled, so that clearing need not visit the others.
     filled: RefCell<Vec<usize>>,
-    /// The items and observations that have been stored since the memory was last counted.
+    /// The number of items that have been stored since the memory was last counted.
     uncounted: Cell<usize>,
-    /// The calls whose preparation later replications can reuse. Clearing the slots keeps these.
+    /// The calls of built-in functions whose options are the same in every replication, so that
+    /// later replications can skip setting them up. Clearing the slots keeps these.
     pub(super) settled: SettledCalls,
-    /// Whether the messages that arise in computing a slot go to the worker's separate log for that
-    /// slot.
+    /// Whether the warnings that arise in computing a slot go to a separate log for that slot. A
+    /// part of a simulation can then be cached on disk with just its own warnings.
     pub(super) logs_by_slot: bool,
 }
 
@@ -115,9 +124,9 @@ impl ScratchSlots {
     /// Counts the memory of all stored values exactly, and fails if it is beyond the limits.
     #[cold]
     fn count(&self) -> Result<(), String> {
-        let (mut holding, filled) = (MemoryCount::default(), self.filled.borrow());
+        let (mut memory, filled) = (MemoryCount::default(), self.filled.borrow());
         let mut values = filled.iter().filter_map(|&slot| self.values[slot].get()?.as_ref().ok());
-        values.try_for_each(|value| holding.add(value)).inspect(|()| self.uncounted.set(0))
+        values.try_for_each(|value| memory.add(value)).inspect(|()| self.uncounted.set(0))
     }
 }
 
@@ -152,9 +161,10 @@ impl SharedSlots {
 
     /// Computes a value and stores it, unless another thread did so first.
     ///
-    /// The slot is not locked during the computation, because a step may wait for the thread pool,
-    /// whose threads may want this slot. So two threads may both compute a local that stands behind
-    /// an `if`. Any other local is filled beforehand.
+    /// The slot is not locked during the computation, because a built-in function may wait for the
+    /// thread pool, whose threads may want this slot. So two threads may both compute a value. That
+    /// happens only to a local that is needed on just one branch of a condition: the code that runs
+    /// a grid asks for every other local beforehand, once for each slot.
     #[cold]
     fn fill(&self, slot: usize, span: Span, compute: impl FnOnce() -> EvalResult) -> &EvalResult {
         let outcome = compute();

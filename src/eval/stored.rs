@@ -1,8 +1,10 @@
-//! Converts a value of a script to a form that the cache can serialise, and back.
+//! Converts a value of a script to a form that can be serialised, and back. The *cache* keeps slow
+//! results on disk in this form, for later runs.
 //!
-//! A *record*, the result of a test or an estimator, points to the static declaration of its kind,
-//! which cannot be serialised. So it is stored with the id of that kind. Lists, maps and *grids*
-//! (the results of `for`) may hold records, so they are converted item by item.
+//! A *record* is the result of a built-in function (a *step*), such as a test or an estimator. It
+//! points to the static declaration of its *kind*, which lists its fields and cannot be serialised.
+//! So it is stored with the id of that kind. Lists, maps and *grids* (the tables that `for` loops
+//! give) may hold records, so they are converted item by item.
 
 use std::sync::Arc;
 
@@ -16,18 +18,23 @@ use crate::value::{Grid, GridColumn, Record, RegressionTerm, Value};
 /// A value as the cache holds it.
 #[derive(Serialize, Deserialize)]
 pub(super) enum StoredValue {
-    /// A value that holds no other values, and is serialised as it is.
+    /// A value of any other type, which cannot hold a record and is serialised as it is.
     Plain(Value),
     List(Vec<StoredValue>),
     Map(Vec<(Text, StoredValue)>),
     Record {
         kind_id: String,
+        /// The value of each field.
         values: Vec<StoredValue>,
+        /// The kinds of warning that arose in computing the record.
         cautions: Cautions,
+        /// For a fitted model, the description of the regressor behind each coefficient.
         regressors: Vec<RegressionTerm>,
     },
     Grid {
+        /// A column for each loop variable.
         axes: Vec<StoredColumn>,
+        /// A column for each variable that the loop's body computes.
         bindings: Vec<StoredColumn>,
         rows: usize,
     },

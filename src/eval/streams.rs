@@ -1,13 +1,15 @@
-//! Warns when different cells of a grid draw from the same random stream.
+//! Warns when different iterations of a script's loop get the same random numbers.
 //!
-//! A *cell* is one combination of the values of the loop variables (*axes*). Its draws are seeded
-//! by a *key* of those values, and two cells can have the same key, as when an axis runs over two
-//! series with the same label and dates. Keys must be the same in every release, so such cells keep
-//! their draws and get a warning.
+//! A *cell* is one combination of the values of the loop variables (*axes*). Each call of a random
+//! function draws from its own *stream* in each cell. The stream is identified and seeded by a
+//! *key*, which hashes only a summary of the axes' values. So two cells can have the same key, as
+//! when an axis runs over two series with the same label and dates. Keys must be the same in every
+//! release, so such cells keep their draws and get a warning.
 //!
-//! Each draw whose key could collide notes its stream in the log, with the *fingerprint* of its
-//! cell: a hash of the whole values. Two fingerprints for one stream show a collision. The log is
-//! stored in the cache and in shard files, so the warning does not depend on how the study was run.
+//! Each draw whose key could collide notes its stream in the thread's log of messages, with the
+//! *fingerprint* of its cell: a hash of the whole values. Two fingerprints for one stream show a
+//! collision. The log is saved with any results that are reused later or computed on another
+//! machine, so the warning does not depend on how the study was run.
 
 use std::collections::BTreeMap;
 
@@ -22,22 +24,24 @@ use crate::stream_key::join;
 use crate::suggest::listing;
 use crate::value::Value;
 
-/// The streams that one call of a random step (built-in function) has used.
+/// The streams that one call of a random function has used.
 #[derive(Clone, Serialize, Deserialize)]
 struct DrawSite {
+    /// The place of the call in the script.
     span: Span,
     /// The calls of the script's functions within which this call stands.
     calls: Vec<Span>,
-    /// Whether the call accepts the warning `shared_draws`.
+    /// Whether the script declares the warning `shared_draws` harmless for this call.
     is_accepted: bool,
     /// The names of the axes whose keys could collide, each with whether another axis has the same
-    /// name.
+    /// name. Two such axes collide because a key does not record which of them had which value.
     axes: BTreeMap<String, bool>,
     /// For each stream, the least and the greatest fingerprint of the cells that used it.
     cells: BTreeMap<u64, (u64, u64)>,
 }
 
-/// The streams that the calls have used, by the hash of each call's place in the script.
+/// The streams that the calls have used. Each call is identified by a hash of its function's name
+/// and of the names of the script's definitions that it stands within.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct StreamUses(BTreeMap<u64, DrawSite>);
 
@@ -103,11 +107,16 @@ impl DrawSite {
 
 impl Evaluator<'_> {
     /// Logs that a call draws from `stream` in this cell, if another cell could have the same
-    /// stream. Only the first replication is logged, since a cell has the same key in each.
+    /// stream. In a simulation only the first replication (draw) is logged, since a cell has the
+    /// same key in each.
     pub(super) fn note_stream(&self, call: &StepCall, node: &Node, args: &[&Value], stream: u64) {
         if !self.scope.position.is_first(node.varies) {
             return;
         }
+        // The key covers the axes that the arguments vary with (`stream_axes`). It also covers the
+        // optional argument `per`, by which a script asks for new draws for each value of that
+        // argument, so `per` is treated as one more axis. A value has a unique key if its summary
+        // identifies it, as that of a text does.
         let per = call.per.map(|per| args[per]);
         let mut axes = BTreeMap::new();
         for axis in self.colliding_axes(call.stream_axes) {
@@ -119,9 +128,11 @@ impl Evaluator<'_> {
         if axes.is_empty() {
             return;
         }
+        // `join` combines two hashes.
         let cell = join(self.cell_fingerprint(call.stream_axes), per.map_or(0, fingerprint));
         let site = DrawSite {
             span: node.span,
+            // The first of the node's spans is its own.
             calls: node.spans().skip(1).collect(),
             is_accepted: call.accepted.contains(Caution::SharedDraws),
             axes,

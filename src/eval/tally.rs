@@ -1,9 +1,14 @@
-//! The running totals of a simulation, and the summary statistics that come from them.
+//! The running totals of a script's Monte Carlo simulation, and the summary statistics that come
+//! from them.
 //!
-//! A *replication* is one draw of the simulation. Its values are added to the [`CellTotals`] of
-//! each *cell*, which is one random binding at one combination of the loop variables. The sums are
-//! exact, so any split of the replications over threads, runs or machines merges to the same bits.
-//! Shard files hold a [`SimulationTally`] as JSON, so the names of the serialised fields are fixed.
+//! A *replication* is one run of the simulation's body, in which each variable that depends on
+//! random numbers gets a new value, a *draw*. The simulation may also loop over parameters, such as
+//! the sample size. A *cell* is one such random variable at one combination of the parameters'
+//! values, and its draws are added to its [`CellTotals`].
+//!
+//! The sums are exact, so any split of the replications over threads, runs or machines merges to
+//! the same bits. Machines pass a [`SimulationTally`] to each other as JSON, so the names of the
+//! serialised fields are fixed.
 
 use std::collections::BTreeMap;
 
@@ -19,12 +24,14 @@ use crate::value::{Summary, Value};
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct SimulationTally {
     pub(super) replications: u64,
-    /// The totals of each cell: for each random binding in the order written, one for each
-    /// combination of the loop variables that it varies with.
+    /// The totals of each cell: for each random variable in the order written, one for each
+    /// combination of the parameters that it depends on.
     pub(super) cells: Vec<CellTotals>,
+    /// The warnings and other messages.
     pub(super) log: Log,
-    /// The messages that are still kept apart by the stored value (slot) that they arose in, as the
-    /// cache needs them. [`Self::normalise`] moves them into `log`.
+    /// Further messages, kept apart by the *slot* that they arose in: one named or intermediate
+    /// value at one combination of the parameters. A later run can thus reuse some saved cells with
+    /// just their own messages. [`Self::normalise`] moves them into `log`.
     #[serde(skip)]
     pub(super) by_slot: BTreeMap<SlotId, Log>,
 }
@@ -46,9 +53,11 @@ pub(super) struct CellTotals {
     powers: [ExactSum; 4],
     /// The least and greatest number.
     range: Option<(f64, f64)>,
-    /// The lowest number of a replication that gave a number or true/false.
+    /// The index, from 0, of the earliest replication that *succeeded*: gave a number or
+    /// true/false.
     pub(super) first_success: Option<u64>,
-    /// The replication and the value of each draw. This is empty unless the script uses the draws.
+    /// The replication and the value of each draw. This is empty unless the script uses the single
+    /// draws, as for a quantile.
     draws: Vec<(u64, f64)>,
 }
 
@@ -81,6 +90,8 @@ impl SimulationTally {
             cell.powers.iter_mut().for_each(ExactSum::normalise);
             cell.draws.sort_unstable_by_key(|&(replication, _)| replication);
         }
+        // A slot's messages do not yet say where they arose. `first_row` is the index of the first
+        // combination of the parameters that uses the slot.
         for (slot, log) in std::mem::take(&mut self.by_slot) {
             self.log.merge(log.in_row(slot.first_row));
         }
@@ -90,10 +101,12 @@ impl SimulationTally {
 
 impl CellTotals {
     /// The largest magnitude of a draw for which the fourth powers in `central_sum` stay finite.
+    /// Callers must not pass a larger one to [`Self::add`].
     pub(super) const LARGEST: f64 = 1e60;
 
-    /// Adds one draw to the totals, and also stores it if `keep` is true. A date without a calendar
-    /// counts as its observation number.
+    /// Adds one draw to the totals, and also stores it if `keep` is true. In a series without
+    /// dates, a "date", such as that of a break, is the observation's position, and counts as that
+    /// number.
     pub(super) fn add(&mut self, draw: &Value, replication: u64, keep: bool) {
         match *draw {
             Value::Bool(flag) => self.add_flag(flag, replication, keep),
@@ -127,7 +140,8 @@ impl CellTotals {
         self.note_success(number, replication, keep);
     }
 
-    /// Notes a draw that succeeded.
+    /// Notes a draw that succeeded. Replications are added in rising order, so the first success
+    /// that is noted is the earliest.
     fn note_success(&mut self, draw: f64, replication: u64, keep: bool) {
         self.first_success.get_or_insert(replication);
         if keep {
@@ -165,6 +179,7 @@ impl CellTotals {
         let count = ExactSum::of(self.successes() as f64);
         let shift = self.powers[0].times(&ExactSum::of(-1.0));
         let (mut total, mut binomial) = (ExactSum::default(), 1.0);
+        // With k = `order` and p = `power`, each term is C(k, p) · Σx^p · n^p · (−Σx)^(k − p).
         for power in 0..=order {
             let sum = if power == 0 { &count } else { &self.powers[power - 1] };
             let factors = (0..order).map(|factor| if factor < power { &count } else { &shift });
@@ -190,7 +205,8 @@ impl CellTotals {
         // These are the central moments of order k, each times n^k.
         let [second, third, fourth] = [2, 3, 4].map(|order| self.central_sum(order) / count);
         let sd = (second.max(0.0) / (count * (count - 1.0)).max(1.0)).sqrt();
-        // Draws that are all but constant have no skewness or kurtosis.
+        // Constant draws have no skewness or kurtosis. Nor do those whose spread is so tiny that
+        // its fourth power is in danger of underflow.
         let has_shape = second > 1e-100;
         let (min, max) = self.range.unwrap_or_default();
         Summary {
@@ -203,6 +219,7 @@ impl CellTotals {
             kurtosis: has_shape.then(|| fourth / (second * second)),
             min,
             max,
+            // If no draw was a number, the mean is the share of draws that were true.
             is_share: self.numbers == 0,
             draws: (!self.draws.is_empty())
                 .then(|| Series::undated(self.draws.iter().map(|&(_, draw)| draw).collect())),

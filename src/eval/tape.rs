@@ -27,13 +27,14 @@ pub(super) enum Instruction {
     /// The sum of the products of two ranges, which has the same bits as multiplying and then
     /// summing.
     Dot(TapeRange, TapeRange),
-    /// Runs the numerical kernel of a built-in step on a range, with the key of its random stream
-    /// if it draws.
+    /// Runs a built-in function's *kernel*, a closure `(input, seed, output)` on plain numbers, on
+    /// a range. A function that draws random numbers has a hash that identifies the call, from
+    /// which each replication derives its seed.
     Compute(Kernel, TapeRange, Option<u64>),
     /// Copies several ranges, one after another.
     Gather(Vec<TapeRange>),
-    /// Gives up unless the condition at this index has the value that it had when the tape was
-    /// recorded.
+    /// Gives up unless the condition at this index in memory, where 0 is false, has the value that
+    /// it had when the tape was recorded.
     Require(usize, bool),
 }
 
@@ -85,7 +86,8 @@ impl Tape {
 
     /// Adds an instruction whose result has this length, and gives the range of the result.
     pub(super) fn push(&mut self, instruction: Instruction, length: usize) -> TapeRange {
-        // A series that starts on the boundary of a SIMD vector is stored more quickly.
+        // A result that starts on the boundary of a SIMD vector, of `LANES` numbers, is stored more
+        // quickly.
         let start = self.memory.len().next_multiple_of(if length < LANES { 1 } else { LANES });
         let result = start..start + length;
         self.memory.resize(result.end, 0.0);
@@ -93,10 +95,13 @@ impl Tape {
         result
     }
 
-    /// Replaces each product that is only summed by a dot product, which need not store it.
-    /// `outputs` are the indices in memory that are read from outside the tape.
+    /// Where an item-by-item product is used only to be summed, replaces the two instructions by
+    /// one dot product, which need not store the products. `outputs` are the indices in memory that
+    /// are read from outside the tape.
     pub(super) fn fuse(&mut self, outputs: impl Iterator<Item = usize>) {
+        // How often the result of each instruction is read.
         let mut readers = vec![0; self.instructions.len()];
+        // The instruction whose result holds the index `at`, or `None` if a constant is there.
         let writer = |instructions: &[(Instruction, TapeRange)], at: usize| {
             let index = instructions.partition_point(|(_, result)| result.end <= at);
             instructions.get(index).filter(|(_, result)| result.contains(&at)).map(|_| index)
@@ -125,8 +130,9 @@ impl Tape {
         self.instructions.retain(|_| is_needed.next() == Some(true));
     }
 
-    /// Runs the replication at `position`. Gives false if the tape cannot handle it; otherwise the
-    /// memory holds its numbers.
+    /// Runs a replication. `position` has its number and those of any simulations around it, which
+    /// enter the seeds. Gives false if the tape cannot handle the replication; otherwise the memory
+    /// holds its numbers.
     pub(super) fn run(&mut self, position: ReplicationPosition) -> bool {
         self.instructions.iter().all(|(instruction, range)| {
             let (known, rest) = self.memory.split_at_mut(range.start);
@@ -134,6 +140,7 @@ impl Tape {
                 (|numbers: &TapeRange| &known[numbers.clone()], &mut rest[..range.len()]);
             match instruction {
                 Instruction::Combine(operator, a, b) => {
+                    // `on_numbers` runs the loop with the operator as a function of two numbers.
                     return operator.on_numbers(ElementwiseLoop(read(a), read(b), result));
                 }
                 Instruction::Require(at, holds) => return (known[*at] != 0.0) == *holds,
@@ -163,6 +170,8 @@ impl WithFunction for ElementwiseLoop<'_> {
 
     #[inline]
     fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> bool {
+        // A side of one number is captured by the closure, and the other side is passed twice.
+        // `combine_into` applies the closure to each pair, and says whether all results are finite.
         match self {
             ElementwiseLoop(&[a], &[b], [result]) => {
                 *result = f(a, b);

@@ -1,13 +1,18 @@
-//! Records one *replication* (draw) of a simulation as a [`Tape`]: a list of loops over plain
-//! numbers, from which later replications run faster than in the interpreter.
+//! Records one *replication* (draw) of a script's simulation as a [`Tape`]: a list of loops over an
+//! array of plain numbers, from which later replications run faster than in the interpreter.
 //!
-//! The tracer computes the replication again with whole values, which fix every length and date.
-//! With each value it notes where the tape holds that value's numbers. It can follow operators,
-//! `for` blocks, and the *steps* (built-in functions) that declare a *shortcut*, which is their
-//! computation on plain numbers. Anything else gives `None`, and there is then no tape.
+//! The tracer computes the replication again with the interpreter's own values, which fix every
+//! length and date. With each value it notes where the tape holds that value's numbers. A value is
+//! *fixed* if it is the same in every replication, and *random* otherwise. The tracer can follow
+//! operators, `for` loops, and the *steps* (built-in functions) that declare a *shortcut*, which is
+//! their computation on plain numbers. Any other random computation gives `None`, and there is then
+//! no tape.
 //!
-//! A *local* is a named or intermediate value of a block, and a *slot* is its numbered place in one
-//! row. *Captures* are the values that a block takes from the code around it.
+//! A *node* is an expression, and a *block* is the body of a loop or a simulation. A block has a
+//! *row* for each combination of the values of its *axes* (loop variables), and gives a *grid*: a
+//! table with those rows, and a column for each *binding* (named value). A *local* is a binding or
+//! an intermediate value, and its *slot* is a number that is shared by the rows in which it has one
+//! value. *Captures* are the values that a block takes from the code around it.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -50,6 +55,7 @@ pub(super) struct Traced {
 /// The row of a block that is being recorded.
 #[derive(Clone, Copy)]
 pub(super) struct TracedRow<'a> {
+    /// The interpreter at this row. Its method `owned` gives the value of a node.
     pub(super) evaluator: &'a Evaluator<'a>,
     /// Where the tape holds each of the block's captures.
     pub(super) captures: &'a [TapeLocation],
@@ -60,9 +66,10 @@ pub(super) struct TracedRow<'a> {
 /// Records a tape.
 pub(super) struct Tracer {
     pub(super) tape: Tape,
-    /// How deep the simulation is nested: 1 if no other is around it.
+    /// How deep the simulation is nested: 1 if no other is around it. A node whose
+    /// `varies.simulations` is less than this does not depend on the simulation's draws.
     pub(super) depth: u8,
-    /// The largest size that the tape may reach.
+    /// The largest size that the tape may reach, measured in numbers.
     pub(super) budget: usize,
 }
 
@@ -148,15 +155,17 @@ impl Tracer {
                 )
             }
             Op::Not(inner) => {
+                // `not x` is recorded as `(x and true) == false`. The `and` makes the tape give up
+                // on a number that is neither 0 nor 1.
                 let (inner, truth) =
                     (self.node(row, inner)?, Traced::new(Value::Bool(true), TapeLocation::Fixed));
                 let checked = self.combine(Operator::And, &inner, &truth)?;
-                let none = if let Value::Bool(_) = inner.value {
+                let zero = if let Value::Bool(_) = inner.value {
                     Value::Bool(false)
                 } else {
                     Value::Number(0.0)
                 };
-                self.combine(Operator::Equal, &checked, &Traced::new(none, TapeLocation::Fixed))
+                self.combine(Operator::Equal, &checked, &Traced::new(zero, TapeLocation::Fixed))
             }
             Op::If(parts) => {
                 let condition = self.node(row, &parts[0])?;
@@ -165,6 +174,7 @@ impl Tracer {
             }
             Op::Binary(operator, pair) => {
                 let left = self.node(row, &pair[0])?;
+                // `and` and `or` skip their right side if the left one decides the result.
                 if matches!(operator, Operator::And | Operator::Or)
                     && self.require(&left).is_some()
                     && operator.is_decided_by(&left.value)
@@ -178,6 +188,7 @@ impl Tracer {
             Op::Index(pair) => index(self.node(row, &pair[0])?, self.node(row, &pair[1])?),
             Op::Call(call) => self.call(row, call, node),
             Op::Block(nested) if nested.simulation.is_none() => self.grid(row, nested, node),
+            // A nested simulation, a text with inserted values, and a choice of a grid's rows.
             Op::Block(_) | Op::Text(..) | Op::Pick(..) => None,
         }
     }
@@ -235,12 +246,14 @@ impl Tracer {
         Some(Traced::new(value, TapeLocation::At(location.start)))
     }
 
-    /// Records an operator.
+    /// Records a binary operator.
     fn combine(&mut self, operator: Operator, left: &Traced, right: &Traced) -> Option<Traced> {
         let value = operator.apply(&left.value, &right.value).ok()?;
         if left.is_fixed() && right.is_fixed() {
             return Some(Traced::new(value, TapeLocation::Fixed));
         }
+        // The tape applies an operator only item by item, so the result must be a series or a list
+        // (`is_many`) exactly if an operand is. `a..b` and `in` do not work in that way.
         if matches!(operator, Operator::Range | Operator::In)
             || value.is_many() != (left.value.is_many() || right.value.is_many())
         {
@@ -257,7 +270,7 @@ impl Tracer {
     }
 
     /// The range of one operand's numbers on the dates of the result, if those dates are a
-    /// consecutive part of the operand's.
+    /// consecutive part of the operand's. An operator on two series keeps only their common dates.
     fn matched(&mut self, side: &Traced, result: &Value) -> Option<TapeRange> {
         let all = self.spread(&side.value, &side.location)?;
         match (&side.value, result) {
@@ -270,10 +283,13 @@ impl Tracer {
         }
     }
 
-    /// Records the call of a step. Only its first argument may be random.
+    /// Records the call of a step. Only its first argument may be random, and none may be a
+    /// function.
     fn call<'a>(&mut self, row: TracedRow<'a>, call: &'a StepCall, node: &Node) -> Option<Traced> {
         let args = self.all(row, &call.args).filter(|_| call.function.is_none())?;
         let values: Vec<&Value> = args.iter().map(|arg| &arg.value).collect();
+        // `call.stream` is 0 unless the step draws random numbers. If it does, `stream` is the hash
+        // of the call and the row from which each replication derives its seed.
         let stream = (call.stream != 0).then(|| row.evaluator.stream(call, &values));
         let seed = stream.map(|stream| row.evaluator.scope.position.seed(stream));
         let value = || row.evaluator.run_step(call, node, &values, &[], seed).ok();
@@ -285,6 +301,10 @@ impl Tracer {
             return Some(Traced::new(value()?, TapeLocation::Fixed));
         }
         let (shortcut, value) = (call.step.shortcut?(&values)?, value()?);
+        // The result may depend only on a length or on dates (`Unchanging`), be a part of the first
+        // argument from an index on (`Slice`), or be its sum. Otherwise a closure, the kernel,
+        // computes it from the first argument, or draws it with that argument as its length
+        // (`Draw`).
         let instruction = match shortcut {
             Shortcut::Unchanging => return Some(Traced::new(value, TapeLocation::Fixed)),
             Shortcut::Slice(start) => {
@@ -305,8 +325,11 @@ impl Tracer {
         self.computed(value, instruction)
     }
 
-    /// Records a `for` whose rows are the same in every replication, one row after another. It
-    /// starts again whenever the block requests another capture.
+    /// Records a `for` whose rows are the same in every replication, one row after another.
+    ///
+    /// At first only the captures that the block always needs are computed. If the block reaches
+    /// another, it stops and requests it. Its instructions are then discarded, and it starts again
+    /// with that capture too.
     fn grid<'a>(
         &mut self,
         row: TracedRow<'a>,
@@ -344,6 +367,8 @@ impl Tracer {
         captures: &[TapeLocation],
     ) -> Option<Traced> {
         let worker = row.evaluator.worker;
+        // `enter` gives the scope of the nested block, `layout` works out its rows, and `grid_run`
+        // evaluates at each row and at last builds the grid from the columns.
         row.evaluator.enter(block, values, |scope| {
             self.require_fixed_rows(scope, captures, row)?;
             let layout = GridLayout::new(scope, node.span, worker).ok()?;
@@ -376,6 +401,9 @@ impl Tracer {
             (SlotStore::Single(&ScratchSlots::new(block.locals.len())), around.evaluator.worker);
         let evaluator = &Evaluator { scope, value_indices: &[], store, worker };
         let row = TracedRow { evaluator, captures, locals: &RefCell::default() };
+        // The expressions that decide the rows are the axes' values and the `where` filter. Those
+        // that depend on the draws must not use the block's own axes (`block_axes` has a bit for
+        // each that they use), and must prove to be fixed when they are traced.
         let design = block.axes.iter().map(|axis| &axis.values).chain(&block.filter);
         let is_fixed = |node| self.node(row, node).is_some_and(|traced| traced.is_fixed());
         let random: Vec<&Node> = design.filter(|node| node.varies.simulations == depth).collect();
@@ -395,7 +423,8 @@ fn list(items: Vec<Traced>) -> Traced {
     )
 }
 
-/// Takes a field of a recorded value.
+/// Takes a field of a recorded value. Of a random series, only the field `values` is random: its
+/// length, dates and label are fixed.
 fn field(Traced { value: target, location }: Traced, name: &str) -> Option<Traced> {
     let location = match (location, &target) {
         (TapeLocation::Fields(all), _) => {
@@ -409,7 +438,8 @@ fn field(Traced { value: target, location }: Traced, name: &str) -> Option<Trace
     Some(Traced::new(target.field(name).ok()?, location))
 }
 
-/// Takes an item of a recorded value, at an index that is the same in every replication.
+/// Takes an item of a recorded value, at an index that is the same in every replication. Scripts
+/// count from 1.
 fn index(Traced { value: target, location }: Traced, index: Traced) -> Option<Traced> {
     let value = target.index(&index.value).ok().filter(|_| index.is_fixed())?;
     let at = || index.value.as_number().map(|number| number as usize - 1);

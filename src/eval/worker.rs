@@ -1,9 +1,13 @@
-//! What one thread keeps while it works: its log of messages, and the calls that it has prepared.
+//! What one thread of the interpreter keeps while it works: its log of warnings and other messages,
+//! and the calls that it has prepared.
 //!
-//! Many *steps* (built-in functions) are first *prepared* for their options and the length of their
-//! data, and then applied to the data. A simulation makes the same call in every *replication*
-//! (draw), so each thread keeps the prepared calls. A *slot* is the numbered place of one value of
-//! a grid.
+//! Many built-in functions are first *prepared* for their *options* (all arguments but the data)
+//! and for the length of their data, and then applied to the data. A simulation makes the same call
+//! in every *replication* (draw), so each thread keeps the prepared calls.
+//!
+//! A simulation may loop over parameters, and a *row* is one combination of the values of those
+//! loop variables. A *slot* is the numbered place that holds one variable or intermediate value of
+//! the simulation, for all rows in which it is the same.
 
 use std::cell::{Cell, RefCell};
 
@@ -22,9 +26,10 @@ const FEWEST_OBSERVATIONS: usize = 1 << 8;
 /// The state of one thread.
 #[derive(Default)]
 pub(super) struct Worker {
+    /// The log for messages that belong to no slot.
     log: RefCell<Log>,
-    /// A separate log for each slot of a simulation, so that the cache can keep each message with
-    /// the cells that it belongs to. This is empty outside a simulation.
+    /// A separate log for each slot of a simulation, so that a later run can reuse some of the
+    /// saved results with just their own messages. This is empty outside a simulation.
     by_slot: Vec<RefCell<Log>>,
     /// The slot that is being computed, whose log takes the messages.
     slot: Cell<Option<usize>>,
@@ -87,7 +92,7 @@ struct KeptCall {
     /// random options differ within one call site.
     options: Vec<Value>,
     call: Prepared,
-    /// How many calls the worker had kept when it kept this one.
+    /// How many calls the worker had ever kept, this one included, when it kept this one.
     serial: u64,
 }
 
@@ -97,15 +102,17 @@ pub(super) struct PreparedCalls {
     calls: Vec<KeptCall>,
     /// The index in `calls` of the call of each site.
     indices: FxHashMap<CallSite, usize>,
-    /// The sum of the lengths that the calls were prepared for.
+    /// The sum of the lengths that the calls were prepared for, including calls that have been
+    /// replaced.
     observations: usize,
     /// How many calls have ever been kept, which gives each its serial number.
     count: u64,
 }
 
 impl PreparedCalls {
-    /// The call that was prepared at this site, if it had the same options and suits the dates of
-    /// `sample`.
+    /// The call that was prepared at this site, if it had the same options and suits `sample`, the
+    /// series that it is to be applied to. A preparation that used dates suits only a series with
+    /// those dates.
     pub(super) fn find<'a>(
         &self,
         site: &CallSite,
@@ -147,17 +154,18 @@ impl PreparedCalls {
 }
 
 /// What later replications need in order to repeat a call in one row of a simulation, without
-/// evaluating its options. Only a call whose options are not random is settled in this way.
+/// evaluating its options. A call that has this is *settled*, which it can be only if its options
+/// are not random.
 #[derive(Clone, Copy)]
 pub(super) struct SettledCall {
     pub(super) handle: CallHandle,
     /// The number of observations that the call was prepared for.
     pub(super) n: usize,
-    /// The key of the call's random stream, if it draws.
+    /// If the call draws random numbers, the hash from which each replication derives its seed.
     pub(super) stream: Option<u64>,
 }
 
-/// Identifies one call of the program in one row of a simulation's grid.
+/// Identifies one call of the program in one row of a simulation.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct CallInRow {
     /// The address of the call in the program.

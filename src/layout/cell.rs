@@ -1,8 +1,15 @@
-//! Turns one value into the content of a table cell, and chooses how many digits its numbers get.
+//! Turns one value of a script into the content of a table cell, and chooses how many digits its
+//! numbers get.
 //!
-//! The value may be a *result*: a value with named fields, such as a test or a fit. A result is shown by
-//! its *headline* (its statistic, estimate or simulated mean) or, if it has none, by its confidence
-//! interval or its break dates. `cell_maker.rs` calls this file, and adds what stands around the content.
+//! The value may be a *result* (`Record`): a value with named fields, such as a test or a fitted
+//! model. Each field declares its *role* (`FieldRole`), such as p-value or lower bound, by which it
+//! is found. A result is shown by its *headline* (its test statistic, estimate or simulated mean)
+//! or, if it has none, by its confidence interval or by the dates of its structural breaks.
+//! `cell_maker.rs` calls this file, and adds what stands around the content, such as a standard
+//! error.
+//!
+//! A `Meaning` has flags that follow from a value's role or name: whether it is a p-value, whether
+//! it is *measured* (estimated, and not counted or chosen), and whether a date bounds a sample.
 
 use super::labels;
 use crate::document::number::{Digits, Number, exact_decimals};
@@ -16,15 +23,18 @@ const MOST_ITEMS: usize = 40;
 /// How to write the numbers of a cell.
 #[derive(Clone, Copy)]
 pub(super) struct Precision {
+    /// `Exactly` so many decimals, so many `Significant` digits, or the study's default number of
+    /// decimals but `AtLeast` so many.
     pub(super) digits: Digits,
+    /// Whether a number too small to show is written as a bound, such as "<0.001".
     pub(super) is_p_value: bool,
 }
 
 impl Precision {
     /// One precision for all the `values` of a row or column, so that they line up.
     ///
-    /// `named` is what the script asked for these values by name, and always applies. `general` is what
-    /// it asked for the whole table, and does not apply to whole numbers such as counts.
+    /// `named` is what the script asked for these values by name, and always applies. `general` is
+    /// what it asked for the whole table, and does not apply to whole numbers such as counts.
     pub(super) fn common<'a>(
         meaning: Meaning,
         values: impl IntoIterator<Item = &'a Value>,
@@ -32,8 +42,11 @@ impl Precision {
         general: Option<Digits>,
     ) -> Self {
         let is_p_value = meaning.is_p_value;
-        // The decimals that show every value exactly, as for 0.25; `None` if the values are measured.
+        // The fewest decimals that show every value exactly, as 2 do for 0.25. It is `None` if the
+        // values are measured or p-values, or if one of them needs more than two.
         let mut decimals = (!meaning.is_measured && !is_p_value).then_some(0);
+        // The largest magnitude among the numbers, and among the estimates of results that are not
+        // tests. `items` gives the items of a list, or else the value alone.
         let mut largest = 0.0_f64;
         for value in values.into_iter().flat_map(Value::items) {
             let number = match value {
@@ -60,6 +73,7 @@ impl Precision {
             (_, _, Some(0)) => Digits::Exactly(0),
             (_, Some(digits), _) => digits,
             (_, _, Some(digits)) => Digits::Exactly(digits),
+            // The default decimals, or enough for two significant digits of a size below 0.01.
             _ => Digits::to_show(if is_p_value { 1.0 } else { largest }),
         };
         Self { digits, is_p_value }
@@ -67,7 +81,8 @@ impl Precision {
 }
 
 impl TableCell {
-    /// A cell with only the value. If it shows the headline of a test, it keeps the p-value for the stars.
+    /// A cell with only the value. If it shows the headline of a test, it keeps the p-value, which
+    /// decides its significance stars.
     pub(super) fn new(value: &Value, precision: Precision) -> StepResult<Self> {
         let shows_number = |record: &&Record| record.headline().is_some();
         let p_value = value
@@ -78,7 +93,8 @@ impl TableCell {
     }
 }
 
-/// Whether a cell can show the value.
+/// Whether a cell can show the value. It cannot show a result that has a whole series of estimates
+/// or statistics, one for each rolling window (`over_windows`).
 pub(super) fn fits(value: &Value) -> bool {
     match value {
         Value::Record(record) => {
@@ -93,7 +109,8 @@ pub(super) fn fits(value: &Value) -> bool {
     }
 }
 
-/// Whether the cell of this value shows a break date, so that the table must explain how breaks are dated.
+/// Whether the cell of this value shows a break date, so that the table must explain how breaks are
+/// dated. Any date that does not bound a sample is taken for one.
 pub(super) fn shows_break_date(meaning: Meaning, value: &Value) -> bool {
     match value {
         Value::Date(_) => !meaning.is_sample_date,
@@ -128,8 +145,10 @@ impl CellContent {
     }
 
     /// The result's confidence interval, or its several intervals; `None` if it has no bounds.
+    /// There are several if each break date has one, or if a confidence set is a union of *pieces*.
     pub(super) fn interval(record: &Record, precision: Precision) -> StepResult<Option<Self>> {
-        // A confidence set that runs off the range searched has open ends, which only its text shows.
+        // A confidence set that runs off the range searched has open ends, which only its text
+        // shows.
         if let (Some(set), Some(Value::Bool(false))) =
             (record.value_of(FieldRole::SetAsText), record.value_of(FieldRole::IsSetBounded))
         {
@@ -176,6 +195,7 @@ impl CellContent {
                 }
             }
             Value::Record(record) => self.push_record(record, precision)?,
+            // Text, a date or true/false is shown as it would be in the head of a row.
             _ if fits(value) => self.0.extend(Self::text(labels::of_value(value)?).0),
             _ => return Err(format!("a cell cannot show {}", value.describe()).into()),
         }
@@ -186,7 +206,7 @@ impl CellContent {
         if let Some(number) = record.headline().and_then(|role| record.value_of(role)) {
             return self.push(number, precision);
         }
-        // A fit with breaks is shown by its dates, even if it has intervals for them.
+        // A fitted model with breaks is shown by its dates, even if it has intervals for them.
         let is_fit = record.has(FieldRole::Fitted) && record.has(FieldRole::BreakDates);
         match (
             Self::interval(record, precision)?.filter(|_| !is_fit),

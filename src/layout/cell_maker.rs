@@ -1,9 +1,17 @@
 //! Makes the cells of a table, and then the notes that explain what those cells turned out to hold.
 //!
-//! An *extra* is a second number in brackets beneath or beside a cell, such as a standard error. The
-//! script names extras with `table(beneath: …, beside: …)`. Both table layouts (`pivot.rs` and
-//! `results.rs`) pass every cell through one [`CellMaker`], which remembers the extras, break dates and
-//! simulations that it has seen. A *result* is a value with named fields, such as a test.
+//! An *extra* is a second number in brackets beneath or beside a cell, such as a standard error.
+//! The script names extras with `table(beneath: …, beside: …)`. Every table passes its cells
+//! through one [`CellMaker`], which remembers the extras, dates of structural breaks and Monte
+//! Carlo simulations that it has seen.
+//!
+//! A *result* (`Record`) is a value with named fields, such as a test. Each field declares its
+//! *role* (`FieldRole`), such as standard error. A value that is no such field gets the role that
+//! its name implies by convention, as "std_error" and "interval" do. A `Meaning` is a role with
+//! flags for formatting, such as whether the number is a p-value.
+//!
+//! Options such as `digits` can be set by name. Their method `named` gives the setting for that
+//! very name, and `get` falls back on the setting for the whole table.
 
 use super::TableOptions;
 use super::cell::{self, Precision};
@@ -26,12 +34,14 @@ pub(super) struct CellInput<'a> {
     /// The label of the quantity that the cell shows, for the notes.
     pub(super) label: &'a RichText,
     pub(super) value: &'a Value,
-    /// The result in which extras are looked up: the value itself, or the result that it is a field of.
+    /// The result in which extras are looked up: the value itself, or the result that it is a field
+    /// of.
     pub(super) record: Option<&'a Record>,
     pub(super) precision: Precision,
 }
 
-/// An extra that is not a field of the cell's result, such as another column of a grid.
+/// An extra that is not a field of the cell's result, such as another variable of the loop whose
+/// results the table shows.
 pub(super) struct ExtraValue {
     pub(super) value: Value,
     pub(super) meaning: Meaning,
@@ -53,10 +63,11 @@ struct ShownExtra {
 pub(super) struct CellMaker<'a> {
     options: &'a TableOptions,
     extras: Vec<ShownExtra>,
-    /// The names of the extras that some cell has had, even if blank. Any other name is a mistake.
+    /// The names of the extras that some cell has had, even if blank. If the script asked for any
+    /// other, that is an error.
     found_names: Vec<String>,
     pub(super) shows_break_dates: bool,
-    /// The fewest and the most replications behind a simulated cell.
+    /// The fewest and the most replications (draws) behind a simulated cell.
     replications: Option<(f64, f64)>,
     /// The most replications that failed in any cell.
     most_failed: f64,
@@ -77,7 +88,8 @@ impl<'a> CellMaker<'a> {
         }
     }
 
-    /// The cell for a value, with its extras. By default an estimate has its standard error beneath it.
+    /// The cell for a value, with its extras. By default an estimate has its standard error beneath
+    /// it.
     pub(super) fn cell(
         &mut self,
         input: CellInput<'_>,
@@ -93,6 +105,9 @@ impl<'a> CellMaker<'a> {
         }
 
         let beside = options.beside.get(input.name).map_or(&[][..], Vec::as_slice);
+        // An estimate is a coefficient, or a result whose main number (`headline`) is its estimate.
+        // `std_error` is the name under which the result, or else the convention, has its standard
+        // error.
         let is_estimate = input.meaning.role == FieldRole::Coefficients
             || input.value.as_record().and_then(Record::headline) == Some(FieldRole::Estimate);
         let declared_error =
@@ -103,7 +118,8 @@ impl<'a> CellMaker<'a> {
         let has_default = is_estimate && !beside.contains(&std_error);
         let default = if has_default { std::slice::from_ref(&std_error) } else { &[] };
         let beneath = options.beneath.get(input.name).map_or(default, Vec::as_slice);
-        // The first extra gets parentheses and later ones square brackets. An interval brings its brackets.
+        // The first extra gets parentheses and later ones square brackets. An interval's text has
+        // its brackets `Included`.
         let mut next_brackets = Brackets::Round;
         for (names, extras) in [(beneath, &mut cell.beneath), (beside, &mut cell.beside)] {
             for name in names {
@@ -114,6 +130,8 @@ impl<'a> CellMaker<'a> {
                 extras.extend(self.extra(input, name, brackets, find_extra)?);
             }
         }
+        // If the cell is the mean of a simulated variable (a `SUMMARY` result) and does not show
+        // its standard error, a note will give a bound on that error.
         if let Some(summary) = input.record.filter(|record| record.is(&SUMMARY))
             && input.value.as_record().is_some()
             && !beneath.contains(&std_error)
@@ -124,7 +142,8 @@ impl<'a> CellMaker<'a> {
         Ok(cell)
     }
 
-    /// If the result comes from a simulation, counts its replications, and gives a dagger if some failed.
+    /// If the result comes from a simulation, counts its replications, and gives a dagger if some
+    /// failed.
     fn count_replications(&mut self, result: &Record) -> Option<RichText> {
         let failed = result.number_of(FieldRole::FailedReplications)?;
         let total = result.number_of(FieldRole::Replications)? + failed;
@@ -134,8 +153,9 @@ impl<'a> CellMaker<'a> {
         (failed > 0.0).then(|| RichText::plain("†"))
     }
 
-    /// The extra called `name` for one cell, if the cell has it. It is looked up first among the fields of
-    /// the cell's result, then as that result's interval, and last with `find_extra`.
+    /// The extra called `name` for one cell, if the cell has it. It is looked up first among the
+    /// fields of the cell's result, then as that result's interval, and last with `find_extra`,
+    /// which gives the interval of a coefficient as a list of two bounds.
     fn extra(
         &mut self,
         input: CellInput<'_>,
@@ -157,15 +177,19 @@ impl<'a> CellMaker<'a> {
             let precision = match role {
                 // These are in the units of the cell's number.
                 StdError | StdDev | LowerBound | UpperBound => like_cell,
+                // Any other field gets digits that suit its own value, unless the script chose
+                // some.
                 _ => Precision::common(meaning, [value], named, digits.get(input.name).copied()),
             };
             self.shows_break_dates |= cell::shows_break_date(meaning, value);
             let is_empty = matches!(value, Value::List(items) if items.is_empty());
             let content =
                 if is_empty { CellContent::default() } else { CellContent::new(value, precision)? };
+            // The field's declared label is used, except that break dates get the default below.
             (content, field.label.filter(|_| role != BreakDates).map(RichText::markup))
         } else if let Some(record) = input.record.filter(|_| role == Interval)
-            // A model's intervals are for its break dates, and do not belong beneath its test statistic.
+            // In a result with coefficients, the intervals are for its break dates, and do not
+            // belong beneath its test statistic.
             && (input.meaning.role != Statistic || coefficients_of(record).is_none())
             && let Some(interval) = CellContent::interval(record, like_cell)?
         {
@@ -198,6 +222,7 @@ impl<'a> CellMaker<'a> {
             Statistic if is_of_coefficient => RichText::markup("$t$ statistic"),
             _ => of_name(name),
         };
+        // A label from the script comes first. The extra is then remembered for the notes.
         let label = self.options.labels.given(name).or(label).unwrap_or_else(default_label);
         let known =
             self.extras.iter().position(|shown| shown.brackets == brackets && shown.label == label);
@@ -215,8 +240,8 @@ impl<'a> CellMaker<'a> {
         Ok(Some(SecondaryValue { label, content, brackets }))
     }
 
-    /// The script's notes and then the generated ones. Call it once all the cells are made. It fails if
-    /// the script asked for an extra that no cell had.
+    /// The script's notes and then the generated ones. Call it once all the cells are made. It
+    /// fails if the script asked for an extra that no cell had.
     pub(super) fn notes(self) -> StepResult<Vec<RichText>> {
         let is_missing =
             |(_, name): &(_, &str)| !self.found_names.iter().any(|found| found == name);
@@ -225,6 +250,7 @@ impl<'a> CellMaker<'a> {
                 .hint("name a field of the results, such as \"p_value\" or \"std_error\", a column of the grid, or \"interval\"")
                 .at(argument));
         }
+        // The option `level` is the coverage of the coefficients' confidence intervals.
         let is_interval = |name: &String| FieldRole::implied_by(name) == FieldRole::Interval;
         if self.options.level.is_some() && !self.found_names.iter().any(is_interval) {
             return Err(StepError::new(
@@ -248,6 +274,7 @@ impl<'a> CellMaker<'a> {
         let largest = self.unshown_errors.iter().copied().fold(0.0, f64::max);
         if largest > 0.0 {
             let note = RichText::plain("Monte Carlo standard errors are at most ");
+            // `upper_bound` rounds up to two significant digits.
             notes.push(note.then(&RichText::number(upper_bound(largest))).then_text("."));
         }
         if self.most_failed > 0.0 {
@@ -260,8 +287,8 @@ impl<'a> CellMaker<'a> {
         Ok(notes)
     }
 
-    /// The note that says what stands in one type of bracket, such as "Standard errors are in parentheses."
-    /// `place` is the word for the type, and `belongs` picks its extras.
+    /// The note that says what stands in one type of bracket, such as "Standard errors are in
+    /// parentheses." `place` is the word for the type, and `belongs` picks its extras.
     fn bracket_note(&self, place: &str, belongs: fn(Brackets) -> bool) -> Option<RichText> {
         let extras: Vec<_> = self.extras.iter().filter(|extra| belongs(extra.brackets)).collect();
         if let [ShownExtra { label, .. }] = extras.as_slice()

@@ -1,8 +1,9 @@
 //! Treats a column of a grid as a categorical variable (a *factor*), by which rows can be grouped.
 //!
-//! A *grid* is the value of a `for` or `simulate` block. Its *axes* are the loop variables, and it has a
-//! row for each combination of their values. Tables use factors for their rows, columns and panels, and
-//! figures use them for their lines and panels.
+//! A *grid* is the table of values that a script's `for` or `simulate` loop gives. Its *axes* are
+//! the loop variables, and it has a row for each combination of their values. A column may hold
+//! *results* (`Record`s): values with named fields, such as tests. Tables use factors for their
+//! rows, columns and panels, and figures use them for their lines and panels.
 
 use std::collections::HashMap;
 
@@ -16,9 +17,11 @@ pub(crate) struct Factor {
     pub(crate) name: RichText,
     /// The label of each distinct value.
     pub(crate) labels: Vec<RichText>,
-    /// For each row of the grid, the index of its value in `labels`. This index is the value's *code*.
+    /// For each row of the grid, the index of its value in `labels`. This index is the value's
+    /// *code*.
     pub(crate) codes: Vec<usize>,
-    /// For each distinct value, whether its label makes sense without the column's name, as text does.
+    /// For each distinct value, whether its label makes sense without the column's name, as text
+    /// does.
     pub(super) is_self_explanatory: Vec<bool>,
 }
 
@@ -34,8 +37,12 @@ pub(crate) fn column(grid: &Grid, path: &str) -> StepResult<Vec<Value>> {
     Ok(values)
 }
 
-/// What the values at a path mean. For a field of a result, as in `test.p_value`, the result's declaration
-/// says so. For a column that the script named, only the name can.
+/// How a table should treat the values at a path. A `Meaning` has flags that decide how they are
+/// formatted, such as whether they are p-values, and a `role`, such as "coefficients", that decides
+/// what else is shown with them.
+///
+/// For a field of a result, as in `test.p_value`, it follows from the role that this kind of result
+/// declares for the field. For any other column it is guessed from the name, such as `p_value`.
 pub(super) fn meaning_of_column(grid: &Grid, path: &str) -> Meaning {
     let declared = path.rsplit_once('.').and_then(|(parent, name)| {
         let parents = column(grid, parent).ok()?;
@@ -43,13 +50,14 @@ pub(super) fn meaning_of_column(grid: &Grid, path: &str) -> Meaning {
         records.find_map(|record| record.kind.field(name))
     });
     match declared {
-        // A field that is picked out by a path is formatted by its role, but is laid out as a plain value.
+        // Keep the flags that the field's role implies, but drop the role itself (`Other` is none),
+        // so that the field is shown as a plain value.
         Some(field) => Meaning { role: FieldRole::Other, ..Meaning::of_role(field.role) },
         None => Meaning::implied_by(path),
     }
 }
 
-/// Whether a column has more than one value.
+/// Whether a column has more than one distinct value.
 pub(crate) fn varies(values: &[Value]) -> bool {
     values.iter().any(|value| !value.same(&values[0]))
 }
@@ -79,8 +87,9 @@ pub(crate) fn differing_axes(
 }
 
 impl Factor {
-    /// The factor of the values at `path`. They are ordered by first appearance, unless they are rising
-    /// numbers. Different values that would get one label are told apart by "(2)", "(3)" and so on.
+    /// The factor of the values at `path`. They are ordered by first appearance, unless they are
+    /// rising numbers. `labels` has the labels that the script has `given`, and makes up the
+    /// others. Different values that would get one label are told apart by "(2)", "(3)" and so on.
     pub(crate) fn new(grid: &Grid, path: &str, labels: &Labels) -> StepResult<Self> {
         let values = column(grid, path)?;
         let mut distinct: Vec<&Value> = Vec::new();
@@ -88,7 +97,9 @@ impl Factor {
         let mut codes = Vec::with_capacity(values.len());
         for value in &values {
             let candidates = codes_by_spelling.entry(value.as_code()).or_default();
-            // Two numbers that agree to twelve digits differ only by rounding, as 0.1 + 0.2 and 0.3 do.
+            // `as_code` spells a value as a script would, and a number to twelve digits. Numbers
+            // with one spelling count as one value, as 0.1 + 0.2 and 0.3 should. Other values must
+            // also be exactly the same.
             let is_this_value =
                 |&code: &usize| matches!(value, Value::Number(_)) || distinct[code].same(value);
             codes.push(candidates.iter().copied().find(is_this_value).unwrap_or_else(|| {
@@ -115,8 +126,9 @@ impl Factor {
         let mut label_counts: HashMap<String, usize> = HashMap::new();
         for value in order.into_iter().map(|code| distinct[code]) {
             let label = labels.value(value)?;
-            let is_text = matches!(value, Value::Text(_) | Value::Series(_) | Value::Map(_));
-            factor.is_self_explanatory.push(is_text || labels.given(&value.as_code()).is_some());
+            // A series is labelled by its name, and a map by its first value.
+            let is_named = matches!(value, Value::Text(_) | Value::Series(_) | Value::Map(_));
+            factor.is_self_explanatory.push(is_named || labels.given(&value.as_code()).is_some());
             let count = label_counts.entry(label.to_plain()).or_default();
             *count += 1;
             factor.labels.push(if *count > 1 {
@@ -128,7 +140,8 @@ impl Factor {
         Ok(factor)
     }
 
-    /// The label of a value for a place where the column's name is not in sight: "k = 2", but "Canada".
+    /// The label of a value for a place where the column's name is not in sight: "k = 2", but
+    /// "Canada".
     pub(crate) fn phrase(&self, code: usize) -> RichText {
         if self.is_self_explanatory[code] || self.name.is_empty() {
             return self.labels[code].clone();
@@ -138,9 +151,12 @@ impl Factor {
     }
 }
 
-/// Whether the values are numbers that the script listed in rising order. They are then shown sorted,
-/// even where a condition or an earlier axis makes a small value appear late in the grid.
+/// Whether the values are numbers that the script listed in rising order. They are then shown
+/// sorted, even where the loop's filter or an earlier axis makes a small value first appear late in
+/// the grid.
 fn is_listed_in_rising_order(grid: &Grid, path: &str, values: &[Value]) -> bool {
+    // The number of axes before this one, or 0 if the column is not an axis. The values may fall
+    // only in a row where one of those axes moves on, so that this one starts again.
     let earlier = grid.axes.iter().position(|axis| axis.name == path).unwrap_or(0);
     let restarts = |row: usize| {
         grid.axes[..earlier].iter().any(|axis| !axis.values[row].same(&axis.values[row - 1]))
@@ -150,7 +166,9 @@ fn is_listed_in_rising_order(grid: &Grid, path: &str, values: &[Value]) -> bool 
             .all(|row| values[row - 1].as_number() <= values[row].as_number() || restarts(row))
 }
 
-/// The distinct keys in sorted order and, for each of the `keys`, its index among those.
+/// The distinct keys in sorted order and, for each of the `keys`, its index among those. A key has
+/// the codes of several factors, so this numbers the combinations that occur, such as the rows of a
+/// table.
 pub(crate) fn ranked(keys: &[Vec<usize>]) -> (Vec<&[usize]>, Vec<usize>) {
     let mut distinct: Vec<&[usize]> = keys.iter().map(Vec::as_slice).collect();
     distinct.sort_unstable();

@@ -1,7 +1,10 @@
-//! Rows such as "Seasonal dummies: yes", which replace several coefficients in a table of models.
+//! Rows such as "Seasonal dummies: yes", which replace several coefficients in a table that shows
+//! regression models side by side.
 //!
-//! A script asks for them with `table(indicate: {label: terms})`. `items.rs` calls [`Indicator::take`]
-//! once it has a row for each *term* (regressor) of the models.
+//! A script asks for them with `table(indicate: {label: terms})`, where a *term* is a regressor.
+//! `items.rs` calls [`Indicator::take`] once it has a `TermRow` for each term of the models. That
+//! row's `members` describe the term as each model has it, and its `term_indices` have an entry for
+//! each model, which is `None` if the model lacks the term.
 
 use super::terms::TermRow;
 use crate::document::RichText;
@@ -16,9 +19,13 @@ pub(crate) struct Indicator {
 }
 
 /// Whether a member of an indicator refers to this row. A name that ends in `*` matches by prefix.
+/// A series matches a regressor if it covers the regressor's first date, and has the same values on
+/// all dates that they share.
 fn refers_to(member: &Value, row: &TermRow) -> bool {
     match member {
         Value::Series(series) => {
+            // `column` is the regressor's data over the model's sample. A constant or trend has
+            // none.
             row.members.iter().filter_map(|term| term.column.as_ref()).any(|regressor| {
                 regressor.frequency() == series.frequency()
                     && series.index_of(regressor.date(0)).is_ok()
@@ -38,8 +45,9 @@ fn refers_to(member: &Value, row: &TermRow) -> bool {
 }
 
 impl Indicator {
-    /// Removes the indicator's terms from the `rows`, and gives "yes", "no" or "some" for each of the
-    /// `models` (a count). A model has "some" if another model has all its terms and more.
+    /// Removes the indicator's terms from the `rows`, and gives a word for each of the `models` (a
+    /// count). It is "no" if the model has none of those terms, "some" if another model has all the
+    /// ones that it has and more, and otherwise "yes".
     pub(super) fn take(
         &self,
         rows: &mut Vec<TermRow>,

@@ -1,9 +1,16 @@
-//! The lines of a table that compares several results, and the cells of each line.
+//! Chooses what a table that compares several results shows, and makes its cells.
 //!
-//! A *result* is a value with named fields, such as a test or a fitted model. An *item* is one thing that
-//! is shown for all the results: a field such as the p-value, or the coefficient of one *term*
-//! (regressor). `results.rs` calls [`gather`] and [`select`] to list the items, and then makes each a row
-//! or a column. Fields of different results share an item if they have the same name.
+//! A *result* (`Record`) is a value with named fields, such as a test or a fitted model. Each field
+//! declares its *role* (`FieldRole`), such as p-value, and has a label if tables show it by
+//! default. A result's *headline* is the role of the one number that stands for it: its test
+//! statistic, estimate or simulated mean. A `Meaning` is a role with flags for formatting.
+//!
+//! An *item* is one thing that is shown for all the results: a field, or the coefficient of one
+//! *term* (regressor). Fields of different results share an item if they have the same name. An
+//! *indicator* is an item such as "Seasonal dummies: yes", which replaces several coefficients. An
+//! *extra* is a second number in brackets that the script puts `beneath` or `beside` a cell.
+//! `results.rs` calls [`gather`] and [`select`] to list the items, and then makes each a row or a
+//! column.
 
 use std::ops::Range;
 
@@ -19,8 +26,8 @@ use crate::suggest;
 use crate::text::Text;
 use crate::value::{Field, FieldRole, Meaning, Record, StepError, StepResult, Value};
 
-/// The fields that a table of results of different kinds shows, in this order, even if only some of the
-/// results have them. It also shows the fields that all of them have.
+/// The fields that a table of results of different kinds shows, in this order, even if only some of
+/// the results have them. It also shows the fields that all of them have.
 const COMPARABLE: [FieldRole; 9] = [
     FieldRole::Estimate,
     FieldRole::StdError,
@@ -38,7 +45,7 @@ pub(super) struct TableItem {
     /// The name of the field or the term.
     pub(super) name: String,
     pub(super) label: RichText,
-    /// What the field's declaration says, or else what the name implies.
+    /// The meaning of the field's declared role, or else what the name implies by convention.
     meaning: Meaning,
     /// True for a coefficient, and for an indicator row that replaces some coefficients.
     is_term: bool,
@@ -64,8 +71,10 @@ struct ShownField {
 
 /// The fields of one result that its table shows by default, or all of them if `all_fields`.
 ///
-/// The two bounds become one field, the interval. A model that is shown without its terms shows its
-/// estimate instead, with the standard error and the interval.
+/// The two bounds of a confidence interval become one field, which has no value because its cell is
+/// made from the result itself. If the table shows no coefficients (`with_terms` is false), a
+/// result whose headline is an estimate shows that, its standard error and its interval, even if
+/// they have no labels. A map shows its entries, and any other value shows itself.
 fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult<Vec<ShownField>> {
     use FieldRole::*;
     let record = match value {
@@ -117,6 +126,7 @@ fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult
         let is_in_terms =
             matches!(field.role, Terms | Coefficients | CoefficientStdErrors | CoefficientPValues)
                 && coefficients_of(record).is_some();
+        // `fits` says that one cell can show the value. `Nothing` is a field that does not apply.
         let is_shown = is_wanted(field) && cell::fits(value) && !is_in_interval && !is_in_terms;
         if all_fields || (is_shown && !matches!(value, Value::Nothing)) {
             fields.push(ShownField {
@@ -131,7 +141,8 @@ fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult
 }
 
 /// The coefficients (if `with_terms`) and the fields of all the results, each once. `names` are the
-/// results' heads. With `all_fields`, fields that a table does not show by default are included.
+/// results' headings in the table. With `all_fields`, fields that a table does not show by default
+/// are included.
 pub(super) fn gather(
     results: &[ComparedValue],
     names: &[RichText],
@@ -147,8 +158,8 @@ pub(super) fn gather(
             item.label = label;
         }
     }
-    // What a result is mainly about comes first: a test's statistic, a break fit's dates, or a
-    // regression's coefficients.
+    // What a result is mainly about comes first: a test's statistic, the dates of a model's
+    // structural breaks, or a regression's coefficients.
     let fields_first = !all_fields
         && fields
             .iter()
@@ -158,13 +169,16 @@ pub(super) fn gather(
     Ok(first.into_iter().chain(second).collect())
 }
 
-/// An item for each row of coefficients, and then the indicator rows that replace some of those.
+/// An item for each row of coefficients, and then the indicators. A row's `term_indices` give the
+/// term's index in each model that has it. `Indicator::take` removes the rows that an indicator
+/// replaces, and gives its word, such as "yes", for each model.
 fn term_items(
     mut rows: Vec<TermRow>,
     results: &[ComparedValue],
     options: &TableOptions,
 ) -> StepResult<Vec<TableItem>> {
     if rows.is_empty() {
+        // It is an error to give an option that applies only to coefficients.
         options.refuse_without_terms()?;
     }
     let term_item = |name: String, label, values| TableItem {
@@ -190,8 +204,8 @@ fn term_items(
     Ok(rows.into_iter().map(row_item).chain(indicators).collect())
 }
 
-/// An item for each field name. A new field goes before the next field of its result that is already
-/// listed, so that each result's order is kept where possible.
+/// An item for each field name. A new field goes before the next field of its result that is
+/// already listed, so that each result's order is kept where possible.
 fn field_items(
     results: &[ComparedValue],
     all_fields: bool,
@@ -225,8 +239,9 @@ fn field_items(
     Ok(items)
 }
 
-/// Keeps and orders the items to show: the terms, and the `fields` that the script named, if it did.
-/// Otherwise, if the results are of `mixed` kinds, it keeps only the fields that can be compared.
+/// Keeps and orders the items to show: the terms, and the `fields` that the script named, if it
+/// did. Otherwise, if the results are of `mixed` kinds, it keeps only the fields that can be
+/// compared. It fails if an option such as `digits` names something that is not shown.
 pub(super) fn select(
     items: &mut Vec<TableItem>,
     fields: Option<&[String]>,
@@ -257,8 +272,9 @@ pub(super) fn select(
                 (item.role() == FieldRole::SampleSize, rank(item).unwrap_or(usize::MAX))
             });
         }
-        // A field that stands beneath or beside other cells needs no line to itself. The exception is
-        // the interval of a model with both terms and a test, since that interval is for its break dates.
+        // A field that is shown as an extra needs no item of its own. The exception is the interval
+        // of a model with both terms and a test: the extra "interval" is then that of each
+        // coefficient, and the item is that of the break dates.
         let is_model_with_test = items.iter().any(TableItem::is_term)
             && items.iter().any(|item| item.role() == FieldRole::Statistic);
         let is_extra = |item: &TableItem| options.extras().any(|(_, name)| name == item.name);
@@ -289,7 +305,9 @@ impl TableItem {
         self.is_term && self.values.iter().flatten().all(|entry| entry.value.as_number().is_none())
     }
 
-    /// Whether these columns, which are the regimes of one model, all show the same field or coefficient.
+    /// Whether these columns all show the same field or coefficient. They are the *regimes*
+    /// (periods between breaks) of one model, which is repeated among the results once for each
+    /// regime.
     pub(super) fn is_one_value(&self, columns: Range<usize>) -> bool {
         self.values[columns].windows(2).all(|pair| match pair {
             [Some(a), Some(b)] => {
@@ -299,16 +317,20 @@ impl TableItem {
         })
     }
 
-    /// The name by which `digits`, `beneath` and `beside` refer to the item. All terms share one name.
+    /// The name by which `digits`, `beneath` and `beside` refer to the item. All terms share one
+    /// name.
     fn option_name(&self) -> &str {
         if self.is_term() { FieldRole::Coefficients.conventional_name() } else { &self.name }
     }
 
-    /// Enough decimals to show a term's standard error in every model, or else its coefficient.
+    /// Enough decimals to show a term's standard error in every model, or else its coefficient. The
+    /// smallest of those *sizes* decides: `to_show` gives the default decimals, or enough for two
+    /// significant digits of a size below 0.01.
     fn coefficient_digits(&self, results: &[ComparedValue]) -> Digits {
         /// A standard error below this share of its coefficient is not worth the decimals.
         const NEGLIGIBLE_ERROR: f64 = 1e-4;
-        /// A size below this share of the row's largest size, or of 1, adds no more decimals.
+        /// Sizes below this share of the row's largest size, or of 1 if that is less, add no more
+        /// decimals.
         const SMALLEST_SHARE: f64 = 1e-3;
         let size = |(entry, result): (&Option<ItemValue>, &ComparedValue)| {
             let ItemValue { value, term_index } = entry.as_ref().filter(|_| self.is_term())?;
@@ -326,7 +348,8 @@ impl TableItem {
         Digits::to_show(least.max(SMALLEST_SHARE * most.min(1.0)))
     }
 
-    /// The item's cell for each result.
+    /// The item's cell for each result. `maker` adds the extras, and remembers what the table's
+    /// notes must explain.
     pub(super) fn cells(
         &self,
         results: &[ComparedValue],
@@ -337,6 +360,8 @@ impl TableItem {
         let meaning =
             if self.is_term() { Meaning::of_role(FieldRole::Coefficients) } else { self.meaning };
         let values = self.values.iter().flatten().map(|entry| &entry.value);
+        // One precision for the whole item, from the digits that the script gave for this name or
+        // for all.
         let precision = Precision::common(
             meaning,
             values,
@@ -369,6 +394,8 @@ impl TableItem {
                         ..TableCell::default()
                     })
                 }
+                // The headline gets the result's significance stars, and extras from its other
+                // fields. `&|_| None` says that there is no other source of extras.
                 Some(record) if record.headline() == Some(self.role()) => {
                     let mut cell =
                         maker.cell(CellInput { record: Some(record), ..input }, &|_| None)?;
@@ -388,8 +415,9 @@ fn number_of_term(model: &Record, role: FieldRole, term_index: usize) -> Option<
     model.value_of(role)?.items().get(term_index)?.as_number()
 }
 
-/// The cell of a coefficient, with its stars and, unless the script says otherwise, its standard error.
-/// The script may instead ask for the coefficient's p-value, t statistic or confidence interval.
+/// The cell of a coefficient, with its stars and, unless the script says otherwise, its standard
+/// error. The script may instead ask for the coefficient's p-value, t statistic or confidence
+/// interval.
 fn coefficient_cell(
     input: CellInput<'_>,
     model: &Record,
@@ -403,16 +431,21 @@ fn coefficient_cell(
     let estimate = input.value.as_number().unwrap_or_default();
     let given = options.digits.get(input.name).copied();
     let precision = Precision { digits: given.unwrap_or(default_digits), is_p_value: false };
+        // Computes the extra that a name such as "p_value" or "interval" asks for.
     let find_extra = |name: &str| {
         let meaning = Meaning::implied_by(name);
         let (number, default_digits) = match meaning.role {
             FieldRole::StdError => (std_error?, precision.digits),
             FieldRole::PValue => {
+                // A p-value follows the coefficient's decimals, but not its significant digits.
+                // `AtLeast(0)` is the default number of decimals.
                 let decimals = given.filter(|digits| !matches!(digits, Digits::Significant(_)));
                 (p_value?, decimals.unwrap_or(Digits::AtLeast(0)))
             }
             FieldRole::Interval => {
                 let level = options.level();
+                // The critical value is Student's t if the term has degrees of freedom, and normal
+                // otherwise.
                 let freedom =
                     model.regressors.get(term_index).and_then(|term| term.degrees_of_freedom);
                 let quantile = freedom
@@ -436,8 +469,10 @@ fn coefficient_cell(
     Ok(cell)
 }
 
-/// Gives the numbers in a table of models the same decimals, where the default would give some rows more.
-/// Test statistics and p-values keep their decimals, and so does a row that needs very many.
+/// Gives the numbers in a table of models the same decimals, where the default would give some rows
+/// more. It changes only numbers whose digits are automatic (`AtLeast` so many decimals). Test
+/// statistics, which are the cells other than terms that have a p-value, and p-values keep their
+/// decimals, and so does a row that needs very many.
 pub(super) fn share_decimals(items: &[TableItem], cells: &mut [Vec<TableCell>]) {
     const MOST_SHARED_DECIMALS: usize = 6;
     let rows = items.iter().zip(cells);

@@ -1,8 +1,12 @@
 //! The labels that tables and figures print for names and values.
 //!
-//! A script can give labels with `labels: {name: label}`, which [`Labels`] holds. Any other label is made
-//! from the spelling of the name: `rho` becomes ρ, and `slope_change` becomes "Slope change". This file
-//! only spells names, and nothing in it affects how a value is computed or rounded. `RichText` is marked-up text.
+//! A script can give labels with `labels: {name: label}`, which [`Labels`] holds. Any other label
+//! is made from the spelling of the name: `rho` becomes ρ, and `slope_change` becomes "Slope
+//! change".
+//!
+//! A label is `RichText`. `RichText::plain` takes text literally, while `markup` and `parse` read
+//! it as Markdown with `$math$`. Any value also has a bare text, `value.label()`. For a series that
+//! is its column heading, whereas `series.name()` also shows its transforms, as in "Δlog gdp".
 
 use std::cell::Cell;
 
@@ -45,7 +49,8 @@ impl Labels {
         Some(given.label.clone())
     }
 
-    /// The label of a grid's column, or of a path such as `test.p_value`.
+    /// The label of a variable of a loop, or of a path such as `test.p_value`, whose last part is
+    /// used.
     pub(crate) fn name(&self, name: &str) -> RichText {
         self.given(name).unwrap_or_else(|| of_name(name.rsplit('.').next().unwrap_or(name)))
     }
@@ -62,7 +67,8 @@ impl Labels {
         given.map_or_else(|| of_value(value), Ok)
     }
 
-    /// The label of a regression's term. A deterministic term, such as "constant", takes a capital.
+    /// The label of a regression's term (regressor). A deterministic term, such as "constant",
+    /// takes a capital. "step" and "ramp" are shifts in level and in slope.
     pub(super) fn term(&self, term: &Value) -> StepResult<RichText> {
         const DETERMINISTIC_TERMS: [&str; 4] = ["constant", "trend", "step", "ramp"];
         let name = term.label().to_string();
@@ -74,9 +80,10 @@ impl Labels {
         self.value(term)
     }
 
-    /// Refuses an unused label whose name looks like a misspelling of one of the `names` that are shown.
-    /// Other unused labels are allowed, since one set of labels may serve several tables.
+    /// Refuses an unused label whose name looks like a misspelling of one of the `names` that are
+    /// shown. Other unused labels are allowed, since one set of labels may serve several tables.
     pub(crate) fn check(&self, names: Vec<&str>) -> StepResult<()> {
+        // The distance counts letters that are inserted, deleted, changed or swapped.
         const MOST_EDITS: usize = 2;
         let names = names.into_iter();
         let is_labelled = |name: &str| self.given.iter().any(|given| given.name == name);
@@ -97,7 +104,8 @@ impl Labels {
     }
 }
 
-/// The key under which a script gives a value's label: text as it is, and a number as a script writes it.
+/// The key under which a script gives a value's label: text as it is, and a number as a script
+/// writes it.
 fn key(value: &Value) -> String {
     match value {
         Value::Text(_) | Value::Series(_) | Value::Date(_) | Value::Map(_) => {
@@ -131,8 +139,11 @@ pub(crate) fn of_key(key: &Text) -> StepResult<RichText> {
     Ok(if is_name { of_name(&name) } else { RichText::parse(key)? })
 }
 
-/// The value of an option, such as "two_sided" or "local_whittle", in words; `None` for other text.
+/// Text that looks like the value of an option, such as "two_sided" or "local_whittle", in words;
+/// `None` for other text.
 fn of_option(text: &Text) -> Option<RichText> {
+    // Only text that a script wrote, in one piece, qualifies. Text from a data file is not
+    // `Markup`.
     let segments = text.segments();
     let [Segment::Markup(name)] = &*segments else { return None };
     let is_word =

@@ -1,12 +1,13 @@
 //! Arranges a script's values as tables, and labels them for tables and figures.
 //!
-//! The `table` step and the report call this module. It takes a *grid* (the value of a `for` or `simulate`
-//! block, with a row for each combination of its loop variables) or some *results* (values with named
-//! fields, such as tests and fits). It gives a `document::Table`, whose numbers are not yet rounded and
-//! which is in no file format. `pivot.rs` lays out a grid, and `results.rs` lays out results.
+//! The built-in function `table` and the writer of reports call this module. It takes a *grid* (the
+//! value of a `for` or `simulate` loop, with a row for each combination of its loop variables) or
+//! some *results* (values with named fields, such as tests and fitted models). It gives a
+//! `document::ResultTable`, whose numbers are not yet rounded and which is in no file format.
+//! `pivot.rs` lays out a grid, and `results.rs` lays out results.
 //!
-//! Nothing here knows any particular step. A result's fields are found by the roles that the result
-//! declares (`value::FieldRole`).
+//! Nothing here knows any particular test or estimator. Each field of a result declares its role
+//! (`value::FieldRole`), such as p-value or standard error, and is found by that.
 
 mod cell;
 mod cell_maker;

@@ -1,8 +1,10 @@
-//! The arguments of the `table` step, in the form that the layout code reads.
+//! The arguments of the built-in function `table`, in the form that the layout code reads.
 //!
-//! A table is made either of a *grid* (the value of a `for` or `simulate` block) or of several *results*
-//! (values with named fields, such as tests). The names in these options are columns of the grid, or fields
-//! of the results. An *extra* is a second number in brackets beneath or beside a cell.
+//! A table is made either of a *grid* (the value of a `for` or `simulate` loop, with a column for
+//! each of its variables) or of several *results* (values with named fields, such as tests). The
+//! names in these options are columns of the grid, fields of the results, or *paths* such as
+//! `test.p_value`. A *quantity* is one of these whose values fill cells. An *extra* is a second
+//! number in brackets beneath or beside a cell.
 
 use super::Indicator;
 use super::labels::Labels;
@@ -23,20 +25,25 @@ pub(crate) struct TableOptions {
     /// The quantities that fill the cells.
     pub(crate) cells: Option<Vec<String>>,
     pub(crate) cells_as: Option<CellsAs>,
+    /// How many decimals or significant digits the numbers get.
     pub(crate) digits: PerCell<Digits>,
     /// The names of the extras that stand beneath a cell.
     pub(crate) beneath: PerCell<Vec<String>>,
     /// The names of the extras that stand on a cell's line.
     pub(crate) beside: PerCell<Vec<String>>,
+    /// Whether the significance stars are left out.
     pub(crate) without_stars: bool,
     pub(crate) marks: Vec<Mark>,
+    /// The labels that the script gave, in place of those made from names.
     pub(crate) labels: Labels,
     pub(crate) caption: Option<RichText>,
     pub(crate) notes: Vec<RichText>,
     /// The coverage of the confidence intervals of coefficients.
     pub(crate) level: Option<f64>,
-    /// The rows of "yes" and "no" that replace some coefficients.
+    /// Rows such as "Seasonal dummies: yes", which replace some coefficients. The argument is
+    /// called `indicate`.
     pub(crate) indicators: Vec<Indicator>,
+    /// The table's width and position on the page.
     pub(crate) placement: Placement,
 }
 
@@ -47,7 +54,9 @@ pub(crate) enum CellsAs {
     Columns,
     /// In the outermost level of the column heads.
     ColumnGroups,
+    /// In the innermost level of the row labels.
     Rows,
+    /// In the outermost level of the panels.
     Panels,
 }
 
@@ -92,7 +101,8 @@ impl<T> PerCell<T> {
         self.all.iter().chain(self.named.iter().map(|(_, setting)| setting))
     }
 
-    /// Refuses a setting for anything but these names.
+    /// Refuses a setting for anything but these names or their last parts. The error points at the
+    /// `argument` of `table` that has the setting.
     fn check(&self, argument: &'static str, names: &[&str]) -> StepResult<()> {
         let is_known = |name: &str| {
             names.iter().any(|shown| *shown == name || shown.rsplit('.').next() == Some(name))
@@ -112,7 +122,8 @@ impl TableOptions {
         self.level.unwrap_or(0.95)
     }
 
-    /// Refuses the options that apply only to the coefficients of models. Call it if the table shows none.
+    /// Refuses the options that apply only to the coefficients (terms) of models. Call it if the
+    /// table shows none.
     pub(super) fn refuse_without_terms(&self) -> StepResult<()> {
         let given = [("level", self.level.is_some()), ("indicate", !self.indicators.is_empty())];
         let Some((argument, _)) = given.into_iter().find(|&(_, is_given)| is_given) else {
@@ -123,7 +134,8 @@ impl TableOptions {
         Err(StepError::new(message).at(argument))
     }
 
-    /// Each extra that the script asked for, as a pair of the argument ("beneath" or "beside") and the name.
+    /// Each extra that the script asked for, as a pair of the argument ("beneath" or "beside") and
+    /// the name.
     pub(super) fn extras(&self) -> impl Iterator<Item = (&'static str, &str)> {
         [("beneath", &self.beneath), ("beside", &self.beside)].into_iter().flat_map(
             |(argument, extras)| {
@@ -132,13 +144,15 @@ impl TableOptions {
         )
     }
 
-    /// Refuses a setting for a name that is neither among the `cells` nor an extra.
+    /// Refuses a setting for a name that the table does not show. `cells` names its quantities, and
+    /// `digits` may also name an extra.
     pub(super) fn check<'a>(&'a self, mut cells: Vec<&'a str>) -> StepResult<()> {
         cells.dedup();
         self.beneath.check("beneath", &cells)?;
         self.beside.check("beside", &cells)?;
         cells.extend(self.extras().map(|(_, name)| name));
-        // Standard errors are shown without being asked for, so digits may always be given for them.
+        // Standard errors are shown without being asked for, so digits may always be given for
+        // them.
         let std_error = FieldRole::StdError.conventional_name();
         if !cells.contains(&std_error) && self.digits.named(std_error).is_some() {
             cells.push(std_error);

@@ -1,10 +1,17 @@
 //! Lays a grid out as a pivot table, in rows, columns and panels.
 //!
-//! A *grid* is the value of a `for` or `simulate` block. Its *axes* are the loop variables, and it has a
-//! row for each combination of their values. A *factor* is a column of the grid whose distinct values
-//! label the table's rows, columns or panels (titled blocks of rows). A *quantity* is a column of the grid
-//! that fills the cells. Each pair of a grid row and a quantity goes to the cell that its factors' values
-//! select. The `table` step and the report call [`table_of_grid`].
+//! A *grid* is the value of a script's `for` or `simulate` loop. Its *axes* are the loop variables,
+//! and it has a row for each combination of their values. Its columns may hold *results*
+//! (`Record`s): values with named fields, such as tests or fitted models.
+//!
+//! A *factor* is a column of the grid whose distinct values label the table's rows, columns or
+//! panels (titled blocks of rows). It has a label for each distinct value, and for each grid row
+//! the index of its value, the *code*. Its `phrase` for a value is "k = 2", or just "Canada" if the
+//! label is self-explanatory.
+//!
+//! A *quantity* is a column of the grid, or a field of one, that fills the cells. For each grid row
+//! it has a value and, in `results`, the result that the value is a field of, or else the value
+//! again. Each pair of a grid row and a quantity goes to the cell that its factors' codes select.
 
 use super::cell::{self, Precision};
 use super::cell_maker::{CellInput, CellMaker, ExtraValue};
@@ -20,10 +27,12 @@ use crate::value::{
     Field, FieldRole, Grid, GridColumn, Meaning, Record, SUMMARY, StepError, StepResult, Value,
 };
 
-/// A larger grid is refused at once. The limit exceeds `MOST_CELLS` because several rows may share a cell.
+/// A larger grid is refused at once. The limit exceeds `MOST_CELLS` because several rows may share
+/// a cell.
 const MOST_GRID_ROWS: usize = 5 * MOST_CELLS;
 
-/// The levels that tell the table's rows, its columns or its panels apart, outermost first.
+/// The levels that tell the table's rows, its columns or its panels apart, outermost first. Each
+/// factor is a level, and so is the choice of quantity in one of the three dimensions.
 struct PivotDimension {
     factors: Vec<Factor>,
     /// The level at which the quantities stand among the factors, if they are in this dimension.
@@ -42,6 +51,7 @@ struct CellMark {
 struct ExtraColumn<'a> {
     name: &'a str,
     values: Vec<Value>,
+    /// How the values are to be formatted, such as whether they are p-values.
     meaning: Meaning,
     precision: Precision,
 }
@@ -73,10 +83,13 @@ pub(crate) fn table_of_grid(grid: &Grid, options: &TableOptions) -> StepResult<R
     if let Some(models) = regressions(grid, &quantities, &dimensions, options) {
         return table_of_results(&models, None, options);
     }
+    // Refuse options about coefficients, and settings for names that the table does not show.
     options.refuse_without_terms()?;
     options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
     let marks = marks(grid, options, &mut dimensions)?;
     let [panels, rows, columns] = &mut dimensions;
+    // Place the level that tells the quantities apart. A single quantity needs none, if factors
+    // head the columns.
     match options.cells_as.unwrap_or(CellsAs::Columns) {
         CellsAs::Columns if quantities.len() == 1 && !columns.factors.is_empty() => {}
         CellsAs::Columns => columns.quantities_at = Some(columns.factors.len()),
@@ -85,6 +98,7 @@ pub(crate) fn table_of_grid(grid: &Grid, options: &TableOptions) -> StepResult<R
         CellsAs::Panels => panels.quantities_at = Some(0),
     }
     let table = Pivot { grid, options, quantities, dimensions, marks }.table()?;
+    // Refuse a label of the script's whose name looks like a misspelt column.
     options.labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
     Ok(table)
 }
@@ -96,7 +110,8 @@ fn too_large() -> StepError {
     .hint("show a part of the grid, as in `grid[n: 256]`")
 }
 
-/// If the only quantity is a fitted model in every row, gives those models, labelled by their factors.
+/// If the only quantity is a fitted model in every row, gives those models, labelled by their
+/// factors.
 fn regressions(
     grid: &Grid,
     quantities: &[Quantity],
@@ -111,7 +126,9 @@ fn regressions(
         let label = Some(RichText::join(&phrases, ", ")).filter(|label| !label.is_empty());
         ComparedValue::new(label, quantity.values[row].clone())
     };
-    // A model that has one estimate to stand for it is a cell only where the script lays cells out.
+    // A model is shown in one cell, and not by its coefficients, if it `fits` in a cell, as by its
+    // break dates. If it has a main estimate, that is so only where the script chose the rows,
+    // columns or panels.
     let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
     let has_estimate =
         |value: &Value| value.as_record().is_some_and(|model| model.has(FieldRole::Estimate));
@@ -120,8 +137,9 @@ fn regressions(
     quantity.values.iter().all(is_model).then(|| (0..grid.rows).map(model).collect())
 }
 
-/// Reads which cells each mark applies to. A superscript that applies to whole rows, columns or panels is
-/// added to their labels instead, and is not returned.
+/// Reads which cells each mark applies to. The script names a true/false column of the grid for
+/// each. A superscript that applies to whole rows, columns or panels is added to their labels
+/// instead, and is not returned.
 fn marks(
     grid: &Grid,
     options: &TableOptions,
@@ -167,7 +185,8 @@ fn marks(
 }
 
 impl PivotDimension {
-    /// Where a grid row and a quantity fall in this dimension: the index of their value at each level.
+    /// The *key* that says where a grid row and a quantity fall in this dimension: the code at each
+    /// factor's level, and the quantity's index at its level.
     fn key(&self, row: usize, quantity: usize) -> Vec<usize> {
         let mut key: Vec<usize> = self.factors.iter().map(|factor| factor.codes[row]).collect();
         if let Some(at) = self.quantities_at {
@@ -176,7 +195,8 @@ impl PivotDimension {
         key
     }
 
-    /// The labels of all the levels of a key. `describe(level, factor, code)` gives those of one factor.
+    /// The labels of all the levels of a key. `describe(level, factor, code)` gives those of one
+    /// factor.
     fn labels(
         &self,
         key: &[usize],
@@ -209,7 +229,7 @@ impl Pivot<'_> {
         let Self { grid, options, quantities, dimensions: [panels, rows, columns], .. } = self;
         let pairs = (0..grid.rows)
             .flat_map(|row| (0..quantities.len()).map(move |quantity| (row, quantity)));
-        // What the grid lacks altogether gets no empty row or column.
+        // A value that is absent (`Nothing`) gets no cell, so that it makes no empty row or column.
         let pairs: Vec<(usize, usize)> = pairs
             .filter(|&(row, quantity)| !matches!(quantities[quantity].results[row], Value::Nothing))
             .collect();
@@ -222,19 +242,25 @@ impl Pivot<'_> {
         let row_keys =
             keys(&|row, quantity| [panels.key(row, quantity), rows.key(row, quantity)].concat());
         let column_keys = keys(&|row, quantity| columns.key(row, quantity));
+        // The distinct keys, in sorted order, are the table's rows and columns. `row_of` and
+        // `column_of` give the position of each pair among them.
         let ((row_keys, row_of), (column_keys, column_of)) =
             (ranked(&row_keys), ranked(&column_keys));
         if column_keys.len() > MOST_COLUMNS || row_keys.len() * column_keys.len() > MOST_CELLS {
             return Err(too_large());
         }
 
+        // `maker` adds the numbers in brackets to the cells, and at the end gives the notes that
+        // explain them.
         let mut maker = CellMaker::new(options);
         let (extras, result_notes) = (self.extra_columns(), self.result_notes(&pairs));
-        // Each cell is kept with the grid row that filled it, for the message if another row disagrees.
+        // Each cell is kept with the grid row that filled it, for the message if another row
+        // disagrees.
         let mut cells = vec![vec![(0, TableCell::default()); column_keys.len()]; row_keys.len()];
         for (index, &(row, quantity)) in pairs.iter().enumerate() {
             let quantity = &quantities[quantity];
             let mut cell = self.cell(row, quantity, &extras, &mut maker)?;
+            // A note that applies to only some results has a letter, which their cells carry.
             let letters =
                 quantity.result_needing_notes(row).map(|record| result_notes.letters(record));
             cell.superscripts.extend(letters.into_iter().flatten());
@@ -246,6 +272,7 @@ impl Pivot<'_> {
             }
         }
 
+        // A row's key starts with that of its panel. *Stubs* are the labels to the left of a row.
         let panel_levels = panels.key(0, 0).len();
         let row = |(key, cells): (&&[usize], Vec<(usize, TableCell)>)| {
             let (panel, row_key) = key.split_at(panel_levels);
@@ -265,6 +292,7 @@ impl Pivot<'_> {
         stub_heads.extend(rows.quantities_at.map(|_| RichText::default()));
         let mut notes = maker.notes()?;
         notes.extend(result_notes.notes());
+        // Bold type is always explained, and a superscript only if the script labels its column.
         for mark in &options.marks {
             let note = match &mark.sign {
                 None => Some(
@@ -287,8 +315,9 @@ impl Pivot<'_> {
         })
     }
 
-    /// The heads of each column, from the top down. A short name of the innermost factor joins each of its
-    /// values ("k = 2"). A long name stands once above them, as does one that would crowd many columns.
+    /// The heads of each column, from the top down. A short name of the innermost factor joins each
+    /// of its values ("k = 2"). A long name stands once above them, as does one that would crowd
+    /// many columns.
     fn heads(&self, keys: &[&[usize]]) -> Vec<Vec<RichText>> {
         const MOST_JOINED_COLUMNS: usize = 12;
         const MOST_JOINED_VALUES: usize = 7;
@@ -313,7 +342,8 @@ impl Pivot<'_> {
                 vec![factor.name.clone(), factor.labels[code].clone()]
             }
         };
-        // The names of the row factors stand in the header line, so that line must exist even if it is blank.
+        // The names of the row factors stand in the header line, so that line must exist even if it
+        // is blank.
         let has_stub_heads = !rows.factors.is_empty();
         let heads = |key: &&[usize]| match columns.labels(key, &self.quantities, describe) {
             heads if heads.is_empty() && has_stub_heads => vec![RichText::default()],
@@ -322,8 +352,10 @@ impl Pivot<'_> {
         keys.iter().map(heads).collect()
     }
 
-    /// The notes that the results behind these pairs of a grid row and a quantity call for. A note is left
-    /// out if an axis of the grid already shows the field that it describes.
+    /// The notes, such as "The p-value is from a bootstrap", that are called for by the fields of
+    /// the results behind these pairs of a grid row and a quantity. Only a cell that shows a test
+    /// or a goodness of fit needs them. A note is left out if an axis of the grid already shows the
+    /// field that it describes.
     fn result_notes(&self, pairs: &[(usize, usize)]) -> ResultNotes {
         let result =
             |&(row, quantity): &(usize, usize)| self.quantities[quantity].result_needing_notes(row);
@@ -401,6 +433,8 @@ impl Pivot<'_> {
 
     /// The default caption, such as "LM test by d₀ and k".
     fn caption(&self) -> RichText {
+        // The title of the results, if they share one. A field with the role `Title` can make it
+        // differ between rows. The summary of a simulated variable has no useful title.
         let title = |quantity: &Quantity| {
             let record = quantity.values.iter().find_map(Value::as_record)?;
             let mut records = quantity.values.iter().filter_map(Value::as_record);

@@ -1,8 +1,10 @@
 //! Decides which columns of a grid label a table's rows, and which fill its cells.
 //!
-//! A *grid* is the value of a `for` or `simulate` block. Its columns are its *axes* (the loop variables) and
-//! its *bindings* (the variables that the block computes). A *result* is a value with named fields, such
-//! as a test. `pivot.rs` calls this file to apply the defaults of `table(rows: …, cells: …)`.
+//! A *grid* is the value of a script's `for` or `simulate` loop, with a row for each iteration. Its
+//! columns are its *axes* (the loop variables) and its *bindings* (the variables that the loop
+//! computes). A *result* (`Record`) is a value with named fields, such as a test. Each field
+//! declares its *role*, such as p-value. `pivot.rs` calls this file to apply the defaults of
+//! `table(rows: …, cells: …)`.
 
 use super::cell::{self, Precision};
 use super::labels::of_name;
@@ -14,16 +16,20 @@ use crate::value::{FieldRole, Grid, GridColumn, Meaning, Record, StepError, Step
 pub(super) struct Quantity {
     /// The name that the script gave in `cells`, such as `test` or `test.p_value`.
     pub(super) path: String,
+    /// How the values are to be treated, such as whether they are p-values.
     pub(super) meaning: Meaning,
     pub(super) label: RichText,
     /// The value in each row of the grid.
     pub(super) values: Vec<Value>,
     /// For each row of the grid, the result that the value is a field of, or else the value itself.
     pub(super) results: Vec<Value>,
+    /// The digits that all the values are shown with.
     pub(super) precision: Precision,
 }
 
-/// The names that label the rows: those given, or else the axes that are not used elsewhere.
+/// The names that label the rows: those given, or else the axes that label neither columns nor
+/// panels (titled blocks of rows). An axis with only one distinct value is left out, unless the
+/// grid has just one row.
 pub(super) fn row_names(grid: &Grid, options: &TableOptions) -> StepResult<Vec<String>> {
     let mut placed: Vec<&String> = Vec::new();
     let given = options.rows.as_deref().unwrap_or_default();
@@ -46,13 +52,14 @@ pub(super) fn row_names(grid: &Grid, options: &TableOptions) -> StepResult<Vec<S
     Ok(options.rows.clone().unwrap_or_else(|| free.collect()))
 }
 
-/// The quantities named in `cells`. By default they are the bindings that are not used elsewhere in the
-/// table and that a cell can show or, failing any, those that are fitted models.
+/// The quantities named in `cells`. By default they are the bindings that are not used elsewhere in
+/// the table and that a cell can show or, failing any, those that are fitted models.
 pub(super) fn quantities(
     grid: &Grid,
     rows: &[String],
     options: &TableOptions,
 ) -> StepResult<Vec<Quantity>> {
+    // A column may also be used to mark cells, or as an extra: a number in brackets by a cell.
     let is_used = |name: &String| {
         [rows, &options.columns, &options.panels].iter().any(|names| names.contains(name))
             || options.marks.iter().any(|mark| mark.column == *name)
@@ -82,8 +89,8 @@ pub(super) fn quantities(
 }
 
 impl Quantity {
-    /// The result behind the cell in this row, if the cell shows a test or a goodness of fit. Only then
-    /// does the table need the result's notes.
+    /// The result behind the cell in this row, if the cell shows a test or a goodness of fit. Only
+    /// then does the table need the result's footnotes, such as "The p-value is from a bootstrap."
     pub(super) fn result_needing_notes(&self, row: usize) -> Option<&Record> {
         if let Value::Record(record) = &self.values[row] {
             return record.has(FieldRole::PValue).then_some(record);
@@ -101,6 +108,9 @@ impl Quantity {
     ) -> StepResult<Self> {
         let labels = &options.labels;
         let values = factor::column(grid, path)?;
+        // A field's label is the first there is of: the script's label for the whole path, its
+        // label for the field, the label that the result declares, and one made from the field's
+        // name.
         let (results, label) = match path.rsplit_once('.') {
             Some((parent, name)) if values.iter().all(|value| value.as_record().is_none()) => {
                 let results = factor::column(grid, parent)?;
@@ -121,6 +131,8 @@ impl Quantity {
             }
             _ => (values.clone(), labels.name(path)),
         };
+        // Digits that the script gave by name always apply, while those for the whole table spare
+        // whole numbers. If this is the only quantity, the latter count as given by name.
         let general = options.digits.all;
         let named =
             options.digits.named(path).copied().or(general.filter(|_| all_paths.len() == 1));

@@ -1,8 +1,14 @@
-//! Gives each regime of a model with breaks a column of the table, headed by the regime's dates.
+//! In a table of regression models, gives each regime of a model with structural breaks a column,
+//! headed by the regime's dates.
 //!
-//! A *regime* is the stretch of the sample between two breaks. `results.rs` uses this file in three steps:
-//! [`of_models`] lists the columns, [`spread`] repeats each model once for each of its columns so that an
-//! ordinary table can be made, and [`arrange`] then merges and reorders that table's rows.
+//! A *regime* is the stretch of the sample between two breaks. A *term* (regressor) belongs either
+//! to one regime or to the whole model. A model is a *result* (`Record`), whose fields are found by
+//! their roles (`FieldRole`). An *item* is what one row of the table shows: a term's coefficient,
+//! or a field such as the sample size.
+//!
+//! `results.rs` uses this file in three steps: [`of_models`] lists the columns, [`spread`] repeats
+//! each model once for each of its columns so that an ordinary table can be made, and [`arrange`]
+//! then merges and reorders that table's rows.
 
 use super::ComparedValue;
 use super::items::TableItem;
@@ -28,11 +34,14 @@ pub(super) struct RegimeColumn {
     interval: Option<RichText>,
 }
 
-/// The columns for these models, or `None` if the table should keep one column for each model. That is so
-/// if no model has regimes, or if the script labels a term of a single regime, which then needs its row.
+/// The columns for these models, or `None` if the table should keep one column for each model. That
+/// is so if no model has regimes, or if the script labels a term of a single regime, which then
+/// needs its row.
 pub(super) fn of_models(results: &[ComparedValue], labels: &Labels) -> Option<Vec<RegimeColumn>> {
     let records: Vec<&Record> =
         results.iter().map(|result| result.value.as_record()).collect::<Option<_>>()?;
+    // The script may know a term by its entry in the model's list of terms, or by its displayed
+    // name with a suffix such as ", regime 2".
     let is_labelled = |record: &&Record| {
         let entries = coefficients_of(record).unwrap_or_default().terms;
         record.regressors.iter().zip(entries).any(|(term, entry)| {
@@ -47,10 +56,14 @@ pub(super) fn of_models(results: &[ComparedValue], labels: &Labels) -> Option<Ve
     (columns.len() > results.len() && !records.iter().any(is_labelled)).then_some(columns)
 }
 
+/// The columns of the model with the index `result`, or `None` if it has no fitted values to take
+/// the dates from.
 fn of_model(result: usize, record: &Record) -> Option<Vec<RegimeColumn>> {
     let regime_count =
         1 + record.regressors.iter().filter_map(|term| term.regime).max().unwrap_or(0);
     let sample = record.series_of(FieldRole::Fitted)?;
+    // A field about breaks is a list with an entry for each. `BreakPositions` has the number of
+    // observations up to each break, and the bounds are those of the interval for its date.
     let of_break = |role: FieldRole, index: usize| {
         record.value_of(role).filter(|_| regime_count > 1).and_then(|list| list.items().get(index))
     };
@@ -83,7 +96,8 @@ fn of_model(result: usize, record: &Record) -> Option<Vec<RegimeColumn>> {
     Some((0..regime_count).map(regime).collect())
 }
 
-/// Repeats each result once for each of its columns, marked with that column's regime.
+/// Repeats each result once for each of its columns, marked with that column's regime so that it
+/// shows no terms of other regimes.
 pub(super) fn spread(results: &[ComparedValue], columns: &[RegimeColumn]) -> Vec<ComparedValue> {
     let result_of = |column: &RegimeColumn| ComparedValue {
         regime: Some(column.index),
@@ -92,10 +106,12 @@ pub(super) fn spread(results: &[ComparedValue], columns: &[RegimeColumn]) -> Vec
     columns.iter().map(result_of).collect()
 }
 
-/// Rearranges a table that has a row for each of the `items`: first the coefficients, then what else
-/// differs between regimes, and last what holds of a whole model. A value that all of a model's regimes
-/// share spans their columns. The row of break dates is dropped, since the heads show them, unless the
-/// script chose the fields (`has_chosen_fields`).
+/// Rearranges a table that has a row for each of the `items`: first the coefficients, then what
+/// else differs between regimes, and last what holds of a whole model. A rule stands above each
+/// group. A value that all of a model's regimes share spans their columns.
+///
+/// If every model has breaks, the row of break dates is dropped, since the heads show them, unless
+/// the script chose the fields (`has_chosen_fields`).
 pub(super) fn arrange(
     columns: &[RegimeColumn],
     items: &[TableItem],
@@ -103,11 +119,13 @@ pub(super) fn arrange(
     (heads, rows): (&mut [Vec<RichText>], &mut Vec<TableRow>),
 ) {
     for (head, column) in heads.iter_mut().zip(columns) {
+        // The regimes are numbered only if the table has a single model.
         if columns.len() == column.regime_count {
             head.push(RichText::plain(&format!("Regime {}", column.index + 1)));
         }
         head.push(column.dates.clone());
     }
+    // A new row with this label (its *stub*), and with a cell made from each column.
     let row_across = |label: RichText, content: &dyn Fn(&RegimeColumn) -> CellContent| TableRow {
         panel: RichText::default(),
         stubs: vec![label],
@@ -127,6 +145,8 @@ pub(super) fn arrange(
         }
         match item.role() {
             _ if item.is_term() => {
+                // Say so in the label if the coefficient never differs between regimes. An
+                // indicator is a row such as "Seasonal dummies: yes", and needs no such remark.
                 let is_fixed = |(cell, column): (&TableCell, &RegimeColumn)| {
                     cell.content.is_blank()
                         || cell.span == column.regime_count

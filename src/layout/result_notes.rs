@@ -1,8 +1,10 @@
-//! Puts under a table the notes that its results declare, such as "The p-value is from a bootstrap."
+//! Puts under a table the notes that its results declare, such as "The p-value is from a
+//! bootstrap."
 //!
-//! A *result* is a value with named fields, such as a test. Its declaration (`record!`) says which values of
-//! its fields call for a note. This file merges the notes of all the results in one table. A note that
-//! applies to all of them is printed plainly. Any other gets a letter, which its results carry as a superscript.
+//! A *result* (`Record`) is a value with named fields, such as a test. Its declaration says which
+//! values of its fields call for a note, and `record.notes()` gives each such note with its field.
+//! This file merges the notes of all the results in one table. A note that applies to all of them
+//! is printed plainly. Any other gets a letter, which its results carry as a superscript.
 
 use std::collections::BTreeMap;
 
@@ -13,13 +15,16 @@ use crate::value::{Field, NoteTopic, Record, ResultNote};
 pub(super) struct ResultNotes(Vec<(ResultNote, Option<RichText>)>);
 
 impl ResultNotes {
-    /// Collects the notes of the `records`. A note about R² is kept only if the table `shows_r_squared`. Any
-    /// other note is dropped if the table already shows the field that called for it (`is_shown`).
+    /// Collects the notes of the `records`. A note about R² is kept only if the table
+    /// `shows_r_squared`. Any other note is dropped if the table already shows the field that
+    /// called for it (`is_shown`).
     pub(super) fn new(
         records: &[&Record],
         shows_r_squared: bool,
         is_shown: &dyn Fn(&Field) -> bool,
     ) -> Self {
+        // How many results call for each note. The map sorts the notes by topic, and then
+        // alphabetically.
         let mut counts: BTreeMap<ResultNote, (&Field, usize)> = BTreeMap::new();
         for (note, field) in records.iter().flat_map(|record| record.notes()) {
             let (_, count) = counts.entry(note).or_insert((field, 0));

@@ -1,9 +1,15 @@
 //! Makes the table of one result, or of several results side by side.
 //!
-//! A *result* is a value with named fields, such as a test or a fitted model. The table has one *item* for
-//! each field or coefficient that it shows (see `items.rs`). Usually each result is a column and each item
-//! a row; many or mixed results take a row each instead. The `table` step calls [`table_of_results`]. The
-//! report calls [`tables_of_record`] for a result that the script did not put in a table.
+//! A *result* (`Record`) is a value with named fields, such as a test or a fitted model. Each field
+//! declares its *role* (`FieldRole`), by which it is found, and has a label if tables show it by
+//! default. The table has one *item* for each field or coefficient (*term*) that it shows. Usually
+//! each result is a column and each item a row; many or mixed results take a row each instead.
+//! *Heads* are the headings of a column from the top down, and *stubs* are the labels to the left
+//! of a row.
+//!
+//! The built-in function `table` calls [`table_of_results`]. The report calls [`tables_of_record`]
+//! for a result that the script did not put in a table. A field may hold a *grid*, a data frame
+//! with named columns, which `table_of_grid` lays out.
 
 use std::sync::Arc;
 
@@ -26,7 +32,8 @@ pub(crate) struct ComparedValue {
     /// The head that the script gave it.
     pub(crate) label: Option<RichText>,
     pub(crate) value: Value,
-    /// If each regime of a model with breaks has a column, the index of the regime to show here.
+    /// If each regime (period between structural breaks) of a model has a column, the index of the
+    /// regime to show here.
     pub(super) regime: Option<usize>,
 }
 
@@ -49,14 +56,16 @@ pub(crate) fn title(record: &Record) -> RichText {
     RichText::parse(&title).unwrap_or_else(|_| RichText::plain(&title.as_str()))
 }
 
-/// Whether the value is a fitted model. A test may have coefficients too, but is not about them.
+/// Whether the value is a fitted model: a result with coefficients and fitted values. A test may
+/// have coefficients too, but is not about them.
 pub(super) fn is_model(value: &Value) -> bool {
     value
         .as_record()
         .is_some_and(|record| coefficients_of(record).is_some() && record.has(FieldRole::Fitted))
 }
 
-/// The table of these results, with the `fields` that the script named, or else those that have labels.
+/// The table of these results, with the `fields` that the script named, or else those that have
+/// labels.
 pub(crate) fn table_of_results(
     results: &[ComparedValue],
     fields: Option<&[String]>,
@@ -73,6 +82,7 @@ pub(crate) fn table_of_results(
         results.iter().filter_map(|result| result.value.as_record()).collect();
     let is_one_kind = records.iter().all(|record| record.is_same_method(records[0]));
     let all_models = results.iter().all(|result| is_model(&result.value));
+    // `cells_as` is the script's choice of where the items go.
     let one_per_row = match options.cells_as {
         Some(CellsAs::Columns) => true,
         Some(CellsAs::Rows) => false,
@@ -91,6 +101,7 @@ pub(crate) fn table_of_results(
     };
     let with_terms = all_models || (!one_per_row && fields.is_none());
     let mut names = result_heads(results, is_one_kind, one_per_row);
+    // If some model has breaks, it is repeated, with its name, once for each of its regimes.
     let regimes = (all_models && !one_per_row)
         .then(|| regimes::of_models(results, &options.labels))
         .flatten();
@@ -99,15 +110,22 @@ pub(crate) fn table_of_results(
     if let Some(columns) = &regimes {
         names = columns.iter().map(|column| names[column.result].clone()).collect();
     }
+    // If the script named fields, all are gathered for it to choose from. Otherwise, of mixed
+    // results in rows, only the fields that can be compared are kept.
     let mut items = items::gather(results, &names, options, fields.is_some(), with_terms)?;
     items::select(&mut items, fields, options, !is_one_kind && one_per_row)?;
 
+    // `maker` adds the numbers in brackets, such as standard errors, and later gives the notes that
+    // explain them.
     let mut maker = CellMaker::new(options);
     let cells = |item: &TableItem| item.cells(results, options, &mut maker);
     let mut cells: Vec<Vec<TableCell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
     if all_models && !one_per_row {
         items::share_decimals(&items, &mut cells);
     }
+    // Fields can call for notes, such as "The p-value is from a bootstrap." A note is dropped if
+    // its field is shown. One that applies to only some results has a letter, which their names
+    // carry.
     let shows_r_squared = items.iter().any(|item| item.role() == FieldRole::RSquared);
     let result_notes = ResultNotes::new(&records, shows_r_squared, &|field| {
         items.iter().any(|item| item.name == field.name)
@@ -122,11 +140,13 @@ pub(crate) fn table_of_results(
     let (mut heads, mut rows) =
         if one_per_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
     if let Some(columns) = &regimes {
+        // This adds the regimes' dates to the heads, and merges the cells that regimes share.
         regimes::arrange(columns, &items, fields.is_some(), (&mut heads, &mut rows));
     }
     let mut notes = maker.notes()?;
     let mut stub_heads = vec![RichText::default()];
-    // A dependent variable that all the models share goes in a note. Otherwise each model shows its variable.
+    // A dependent variable that all the models share goes in a note. Otherwise each model shows its
+    // variable.
     match dependent_variables(results, options)?.as_deref() {
         None | Some([]) => {}
         Some([first, rest @ ..]) if rest.iter().all(|other| other == first) => {
@@ -144,6 +164,7 @@ pub(crate) fn table_of_results(
         }
     }
     notes.extend(result_notes.notes());
+    // Refuse a label of the script's whose name looks like a misspelt item.
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
     let title = records
         .first()
@@ -153,7 +174,8 @@ pub(crate) fn table_of_results(
     Ok(ResultTable { caption, stub_heads, heads, rows, notes, placement: options.placement })
 }
 
-/// The dependent variable of each result, if all are models and some of those variables have a name.
+/// The dependent variable of each result, if all are models and some of those variables have a
+/// name.
 fn dependent_variables(
     results: &[ComparedValue],
     options: &TableOptions,
@@ -175,7 +197,9 @@ fn dependent_variables(
     Ok(names.filter(|names| !names.iter().all(RichText::is_empty)))
 }
 
-/// The default tables of a result: one of its fields, and one for each labelled grid among them.
+/// The default tables of a result: one table of its fields, and one more for each labelled field
+/// that is a grid. Autocorrelations, periodograms and forecasts get one table of their own kind
+/// instead.
 pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<ResultTable>> {
     if let Some(table) = table_of_sequence(record) {
         return table.map(|table| vec![table]);
@@ -197,7 +221,8 @@ pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<ResultTab
     Ok(tables)
 }
 
-/// The table of a result that holds a grid of periods, as a forecast does, with a row for each period.
+/// The table of a result that holds a grid of periods, as a forecast does, with a row for each
+/// period.
 pub(crate) fn table_of_periods(
     record: &Record,
     mut options: TableOptions,
@@ -212,7 +237,8 @@ pub(crate) fn table_of_periods(
     table_of_grid(grid, &options)
 }
 
-/// If the result is a set of autocorrelations or a periodogram, a table of its first values, one in each row.
+/// If the result is a set of autocorrelations or a periodogram, a table of its first values, one in
+/// each row.
 fn table_of_sequence(record: &Record) -> Option<StepResult<ResultTable>> {
     const MOST_ROWS: usize = 24;
     // Each column is the role of a list in the result, and the name from which its head is made.
@@ -230,6 +256,7 @@ fn table_of_sequence(record: &Record) -> Option<StepResult<ResultTable>> {
             values: record.value_of(role)?.items().get(..rows)?.to_vec(),
         })
     };
+    // The grid's key column `j` numbers the rows, and labels them unless the lags do.
     let bindings = vec![column(position)?, column(value)?];
     let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
     let grid =
@@ -244,7 +271,8 @@ fn table_of_sequence(record: &Record) -> Option<StepResult<ResultTable>> {
     Some(table_of_grid(&grid, &options))
 }
 
-/// The column heads and the rows of a table with a row for each result. `cells` has a list for each item.
+/// The column heads and the rows of a table with a row for each result. `cells` has a list for each
+/// item.
 fn by_row(
     names: Vec<RichText>,
     items: &[TableItem],
@@ -257,12 +285,14 @@ fn by_row(
         ruled: false,
     };
     let head = |item: &TableItem| {
+    // Single values that are not results make one item without a name, which needs no head.
         if items.len() == 1 && item.name.is_empty() { Vec::new() } else { vec![item.label.clone()] }
     };
     (items.iter().map(head).collect(), names.into_iter().enumerate().map(row).collect())
 }
 
-/// The column heads and the rows of a table with a column for each result. A rule sets off the coefficients.
+/// The column heads and the rows of a table with a column for each result. A rule sets off the
+/// coefficients.
 fn by_column(
     names: Vec<RichText>,
     items: &[TableItem],
