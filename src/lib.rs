@@ -37,5 +37,6 @@ mod text;
 mod value;
 
 pub use cli::command_line;
+// The kinds of warning that a statistical result can get.
 use fracpipe_stats::caution;
 pub use study::{Error, Output, Study};

@@ -1,4 +1,5 @@
-//! The `fracpipe` binary. It installs a memory allocator, and leaves the rest to the library.
+//! The `fracpipe` binary, which runs the scripts of time-series studies. It installs a faster
+//! memory allocator (mimalloc), and leaves the rest to the library.
 
 mod allocator;
 

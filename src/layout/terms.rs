@@ -1,8 +1,12 @@
-//! Matches the coefficients of several models, so that each regressor gets one row of their table.
+//! Matches the coefficients of several fitted models, so that each regressor gets one row of a
+//! regression table, which has a column for each model.
 //!
-//! A *term* is what a coefficient multiplies: a regressor, or a constant or trend. Terms of different models
-//! share a row if they are the same data. Two different regressors with one name get separate rows.
-//! `items.rs` calls [`rows`], and then makes the cells.
+//! A *term* is what a coefficient multiplies: a regressor, or a constant or trend. Terms of
+//! different models share a row if they are the same data. Two different regressors with one name
+//! get separate rows. A model with structural breaks may have a coefficient for each *regime* (the
+//! period between two breaks). Such a term has a *suffix* after its name, such as ", regime 2".
+//!
+//! This file only chooses and labels the rows. `items.rs` then fills in the numbers.
 
 use super::ComparedValue;
 use super::labels::Labels;
@@ -15,6 +19,7 @@ use crate::value::{FieldRole, Record, RegressionTerm, StepResult, Value};
 pub(super) struct TermRow {
     /// The term's name in the first model that has it.
     pub(super) name: String,
+    /// The text at the left of the row.
     pub(super) label: RichText,
     /// For each model, the index of this term among the model's terms, if the model has it.
     pub(super) term_indices: Vec<Option<usize>>,
@@ -29,7 +34,8 @@ pub(super) struct NamedCoefficients<'a> {
     pub(super) coefficients: &'a [Value],
 }
 
-/// A result's terms and coefficients, if it has any.
+/// The terms and coefficients of a statistical result, if it has any. A `Record` is such a result,
+/// and `value_of` finds the field that is declared to have the given role.
 pub(super) fn coefficients_of(record: &Record) -> Option<NamedCoefficients<'_>> {
     match (record.value_of(FieldRole::Terms)?, record.value_of(FieldRole::Coefficients)?) {
         (Value::List(terms), Value::List(coefficients)) => {
@@ -39,7 +45,8 @@ pub(super) fn coefficients_of(record: &Record) -> Option<NamedCoefficients<'_>> 
     }
 }
 
-/// The rows of coefficients for these results, whose column heads are `names`.
+/// The rows of coefficients for a table with one column for each of `results`. `names` are the
+/// headings of those columns, and `labels` holds the display names that the user's script chose.
 pub(super) fn rows(
     results: &[ComparedValue],
     names: &[RichText],
@@ -51,12 +58,15 @@ pub(super) fn rows(
         for (term_index, entry) in
             coefficients_of(record).unwrap_or_default().terms.iter().enumerate()
         {
+            // `entry` is the name in the result's list of terms. `record.regressors` describes the
+            // same terms more fully, with their data and regimes, but it may be missing.
             let plain = || RegressionTerm::named(entry.label());
             let mut term = record.regressors.get(term_index).cloned().unwrap_or_else(plain);
             let mut name = entry.label().to_string();
+            // `result.regime` is set if this column shows only one regime of its model.
             match result.regime.zip(term.regime) {
                 Some((shown_regime, term_regime)) if shown_regime != term_regime => continue,
-                // The head of the column names the regime, so the term drops its suffix ", regime 2".
+                // The column's heading names the regime, so the term drops its suffix.
                 Some(_) => name.truncate(
                     name.len() - std::mem::replace(&mut term.suffix, Text::EMPTY).as_str().len(),
                 ),
@@ -66,7 +76,8 @@ pub(super) fn rows(
             let at = rows.iter().position(accepts).unwrap_or(rows.len());
             if at == rows.len() {
                 let shown = Value::Text(Text::concat([term.name.clone(), term.suffix.clone()]));
-                // The script may know the term by either name.
+                // The script may have given a label for the term's displayed name or for its name
+                // in the result's list. Otherwise `labels.term` makes one from the displayed name.
                 let given = labels.given(&shown.label().as_str()).or_else(|| labels.given(&name));
                 let label = match given {
                     Some(label) => label,
@@ -84,8 +95,12 @@ pub(super) fn rows(
 }
 
 impl TermRow {
-    /// Whether the term belongs in this row. It does if it has the same name as the row's terms and agrees
-    /// with them wherever their dates overlap, or if it is the very same data under another name.
+    /// Whether the term belongs in this row. It must have the suffix of each term in the row, and
+    /// be the same regressor.
+    ///
+    /// Two terms that carry their data are the same if they have one name or one set of dates, and
+    /// `agrees_with` holds: they have one frequency, and equal values on any dates that they share.
+    /// If either carries no data, as a constant does not, the names alone decide.
     fn accepts(&self, term: &RegressionTerm) -> bool {
         let is_same = |member: &RegressionTerm| match (&member.series, &term.series) {
             (Some(a), Some(b)) => {
@@ -97,11 +112,13 @@ impl TermRow {
     }
 }
 
+/// A series' `calendar` is the rule or the list that gives each observation its date.
 fn have_same_dates(a: &Series, b: &Series) -> bool {
     a.len() == b.len() && a.calendar() == b.calendar()
 }
 
-/// Where rows of different models have the same label, adds the models' names to it: "x in (1) and (2)".
+/// Where rows of different models have the same label, adds to each label the headings of the
+/// columns that have the row: "x in (1) and (2)".
 fn tell_apart(rows: &mut [TermRow], names: &[RichText]) {
     let models = |row: &TermRow| -> Vec<RichText> {
         let present = names.iter().zip(&row.term_indices).filter(|(_, index)| index.is_some());

@@ -16,8 +16,8 @@ use crate::value::Type;
 /// A step, or a function of a script.
 pub(super) struct Callee {
     pub(super) name: String,
-    /// A description in Markdown: the first paragraph of a step's manual, or the comment above a
-    /// function.
+    /// A description in Markdown: the first paragraph of a step's documentation, or the comment
+    /// above a function.
     pub(super) summary: String,
     pub(super) params: Vec<Parameter>,
 }
@@ -28,14 +28,14 @@ pub(super) struct Parameter {
     /// The parameter as a signature shows it: its name, with its default if it has one.
     pub(super) signature: String,
     pub(super) doc: String,
-    /// The declared type, which is `Any` for a script's function. `Rest` takes any number of
-    /// arguments.
+    /// The declared type, which is `Any` for a script's function. A parameter of the type `Rest`
+    /// takes all the remaining unnamed arguments.
     pub(super) ty: Type,
 }
 
 impl Callee {
-    /// Everything that the script can call: its own and its imported functions, and then the steps
-    /// that none of those hides.
+    /// Everything that the script can call: its own and its imported functions, and then the steps.
+    /// A step is left out if one of those functions has its name.
     pub(super) fn all(analysis: &Analysis) -> Vec<Self> {
         let mut functions = Vec::new();
         for (number, source) in analysis.sources.iter().enumerate() {
@@ -90,6 +90,10 @@ impl Callee {
     }
 
     /// The index of the parameter whose argument is being written in this unfinished call.
+    ///
+    /// `call.current` is the name of that argument, if it is written as `name: value`. Of the
+    /// finished arguments, `call.named` has the names, and `call.unnamed` counts those without one.
+    /// An unnamed argument is matched by its position, but only if no named one came before it.
     pub(super) fn active_parameter(&self, call: &OpenCall) -> Option<usize> {
         self.params.iter().enumerate().position(|(place, param)| match call.current {
             Some(name) => param.name == name,
@@ -100,7 +104,8 @@ impl Callee {
         })
     }
 
-    /// The parameters that the call has not given yet.
+    /// The parameters that the call has not given yet. Unnamed arguments fill the parameters from
+    /// the first on, but none beyond a `Rest` parameter.
     pub(super) fn remaining(&self, call: &OpenCall) -> impl Iterator<Item = &Parameter> {
         let rest = self.params.iter().position(|param| matches!(param.ty, Type::Rest(_)));
         let taken = rest.map_or(call.unnamed, |rest| call.unnamed.min(rest + 1));
@@ -108,8 +113,8 @@ impl Callee {
     }
 }
 
-/// The `#` comment on the lines just above the line in which `defined` starts, without its `#`
-/// signs.
+/// The `#` comment on the lines just above a definition, without its `#` signs. `defined` is the
+/// byte range of the defined name in the script `text`.
 pub(super) fn comment_above(text: &str, defined: Span) -> String {
     let earlier = text[..defined.start].rsplit('\n').skip(1);
     let mut lines: Vec<&str> =

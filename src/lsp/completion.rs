@@ -1,11 +1,15 @@
 //! The language server's completion: what the editor offers at the cursor in a script.
 //!
-//! [`EditorCursor`] says from the tokens what kind of thing may stand there, and the checker supplies
-//! names and types. The offers are keywords, names, functions, argument names, the allowed words of
-//! an option, fields, and files. A *step* is a built-in function. A *grid* is the result of `for`
-//! or `simulate`; its *axes* are the loop variables, by which it is indexed, and its *columns* are
-//! the axes and the names computed in the loop. A *text* is a string literal. [`Type`] is the type
-//! that a step declares for a parameter, and [`Ty`] the type that the checker infers for a value.
+//! [`EditorCursor`] says from the tokens what kind of thing may stand there. Names and their types
+//! come from an [`Analysis`], the result of checking the script without running it. As the script
+//! is unfinished, `probe` gets them by checking a repaired copy. The offers are keywords, names,
+//! functions, argument names, the allowed words of an option, fields, and files.
+//!
+//! A *step* is a built-in function, and a *callee* is a step or a function of the script. A *grid*
+//! is the table of results of a `for` or `simulate` loop. Its *axes* are the loop variables, by
+//! which it is indexed, as in `grid[n: 100]`. Its *columns* are the axes, and then the names
+//! computed in the loop. [`Type`] is the type that a step declares for a parameter, and [`Ty`] the
+//! type that is inferred for a value.
 
 use std::fs;
 use std::ops::Range;
@@ -67,9 +71,13 @@ pub(super) fn complete(
     let word = request.cursor.word.clone();
     // A completion replaces the bytes from `start` to the cursor.
     let (start, items) = match request.cursor.place {
+        // The cursor is in a comment, a number, a date, or a name that is being defined.
         CursorPlace::Free => return None,
+        // The cursor is in a string literal, whose contents start at the offset `contents`.
         CursorPlace::Text(contents) => request.in_text(contents..offset)?,
         CursorPlace::Statement => (word.start, keywords(STATEMENT_WORDS.iter().copied())),
+        // After a value come the keywords that start nothing, such as `and` and `then`. In the head
+        // of a loop (`Axes`), `for` may follow too.
         CursorPlace::Operator => {
             let starts = |word: &&str| STATEMENT_WORDS.contains(word) || VALUE_WORDS.contains(word);
             let mut words: Vec<&str> = KEYWORDS.into_iter().filter(|word| !starts(word)).collect();
@@ -82,11 +90,13 @@ pub(super) fn complete(
             let dot = document.text[..word.start].rfind('.')?;
             (word.start, fields(&probe::type_before(workspace, document, dot..word.end)?))
         }
+        // The cursor follows the pipe operator `|>`.
         CursorPlace::Callee => (word.start, callees(&workspace.analyse(document, &document.text))),
         CursorPlace::Argument | CursorPlace::Value => (word.start, request.values()),
     };
     let range = LineIndex::new(&document.text).range(start..offset);
     let has_colon = document.text[word.end..].starts_with(':');
+    // `sortText` makes the editor keep the order of `items`. An argument name gets its colon.
     let convert = |(rank, item): (usize, Completion)| {
         let colon = if item.kind == CompletionKind::Argument && !has_colon { ": " } else { "" };
         let mut converted = json!({
@@ -127,6 +137,7 @@ impl CompletionRequest<'_> {
         let expected_types = self.expected_types(&analysis);
         let quoted = |word| Completion::new(format!("\"{word}\""), CompletionKind::Choice);
         items.extend(choices(&expected_types).map(quoted));
+        // A parameter that takes a function is offered the start of one, such as `fn(x) = `.
         items.extend(expected_types.iter().filter_map(|ty| match ty {
             Type::Function(signature) => Some(Completion::new(
                 signature.example().trim_end_matches('…'),
@@ -140,6 +151,7 @@ impl CompletionRequest<'_> {
             VALUE_WORDS.iter().partition(|word| takes_flag && word.parse::<bool>().is_ok());
         items.extend(keywords(first));
         let types = analysis.index.types_by_name(&analysis.sources);
+        // A name that occurs several times in a row in `names` is offered once.
         items.extend(names.chunk_by(|a, b| a == b).map(|repeats| Completion {
             detail: types.get(repeats[0].as_str()).map(|ty| ty.describe()).unwrap_or_default(),
             ..Completion::new(&repeats[0], CompletionKind::Name)
@@ -152,6 +164,7 @@ impl CompletionRequest<'_> {
     /// indexed.
     fn argument_names(&self, analysis: &Analysis) -> Option<Vec<Completion>> {
         if let Some(OpenConstruct::Index(end)) = self.cursor.open.last() {
+            // `end` is where the indexed value ends, and `shape` lists the grid's columns.
             let Ty::Grid(Some(shape)) = self.type_ending_at(*end)? else { return None };
             let axes = shape.columns.iter().take(shape.axes.len());
             let item = |(name, ty): &(String, Ty)| Completion {
@@ -160,6 +173,8 @@ impl CompletionRequest<'_> {
             };
             return Some(axes.map(item).collect());
         }
+        // This is the call of which the cursor is at an argument, or in a list or string that is
+        // one.
         let call = self.cursor.direct_call()?;
         let callee = Callee::find(analysis, call.callee)?;
         let items = callee.remaining(call).map(|param| Completion {
@@ -175,8 +190,8 @@ impl CompletionRequest<'_> {
         probe::type_before(self.workspace, self.document, end..end)
     }
 
-    /// The types that the argument being written may have. A list counts as the type of its items,
-    /// and a choice among types as each of them.
+    /// The types that the argument being written may have. A `List`, or a `Rest` (any number of
+    /// arguments), counts as the type of its items, and a `OneOf` as each of its alternatives.
     fn expected_types(&self, analysis: &Analysis) -> Vec<Type> {
         fn element_types(ty: &Type) -> Vec<Type> {
             match ty {
@@ -200,10 +215,14 @@ impl CompletionRequest<'_> {
         let expected_types =
             self.expected_types(&self.workspace.analyse(self.document, &self.document.text));
         let is_import = self.cursor.previous() == "import";
+        // A `Path` parameter takes the name of a file.
         if is_import || expected_types.iter().any(|ty| matches!(ty, Type::Path)) {
             let folder = &written[..written.rfind('/').map_or(0, |slash| slash + 1)];
             return Some((typed.start + folder.len(), self.files(folder, is_import)?));
         }
+        // A `Column` parameter names a column of the grid in the call's first argument, which ends
+        // at `first_end`. The name may go on into fields, as "test.p_value" does. So one row of the
+        // grid is taken as a map, and followed through the names before the last dot.
         if expected_types.iter().any(|ty| matches!(ty, Type::Column)) {
             let path = &written[..written.rfind('.').map_or(0, |dot| dot + 1)];
             let grid = self.type_ending_at(self.cursor.direct_call()?.first_end?)?;
@@ -248,7 +267,8 @@ fn keywords<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<Completion> {
     words.into_iter().map(|word| Completion::new(word, CompletionKind::Keyword)).collect()
 }
 
-/// The words that these types allow, such as the names of an option's methods.
+/// The words that the `Choice` types among these allow, such as the names of estimation methods. A
+/// list of words that repeats the list before it is skipped.
 fn choices(types: &[Type]) -> impl Iterator<Item = &'static str> {
     let mut words: Vec<&str> = Vec::new();
     for ty in types {
@@ -272,7 +292,7 @@ fn callees(analysis: &Analysis) -> Vec<Completion> {
     Callee::all(analysis).into_iter().map(item).collect()
 }
 
-/// A completion for each field of a value of this type.
+/// A completion for each field of a value of this type, that is, each name that may follow a dot.
 fn fields(ty: &Ty) -> Vec<Completion> {
     let mut seen = std::collections::HashSet::new();
     let fields = ty.fields().into_iter().flatten().filter(|(name, ..)| seen.insert(name.clone()));

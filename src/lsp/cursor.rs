@@ -2,10 +2,20 @@
 //! there, and what kind of thing may be written next.
 //!
 //! The language server's completion, hover text and signature help start from this. It reads only
-//! the tokens before the cursor, so it works while the script does not parse. In the language, `x
-//! |> f(a)` pipes x in as the first argument of f, `name: value` is a named argument, and `for` and
-//! `simulate` list their *axes* (loop variables) before a block in braces. A *text* is a string
-//! literal, and an *insert* is code between `{{` and `}}` within a text.
+//! the tokens before the cursor, so it works while the script does not parse.
+//!
+//! The syntax that matters here is as follows.
+//!
+//! - A statement is `name = value`, or starts with a keyword: `fn`, `param`, `seed`, `import`,
+//!   `accept`, `expect` or `report`.
+//! - `x |> f(a)` pipes x in as the first argument of f, and `name: value` is a named argument.
+//! - `[1, 2]` is a list, `x[1]` an index, and `{key: value}` a map.
+//! - A function is `fn name(x) = value`, or has a body of several lines in braces. Without a name,
+//!   `fn(x) …` is a value.
+//! - The loops `for` and `simulate` list their *axes* (loop variables), as in `for k in 1..3`,
+//!   before a *block* of `name = value` lines in braces.
+//! - `report "Title" { … }` lists the values to show, one on each line.
+//! - A *text* is a string literal, and an *insert* is code between `{{` and `}}` within a text.
 
 use std::ops::Range;
 
@@ -172,7 +182,8 @@ impl<'a> EditorCursor<'a> {
         self.code.iter().rev().nth(steps).copied()
     }
 
-    /// Whether the last token read can be the end of a value.
+    /// Whether the last token read can be the end of a value. A keyword, an opening bracket
+    /// (`Open`) and an operator or other punctuation (`Symbol`) cannot.
     fn follows_value(&self) -> bool {
         self.token_back(0).is_some_and(|token| match token.kind {
             TokenKind::Word => {
@@ -188,6 +199,8 @@ impl<'a> EditorCursor<'a> {
         match (self.previous(), self.open.last()) {
             (".", _) => CursorPlace::Field,
             ("|>", _) => CursorPlace::Callee,
+            // What follows these is a new name, a map's key, or something else that cannot be
+            // suggested, such as a seed or a title.
             ("fn" | "param" | "seed" | "import" | "accept" | "report" | "for", _)
             | (",", Some(OpenConstruct::Axes))
             | (
@@ -199,6 +212,7 @@ impl<'a> EditorCursor<'a> {
             }
             ("", _) => CursorPlace::Statement,
             (_, None) if begins_line && follows_value => CursorPlace::Statement,
+            // A new line of a block starts with the name that it defines.
             (_, Some(OpenConstruct::Block)) if begins_line && follows_value => CursorPlace::Free,
             (_, Some(OpenConstruct::Report | OpenConstruct::FunctionBody)) if begins_line => {
                 CursorPlace::Value
@@ -222,6 +236,7 @@ impl<'a> EditorCursor<'a> {
                     return CodeEnd { begins_line: false, in_comment: true };
                 }
                 TokenKind::Comment => {}
+                // `OpenText` is a string literal that lacks its closing quote.
                 TokenKind::OpenText if reaches_end => return self.read_open_text(token),
                 _ => {
                     self.take_token(token, next, std::mem::take(&mut begins_line));
@@ -247,16 +262,20 @@ impl<'a> EditorCursor<'a> {
         self.read(code, start + 2)
     }
 
-    /// Opens or closes whatever this token does. `next` is the text of the token after it.
+    /// Opens or closes whatever this token does. `next` is the text of the token after it, and
+    /// `begins_line` says whether the token is the first on its line.
     fn take_token(&mut self, token: Token<'a>, next: &str, begins_line: bool) {
         let is_keyword = opens_statement(token.text, next);
+        // The first `name =` after a brace closes nothing, as that brace may yet turn out to open a
+        // function's body.
         let follows_brace = self.previous() == "{" && next == "=";
         if begins_line
             && token.kind == TokenKind::Word
             && (next == "=" || is_keyword)
             && !follows_brace
         {
-            // A statement starts here, whatever the one before left open.
+            // A statement starts here, so whatever the one before left open is closed. `name =`
+            // stays within the innermost block or function body; a keyword closes everything.
             let block = self.open.iter().rposition(|open| {
                 matches!(open, OpenConstruct::Block | OpenConstruct::FunctionBody)
             });
@@ -265,8 +284,8 @@ impl<'a> EditorCursor<'a> {
         let (previous, end) =
             (self.previous(), self.token_back(0).map_or(0, |token| token.range().end));
         let follows_value = self.follows_value() && !begins_line;
-        // After the parameters, `= { name` looks like a map until a second `=` shows it to be a
-        // function's body.
+        // After a function's parameters, the three tokens `= { name` look like the start of a map,
+        // until a second `=` shows them to start a body of several lines.
         let opens_lines = self.parameters_end.is_some_and(|end| end + 3 == self.code.len());
         match (token.text, self.open.last_mut()) {
             ("(", _) if previous == "fn" => self.open.push(OpenConstruct::Parameters),
@@ -280,6 +299,7 @@ impl<'a> EditorCursor<'a> {
             ("=", Some(open @ OpenConstruct::Map)) if opens_lines => {
                 *open = OpenConstruct::FunctionBody
             }
+            // A brace ends the head of a loop, except directly after `in`, where it opens a map.
             ("{", Some(open @ OpenConstruct::Axes)) if previous != "in" => {
                 *open = OpenConstruct::Block
             }
@@ -297,6 +317,8 @@ impl<'a> EditorCursor<'a> {
             ("if", _) => self.open.push(OpenConstruct::Condition),
             ("then", Some(open @ OpenConstruct::Condition)) => *open = OpenConstruct::Branch,
             ("else", Some(OpenConstruct::Branch)) => drop(self.open.pop()),
+            // A `for` within the head of a loop continues that head, unless it follows `in` and so
+            // starts a loop of its own.
             ("for", Some(OpenConstruct::Axes)) if previous != "in" => {}
             ("for" | "simulate", _) => self.open.push(OpenConstruct::Axes),
             ("report", None) if begins_line && next != "=" => self.open.push(OpenConstruct::Title),

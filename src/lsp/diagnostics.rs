@@ -3,8 +3,8 @@
 //!
 //! The server calls [`for_document`] for each open script after a change. The messages come from
 //! the *checker*, which resolves names and types without running anything. It numbers the files
-//! that it reads, and the open script is always source 0. A [`Span`] is a range of bytes in one
-//! such source.
+//! that it reads, which are its *sources*: the open script, or *main script*, is source 0, and the
+//! files that it imports follow. A [`Span`] is a range of bytes in one source.
 
 use std::path::PathBuf;
 
@@ -27,14 +27,15 @@ pub(super) fn imports(analysis: &Analysis) -> Vec<(PathBuf, Span)> {
     statements.into_iter().filter_map(import).collect()
 }
 
-/// Checks an open script, and returns its diagnostics, except the warnings that it acknowledges
-/// with `accept`. A mistake in an imported file is shown at the call or the `import` that leads to
-/// it.
+/// Checks an open script, and returns its diagnostics, except the warnings that the script silences
+/// with an `accept` statement. A mistake in an imported file is shown at the call or the `import`
+/// that leads to it.
 pub(super) fn for_document(workspace: &Workspace, document: &OpenScript) -> Vec<Json> {
     let analysis = workspace.analyse(document, &document.text);
     let (lines, imports) = (LineIndex::new(&document.text), imports(&analysis));
-    // Finds the `import` of the main script that leads to a source. Sources are numbered as they
-    // are met, so it is the last one that names this source or an earlier one.
+    // Finds the `import` of the main script that leads to a source, perhaps through other imports.
+    // Sources are numbered depth first, so it names this source, or else the nearest earlier source
+    // that the main script imports directly.
     let leading_to = |source: usize| {
         let mut earlier = analysis.sources.iter().take(source + 1).rev();
         earlier.find_map(|file| {
@@ -44,6 +45,9 @@ pub(super) fn for_document(workspace: &Workspace, document: &OpenScript) -> Vec<
     let convert = |problem: &Diagnostic| {
         let (mut message, mut related) = (problem.message.clone(), problem.related.clone());
         let mut shown_at = problem.span;
+        // `related` lists other places that bear on the problem, each with a label. For a problem
+        // in an imported file, the first of those in the main script is taken for the call. The
+        // problem is shown there, and its true place becomes a related one.
         if let Some(span) = problem.span.filter(|span| span.source != 0) {
             let here = related.iter().position(|(span, _)| span.source == 0);
             let call = here.map(|here| related.remove(here)).map(|(span, _)| span);

@@ -1,9 +1,14 @@
 //! Three requests of the language server: hover text, go to definition, and signature help.
 //!
 //! Each handler takes an open script and the byte offset of the cursor, and returns the protocol's
-//! JSON, or `None` if it has nothing to say. It runs the checker, whose [`Analysis`] has an index
-//! from each use of a name to its definition and type. A *step* is a built-in function of the
-//! language, and a *callee* is a step or a function that a script defines.
+//! JSON, or `None` if it has nothing to say. It runs the checker, which resolves names and types
+//! without running the script. The resulting [`Analysis`] has two indices, both keyed by *span* (a
+//! range of bytes in one file). `index.names` gives for each use of a name the span of its
+//! definition, and its type, which is `None` for a function. `index.fields` gives for the `field`
+//! in each `value.field` the type of `value`.
+//!
+//! A *step* is a built-in function of the language, and a *callee* is a step or a function that a
+//! script defines.
 
 use serde_json::{Value as Json, json};
 
@@ -46,11 +51,13 @@ fn explain(analysis: &Analysis, text: &str, cursor: &EditorCursor) -> Option<Str
         return Some(code(&format!(".{word}: {}", ty.describe()), doc.trim()));
     }
     match cursor.place {
+        // A word before a colon names an argument, as in `f(name: value)`.
         CursorPlace::Argument if text[cursor.word.end..].trim_start().starts_with(':') => {
             let callee = Callee::find(analysis, cursor.direct_call()?.callee)?;
             let param = callee.params.iter().find(|param| param.name == word)?;
             Some(code(&param.signature, &param.doc))
         }
+        // Elsewhere that a function's name may stand, a step shows its page of the manual.
         CursorPlace::Argument | CursorPlace::Value | CursorPlace::Callee => {
             steps::find(word).map(manual::markdown)
         }
@@ -100,6 +107,7 @@ pub(super) fn signature(
             "parameters": parameters.collect::<Vec<_>>(),
         }],
         "activeSignature": 0,
+        // An index beyond the last parameter is meant to highlight none.
         "activeParameter": callee.active_parameter(call).unwrap_or(callee.params.len()),
     }))
 }

@@ -49,7 +49,7 @@ pub(crate) fn serve() -> Result<bool, String> {
             }
             Err(error) => return Err(broken(error)),
         }
-        // While changes are queued, checking the text before them would only hold them up.
+        // More input in the buffer may change a script again, so checking waits until it is read.
         if input.buffer().is_empty() {
             replies.extend(server.fresh_diagnostics());
         }
@@ -91,8 +91,8 @@ impl Server {
     }
 
     fn answer(&mut self, method: &str, params: &Json) -> Answer {
-        // The requests that concern a position in a script choose a handler here; the others
-        // return.
+        // A request about a position in a script chooses its handler here, which is called below.
+        // Every other request is answered at once.
         let handler = match (self.state, method) {
             (ServerState::Starting, "initialize") => {
                 self.state = ServerState::Serving;

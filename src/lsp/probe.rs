@@ -12,10 +12,12 @@ use super::workspace::{OpenScript, Workspace};
 use crate::check::{Analysis, Ty};
 use crate::diagnostic::Span;
 
-/// The made-up name. The checker records the names in scope wherever it meets an undefined one.
+/// The made-up name. Where the checker meets an undefined name, it records the names in scope, in
+/// `index.in_scope`. Where it meets `value.field`, it records the value's type, in `index.fields`.
 const PROBE: &str = "_at_the_cursor_";
 
-/// The names in scope at the bytes `word` of the script, with the analysis that found them.
+/// The names in scope at the bytes `word` of the script, with the checker's result (`Analysis`) for
+/// the repaired script in which they were found.
 pub(super) fn names(
     workspace: &Workspace,
     document: &OpenScript,
@@ -31,8 +33,8 @@ pub(super) fn names(
             return (names, analysis);
         }
     }
-    // The statement has some other mistake. A probe in a new first statement still gives the
-    // top-level names.
+    // The statement has some other mistake. A probe in a new first statement (`expect` starts an
+    // assertion) still gives the top-level names.
     let analysis = workspace.analyse(document, &format!("expect {PROBE}\n{}", document.text));
     (scope(&analysis, "expect ".len()).unwrap_or_default(), analysis)
 }
@@ -51,7 +53,8 @@ pub(super) fn type_before(
     })
 }
 
-/// Whether the byte offset `at` of the main script, which is source 0, lies within the span.
+/// Whether the byte offset `at` of the script being edited lies within the span. A span is a range
+/// of bytes in a numbered file: source 0 is that script, and the others are its imports.
 pub(super) fn covers(span: &Span, at: usize) -> bool {
     span.source == 0 && span.range().contains(&at)
 }
@@ -59,13 +62,19 @@ pub(super) fn covers(span: &Span, at: usize) -> bool {
 /// Five versions of the script with `probe` in place of the bytes `replaced`, to be tried in order.
 ///
 /// The first changes nothing else. The next two drop the rest of the line, and the last two the
-/// rest of the statement; what is dropped is replaced by the brackets that close it. The second of
-/// each pair also adds a line `0`, in case the probe is in a function whose body has no result yet.
+/// rest of the statement; what is dropped is replaced by code that closes whatever is open. The
+/// second of each pair also adds a line `0`. A function's body must end with a line that gives its
+/// result, and the probe may be in one that has no such line yet.
 fn repaired_versions(text: &str, replaced: Range<usize>, probe: &str) -> [String; 5] {
     let (head, rest) = (&text[..replaced.start], &text[replaced.end..]);
+    // `open` lists the brackets and constructs that are open at the probe, outermost first. The
+    // `closer` of each is the shortest code that completes it, such as `)` or ` else 0`.
     let open = EditorCursor::at(head, head.len()).open;
     let closers =
         |from: usize| open[from..].iter().rev().map(OpenConstruct::closer).collect::<String>();
+    // These constructs hold whole lines: the braces of a loop, of a function or of a report, and a
+    // string in triple quotes. Whatever was opened within the innermost of them is closed at the
+    // end of the probe's line.
     let has_lines = |open: &OpenConstruct| {
         matches!(
             open,
@@ -76,6 +85,8 @@ fn repaired_versions(text: &str, replaced: Range<usize>, probe: &str) -> [String
         )
     };
     let first_on_line = open.iter().rposition(has_lines).map_or(0, |block| block + 1);
+    // Each of `line_ends` is the rest of the script from one line break on. The next statement is
+    // taken to start at the first line that begins with a letter, without indentation.
     let mut line_ends = rest.match_indices('\n').map(|(at, _)| &rest[at..]).peekable();
     let next_line = line_ends.peek().copied().unwrap_or_default();
     let next_statement = line_ends.find(|rest| rest[1..].starts_with(char::is_alphabetic));

@@ -12,7 +12,8 @@ use lsp_server::Message;
 use serde_json::{Value as Json, json};
 
 /// Reads the next message, or returns `None` at the end of the input. `Message::read` allocates
-/// whatever length the header announces, so the header is checked first.
+/// whatever length the header announces, so a header is refused first if any number in it has more
+/// than eight digits. The header is then put back in front of the input.
 pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Message>> {
     const MAX_HEADER_BYTES: u64 = 4096;
     const MAX_LENGTH_DIGITS: usize = 8;
@@ -99,6 +100,7 @@ pub(super) fn path_of(uri: &str) -> PathBuf {
         }
     }
     let path = String::from_utf8_lossy(&bytes);
+    // On Windows, `/C:/folder` loses its first slash.
     let has_drive = cfg!(windows) && matches!(path.as_bytes(), [b'/', _, b':', ..]);
     path[usize::from(has_drive)..].into()
 }
@@ -107,6 +109,8 @@ pub(super) fn path_of(uri: &str) -> PathBuf {
 pub(super) fn uri_of(path: &Path) -> String {
     let mut path = path.to_string_lossy().into_owned();
     if cfg!(windows) {
+        // The verbatim prefix `\\?\` is dropped. A network path `\\host\share` then gives the URI
+        // its host, and a path with a drive letter gets a slash before it.
         let plain = path.replace(r"\\?\UNC\", r"\\").replace(r"\\?\", "").replace('\\', "/");
         path = plain.strip_prefix("//").map_or_else(|| format!("/{plain}"), str::to_owned);
     }

@@ -56,9 +56,10 @@ impl Workspace {
         same_path.or_else(|| self.documents().find(|open| self::identity(&open.path) == identity))
     }
 
-    /// Checks `text` as if it were the text of `document`. In the result, it is the source numbered
-    /// 0.
+    /// Checks `text` as if it were the text of `document`. The result numbers the files that were
+    /// read, as its `sources`: this script is 0, and its imports follow.
     pub(super) fn analyse(&self, document: &OpenScript, text: &str) -> Analysis {
+        // The empty list says that no parameter of the script is set from the command line.
         check::analyse(&document.path, &[], &EditorFiles { workspace: self, document, text })
     }
 
@@ -67,7 +68,8 @@ impl Workspace {
         self.document_at(path).map_or_else(|| uri_of(&identity(path)), |open| open.uri.clone())
     }
 
-    /// The protocol's `Location` for a span of one of the files in an analysis.
+    /// The protocol's `Location` for a span, which is a range of bytes in one of the analysis's
+    /// sources.
     pub(super) fn location(&self, analysis: &Analysis, span: Span) -> Option<Json> {
         let source = analysis.sources.get(span.source)?;
         let range = LineIndex::new(&source.text).range(span.range());
@@ -108,6 +110,8 @@ impl ScriptFiles for EditorFiles<'_> {
         identity(path)
     }
 
+    /// If `path` does not exist, the names of the files in its folder, from which an error message
+    /// can suggest one.
     fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
         Disk::default().siblings_if_missing(path)
     }

@@ -1,8 +1,9 @@
 //! Writes the series that a script exports as CSV files, under `data/` in the output folder.
 //!
-//! The script function `export(...)` does not write anything itself. It returns a record whose
-//! field `exported` maps column headings to series. This file searches the value of each *binding*
-//! (a top-level `name = value`) for such records, and names each file after its binding.
+//! The script function `export(...)` does not write anything itself. It returns a *record* (a
+//! result with named fields), whose field with the role `ExportedSeries` maps column headings to
+//! series. This file searches the value of each *binding* (a top-level `name = value`) for such
+//! records. A file is named after its binding, and further files of one binding are numbered.
 
 use std::collections::HashSet;
 
@@ -32,8 +33,9 @@ pub(super) fn files(values: &[(String, Value)]) -> Result<OutputFiles, RenderErr
     Ok(files)
 }
 
-/// Adds to `found` the headed columns of each export within the value. It looks into lists, maps
-/// and grids (the results of `for` and `simulate`).
+/// Adds to `found` the columns of each export within the value, each with its heading. It looks
+/// into lists, maps and grids. A grid is the table of results of a `for` or `simulate` loop, and
+/// its `bindings` are the columns that the loop computed.
 fn find<'a>(value: &'a Value, found: &mut Vec<Vec<(String, &'a Series)>>) {
     match value {
         Value::Record(record) => {

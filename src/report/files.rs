@@ -1,9 +1,15 @@
-//! Produces every file of the output folder except `results.json`, in the formats that the study's
-//! `[style]` settings ask for.
+//! Produces every file of a run's output folder except `results.json`, in the formats that the
+//! `[style]` settings of `fracpipe.toml` ask for.
 //!
-//! `report::render` calls this with the *outline*: the parts of the report in order, and all the
-//! *exhibits* (tables and figures). The text formats come from templates, through [`Typesetter`].
-//! The CSV, Word, PDF, PNG, SVG and BibTeX files are gathered here. Exhibits are drawn in parallel.
+//! The input is the run's [`Findings`] (the script's top-level values, the works to cite and the
+//! settings) and its *outline*: the parts of the report in order, and all the *exhibits* (tables
+//! and figures). [`Typesetter`] writes the text formats from templates: LaTeX, Markdown, HTML and
+//! Quarto (`Qmd`). The CSV, Word, PDF, PNG, SVG and BibTeX files are gathered here. Exhibits are
+//! drawn in parallel.
+//!
+//! A figure is first laid out as a [`Scene`], for a given width and given fonts. The width is
+//! either that in the generated report (`PageArea::in_report`), or that in the user's own paper,
+//! which may have two columns (`PageArea::in_manuscript`).
 
 use rayon::prelude::*;
 
@@ -15,8 +21,9 @@ use super::templates::Templates;
 use super::typeset::Typesetter;
 use super::{Findings, OutputFiles, RenderError, exports, word};
 
-/// The comment at the top of `references.bib`. The macros in `numbers.tex` recognise by its first
-/// word the bibliography files that they may merge.
+/// The comment at the top of `references.bib`. A paper may cite the works of several studies, and
+/// the LaTeX macros in the output file `numbers.tex` then merge their bibliographies. They
+/// recognise those files by the word "fracpipe:".
 const BIBTEX_HEADER: &str = "% fracpipe: the works behind a study. For BibTeX to read those of several \
                              studies, load a numbers.tex.\n\n";
 
@@ -27,6 +34,7 @@ pub(super) fn render(
 ) -> Result<OutputFiles, RenderError> {
     let style = findings.style;
     let writes_any = |formats: &[OutputFormat]| formats.iter().any(|format| style.writes(*format));
+    // The first files are the CSV files of the series that the script exports.
     let mut files = exports::files(findings.values)?;
     let svg = |exhibit: &Exhibit| match &exhibit.body {
         ExhibitBody::Figure(drawn)
@@ -91,12 +99,14 @@ pub(super) fn render(
     let mut pictures = Vec::new();
     let made: Vec<_> = outline.exhibits.par_iter().map(binary_and_csv_files).collect();
     for ((exhibit, outcome), svg) in outline.exhibits.iter().zip(made).zip(svgs) {
+        // An error names the script's variable (`binding`) that holds the exhibit.
         let (exhibit_files, picture) = outcome
             .map_err(|error| RenderError::from(error).in_binding(exhibit.binding.as_deref()))?;
         files.extend(exhibit_files);
         files.extend(svg.map(|svg| (format!("figures/{}.svg", exhibit.name), svg.into())));
         pictures.push(picture);
     }
+    // The outline has a title only if the script has a report.
     if let Some(title) = outline.title.as_ref().filter(|_| style.writes(OutputFormat::Docx)) {
         files.insert("report.docx".to_owned(), word::report(title, outline, findings, &pictures)?);
     }

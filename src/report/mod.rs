@@ -50,13 +50,14 @@ pub(crate) type OutputFiles = BTreeMap<String, Vec<u8>>;
 pub(crate) struct Findings<'a> {
     /// The name of the script, without its ending.
     pub(crate) study: &'a str,
-    /// The script's `report` statement, if it has one.
+    /// The title and the items (texts and results) of the script's `report` statement, if it has
+    /// one.
     pub(crate) report: Option<&'a Report>,
     /// Every top-level binding, in the order of the script.
     pub(crate) values: &'a [(String, Value)],
-    /// The works behind the steps that ran, in the order of a list of references.
+    /// The publications that describe the steps that ran, in the order of a list of references.
     pub(crate) references: &'a [&'static Reference],
-    /// The warnings of the run, except those that the script has acknowledged with `accept`.
+    /// The warnings of the run, except those that the script silences with an `accept` statement.
     pub(crate) caveats: Vec<&'a ReportedWarning>,
     pub(crate) style: &'a Style,
     pub(crate) templates: &'a UserTemplates,

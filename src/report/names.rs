@@ -1,8 +1,9 @@
 //! Gives each result a unique name, by which a manuscript can quote it.
 //!
-//! The files `numbers.tex` and `numbers.lua` define every result of a script under a name, so that
-//! a paper need not copy numbers by hand. A result's *path* is the expression that a script would
-//! use for it, such as `fit.d` or `power[n: 100].rate`.
+//! The output files `numbers.tex` and `numbers.lua` define every result of a script under a name,
+//! so that a paper need not copy numbers by hand. A result's *path* is the expression that a script
+//! would use for it. For example, `fit.d` is the field `d` of the variable `fit`, and
+//! `power[n: 100].rate` is the value `rate` that the loop `power` computed for n = 100.
 //!
 //! The *full name* is the path without white space and the characters that TeX cannot read in a
 //! name. Where two full names would be equal, each gets a number, as in `x(1)` and `x(2)`. The
@@ -28,7 +29,7 @@ fn is_in_full_name(c: char) -> bool {
 }
 
 impl ResultName {
-    /// The name for a part of a path, such as a binding, `.field` or `[k: 1]`.
+    /// The name for a part of a path, such as a variable's name, `.field` or `[k: 1]`.
     pub(super) fn new(part: &str) -> Self {
         let short: String = part.chars().filter(|&c| is_in_short_name(c)).collect();
         let full: String = part.chars().filter(|&c| is_in_full_name(c)).collect();
@@ -93,8 +94,8 @@ pub(super) fn choose_names(
     let mut uses: HashMap<&str, usize> = HashMap::new();
     names.iter().for_each(|name| *uses.entry(&name.short).or_default() += 1);
     let keep_short: Vec<bool> = names.iter().map(|name| uses[name.short.as_str()] == 1).collect();
-    // A short name that is kept is never given to another result, so an equal full name is
-    // numbered.
+    // A short name that is kept must stand for its own result alone. If it is also the full name of
+    // another result, that full name is numbered.
     let kept =
         names.iter().zip(&keep_short).filter(|(name, keeps)| **keeps && name.longer.is_some());
     let reserved: HashSet<String> = kept.map(|(name, _)| name.short.clone()).collect();

@@ -1,9 +1,19 @@
-//! Lists every result of a script under the name that the script would call it by, for quoting in a paper.
+//! Lists every value that a script computed under the name that the script would call it by, for
+//! quoting in a paper.
 //!
-//! The report fills the templates of `numbers.tex` and `numbers.lua` from this list, so that a manuscript can
-//! write a name such as `test.p_value` and get the formatted number. The list is made by walking each
-//! *binding* (a top-level variable of the script) down through lists, maps, the fields of results, and the
-//! rows of *grids* (the values of `for` and `simulate`). A binding that would overfill the file is left out.
+//! The templates of the output files `numbers.tex` (for LaTeX) and `numbers.lua` (for Quarto) are
+//! filled from this list, so that a manuscript can write a name such as `test.p_value` and get the
+//! formatted number. The list is made by walking each *binding* (a top-level variable of the
+//! script) down through lists, maps, records and grids. A binding that would overfill the file is
+//! left out.
+//!
+//! A *record* is the result of a statistical method. Each of its fields is declared with a *role*,
+//! such as "p-value" or "estimate". A *grid* is the table of results of a `for` or `simulate` loop:
+//! its `axes` are the columns of the loop variables, and its `bindings` the computed columns.
+//!
+//! A value's *path* is the expression that leads to it. Its *full name* is the path without the
+//! characters that TeX cannot read in a name, and its *short name* also lacks signs such as `<`.
+//! `choose_names` gives a value its short name if that is unique, with the full name as an alias.
 
 use std::collections::HashSet;
 
@@ -23,10 +33,12 @@ use crate::value::{
 const MOST_ENTRIES: usize = 100_000;
 /// The most bytes of text in the file. TeX has room for a few million characters in macros.
 const MOST_BYTES: usize = 2_400_000;
-/// The most items of a list that is quoted. A longer list is data.
+/// The most items of a list that is quoted. A longer list is taken for raw data, and left out.
 const MOST_ITEMS: usize = 50;
 
-/// The variables of the template, from the script's bindings. `digits` is the default number of decimals.
+/// The variables of the template, from the script's bindings. `digits` is the default number of
+/// decimals. Besides the entries, they name the bindings and the long lists that were left out, and
+/// the names that had to be numbered to be distinct.
 pub(super) fn variables(values: &[(String, Value)], digits: usize, format: OutputFormat) -> Json {
     let mut numbers = QuotableValues { digits, ..QuotableValues::default() };
     let (mut left_out, mut long_lists) = (Vec::new(), Vec::new());
@@ -40,6 +52,7 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Outpu
             numbers.add(&name, EnclosingField::default(), value);
             let long_list = numbers.long_list.take();
             if numbers.is_overfull() {
+                // Everything that this binding added is taken back.
                 numbers.entries.truncate(entries);
                 numbers.names.truncate(entries);
                 numbers.repeats.truncate(repeats);
@@ -52,12 +65,12 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Outpu
     }
     let QuotableValues { entries, names, mut repeats, mut bytes, .. } = numbers;
     let (mut count, mut results) = (entries.len(), Vec::new());
-    // A large study has its peak of memory here, so each entry is dropped as soon as it is converted.
+    // The program's use of memory peaks here, so each entry is dropped as soon as it is converted.
     for (entry, QuotedName { name, alias }) in
         entries.into_iter().zip(choose_names(names, &mut repeats))
     {
         results.push(entry.variables(&name, format));
-        // A result's short alias is listed only if there is room left over.
+        // An alias is listed only if there is room left over.
         if let Some(alias) = alias
             && count < MOST_ENTRIES
             && bytes + entry.latex.len() <= MOST_BYTES
@@ -80,7 +93,7 @@ struct QuotableEntry {
     text: RichText,
     /// The printed value, as LaTeX.
     latex: String,
-    /// For a number, the digits of its value before it is formatted. It is empty for anything else.
+    /// For a number, its value to twelve significant digits. It is empty for anything else.
     value: String,
 }
 
@@ -91,6 +104,7 @@ impl QuotableEntry {
         if format == OutputFormat::Tex {
             return json!({ "name": name, "text": latex, "value": value });
         }
+        // Quarto also gets the value as TeX, for use within a formula.
         let math = match text.tokens() {
             [RichToken::Number(number)] => tex::math_number(number),
             _ => format!("\\text{{{latex}}}"),
@@ -99,22 +113,28 @@ impl QuotableEntry {
     }
 }
 
-/// The innermost field of a result that a value is, or lies within. It decides how a number is formatted.
+/// The innermost field of a record that a value is, or lies within. It decides how a number is
+/// formatted.
 #[derive(Clone, Copy, Default)]
 struct EnclosingField {
     role: FieldRole,
-    /// The length of the value's path up to the end of the field's name. What follows has no declaration.
+    /// The length of the value's path up to the end of the field's name. The rest of the path is
+    /// *undeclared*: it consists of indices, keys and column names, which have no role.
     path_length: usize,
     /// Whether the path so far has passed through a collection of p-values.
     is_within_p_values: bool,
-    /// Whether the path so far has passed through a map with a measured number for each term of a model.
+    /// Whether the path so far has passed through a map with a number, such as a coefficient or a
+    /// standard error, for each term (regressor) of a model.
     is_within_terms: bool,
 }
 
 impl EnclosingField {
-    /// Steps into a field with this role, of the result at `result_path`. `field_path` is the field's path.
+    /// Moves into a field with this role, of the record at `result_path`. `field_path` is the
+    /// field's path. A collection is recognised by its role, or by a conventional name in the path:
+    /// `p_values` for p-values, and `.coefficient.` or `.std_error.` for terms.
     fn enter(self, result_path: &str, role: FieldRole, field_path: &str) -> Self {
-        // The dot before the field's name ends the last of the undeclared names.
+        // This is the path between the previous field and the new one. It includes the dot before
+        // the new field's name, since the search for a name such as `.coefficient.` needs it.
         let undeclared = &field_path[self.path_length..=result_path.len()];
         Self {
             role,
@@ -128,7 +148,10 @@ impl EnclosingField {
         }
     }
 
-    /// What the number at `path` means: by its role if it is the field itself, and otherwise by its name.
+    /// How to show the number at `path`. That follows from the role if the number is the field
+    /// itself, and otherwise from its name, such as one that ends in `p_value`. A tiny p-value is
+    /// shown as a bound, "<0.001". A *measured* number, unlike a count or a setting, keeps its
+    /// decimals even if it is round: 1.000.
     fn meaning(self, path: &str) -> Meaning {
         let undeclared = &path[self.path_length..];
         let mut meaning = match undeclared {
@@ -193,7 +216,9 @@ impl QuotableValues {
             }
             Value::Record(record) => {
                 for (field, value) in record.fields() {
-                    // These would take much room, and are seldom quoted.
+                    // These would take much room, and are seldom quoted: a covariance matrix, and
+                    // the fields of a simulation's `SUMMARY` that tables do not show, which are
+                    // those without a label, such as the skewness.
                     let is_minor = record.is(&SUMMARY) && field.label.is_none()
                         || field.role == FieldRole::Covariance;
                     if !is_minor && !matches!(value, Value::Series(_)) {
@@ -207,6 +232,7 @@ impl QuotableValues {
                 }
             }
             Value::Series(_) => {
+                // A series is quoted only by its length and its first and last date.
                 for field in SERIES_SUMMARY_FIELDS {
                     let name = name.then(&format!(".{field}"));
                     value.field(field).iter().for_each(|value| self.add(&name, enclosing, value));
@@ -227,6 +253,7 @@ impl QuotableValues {
             self.has_huge_grid = true;
             return;
         }
+        // A loop variable's value is spelt as in a script, but a map goes by its first value.
         let code = |value: &Value| match value {
             Value::Map(_) => value.label().to_string(),
             other => other.as_code(),
@@ -255,6 +282,9 @@ impl QuotableValues {
     fn text(&self, meaning: Meaning, value: &Value) -> Option<RichText> {
         match headline(value) {
             &Value::Number(number) => {
+                // A number that two decimals or fewer give exactly is written so, unless it is
+                // measured or stands for a record. Any other gets the default decimals, or more if
+                // it is too small to show in them. A p-value never gets more, as it has its bound.
                 let exact = exact_decimals(number)
                     .filter(|_| value.as_record().is_none() && !meaning.is_measured);
                 let is_p_value = meaning.is_p_value;
@@ -271,17 +301,20 @@ impl QuotableValues {
                 let items = items.iter().map(|item| self.text(meaning, item));
                 Some(RichText::listing(&items.collect::<Option<Vec<_>>>()?))
             }
-            // Text that is never shown, such as a file name, need not be valid markup.
+            // Text is read as Markdown with formulas. A text that is not valid as such, as a file
+            // name may not be, is taken literally.
             Value::Text(text) => {
                 Some(labels::of_value(value).unwrap_or_else(|_| RichText::plain(&text.as_str())))
             }
+            // A `Power` is a rule for a bandwidth, as a power of the sample size.
             Value::Bool(_) | Value::Date(_) | Value::Power(_) => labels::of_value(value).ok(),
             _ => None,
         }
     }
 }
 
-/// The number that stands for a result, such as a test's statistic, or else the value itself.
+/// The one number that stands for a record: a test's statistic, an estimate, or the mean of a
+/// simulation. A value that has no such number stands for itself.
 fn headline(value: &Value) -> &Value {
     let number = value.as_record().and_then(|record| record.value_of(record.headline()?));
     number.unwrap_or(value)

@@ -3,8 +3,10 @@
 //! This is the first stage of rendering, and all the output formats work from its result. A script
 //! consists of *bindings* (top-level `name = value`), and may have a `report` statement that lists
 //! texts and values. An *exhibit* is a table or a figure. Each binding that holds exhibits gets
-//! files of its own, whether or not the report shows it. Other results that the report lists, such
-//! as a test's record or a *grid* (the result of `for` or `simulate`), are turned into tables here.
+//! files of its own, whether or not the report shows it. Other results that the report lists are
+//! turned into tables here: a *record* (the named fields that a test or an estimator returns), a
+//! map of named results, or a *grid* (the results of a `for` or `simulate` loop, with a row for
+//! each combination of the loop variables).
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -34,7 +36,7 @@ pub(super) struct ReportOutline {
 /// One part of the report.
 pub(super) enum ReportPart {
     Text(Vec<ProseBlock>),
-    /// A table that was typed into the text. It has no caption and no file.
+    /// A Markdown table that the author typed into the text. It has no caption and no file.
     Typed(StyledTable),
     /// A table or a figure, by its index in the outline's `exhibits`.
     Exhibit(usize),
@@ -60,6 +62,7 @@ pub(super) enum ExhibitBody {
 }
 
 impl ReportOutline {
+    /// Builds the outline from the script's bindings (`findings.values`) and its report.
     pub(super) fn new(findings: &Findings<'_>) -> Result<Self, RenderError> {
         let outline = Self { title: None, parts: Vec::new(), exhibits: Vec::new() };
         let mut builder = OutlineBuilder { outline, style: findings.style, taken: HashSet::new() };
@@ -68,7 +71,8 @@ impl ReportOutline {
                 .add(Some(name), value)
                 .map_err(|error| RenderError::from(error).in_binding(Some(name)))?;
         }
-        // The exhibits of the bindings keep their files, but only the report decides what it shows.
+        // Adding an exhibit also appends a part. Those parts are dropped, since only the `report`
+        // statement decides what is shown; the exhibits stay, and get their files.
         builder.outline.parts.clear();
         if let Some(report) = findings.report {
             builder.outline.title = Some(RichText::parse(&report.title)?);
@@ -99,6 +103,7 @@ impl ReportOutline {
 }
 
 /// Whether the value is a table, a figure, a list of nothing else, or a grid with a column of them.
+/// A grid's `bindings` are the columns that its loop computed.
 fn is_exhibit(value: &Value) -> bool {
     match value {
         Value::Table(_) | Value::Figure(_) => true,
@@ -143,6 +148,7 @@ impl OutlineBuilder<'_> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
             Value::Figure(figure) => self.exhibit(binding, ExhibitBody::Figure(Arc::clone(figure))),
+            // This is the result of `export(…)`, which stands for a CSV file of series.
             Value::Record(record) if record.is_export() => Err(StepError::new(
                 "a report cannot show exported series",
             )
@@ -158,6 +164,7 @@ impl OutlineBuilder<'_> {
             Value::Grid(grid) => {
                 self.table(binding, table_of_grid(grid, &TableOptions::default())?.into())
             }
+            // The entries of a map are compared in one table, each under its key.
             Value::Map(entries) => {
                 let table = table_of_results(
                     &ComparedValue::named(entries)?,
@@ -166,6 +173,7 @@ impl OutlineBuilder<'_> {
                 )?;
                 self.table(binding, table.into())
             }
+            // A list of only numbers and dates is written as text, in the last arm.
             Value::List(items)
                 if items.iter().any(|item| !matches!(item, Value::Number(_) | Value::Date(_))) =>
             {
@@ -175,6 +183,8 @@ impl OutlineBuilder<'_> {
                 Err(StepError::new(format!("a report cannot show {} as it is", value.describe()))
                     .hint("use `plot` or `summary_table` on it"))
             }
+            // Any other value is written as text. That is Markdown, which is split into passages of
+            // prose and typed tables.
             other => {
                 for passage in markup::passages(&other.in_prose().unwrap_or_default())? {
                     self.outline.parts.push(match passage {
@@ -226,13 +236,14 @@ pub(super) fn unused_file_name(
     binding: Option<&str>,
     taken: &mut HashSet<String>,
 ) -> String {
-    // No binding has a hyphen in its name, so a numbered name cannot be the name of another.
+    // No binding has a hyphen in its name, so a numbered name cannot be that of another binding.
     let stem = binding.unwrap_or(kind);
     let unnumbered = binding.filter(|name| !is_windows_device(name)).map(str::to_owned);
     let first = if unnumbered.is_some() { 2 } else { 1 };
     let key = |name: &str| format!("{kind}/{}", name.to_lowercase());
     let name = unnumbered.filter(|name| !taken.contains(&key(name))).unwrap_or_else(|| {
-        // After the first, numbers are given out in order, so bisection finds the lowest that is free.
+        // The numbers from `first` on are given out in order, so bisection finds the lowest that is
+        // free.
         let is_taken = |number: usize| taken.contains(&key(&format!("{stem}-{number}")));
         let (mut low, mut high) =
             (first, if is_taken(first) { first + taken.len() } else { first });

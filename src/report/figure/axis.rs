@@ -34,8 +34,10 @@ pub(super) fn padded((low, high): AxisRange, margin: f64) -> AxisRange {
     let (low, high) = (low.clamp(-LIMIT, LIMIT), high.clamp(-LIMIT, LIMIT));
     let size = low.abs().max(high.abs());
     let extra = match high - low {
+        // The tiny absolute bounds keep later divisions by the length from overflowing.
         length if length > (1e-13 * size).max(1e-290) => margin * length,
-        // The ends are equal but for rounding error, so the padding goes by their size.
+        // The ends are equal but for rounding error. The padding is then a tenth of their size, but
+        // at most 1, unless that is less than a millionth of their size.
         _ if size > 1e-280 => (0.1 * size).min(1.0).max(1e-6 * size),
         _ => 1.0,
     };
@@ -50,6 +52,7 @@ impl ChartAxis {
         length: f64,
         typeface: Typeface,
     ) -> Self {
+        // Undated data are indexed by observation number. Categories stand at 0, 1, 2 and so on.
         let ticks = |most_intervals: f64| match scale {
             Scale::Numbers => number_ticks(low, high, (high - low) / most_intervals),
             Scale::WholeNumbers | Scale::Dates(Frequency::Undated) => {
@@ -78,8 +81,8 @@ impl ChartAxis {
         Self { low, high, ticks }
     }
 
-    /// A vertical axis that is `length` ems long. It is divided into at most 5 to 9 intervals,
-    /// depending on its length.
+    /// A vertical axis that is `length` ems long. The number of intervals between its ticks is
+    /// capped at one for each 2.2 ems, and that cap is kept between 5 and 9.
     pub(super) fn vertical((low, high): AxisRange, length: f64) -> Self {
         let most_intervals = (length / 2.2).clamp(5.0, 9.0);
         Self { low, high, ticks: number_ticks(low, high, (high - low) / most_intervals) }
@@ -98,8 +101,9 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
     (first..=last).take(50).map(move |count| count as f64 * step)
 }
 
-/// Ticks at the multiples of a round step of at least `least_step`. The labels have an exponent if
-/// the numbers are very small or very large.
+/// Ticks at the multiples of a round step (1, 2 or 5 times a power of ten) of at least
+/// `least_step`. The labels have just enough decimals to show the step, and have an exponent if the
+/// numbers are very small or very large.
 fn number_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
     let step = round_step(least_step);
     let exponent = |value: f64| (libm::log10(value) + 1e-9).floor();
@@ -141,9 +145,9 @@ const SECONDS: TimeUnit = TimeUnit {
     steps: &[1.0, 5.0, 15.0, 60.0, 300.0, 900.0, 3600.0, 10_800.0, 21_600.0, 43_200.0],
 };
 
-/// Ticks at dates that are at least `least_step` years apart. They are whole years if the axis
-/// spans enough of them, and otherwise quarters, months, days or times of day, but never finer than
-/// the `frequency` of the data.
+/// Ticks at dates that are at least `least_step` years apart. They go by the smallest step that is
+/// long enough, among the units that suit the `frequency` of the data, or else by a round number of
+/// years.
 fn date_ticks(low: f64, high: f64, frequency: Frequency, least_step: f64) -> Vec<Tick> {
     let units: &[TimeUnit] = match frequency {
         Frequency::Annual | Frequency::Undated => &[],
@@ -157,6 +161,8 @@ fn date_ticks(low: f64, high: f64, frequency: Frequency, least_step: f64) -> Vec
     });
     let (frequency, per_year, step) =
         finest.unwrap_or((Frequency::Annual, 1.0, round_step(least_step.max(1.0))));
+    // `Date::new(frequency, k)` is the date k units after an origin (the year 0, or 1970 for days
+    // and seconds), and `position` is a date's coordinate.
     let origin = Date::new(frequency, 0).position();
     let tick = |units_since_origin: f64| {
         let date = Date::new(frequency, units_since_origin as i64);

@@ -1,9 +1,14 @@
 //! Lays out a figure: places its charts as panels, with their frames, axes, titles and legends.
 //!
-//! The input is a [`Figure`], whose charts hold *layers* (lines, bands, bars and so on) in the
-//! units of the data. The result is a [`Scene`]: paths and labels on the page, which the SVG, TikZ,
-//! PDF and PNG writers only have to copy. Lengths are in typographic points, measured from the top
-//! left corner, with y growing downwards. Small unnamed lengths are gaps that were chosen by eye.
+//! The input is a [`Figure`]: one or more *charts*, each a pair of axes that holds *layers* (lines,
+//! bands, bars and so on) in the units of the data. A *panel* is one chart with its labels, and the
+//! panels stand in rows. The result is a [`Scene`]: paths and labels on the page, which the SVG,
+//! TikZ, PDF and PNG writers only have to copy.
+//!
+//! Lengths are in typographic points, measured from the top left corner, with y growing downwards.
+//! Small unnamed lengths are gaps that were chosen by eye. `Typeface::width` and the lengths of
+//! axes are in multiples of the font size instead. `Label::within` shrinks or shortens a label
+//! until it fits a given length, and `padded` widens a range at each end by a share of its length.
 
 use super::axis::{ChartAxis, Tick, padded};
 use super::legend::ChartLegend;
@@ -32,13 +37,15 @@ const FRAME_PEN: Pen = Pen::solid([40, 40, 40], 0.5);
 const GRID_PEN: Pen = Pen::solid([228, 228, 228], 0.35);
 
 impl Scene {
-    /// Lays out the figure at a width of `centimetres`. Its labels are measured in `typeface`.
+    /// Lays out the figure at a width of `centimetres`. Its labels are measured in `typeface`, the
+    /// fonts of the output format.
     pub(crate) fn new(figure: &Figure, centimetres: f64, typeface: Typeface) -> Self {
         let charts = &figure.charts;
         let width = (centimetres * POINTS_PER_CM).floor() - 1.0;
         let across = panels_across(figure);
         let (panel_width, rows) = (width / across as f64, charts.len().div_ceil(across) as f64);
-        // A narrow figure is less flat.
+        // The height of a plotting area is a share of the width. The share rises to 0.55 as the
+        // figure gets narrower, so that a small chart does not become too flat.
         let default_height = match charts.len() {
             1 => (0.44 * width).max((0.55 * width).min(130.0)),
             _ => (0.55 * panel_width).min((0.3 * width).max(85.0)),
@@ -46,6 +53,8 @@ impl Scene {
         // Each row of panels needs about 48 points for its title, ticks and labels.
         let height = default_height.min(MAX_HEIGHT / rows - 48.0).max(50.0);
 
+        // A vertical axis has the range that the script fixed. Otherwise it covers the data of its
+        // chart or, with `common_scale`, of all charts.
         let y_axis = |chart: &Chart| {
             let sharing =
                 if figure.common_scale { charts.as_slice() } else { std::slice::from_ref(chart) };
@@ -67,6 +76,7 @@ impl Scene {
                 && (!same_y || index.is_multiple_of(across))
         };
         let tick_label_room = 0.4 * panel_width;
+        // The left margin of a column of panels holds its widest tick label and any axis name.
         let left_margin = |column: usize| {
             let ticks = y_axes.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
             let widest = ticks.map(|tick| typeface.width(&tick.label)).fold(0.0, f64::max);
@@ -81,11 +91,15 @@ impl Scene {
 
         let layers = charts.iter().flat_map(|chart| &chart.layers);
         let line_count = layers.filter(|layer| matches!(layer.shape, LayerShape::Line(_))).count();
-        // A long line keeps two vertices in each vertical strip of about half a point.
+        // A long line is thinned to two vertices in each vertical strip of half a point. The strips
+        // are wider if the lines would otherwise exceed `MAX_VERTICES`.
         let strips = (2.0 * plot_width).min(MAX_VERTICES / 2.0 / line_count as f64).max(20.0);
         let settings = ChartSettings { strips, tick_label_room, typeface };
         let has_shared_legend = ChartLegend::can_be_shared(charts);
         let (mut items, mut top) = (Vec::new(), 0.0);
+        // From the top down, a row of panels has its titles, any marked dates, the plotting areas
+        // (from `top`), the ticks with their labels and the axis name (down to `below`), and any
+        // legends of single charts (down to `bottom`).
         for (row, in_row) in charts.chunks(across).enumerate() {
             let one_if_any =
                 |test: fn(&Chart) -> bool| f64::from(u8::from(in_row.iter().any(test)));
@@ -194,7 +208,7 @@ fn data_ranges(charts: &[Chart]) -> (AxisRange, AxisRange) {
 
 /// The range of a vertical axis that shows all of these charts. With bars, it starts at zero.
 fn y_range(charts: &[Chart]) -> AxisRange {
-    // An axis that would all but reach zero does reach it.
+    // Positive data whose minimum is below a tenth of their maximum are shown from zero.
     let (_, (low, high)) = data_ranges(charts);
     let (low, high) =
         padded((if (0.0..0.1 * high).contains(&low) { 0.0 } else { low }, high), 0.05);
@@ -224,7 +238,7 @@ struct ChartSettings {
     typeface: Typeface,
 }
 
-/// Draws a chart's grid, layers, frame, ticks and tick labels. `frame` is its plotting area.
+/// Draws a chart's grid lines, layers, frame, ticks and tick labels. `frame` is its plotting area.
 fn draw_chart(
     chart: &Chart,
     frame: Rectangle,
@@ -248,7 +262,8 @@ fn draw_chart(
         heights.map(|height| vec![(from, height), (to, height)]).collect()
     };
     items.push(SceneItem::Path(Path::stroked(lines_at_y_ticks(left, right), GRID_PEN)));
-    // Shaded areas are drawn first, so that they lie behind the other layers.
+    // Shaded areas (bands between two curves, and spans of the x axis) are drawn first, so that
+    // they lie behind the other layers.
     let (shades, lines): (Vec<_>, Vec<_>) = chart
         .layers
         .iter()
@@ -256,6 +271,7 @@ fn draw_chart(
     let paths =
         shades.into_iter().chain(lines).flat_map(|layer| plot_area.paths(layer.role, &layer.shape));
     let paths = paths.filter(|path| !path.subpaths.is_empty());
+    // The layers are clipped to the frame only if the data exceed a range that the script fixed.
     match chart.y_range.filter(|&(low, high)| lowest < low || highest > high) {
         Some(_) => items.push(SceneItem::Clipped(frame, paths.collect())),
         None => items.extend(paths.map(SceneItem::Path)),

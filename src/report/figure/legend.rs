@@ -2,7 +2,8 @@
 //!
 //! The layout of a figure (`layout.rs`) calls this. A chart consists of *layers*, such as the line
 //! of one series. Each layer that has a label gets an entry: a small sample of its marks, and then
-//! the label. Lengths are in typographic points, with y growing downwards.
+//! the label. Lengths are in typographic points, with y growing downwards. `Typeface::width`
+//! measures a text in multiples of the font size; for some output formats it is only an estimate.
 
 use std::mem::discriminant;
 
@@ -27,7 +28,8 @@ pub(super) struct ChartLegend<'a> {
     typeface: Typeface,
 }
 
-/// Whether two layers are drawn with the same kind of marks, in the same colour and dashes.
+/// Whether two layers are drawn with the same kind of marks (`shape`), in the same colour and
+/// dashes. Those two follow from a layer's `role`, such as "second series" or "reference line".
 fn look_alike(a: &ChartLayer, b: &ChartLayer) -> bool {
     a.role == b.role && discriminant(&a.shape) == discriminant(&b.shape)
 }
@@ -103,6 +105,8 @@ impl<'a> ChartLegend<'a> {
                     Anchor::Start,
                     FONT_SIZE,
                 );
+                // `within` shrinks or shortens the label to fit this length, and records the length
+                // as its `room`, which the printed label must not exceed.
                 let label = label.within(self.room - SAMPLE_WIDTH - LABEL_GAP, self.typeface);
                 // A label that is wider than its estimate may take half of the gap after it.
                 let room =

@@ -111,6 +111,8 @@ fn set_line(text: &RichText, type_size: f64) -> (Vec<GlyphInLine>, f64) {
     const ITALIC_SLANT: f64 = 0.2;
     let mut line: Vec<GlyphInLine> = Vec::new();
     let mut end = 0.0;
+    // A run is a stretch of text with one slant and one `level`: on the baseline, in a subscript or
+    // in a superscript. `rise` is the level's height above the baseline in ems.
     for run in text.runs() {
         let rise = type_size * run.level.rise();
         let size = type_size * if run.level == ScriptLevel::Base { 1.0 } else { SCRIPT_SCALE };
@@ -121,10 +123,12 @@ fn set_line(text: &RichText, type_size: f64) -> (Vec<GlyphInLine>, f64) {
             let Some((font, id)) = find(character, run.italic) else { continue };
             let width = advance(font, id) / UNITS_PER_EM;
             let (along, up) = match line.last() {
-                // An accent has no width, and goes above the ink of the letter before it.
+                // A combining accent has no width. It is centred over the ink of the letter before
+                // it, and raised by as much as that letter is taller than an x.
                 Some(letter) if width == 0.0 && ink(font, id).top > X_HEIGHT => {
                     let Ink { middle, top } = ink(letter.font, letter.id);
-                    // The index of the font is 1 for an italic letter, and 0 for an upright one.
+                    // The top of an italic letter lies to the right of its middle. The index of the
+                    // font serves as a factor: 1 for italic, and 0 for upright.
                     let slant = ITALIC_SLANT * letter.font as f64 * top / 2.0;
                     (
                         letter.along + size * (middle + slant - ink(font, id).middle),
@@ -140,7 +144,8 @@ fn set_line(text: &RichText, type_size: f64) -> (Vec<GlyphInLine>, f64) {
     (line, end)
 }
 
-/// The glyphs of a label, at their places in the scene.
+/// The glyphs of a label, at their places in the scene. The label's baseline starts, is centred or
+/// ends at the point `label.at`, as its anchor says. A `turned` label reads from the bottom up.
 pub(super) fn glyphs(label: &Label) -> Vec<Glyph> {
     let (line, length) = set_line(&label.text, label.size);
     let start = match label.anchor {

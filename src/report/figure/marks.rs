@@ -1,10 +1,13 @@
 //! Turns one layer of a chart into paths on the page, and chooses its colour, dashes and markers.
 //!
-//! A *layer* is one set of marks. Its [`LayerShape`] says what is drawn (a line, a band, bars and so on)
-//! in the units of the data, and its [`LayerRole`] gives its role, such as the second series or a
-//! reference line. The layout of a figure calls this for each layer, and the legend for its
-//! samples. Lines differ in dashes and markers as well as in colour, so that they can be told apart
-//! in greyscale. Lengths on the page are in typographic points, with y growing downwards.
+//! A *layer* is one set of marks. Its [`LayerShape`] says what is drawn (a line, a band, bars and
+//! so on) in the units of the data. Its [`LayerRole`] says what the marks stand for, such as the
+//! second series or a reference line, and so decides their colour. The layout of a figure calls
+//! this for each layer, and the legend for its small samples of them. Lines differ in dashes and
+//! markers as well as in colour, so that they can be told apart in greyscale.
+//!
+//! A [`Path`] is a set of polylines (`subpaths`), which are stroked with a pen, filled, or both.
+//! Lengths on the page are in typographic points, with y growing downwards.
 
 use std::f64::consts::TAU;
 
@@ -58,27 +61,30 @@ impl PlotArea<'_> {
     }
 
     /// The paths that draw one layer.
-    pub(super) fn paths(&self, look: LayerRole, shape: &LayerShape) -> Vec<Path> {
+    pub(super) fn paths(&self, role: LayerRole, shape: &LayerShape) -> Vec<Path> {
         let Rectangle { left, top, right, bottom } = self.frame;
         let placed = |points: &[ChartPoint]| -> Vec<ChartPoint> {
             points.iter().map(|&point| self.place(point)).collect()
         };
+        // `thin_to` keeps the extremes of each strip, a y that is NaN leaves a gap in the line, and
+        // `straighten` drops the vertices that lie within a straight stretch.
         let line = |points: &[ChartPoint]| {
             let points = thin_to(self.strips, points.len(), |index| points[index]);
             let subpaths = points.split(|(_, y)| y.is_nan()).filter(|subpath| !subpath.is_empty());
             Path::stroked(
                 subpaths.map(|subpath| straighten(&placed(subpath))).collect(),
-                look.pen(),
+                role.pen(),
             )
         };
         let vertical_line = |x: f64| vec![(self.page_x(x), top), (self.page_x(x), bottom)];
         let path = match shape {
             LayerShape::Line(points) => line(points),
             LayerShape::MarkedLine(points) => {
-                return vec![line(points), look.markers(&placed(points))];
+                return vec![line(points), role.markers(&placed(points))];
             }
-            LayerShape::Markers(points) => look.markers(&placed(points)),
-            LayerShape::Dots(points) => look.dots(&placed(points)),
+            LayerShape::Markers(points) => role.markers(&placed(points)),
+            LayerShape::Dots(points) => role.dots(&placed(points)),
+            // A thin bar from zero to each point, as in a correlogram.
             LayerShape::Stems(points) => {
                 let width = (0.3 * self.frame.width() / points.len() as f64).clamp(0.3, 2.5);
                 let stem = |&(x, y): &ChartPoint| {
@@ -94,13 +100,13 @@ impl PlotArea<'_> {
                 Path {
                     subpaths: points.iter().map(stem).collect(),
                     pen: None,
-                    fill: Some(Fill { colour: look.pen().colour, opacity: 1.0 }),
+                    fill: Some(Fill { colour: role.pen().colour, opacity: 1.0 }),
                 }
             }
             LayerShape::Band(bounds) => {
                 let lower = bounds.iter().map(|&[x, lower, _]| self.place((x, lower)));
                 let upper = bounds.iter().rev().map(|&[x, _, upper]| self.place((x, upper)));
-                look.shade(vec![lower.chain(upper).collect()])
+                role.shade(vec![lower.chain(upper).collect()])
             }
             LayerShape::Whiskers(bounds) => {
                 let bar = |&[x, lower, upper]: &[f64; 3]| {
@@ -108,7 +114,7 @@ impl PlotArea<'_> {
                 };
                 Path::stroked(
                     bounds.iter().flat_map(bar).collect(),
-                    Pen::solid(look.pen().colour, 0.6),
+                    Pen::solid(role.pen().colour, 0.6),
                 )
             }
             LayerShape::Bars(bars) => {
@@ -121,7 +127,7 @@ impl PlotArea<'_> {
                     }
                     .corners()
                 };
-                let colour = look.pen().colour;
+                let colour = role.pen().colour;
                 let subpaths =
                     bars.iter().filter(|&&[_, _, height]| height > 0.0).map(bar).collect();
                 let fill = Some(Fill { colour, opacity: 0.3 });
@@ -130,15 +136,16 @@ impl PlotArea<'_> {
             LayerShape::Horizontal(heights) => {
                 let horizontal_line =
                     |&y: &f64| vec![(left, self.page_y(y)), (right, self.page_y(y))];
-                Path::stroked(heights.iter().map(horizontal_line).collect(), look.pen())
+                Path::stroked(heights.iter().map(horizontal_line).collect(), role.pen())
             }
             LayerShape::Vertical(places) => {
-                Path::stroked(places.iter().map(|&x| vertical_line(x)).collect(), look.pen())
+                Path::stroked(places.iter().map(|&x| vertical_line(x)).collect(), role.pen())
             }
             LayerShape::Dates(dates) => Path::stroked(
                 dates.iter().map(|date| vertical_line(date.position())).collect(),
-                look.pen(),
+                role.pen(),
             ),
+            // Shaded stretches of the x axis, over the whole height of the chart.
             LayerShape::Spans(spans) => {
                 let span = |&(from, to): &(f64, f64)| {
                     Rectangle {
@@ -149,7 +156,7 @@ impl PlotArea<'_> {
                     }
                     .corners()
                 };
-                look.shade(spans.iter().map(span).collect())
+                role.shade(spans.iter().map(span).collect())
             }
         };
         vec![path]
@@ -167,7 +174,7 @@ fn whisker(x: f64, from: f64, to: f64) -> [Vec<ChartPoint>; 3] {
 
 /// The paths of a layer's sample in the legend, which is `width` wide and centred on `middle`.
 pub(super) fn sample(
-    look: LayerRole,
+    role: LayerRole,
     shape: &LayerShape,
     middle: ChartPoint,
     width: f64,
@@ -175,20 +182,21 @@ pub(super) fn sample(
     let (x, y) = middle;
     let area =
         Rectangle { left: x - width / 2.0, top: y - 3.5, right: x + width / 2.0, bottom: y + 3.5 };
-    let line = Path::stroked(vec![vec![(area.left, y), (area.right, y)]], look.pen());
+    let line = Path::stroked(vec![vec![(area.left, y), (area.right, y)]], role.pen());
     match shape {
-        LayerShape::MarkedLine(_) => vec![line, look.markers(&[middle])],
-        LayerShape::Markers(_) => vec![look.markers(&[middle])],
-        LayerShape::Dots(_) => vec![look.dots(&[middle])],
+        LayerShape::MarkedLine(_) => vec![line, role.markers(&[middle])],
+        LayerShape::Markers(_) => vec![role.markers(&[middle])],
+        LayerShape::Dots(_) => vec![role.dots(&[middle])],
         LayerShape::Band(_) | LayerShape::Spans(_) | LayerShape::Bars(_) => {
-            // The bands of a fan chart overlap, so the sample is shaded as often as its band is.
-            let depth = if let LayerRole::Fan(depth) = look { depth } else { 1 };
-            (0..depth).map(|_| look.shade(vec![area.corners()])).collect()
+            // A fan chart shows forecast intervals of several levels as nested translucent bands.
+            // `depth` of them overlap within this band, so its sample is shaded that many times.
+            let depth = if let LayerRole::Fan(depth) = role { depth } else { 1 };
+            (0..depth).map(|_| role.shade(vec![area.corners()])).collect()
         }
         LayerShape::Whiskers(_) => {
             vec![Path::stroked(
                 whisker(x, area.top, area.bottom).to_vec(),
-                Pen::solid(look.pen().colour, 0.6),
+                Pen::solid(role.pen().colour, 0.6),
             )]
         }
         _ => vec![line],
@@ -197,6 +205,10 @@ pub(super) fn sample(
 
 impl LayerRole {
     /// The colour, width and dashes of lines in this role.
+    ///
+    /// `Backdrop` is the data behind a fit, `Series` an observed series, `Curve` a fit or another
+    /// computed curve, `Fan` a band of a fan chart, `Guide` a reference line, and `Break` the break
+    /// dates that one method found. An `index` tells layers of the same role apart.
     fn pen(self) -> Pen {
         let numbered = |index: usize, width| Pen {
             colour: COLOURS[index % COLOURS.len()],
@@ -218,6 +230,7 @@ impl LayerRole {
         Path { subpaths, pen: None, fill: Some(Fill { colour: self.pen().colour, opacity: 0.15 }) }
     }
 
+    /// A dot at each point: a subpath of one vertex is drawn as a dot as wide as the pen.
     fn dots(self, points: &[ChartPoint]) -> Path {
         Path::stroked(
             points.iter().map(|&point| vec![point]).collect(),

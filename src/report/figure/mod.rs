@@ -2,9 +2,10 @@
 //!
 //! A figure arrives as data (`document::Figure`: charts with layers such as lines and bands). It is
 //! first laid out as a [`Scene`], a list of paths and labels at positions on the page. `layout`
-//! does that, with `axis`, `legend` and `marks`. The modules `svg`, `tikz`, `pdf` and `picture`
-//! (PNG) then each write a scene in one format. `typeface` measures labels, and `lettering` sets
-//! them in the built-in fonts.
+//! does that, with `axis` for the ticks, `legend` for the legend and `marks` for the layers. The
+//! modules `svg`, `tikz`, `pdf` and `picture` (PNG) then each write a scene in one format.
+//! `typeface` measures labels, and `lettering` sets them in fonts that are compiled into the
+//! program.
 
 mod axis;
 mod layout;

@@ -29,7 +29,8 @@ struct PdfCanvas {
     content: Content,
     /// The glyphs that are used of the upright and of the italic font.
     used: [UsedGlyphs; 2],
-    /// The distinct opacities below 1. Each becomes a graphics state, named by its index.
+    /// The distinct fill opacities below 1. PDF sets an opacity through a named *graphics state*
+    /// among the page's resources (as its entry `ca`), so each gets one, named by its index.
     opacities: Vec<f64>,
 }
 
@@ -52,7 +53,7 @@ fn opacity_name(index: usize) -> String {
 
 /// The bytes of the PDF file for a scene, with `title` in its metadata.
 pub(crate) fn pdf(scene: &Scene, title: &RichText) -> Result<Vec<u8>, String> {
-    // A PDF has 72 points to the inch, and its y grows upwards.
+    // An inch has 72 points in PDF and 72.27 in TeX. PDF's y grows upwards, so the page is flipped.
     let scale = (72.0 / POINTS_PER_INCH) as f32;
     let (width, height) = (scale * scene.width as f32, scale * scene.height as f32);
     let used = [(); 2]
@@ -111,6 +112,7 @@ impl PdfCanvas {
         }
     }
 
+    /// Fills and strokes a path, whose subpaths are polylines. A filled one is closed.
     fn path(&mut self, path: &Path) {
         let (content, fractions) =
             (&mut self.content, |colour: [u8; 3]| colour.map(|part| f32::from(part) / 255.0));
@@ -155,6 +157,8 @@ impl PdfCanvas {
         content.restore_state();
     }
 
+    /// Shows a label glyph by glyph. `glyphs` gives each its font (0 for upright, 1 for italic) and
+    /// a matrix that holds its size, rotation and position, so the font is selected at size 1.
     fn label(&mut self, label: &Label) {
         self.content.begin_text();
         for run in glyphs(label).chunk_by(|a, b| a.font == b.font) {
@@ -174,6 +178,10 @@ impl PdfCanvas {
 
 /// Embeds the used glyphs of the built-in font with index `font`, and returns the reference to the
 /// font's object. `next` is the first object number that is still free.
+///
+/// PDF needs five objects for this: a composite (Type 0) font with two-byte codes, its descendant
+/// CID font with the glyphs' widths, a descriptor with the font's metrics, the outlines (the `CFF`
+/// table of the font file, cut down to the used glyphs), and a map from codes to Unicode.
 fn embed_font(
     file: &mut Pdf,
     next: &mut Ref,
@@ -187,7 +195,8 @@ fn embed_font(
         .ok()
         .and_then(|face| face.table(ttf_parser::Tag::from_bytes(b"CFF ")))
         .ok_or("the built-in font has no outlines")?;
-    // Six capitals tell one subset from another in a document that includes both.
+    // PDF starts the name of a font subset with six capitals, which tell it from other subsets in
+    // the same document. Here they are a hash of the used glyphs, written in base 26.
     let hash = remapper
         .remapped_gids()
         .fold(0_u64, |hash, id| (hash * 65_599 + u64::from(id)) % 26_u64.pow(6));

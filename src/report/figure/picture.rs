@@ -127,6 +127,8 @@ impl PixelCanvas {
         }
     }
 
+    /// Paints a label in black. `glyphs` gives each glyph its font, and an affine matrix that takes
+    /// it from *ems* (multiples of the font size) to its place in the scene.
     fn label(&mut self, label: &Label) {
         for glyph in glyphs(label) {
             let mut outline = GlyphOutline(PathBuilder::new());
@@ -134,6 +136,7 @@ impl PixelCanvas {
             let Some(outline) = outline.0.finish() else { continue };
             let ([a, b, c, d, x, y], unit) =
                 (glyph.matrix.map(|entry| entry as f32), UNITS_PER_EM.recip() as f32);
+            // An outline goes from the font's design units to ems, to the scene, and to pixels.
             let place =
                 self.scale.pre_concat(Transform::from_row(a, b, c, d, x, y)).pre_scale(unit, unit);
             self.pixels.fill_path(&outline, &paint([0; 3], 1.0), FillRule::Winding, place, None);

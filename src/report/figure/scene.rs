@@ -2,7 +2,9 @@
 //!
 //! `layout.rs` makes a scene from the data of a figure, and the SVG, TikZ, PDF and PNG writers each
 //! translate it, so that a figure looks the same in all of them. Lengths are in TeX points,
-//! measured from the top left corner, with y growing downwards.
+//! measured from the top left corner, with y growing downwards. A `ChartPoint` is a pair (x, y).
+//! A `Typeface` stands for the fonts of one output format, and measures text in multiples of the
+//! font size.
 
 use super::typeface::Typeface;
 use crate::document::{ChartPoint, RichText};
@@ -78,7 +80,8 @@ pub(super) struct Label {
     pub(super) size: f64,
     /// Whether the label is rotated to read from the bottom up.
     pub(super) turned: bool,
-    /// The length in points that the label must not exceed.
+    /// The length in points that the label must not exceed. Its width in the final fonts may be
+    /// only an estimate, so the TikZ writer uses this to have TeX shrink a label that is too long.
     pub(super) room: f64,
 }
 
@@ -127,7 +130,7 @@ impl Label {
     /// by an ellipsis in place of its middle.
     pub(super) fn within(mut self, room: f64, typeface: Typeface) -> Self {
         const SMALLEST_FONT_SIZE: f64 = 6.5;
-        // The size is rounded down to half a point.
+        // This is the font size at which the text just fits, rounded down to half a point.
         let fitting_size = (2.0 * room / typeface.width(&self.text)).floor() / 2.0;
         self.size = self.size.min(fitting_size.max(SMALLEST_FONT_SIZE));
         self.text = typeface.shortened(self.text, room / self.size);

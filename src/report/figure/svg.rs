@@ -27,7 +27,8 @@ pub(crate) fn svg(scene: &Scene, title: &RichText) -> String {
         match item {
             SceneItem::Path(drawn) => svg += &path(drawn),
             SceneItem::Text(label) => svg += &text(label),
-            // A nested viewport clips, and needs no id that another figure on the page might have.
+            // These paths must not show outside `frame`. A nested `svg` element clips them. Unlike
+            // a `clipPath`, it needs no id, which could clash with that of another figure.
             SceneItem::Clipped(frame, paths) => {
                 let [x, y, width, height] =
                     [frame.left, frame.top, frame.width(), frame.bottom - frame.top].map(length);
@@ -67,6 +68,7 @@ fn path(path: &Path) -> String {
         for (index, &(x, y)) in subpath.iter().enumerate() {
             svg += &format!("{}{},{}", if index == 0 { 'M' } else { ' ' }, length(x), length(y));
         }
+        // Closing a subpath of a single point makes its round cap show as a dot.
         if path.fill.is_some() || subpath.len() == 1 {
             svg.push('z');
         }
@@ -89,8 +91,9 @@ fn text(label: &Label) -> String {
         "<text x=\"{x}\" y=\"{y}\" font-size=\"{}\" text-anchor=\"{anchor}\"{turn}>",
         label.size
     );
-    // SVG's `dy` is relative to the characters before, so the distance below the baseline is
-    // tracked.
+    // A run is a stretch of text with one slant and one `level`: on the baseline, in a subscript or
+    // in a superscript. `drop` is its distance below the baseline. SVG's `dy` is relative to the
+    // characters before, so it is the change in that distance.
     let mut previous_drop = 0.0;
     for run in label.text.runs() {
         let drop = -label.size * run.level.rise();
@@ -123,7 +126,8 @@ fn with_accents(text: &str, size: f64) -> String {
         match ACCENTS.iter().find(|&&(combining, _)| combining == c && is_tall) {
             Some((_, glyph)) => {
                 let (back, rise) = (length(0.4 * size), length(0.24 * size));
-                // The second character has no width, and brings the line down again.
+                // The accent moves back over the letter, and up. The zero-width space after it
+                // brings the line down again.
                 svg +=
                     &format!("<tspan dx=\"-{back}\" dy=\"-{rise} {rise}\">{glyph}\u{200b}</tspan>");
             }

@@ -79,9 +79,9 @@ fn path(path: &Path) -> String {
     tex + ";\n"
 }
 
-/// The LaTeX for a label's text. If the label comes near to filling its room, TeX is told to
-/// measure it and to shrink it if necessary. Only TeX knows the manuscript's fonts, and which
-/// characters it prints as code points.
+/// The LaTeX for a label's text, which must be no longer than `label.room` points. The width here
+/// is an estimate, since only TeX knows the document's fonts. So unless the label would fit at 1.4
+/// times that estimate, TeX is told to measure it in a box, and to shrink it if it is too long.
 fn fitted(label: &Label) -> String {
     let text = inline(&label.text);
     if 1.4 * label.width(Typeface::Tex) < label.room {
@@ -93,7 +93,8 @@ fn fitted(label: &Label) -> String {
     )
 }
 
-/// The `\node` command that places a label.
+/// The `\node` command that places a label, with the start, middle or end of its baseline at
+/// `label.at`. A `turned` label reads from the bottom up.
 fn node(label: &Label) -> String {
     let anchor = match label.anchor {
         Anchor::Start => "base west",

@@ -2,7 +2,8 @@
 //!
 //! The layout of a figure needs these widths to leave room for labels and to shorten those that are
 //! too long. They are exact for the fonts that are compiled into the program, and estimates
-//! otherwise. Widths are in *ems*, which are multiples of the font size.
+//! otherwise. Widths are in *ems*, which are multiples of the font size. `lettering` measures text
+//! in the built-in fonts, and `text_width` estimates it from a rough table for Latin Modern.
 
 use unicode_width::UnicodeWidthChar;
 
@@ -27,6 +28,7 @@ impl Typeface {
         match self {
             Self::BuiltIn => lettering::width(text),
             Self::Browser => estimate(text, book_width),
+            // pdflatex prints a character that it lacks as its code point, such as `[U+65E5]`.
             Self::Tex => estimate(text, |c| match tex::code_point(c) {
                 Some(code_point) => text_width(&code_point),
                 None => book_width(c),
@@ -34,7 +36,8 @@ impl Typeface {
         }
     }
 
-    /// The text, with an ellipsis in place of its middle if it is wider than this many ems.
+    /// The text, with an ellipsis in place of its middle if it is wider than `room` ems. A
+    /// shortened text loses its formatting.
     pub(super) fn shortened(self, text: RichText, room: f64) -> RichText {
         // pdflatex prints a character that it lacks as a long code point, but the other TeX engines
         // do not. So the text is cut by the widths that a browser would give it.
@@ -43,7 +46,8 @@ impl Typeface {
             return text;
         }
         let width = |c: char| face.width(&RichText::plain(c.encode_utf8(&mut [0; 4])));
-        // Labels that differ often do so only at one end, so both ends stay.
+        // Labels that differ often do so only at one end, so both ends stay. Characters are taken
+        // from the front and the back in turn, until the room is used up.
         let (plain, mut used) = (text.to_plain(), width('…'));
         let (mut start, mut end, mut rest) = (String::new(), Vec::new(), plain.chars());
         loop {
@@ -76,9 +80,11 @@ fn book_width(c: char) -> f64 {
     const WIDER: f64 = 1.1;
     let usual = text_width(c.encode_utf8(&mut [0; 4]));
     match lettering::character_width(c) {
+        // The rough table is good enough for ASCII, except that it makes `@` too narrow.
         _ if c.is_ascii() && c != '@' => usual,
         Some(width) => usual.max(WIDER * width),
-        // The fonts of other scripts are unknown. An emoji is a little wider than an em.
+        // The built-in fonts lack the character. An emoji is a little wider than an em, and any
+        // other goes by the columns that it takes in a terminal: 0, 1 or 2.
         None if c >= '\u{1f000}' => 1.25,
         None => [0.0, 0.75, 1.0][c.width().unwrap_or(1).min(2)],
     }

@@ -1,8 +1,10 @@
 //! Writes CSV files: the tables of results, and the series that a script exports.
 //!
 //! A file has one line of headings, and its numbers are not rounded for display. Text is escaped so
-//! that a spreadsheet does not run it as a formula. Exported series must come back unchanged when a
-//! script reads the file with the language's `load` function.
+//! that a spreadsheet does not run it as a formula: `escape_formulas` puts an apostrophe wherever
+//! one could start. Exported series must come back unchanged when a script reads the file with the
+//! language's `load` function, which otherwise guesses at a file's layout, dates and missing
+//! values.
 
 use std::sync::Arc;
 
@@ -11,7 +13,7 @@ use serde_json::Value as Json;
 use crate::data::{Date, EXPORT_MARK, Frequency, Series, escape_formulas, loads_back};
 use crate::document::ResultTable;
 
-/// A table of results as CSV.
+/// A table of results as CSV. `to_data` flattens it into column names and rows of JSON values.
 pub(crate) fn table(table: &ResultTable) -> Result<String, String> {
     let (heads, rows) = table.to_data();
     let bytes = write(&heads, &mut rows.iter().map(|row| row.iter().map(field).collect()))?;
@@ -37,6 +39,8 @@ pub(crate) fn series(columns: &[(String, &Series)]) -> Result<String, String> {
 /// The dates that any of the series has, in order.
 fn all_dates(columns: &[(String, &Series)]) -> Vec<Date> {
     let mut all: Vec<&Series> = columns.iter().map(|&(_, series)| series).collect();
+    // Neighbours with the same length and calendar have the same dates, so one of them is enough. A
+    // date's `ordinal` counts the periods since a fixed origin.
     all.dedup_by(|a, b| a.len() == b.len() && a.calendar() == b.calendar());
     let dates = all.iter().flat_map(|series| (0..series.len()).map(|index| series.date(index)));
     let mut dates: Vec<Date> = dates.collect();
@@ -52,6 +56,7 @@ fn series_table(
     dates: &[Date],
     is_marked: bool,
 ) -> Result<Vec<u8>, String> {
+    // Time stamps are written with their offset from UTC only if every series has a time zone.
     let is_zoned = columns.iter().all(|(_, series)| series.utc_offset(0).is_some());
     // For each series, the index of its first observation that is not yet written.
     let mut next = vec![0; columns.len()];

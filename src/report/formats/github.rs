@@ -3,6 +3,9 @@
 //! The input is a list of tokens (text, numbers, formulas, and the starts and ends of emphasis and
 //! links), which `markdown.rs` passes here. Text may come from data, so nothing in it may act as
 //! markup. Yet it is escaped no more than necessary, so that the file also reads well unrendered.
+//!
+//! A parameter called `out` is the Markdown written so far. A formula stands between dollar signs,
+//! and is not recognised if a digit follows the closing one, which `ends_formula` detects.
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
 use super::spans::LineMode;
@@ -18,6 +21,7 @@ pub(super) fn push_escaped(out: &mut String, text: &str, escapes_brackets: bool)
         let is_special = match c {
             '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' => true,
             '[' | ']' => escapes_brackets,
+            // After `]`, these would make a link or the definition of one.
             '(' | ':' if out.ends_with(']') => true,
             // These two arms keep a bare address from becoming a link, within which backslashes
             // would be printed.
@@ -44,7 +48,8 @@ pub(super) fn push_escaped(out: &mut String, text: &str, escapes_brackets: bool)
     }
 }
 
-/// True if a colon after this text could close the name of an emoji, as in `:smile:`.
+/// True if a colon after this text could close the name of an emoji, as in `:smile:`. The minutes
+/// in a time such as 09:30:00 do not count.
 fn ends_emoji_name(text: &str) -> bool {
     let before = text.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "+-".contains(c));
     let name = &text[before.len()..];
@@ -61,7 +66,9 @@ pub(super) fn number(number: &str) -> String {
     }
 }
 
-/// True if all square brackets are those of intervals such as "[1895, 1902]", which mean nothing to Markdown.
+/// True if all square brackets are those of intervals such as "[1895, 1902]", which mean nothing to
+/// Markdown and so need no escaping. An interval holds only numbers (with `e` or `<`), and dates
+/// (with `Q`, `T` or `:`). Any token that is written as markup counts as `*`, which none may hold.
 fn brackets_are_intervals(tokens: &[RichToken]) -> bool {
     let text: String = tokens
         .iter()
@@ -85,7 +92,8 @@ fn brackets_are_intervals(tokens: &[RichToken]) -> bool {
 }
 
 /// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
-/// emphasis and links that Markdown can mark.
+/// emphasis and links that Markdown can mark. `lines` says whether the text may take several lines,
+/// so that a displayed formula can have a paragraph to itself.
 pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
     let has_other_brackets = !brackets_are_intervals(tokens);
     let (mut in_link, mut emphasis_starts) = (false, Vec::new());
@@ -96,6 +104,7 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Number(digits) => {
                 *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
+            // These are the significance stars of a test.
             RichToken::Stars(count) => *out += &r"\*".repeat(*count),
             // Backticks and bars cannot be escaped inside a code span.
             RichToken::Code(code) if code.contains(['`', '|']) || out.ends_with('`') => {
@@ -104,10 +113,13 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
                 *out += "</code>";
             }
             RichToken::Code(code) => *out += &format!("`{code}`"),
+            // A formula whose TeX Markdown could misread has no `markdown` form, and is written as
+            // plain characters.
             RichToken::Math(math) => match &math.markdown {
                 Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain(), escapes_brackets),
             },
+            // `Newline` is a soft line end, which reads as a space, and `Break` a forced one.
             RichToken::Newline => out.push('\n'),
             RichToken::Break => *out += "\\\n",
             RichToken::Open(InlineSpan::Italic | InlineSpan::Bold) => {
@@ -121,7 +133,8 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Close(InlineSpan::Superscript) => *out += "</sup>",
             RichToken::Open(InlineSpan::Link(_)) => {
                 in_link = true;
-                // An emphasis that starts here moves with the bracket, if a backslash goes before it.
+                // `open_link` writes `[`, and puts a backslash before a `!` that precedes it. An
+                // emphasis that starts with the link must still start at the bracket.
                 let before = out.len();
                 open_link(out);
                 let starts_here = emphasis_starts.iter_mut().filter(|start| **start == before);
@@ -147,6 +160,8 @@ fn emphasise(out: &mut String, start: usize, span: &InlineSpan, next: Option<&Ri
         Some(RichToken::Text(text)) => text.chars().next(),
         Some(_) => Some('*'),
     };
+    // `outer` is the character outside the asterisks, and `inner` the one inside. Asterisks are
+    // safe next to white space or a cell's edge, or between punctuation and a letter or digit.
     let asterisks_work = |outer: Option<char>, inner: Option<char>| match outer {
         _ if inner == Some('*') => false,
         None | Some(' ' | '\n' | '|') => true,

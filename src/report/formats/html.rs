@@ -2,8 +2,12 @@
 //!
 //! Text becomes finished HTML. A table becomes the variables of the template `table.html`, with its
 //! cells already escaped. A *stub* is a label at the left of a row, and a *head* is a column
-//! heading. A table that is too wide is cut into *blocks* of columns, which stand one above
-//! another. Widths are estimates in *ems*, which are multiples of the font size.
+//! heading; heads may stand in several levels. A table that is too wide is cut into *blocks* of
+//! columns, which stand one above another. (The blocks of prose, such as paragraphs, are another
+//! matter.) Widths are estimates in *ems*, which are multiples of the font size.
+//!
+//! A number in a table arrives split at its decimal point, into `before` and `after`. Significance
+//! `stars` follow it, and then its `tail`: the signs of notes, and values that stand beside it.
 
 use std::ops::Range;
 
@@ -64,6 +68,7 @@ fn block(block: &ProseBlock) -> String {
         ProseBlock::Heading(level, text) => {
             format!("<h{0}>{1}</h{0}>", level.min(&5) + 1, inline(text))
         }
+        // `first` is the first number of a numbered list, or `None` for bullets.
         ProseBlock::List(first, items) => {
             let items: String =
                 items.iter().map(|item| format!("<li>{}</li>\n", blocks(item))).collect();
@@ -91,7 +96,8 @@ pub(crate) fn variables(table: &StyledTable) -> Json {
             extent.unwrap_or_default()
         })
         .collect();
-    // Text can wrap, so it counts only up to a modest width.
+    // Text can wrap, so it counts for at most 8 ems in a column of results, and 12 in a stub. The
+    // last term of each width is the padding.
     let widest =
         |texts: &mut dyn Iterator<Item = &RichText>| texts.map(RichText::width).fold(0.0, f64::max);
     let width = |(column, (before, after)): (usize, &(f64, f64))| {
@@ -118,6 +124,7 @@ fn block_variables(
     number_widths: &[(f64, f64)],
 ) -> Json {
     let header = table.header(columns);
+    // The headings of the stubs stand only in the lowest level of heads.
     let head = |(level, heads): (usize, &Vec<ColumnHead<'_>>)| {
         let stub = |head| if level + 1 == header.len() { inline(head) } else { String::new() };
         let cells = heads
@@ -128,9 +135,11 @@ fn block_variables(
             "cells": cells.collect::<Vec<_>>(),
         })
     };
+    // Above a line may stand the title of a group of rows (`panel`), extra space (`gap`) or a
+    // horizontal line (`rule`). A stub is `None` where it is left blank.
     let row = |line: BodyLine<'_>| {
         let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
-        // A cell that another covers keeps the span 0.
+        // `spans` has the number of columns that each cell takes, or 0 if another cell covers it.
         let mut spans = vec![0; columns.len()];
         line.spanned().for_each(|spanned| spans[spanned.start] = spanned.span);
         json!({
@@ -154,6 +163,7 @@ fn block_variables(
 fn cell((entry, (before, after)): (&TableEntry, &(f64, f64))) -> String {
     let aligned = match entry {
         TableEntry::Blank => return String::new(),
+        // An interval such as "[1895, 1902]" gets a non-breaking space.
         TableEntry::Text(text) => return inline(&text.with_whole_intervals()),
         TableEntry::Number(aligned) => aligned,
     };

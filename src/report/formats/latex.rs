@@ -1,8 +1,8 @@
 //! Writes formatted text as LaTeX: single lines, such as captions and labels, and the paragraphs,
 //! headings and lists of a report.
 //!
-//! The results are placed into the LaTeX templates, and into the labels of TikZ figures. Every
-//! character is escaped, so text from data cannot run a command.
+//! The results are placed into the LaTeX templates, and into the labels of TikZ figures. All text
+//! is escaped, and a formula arrives already checked, so text from data cannot run a command.
 
 use crate::document::markup::tex::{escape, math_number};
 use crate::document::markup::{InlineSpan, ProseBlock, RichText, RichToken};
@@ -12,11 +12,12 @@ pub(crate) fn inline(text: &RichText) -> String {
     let mut tex = String::new();
     for token in text.tokens() {
         match token {
-            // No line ends between stars and what follows them.
+            // Significance stars end in `*}$`. The first space after them is made non-breaking.
             RichToken::Text(text) if tex.ends_with("*}$") => {
                 tex += &escape(text).replacen(' ', "~", 1)
             }
             RichToken::Text(text) => tex += &escape(text),
+            // A minus sign, a bound such as `<0.001` or an exponent needs math mode.
             RichToken::Number(number) if number.contains(['-', '<', 'e']) => {
                 tex += &format!("${}$", math_number(number));
             }
@@ -25,6 +26,7 @@ pub(crate) fn inline(text: &RichText) -> String {
             RichToken::Code(code) => tex += &format!("\\texttt{{{}}}", escape(code)),
             RichToken::Math(math) if math.display => tex += &format!("\\[ {} \\]", math.latex),
             RichToken::Math(math) => tex += &format!("${}$", math.latex),
+            // `Newline` is a soft line end, which reads as a space, and `Break` a forced one.
             RichToken::Newline => tex.push('\n'),
             RichToken::Break => tex += "\\leavevmode\\newline\n",
             RichToken::Open(InlineSpan::Italic) => tex += r"\emph{",
@@ -53,6 +55,7 @@ fn block(block: &ProseBlock) -> String {
                 ["section", "subsection", "subsubsection", "paragraph"][level.min(&4) - 1];
             format!("\\{command}{{{}}}", inline(text))
         }
+        // `first` is the first number of a numbered list, or `None` for bullets.
         ProseBlock::List(first, items) => {
             let item = |(index, item): (u64, &Vec<ProseBlock>)| match first {
                 None | Some(1) => format!("\\item {}\n", blocks(item)),

@@ -5,8 +5,12 @@
 //! columns that stand one above another. A table that is too long continues on further pages. The
 //! widths here are estimates, so the template shrinks whatever still sticks out.
 //!
-//! A *stub* is a label at the left of a row, and a *head* is a column heading. Widths are in *ems*
-//! (multiples of the font size) unless they are said to be in centimetres.
+//! A *stub* is a label at the left of a row, and a *head* is a column heading; heads may stand in
+//! several levels. A table that is not tight is *loose*. Widths are in *ems* (multiples of the font
+//! size) unless they are said to be in centimetres, and heights are in lines of text.
+//!
+//! A number arrives split at its decimal point, into `before` and `after`. Significance `stars`
+//! follow it, and then its `tail`: the signs of notes, and values that stand beside it.
 
 use std::ops::Range;
 
@@ -45,9 +49,11 @@ pub(crate) fn fits(table: &StyledTable, width: f64) -> bool {
         <= width * FOOTNOTE_EMS_PER_CM
 }
 
-/// The variables that only the LaTeX template of a table has. `text_width` is the width of the
-/// manuscript's text in centimetres, which limits the height of a table in landscape.
+/// The variables that only the LaTeX template of a table has. `page` gives the width available to
+/// the table in centimetres, and the kind of float that holds it. `text_width` is the width of the
+/// document's text in centimetres, which limits the height of a table in landscape.
 pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) -> Json {
+    // The available width, in ems of the usual font and of the smaller one.
     let (small_width, footnote_width) =
         (page.width * SMALL_EMS_PER_CM, page.width * FOOTNOTE_EMS_PER_CM);
     let widest_text = if fits(table, page.width) {
@@ -56,6 +62,7 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
         WIDEST_TEXT.min((small_width / 2.0).floor())
     };
     let [loose, tight] = [false, true].map(|tight| LatexLayout::new(table, tight, widest_text));
+    // `table.blocks` divides the columns into ranges for which the test holds.
     let blocks = table.blocks(|columns| tight.width(columns) <= footnote_width * SHRINKABLE);
     let width_for_notes =
         (NOTES_SHARE * small_width).max(NOTES_LEAST_WIDTH.min(0.95 * small_width));
@@ -66,6 +73,7 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
     };
     let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
 
+    // The lines that a text of this width takes when it is set as wide as the table.
     let lines_of = |ems: f64| (ems / widest.clamp(width_for_notes, small_width)).ceil() as usize;
     let notes: f64 = table.notes.iter().map(RichText::width).sum();
     // These lines of each page are kept for the caption and the notes.
@@ -78,12 +86,15 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
         true => 0.96 * if is_small { small_width } else { footnote_width },
         false => notes.min(width_for_notes),
     };
+    // The width that is lacking is spread over the gaps between the `count` columns, up to a limit.
+    // A loose table puts up to 9 ems of the remainder after its stubs.
     let (lacking, count) = ((wanted - widest).max(0.0), layout.stubs.len() + blocks[0].len());
     let extra_gap = (lacking / count as f64).min(if layout.tight { 0.6 } else { 1.2 });
     if !layout.tight {
         layout.after_stubs = (lacking - extra_gap * count as f64).min(9.0);
     }
     let lines_per_page = match page.float {
+        // A table without a float, as on a slide, is never cut into pages.
         Float::Bare => usize::MAX,
         Float::Landscape => {
             ((text_width * LINES_PER_CM) as usize).saturating_sub(reserved_lines).max(12)
@@ -92,6 +103,8 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
     };
     let head_lines = table.head_levels() + 2;
 
+    // `table.pages` divides the rows into ranges that fit on a page. Each range makes one `tabular`
+    // for each block of columns, and a page takes as many of those as it has room for.
     let mut pages: Vec<Vec<Json>> = Vec::new();
     let mut free_lines = 0.0;
     let wrapped = |row| wrapped_lines(table, row, widest_text);
@@ -109,8 +122,8 @@ pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) ->
     json!({
         "pages": pages,
         "size": if is_small { "small" } else { "footnotesize" },
-        // `\tabcolsep` is in points and stands on both sides of a column, so an em of 10 points
-        // adds 5.
+        // This is `\tabcolsep`, in points. It stands on both sides of a column, so each em (10
+        // points) of extra gap adds 5.
         "column_gap": (5.0 * extra_gap) as usize + if layout.tight { 3 } else { 6 },
         "reserved_lines": reserved_lines,
     })
@@ -224,6 +237,8 @@ impl<'a> LatexLayout<'a> {
         let specification: Vec<String> = (self.stubs.iter().map(stub).chain(extra_space))
             .chain(self.columns[columns.clone()].iter().map(column))
             .collect();
+        // Above a line may stand the title of a group of rows (`panel`), extra space (`gap`) or a
+        // horizontal line (`rule`). `spanned` skips the cells that a wider cell covers.
         let line = |line: BodyLine<'_>| {
             let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
             let cells = line.spanned().map(|SpannedEntry { start, span, entry }| {
@@ -326,7 +341,8 @@ fn aligned(number: &AlignedNumber) -> String {
                 tex += &format!("^{{{stars}}}");
             }
         }
-        // What follows a whole number would push it left, so it takes no room.
+        // Without a decimal point, dcolumn would count a closing bracket or stars as part of the
+        // number, and push its digits left. So they hang in a box of no width, as the tail does.
         None => hanging = RichText::plain(&number.after).then(&RichText::stars(number.stars)),
     }
     hanging = hanging.then(&number.tail);

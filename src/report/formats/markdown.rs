@@ -3,7 +3,8 @@
 //!
 //! This file has the blocks (paragraphs, headings, lists and code) and the helpers that both
 //! dialects share. What must be escaped within a line differs between them, and is in `github.rs`
-//! and `pandoc.rs`. A parameter called `out` is the Markdown written so far.
+//! and `pandoc.rs`. A parameter called `out` is the Markdown written so far. A [`LineMode`] says
+//! whether a text may take `Many` lines, as a paragraph may, or only `One`.
 
 use super::spans::{LineMode, tidied};
 use super::{github, indented, pandoc, text_list};
@@ -53,7 +54,7 @@ pub(super) fn open_link(out: &mut String) {
 
 /// Appends the end of a link, with its address.
 pub(super) fn close_link(out: &mut String, address: &str) {
-    // With a semicolon, an ampersand could start an entity.
+    // If the address has a semicolon, an ampersand in it could start an HTML entity.
     let ampersand = if address.contains(';') { "&amp;" } else { "&" };
     *out += &format!("]({})", address.replace('&', ampersand));
 }
@@ -72,18 +73,21 @@ impl Dialect {
         self.write_after("", text, LineMode::Many)
     }
 
-    /// The text on one line, for a place where it cannot start a block, such as a cell or a caption.
+    /// The text on one line, for a place where it cannot start a block, such as a cell or a
+    /// caption. It is written as if after a `|`, so that it is not escaped as the start of a line.
     pub(crate) fn in_cell(self, text: &RichText) -> String {
         self.write_after("|", text, LineMode::One)
     }
 
     /// The text as Markdown, escaped as if it followed `lead`, which is not a part of the result.
     fn write_after(self, lead: &str, text: &RichText, lines: LineMode) -> String {
+        // `tidied` rearranges emphasis and links so that Markdown's delimiters can mark them.
         let (mut out, tokens) = (lead.to_owned(), tidied(text, lines));
         match self {
             Self::GitHub => github::write(&mut out, &tokens, lines),
             Self::Pandoc => pandoc::write(&mut out, &tokens, lines),
         }
+        // Two displayed formulas in a row need only one empty line between them.
         out[lead.len()..].trim_matches('\n').replace("\n\n\n\n", "\n\n")
     }
 
@@ -102,8 +106,10 @@ impl Dialect {
                     self.in_cell(text)
                 )
             }
+            // `first` is the first number of a numbered list, or `None` for bullets.
             ProseBlock::List(first, items) => text_list(*first, items, |item| self.blocks(item)),
             ProseBlock::Quote(quote) => indented(&self.blocks(quote), "> ", "> "),
+            // Quarto runs or expands some code even within a fence, so that is written as text.
             ProseBlock::Code(lines)
                 if self == Self::Pandoc && pandoc::quarto_would_execute(lines) =>
             {

@@ -8,7 +8,8 @@
 //! columns.
 //!
 //! A *stub* is a label at the left of a row, a *head* is a column heading, and the *rule* is the
-//! line of dashes under the heads. Widths are in *ems*, which are multiples of the font size.
+//! line of dashes under the heads. A *panel* is a group of rows under a title. Widths are in *ems*,
+//! which are multiples of the font size, except that padding is counted in characters.
 
 use std::ops::Range;
 
@@ -38,7 +39,9 @@ const WIDEST_TEXT: f64 = 14.0;
 impl Dialect {
     /// The table's variables that only Markdown has. `page_width` is in centimetres.
     ///
-    /// Markdown has one line of heads and no spans, so each column's heads are joined: "n = 64: Size".
+    /// Markdown has one line of heads, and no cell can span columns. So the heads of all levels
+    /// above a column are joined: "n = 64: Size". The variables describe the whole table. For
+    /// pandoc, `blocks` also has the same variables for each block.
     pub(crate) fn variables(self, table: &StyledTable, page_width: f64) -> Json {
         let all = 0..table.heads.len();
         if self == Self::GitHub {
@@ -112,7 +115,8 @@ impl Dialect {
         lines
     }
 
-    /// The Markdown of a number in two parts: before its decimal point, and from the point on.
+    /// The Markdown of a number in two parts: before its decimal point, and from the point on. The
+    /// second has its significance stars and its `tail` (signs of notes, and values beside it).
     fn split_number(self, aligned: &AlignedNumber) -> (String, String) {
         let bold = if aligned.bold { "**" } else { "" };
         let (stars, tail) = (r"\*".repeat(aligned.stars), self.in_cell(&aligned.tail));
@@ -146,6 +150,7 @@ impl ColumnNeed {
     fn new(head: &RichText, cells: impl Iterator<Item = RichText>) -> Self {
         let (mut word, mut whole) = (head.widest_word(), head.width() / 2.0);
         for cell in cells {
+            // An interval such as "[1895, 1902]" counts as one word.
             (word, whole) =
                 (word.max(cell.with_whole_intervals().widest_word()), whole.max(cell.width()));
         }
@@ -204,7 +209,8 @@ impl PandocWidths {
         let needs: Vec<ColumnNeed> = self.needs(columns).copied().collect();
         let least: f64 = needs.iter().map(|need| need.least).sum();
         let preferred: f64 = needs.iter().map(|need| need.preferred).sum();
-        // What the page has to spare goes to the columns in proportion to what they would like.
+        // Each column gets its least width, and the same `share` of what it would prefer beyond
+        // that. The share is as large as the page allows, up to 1.
         let share = if preferred <= self.page.max(least) {
             1.0
         } else {
@@ -212,7 +218,8 @@ impl PandocWidths {
         };
         let widths = needs.iter().map(|need| need.least + share * (need.preferred - need.least));
         let widest = needs.iter().map(|need| need.least).fold(0.0, f64::max);
-        // A table that suits equal columns keeps short lines, so that pandoc leaves it narrow.
+        // If equal columns would break no word, few dashes are written, so that pandoc ignores them
+        // and leaves the table narrow. Otherwise they must make a line longer than `LINE_LENGTH`.
         let dashes_per_em =
             if widest * needs.len() as f64 <= EQUAL_COLUMNS_WIDTH && preferred < self.page {
                 1.5

@@ -2,8 +2,8 @@
 //! and plain text.
 //!
 //! The report's templates only join the strings that are made here, so all escaping is done in this
-//! module. The input is [`RichText`] text (one line, as tokens), [`ProseBlock`]s (paragraphs, lists and so
-//! on), or a table. This file names the formats, and passes text to the right writer.
+//! module. The input is a [`RichText`] (one line of formatted text), [`ProseBlock`]s (paragraphs,
+//! lists and so on), or a table. This file names the formats, and passes text to the right writer.
 
 pub(super) mod csv;
 mod github;
@@ -21,7 +21,8 @@ use serde::Deserialize;
 
 use crate::document::markup::{ProseBlock, RichText};
 
-/// A kind of output file, by its extension.
+/// A kind of output file, by its extension. `Md` is GitHub's Markdown, and `Qmd` is Quarto's, which
+/// pandoc reads.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum OutputFormat {
@@ -47,7 +48,8 @@ impl OutputFormat {
         }
     }
 
-    /// Writes a line of text in this format. The formats that have no markup get plain characters.
+    /// Writes a line of text in this format. The formats without a text markup (CSV, Word and PDF)
+    /// get plain characters.
     pub(super) fn inline(self, text: &RichText) -> String {
         match self {
             Self::Tex => latex::inline(text),

@@ -4,6 +4,10 @@
 //! links), which `markdown.rs` passes here. Text may come from data, so nothing in it may act as
 //! markup. Pandoc reads more into punctuation than GitHub does, and Quarto also runs code cells and
 //! expands *shortcodes*, which are commands of the form `{{< name >}}`.
+//!
+//! A parameter called `out` is the Markdown written so far. A *span* in pandoc is `[text]{}`, which
+//! prints just its text. A formula stands between dollar signs, and is not recognised if a digit
+//! follows the closing one, which `ends_formula` detects.
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
 use super::spans::LineMode;
@@ -20,8 +24,9 @@ const SPECIAL: &str = "\\`*_|$~#&<>^@{}[]\"'“‘";
 /// on what `out` already ends with.
 fn push_escaped(out: &mut String, text: &str) {
     for (at, c) in text.char_indices() {
-        // Quarto takes a word that starts with a brace for the attributes of a caption, and two braces
-        // for the start of a shortcode, even if they were escaped. A span hides the brace.
+        // Quarto takes a word that starts with a brace for the attributes of a caption, and two
+        // braces for the start of a shortcode, even if they were escaped. So the brace is hidden in
+        // a span, `[\{]{}`, whose opening bracket `open_link` writes.
         if c == '{' && !out.ends_with(char::is_alphanumeric) {
             open_link(out);
             out.push_str(r"\{]{}");
@@ -41,7 +46,8 @@ fn push_escaped(out: &mut String, text: &str) {
             _ => false,
         };
         let keeps_formula_open = c.is_ascii_digit() && ends_formula(out);
-        // Shortcodes and the boxes of a task list are found after the escapes are gone.
+        // The `>}` that ends a shortcode, and the box that starts an item of a task list, are
+        // recognised even if they are escaped. So they need a separator too.
         let is_shortcode = c == '}' && out.ends_with(r"\>");
         let is_box = is_line_start(out)
             && ["[ ]", "[x]", "[X]", "☐", "☒"].iter().any(|mark| text[at..].starts_with(mark));
@@ -52,8 +58,9 @@ fn push_escaped(out: &mut String, text: &str) {
     }
 }
 
-/// Writes a formatted number with a true minus sign and a raised exponent. It may also be one side
-/// of a number that is split at its decimal point, with the bracket that a table puts there.
+/// Writes a formatted number such as `-1.5e-7` with a true minus sign and a raised exponent. A
+/// table also passes the halves of a number that it split at the decimal point, which may include a
+/// square bracket, as in `[0` and `.25]`.
 pub(super) fn number(number: &str) -> String {
     let number =
         number.replace('-', "−").replace('<', "\\<").replace('[', "\\[").replace(']', "\\]");
@@ -64,7 +71,8 @@ pub(super) fn number(number: &str) -> String {
 }
 
 /// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
-/// emphasis and links that Markdown can mark.
+/// emphasis and links that Markdown can mark. `lines` says whether the text may take several lines,
+/// so that a displayed formula can have a paragraph to itself.
 pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
     let (mut raised_from, mut follows_asterisk) = (0, false);
     for token in tokens {
@@ -73,7 +81,7 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Open(InlineSpan::Italic | InlineSpan::Bold)
                 | RichToken::Close(InlineSpan::Italic | InlineSpan::Bold)
         );
-        // Pandoc would read the asterisks of two spans as one run.
+        // Pandoc would read the asterisks of two adjacent emphasis marks as one mark.
         if std::mem::replace(&mut follows_asterisk, is_asterisk) && is_asterisk {
             *out += SEPARATOR;
         }
@@ -82,8 +90,10 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Number(digits) => {
                 *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
+            // These are the significance stars of a test.
             RichToken::Stars(count) => *out += &r"\*".repeat(*count),
-            // Quarto would run or expand some code.
+            // Code is written as ordinary text if a backtick or a bar would break its markup, or if
+            // Quarto could run or expand it, as it does with inline R code that starts with "r ".
             RichToken::Code(code)
                 if code.contains(['`', '|', '{'])
                     || code.starts_with("r ")
@@ -92,10 +102,13 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
                 push_escaped(out, code);
             }
             RichToken::Code(code) => *out += &format!("`{code}`"),
+            // A formula whose TeX is not safe for both LaTeX and a browser has no `pandoc` form,
+            // and is written as plain characters.
             RichToken::Math(math) => match &math.pandoc {
                 Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain()),
             },
+            // `Newline` is a soft line end, which reads as a space, and `Break` a forced one.
             RichToken::Newline => out.push('\n'),
             RichToken::Break => *out += "\\\n",
             RichToken::Open(InlineSpan::Italic) | RichToken::Close(InlineSpan::Italic) => {
@@ -105,7 +118,8 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Open(InlineSpan::Superscript) => raised_from = out.len(),
             RichToken::Close(InlineSpan::Superscript) => {
                 let raised = out.split_off(raised_from).replace(' ', "\\ ");
-                // `^[` would open a footnote, so a word joiner, which prints nothing, parts the two.
+                // `^[` would open a footnote, so a word joiner, which prints nothing, parts the
+                // two.
                 let joiner = if raised.starts_with('[') { "&#8288;" } else { "" };
                 *out += &format!("^{joiner}{raised}^");
             }
@@ -132,12 +146,14 @@ pub(super) fn as_lines_of_text(lines: &[String]) -> String {
 }
 
 /// What follows `tbl-` or `fig-` in the cross-reference label of the table or figure with this file
-/// name. Quarto takes no underscore there, so `_` becomes `-`, and `-` becomes `.`.
+/// name. Quarto takes no underscore there, so `_` becomes `-`. To keep names distinct, `-` becomes
+/// `.`.
 pub(crate) fn label(name: &str) -> String {
     name.replace('-', ".").replace('_', "-")
 }
 
-/// A path as the address of an image: each character that could mean something else is percent-encoded.
+/// A path as the address of an image: each character that could mean something else is
+/// percent-encoded.
 pub(crate) fn address(path: &str) -> String {
     let encoded = |c: char| match c {
         _ if c.is_alphanumeric() || "/._-".contains(c) => c.to_string(),

@@ -2,8 +2,9 @@
 //!
 //! Paragraphs are wrapped, and tables are padded with spaces so that numbers line up on their
 //! decimal points. The Markdown tables use the same padding. A *stub* is a label at the left of a
-//! row, and a *head* is a column heading. A table that is too wide is cut into *blocks* of columns,
-//! which stand one above another. Widths are counted in the character cells of a terminal.
+//! row, a *head* is a column heading, and a *rule* is a horizontal line. Heads may stand in several
+//! levels. A table that is too wide is cut into *blocks* of columns, which stand one above another.
+//! Widths are counted in the character cells of a terminal.
 
 use std::ops::Range;
 
@@ -25,6 +26,7 @@ pub(crate) fn blocks(blocks: &[ProseBlock]) -> String {
     let block = |block: &ProseBlock| match block {
         ProseBlock::Paragraph(text) => wrap_words(&text.to_plain()),
         ProseBlock::Heading(_, text) => underlined(text, "-"),
+        // `first` is the first number of a numbered list, or `None` for bullets.
         ProseBlock::List(first, items) => text_list(*first, items, self::blocks),
         ProseBlock::Quote(quote) => indented(&self::blocks(quote), "> ", "> "),
         ProseBlock::Code(lines) => indented(&lines.join("\n"), "    ", "    "),
@@ -97,8 +99,9 @@ pub(crate) fn pad_around_point(
     padded(&before, width_before, Alignment::Right) + &padded(&after, width_after, Alignment::Left)
 }
 
-/// The text of a number in two parts: before its decimal point, and from the point on. Plain text
-/// has no bold, so a bold number gets an arrow.
+/// The text of a number in two parts: before its decimal point, and from the point on. The second
+/// has its significance stars and its `tail` (signs of notes, and values beside it). Plain text has
+/// no bold, so a bold number gets an arrow.
 fn split_number(number: &AlignedNumber) -> (String, String) {
     let (stars, arrow) = ("*".repeat(number.stars), if number.bold { " ←" } else { "" });
     (number.before.clone(), format!("{}{stars}{}{arrow}", number.after, number.tail.to_plain()))
@@ -114,6 +117,8 @@ fn text_entry(text: &RichText) -> String {
 pub(crate) fn table(table: &StyledTable, title: &str) -> String {
     let layout = TerminalLayout::new(table);
     let blocks = table.blocks(|columns| layout.width(columns) <= TABLE_WIDTH);
+    // No cell spans columns here, so `notes_without_spans` adds a note if one should have. The note
+    // that explains the bold cells starts with `IN_BOLD`, and is reworded to explain the arrow.
     let notes =
         RichText::join(&table.notes_without_spans(), " ").to_plain().replace(IN_BOLD, "← marks ");
     let mut lines = vec![wrap_words(title)];
@@ -203,6 +208,7 @@ impl<'a> TerminalLayout<'a> {
             }
         }
         for line in self.table.lines(&(0..self.table.rows.len()), columns) {
+            // Above a line may stand a rule, extra space, and the title of a group of rows.
             lines.extend(line.rule.then(|| rule.clone()));
             lines.extend(line.gap.then(|| " ".to_owned()));
             lines.extend(line.panel.map(RichText::to_plain));

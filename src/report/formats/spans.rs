@@ -5,6 +5,9 @@
 //! white space, lie within a span of the same kind, or reach across a displayed formula. Text from
 //! data can bring all of these about, so both Markdown writers first pass their text through
 //! [`tidied`].
+//!
+//! A *displayed* formula has a line to itself. A `Newline` token is a soft line end, which reads as
+//! a space, and a `Break` is a forced one.
 
 use crate::document::markup::{InlineSpan, RichText, RichToken};
 
@@ -16,7 +19,7 @@ pub(super) enum LineMode {
 }
 
 /// Returns tokens that look the same as `text`, and whose spans Markdown can mark. White space
-/// moves outside the spans, and empty or repeated spans are dropped.
+/// moves outside the spans, and empty or repeated spans are dropped. So is a final line end.
 pub(super) fn tidied(text: &RichText, lines: LineMode) -> Vec<RichToken> {
     let mut tidier = SpanTidier::default();
     for token in text.tokens() {
@@ -68,8 +71,9 @@ impl<'a> SpanTidier<'a> {
         }
     }
 
-    /// Notes the end of a line, which replaces any pending white space. Spaces at the end of a line
-    /// would force a break, and an empty line would end the paragraph.
+    /// Notes the end of a line, which replaces any pending white space: in Markdown, spaces at the
+    /// end of a line would force a break, and an empty line would end the paragraph. A line end is
+    /// dropped at the start of the text, and after a displayed formula.
     fn end_line(&mut self, end: &RichToken) {
         let is_forced = *end == RichToken::Break || self.pending_space.contains(&RichToken::Break);
         let is_at_start = match self.tokens.last() {
