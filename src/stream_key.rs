@@ -1,8 +1,9 @@
 //! The hash functions from which each random draw gets its seed.
 //!
-//! Every call of a random function has its own *stream* of random numbers. The stream's *key* is a
-//! 64-bit hash of what identifies the call, such as the script's seed and the values of the loop
-//! variables (*axes*) that the call uses. No draw thus depends on the order of work or on threads.
+//! Every call of a random function in a script has its own *stream* of random numbers. The stream
+//! is seeded by its *key*, a 64-bit hash of what identifies the call, such as the script's seed and
+//! the values of the loop variables that the call uses. So no draw depends on the order of work or
+//! on the number of threads.
 //!
 //! Published simulations must come out the same in every release, so no hash here may ever change.
 
@@ -28,14 +29,17 @@ pub(crate) fn of_text(text: &str) -> u64 {
 
 /// The key of a value, such as that of a loop variable.
 ///
-/// Each kind of value starts from its own tag, 1 to 9. Different values can share a key: a number
-/// counts to twelve digits, a map by its values alone, a series by its label, first date and
-/// length, and a fitted model by the number of its residuals.
+/// Each kind of value starts from its own tag, 1 to 9, and the remaining kinds, such as tables and
+/// figures, all have the key 0. Different values can share a key, since only a summary is hashed:
+/// twelve significant digits of a number, the values of a map without their names, and the label,
+/// first date and length of a series. Of a `Record`, which is a result such as a fitted model, only
+/// the number of residuals counts.
 pub(crate) fn of_value(value: &Value) -> u64 {
     let of_values =
         |tag: u64, values: &mut dyn Iterator<Item = &Value>| values.map(of_value).fold(tag, join);
     match value {
         Value::Number(number) => join(1, of_text(&exact_number(*number))),
+        // This is a bandwidth of n^exponent, for a sample of size n.
         Value::Power(exponent) => join(2, of_text(&exact_number(*exponent))),
         Value::Bool(flag) => join(3, u64::from(*flag)),
         Value::Text(text) => join(4, of_text(&text.as_str())),

@@ -1,13 +1,17 @@
 //! What the steps that fit a regression share: their regressors, and their kind of standard errors.
 //!
 //! A *step* is a built-in function of the script language. [`Regressors`] is the argument `x` as
-//! the script gave it. [`RegressionData`] cuts it and the dependent series to their common dates, and
-//! names the *terms* (coefficients) of the model. [`StandardErrors`] is the argument `errors`, which
-//! chooses a covariance estimator. A few helpers for the arguments of ARMA terms and bootstraps
-//! follow.
+//! the script gave it. [`RegressionData`] cuts it and the dependent series to their common dates,
+//! and names the model's *terms*: the constant, the trend and the regressors. [`StandardErrors`] is
+//! the argument `errors`, which chooses a covariance estimator. There are also helpers for the
+//! arguments that set ARMA orders and bootstraps.
 //!
 //! A series has a *label*, by which a script picks its coefficient ("gdp"), and a *name* for
 //! tables, which shows its transforms ("Δlog gdp").
+//!
+//! `FromValue` converts a script's value into an argument, whose type in the script language is
+//! `TYPE`. A `Call` is one call of a step. It collects warnings, and `call.refuse` fails if the
+//! script gave any of the named arguments.
 
 use super::prelude::*;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
@@ -22,7 +26,8 @@ const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
 #[derive(Clone, Default)]
 pub(super) struct Regressors<'a> {
     series: Vec<&'a Series>,
-    /// The name that the script gave each series in a map. It is empty if `x` is not a map.
+    /// If `x` is a map, the name of each series: its key, or "key: member" for a member of a list.
+    /// Otherwise this is empty.
     keys: Vec<Text>,
 }
 
@@ -103,6 +108,8 @@ impl<'a> RegressionData<'a> {
         x: Option<Regressors<'a>>,
         fixed: Option<Regressors<'a>>,
     ) -> StepResult<(Self, Self)> {
+        // Cut `y` to the dates of `fixed`, and that to the dates of `x`. Then cut `fixed` to what
+        // is left.
         let shared = fixed
             .is_some()
             .then(|| Self::from_argument(call, y, fixed.clone(), "fixed"))
@@ -112,8 +119,9 @@ impl<'a> RegressionData<'a> {
         Ok((changing, fixed))
     }
 
-    /// Aligns `y` with the regressors `x`, which errors call `argument`. It refuses missing values
-    /// and series that vary only by rounding error, and warns if aligning drops many dates.
+    /// Aligns `y` with the regressors `x`, which error messages call `argument`. It refuses missing
+    /// values, and warns if aligning drops many dates. It also refuses a series that differs only
+    /// by rounding error from a constant or, for `y`, from a straight line.
     fn from_argument(
         call: &mut Call,
         y: &Series,
@@ -145,8 +153,10 @@ impl<'a> RegressionData<'a> {
         trend_terms(trend).chain(names).collect()
     }
 
-    /// Describes the deterministic terms and then the regressors for tables, which show their names
-    /// and use their series to match the rows of different models.
+    /// Describes the deterministic terms and then the regressors for tables. Each has the `name` to
+    /// show, and a regressor has its `column` of data on the shared dates. A regressor that the
+    /// script did not name, by a key or by `label`, also keeps its uncut `series`, by which a table
+    /// finds the same regressor in other models.
     pub(super) fn shown_terms(&self, trend: Trend) -> Vec<RegressionTerm> {
         let term =
             |name, series, column| RegressionTerm { series, column, ..RegressionTerm::named(name) };
@@ -176,7 +186,8 @@ impl<'a> RegressionData<'a> {
     }
 
     /// A warning if a regressor is a lag of the dependent series. It is for the methods that need
-    /// regressors which are uncorrelated with the errors at all leads and lags.
+    /// regressors which are uncorrelated with the errors at all leads and lags. The hint names the
+    /// step `bai_perron`, a test for breaks that does allow such lags.
     pub(super) fn own_lag_warning(&self) -> Option<Warning> {
         let message =
             "a regressor is a lag of the dependent series, which the theory does not allow";
@@ -184,8 +195,9 @@ impl<'a> RegressionData<'a> {
             .then(|| Warning::new(Caution::OutsideTheory, message).hint("use `bai_perron`"))
     }
 
-    /// The kind of model that a regression on these regressors and `trend` is. Its residuals keep
-    /// this, so that a later test of them can warn if its p-value does not hold.
+    /// The kind of model that a regression on these regressors and `trend` is. Without regressors
+    /// it is a polynomial in time, with that many coefficients. The residuals keep this, so that a
+    /// later test of them can warn if its p-value does not hold for such residuals.
     pub(super) fn model(&self, trend: Trend) -> FittedModel {
         match self.x.len() {
             0 => FittedModel::Polynomial(trend.terms()),
@@ -210,7 +222,8 @@ pub(crate) fn alignment_warning<'a>(
     Some(Warning::new(Caution::MixedSpacing, message).hint(hint))
 }
 
-/// A warning if the time zones of these series leave it in doubt which of their dates belong together.
+/// A warning if the time zones of these series leave it in doubt which of their dates belong
+/// together.
 pub(crate) fn time_zone_warning<'a>(
     inputs: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
 ) -> Option<Warning> {
@@ -232,7 +245,7 @@ pub(super) fn check_max_ar(call: &Call, ar: ArOrder) -> StepResult<()> {
 }
 
 /// The number of bootstrap draws, or `None` if the call does not bootstrap. In that case it is an
-/// error to give the arguments `reps` or `per`.
+/// error to give the arguments `reps` or `per`, which asks for new draws for each of its values.
 pub(super) fn bootstrap_reps(
     call: &Call,
     is_bootstrap: bool,
@@ -244,14 +257,15 @@ pub(super) fn bootstrap_reps(
     Ok(is_bootstrap.then_some(reps))
 }
 
-/// The autoregressive order of a score (LM) test. It is `ar`, except that a bootstrap lets AIC
-/// choose if the script did not give `ar`.
+/// The autoregressive order that a score (Lagrange multiplier) test allows for in its errors. It is
+/// `ar`, except that a bootstrap lets AIC choose if the script did not give `ar`.
 pub(super) fn ar_order(call: &Call, ar: ArOrder, inference: Inference) -> ArOrder {
     if inference == Inference::Bootstrap && !call.given("ar") { ArOrder::Aic } else { ar }
 }
 
 /// The names of the coefficients of an ARMA(`ar`, `ma`) model: "AR(1)", "AR(2)", …, "MA(1)", ….
 pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
+    // The name for lag 1 is a static string, and the pattern for the others.
     let term = |first: &'static str, lag: usize| match lag {
         1 => Text::Static(first),
         _ => Text::plain(first.replace('1', &lag.to_string())),
@@ -273,7 +287,8 @@ pub(super) fn fitted_and_residuals(
     )
 }
 
-// The argument `errors`, which chooses the estimator of the coefficients' covariance.
+// The argument `errors`, which chooses the estimator of the coefficients' covariance. `choice!`
+// declares the enum, with the word by which a script names each variant.
 choice!(enum StandardErrors {
     "classical" => Classical,
     "white" => White,
@@ -283,7 +298,7 @@ choice!(enum StandardErrors {
     "andrews" => Andrews,
 });
 
-/// The argument `errors` of `bai_perron`, which does not offer "hc2" and "hc3".
+/// The argument `errors` of the step `bai_perron`, which does not offer "hc2" and "hc3".
 #[derive(Clone, Copy)]
 pub(crate) struct BasicErrors(pub(super) StandardErrors);
 
@@ -296,7 +311,8 @@ from_value! { BasicErrors as Type::Choice(BASIC_ERRORS), |value|
 }
 
 impl StandardErrors {
-    /// The estimator for `stats`, with the options `lags` and `prewhiten` if it has them.
+    /// The estimator as the statistical library takes it, with `lags` and `prewhiten` if it uses
+    /// them.
     pub(super) fn error_model(self, lags: Option<usize>, prewhiten: bool) -> ErrorModel {
         match self {
             Self::Classical => ErrorModel::Classical,
@@ -309,7 +325,8 @@ impl StandardErrors {
     }
 
     /// Combines the arguments `errors`, `lags` and `prewhiten` into an estimator, and refuses those
-    /// that it would ignore. The call then cites the estimator's paper and `works`, and no others.
+    /// that it would ignore. For this call, the report then cites only the estimator's paper and
+    /// `works`, which are keys of the bibliography.
     pub(super) fn model(
         self,
         call: &mut Call,

@@ -1,8 +1,10 @@
 //! Helpers for steps that accept a series and a list of numbers alike.
 //!
 //! A *step* is a built-in function of the script language. [`Sequence`] is one such argument, as
-//! for `cumsum`. [`Matched`] lines several up item by item, as for `mod`. Both let the step compute
-//! on plain slices, and then wrap its numbers as a series or a list again.
+//! for the running total `cumsum`. [`Matched`] lines several up item by item, as for the remainder
+//! `mod`. Both let the step compute on plain slices, and then wrap its numbers as a series or a
+//! list again. `FromValue` converts a script's value into an argument, whose type in the script
+//! language is `TYPE`.
 
 use std::borrow::Cow;
 
@@ -29,6 +31,8 @@ impl<'a> FromValue<'a> for Sequence<'a> {
     }
 }
 
+// `follows!` declares a wrapper of a `Value` whose type in the script language follows from that of
+// one argument, here the one with index 0.
 follows! {
     /// A result that is a series if the first argument is one, and a list if that is a list.
     LikeSequence(0) { Type::Series => Type::Series, NUMBERS => NUMBERS }
@@ -53,8 +57,9 @@ impl<'a> Sequence<'a> {
 }
 
 impl LikeSequence {
-    /// Forgets that the series was the residuals or fitted values of a model, after a transform
-    /// that destroys their properties.
+    /// Removes the mark that a series carries if it is the residuals or fitted values of a model.
+    /// Later tests read that mark, so it must not outlive a transform that destroys their
+    /// properties.
     pub(super) fn unfitted(self) -> Self {
         match self.0 {
             Value::Series(series) => Self(series.without_fit().into_value()),
@@ -131,7 +136,8 @@ impl Matched {
         &self.series
     }
 
-    /// How the name of a resulting series refers to an argument: by its name, or by its number.
+    /// How the name of a resulting series refers to an argument: a series by its name, and a single
+    /// number by its value, as in "x mod 4".
     pub(super) fn name(&self, argument: usize) -> SeriesName {
         match &self.arguments[argument] {
             MatchedArgument::Series(index) => self.series[*index].name(),
@@ -140,8 +146,8 @@ impl Matched {
     }
 
     /// Wraps one value for each item as a series if any argument is one, else as a list if any is
-    /// one, else as a number. `name` names the series. A value may be missing only where an
-    /// argument's is.
+    /// one, else as a number. `name` names the series. The caller may pass a missing value (NaN)
+    /// only for an item at which some argument is missing.
     pub(super) fn result(&self, values: Vec<f64>, name: impl FnOnce() -> SeriesName) -> ItemByItem {
         ItemByItem(match (self.series.is_empty(), self.length) {
             (false, _) => Series::made_of(&self.series, values, name).into_value(),

@@ -1,7 +1,8 @@
 //! The public API for running a script from Rust: [`Study`], its [`Output`] and its [`Error`].
 //!
 //! A *study* is a `.pipe` script with its imports, settings and data. Running one here does what
-//! `fracpipe run` does, but gives the output files back in memory, and uses no cache.
+//! the command `fracpipe run` does, but gives the output files back in memory, and neither reuses
+//! nor keeps results between runs.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -21,6 +22,7 @@ use crate::eval::ShardMode;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Study {
+    /// The path of the script, and any parameters and seed that replace its own.
     request: StudyRequest,
     /// The number of threads, or 0 for one on each core.
     threads: usize,
@@ -33,8 +35,8 @@ pub struct Output {
     warnings: String,
 }
 
-/// A mistake in the script or its data, or an `expect` that does not hold, as the command line
-/// shows it.
+/// A mistake in the script or its data, or an assertion (`expect`) in the script that does not
+/// hold, as the command line shows it.
 #[derive(Clone, Debug)]
 pub struct Error(String);
 
@@ -47,7 +49,8 @@ impl Study {
         }
     }
 
-    /// Gives a `param` a value, written as for `--set`.
+    /// Overrides a parameter that the script declares with `param`. The value is text, written as
+    /// for `--set name=value` on the command line.
     #[must_use]
     pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.request.set.push((name.into(), value.into()));
@@ -73,11 +76,17 @@ impl Study {
         self.run_in(Arc::new(Disk::default()))
     }
 
-    /// Checks and runs the script, taking its files and the clock from `world`.
+    /// Checks and runs the script, taking its files and the clock from `world`, which is the real
+    /// machine (`Disk`) or a stand-in for it.
     pub(super) fn run_in(&self, world: Arc<dyn World>) -> Result<Output, Error> {
         let work = || {
             let mut job = Job::open_in(world, &self.request);
+            // `All` runs every replication of a simulation here, and not one machine's part of
+            // them.
             let run = job.run(&ShardMode::All, RunOptions::default());
+            // The messages become text without colour (`false`). They include the errors if the run
+            // failed, in which case `run` is `None`. `unmet` has an error for each assertion that
+            // failed.
             let warnings = render_all(&job.messages, &job.sources, false);
             match run {
                 Some(run) if run.unmet.is_empty() => {
@@ -92,7 +101,7 @@ impl Study {
 }
 
 impl Output {
-    /// The text of `results.json`.
+    /// The text of `results.json`, which records the run's inputs, warnings and values.
     pub fn results_json(&self) -> &str {
         self.files.get(RESULTS).and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
     }

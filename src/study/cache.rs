@@ -1,4 +1,5 @@
-//! The cache on disk, in the `.cache` folder within a study's output folder.
+//! Keeps slow results on disk between runs of a script, in the `.cache` folder within the folder
+//! that the script's output goes to.
 //!
 //! The interpreter stores each slow result here as bytes, under a key that is the hash of all that
 //! the result depends on, so that a later run need not compute it again. Each result is one file,
@@ -21,14 +22,15 @@ use crate::eval::CacheKey;
 
 /// A result that is computed faster than this is not stored.
 const SLOW: Duration = Duration::from_millis(100);
-/// The results that a run did not use are deleted, oldest first, until they take at most this many
-/// bytes.
+/// The stored results that a run did not use are deleted, oldest first, until those that remain of
+/// them take at most this many bytes (256 MiB).
 const UNUSED_BYTES: u64 = 256 << 20;
 
 /// The cache, as one run uses it.
 pub(super) struct Cache {
     folder: PathBuf,
-    /// Whether quick results are stored too, as the tests of the cache ask by `FRACPIPE_CACHE_ALL`.
+    /// Whether quick results are stored too. Tests ask for that by the environment variable
+    /// `FRACPIPE_CACHE_ALL`.
     keeps_everything: bool,
     /// The files that this run has read or written, which are never deleted.
     used: Mutex<HashSet<PathBuf>>,
@@ -41,12 +43,14 @@ pub(super) fn folder(output: &Path) -> PathBuf {
     output.join(".cache")
 }
 
+/// The SHA-256 of the key and the bytes. It has the type `CacheKey` since a key is 32 bytes too.
 fn checksum(key: &CacheKey, bytes: &[u8]) -> CacheKey {
     Sha256::new().chain_update(key).chain_update(bytes).finalize().into()
 }
 
 impl Cache {
     /// Opens the cache of the output folder `output`. Its folder is made at the first write.
+    /// `world` gives the environment variables.
     pub(super) fn within(output: &Path, world: &dyn World) -> Self {
         Self {
             folder: folder(output),
@@ -77,7 +81,8 @@ impl Cache {
     /// Stores `bytes` under `key`. A failure is reported later, by [`Self::finish`].
     pub(super) fn remember(&self, key: &CacheKey, bytes: &[u8]) {
         let path = self.folder.join(hex(key));
-        // Not synced, since the checksum finds what a power cut leaves.
+        // The file is written under a temporary name and then renamed. It is not synced to the
+        // disk, since the checksum detects a file that a power cut has damaged.
         let write = |()| {
             write_temporary(&self.folder, &[&checksum(key, bytes), bytes].concat())?
                 .persist(&path)?;
@@ -94,12 +99,14 @@ impl Cache {
         self.mark_as_used(path);
     }
 
-    /// Deletes the oldest unused results, and gives a warning if a write failed during the run.
+    /// Deletes the unused results beyond `UNUSED_BYTES`, and gives a warning if a write failed
+    /// during the run.
     pub(super) fn finish(self) -> Option<String> {
         let used = self.used.into_inner().unwrap_or_else(PoisonError::into_inner);
         let is_result =
             // A result's name is a SHA-256 in hexadecimal.
             |name: &str| name.len() == 64 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
+        // Nothing is deleted through a symbolic link, which could lead to any folder.
         let entries = fs::read_dir(&self.folder)
             .into_iter()
             .flatten()

@@ -1,10 +1,16 @@
-//! Lists the differences between two `results.json` files, for the commands `diff` and `verify`.
+//! Lists the differences between two `results.json` files, each the record of one run of a script.
+//! It serves the commands `diff` and `verify`, which reruns a script to check its stored results.
 //!
 //! Such a file has the `inputs` of a run (hashes of scripts and data, parameters, seed) and its
-//! `values`, one for each top-level name of the script. A *grid*, the result of `for` or
-//! `simulate`, is an array of rows, whose first fields are its *axes* (the loop variables). Rows
-//! are matched by their axes, so a difference is reported with a path such as
-//! `tests[k: 3].p_value`.
+//! `values`, one for each top-level name of the script. A *grid*, the result of a `for` or
+//! `simulate` loop, is an array of rows. Each row is an object whose first fields are the grid's
+//! *axes* (the loop variables). Rows are matched by their axes, so a difference is reported with a
+//! path such as `tests[k: 3].p_value`.
+//!
+//! `FieldRole::implied_by` tells from a field's name what it holds. `dates` (`BreakDates`) are the
+//! dates at which a model changes, and `positions` (`BreakPositions`) their observation numbers.
+//! `p_value`, `p_values` and `f_p_value` are the p-values of a test, of coefficients and of an F
+//! test.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -34,7 +40,7 @@ pub(crate) struct ValueChange {
 
 impl ValueChange {
     /// Whether the change only adds a field to a result that was there before, as a later version
-    /// may.
+    /// of fracpipe may.
     pub(crate) fn is_new_field(&self) -> bool {
         self.description == "added" && self.path.contains('.') && !self.path.ends_with(']')
     }
@@ -60,8 +66,10 @@ pub(super) fn agree(a: f64, b: f64, scale: f64) -> bool {
     (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()).max(scale)
 }
 
-/// Whether two runs had the same scripts, data, seed and `--set`. Files are compared by their
-/// hashes alone, since a later version may name a file differently, or skip one that nothing needs.
+/// Whether two runs had the same scripts, data, seed and `overrides` (the parameters and seed given
+/// on the command line). Files are compared by their hashes alone, and the new run may read fewer
+/// data files, since a later version of fracpipe may name a file differently, or skip one that
+/// nothing needs.
 pub(crate) fn have_same_inputs(old: &Json, new: &Json) -> bool {
     let hashes = |results: &Json, kind: &str| -> HashSet<String> {
         let files = results["inputs"][kind].as_object().into_iter().flatten();
@@ -110,7 +118,8 @@ fn union_of_keys<'a>(
     new.keys().chain(gone).map(|key| (key, old.get(key), new.get(key)))
 }
 
-/// A short form of a value, for a message.
+/// A short form of a value, for a message. An object whose first field is a text is shown as that
+/// text, which is usually its name, such as the label of a series.
 fn brief(value: &Json) -> String {
     match value {
         Json::String(text) if text.chars().count() > LONGEST_TEXT => {
@@ -133,6 +142,8 @@ fn brief(value: &Json) -> String {
 /// Formats two numbers with five significant digits, or with as many more, up to twelve, as it
 /// takes to show that they differ. A whole number is not rounded.
 fn format_distinctly((old, new): (f64, f64)) -> (String, String) {
+    // `digits` counts those after the point in scientific notation, so one more is significant.
+    // `exact_number` prints up to twelve significant digits.
     let shown = |number: f64, digits: usize| {
         let rounded = format!("{number:.digits$e}").parse().ok().filter(|_| number.fract() != 0.0);
         exact_number(rounded.unwrap_or(number))
@@ -177,9 +188,9 @@ impl ValueDiffer<'_> {
         match (old, new) {
             _ if old == new => {}
             (Json::Object(before), Json::Object(after)) => {
-                // An object with a `start` summarises a series. Its mean or least value can be zero
-                // but for rounding, so its numbers are compared on the scale of its standard
-                // deviation.
+                // An object with a `start` summarises a series. Its mean or least value may be a
+                // true zero plus rounding error, so its numbers are compared on the scale of its
+                // standard deviation.
                 let spread = if after.contains_key("start") {
                     after.get("sd").and_then(Json::as_f64).unwrap_or(0.0)
                 } else {
@@ -194,6 +205,9 @@ impl ValueDiffer<'_> {
             (Json::Array(before), Json::Array(after)) if !is_flat(before) || !is_flat(after) => {
                 self.rows(path, key, before, after)
             }
+            // Flat lists of one length are compared item by item, counted from 1. Lists of breaks
+            // go to the last arm instead, so that a change in them is reported once, with both
+            // lists.
             (Json::Array(before), Json::Array(after))
                 if before.len() == after.len()
                     && !matches!(
@@ -238,24 +252,25 @@ impl ValueDiffer<'_> {
         })
     }
 
-    /// Compares two arrays of objects or arrays. The rows of a grid are matched by their axes, so
-    /// that one new row is one change. The items of any other list are matched by position.
+    /// Compares two arrays of objects or arrays. If their items look like the rows of a grid, they
+    /// are matched by their axes, so that one new row is one change. Otherwise they are matched by
+    /// position.
     fn rows(&mut self, path: &str, key: &str, old: &[Json], new: &[Json]) {
         let names = |rows: &[Json], axes: Option<usize>| -> Vec<String> {
             rows.iter()
                 .enumerate()
                 .map(|(index, row)| {
-                    axes.and_then(|axes| cell_name(row, axes))
+                    axes.and_then(|axes| row_name(row, axes))
                         .unwrap_or_else(|| (index + 1).to_string())
                 })
                 .collect()
         };
         let tells_apart = |rows: &[Json], axes| {
             let mut seen = HashSet::new();
-            rows.iter().all(|row| cell_name(row, axes).is_some_and(|name| seen.insert(name)))
+            rows.iter().all(|row| row_name(row, axes).is_some_and(|name| seen.insert(name)))
         };
-        // A grid's axes come first in each row: they are the fewest fields that tell the rows
-        // apart.
+        // The file does not say how many axes a grid has. They are taken to be the fewest leading
+        // fields that tell the rows apart in both files. No grid has more than `AXES`.
         let axes = (1..=crate::limits::AXES)
             .find(|&axes| tells_apart(old, axes) && tells_apart(new, axes));
         let (old_names, new_names) = (names(old, axes), names(new, axes));
@@ -275,9 +290,11 @@ impl ValueDiffer<'_> {
     }
 }
 
-/// Names a row by its first `axes` fields, as in `k: 3, m: 30`. Gives `None` if those fields cannot
-/// be axes.
-fn cell_name(row: &Json, axes: usize) -> Option<String> {
+/// Names a row by its first `axes` fields, as in `k: 3, m: 30`. Gives `None` if no field would be
+/// left over, or if one of them looks like a result and so cannot be an axis. That is a field named
+/// `statistic`, `estimate` or `mean` (the `HEADLINES`), or an object without a text as its first
+/// field to name it by.
+fn row_name(row: &Json, axes: usize) -> Option<String> {
     let fields = row.as_object().filter(|fields| fields.len() > axes)?;
     let part = |(name, value): (&String, &Json)| match value {
         _ if FieldRole::HEADLINES.contains(&FieldRole::implied_by(name)) => None,

@@ -1,8 +1,9 @@
 //! [`Disk`], the [`World`] of the real machine: its file system, environment variables and clock.
 //!
 //! `World` is the trait through which a study (a script with its settings and data) reads whatever
-//! lies outside the program. The commands and the language server always work on the real machine,
-//! so the second half of this file gives them shorthands that take no `World`.
+//! lies outside the program, so that a stand-in can replace the machine. The commands and the
+//! language server (which checks scripts for an editor) always work on the real machine, so the
+//! second half of this file gives them shorthands that take no `World`.
 
 use std::ffi::OsString;
 use std::fs;
@@ -28,6 +29,7 @@ impl Default for Disk {
 }
 
 impl World for Disk {
+    /// Reads a regular file of at most `limit` bytes. An error gives the cause, and not the path.
     fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, String> {
         let cause = |error: io::Error| match error.kind() {
             io::ErrorKind::NotFound => "there is no such file".to_owned(),
@@ -82,7 +84,8 @@ impl World for Disk {
     }
 }
 
-/// Lets the language server check the files that the editor does not have open.
+/// Lets the language server read the scripts that the editor does not have open. `WorldFiles`
+/// implements the same trait for any `World`.
 impl ScriptFiles for Disk {
     fn read_script(&self, path: &Path) -> Result<String, String> {
         WorldFiles::new(self).read_script(path)
@@ -92,21 +95,24 @@ impl ScriptFiles for Disk {
         WorldFiles::new(self).canonical_path(path)
     }
 
+    /// `None` if `path` exists, and otherwise the names in its folder, to suggest what was meant.
     fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
         WorldFiles::new(self).siblings_if_missing(path)
     }
 }
 
 impl Job {
-    /// Reads a script and its settings from the disk, and checks the script.
+    /// Reads the requested script and its settings from the disk, and checks the script for
+    /// mistakes. The `Job` is that script, ready to run, or with the messages that say why it
+    /// cannot.
     pub(crate) fn open(request: &StudyRequest) -> Self {
         Self::open_in(Arc::new(Disk::default()), request)
     }
 }
 
 impl Settings {
-    /// Reads the `fracpipe.toml` on the disk that applies to a script, and adds every path that it
-    /// tries to `inputs`.
+    /// Reads the settings file `fracpipe.toml` on the disk that applies to a script. It adds every
+    /// path that it tries to `inputs`, the list of files on which a run depends.
     pub(crate) fn find(script: &Path, inputs: &mut Vec<PathBuf>) -> Result<Self, String> {
         Self::find_in(&Disk::default(), script, inputs)
     }
@@ -117,13 +123,13 @@ pub(crate) fn read_script(path: &Path) -> Result<String, String> {
     World::read_script(&Disk::default(), path)
 }
 
-/// Reads a file on the disk that may be as large as a data file. An error names the file.
+/// Reads any file on the disk, up to the size limit for data files. An error names the file.
 pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
     Disk::default().read_data(path)
 }
 
-/// The scripts and data files on the disk whose hashes differ from those in a stored
-/// `results.json`.
+/// The scripts and data files on the disk whose hashes differ from those in `stored`, which is the
+/// `results.json` that recorded an earlier run of `script`.
 pub(crate) fn changed_since(script: &Path, stored: &serde_json::Value) -> Vec<String> {
     results::changed_inputs(&Disk::default(), script, stored)
 }
@@ -134,6 +140,7 @@ pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path>
 }
 
 /// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
+/// Those are valid on every node of a cluster, while the folders that they link to may not be.
 pub(crate) fn absolute_by_user_folders(path: &Path) -> io::Result<PathBuf> {
     paths::absolute_through_user_links(&Disk::default(), path)
 }

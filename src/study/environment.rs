@@ -1,8 +1,10 @@
-//! Gives the interpreter what it needs from outside while it runs a script: data files and the
-//! clock, which come from the study's [`World`], and the cache and the progress line.
+//! Gives the interpreter what it needs from outside while it runs a *study* (a script with its
+//! imports, settings and data). Data files and the clock come from a [`World`], which is the real
+//! machine or a stand-in for it. The *cache* keeps slow results on disk between runs, and the
+//! progress line shows on the terminal how far the run is.
 //!
-//! Each data file is hashed as it is read, so that `results.json` can record exactly which data a
-//! run used.
+//! Each data file is hashed as it is read, so that `results.json`, the record of the run, can say
+//! exactly which data it used.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -20,8 +22,8 @@ use crate::diagnostic::{Diagnostic, ScriptSource, Severity};
 use crate::eval::{CacheKey, RunEnvironment};
 use crate::steps::ProgressCounter;
 
-/// A file of at least this size is hashed on a thread of its own, since hashing takes as long as
-/// parsing.
+/// A file of at least this size is hashed on a thread of its own while it is parsed, since hashing
+/// takes as long as parsing.
 const LARGE_BYTES: usize = 1 << 20;
 
 /// The hash of the bytes that one read of a file gave, which another thread may still be computing.
@@ -39,7 +41,8 @@ pub(super) struct StudyEnvironment<'a> {
     /// Each data file that was asked for, with a hash for each time that it was read. A file that
     /// could not be read has none.
     data: Mutex<BTreeMap<PathBuf, Vec<PendingHash>>>,
-    /// The files that were read most recently, with what has been parsed of them.
+    /// The files that were read most recently, with what has been parsed of them. A file that has
+    /// been dropped from here is read and hashed again if the script needs it.
     recent: Memo<PathBuf, Result<Arc<data::DataSource>, String>>,
 }
 
@@ -62,8 +65,9 @@ impl<'a> StudyEnvironment<'a> {
         }
     }
 
-    /// Ends the run: tidies the cache, adds the data files to `inputs`, and gives their hashes. If
-    /// a file changed between two reads, adds an error to `messages` and gives `None`.
+    /// Ends the run: tidies the cache, and adds the paths of the data files to `inputs`, the list
+    /// of files on which the run depends. Gives the hash of each by its path from the main script's
+    /// folder. If a file changed between two reads, adds an error to `messages` and gives `None`.
     pub(super) fn finish(
         self,
         inputs: &mut Vec<PathBuf>,
@@ -106,6 +110,8 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.world.now()
     }
 
+    /// The data file that the script with the index `source` calls `name`. The closure runs only if
+    /// the file is not among the `recent` ones, which are then cut back to their limit on memory.
     fn read(&self, source: usize, name: &str) -> Result<Arc<data::DataSource>, String> {
         let path = self.sources[source].resolve(name);
         let file = self.recent.get(path.clone(), || {
@@ -119,6 +125,7 @@ impl RunEnvironment for StudyEnvironment<'_> {
         file
     }
 
+    /// Frees the files in memory, once the script will read no more.
     fn forget_files(&self) {
         self.recent.clear();
     }
@@ -131,6 +138,7 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.cache.as_ref().is_some_and(|cache| cache.is_worth_keeping(time))
     }
 
+    /// The result that the cache holds under `key`, a hash of all that the result depends on.
     fn recall(&self, key: &CacheKey) -> Option<Vec<u8>> {
         self.cache.as_ref()?.recall(key)
     }
@@ -139,20 +147,26 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.cache.iter().for_each(|cache| cache.remember(key, bytes));
     }
 
+    /// Says how much of the simulation `name` need not be run again. A *cell* is one simulated
+    /// variable at one combination of the values of the loop variables.
     fn report_reuse(&self, name: &str, cached: usize, cells: usize) {
         if self.shows_progress {
             self.progress.say(&format!("{name}: the cache has {cached} of {cells} cells"));
         }
     }
 
+    /// Shows which part of the script is being computed.
     fn working_on(&self, name: &str) {
         self.progress.rename(name);
     }
 
+    /// Shows the progress of `total` pieces of work, which `unit` names. The caller reports
+    /// finished pieces to the counter.
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter {
         self.progress.count(unit, 0, total)
     }
 
+    /// The same for the replications of a simulation, of which `done` were computed earlier.
     fn count_replications(&self, name: &str, done: u64, total: u64) -> ProgressCounter {
         if self.shows_progress && done > 0 {
             self.progress.say(&format!("{name}: resuming after {done} of {total} replications"));

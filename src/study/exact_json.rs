@@ -1,9 +1,12 @@
-//! Converts the values of a script to JSON with nothing rounded or summarised.
+//! Converts the values of a script to JSON, with no number rounded and no series summarised.
 //!
-//! `fracpipe values` prints this for other programs, such as the Python module, so the format is
-//! fixed. Unlike `results.json`, it has every observation of a series. A JSON object says by its
-//! `type` what it stands for. A *grid* is the result of `for` or `simulate`, and a *record* is the
-//! result of a test or an estimator.
+//! The command `fracpipe values` prints this for other programs, such as the Python module, so the
+//! format is fixed. The `results.json` that a run writes has only a summary of each series, while
+//! this has every observation. A value that JSON has no type for becomes an object with a `type`.
+//!
+//! A *record* is the result of a test or an estimator, and a *data set* is the named series of one
+//! file. A *grid* is the result of a `for` or `simulate` loop, with a row for each combination of
+//! the loop variables. A *table* and a *figure* are laid out for a report.
 
 use serde_json::{Value as Json, json};
 
@@ -29,7 +32,9 @@ fn object<'a>(
     entries.map(|(name, value)| (name.to_string(), to_exact_json(value, with_sources))).collect()
 }
 
-/// A series with all its dates and values, and with its offsets from UTC if they are known.
+/// A series with all its dates and values, and with its offsets from UTC in seconds if all are
+/// known. A missing value is NaN, which becomes `null`. A date is a text or, in an undated series,
+/// the number of the observation.
 fn series(series: &Series, with_sources: bool) -> Json {
     let mut printed = json!({
         "type": "series",
@@ -59,6 +64,7 @@ fn to_exact_json(value: &Value, with_sources: bool) -> Json {
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),
         Value::Date(value) => date(*value),
+        // A bandwidth of n^a for a sample of size n is written as in a script: "power(a)".
         Value::Power(_) => json!(value.as_code()),
         Value::List(items) => items.iter().map(|item| to_exact_json(item, with_sources)).collect(),
         Value::Series(inner) => series(inner, with_sources),
@@ -69,6 +75,7 @@ fn to_exact_json(value: &Value, with_sources: bool) -> Json {
         Value::Record(record) => {
             let mut fields =
                 object(record.fields().map(|(field, value)| (field.name, value)), with_sources);
+            // Every result also has the names of the warnings that its computation gave.
             fields["warnings"] = value
                 .field("warnings")
                 .map_or(json!([]), |names| to_exact_json(&names, with_sources));
@@ -97,6 +104,7 @@ fn to_exact_json(value: &Value, with_sources: bool) -> Json {
             let row = |row: Vec<Json>| columns.iter().cloned().zip(row).collect::<Json>();
             json!({ "type": "table", "columns": columns, "rows": rows.into_iter().map(row).collect::<Json>() })
         }
+        // A figure gives only its caption and its number of panels.
         Value::Figure(figure) => json!({ "type": "figure", "fields": figure.summary() }),
     }
 }

@@ -1,8 +1,9 @@
-//! The *steps* (built-in functions) that present results: `table`, `summary_table`, `plot`, `histogram`,
-//! `format` and `export`.
+//! The *steps* (built-in functions) that present results: `table`, `summary_table`, `plot`,
+//! `histogram`, `format` and `export`.
 //!
-//! Each has a file of its name, and the other files are their helpers. Tables and figures are made as data in no
-//! file format. The `report` module later writes them as text, LaTeX, HTML and so on.
+//! Each has a file of its name (`summary.rs` for `summary_table`), and the other files are their
+//! helpers. A table or figure is made here as data that belong to no file format. The `report`
+//! module later writes it as text, LaTeX, HTML and so on.
 
 mod arguments;
 mod clock;
@@ -19,6 +20,7 @@ mod table;
 
 use super::Step;
 
+/// The steps of this folder, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] = &[
     &table::TABLE,
     &summary::SUMMARY_TABLE,

@@ -1,8 +1,18 @@
-//! What `plot` draws for series and results: one chart, with all of them over a common time axis.
+//! Draws time series, statistical results and dates over one another on a common time axis, for the
+//! script function `plot`.
 //!
-//! A *result* is a value with named fields, and is drawn according to their roles. A fit adds its fitted values
-//! and break dates, a forecast its fan, and a result of `rolling` its path with a band. A test on its own is
-//! drawn as its *process*, which is its statistic at each candidate break date. A `LayerRole` is a drawing style.
+//! A *result* (`Record`) is a value with named fields. Each field declares what it is by a
+//! `FieldRole`, such as `Fitted` for fitted values, and those roles decide what is drawn:
+//!
+//! - A *fit* (fitted model) adds its fitted values and the dates of its structural breaks.
+//! - A forecast adds its path and its *fan*: nested bands for intervals of several levels.
+//! - An estimate or test that was repeated over moving windows of the sample adds its path.
+//! - A test in a chart without series adds its *process*: its statistic at each candidate date.
+//!
+//! A chart is a list of *layers*, each with a shape, a label for the legend (empty for no entry)
+//! and a `LayerRole`, called `look` here, which is its drawing style. `Series(i)` is the i-th style
+//! of line, `Curve(i)` a thicker one, and `Break(i)` the style of the i-th set of break dates.
+//! `Backdrop` is grey, and `Guide` is for reference lines. A date's `position` is its x coordinate.
 
 use super::fan;
 use super::plot::MOST_LINES;
@@ -17,7 +27,8 @@ const WINDOW_NOTE: &str = "Each window is dated by its last observation.";
 /// The most points of a band, and the most dots on a line. More are thinned out.
 const MOST_BOUNDS: usize = 800;
 
-/// A chart of these values, each with its label if it has one.
+/// A figure with one chart of these values, each with its label if it has one. The values may be
+/// series, dates and results, but not the `SUMMARY` of a simulated variable's draws.
 pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figure> {
     let (mut series, mut results, mut dates) = (Vec::new(), Vec::new(), Vec::new());
     for (label, value) in contents {
@@ -37,6 +48,7 @@ pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figur
         )
         .into());
     }
+    // Given no series, the chart shows the data behind the first fit or forecast.
     let has_curve = |record: &Record| {
         record.series_of(FieldRole::Fitted).or(record.series_of(FieldRole::Forecast)).is_some()
     };
@@ -46,6 +58,8 @@ pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figur
     }
 
     let mut overlay = Overlay::default();
+    // A single series is named by the vertical axis and not the legend. Behind a fit or a forecast
+    // it is grey, and the legend calls it "Observed".
     let is_only_series = series.len() == 1;
     for (index, (label, item)) in series.iter().enumerate() {
         let label =
@@ -63,6 +77,7 @@ pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figur
     overlay.caption = RichText::listing(
         &series.iter().filter_map(|(label, _)| label.clone()).collect::<Vec<_>>(),
     );
+    // Several series use up the first line styles. A single one leaves them all to the results.
     overlay.curves = if is_only_series { 0 } else { series.len() };
     for (label, record) in &results {
         overlay.result(
@@ -76,6 +91,8 @@ pub(super) fn figure(contents: &[(Option<RichText>, Value)]) -> StepResult<Figur
     overlay.finish()
 }
 
+/// The error for a value that has no place on the chart, with a hint for its type. A grid is the
+/// table that a `for` or `simulate` loop gives.
 fn cannot_draw(value: &Value) -> StepError {
     let hint = match value {
         Value::Grid(_) => "give one grid on its own",
@@ -88,7 +105,8 @@ fn cannot_draw(value: &Value) -> StepError {
     StepError::new(format!("`plot` cannot draw {} here", value.describe())).hint(hint)
 }
 
-/// The series that a fit or a forecast was made from, with its label if it has one.
+/// The series that a fit or a forecast was made from, with its label if it has one. For a forecast
+/// these are its latest observations, and for a fit the fitted values plus the residuals.
 fn observed(fit: &Record) -> Option<(Option<RichText>, Series)> {
     if let Some(past) = fan::recent_past(fit) {
         return Some((
@@ -106,7 +124,8 @@ fn observed(fit: &Record) -> Option<(Option<RichText>, Series)> {
     ))
 }
 
-/// The dates in the result's field with this role. It is empty if the field is absent or holds no dates.
+/// The dates in the result's field with this role. It is empty if the field is absent or holds no
+/// dates.
 fn dates_of(record: &Record, role: FieldRole) -> Vec<Date> {
     let date = |value: &Value| if let Value::Date(date) = value { Some(*date) } else { None };
     record
@@ -120,7 +139,7 @@ struct Overlay {
     chart: Chart,
     caption: RichText,
     notes: Vec<RichText>,
-    /// The finest frequency among the dates drawn so far.
+    /// The finest frequency among the dates drawn so far. A finer one compares as greater.
     frequency: Option<Frequency>,
     /// The number of curves drawn so far, which picks the style of the next.
     curves: usize,
@@ -129,7 +148,8 @@ struct Overlay {
 }
 
 impl Overlay {
-    /// Notes that dates of this frequency are drawn. Dated and undated things cannot share the axis.
+    /// Notes that dates of this frequency are drawn. Dated and undated things cannot share the
+    /// axis.
     fn add_frequency(&mut self, frequency: Frequency) -> StepResult<()> {
         let known = self.frequency.unwrap_or(frequency);
         if (known == Frequency::Undated) != (frequency == Frequency::Undated) {
@@ -142,10 +162,14 @@ impl Overlay {
         Ok(())
     }
 
-    /// Draws a series as a line, which is interrupted where its dates have a gap.
+    /// Draws a series as a line, which is interrupted at each gap: a step between dates that is far
+    /// longer than usual. A single observation is drawn as a marker.
     fn line(&mut self, label: RichText, look: LayerRole, series: &Series) -> StepResult<()> {
         self.add_frequency(series.calendar().frequency())?;
-        // A NaN breaks the line, so one is inserted at each gap. `gap_indices` are their indices among the points.
+        // A NaN breaks the line, so a point with one is inserted midway through each gap. `gaps`
+        // has the index of the observation after each gap, and `gap_indices` the index of each
+        // inserted point among all points. `thin_line` drops points that are too close together to
+        // be seen.
         let gaps = series.gaps();
         let gap_indices: Vec<usize> =
             gaps.iter().zip(0..).map(|(gap, earlier_gaps)| gap + earlier_gaps).collect();
@@ -179,8 +203,9 @@ impl Overlay {
         Ok(())
     }
 
-    /// Draws a result. `has_no_series` says that the chart has no series, so that a test's process may be drawn.
-    /// `is_among_several` says that other results have curves too, so that default labels are numbered.
+    /// Draws a result. `has_no_series` says that the chart has no series, so that a test's process
+    /// may be drawn. `is_among_several` says that other results have curves too, so that default
+    /// labels are numbered.
     fn result(
         &mut self,
         label: Option<&RichText>,
@@ -195,6 +220,8 @@ impl Overlay {
             }
             None => RichText::plain(default_label),
         };
+        // `over_windows` gives the statistic or estimate if it is a series, with one value for each
+        // window.
         if let Some(path) = record.over_windows() {
             let default_label = label_or(if record.series_of(FieldRole::Statistic).is_some() {
                 "Statistic"
@@ -207,6 +234,8 @@ impl Overlay {
             let look = LayerRole::Curve(self.curves);
             let is_fan = self.curves == 0 && !is_among_several;
             self.line(label_or("Forecast"), look, path)?;
+            // A first and only forecast gets a fan. Among other curves it gets one band in its own
+            // style.
             self.chart
                 .layers
                 .extend(fan::bands(record, (!is_fan).then_some(look)).unwrap_or_default());
@@ -216,9 +245,11 @@ impl Overlay {
         let dates = dates_of(record, FieldRole::BreakDates);
         let mut dates_label =
             RichText::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
-        // Among several curves, dates take the style of their curve, and need no entry in the legend.
+        // If this result draws one of several curves, its break dates take that curve's style and
+        // need no entry in the legend. It has drawn a curve if `self.curves` exceeds
+        // `curves_before`.
         let like_curve = Some(LayerRole::Series(self.curves)).filter(|_| is_among_several);
-        let curves = self.curves;
+        let curves_before = self.curves;
         if let Some(fitted) = record.series_of(FieldRole::Fitted) {
             self.line(label_or("Fitted"), LayerRole::Curve(self.curves), fitted)?;
             self.curves += 1;
@@ -233,6 +264,7 @@ impl Overlay {
             self.caption = title(record);
             self.chart.y_label = RichText::parse(process.label())?;
             self.chart.layers.extend(critical_lines(record, process));
+            // The result may have its own label for its dates, which the legend then uses.
             let field = record.kind.field_of(FieldRole::BreakDates);
             dates_label = field.and_then(|field| field.label).map_or(dates_label, RichText::markup);
         } else if !record.has(FieldRole::BreakDates) {
@@ -243,9 +275,10 @@ impl Overlay {
             dates_label = label.clone();
         }
 
-        // A fit and the interval for its dates have the same dates, which are drawn only once.
+        // A fit and the confidence interval for its break dates have the same dates, which are
+        // drawn only once. `known` is the index of this set of dates if it is already drawn.
         let known = self.breaks.iter().position(|known| *known == dates);
-        let (dates_label, look) = match like_curve.filter(|_| self.curves > curves) {
+        let (dates_label, look) = match like_curve.filter(|_| self.curves > curves_before) {
             Some(look) => (RichText::default(), look),
             None => (dates_label, LayerRole::Break(known.unwrap_or(self.breaks.len()))),
         };
@@ -253,6 +286,7 @@ impl Overlay {
             self.breaks.push(dates.clone());
             self.dates(dates_label, look, dates)?;
         }
+        // Each confidence interval for a break date is a shaded stretch of the time axis.
         let bounds = dates_of(record, FieldRole::LowerBound)
             .into_iter()
             .zip(dates_of(record, FieldRole::UpperBound));
@@ -267,8 +301,9 @@ impl Overlay {
         Ok(())
     }
 
-    /// Draws `path`, an estimate or a statistic over windows, with its band or its critical values. Without those,
-    /// dots mark where a test rejects. The band is named in the legend only if the result `is_alone`.
+    /// Draws `path`, the estimate or the statistic in each window, with its confidence band or else
+    /// its critical values. If it has neither, dots mark where a test rejects at 5%. The band is
+    /// named in the legend only if the result `is_alone` in the chart.
     fn windows(
         &mut self,
         label: RichText,
@@ -288,7 +323,8 @@ impl Overlay {
         if let (Some(lower), Some(upper)) =
             (record.series_of(FieldRole::LowerBound), record.series_of(FieldRole::UpperBound))
         {
-            // A stretch of many windows is drawn as its widest bounds.
+            // To keep to `MOST_BOUNDS` points, consecutive windows are merged into stretches. Each
+            // gives its middle date, its lowest lower bound and its highest upper bound.
             let indices: Vec<usize> = (0..path.len()).collect();
             let bounds = indices.chunks(path.len().div_ceil(MOST_BOUNDS)).map(|stretch| {
                 let extreme = |ends: &Series, pick: fn(f64, f64) -> f64| {
@@ -300,6 +336,7 @@ impl Overlay {
                     extreme(upper, f64::max),
                 ]
             });
+            // A single window cannot make a band, and gets an error bar.
             let shape = if path.len() > 1 { LayerShape::Band } else { LayerShape::Whiskers };
             self.chart.layers.push(ChartLayer::new(
                 when_alone(interval_label(record)),
@@ -326,6 +363,7 @@ impl Overlay {
         Ok(())
     }
 
+    /// The finished figure. It is an error if only dates were drawn, and no line.
     fn finish(mut self) -> StepResult<Figure> {
         let has_line = self
             .chart
@@ -343,9 +381,11 @@ impl Overlay {
     }
 }
 
-/// The horizontal line at a test's 5% critical value, or at plus and minus it for a two-sided test. It is drawn
-/// only if the statistic is an extreme of the process, since only then does a crossing mean a rejection.
+/// The horizontal line at a test's 5% critical value, or at plus and minus it for a two-sided test.
+/// It is drawn only if the test's statistic is an extreme of the process, and not its mean, say,
+/// since only then does a crossing mean a rejection.
 fn critical_lines(test: &Record, process: &Series) -> Option<ChartLayer> {
+    // The critical values are listed for 10%, 5% and 1%, so that for 5% has index 1.
     let (statistic, critical) = (
         test.number_of(FieldRole::Statistic)?,
         test.value_of(FieldRole::CriticalValues)?.items().get(1)?.as_number()?,
@@ -354,6 +394,8 @@ fn critical_lines(test: &Record, process: &Series) -> Option<ChartLayer> {
     let (low, high) =
         (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max));
     let is_statistic = |extreme: f64| (extreme - statistic).abs() <= 1e-9 * statistic.abs();
+    // A test counts as two-sided if its statistic is the largest absolute value of a process that
+    // goes below zero, and its critical value is positive.
     let heights = if is_statistic(high.max(-low)) && low < 0.0 && critical > 0.0 {
         vec![-critical, critical]
     } else {

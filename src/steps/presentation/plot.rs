@@ -1,9 +1,19 @@
 //! The built-in function `plot`, which makes a figure.
 //!
-//! This file reads the arguments, and passes them on by type. A *grid* (the value of `for` or `simulate`) goes
-//! to `curves.rs`. Autocorrelations, periodograms and confidence sets go to `dependence.rs`, and other series and
-//! results to `overlay.rs`. Figures become the *panels* (separate charts) of one figure. The doc comments within
-//! `step!` are the manual's text.
+//! This file reads the arguments, passes them on by type to the code that draws, and then applies
+//! the script's choice of captions, axes and guide lines. A figure has one or more charts, its
+//! *panels*.
+//!
+//! - A *grid* goes to `curves.rs`. It is the table that a `for` or `simulate` loop gives, with a
+//!   column for each loop variable (*axis* of the grid) and for each variable computed in the loop.
+//! - A *result* (`Record`) is a value with named fields, such as a test or a *fit* (fitted model).
+//!   Autocorrelations, periodograms and confidence sets go to `dependence.rs`.
+//! - Series, dates and other results go to `overlay.rs`, which draws them over time.
+//! - Figures become the panels of one figure.
+//!
+//! `step!` declares the function and its arguments, and the doc comments in it are the manual's
+//! text. `Rest` takes all the remaining unnamed arguments, and `.at` names the argument that an
+//! error points at.
 
 use super::arguments::{Limits, Names, Width, items, names, placement, refuse_without_grid};
 use super::curves::{self, Mapping};
@@ -89,6 +99,7 @@ by_bandwidth = estimates |> plot(x: "m", y: "estimate", horizontal: 0.5)"#;
 }
 
 fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
+    // `items` and `names` turn an optional argument that is one value or a list into a vector.
     let mut vertical_dates: Vec<Value> =
         items(args.vertical).iter().map(|place| place.0.clone()).collect();
     let mut figure = if let [Value::Grid(grid)] = args.contents.0.as_slice() {
@@ -100,10 +111,14 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         };
         curves::figure(grid, &mapping, &args.labels)?
     } else {
+        // These arguments name columns of a grid, so it is an error to give them without one.
         refuse_without_grid(call, &["x", "y", "by", "panels"])?;
+        // A whole data file is drawn without its unreadable columns, which calls for a warning.
         args.contents.0.iter().for_each(|value| warn_of_omissions(call, value));
+        // Lists, maps and data files are flattened into single values, each with its label if any.
         let contents = args.contents.0.iter().map(|value| labelled(value, &args.labels));
         let mut contents = contents.collect::<StepResult<Vec<_>>>()?.concat();
+        // Times with different offsets from UTC are all converted to the first offset.
         let drawn = contents.iter_mut().map(|(_, value)| value).chain(&mut vertical_dates);
         clock::put_on_one_clock(call, &mut drawn.collect::<Vec<_>>())?;
         of_values(&contents)?
@@ -156,6 +171,9 @@ fn of_values(contents: &[(Option<RichText>, Value)]) -> StepResult<Figure> {
         return of_figures(contents);
     }
     let first = contents.first().and_then(|(_, value)| value.as_record());
+    // The fields of the first result say whether it needs a special chart. `Ordinates` are the
+    // heights of a periodogram. A `PValueCurve` has the p-value of each parameter value that was
+    // tested to find a confidence set.
     match first {
         Some(record) if record.has(FieldRole::Autocorrelations) => {
             dependence::correlogram(record, &contents[1..])
@@ -209,10 +227,13 @@ pub(super) struct FigureOptions<'a> {
     pub(super) y_label: Option<RichText>,
     pub(super) caption: Option<RichText>,
     pub(super) notes: Vec<RichText>,
+    /// The figure's width and its place on the page.
     pub(super) placement: Placement,
 }
 
 impl FigureOptions<'_> {
+    /// Adds the guide lines to every panel, and replaces the figure's own range, labels and caption
+    /// by any that the script gave. The script's notes go before the figure's own.
     pub(super) fn apply(self, mut figure: Figure) -> StepResult<Figure> {
         for chart in &mut figure.charts {
             let vertical = self
@@ -245,7 +266,9 @@ impl FigureOptions<'_> {
 }
 
 impl AxisPosition<'_> {
-    /// The position's coordinate on an axis with this scale, or an error if it is of the wrong type for it.
+    /// The position's coordinate on an axis with this scale, or an error if it is of the wrong type
+    /// for it. An `Undated` date is just the number of an observation, so an axis of those takes
+    /// numbers too.
     fn coordinate(&self, scale: &Scale) -> StepResult<f64> {
         let has_calendar =
             matches!(scale, Scale::Dates(frequency) if *frequency != Frequency::Undated);

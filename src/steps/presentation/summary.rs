@@ -1,7 +1,13 @@
-//! The built-in function `summary_table`, which makes a table of descriptive statistics for some series.
+//! The built-in function `summary_table`, which makes a table of descriptive statistics for some
+//! series.
 //!
-//! Each series becomes a map from the names of the statistics to their values, and `layout` sets the maps out as
-//! rows. The doc comments within `step!` are the manual's text.
+//! Each series becomes a map from the names of the statistics to their values, and
+//! `table_of_results` sets the maps out as rows. A missing value is NaN. A *data set* is the named
+//! series of one file.
+//!
+//! `step!` declares the function and its arguments, and the doc comments in it are the manual's
+//! text. Its *house style* is the user's settings for all tables. `choice!` declares an enum with
+//! the words by which a script names its variants.
 
 use std::sync::Arc;
 
@@ -49,6 +55,7 @@ step! {
 }
 
 fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<ResultTable> {
+    // A data set is described without its unreadable columns, which calls for a warning.
     args.series.0.iter().for_each(|value| warn_of_omissions(call, value));
     let mut rows = Vec::new();
     let mut notes = items(args.notes);
@@ -67,9 +74,11 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<ResultTable> 
         };
         let sample = SummarySample::new(&series);
         has_gaps |= sample.sorted.len() < series.len();
+        // The key of a statistic is the word by which a script names it, such as "sd".
         let field = |&statistic: &SummaryStatistic| {
             (statistic.into_value().label(), sample.value(statistic))
         };
+        // A `ComparedValue` is one row of the table, with its heading.
         rows.push(ComparedValue::new(
             label,
             Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
@@ -77,6 +86,7 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<ResultTable> 
     }
     notes.extend(has_gaps.then(|| RichText::plain("Missing values are left out.")));
     let options = TableOptions {
+        // Each statistic gets a column.
         cells_as: Some(CellsAs::Columns),
         digits: digits(args.digits, args.significant)?,
         placement: placement(args.width, args.float),
@@ -88,8 +98,10 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<ResultTable> 
     table_of_results(&rows, None, &options)
 }
 
-/// Flattens a list, a data set or `{label: value, …}` into its values, each with its label if it has one. Any
-/// other value stands alone. `plot` uses this too.
+/// Flattens a list, a data set or `{label: value, …}` into its values, each with its label if it
+/// has one. Any other value stands alone. The label is a map's key, a column's name, or the name
+/// that a series carries. `labels` are the script's replacements for the last two. `plot` uses this
+/// too.
 pub(super) fn labelled(
     value: &Value,
     labels: &Labels,
@@ -144,6 +156,7 @@ impl<'a> SummarySample<'a> {
             SummaryStatistic::Min => sorted[0],
             SummaryStatistic::Median => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
             SummaryStatistic::Max => sorted[n - 1],
+            // These ratios would describe only the rounding errors of a constant series.
             SummaryStatistic::Skewness
             | SummaryStatistic::Kurtosis
             | SummaryStatistic::Autocorrelation
@@ -152,6 +165,7 @@ impl<'a> SummarySample<'a> {
                 f64::NAN
             }
             SummaryStatistic::Sd if n > 1 && self.range() == 0.0 => 0.0,
+            // `moment` is in units of the range, so the standard deviation is scaled back by it.
             SummaryStatistic::Sd => {
                 self.range() * (self.moment(2) * n as f64 / (n as f64 - 1.0)).sqrt()
             }
@@ -168,7 +182,8 @@ impl<'a> SummarySample<'a> {
         self.sorted[self.sorted.len() - 1] - self.sorted[0]
     }
 
-    /// A central moment in units of the range, which keeps its powers from overflowing.
+    /// The central moment of this order, with divisor n, of the values divided by their range. That
+    /// division keeps the powers from overflowing.
     fn moment(&self, order: usize) -> f64 {
         let (mean, range) = (stats::numeric::mean(&self.sorted), self.range());
         let power =

@@ -1,8 +1,16 @@
 //! The built-in function `table`, which makes a table of a grid or of several results.
 //!
-//! A *grid* is the value of a `for` or `simulate` block, and a *result* is a value with named fields, such as a
-//! test. This file converts the arguments into `layout::TableOptions`, and `layout` arranges the table. The doc
-//! comments within `step!` are the manual's text.
+//! A *grid* is the value of a `for` or `simulate` loop. It has a row for each combination of the
+//! loop variables (*axes*), and a column for each axis and for each variable computed in the loop
+//! (*binding*). A *result* (`Record`) is a value with named fields, such as a test. A *term* is one
+//! regressor of a model.
+//!
+//! This file converts the arguments into `layout::TableOptions`, and `layout` arranges the table.
+//! `step!` declares the function and its arguments, and the doc comments in it are the manual's
+//! text. Its *house style* is the user's settings for all tables. `Rest` takes all the remaining
+//! unnamed arguments, and `PerCell` is one setting for the whole table or one for each quantity
+//! shown. `FromValue` converts a script's value into an argument, whose type in the script language
+//! is `TYPE`.
 
 use super::arguments::{
     Decimals, Names, Significant, Width, digits, items, names, placement, refuse_without_grid,
@@ -17,9 +25,11 @@ use crate::stats::numeric::check_level;
 use crate::steps::forecasting::{incomparable_backtests_warning, incomparable_grid_warning};
 use crate::steps::prelude::*;
 
+// The words by which a script names the variants of `CellsAs`, for the argument `cells_as`.
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
 
-/// The argument `beneath` or `beside`: the names of up to three numbers to put in brackets by a cell.
+/// The argument `beneath` or `beside`: the names of up to three numbers to put in brackets by a
+/// cell, such as its p-value. The word "none" stands for no name.
 struct Extras(Vec<String>);
 
 impl FromValue<'_> for Extras {
@@ -33,7 +43,8 @@ impl FromValue<'_> for Extras {
     }
 }
 
-/// The argument `mark`: one column of the grid for bold type, or `{sign: column, …}` for superscripts.
+/// The argument `mark`, which highlights the table's cells where a true/false column of the grid is
+/// true. One column alone gives bold type. `{sign: column, …}` gives each sign as a superscript.
 struct Marks(Vec<Mark>);
 
 impl FromValue<'_> for Marks {
@@ -53,13 +64,16 @@ impl FromValue<'_> for Marks {
     }
 }
 
-/// The argument `indicate`: `{label: terms, …}`, for rows of "yes" and "no" in place of those coefficients.
+/// The argument `indicate`: `{label: terms, …}`. Each entry replaces the coefficients of its terms
+/// by one row that says "yes" or "no" for whether a model includes them.
 struct Indicators(Vec<Indicator>);
 
 impl FromValue<'_> for Indicators {
     const TYPE: Type = Type::Map;
     fn from_value(value: &Value) -> StepResult<Self> {
         let row = |(label, terms): &(Text, Value)| {
+            // `items` gives the items of a list, or else the value alone, so this flattens two
+            // levels.
             let members: Vec<Value> =
                 terms.items().iter().flat_map(Value::items).cloned().collect();
             match members.iter().find(|member| !matches!(member, Value::Series(_) | Value::Text(_)))
@@ -139,6 +153,7 @@ tests_table = tests |> table(rows: "m", columns: "k", cells: "test", digits: 2, 
 }
 
 fn table(call: &mut Call, args: TableArgs) -> StepResult<ResultTable> {
+    // The coverage must lie strictly between 0 and 1.
     args.level.map(check_level).transpose()?;
     let options = TableOptions {
         rows: names(args.rows),
@@ -160,16 +175,22 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<ResultTable> {
     };
     let results = match args.contents.0.as_slice() {
         [Value::Grid(grid)] => {
+            // `check_design` records the warning, if there is one. This one is for backtests
+            // (models' forecasts out of sample) that concern different series, horizons or dates.
             call.check_design(|| incomparable_grid_warning(grid, options.cells.as_deref()));
             return table_of_grid(grid, &options);
         }
+        // A result with `Periods`, such as a forecast, has a table of its own with a row for each
+        // period.
         [Value::Record(record)] if record.has(FieldRole::Periods) => {
             return table_of_periods(record, options);
         }
+        // Otherwise the table compares the values. Those of a map are headed by their keys.
         [Value::Map(entries)] => ComparedValue::named(entries)?,
         [Value::List(items)] => items.iter().map(without_label).collect(),
         all => all.iter().copied().map(without_label).collect(),
     };
+    // These arguments name columns of a grid, so it is an error to give them without one.
     refuse_without_grid(call, &["rows", "columns", "panels", "mark"])?;
     for result in &results {
         let hint = match result.value {
@@ -183,6 +204,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<ResultTable> {
             format!("{} cannot stand among the results of a table", result.value.describe());
         return Err(StepError::new(message).hint(hint));
     }
+    // The same warning as for a grid, if some of these results are backtests.
     call.check_design(|| {
         incomparable_backtests_warning(results.iter().map(|result| &result.value))
     });

@@ -1,9 +1,10 @@
 //! The step `detrend`, which removes from a series either a least-squares polynomial in time or the
-//! fitted values of an earlier fit. The result records what was removed, so that a later test can
-//! warn if its p-value does not allow for that.
+//! fitted values of an earlier *fit* (a fitted model, such as a trend with breaks). By
+//! `fit_component`, the result is marked as the residuals of that kind of model, so that a later
+//! test can warn if its p-value does not allow for the removal.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments, and the
-//! doc comments there are its help text.
+//! doc comments there are its help text. A `CompleteSeries` has no missing value.
 
 use crate::stats::numeric::{is_rounding_error, sum_of_squares};
 use crate::stats::{self, DetrendOptions};
@@ -41,15 +42,20 @@ gap = output |> detrend(breaks(output, change: "slope"))"#;
 fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     let y = args.y;
     let Some(FittedValues(fitted)) = args.fit else {
+        // These are the default options, but for the degree.
         let options = step_options!(DetrendOptions::default(), degree = args.degree);
         let residuals = stats::detrend(y.values(), &options)?;
         return Ok(y.fit_component(
             FitComponent::Residuals,
+            // This counts the coefficients of the polynomial.
             FittedModel::Polynomial(args.degree + 1),
             residuals,
         ));
     };
+    // It is an error to give both `fit` and `degree`.
     call.refuse(&["degree"], "when a fit gives the trend")?;
+    // The two series are matched by date, which their time zones may put in doubt. `zip_with` keeps
+    // only the dates that they share, so a shorter result means that the fit lacks some.
     call.warnings.extend(crate::steps::time_zone_warning([&*y, fitted]));
     let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
     let Some(residuals) = residuals.filter(|residuals| residuals.len() == y.len()) else {
@@ -67,6 +73,7 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     let values = if is_perfect_fit { vec![0.0; y.len()] } else { residuals.values().to_vec() };
     Ok(y.fit_component(
         FitComponent::Residuals,
+        // Fitted values that do not record their kind of model count as a trend with breaks.
         fitted.fitted_model().unwrap_or(FittedModel::Breaks),
         values,
     ))

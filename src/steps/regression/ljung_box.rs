@@ -1,12 +1,14 @@
 //! The step `ljung_box`, which tests whether a series or the residuals of a fit are white noise.
-//! `stats::ljung_box` computes the test. This file works out how many degrees of freedom the fit
-//! has used, and warns if it cannot tell.
+//! `stats::ljung_box` computes the test. A *fit* is a fitted model, and each parameter with which
+//! it models autocorrelation costs the test a degree of freedom. This file counts those parameters,
+//! and warns if it cannot.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function returns a
+//! closure over the data (the arguments in brackets), which a simulation reuses for every sample
+//! that it draws. `check_design` and `check_data` record any warning that a check of the set-up or
+//! of the data gives.
 
 use crate::stats::regression::check_ljung_box;
 use crate::stats::tools::second_look::many_lags;
@@ -62,8 +64,10 @@ step! {
 expect test.p_value > 0.1"#;
 }
 
-/// The number of parameters with which `fit` models the dynamics: d and the ARMA coefficients of an
-/// ARFIMA model, or one for each window of a HAR model. It is `None` for any other fit.
+/// The number of parameters with which `fit` models the dynamics, or `None` for a fit of neither of
+/// two kinds. An ARFIMA model has the order of fractional differencing d, and its ARMA
+/// coefficients. A HAR model regresses the series on its own past means over several windows, and
+/// has a coefficient for each.
 fn dynamic_parameters(fit: &Record) -> Option<f64> {
     if fit.is(&ARFIMA_MODEL) {
         Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?)
@@ -76,6 +80,7 @@ fn dynamic_parameters(fit: &Record) -> Option<f64> {
 
 fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
     Ok(move |call: &mut Call, y: SeriesOrFit| {
+        // `y.series` is the series itself or, if a fit was passed, its residuals.
         let (fit_parameters, y) = (y.fit.and_then(dynamic_parameters), y.series);
         let parameters = args.parameters.unwrap_or(fit_parameters.unwrap_or(0.0) as usize);
         let options = step_options!(
@@ -86,7 +91,11 @@ fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Ljung
         );
         let stats::LjungBox { statistic, p_value, lags, df, .. } =
             stats::ljung_box(y.values(), &options)?;
+        // Lags that the script chose should not exceed a quarter of the observations.
         call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len())));
+        // Residuals remember the kind of model that they come from, but not its size. Warn if it
+        // was a model of the dynamics, or a regression on lags of the series, and nothing gives the
+        // count.
         call.check_design(|| {
             let is_dynamic = matches!(y.removed_model()?, FittedModel::Dynamics | FittedModel::Regressors { has_own_lag: true });
             (is_dynamic && fit_parameters.is_none() && args.parameters.is_none()).then(|| {
@@ -95,6 +104,7 @@ fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Ljung
                 Warning::new(Caution::FittedSeries, message).hint(hint)
             })
         });
+        // This warns if the plain test rejects only because the variance changes.
         call.check_data(|| check_ljung_box(y.values(), &options, p_value));
         Ok(LjungBoxTest { statistic, p_value, lags, df, robust: args.robust, n: y.len() })
     })

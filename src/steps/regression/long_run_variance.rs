@@ -3,7 +3,8 @@
 //! standard errors.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments, and the
-//! doc comments there are its help text.
+//! doc comments there are its help text. `choice!` declares an enum with the words by which a
+//! script names its variants. A *fit* is a fitted model.
 
 use crate::stats::numeric::check_varies;
 use crate::stats::tools::least_squares::OlsFit;
@@ -40,10 +41,15 @@ fn long_run_variance(call: &mut Call, args: LongRunVarianceArgs) -> StepResult<f
     } else {
         StandardErrors::NeweyWest
     };
+    // `model` is the estimator with its options. Making it refuses `lags` for Andrews' method, and
+    // has the report cite the estimator's paper and no further ones (`&[]`).
     let (model, y) = (errors.model(call, (args.lags, args.prewhiten), &[])?, args.y.values()?);
+    // A constant series is an error.
     check_varies("y", y)?;
     let fit = OlsFit::new(y, &[vec![1.0; y.len()]])?;
-    // With a constant as the only regressor, the scores are the deviations from the mean, and their
-    // variance matrix has one entry. It is taken without the correction for degrees of freedom.
+    // `score_variance` estimates the variance of Σ q_t·e_t, for the regressor q scaled to length 1
+    // and the residuals e. Here q_t = 1/√n and e are the deviations from the mean, so the one entry
+    // of that matrix is the long-run variance. `uncorrected` leaves out the factor n/(n − 1), and
+    // `with_lags_for` checks the lags for n observations, or chooses them.
     Ok(fit.score_variance(model.with_lags_for(y.len())?)?.uncorrected[0])
 }

@@ -3,10 +3,14 @@
 //! counting the constant and the trend. `WithTerms` adds to the result how a table shows each term.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, `=>` gives its label in tables, and `#[note]` names a function
+//! that may add a note under a table. The step's function checks the options, and returns a closure
+//! over the data (the arguments in brackets), which a simulation reuses for every sample that it
+//! draws.
+//!
+//! A term has two names. Its entry in `terms` is the label of its series, such as "gdp". Its name
+//! in a table also shows the transforms, as in "Δlog gdp". `Entries` is a map from names to values.
 
 use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, RegressOptions, Trend};
@@ -113,9 +117,12 @@ fn regress(
     call: &mut Call,
     args: RegressArgs,
 ) -> prepared!(&Series, Option<Regressors> => WithTerms<RegressionRecord>) {
+    // This is the covariance estimator. Making it refuses `lags` and `prewhiten` if it has no use
+    // for them, and has the report cite the estimator's paper and no further ones (`&[]`).
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
     let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
+        // `data` has the series on their shared dates, and `shown` describes each term for tables.
         let data = RegressionData::new(call, y, x)?;
         let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
         let fit = stats::regress(y, x, &options)?;
@@ -125,8 +132,12 @@ fn regress(
             options: &options,
             name: &|term| shown[term].name.to_string(),
         };
+        // These record any warning about the set-up (too many lags, or a coefficient that rests on
+        // too few observations), and about the data (a spurious regression, or standard errors that
+        // mislead).
         call.check_design(|| checks.check_design());
         call.check_data(|| checks.check_data(&fit));
+        // Both series remember the kind of model, so that a later test of them can warn of it.
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
         let terms = data.terms(args.trend);
@@ -161,13 +172,14 @@ fn regress(
             prewhiten: args.prewhiten,
             uncentred: args.trend == Trend::None,
         };
+        // The number of observations gives the degrees of freedom of each term's t ratio.
         Ok(WithTerms::of_least_squares(regression, shown, data.y.len()))
     })
 }
 
-/// The keys under which a script looks up each term, as in `.coefficient["constant"]`. A term answers
-/// both to its entry in `terms` and to its name in a table. A regressor that shares the name of an
-/// earlier term gets its number from 1 appended, as in "constant (2)".
+/// The keys under which a script looks up each term, as in `.coefficient["constant"]`. A key is the
+/// term's entry in `terms`, with its name in a table as an alias that works too. A term whose entry
+/// repeats an earlier one instead gets its position appended, counted from 1, as in "constant (2)".
 fn lookup_keys(terms: &[Text], shown: &[RegressionTerm]) -> Vec<Text> {
     let key = |(index, (term, shown)): (usize, (&Text, &RegressionTerm))| match terms[..index]
         .contains(term)

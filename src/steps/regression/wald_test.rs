@@ -3,9 +3,14 @@
 //! constant and the trend) into rows of weights, and writes the null hypothesis in words. The step
 //! then rebuilds the regression from the result, and has `stats` test it.
 //!
+//! A `Restriction` is a pair `(weights, value)`, which says that the weighted sum of the
+//! coefficients equals that value. `exclusions` makes those that set some coefficients to zero.
+//!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `check_design` warns of a
-//! doubtful set-up, and `check_data` of data that violate the assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. `FromValue` and `from_value!`
+//! convert a script's value into an argument. A `MapArg` is an argument of the form
+//! `{name: value, …}`.
 
 use super::regress::REGRESSION;
 use crate::stats::Trend;
@@ -40,6 +45,8 @@ record! {
 
 /// An argument that is a result of `regress`.
 struct FittedRegression<'a> {
+    /// The result. Its `regressors` list all terms, each with its data in `column`, except that the
+    /// constant and the trend have no column.
     record: &'a Record,
     /// The name and the coefficient of each term, in order.
     coefficients: &'a [(Text, Value)],
@@ -91,6 +98,7 @@ symmetry = wald_test(model, restrictions: {now: 1, after: -1})"#;
 }
 
 fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
+    // It is an error to give `equals` without `restrictions`.
     if args.restrictions.is_none() {
         call.refuse(&["equals"], "without `restrictions`")?;
     }
@@ -111,11 +119,17 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
         .collect();
     let x: Vec<&[f64]> =
         record.regressors.iter().filter_map(|term| Some(term.column.as_ref()?.values())).collect();
-    // The terms that have no column of data are the deterministic ones.
+    // The terms that have no column of data are the deterministic ones: none, a constant, or a
+    // constant and a linear trend.
     let trend = [Trend::None, Trend::Constant, Trend::Linear][record.regressors.len() - x.len()];
 
     let (_, fit) = checked_fit(&y, &x, trend)?;
+    // `model` is the regression's covariance estimator, and `score_variance` the middle matrix of
+    // its sandwich formula.
     let test = WaldTest::new(&fit, model, &fit.score_variance(model)?, &restrictions)?;
+    // These record any warning: first that a robust covariance rests on too few observations, and
+    // then that the residuals have a unit root, autocorrelation or a changing variance that
+    // misleads the test.
     call.check_design(|| test.check_design());
     call.check_data(|| test.check_data(trend.terms()));
     let WaldTest { statistic, p_value, df, .. } = test;
@@ -132,10 +146,12 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     })
 }
 
-/// Turns the arguments `zero`, `restrictions` and `equals` into restrictions on the coefficients, and
-/// into the null hypothesis in words. With none of them, all slopes are restricted to zero.
+/// Turns the arguments `zero`, `restrictions` and `equals` into restrictions on the coefficients,
+/// and into the null hypothesis in words. With none of them, all coefficients but the constant are
+/// restricted to zero.
 fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
-    /// The words count the terms or the restrictions if there are more than this, and do not list them.
+    /// Up to this many terms, or equations, are written out. Beyond that, the words give only a
+    /// count.
     const MOST_NAMED: usize = 4;
     let (fit, size) = (&args.fit, args.fit.coefficients.len());
     let sums = args.restrictions.as_ref().map_or(&[][..], |OneOrMany(sums)| sums);
@@ -150,6 +166,7 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         return Ok((exclusions(first..size, size), Text::Static("all slopes = 0")));
     }
     let equals_sign = &Text::plain(" = ");
+    // All of `zero` becomes one equation, "a = b = 0", in which a list of regressors has one name.
     let (mut restrictions, mut names, mut statements) = (Vec::new(), Vec::new(), Vec::new());
     for term in args.zero.iter().flat_map(|terms| &terms.0) {
         let indices = fit.indices(term).map_err(|error| error.at("zero"))?;
@@ -164,6 +181,7 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         _ => statements
             .push(Text::plain(format!("{} = 0", counted(restrictions.len(), "coefficient")))),
     }
+    // Each sum becomes an equation of its own. A single number in `equals` serves all of them.
     let values = &args.equals.0;
     if values.len() != 1 && values.len() != sums.len() {
         let message = format!(
@@ -194,7 +212,8 @@ impl FittedRegression<'_> {
         self.record.regressors[index].name.clone()
     }
 
-    /// The index of the term whose values are those of `wanted`, on all the dates of the regression.
+    /// The index of the term whose values are those of `wanted`, on all the dates of the
+    /// regression.
     fn index_of_series(&self, wanted: &Series) -> StepResult<usize> {
         let is_wanted = |regressor: &Series| {
             let both = Series::align(&[regressor, wanted]);
@@ -213,8 +232,8 @@ impl FittedRegression<'_> {
         })
     }
 
-    /// The indices of the terms that `term` stands for. It may be a series, the name of one term, or
-    /// the name of a list of regressors, whose members are called "list: member".
+    /// The indices of the terms that `term` stands for. It may be a series, the name of one term,
+    /// or the name of a list of regressors, whose members are called "list: member".
     fn indices(&self, term: &Value) -> StepResult<Vec<usize>> {
         if let Value::Series(series) = term {
             return self.index_of_series(series).map(|index| vec![index]);
@@ -223,6 +242,7 @@ impl FittedRegression<'_> {
         if let Some(index) = key_index(keys.clone(), &name) {
             return Ok(vec![index]);
         }
+        // `GROUP_MARK` is the ": " between the names of a list and of its member.
         let group = format!("{name}{GROUP_MARK}");
         let members = keys.clone().enumerate().filter(|(_, key)| key.as_str().starts_with(&group));
         let indices: Vec<usize> = members.map(|(index, _)| index).collect();
@@ -234,8 +254,8 @@ impl FittedRegression<'_> {
         Ok(indices)
     }
 
-    /// Turns a sum such as `{a: 1, b: -1}` into one weight for each term, and into words such as "a −
-    /// b". The weight of a list of regressors applies to each of its members.
+    /// Turns a sum such as `{a: 1, b: -1}` into one weight for each term, and into words such as "a
+    /// − b". The weight of a list of regressors applies to each of its members.
     fn weights_of(&self, sum: &MapArg) -> StepResult<(Vec<f64>, Text)> {
         let (mut weights, mut words) = (vec![0.0; self.coefficients.len()], Vec::new());
         for (name, weight) in sum.0 {

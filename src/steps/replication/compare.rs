@@ -1,9 +1,18 @@
-//! The built-in function `compare`, which measures how far a simulation lies from a published table.
+//! The built-in function `compare`, which measures how far a simulation lies from a published
+//! table.
 //!
-//! The simulation is a *grid*: a table with a row for each combination of its loop variables (*axes*), and a
-//! column for each variable that it computes (*bindings*). The published table has a row for each printed
-//! figure. A *gap* is the distance between the two in standard errors, as `stats::tools::comparison` defines
-//! it. The doc comments within `record!` and `step!` are the manual's text.
+//! The simulation is a *grid*: a table with a row for each combination of its loop variables
+//! (*axes*), and a column for each variable that it computes (*bindings*). A binding that depends
+//! on random draws is *simulated*, and holds a summary of its values over the replications. Any
+//! other is *plain*. A *cell* is one simulated binding in one row. The published table has a row
+//! for each printed *figure* (number), and other columns that say which experiment gave it.
+//!
+//! A *gap* is our mean less the nearest value that rounds to the printed figure, in standard errors
+//! of that difference. The two *agree* if the gap is at most 3 in absolute value. A *share* is the
+//! mean of a true/false variable, such as a rejection rate.
+//!
+//! `step!` declares the function's arguments and `record!` its result, and the doc comments in both
+//! are the manual's text. In `record!`, `=>` gives a field's label in tables.
 
 use std::collections::HashMap;
 
@@ -87,6 +96,8 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
     published.keep(args.r#where.unwrap_or(MapArg(&[])))?;
     let bindings = bindings(&args, &published)?;
     let rename = args.rename.unwrap_or(MapArg(&[]));
+    // `links` pairs published columns with the grid's columns, by name. `matches` then has, for
+    // each published row, the one simulated cell with the same values in all linked columns.
     let links = matching::links(args.grid, &published, rename, bindings.across)?;
     let matches = matching::matches(args.grid, &published, &links, &bindings)?;
 
@@ -115,6 +126,7 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
         numbers("std_error", gaps.iter().map(|gap| gap.std_error)),
         numbers("gap", gaps.iter().map(|gap| gap.size)),
     ];
+    // A result replaces any published column of the same name.
     cells.bindings.retain(|label| results.iter().all(|result| result.name != label.name));
     cells.bindings.extend(results);
     let missed: Vec<usize> = (0..gaps.len()).filter(|&row| !gaps[row].agrees()).collect();
@@ -131,7 +143,8 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
     })
 }
 
-/// The simulated bindings that `cells` names, each with its value in every row of the grid.
+/// The simulated bindings that `cells` names, each with its value in every row of the grid, and the
+/// index of the published column that `across` names. A name may be a path such as `test.p_value`.
 fn bindings(args: &CompareArgs, published: &Published) -> StepResult<ComparedBindings> {
     let across = args.across.map(|name| published.column(&name.as_str(), "across")).transpose()?;
     if across.is_none() && args.cells.0.len() != 1 {
@@ -155,8 +168,9 @@ fn bindings(args: &CompareArgs, published: &Published) -> StepResult<ComparedBin
     })
 }
 
-/// A grid with the published columns that describe each figure. Those that were matched to the simulation,
-/// and the one that `across` names, are its axes.
+/// A grid with a row for each published figure, and all published columns but that of the figures.
+/// A column that is linked to the simulation takes the simulation's values in place of the file's
+/// text. Those columns, and the one with the index `across`, are the grid's axes.
 fn label_columns(
     published: &Published,
     links: &[ColumnLink<'_>],
@@ -180,7 +194,8 @@ fn label_columns(
     grid
 }
 
-/// A grid that summarises the gaps for each combination of the values of the columns `by`.
+/// A grid that summarises the gaps for each combination of the values of the columns `by`. `cells`
+/// is the result of `label_columns`, and so lacks the column of the figures.
 fn groups(
     published: &Published,
     cells: &Grid,
@@ -193,6 +208,7 @@ fn groups(
         let figures = || StepError::new(format!("`{name}` holds the printed figures")).at("by");
         axes.push(cells.column(&name.as_str()).ok_or_else(figures)?.clone());
     }
+    // Rows are grouped by their values as text. The first row of each group supplies its labels.
     let mut group_indices: HashMap<Vec<String>, usize> = HashMap::new();
     let (mut first_rows, mut members) = (Vec::new(), Vec::<Vec<StandardisedGap>>::new());
     for (row, &gap) in gaps.iter().enumerate() {

@@ -1,9 +1,19 @@
-//! Pairs each row of a published table with the one simulated figure that it corresponds to, for `compare`.
+//! Pairs each row of a published table with the one simulated figure that it corresponds to, for
+//! the script function `compare`, which checks a Monte Carlo study against a paper.
 //!
-//! The simulation is a *grid*: a table with a row for each combination of its loop variables (*axes*), and a
-//! column for each variable that it computes (*bindings*). First [`links()`] pairs the published columns with
-//! the grid's columns by name. Then [`matches()`] finds, for each published row, the grid row that agrees with it
-//! in all the linked columns. It is an error if there is none, or several, or if two published rows share one.
+//! The published table has a row for each printed number. Its other columns, its `labels`, say as
+//! text which experiment gave that number. `where`, `rename`, `across` and `cells` are arguments of
+//! `compare`: they pick published rows, link columns of different names, and choose what is
+//! compared.
+//!
+//! The simulation is a *grid*: a table with a row for each combination of its loop variables
+//! (*axes*), and a column for each variable that it computes (*bindings*). A binding that depends
+//! on random draws holds a `SUMMARY` of its replications in each row, which is a *simulated cell*.
+//!
+//! First [`links()`] pairs the published columns with the grid's columns by name. Then
+//! [`matches()`] finds, for each published row, the grid row that agrees with it in all the linked
+//! columns. It is an error if there is none, or several, or if two published rows share one
+//! simulated cell.
 
 use std::collections::HashMap;
 
@@ -19,7 +29,9 @@ pub(super) struct ColumnLink<'a> {
     /// The index of the published column.
     pub(super) published: usize,
     pub(super) simulated: &'a GridColumn,
-    /// Finds the simulated column's value that a published entry spells.
+    /// Gives the index of the first equal value in the grid's column, either for a published entry
+    /// (`find`) or for a value of that column (`place`). So the two match if they get the same
+    /// index.
     lookup: SpellingIndex,
 }
 
@@ -27,7 +39,8 @@ pub(super) struct ColumnLink<'a> {
 pub(super) struct ComparedBindings {
     /// Each binding's name, with its value in each row of the grid.
     pub(super) columns: Vec<(String, Vec<Value>)>,
-    /// The index of the published column that says which binding a row is about, if there are several.
+    /// The index of the published column that says which binding a row is about, if there are
+    /// several.
     pub(super) across: Option<usize>,
 }
 
@@ -38,8 +51,10 @@ pub(super) struct MatchedCell {
     pub(super) ours: SimulatedMean,
 }
 
-/// Links each published column to the grid's column of the same name, or of the name that `rename` gives it.
-/// A column of simulated summaries is not linked, and nor is the published column `across`.
+/// Links each published column to the grid's column of the same name, or of the name that `rename`
+/// gives it. A column whose values cannot be written as entries, such as simulated summaries, has
+/// an empty `lookup` and is linked only by `rename`. The published column with the index `across`,
+/// which names each row's binding, is never linked.
 pub(super) fn links<'a>(
     grid: &'a Grid,
     published: &Published,
@@ -83,11 +98,13 @@ pub(super) fn matches(
     links: &[ColumnLink<'_>],
     bindings: &ComparedBindings,
 ) -> StepResult<Vec<MatchedCell>> {
+    // The grid's rows by their *key*, which has the index from `lookup` for each linked column.
     let mut grid_rows: HashMap<Vec<Option<usize>>, Vec<usize>> = HashMap::new();
     for row in 0..grid.rows {
         let key = links.iter().map(|link| link.lookup.place(&link.simulated.values[row]));
         grid_rows.entry(key.collect()).or_default().push(row);
     }
+    // The published row that has claimed each pair of a grid row and a binding.
     let mut taken: HashMap<(usize, usize), &TextRow> = HashMap::new();
     let mut found = Vec::with_capacity(published.rows.len());
     for row in &published.rows {
@@ -115,7 +132,8 @@ pub(super) fn matches(
     Ok(found)
 }
 
-/// The mean and spread of a simulated binding; `None` for another value, or if every replication failed.
+/// The mean and spread of a simulated binding; `None` for another value, or if every replication
+/// failed.
 pub(super) fn simulated(value: &Value) -> Option<SimulatedMean> {
     let summary = value.as_record().filter(|record| record.is(&SUMMARY))?;
     Some(SimulatedMean {
@@ -142,6 +160,8 @@ fn binding_of(
     })
 }
 
+/// The error for a row without a match. It names an entry that the grid lacks altogether or,
+/// failing that, the whole combination of entries.
 fn no_match_error(published: &Published, row: &TextRow, links: &[ColumnLink<'_>]) -> StepError {
     let show = |link: &ColumnLink<'_>| {
         format!("{} = {}", published.names[link.published], row.cells[link.published])
@@ -153,6 +173,8 @@ fn no_match_error(published: &Published, row: &TextRow, links: &[ColumnLink<'_>]
         .at("grid")
 }
 
+/// The error for a row that matches both of the grid rows `cells`. Its hint names an axis on which
+/// they differ, and the script's syntax for keeping one value of that axis.
 fn several_matches_error(
     grid: &Grid,
     published: &Published,
@@ -168,6 +190,7 @@ fn several_matches_error(
     StepError::new(message).hint(hint).at("grid")
 }
 
+/// The error for two published rows with one match. Its hint names a column in which they differ.
 fn shared_match_error(published: &Published, [first, second]: [&TextRow; 2]) -> StepError {
     let message = format!(
         "rows {} and {} of {} match the same simulated cell",

@@ -1,8 +1,11 @@
 //! Reads the table of a published Monte Carlo study, for the built-in function `compare`.
 //!
-//! The table has one row for each printed *figure* (a number in the paper). One column holds the figures, and
-//! the others say which experiment each belongs to. Entries are kept as text, because the number of printed
-//! decimals matters. [`SpellingIndex`] matches such text with the values of a script.
+//! The table has one row for each printed *figure* (a number in the paper). One column holds the
+//! figures, and the others say which experiment each belongs to. Entries are kept as text, because
+//! the number of printed decimals matters. `compare` must find the simulated counterpart of each
+//! row, so [`SpellingIndex`] matches such text with the values of a script: the entry "0.50"
+//! *spells* the number 0.5. `Value::Power(a)` is the script's `power(a)`, a bandwidth of n^a for n
+//! observations, which a table gives by its exponent a.
 
 use std::collections::HashMap;
 
@@ -10,13 +13,15 @@ use crate::data::{TextRow, TextTable, read_text_table};
 use crate::steps::prelude::*;
 use crate::suggest;
 
-/// Where the published table is: in a file, or in a grid (the value of a `for` block) in the script.
+/// Where the published table is: in a file, or in a *grid*, the table that a `for` loop of the
+/// script gives.
 #[derive(Clone, Copy)]
 pub(super) enum PublishedSource<'a> {
     File(PathArg<'a>),
     Grid(&'a Grid),
 }
 
+// The argument `published` is a path or a grid.
 from_value! { PublishedSource<'a> as Type::OneOf(&[Type::Path, Type::Grid]), |_|
     Value::Text(path) => Self::File(PathArg(path)),
     Value::Grid(grid) => Self::Grid(grid),
@@ -28,7 +33,7 @@ pub(super) struct Published {
     pub(super) path: String,
     /// The heads of the columns.
     pub(super) names: Vec<String>,
-    /// The rows that `where` keeps; at least one.
+    /// The rows that the script's argument `where` keeps, of which there is at least one.
     pub(super) rows: Vec<TextRow>,
     /// The index of the column of the printed figures.
     pub(super) figures: usize,
@@ -37,7 +42,8 @@ pub(super) struct Published {
 }
 
 impl Published {
-    /// Reads the table. `figures` names the column of the printed figures, which is by default the last.
+    /// Reads the table. `figures` names the column of the printed figures, which is by default the
+    /// last.
     pub(super) fn read(
         call: &Call,
         source: PublishedSource,
@@ -80,7 +86,9 @@ impl Published {
         (0..self.names.len()).filter(|&column| column != self.figures)
     }
 
-    /// Keeps the rows that have one of the wanted values in each named column.
+    /// Keeps the rows that meet all `conditions`, which are the script's
+    /// `where: {column: values, …}`. It is an error if a list of values is empty, or if no
+    /// remaining row has one of the values.
     pub(super) fn keep(&mut self, conditions: MapArg<'_>) -> StepResult<()> {
         for (name, wanted) in conditions.0 {
             let column = self.column(&name.as_str(), "where")?;
@@ -116,7 +124,8 @@ impl Published {
     /// A column as values: numbers if all its cells are, and otherwise text.
     pub(super) fn values(&self, column: usize) -> Vec<Value> {
         let cells = || self.rows.iter().map(|row| &row.cells[column]);
-        // A column with two spellings of one number stays text: tables 1.1 and 1.10 are different tables.
+        // A column with two spellings of one number stays text: tables 1.1 and 1.10 are different
+        // tables.
         let mut spellings = HashMap::new();
         let numbers = cells().map(|cell| {
             let value = number(cell)?;
@@ -133,7 +142,7 @@ impl Published {
     }
 }
 
-/// A grid as a text file would hold it. A bandwidth rule `power(a)` is written as its exponent.
+/// A grid as a text file would hold it.
 fn grid_as_text(grid: &Grid) -> TextTable {
     let spell = |value: &Value| match value {
         Value::Power(exponent) => exponent.to_string(),
@@ -169,9 +178,12 @@ enum MatchKey {
 
 impl MatchKey {
     fn number(number: f64) -> Self {
+        // Adding zero turns −0 into 0.
         Self::Number(format!("{:.11e}", number + 0.0))
     }
 
+    /// The key of a value, or `None` for a type that no entry can spell. `label` is the value as
+    /// text, which for a series is its name.
     fn of(value: &Value) -> Option<Self> {
         match value {
             Value::Number(number) | Value::Power(number) => Some(Self::number(*number)),
@@ -183,7 +195,8 @@ impl MatchKey {
     }
 }
 
-/// An index of some values of a script, which finds the first of them that an entry of the file spells.
+/// An index of some values of a script, which finds the first of them that an entry of the file
+/// spells.
 pub(super) struct SpellingIndex(HashMap<MatchKey, usize>);
 
 impl SpellingIndex {

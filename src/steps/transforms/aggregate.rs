@@ -51,6 +51,8 @@ step! {
         /// For `"weekly"`, the day on which each week ends. That day is the week's date.
         ending: Weekday = "\"friday\"",
     }) -> Series;
+    // `Causal`: no result depends on a later observation. `StartsAt`: the i-th value of the result
+    // may lie later in time than the i-th observation.
     effects: [Causal, StartsAt("frequency")];
     example: r#"quarterly = sample_data("UNRATE") |> aggregate("quarterly")"#;
 }
@@ -60,11 +62,15 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         TargetFrequency::Annual => Periods::Of(Frequency::Annual),
         TargetFrequency::Quarterly => Periods::Of(Frequency::Quarterly),
         TargetFrequency::Monthly => Periods::Of(Frequency::Monthly),
+        // The number is that of the week's last day, counted from Monday as 0.
         TargetFrequency::Weekly => Periods::Weeks(args.ending as i64),
         TargetFrequency::Daily => Periods::Of(Frequency::Daily),
     };
+    // Weekly data are dated by days, so their `Frequency` is `Daily`. Daily data thus need grouping
+    // to become weekly, although the two frequencies are equal.
     let (frequency, is_weekly) = (periods.frequency(), args.frequency == TargetFrequency::Weekly);
     if !is_weekly {
+        // This fails if the script gave `ending`.
         call.refuse(&["ending"], "unless `frequency` is \"weekly\"")?;
     }
     let source_frequency = args.y.frequency();
@@ -81,6 +87,10 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         );
         return Err(StepError::new(message).at("frequency"));
     }
+    // The second argument says that the result is a total, which every absent day makes too small,
+    // so that shorter gaps count. `dropped` has the incomplete first or last period, which is left
+    // out. `partial` has the other incomplete periods, which are computed from the observations
+    // that they have.
     let result = args.y.aggregated(periods, args.method == AggregationMethod::Sum, |values| {
         args.method.reduce(values)
     })?;
@@ -94,6 +104,7 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         let periods = listing_up_to(6, result.partial, "and");
         call.warn(Caution::Gap, format!("some observations are absent from {periods}"));
     }
+    // A mean keeps the name of the series. Other methods add to it, as in "sales, annual sum".
     let (frequency, method) = (args.frequency.into_value(), args.method.into_value());
     Ok(result.series.renamed(|name| match args.method {
         AggregationMethod::Mean => name.clone(),

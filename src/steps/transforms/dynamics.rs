@@ -2,9 +2,15 @@
 //! `cumsum`, `filter` and `frac_diff`.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. The effect `Causal` says that no result depends on a
-//! later observation, and `StartsAt` that an argument drops the first observations. A `shortcut:`
-//! is the same computation on bare numbers, which simulations use for speed.
+//! comments are the text of `fracpipe help`. In them, L is the lag operator: L·y(t) = y(t − 1). The
+//! step's code is the function of its name, or the closure after `=`. The effect `Causal` says that
+//! no result depends on a later observation, and `StartsAt` that an argument drops the first
+//! observations.
+//!
+//! A `shortcut:` is the same computation on bare numbers, which simulations use for speed.
+//! `Shortcut::Compute` has a closure `(input, seed, output)`. `Shortcut::Slice(i)` says that the
+//! result's values are a stretch of the input's from index i. A `Sequence` is a list of numbers or
+//! a series without missing values, and `LikeSequence` a result of the same kind.
 
 use crate::data::are_finite;
 use crate::stats::generators::ArmaFilter;
@@ -50,6 +56,8 @@ fn diff(_: &mut Call, args: DiffArgs) -> StepResult<Series> {
     Ok(args.y.differenced(args.lags)?)
 }
 
+// `follows!` declares a wrapper of a `Value` whose type in the script language follows from that of
+// one argument, here the one with index 1.
 follows! {
     /// One series if the second argument is one shift, and a list of series if it is a list.
     Shifted(1) { Type::Number => Type::Series, Type::List(&Type::Any) => Type::List(&Type::Series) }
@@ -67,9 +75,10 @@ from_value! { Shifts as <OneOrMany<usize>>::TYPE, |value|
 }
 
 impl Shifts {
-    /// Calls `shift(y, by)` for each shift. `argument` is "lags" or "leads", for errors. Each
-    /// series of a list takes its displayed name, such as "x, lag 2", as its label, so that a
-    /// script can tell them apart.
+    /// Calls `shift(y, by)` for each shift. `argument` is "lags" or "leads", for errors. A script
+    /// picks a series' coefficient by its label, such as "x", which a shift does not change. So
+    /// each series of a list takes its displayed name, such as "x, lag 2", as its label, to tell
+    /// them apart.
     fn apply_to(
         &self,
         y: &Series,
@@ -97,6 +106,7 @@ step! {
         lags: Shifts = "1",
     }) -> Shifted = |args| args.lags.apply_to(args.y, "lags", Series::lagged);
     effects: [Causal];
+    // A lag keeps the first values, and moves them to later dates.
     shortcut: |_| Shortcut::Slice(0);
     example: r#"rate = sample_data("UNRATE")
 last_year = rate |> lag(12)
@@ -173,6 +183,8 @@ fn filter(_: &mut Call, args: FilterArgs) -> StepResult<LikeSequence> {
     if !are_finite(&values) {
         return Err(StepError::new("the result explodes; lower the coefficients").at("ar"));
     }
+    // The result's name gets the remark "filtered". If the shocks were marked as the residuals or
+    // fitted values of a model, `unfitted` removes that mark.
     Ok(args.x.with_values(values, "filtered").unfitted())
 }
 
@@ -193,9 +205,11 @@ step! {
 shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 }
 
-/// Prepares the filter for series of `call.n` observations, and returns the closure that applies
-/// it. A simulation thus computes the filter's weights only once.
+/// Prepares the filter for series of `call.n` observations, and returns the closure that applies it
+/// to the data (the argument in brackets, which has no missing value). A simulation thus computes
+/// the filter's weights only once.
 fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(CompleteSeries => Series) {
+    // This refuses an order so large that the weights could overflow.
     check_order("d", args.d)?;
     let differencer = Differencer::new(args.d, call.n);
     Ok(move |_: &mut Call, y: CompleteSeries| {

@@ -28,11 +28,11 @@ impl<'a> FromValue<'a> for Numeric<'a> {
     }
 }
 
-/// Applies `f` to every number in `value`. Missing values of a series stay missing.
+/// Applies `f` to every number in `value`. Missing values of a series, which are NaN, stay missing.
 ///
-/// `name` is the function's name, which goes into the name of a series, as in "exp(x)". Any other
-/// result that is not finite is an error, whose message starts with `domain`, such as "a logarithm
-/// needs a number above 0".
+/// Any other result that is not finite is an error, whose message starts with `domain`, such as "a
+/// logarithm needs a number above 0". `name` is the function's name, which goes into the name of a
+/// series, as in "exp(x)" or "log x".
 pub(crate) fn apply_elementwise(
     value: &Value,
     f: impl Fn(f64) -> f64 + Copy,
@@ -47,6 +47,8 @@ pub(crate) fn apply_elementwise(
         let renamed = result.renamed(|inner| {
             if name == "log" { inner.prefixed("log ") } else { inner.in_function(name) }
         });
+        // Transformed residuals or fitted values are no longer those of their model, so the series
+        // loses that mark.
         Value::Series(renamed.without_fit())
     };
     match value {
@@ -54,6 +56,7 @@ pub(crate) fn apply_elementwise(
             result if result.is_finite() => Ok(Value::Number(result)),
             _ => Err(domain_error(*number, "this one".to_owned())),
         },
+        // `map` fails if a result is not finite. The message then names the first such observation.
         Value::Series(series) => series.map(f).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();

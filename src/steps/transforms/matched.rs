@@ -3,7 +3,11 @@
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
 //! comments are the text of `fracpipe help`. `Matched` lines the arguments up: it cuts series to
 //! the dates that they share, requires lists of one length, and repeats a single number. It knows
-//! each argument by its index. A missing value is NaN, and gives a missing result.
+//! each argument by its index, and `result` makes a series, a list or a number of the values
+//! (`ItemByItem`). A missing value is NaN, and gives a missing result.
+//!
+//! `from_value!` says which values of a script an argument accepts. The effect `Causal` says that
+//! no result depends on a later observation.
 
 use crate::steps::prelude::*;
 use crate::steps::sequence::Matched;
@@ -16,7 +20,8 @@ from_value! { ItemwiseArg<'a> as Type::OneOf(&[Type::Number, Type::Series, Type:
     Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
 }
 
-/// An argument that is a condition, converted to 1 where it holds and 0 where it does not.
+/// An argument that is a condition, converted to 1 where it holds and 0 where it does not. Any
+/// other number but a missing value is an error.
 struct ConditionArg(Value);
 
 const TRUTHS: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
@@ -51,6 +56,7 @@ fn choose(call: &mut Call, args: ChooseArgs) -> StepResult<ItemByItem> {
         0.0 => b[index],
         missing => missing,
     };
+    // A resulting series is named "a if condition, else b".
     let name = || matched.name(1).chosen_by(&matched.name(0), &matched.name(2));
     Ok(matched.result((0..holds.len()).map(chosen).collect(), name))
 }
@@ -80,6 +86,7 @@ fn r#mod(call: &mut Call, args: ModArgs) -> StepResult<ItemByItem> {
         let tolerance = if is_whole { 0.0 } else { 4.0 * f64::EPSILON * x.abs() };
         match () {
             () if rest.abs() <= tolerance || by.abs() - rest.abs() <= tolerance => 0.0,
+            // Rust's `%` has the sign of `x`. Adding the divisor gives it the divisor's sign.
             () if (rest < 0.0) != (by < 0.0) => rest + by,
             () => rest,
         }

@@ -2,10 +2,14 @@
 //! it in another order.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. The results `LikeFirst` and `LikeSequence` are a series for a
-//! series and a list for a list. The `effects:` tell the checker whether a result can depend on
-//! later observations, and which argument cuts off its start or end. A `shortcut:` is the same
-//! computation on bare numbers, which simulations use for speed.
+//! comments are the text of `fracpipe help`. The step's code is the function of its name, or the
+//! closure after `=`. A `Sequence` is a list of numbers or a series without missing values. The
+//! results `LikeFirst` and `LikeSequence` are a series for a series and a list for a list.
+//!
+//! The `effects:` serve to detect forecasts that use future data. `Causal` says that no result
+//! depends on a later observation, and `StartsAt` and `EndsAt` name the argument that cuts off the
+//! start or the end. A `shortcut:` is the same computation on bare numbers, which simulations use
+//! for speed. `Shortcut::Slice(i)` says that the result is a stretch of the input from index i.
 
 use std::ops::Range;
 
@@ -32,8 +36,8 @@ impl SeriesOrList<'_> {
         }
     }
 
-    /// Keeps the `n` items whose indices `range` gives. `range` is called only after `n` has been
-    /// checked against the length, so it may subtract one from the other.
+    /// Keeps the `n` items whose indices `range` gives. `range` is called only if `n` is at most
+    /// the length, so it may subtract `n` from the length.
     fn keep(&self, n: usize, range: impl Fn() -> Range<usize>) -> StepResult<LikeFirst> {
         let refuse = |message: String| Err(StepError::new(message).at("n"));
         match self {

@@ -2,9 +2,13 @@
 //! which renames it.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. A *data set* is the named series of one file. The
-//! `effects:` tell the checker that no result depends on a later observation (`Causal`), and which
-//! arguments cut off the start or the end.
+//! comments are the text of `fracpipe help`. The `effects:` serve to detect forecasts that use
+//! future data. They say that no result depends on a later observation (`Causal`), and which
+//! arguments cut off the start or the end. `from_value!` says which values of a script an argument
+//! accepts.
+//!
+//! A *data set* is the named series of one file, and a missing value is NaN. `LikeFirst` is a
+//! result of the same type as the first argument.
 
 use std::cmp::Ordering;
 
@@ -12,6 +16,7 @@ use crate::data::{DataSet, Frequency};
 use crate::steps::prelude::*;
 use crate::suggest::counted;
 
+/// The first argument of `window`.
 enum SeriesOrSet<'a> {
     Series(&'a Series),
     DataSet(&'a DataSet),
@@ -70,10 +75,14 @@ fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
         Ok(y.slice(range))
     };
     Ok(LikeFirst(match args.y {
+        // Each series is cut. One that the window misses gives its error only when it is used,
+        // unless the window misses them all.
         SeriesOrSet::DataSet(data) => data.try_map(cut)?.into_value(),
         SeriesOrSet::Series(y) => {
             let kept = cut(y)?;
-            // A week's slack, since a window may well start or end on a day without trading.
+            // Tell the user if the window reaches beyond the series. Daily data get a week's slack,
+            // since a window may well start or end on a day without trading. A date compares as
+            // equal to a longer period that contains it.
             let slack = if y.frequency() == Frequency::Daily { 7 } else { 0 };
             let (start, end) = (y.date(0).shifted(-slack), y.date(y.len() - 1).shifted(slack));
             if from.is_some_and(|from| from.compare(start) == Ok(Ordering::Less))
@@ -107,7 +116,8 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
     let y = args.y;
     let kept = y.without_missing().ok_or_else(|| StepError::new("every value is missing"))?;
     let inside = y.indices_between(kept.date(0), kept.date(kept.len() - 1))?;
-    // At a regular frequency, any missing value between two observations leaves a gap.
+    // Annual, quarterly and monthly data are *regular*: every period should have an observation, so
+    // any missing value between two observations leaves a gap.
     let mut gaps = inside.filter(|&index| y.values()[index].is_nan());
     if y.frequency().is_regular()
         && let Some(first) = gaps.next()
@@ -120,7 +130,8 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
         ));
     }
     // Daily data always skip some days, so only an unusually long jump counts, and only if it was
-    // dropping values that made it.
+    // dropping values that made it. `kept.gaps()` has the index of the observation after each such
+    // jump.
     let follows_missing = |date: Date| y.index_of(date).is_ok_and(|at| y.values()[at - 1].is_nan());
     if y.frequency() == Frequency::Daily
         && let Some(gap) = kept.gaps().into_iter().find(|&gap| follows_missing(kept.date(gap)))
@@ -151,6 +162,7 @@ step! {
 }
 
 fn align(call: &mut Call, args: AlignArgs) -> StepResult<Series> {
+    // Warn if the two series' time zones leave it in doubt which of their dates belong together.
     call.warnings.extend(crate::steps::time_zone_warning([args.y, args.to]));
     Ok(Series::align(&[args.y, args.to])?.remove(0))
 }

@@ -1,13 +1,18 @@
 //! The steps `adf`, `df_gls` and `phillips_perron`, which test for a unit root and search for no
-//! break. The file also has what all tests of a unit root share: the arguments `lags` and `trend`,
-//! and the warning for a series that is itself the residual of a fit.
+//! break. Each regresses the changes of a series on its lagged level, and rejects a unit root if
+//! the t ratio is very negative. The first two add *lags* of the changes to absorb autocorrelation.
+//! The file also has what all tests of a unit root share: the arguments `lags` and `trend`, and the
+//! warning for a series that is itself the residual of a *fit* (a fitted model).
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
+//! `call.n`.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::known_breaks::{self, SeriesOrBreaks};
 use crate::stats::tools::second_look::many_lags;
@@ -18,6 +23,8 @@ use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, Uni
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance, fitted_series_warning};
 use crate::steps::prelude::*;
 
+// The argument `lags` is a number (`Count`), or the word for a rule that chooses it: BIC, AIC, the
+// modified AIC of Ng and Perron, or t tests of the longest lag.
 count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic, "t" => TTests });
 
 /// The argument `trend` of a test that needs at least a constant: `"constant"` or `"linear"`.
@@ -29,8 +36,8 @@ from_value! { ConstantOrLinear as Type::Choice(&["constant", "linear"]), |_|
     Value::Text(text) if text.as_str() == "linear" => Self(Trend::Linear),
 }
 
-/// The keys of the works to cite: `test_works`, and the paper of the rule that chooses the lags, if
-/// any.
+/// The bibliography keys of the works for the report to cite: `test_works`, and the paper of the
+/// rule that chooses the lags, if any.
 pub(super) fn works_to_cite<'a>(lags: LagOrder, test_works: &[&'a str]) -> Vec<&'a str> {
     match lags {
         LagOrder::Maic => [test_works, &["NgPerron2001"]].concat(),
@@ -39,7 +46,8 @@ pub(super) fn works_to_cite<'a>(lags: LagOrder, test_works: &[&'a str]) -> Vec<&
     }
 }
 
-/// Cites `test_works` and the rule that chooses the lags, and refuses `max_lags` if `lags` is a number.
+/// Has the report cite `test_works` and the rule that chooses the lags. It fails if the script gave
+/// `max_lags` although `lags` is a number.
 pub(crate) fn check_lags(call: &mut Call, lags: LagOrder, test_works: &[&str]) -> StepResult<()> {
     call.cite_only(&works_to_cite(lags, test_works));
     match lags {
@@ -54,20 +62,25 @@ pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
 /// Warns if `y` is the residual of a fit that removed more than a test with this `trend` removes
 /// itself, since the p-value then does not hold.
 pub(crate) fn warn_if_residuals(call: &mut Call, y: &Series, trend: Trend) {
+    // A series remembers the model whose residuals it is. To test those of a regression on other
+    // series, with no lag of the dependent one, is to test for cointegration.
     if let Some(model @ FittedModel::Regressors { has_own_lag: false }) = y.removed_model() {
         let remedy = Some("for cointegration, by `engle_granger(y, x)`");
         return call.check_design(|| [fitted_series_warning(model, remedy)]);
     }
+    // Otherwise the test allows for the removal of its own `terms` (constant and trend) and no
+    // more. The two texts advise how to test the original series, if a trend or breaks were removed
+    // from it.
     let for_breaks =
         "by `fractional_unit_root(y, inference: \"bootstrap\")`, which allows for a break";
     TrendAllowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
 }
 
-/// Warns if the assumptions of a Dickey–Fuller `test` of `y` fail: if `y` is a residual, if the lags
-/// are too many or too few, or if a changing variance explains a rejection.
+/// Warns if the assumptions of a Dickey–Fuller `test` of `y` fail: if `y` is a residual, if the
+/// lags are too many or too few, or if a changing variance or a short sample explains a rejection.
 ///
-/// `run_test` repeats the test with other options or data. `remedy` is what the warning of too few lags
-/// tells the script to write.
+/// `run_test` repeats the test with other options or data. `remedy` is what the warning of too few
+/// lags tells the user to write.
 fn check_assumptions(
     call: &mut Call,
     y: &Series,
@@ -81,19 +94,26 @@ fn check_assumptions(
     let retest =
         |lags, y: &[f64]| run_test(y, &with_fields!(options.clone(), lags, max_lags = None));
     let checks = UnitRootChecks::new(y.values(), trend, test.lags, test.statistic, test.p_value);
+    // This warns of a fixed number of lags above n/4, or of too few observations to choose them.
     call.check_design(|| lag_choice_warning(options.lags, y.len()));
+    // Only the first of three warnings is given.
     call.check_data(|| {
+        // The errors are still autocorrelated, and the lags of the modified AIC change the verdict.
         let dynamics_warning =
             checks.dynamics(|| Ok(retest(LagOrder::Maic, checks.y)?.p_value), remedy);
+        // A rejection disappears when the statistic is compared with those of random walks (`draw`)
+        // that have the changing variance of the data. They need no lags, and nothing prepared,
+        // which is the `()`.
         let variance_warning = || {
             checks.variance(|| Ok(()), |(), draw| Ok(retest(LagOrder::Count(0), draw)?.statistic))
         };
+        // Or the asymptotic p-value rejects, but the critical value for this sample size does not.
         dynamics_warning.or_else(variance_warning).or_else(|| critical_value_warning(test))
     });
 }
 
-/// Declares the result of a test of a unit root, and its constructor `new`. The results differ in their
-/// titles, and may have one `extra` field, which `new` leaves empty.
+/// Declares the result of a test of a unit root, and its constructor `new`. The results differ in
+/// their titles, and may have one `extra` field, which `new` leaves empty.
 macro_rules! unit_root_record {
     ($kind:ident: $name:ident($noun:literal, $title:literal) $(, $(#[doc = $doc:literal])+ $extra:ident: $ty:ty as $role:ident => $label:literal)?) => {
         record! {
@@ -163,6 +183,7 @@ fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
     check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, SeriesOrBreaks(SeriesOrFit { series: y, fit }): SeriesOrBreaks| {
+        // Given a fit with breaks, `y` is its residuals.
         if let Some(fit) = fit {
             return known_breaks::perron_test(call, fit, y, &options);
         }
@@ -228,11 +249,14 @@ fn phillips_perron(
 ) -> prepared!(VaryingSeries => PhillipsPerronTest) {
     let options =
         step_options!(PhillipsPerronOptions::default(), trend = args.trend, lags = args.lags);
-    // The test's regression is that of `adf` without lags, so its assumptions are checked as for `adf`.
+    // The test's regression is that of `adf` without lags, so its assumptions are checked as for
+    // `adf`. The test's own `lags` are autocovariances and not regressors, so the checks are told
+    // that it has 0.
     let regression =
         with_fields!(AdfOptions::default(), trend = args.trend, lags = LagOrder::Count(0));
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = stats::phillips_perron(y.values(), &options)?;
+        // This warns of more than n/4 lags.
         call.check_design(|| many_lags(test.lags, y.len()));
         check_assumptions(
             call,

@@ -1,15 +1,21 @@
-//! The step `fractional_unit_root`, the test of Chang and Perron (2017) of a unit root (d = 1)
-//! against fractional integration, around a trend that may break.
-//! `stats::unit_roots::FractionalUnitRootPlan` does the mathematics. This file refuses arguments
-//! that would be ignored, and dates the result.
+//! The step `fractional_unit_root`, the test of Chang and Perron (2017) that a series has a unit
+//! root, around a trend that may break. The *order of integration* d is the number of times,
+//! possibly a fraction, that the series must be differenced, and a unit root is d = 1. The test
+//! fits an ARMA model to the differences of the detrended series. Its statistic, the *score*, is a
+//! weighted sum of the residuals' autocorrelations. `FractionalUnitRootPlan` does the mathematics.
+//! This file refuses arguments that would be ignored, and turns the positions of breaks into dates.
+//!
+//! The `method` dates the break by a regression on the broken trend (`Static`), by one that also
+//! has the lagged series (`Dynamic`), or as `Static` with the nearby observations then cut out
+//! (`Trimmed`). The *position* of a break is the number of observations up to it. L is the lag
+//! operator.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
-//! *position* of a break is the number of observations up to it. `check_data` warns of data that
-//! violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a fit
-//! that the p-value does not allow for.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. `choice!` gives the script's
+//! words for the variants of an enum. The step's function checks the options, and returns a closure
+//! over the data (the arguments in brackets), which a simulation reuses for every sample. A *plan*
+//! holds what depends only on the options and the sample size, `call.n`.
 
 use crate::stats::unit_roots::FractionalUnitRootPlan;
 use crate::stats::{
@@ -115,6 +121,8 @@ step! {
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
     }) -> FractionalUnitRootRecord;
+    // Unless `inference` is "asymptotic", the step draws random numbers and is slow enough to
+    // cache.
     effects: [Bootstraps];
     cites: ["ChangPerron2017", "IaconeLeybourneTaylor2013"];
     example: r#"prices = sample_data("CPIAUCSL") |> window(@1969-01, @2007-12) |> log
@@ -125,8 +133,10 @@ fn fractional_unit_root(
     call: &mut Call,
     args: UnitRootArgs,
 ) -> prepared!(VaryingSeries => FractionalUnitRootRecord) {
+    // If the script gave no `ar`, a bootstrap lets AIC choose the order.
     let args = UnitRootArgs { ar: ar_order(call, args.ar, args.inference), ..args };
     refuse_unused(call, &args)?;
+    // `reps` is `None` without a bootstrap, and it is then an error to give `reps` or `per`.
     let reps = bootstrap_reps(call, args.inference == Inference::Bootstrap, args.reps)?;
     let UnitRootArgs { change, method, alternative, .. } = args;
     let options = step_options!(
@@ -145,6 +155,9 @@ fn fractional_unit_root(
         inference = args.inference,
         reps = args.reps
     );
+    // The p-value does not hold if more was removed from the series beforehand than the test's own
+    // `terms`: a constant and, unless only a mean changes, a linear trend. `allowance.check` warns
+    // of that, with the advice to test the original series in one of these two ways.
     let allowance = TrendAllowance {
         terms: 1 + change.degree(),
         for_trend: Some("with `change: \"slope\"`"),
@@ -152,13 +165,18 @@ fn fractional_unit_root(
     };
     let plan = FractionalUnitRootPlan::new(call.n, &options)?;
     let is_date_estimated = args.at.is_none();
+    // The second paper of `cites` is that of the pre-test.
     if !args.pretest {
         call.cite_only(&["ChangPerron2017"]);
     }
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
+        // An estimated break at the edge of the dates searched gets no warning. It suggests that
+        // there is no break, and the test holds without one too.
         call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
+        // This warns if the verdict changes with less trimming, with another ARMA term, or by a
+        // bootstrap.
         call.check_data(|| plan.check(y.values(), &test));
         let method =
             if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };

@@ -2,8 +2,12 @@
 //! by passing the result of `breaks(y, at: …)` to the built-in function `adf`, which then calls
 //! [`perron_test`].
 //!
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! The function `breaks` fits a mean or a trend that changes at some dates. The test is a
+//! Dickey–Fuller test of that fit's residuals: it regresses their changes on their lagged level and
+//! on some *lags* of the changes. Its p-value is simulated for the dates of the breaks.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::dickey_fuller::{AdfTest, works_to_cite};
 use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_choice_warning};
@@ -16,21 +20,25 @@ use crate::value::Record;
 #[derive(Clone, Copy)]
 pub(crate) struct SeriesOrBreaks<'a>(pub(super) SeriesOrFit<'a>);
 
+// The argument accepts no other fitted model than one from `breaks`, whose kind is `BREAK_FIT`.
 from_value! { SeriesOrBreaks<'a> as Type::OneOf(&[Type::Series, Type::Record(&BREAK_FIT)]), |value|
     Value::Series(_) => Self(SeriesOrFit::from_value(value)?),
     Value::Record(fit) if fit.is(&BREAK_FIT) => Self(SeriesOrFit::from_value(value)?),
 }
 
-/// Runs Perron's test on the `residuals` of `fit`, which is a result of `breaks`, with the lags that
-/// `options` ask for. It fails if the dates of the breaks were estimated, since the p-value holds only
-/// for known ones.
+/// Runs Perron's test on the `residuals` of `fit`, which is a result of `breaks`, with the lags
+/// that `options` ask for. It fails if the dates of the breaks were estimated, since the p-value
+/// holds only for known ones.
 pub(super) fn perron_test(
     call: &mut Call,
     fit: &Record,
     residuals: &Series,
     options: &AdfOptions,
 ) -> StepResult<AdfTest> {
+    // It is an error if the script gave `trend`.
     call.refuse(&["trend"], "on a fit, which brings its own trend")?;
+    // `change` says what breaks: the mean, or a trend's level, slope or both. `BreakCount::At`
+    // means that the script gave the breaks, and `at` has the number of observations up to each.
     let Some((change, BreakCount::At(at))) =
         options_of_break_fit(fit).map(|search| (search.change, search.count))
     else {
@@ -45,21 +53,30 @@ pub(super) fn perron_test(
     let from_arguments = step_options!(PerronOptions::default(), lags, max_lags);
     let options = with_fields!(from_arguments, change, at = at.clone());
     let test = stats::perron(y, &options)?;
+    // The report cites Perron, and the paper of any rule that chose the lags.
     call.cite_only(&works_to_cite(lags, &["Perron1989"]));
+    // This warns of a fixed number of lags above n/4, or of too few observations to choose them.
     call.check_design(|| lag_choice_warning(lags, y.len()));
     call.check_data(|| {
         let known = KnownBreaks { n: y.len(), change, at: at.clone() };
+        // The residuals have no trend left to remove.
         let checks = UnitRootChecks::new(y, Trend::None, test.lags, test.statistic, test.p_value);
         let statistic_without_lags = |(): &(), draw: &[f64]| {
             let (t_ratio, ..) = known.t_ratio(draw, LagOrder::Count(0), None)?;
             Ok(t_ratio)
         };
+        // Warn if the errors are still autocorrelated, and repeating the test with more lags
+        // changes the verdict.
         let dynamics_warning = checks.dynamics_with_breaks(|lags| {
             let retest = stats::perron(y, &with_fields!(options.clone(), lags, max_lags = None))?;
             Ok((retest.p_value, retest.lags))
         });
+        // Failing that, warn if a rejection disappears when the statistic is compared with those of
+        // random walks (`draw`) that have the changing variance of the data. They need nothing
+        // prepared, which is the `()`.
         dynamics_warning.or_else(|| checks.variance(|| Ok(()), statistic_without_lags))
     });
+    // The degree of the trend is 0 if only a mean changes, and otherwise 1.
     let trend = [Trend::Constant, Trend::Linear][change.degree()];
     let result = AdfTest::new(test, trend);
     Ok(AdfTest { dates: Some(dates_at(residuals, &at)), ..result })

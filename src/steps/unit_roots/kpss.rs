@@ -1,14 +1,18 @@
-//! The step `kpss`, which tests the null hypothesis of stationarity with short memory. It takes a
-//! series, or a result of the step `breaks`, whose breaks then enter the p-value.
-//! `stats::unit_roots::KpssPlan` does the mathematics.
+//! The step `kpss`, the test of Kwiatkowski, Phillips, Schmidt and Shin. Its null hypothesis is
+//! that a series is stationary with *short memory*, so that its autocorrelations die out quickly.
+//! It takes a series, or a *fit* from the step `breaks`: a mean or trend that changes between
+//! stretches called *regimes*. For a fit it tests the residuals, with a p-value that allows for the
+//! breaks. `KpssPlan` does the mathematics.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the p-value does
-//! not allow for.
+//! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
+//! `call.n`.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::unit_roots::KpssPlan;
@@ -18,6 +22,8 @@ use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
+// The script's words for the arguments `trend` and `lags`. The second may also be a number
+// (`Count`).
 choice!(enum KpssTrend { "constant" => Constant, "linear" => Linear });
 
 count_or!(KpssLags { Count, "auto" => Auto, "fixed" => Fixed });
@@ -64,11 +70,16 @@ expect kpss(breaks(flow)).p_value > 0.1"#;
 }
 
 fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
-    // `stats` names the deterministic terms by what would change at a break, even if there is none.
+    // The library names the deterministic terms by what would change at a break, even if there is
+    // none: `Mean` is a constant, and `Both` a constant and a linear trend.
     let change = if args.trend == KpssTrend::Constant { Change::Mean } else { Change::Both };
     let unbroken = step_options!(KpssOptions::default(), change, lags = args.lags);
-    // This plan serves a plain series. A fit needs a new one, since its breaks differ from draw to draw.
+    // This plan serves a plain series, so any error in it is raised only when it is used. A fit
+    // needs a new plan, since its breaks differ from sample to sample.
     let plan = KpssPlan::new(call.n, &unbroken);
+    // The p-value does not hold if more was removed from the series beforehand than the test's own
+    // `terms` (1 for a constant, 2 with a trend). `allowance.check` warns of that, and advises how
+    // to test the original series if a trend or breaks were removed.
     let for_breaks = "by passing the result of `breaks` itself";
     let allowance =
         TrendAllowance { terms: 1 + change.degree(), for_trend: LINEAR_TREND, for_breaks };
@@ -76,6 +87,7 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
         let plan_for_fit;
         let (change, count, plan) = match y.fit {
             Some(fit) => {
+                // This fails if the script gave `trend`.
                 call.refuse(&["trend"], "on a fit, which brings its own trend")?;
                 let (change, positions) = breaks_of(fit)?;
                 let options = with_fields!(unbroken.clone(), change, positions);
@@ -89,10 +101,13 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
         };
         let (values, plan) = (y.values()?, plan.as_ref().map_err(Clone::clone)?);
         let test = plan.apply(values)?;
+        // Warn of more than n/4 lags, and of a rejection that too few lags or a changing variance
+        // explains.
         if let KpssLags::Count(lags) = args.lags {
             call.check_design(|| many_lags(lags, values.len()));
         }
         call.check_data(|| plan.check(values, &test));
+        // The report cites the second paper of `cites` only for a test with breaks.
         if count == 0 {
             call.cite_only(&["KwiatkowskiPhillipsSchmidtShin1992"]);
         }
@@ -108,8 +123,8 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
     })
 }
 
-/// Reads from a result of `breaks` what changes, and the number of observations up to each break. It
-/// fails for any other fit.
+/// Reads from a result of `breaks` what changes, and the number of observations up to each break.
+/// It fails for any other fit.
 fn breaks_of(fit: &Record) -> StepResult<(Change, Vec<usize>)> {
     match (fit.get("change"), fit.get("positions")) {
         (Some(change), Some(positions)) if fit.is(&BREAK_FIT) => {

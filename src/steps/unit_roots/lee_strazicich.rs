@@ -1,24 +1,31 @@
 //! The step `lee_strazicich`, which tests for a unit root around a linear trend with one or two
-//! breaks at unknown dates. Its statistic is the smallest t ratio over the candidate dates. The
-//! macro that declares such a result is here too, and also serves the step `gregory_hansen`.
+//! breaks at unknown dates. For each choice of dates, it regresses the changes of the series on its
+//! detrended lagged level and on some *lags* of the changes. The statistic is the smallest t ratio
+//! of that level. The macro that declares such a result is here too, and also serves
+//! `gregory_hansen`, a test of cointegration. The *position* of a break is the number of
+//! observations up to it.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
+//! `call.n`.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::dickey_fuller::{check_lags, warn_if_residuals};
 use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_choice_warning};
 use crate::stats::{self, Change, LagOrder, LeeStrazicichOptions, Trend};
 use crate::steps::prelude::*;
 
+// The argument `change`, with the script's word for each variant.
 choice!(enum LevelOrBoth { "level" => Level, "both" => Both });
 
-/// Declares the result of a test whose statistic is the smallest t ratio over the break dates, and its
-/// constructor `new`. Such results differ in their titles, and in the type `change` that says what
-/// breaks.
+/// Declares the result of a test whose statistic is the smallest t ratio over the break dates, and
+/// its constructor `new`. Such results differ in their titles, and in the type `change` that says
+/// what breaks.
 macro_rules! least_ratio_record {
     ($kind:ident: $name:ident($noun:literal, $title:literal), $change:ty) => {
         record! {
@@ -57,6 +64,7 @@ macro_rules! least_ratio_record {
                     dates: dates_at(y, &test.positions),
                     fractions: fractions_at(y, &test.positions),
                     positions: test.positions,
+                    // The t ratios start at `first_position`, and each gets the date of its break.
                     process: break_statistic_series(
                         y,
                         test.first_position,
@@ -97,6 +105,7 @@ step! {
         /// counts observations.
         trim: f64 = "0.1",
     }) -> LeeStrazicichTest;
+    // The step can take seconds, so its result is worth caching.
     effects: [Slow];
     cites: ["LeeStrazicich2003", "LeeStrazicich2013", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("Nile") |> lee_strazicich(change: "both")
@@ -108,17 +117,24 @@ fn lee_strazicich(
     args: LeeStrazicichArgs,
 ) -> prepared!(VaryingSeries => LeeStrazicichTest) {
     let LeeStrazicichArgs { breaks, lags, max_lags, trim, .. } = args;
+    // This has the report cite the paper for this number of breaks, and refuses `max_lags` if
+    // `lags` is a number.
     check_lags(call, lags, &[if breaks == 2 { "LeeStrazicich2003" } else { "LeeStrazicich2013" }])?;
     let change = if args.change == LevelOrBoth::Level { Change::Level } else { Change::Both };
     let options =
         step_options!(LeeStrazicichOptions::default(), breaks, change, lags, max_lags, trim);
     let plan = LeeStrazicichPlan::new(call.n, &options)?;
-    // The checks repeat the test on shorter series too, so they need `trim` as a share and not a count.
+    // The checks repeat the test on shorter series too, so they need `trim` as a share and not a
+    // count.
     let trim_share = if trim < 1.0 { trim } else { trim / call.n as f64 };
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
+        // Warn of a rejection whose break is at the edge of the dates searched, and of a series
+        // from which more than a linear trend was removed beforehand.
         call.warn_all(&test.warnings);
         warn_if_residuals(call, &y, Trend::Linear);
+        // This warns of a fixed number of lags above n/4, or of too few observations to choose
+        // them.
         call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let retest = |y: &[f64], lags| {
@@ -133,9 +149,13 @@ fn lee_strazicich(
                 test.statistic,
                 test.p_value,
             );
+            // Warn if the errors are still autocorrelated, and more lags change the verdict.
             let dynamics_warning = checks.dynamics_with_breaks(|lags| {
                 retest(checks.y, lags).map(|repeated| (repeated.p_value, repeated.lags))
             });
+            // Failing that, warn if a rejection disappears when the p-value is compared with those
+            // of short random walks (`draw`) that have the changing variance of the data. The walks
+            // need no lags.
             dynamics_warning.or_else(|| {
                 checks.variance_by_short_walks(|draw| Ok(retest(draw, LagOrder::Count(0))?.p_value))
             })

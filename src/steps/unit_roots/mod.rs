@@ -1,7 +1,7 @@
 //! The *steps* (built-in functions of the script language) that test for a unit root or for
 //! stationarity. Each file declares its steps, checks their arguments, calls `stats::unit_roots`
 //! for the mathematics, and turns the numbers into a result. The items exported below also serve
-//! the tests of cointegration and of persistence.
+//! the tests of cointegration and of a change in persistence, which are in other folders.
 
 mod dickey_fuller;
 mod fractional_unit_root;

@@ -1,13 +1,17 @@
-//! The step `ng_perron`, which gives the four M tests of a unit root of Ng and Perron (2001): MZt,
-//! MZα, MSB and MPT. `stats::unit_roots::NgPerronPlan` does the mathematics. MZt is the main
-//! result, and the other three are fields of it.
+//! The step `ng_perron`, which gives the four M (modified) tests of a unit root of Ng and Perron
+//! (2001). MZα and MZt modify the Phillips–Perron coefficient and t statistics, MSB the
+//! Sargan–Bhargava statistic, and MPT the point-optimal one. `NgPerronPlan` does the mathematics.
+//! MZt is the main result, and the other three are fields of it.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
+//! `call.n`.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::dickey_fuller::{BY_MAIC, ConstantOrLinear, check_lags, warn_if_residuals};
 use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_choice_warning};
@@ -72,13 +76,17 @@ expect test.p_value > 0.1 and test.mza.p_value > 0.1"#;
 
 fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => NgPerronTest) {
     let NgPerronArgs { trend: ConstantOrLinear(trend), lags, max_lags, .. } = args;
+    // This has the report cite the paper, and refuses `max_lags` if `lags` is a number.
     check_lags(call, lags, &["NgPerron2001"])?;
     let options = step_options!(NgPerronOptions::default(), trend, lags, max_lags);
     let plan = NgPerronPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         let TabulatedTest { statistic, p_value, critical_values, .. } = test.mzt;
+        // The p-value does not hold if more than `trend` was removed from the series beforehand.
         warn_if_residuals(call, &y, trend);
+        // This warns of a fixed number of lags above n/4, or of too few observations to choose
+        // them.
         call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let checks = UnitRootChecks::new(y.values(), trend, test.lags, statistic, p_value);
@@ -88,6 +96,11 @@ fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => 
                 let ([_, mzt, ..], _) = plan.statistics(draw, LagOrder::Count(0), None)?;
                 Ok(mzt)
             };
+            // `dynamics` warns if the errors are still autocorrelated, and the lags that the
+            // modified AIC (`Maic`) chooses change the verdict. It then advises `BY_MAIC`, the
+            // argument for that rule. Failing that, `variance` warns if a rejection disappears when
+            // the statistic is compared with those of random walks (`draw`) with the changing
+            // variance of the data. They need nothing prepared, which is the `()`.
             checks
                 .dynamics(|| Ok(stats::ng_perron(checks.y, &maic_options)?.mzt.p_value), BY_MAIC)
                 .or_else(|| checks.variance(|| Ok(()), mzt_without_lags))

@@ -1,19 +1,25 @@
 //! The step `zivot_andrews`, which tests a unit root without a break against stationarity around a
-//! trend that breaks once at an unknown date. `stats::unit_roots::ZivotAndrewsPlan` does the
-//! mathematics, and this file dates the result.
+//! trend that breaks once at an unknown date. For each candidate date, it regresses the changes of
+//! the series on the broken trend, the lagged level and some *lags* of the changes. The statistic
+//! is the smallest t ratio of the level. `ZivotAndrewsPlan` does the mathematics, and gives a break
+//! by its *position*, the number of observations up to it. This file turns positions into dates.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as` tells
+//! other code what a field means, and `=>` gives its label in tables. The step's function checks
 //! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
+//! `call.n`.
+//!
+//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
+//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::dickey_fuller::{BY_MAIC, check_lags, warn_if_residuals};
 use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_choice_warning};
 use crate::stats::{self, Change, LagOrder, Trend, ZivotAndrews, ZivotAndrewsOptions};
 use crate::steps::prelude::*;
 
+// The argument `change`, with the script's word for each variant.
 choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
 
 record! {
@@ -71,6 +77,7 @@ fn zivot_andrews(
     args: ZivotAndrewsArgs,
 ) -> prepared!(VaryingSeries => ZivotAndrewsTest) {
     let ZivotAndrewsArgs { change, lags, max_lags, trim, .. } = args;
+    // This has the report cite the paper, and refuses `max_lags` if `lags` is a number.
     check_lags(call, lags, &["ZivotAndrews1992"])?;
     let change = match change {
         TrendChange::Level => Change::Level,
@@ -81,15 +88,25 @@ fn zivot_andrews(
     let plan = ZivotAndrewsPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
+        // Warn of a rejection whose break is at the edge of the dates searched, and of a series
+        // from which more than a linear trend was removed beforehand.
         call.warn_all(&test.warnings);
         warn_if_residuals(call, &y, Trend::Linear);
+        // This warns of a fixed number of lags above n/4, or of too few observations to choose
+        // them.
         call.check_design(|| lag_choice_warning(lags, y.len()));
         call.check_data(|| {
             let ZivotAndrews { statistic, p_value, lags, .. } = test;
             let checks = UnitRootChecks::new(y.values(), Trend::Linear, lags, statistic, p_value);
             let with_lags = |lags| with_fields!(options.clone(), lags, max_lags = None);
             let by_maic = || stats::zivot_andrews(checks.y, &with_lags(LagOrder::Maic));
+            // `dynamics` warns if the errors are still autocorrelated, and the lags that the
+            // modified AIC (`Maic`) chooses change the verdict. It then advises `BY_MAIC`, the
+            // argument for that rule.
             checks.dynamics(|| Ok(by_maic()?.p_value), BY_MAIC).or_else(|| {
+                // Failing that, warn if a rejection disappears when the statistic is compared with
+                // those of random walks (`draw`) that have the changing variance of the data. The
+                // walks need no lags.
                 let plan_without_lags =
                     || ZivotAndrewsPlan::new(y.len(), &with_lags(LagOrder::Count(0)));
                 checks.variance(plan_without_lags, |plan, draw| Ok(plan.apply(draw)?.statistic))
@@ -103,6 +120,7 @@ fn zivot_andrews(
             dates: dates_at(&y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&y, &[test.position]),
+            // The t ratios start at `first_position`, and each gets the date of its break.
             process: break_statistic_series(&y, test.first_position, test.process, "$t$ ratio"),
             lags: test.lags,
             n: test.n,

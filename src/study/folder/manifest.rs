@@ -1,9 +1,12 @@
-//! The *manifest* of an output folder: the file `.fracpipe-files`, which lists each file that
-//! fracpipe generated there, with its SHA-256.
+//! The *manifest* of the folder that a script's output goes to: the file `.fracpipe-files`, which
+//! lists each file that fracpipe generated there, with its SHA-256.
 //!
 //! A run replaces or deletes only the files in the manifest, and the hashes show which of them were
 //! edited by hand. Each line is a hash, two spaces and a path. While a run replaces the files, the
 //! manifest has both the old and the new hashes, and a line that says that it is unfinished.
+//!
+//! `text_hash` turns Windows line ends into `\n` before it hashes a text, since git may convert
+//! them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path};
@@ -43,14 +46,14 @@ pub(super) fn hash_on_disk(folder: &Path, name: &str) -> Option<String> {
 }
 
 impl Manifest {
-    /// The manifest of a folder that holds exactly these files.
+    /// The manifest of a folder that holds exactly these files, each given by its path and bytes.
     pub(super) fn of(files: &OutputFiles) -> Self {
         let entry = |(name, bytes): (&String, &Vec<u8>)| (name.clone(), [text_hash(bytes)].into());
         Self { hashes: files.iter().map(entry).collect(), is_unfinished: false }
     }
 
-    /// Reads the manifest of `folder`, which is empty if the folder has none. Paths that leave the
-    /// folder are ignored.
+    /// Reads the manifest of `folder`, or gives an empty one if the folder has none. Paths that
+    /// leave the folder are ignored, so that a run never deletes a file elsewhere.
     pub(super) fn read(folder: &Path) -> Self {
         let bytes = read_data(&folder.join(MANIFEST)).unwrap_or_default();
         let (text, mut manifest) = (String::from_utf8_lossy(&bytes), Self::default());
