@@ -1,16 +1,22 @@
-//! How a *step* (a built-in function of the language) is declared: the [`step!`] macro and what it builds.
+//! How a *step* (a built-in function of the script language) is declared: the [`step!`] macro and
+//! what it builds.
 //!
-//! One declaration gives the step's signature, defaults, documentation, citations and example, as a static
-//! [`Step`]. The checker, the interpreter, `help` and the language server all work from that. A simulation
-//! calls a step once in each *replication* (one draw of the simulated data), perhaps millions of times. So a
-//! step can be *staged*: prepared once for its options, and then applied to each sample.
+//! One declaration gives the step's signature, defaults, documentation, citations and example, as a
+//! static [`Step`]. The *checker* (which examines a script before it runs), the interpreter, `help`
+//! and the language server all work from that. A running step gets its arguments as dynamically
+//! typed `Value`s, and a `Call`, from which it takes its random seed and in which it leaves
+//! warnings.
+//!
+//! A simulation calls a step once in each *replication* (one draw of the simulated data), perhaps
+//! millions of times. So a step can be *staged*: prepared once for its options, and then applied to
+//! each sample.
 
 use super::{Call, Shortcut, StepResult};
 use crate::bibliography::Reference;
 use crate::value::{Field, FieldRole, IntoValue, Type, Value};
 
-/// The name of the argument `per`, which every step that draws random numbers has. Different values of it
-/// give independent draws.
+/// The name of the argument `per`, which every step that draws random numbers has. Different values
+/// of it give independent draws.
 pub(crate) const PER: &str = "per";
 
 /// A built-in function.
@@ -22,12 +28,14 @@ pub(crate) struct Step {
     pub(crate) params: &'static [Param],
     pub(crate) returns: Type,
     pub(crate) effects: &'static [Effect],
-    /// Keys of the bibliography. Shard files hold one bit for each, so add new ones at the end.
+    /// The keys in the bibliography of the works that the step cites. The saved parts of a split
+    /// simulation identify a work by its index here, so add new ones at the end.
     pub(crate) cites: &'static [&'static str],
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: StepImplementation,
-    /// Makes a faster form of the step that works on bare numbers, for use within simulations, if it has one.
+    /// Makes the step's *shortcut*, if it has one: a faster form for simulations, which works on
+    /// plain arrays of numbers, without dates or checks.
     pub(crate) shortcut: Option<MakeShortcut>,
 }
 
@@ -47,7 +55,8 @@ pub(crate) enum StepImplementation {
 pub(crate) struct Staged {
     /// How many of the step's first parameters are data. The others are options.
     pub(crate) data: usize,
-    /// Does the work that depends only on the options and the sample size. It is passed all the arguments.
+    /// Does the work that depends only on the options and the sample size. It is passed all the
+    /// arguments.
     pub(crate) prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Apply>,
 }
 
@@ -73,19 +82,23 @@ pub(crate) struct Param {
 pub(crate) enum Effect {
     /// The step calls [`Call::seed`], so its result differs between replications.
     Random,
-    /// The step is `Random` and `Slow`, unless its argument `inference` is known to be `"asymptotic"`.
+    /// The step is `Random` and `Slow`, unless its argument `inference` is known to be
+    /// `"asymptotic"`, in which case it runs no bootstrap.
     Bootstraps,
-    /// The step can take seconds, so its result is worth caching.
+    /// The step can take seconds, so its result is worth saving for the next run of the script.
     Slow,
-    /// The step only makes a small value from its arguments, so the checker runs it if they are constants.
+    /// The step only makes a small value from its arguments, so the checker runs it if they are
+    /// constants.
     Constant,
-    /// The step's result at each date depends on no later observation of its data. Without this effect, a
-    /// series that is computed from the result is taken to look ahead.
+    /// The step's result at each date depends on no later observation of its data. Without this
+    /// effect, the checker assumes that it does, and an out-of-sample test of forecasts of a series
+    /// that is computed from the result gets a warning. The next three effects refine that check.
     Causal,
-    /// The step leaves out the observations after the date or the count in this parameter.
+    /// The step leaves out the observations after the date or the count that the parameter of this
+    /// name gives.
     EndsAt(&'static str),
-    /// If this parameter is given, a position in the result may lie later in time than the same position in
-    /// the data, as when the step leaves out the first observations.
+    /// If the parameter of this name is given, the k-th observation of the result may lie later in
+    /// time than the k-th of the data, as when the step leaves out the first observations.
     StartsAt(&'static str),
     /// The step uses the dates or the length of its first argument, and none of its values.
     UsesDates,
@@ -96,8 +109,8 @@ impl Step {
         self.effects.contains(&effect)
     }
 
-    /// Whether a call may draw random numbers. `constants` has the value of each argument, in the order of
-    /// the parameters, where that is known before the script runs.
+    /// Whether a call may draw random numbers. `constants` has the value of each argument, in the
+    /// order of the parameters, where that is known before the script runs.
     pub(crate) fn may_draw<'a>(&self, constants: impl Iterator<Item = Option<&'a Value>>) -> bool {
         let is_asymptotic = |(param, value): (&Param, Option<&Value>)| {
             param.name == "inference"
@@ -117,10 +130,12 @@ impl Step {
         self.fields().iter().any(|field| field.role == FieldRole::PValue)
     }
 
-    /// The fields of the step's result, or of all the kinds of result that it may give, each name once.
+    /// The fields of the step's result, or of all the kinds of result that it may give, each name
+    /// once.
     pub(crate) fn fields(&self) -> Vec<&'static Field> {
         let types = match &self.returns {
             Type::OneOf(types) => types,
+            // The result's type depends on an argument's, by a list of cases. The last is used.
             Type::Follows(_, [.., (_, last)]) => std::slice::from_ref(last),
             single => std::slice::from_ref(single),
         };
@@ -160,8 +175,9 @@ impl IntoValue for ItemByItem {
     }
 }
 
-/// Declares a wrapper for the result of a step whose type depends on one argument, given by its index from 0.
-/// Each case `argument type => result type` becomes a pair in [`Type::Follows`].
+/// Declares a wrapper for the result of a step whose type depends on one argument, which `$place`
+/// gives by its index from 0. Each case `argument type => result type` becomes a pair in
+/// [`Type::Follows`], from which the checker works out the type of a call.
 macro_rules! follows {
     ($(#[doc = $doc:literal])* $name:ident($place:literal) { $($argument:expr => $result:expr),+ $(,)? }) => {
         $(#[doc = $doc])*
@@ -187,18 +203,20 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 
 /// Declares a step: a static [`Step`], and a struct of its arguments.
 ///
-/// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`. That function
-/// is written beside the declaration or, if it is short, after the returned type as `= |args| …` or
-/// `= |args, call| …`. The doc comments on the step and its parameters are its entry in the manual.
+/// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`.
+/// That function is written beside the declaration or, if it is short, after the returned type as
+/// `= |args| …` or `= |args, call| …`. The doc comments on the step and its parameters are its
+/// entry in the manual.
 ///
-/// Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is written as script
-/// source, and an `Option` without a default may be left out.
+/// Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is written as
+/// script source, and an `Option` without a default may be left out.
 ///
-/// A staged step lists its data parameters in brackets before the struct. Its function then sees only the
-/// options, and returns a closure over the data, of the type [`prepared!`].
+/// A staged step lists its data parameters in brackets before the struct. Its function then sees
+/// only the options, and returns a closure that takes the data, of the type [`prepared!`].
 ///
-/// The rules that start with `@` are internal: `@run` builds the [`StepImplementation`], `@shortcut` the shortcut, `@param` one
-/// [`Param`], and `@next` converts the next argument. `[$(Some(x),)? None][0]` is `Some(x)` if x was given.
+/// The rules that start with `@` are internal: `@run` builds the [`StepImplementation`],
+/// `@shortcut` the shortcut, `@param` one [`Param`], and `@next` converts the next argument.
+/// `[$(Some(x),)? None][0]` is `Some(x)` if x was given, and otherwise `None`.
 macro_rules! step {
     (
         $(#[doc = $doc:literal])+
@@ -262,6 +280,7 @@ macro_rules! step {
     (@run $name:ident, $returns:ty) => {
         StepImplementation::Direct(|call, values| {
             let result: $returns = $name(call, arguments(values.iter().copied())?)?;
+            // This makes a `Value` of the result, skipping the fields that the script never reads.
             Ok(result.into_fields(call.read))
         })
     };
@@ -273,6 +292,7 @@ macro_rules! step {
             values: &[&'a Value],
         ) -> StepResult<$crate::steps::Apply> {
             let mut values = values.iter().copied();
+            // The data arguments come first. Here they are only validated and passed over.
             $(let _: $ty = step!(@next values, $data);)*
             let apply = $name(call, arguments(values)?)?;
             Ok(Box::new(move |call, values| {
@@ -306,7 +326,8 @@ macro_rules! step {
 }
 pub(crate) use step;
 
-/// The return type of a staged step's function: a closure from these types of data to the step's result.
+/// The return type of a staged step's function: a closure from these types of data to the step's
+/// result.
 macro_rules! prepared {
     ($($data:ty),* => $returns:ty) => {
         $crate::steps::StepResult<

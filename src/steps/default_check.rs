@@ -1,12 +1,14 @@
-//! Tests that the defaults of the script language are those of the Rust functions in `stats`.
+//! Tests that the defaults of the script language are those of the Rust functions in `stats`, the
+//! crate of statistical methods. Each default is written in both places.
 //!
 //! A *step* (a built-in function of the language) turns its arguments into a struct of options for
-//! `stats` with the macro `step_options!`. In a test build, that macro calls [`record`] with the options
-//! that it made and with the defaults of `stats`. The test runs a script that leaves every optional
-//! argument out, and requires the two to be equal each time.
+//! `stats` with the macro `step_options!`. In a test build, that macro calls [`record`] with the
+//! options that it made and with the defaults of `stats`. The test runs a script that leaves every
+//! optional argument out, and requires the two to be equal each time.
 //!
-//! The test also reads the source code. It fails if `stats` declares a struct of options that was never
-//! recorded, or if the script misses a use of `step_options!`. So a new method cannot escape the check.
+//! The test also reads the source code. It fails if `stats` declares a struct of options that was
+//! never recorded, or if the script misses a use of `step_options!`. So a new method cannot escape
+//! the check.
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
@@ -19,8 +21,9 @@ use crate::Study;
 /// The folder of the source of `stats`, relative to this package.
 const STATS_FOLDER: &str = "crates/stats/src";
 
-/// Calls each step that has options with its required arguments alone. A `method` is given only where
-/// it selects another struct of options. The series are short, because many tests simulate their p-values.
+/// Calls each step that has options with its required arguments alone. A `method` is given only
+/// where it selects another struct of options. The series are short, because many tests simulate
+/// their p-values.
 const SCRIPT: &str = r#"
 nile = sample_data("Nile")
 y = arfima(40)
@@ -62,8 +65,8 @@ struct BuiltOptions {
     options: String,
 }
 
-/// Everything that was recorded in this process. No other unit test runs a script, so all of it comes
-/// from [`SCRIPT`].
+/// Everything that was recorded in this process. No other unit test runs a script, so all of it
+/// comes from [`SCRIPT`].
 static RECORDED: Mutex<Vec<BuiltOptions>> = Mutex::new(Vec::new());
 
 /// Notes that the `step_options!` in `file` at `line` made these `options` from these `defaults`.
@@ -76,8 +79,8 @@ pub(super) fn record<T: Debug>(file: &str, line: u32, defaults: &T, options: &T)
     });
 }
 
-/// The path and the text of each Rust file in `folder` or below it. Paths are relative to the package,
-/// which is the working directory of a test.
+/// The path and the text of each Rust file in `folder` or below it. Paths are relative to the
+/// package, which is the working directory of a test.
 fn source_files(folder: &Path) -> Vec<(PathBuf, String)> {
     let mut files = Vec::new();
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
@@ -150,7 +153,8 @@ fn the_defaults_of_every_step_are_those_of_stats() {
         if options != defaults {
             faults.insert(format!("{location} makes\n  {options}\nbut `stats` has\n  {defaults}"));
         }
-        // Otherwise the search of the source has gone blind, and would miss new cases too.
+        // The search of the source must find every case that really ran. If it does not, it could
+        // miss new cases too.
         if !unchecked_types.contains(*type_name) || !unreached_uses.contains(location) {
             faults.insert(format!("the search of the source misses {type_name} or {location}"));
         }

@@ -23,6 +23,7 @@ impl FromValue<'_> for KnownDates {
 
     fn from_value(value: &Value) -> StepResult<Self> {
         for item in value.items() {
+            // `items` are those of a list, or else the value alone.
             match *item {
                 Value::Date(_) => {}
                 Value::Number(number)
@@ -80,7 +81,7 @@ pub(crate) fn fractions_at(series: &Series, positions: &[usize]) -> Vec<f64> {
 }
 
 /// Makes a series of a statistic that was computed for each candidate break, from the position
-/// `first` on. Each value has the date of its break.
+/// `first` on. Each value has the date of its break, in the time zone of `series`.
 pub(crate) fn break_statistic_series(
     series: &Series,
     first: usize,

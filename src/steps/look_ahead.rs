@@ -1,10 +1,11 @@
 //! Describes how far a series may depend on its own future, so that `backtest` can warn of it.
 //!
-//! A backtest forecasts each observation from the earlier ones. It is flattered if those were
-//! computed from later data, as the early values of `y - mean(y)` are. Before a script runs, the
-//! checker (`check/timing.rs`) follows each value through it and builds a [`LookAhead`]. When the
-//! backtest runs, it compares the [`Reach`] in that with the end of its first estimation sample: a
-//! mean of only that sample does no harm.
+//! `backtest` is the built-in function that forecasts each observation from the earlier ones. It is
+//! flattered if those were computed from later data, as the early values of `y - mean(y)` are.
+//! Before a script runs, the *checker* (`check/timing.rs`) follows each value through it and builds
+//! a [`LookAhead`]. When the backtest runs, it compares the [`Reach`] in that with the end of its
+//! first estimation sample, which its argument `start` gives. A mean of only that sample does no
+//! harm.
 
 use serde::Serialize;
 
@@ -25,8 +26,10 @@ pub(crate) struct Reach {
     /// The latest bound that the script gave as a number of observations.
     count: usize,
     /// How many times the series that `count` refers to had its start cut off, as by `window`.
+    /// After each cut, the same count means a later date.
     cuts: u8,
-    /// If a bound is a variable whose value the checker does not know, where that is defined.
+    /// If a bound is a variable whose value the checker does not know, the place in the script
+    /// where that variable is defined, which identifies it.
     #[serde(skip)]
     name: Option<Span>,
 }
@@ -50,7 +53,8 @@ impl Reach {
         Self { name: Some(definition), ..Self::default() }
     }
 
-    /// Resolves a bound by a variable, for a call whose arguments are the variables `names`.
+    /// Resolves a bound that is a variable, for a call of `backtest` whose arguments include the
+    /// variables `names`.
     ///
     /// If the call is given that same variable, as with `window(y, to: split)` and `start: split`,
     /// the bound is taken to lie within the first estimation sample, and is dropped. Any other
@@ -62,16 +66,19 @@ impl Reach {
         }
     }
 
-    /// The reach within a series whose start has been cut off `cuts` times. A count from a later
-    /// start than that, as in `tail(y, 1)[1]`, bounds nothing, and gives an unbounded reach.
+    /// This reach, as it applies to a series whose start has been cut off `cuts` times. A count
+    /// from a start that was cut more often, as in `tail(y, 1)[1]`, may mean any date of that
+    /// series, so the reach becomes unbounded.
     pub(crate) fn after_cuts(self, cuts: u8) -> Self {
         if self.cuts > cuts { Self::UNBOUNDED } else { self }
     }
 
     /// The reach of a value that is computed from two others: the later of their reaches.
     pub(crate) fn later(self, other: Self) -> Self {
+        // Two unknown variables cannot be ordered, so together they give no bound.
         let has_two_names =
             self.name.zip(other.name).is_some_and(|(first, second)| first != second);
+        // Dates may differ in frequency, so they are compared by when their periods end, in years.
         let end = |date: &Date| date.shifted(1).position();
         Self {
             is_unbounded: self.is_unbounded || other.is_unbounded || has_two_names,
@@ -84,6 +91,7 @@ impl Reach {
 
     /// True if the value may depend on an observation after the first `known` ones of `y`.
     pub(crate) fn is_beyond(self, y: &Series, known: usize) -> bool {
+        // A date is late if more than `known` observations lie up to it, or if `y` cannot place it.
         let is_late =
             |date: Date| !y.indices_between(y.date(0), date).is_ok_and(|seen| seen.end <= known);
         self.is_unbounded || self.count > known || self.date.is_some_and(is_late)
@@ -93,7 +101,8 @@ impl Reach {
 /// A use of later observations in computing the earlier values of a series.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct LookAhead {
-    /// The built-in function that used them, such as `mean`, or `None` for an index or a field.
+    /// The built-in function that used them, such as `mean`. It is `None` if the script took them
+    /// by an index, as in `y[100]`, or from a field of a result.
     pub(crate) step: Option<&'static str>,
     /// How late those observations may be.
     pub(crate) reach: Reach,

@@ -2,7 +2,8 @@
 //!
 //! A *step* is a built-in function of the script language, such as `adf`. Its declaration (`Step`)
 //! holds its description, arguments, result fields, example and references. A `Caution` is a kind
-//! of warning, with a name and a description. `CHAPTERS` groups the steps by subject.
+//! of warning, with a name and a description. `CHAPTERS` has the title of each subject with its
+//! steps, which come in several lists that are joined here.
 //!
 //! The text goes to `fracpipe help` and to an editor's hover. Tests store the Markdown as the
 //! manual's pages `docs/reference/steps/*.md` and `docs/reference/warning-names.md`.
@@ -97,6 +98,7 @@ pub(crate) fn overview() -> String {
         let rows: Vec<_> = groups
             .concat()
             .iter()
+            // Padding the names to one width lines up the summaries of different subjects.
             .map(|step| (format!("{:21}", step.name), step.summary()))
             .collect();
         format!("{title}:\n{}", two_columns(&rows))
@@ -113,6 +115,7 @@ pub(crate) fn plain(step: &Step) -> String {
             .any(|line| line.starts_with(['-', '|', ' ', '*']) || line.starts_with("```"));
         if is_laid_out { format!("{text}\n") } else { wrapped("", text) }
     };
+    // With `name(` as the lead, wrapped arguments line up after the opening bracket.
     let mut parts =
         vec![wrapped(&format!("{}(", step.name), &step.signature()[step.name.len() + 1..])];
     parts.extend(description(step.doc).split("\n\n").map(paragraph));
@@ -216,6 +219,8 @@ fn subject_page(title: &str, subject: &pages::SubjectPage, steps: &[&Step]) -> S
     for step in steps {
         page += &format!("\n### {}\n\n{}", step.name, markdown(step));
     }
+    // The page on simulation ends with the fields of `SUMMARY`: the mean, the standard deviation
+    // and so on that a simulation reports for each random value.
     if subject.lists_summary_fields {
         page += &format!("\n{}\n{}", pages::SUMMARY_OPENING, field_table(SUMMARY.fields));
     }
@@ -228,6 +233,7 @@ pub(crate) fn caution(caution: Caution, markdown: bool) -> String {
     if markdown {
         return format!("## {name}\n\n{text}\n");
     }
+    // To accept a warning is to silence it, for one call or for the whole script (the study).
     let accepting = format!(
         "To accept this warning, add `accept: \"{name}\"` to the call, or the line `accept \"{name}\"` to the study."
     );

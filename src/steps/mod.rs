@@ -1,9 +1,13 @@
-//! Every *step* (built-in function) of the language. Each is declared once, with `step!` from `declare.rs`,
-//! and does its work by calling into `stats`, `data` or `layout`.
+//! Every *step* (built-in function) of the script language. Each is declared once, with `step!`
+//! from `declare.rs`, and does its work by calling into `stats` (the mathematics), `data` (series
+//! and files) or `layout` (tables).
 //!
-//! The checker, the interpreter, `help`, the reference manual and the language server all read these
-//! declarations through [`all`], [`find`] and [`CHAPTERS`]. The first group of modules below is what steps
-//! share, and the second has the steps themselves, by subject.
+//! The type checker, the interpreter, `help`, the reference manual and the language server all read
+//! these declarations through [`all`], [`find`] and [`CHAPTERS`]. The first group of modules below
+//! is what steps share, and the second has the steps themselves, by subject.
+//!
+//! Many steps give a *result* with named fields, such as a test with its `p_value`. A `RecordKind`
+//! declares the fields of one kind of result.
 
 mod args;
 mod call;
@@ -74,8 +78,8 @@ pub(crate) fn find(name: &str) -> Option<&'static Step> {
     all().find(|step| step.name == name)
 }
 
-/// Every kind of result that a script can meet, including those nested in other results. The cache uses
-/// this to find the declaration of a stored result.
+/// Every kind of result that a script can meet, including those nested in other results. A result
+/// that an earlier run saved on disk is matched to its declaration through this list.
 pub(crate) fn kinds() -> impl Iterator<Item = &'static RecordKind> {
     fn collect(ty: &Type, kinds: &mut Vec<&'static RecordKind>) {
         match ty {
@@ -85,11 +89,13 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static RecordKind> {
             }
             Type::List(item) => collect(item, kinds),
             Type::OneOf(types) => types.iter().for_each(|ty| collect(ty, kinds)),
+            // The type depends on an argument. Each case pairs an argument's type with a result's.
             Type::Follows(_, cases) => cases.iter().for_each(|(_, result)| collect(result, kinds)),
             _ => {}
         }
     }
     static KINDS: LazyLock<Vec<&'static RecordKind>> = LazyLock::new(|| {
+        // `SUMMARY` is what a simulation gives for a random value: its mean, spread and so on.
         let mut kinds = vec![&SUMMARY];
         all().for_each(|step| collect(&step.returns, &mut kinds));
         kinds
@@ -101,14 +107,17 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static RecordKind> {
 mod tests {
     use crate::value::{FieldRole, Meaning, Type};
 
-    /// `results.json` keeps only the names of fields, and a script may copy a field into a column of the
-    /// same name. So a conventional name must mean what its field declares.
+    /// A field's *role* tells tables what it is, such as a p-value, and its `Meaning` adds how it
+    /// is formatted. Where only a name is left, as in the output file `results.json` or in a column
+    /// into which a script copied the field, both are inferred from conventional names such as
+    /// `p_value`. So what a field's name implies must agree with what the field declares.
     #[test]
     fn a_field_with_a_conventional_name_declares_the_role_that_it_implies() {
         for kind in super::kinds() {
             // A map of standard errors by term shares its name with a single standard error.
             for field in kind.fields.iter().filter(|field| !matches!(field.ty, Type::Map)) {
                 let mut implied = Meaning::implied_by(field.name);
+                // The name implies no role, so only the formatting is compared.
                 if implied.role == FieldRole::Other {
                     implied.role = field.role;
                 }
@@ -117,6 +126,8 @@ mod tests {
         }
     }
 
+    /// Tables find a field by its role, and take the first that has it. So no two fields of a
+    /// result may have the same role, apart from the roles in `shared`.
     #[test]
     fn a_role_that_is_looked_up_belongs_to_one_field_of_a_result() {
         use FieldRole::*;

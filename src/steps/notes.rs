@@ -1,13 +1,16 @@
 //! The notes under a table that several kinds of result share.
 //!
-//! A result's declaration (`record!`) attaches one of these functions to a field with `#[note(…)]`. A
-//! table calls the function with the field's value, and prints the sentence if there is one. A note that
-//! only one kind of result needs is written beside that declaration.
+//! A *result* is what a built-in function returns, such as a test, and has named fields. Its
+//! declaration (`record!`) attaches one of these functions to a field with `#[note(…)]`. A table
+//! calls the function with the field's value, and prints the sentence if there is one. The `topic`
+//! decides the order of the notes. A note that only one kind of result needs is written beside that
+//! result's declaration.
 
 use crate::stats::{Alternative, Inference};
 use crate::value::{IntoValue, NoteTopic, ResultNote, Value};
 
-/// The note for a one-sided test of the order of integration d.
+/// The note for a one-sided test of the order of integration d, the number of times (perhaps a
+/// fraction) that a series must be differenced to have short memory.
 pub(super) fn one_sided_in_d(alternative: &Value) -> Option<ResultNote> {
     let sentence = if alternative.same(&Alternative::Greater.into_value()) {
         "The test is one-sided, against a higher $d$."
@@ -27,7 +30,8 @@ pub(super) fn bootstrap_p_value(inference: &Value) -> Option<ResultNote> {
     })
 }
 
-/// The note for standard errors whose long-run variance was estimated after prewhitening.
+/// The note for autocorrelation-robust standard errors that were *prewhitened*: a first-order
+/// vector autoregression, or VAR(1), was filtered out before the variance was estimated.
 pub(super) fn prewhitened_errors(prewhiten: &Value) -> Option<ResultNote> {
     matches!(prewhiten, Value::Bool(true)).then_some(ResultNote {
         topic: NoteTopic::StandardErrors,

@@ -1,14 +1,21 @@
 //! Warns when a test is run on the residuals of a fit that its p-value does not allow for.
 //!
-//! Removing a trend, breaks or regressors changes the null distribution of most statistics. A
-//! series records which `FittedModel` was removed from it. Each test states in an [`TrendAllowance`] what it
-//! removes itself, and gets the warning `fitted_series_warning` if more than that was removed beforehand.
+//! Removing a trend, breaks or regressors changes the null distribution of most statistics. So a
+//! series of residuals records the kind of model that was removed, as a `FittedModel`:
+//! `Polynomial(k)` is a polynomial in time with k terms, `Breaks` a mean or trend with breaks,
+//! `Regressors` a regression on other series, and `Dynamics` ARMA terms or a fractional difference.
+//! Each test states in a [`TrendAllowance`] what it removes itself, and warns if more than that was
+//! removed beforehand.
+//!
+//! `call.check_design` runs a check and records its warning. In a simulation it does so only for
+//! the first sample.
 
 use super::prelude::*;
 use crate::stats::Warning;
 use crate::stats::numeric::{sum_of_squares, time_moments};
 
-/// The deterministic terms that a test allows for, and its advice for a series that lost more.
+/// The deterministic terms that a test allows for, and its advice for a series from which more was
+/// removed.
 ///
 /// Each piece of advice completes the hint "test the original series …".
 pub(super) struct TrendAllowance {
@@ -34,7 +41,8 @@ impl TrendAllowance {
         }
     }
 
-    /// The allowance of `lm_test`, and of the confidence interval that inverts it.
+    /// The allowance of `lm_test`, the Lagrange multiplier test of the order of integration, and of
+    /// the confidence interval that inverts that test.
     pub(super) fn of_lm_test(terms: usize) -> Self {
         Self { terms, for_trend: LINEAR_TREND, for_breaks: "with `breaks:` or `at:`" }
     }
@@ -62,8 +70,12 @@ impl TrendAllowance {
 /// Detects a mean or a line that was removed by hand or by another program. The result is 1 if the
 /// values sum to zero, 2 if they are also orthogonal to time, and otherwise 0.
 fn polynomial_removed(values: &[f64]) -> usize {
-    /// By chance, a sum is this small beside its standard deviation about once in a million series.
+    /// By chance, a sum is below this multiple of its standard deviation in about one series in a
+    /// million.
     const ZERO: f64 = 1e-6;
+    // The sums are Σx and Σt·x, with time t counted from the middle of the sample. For independent
+    // values x, the first has a standard deviation of about √Σx², and the second of the order of n
+    // times that.
     let ((sum, time_weighted_sum), n) = (time_moments(values), values.len() as f64);
     let tolerance = ZERO * sum_of_squares(values).sqrt();
     if sum.abs() > tolerance {
@@ -93,8 +105,9 @@ pub(super) fn fitted_series_warning(model: FittedModel, remedy: Option<&str>) ->
     }
 }
 
-/// Warns if a method that uses only the lowest frequencies is given the residuals of a model of the
-/// dynamics, such as a fitted d. Such methods do hold for the residuals of other models.
+/// Warns if `y` is the residuals of a model of the dynamics. It is for methods that estimate or
+/// test the order of integration from the spectrum, which do hold for the residuals of other
+/// models.
 pub(super) fn check_spectral(call: &mut Call, y: &Series) {
     let is_filtered = y.removed_model() == Some(FittedModel::Dynamics);
     call.check_design(|| {

@@ -1,7 +1,8 @@
 //! The imports that nearly every file of *steps* (the built-in functions of the language) needs.
 //!
-//! Such a file starts with `use crate::steps::prelude::*`. That brings in the macros that declare a step
-//! (`step!`) and its result (`record!`), the types of common parameters, and the types of values and errors.
+//! Such a file starts with `use crate::steps::prelude::*`. That brings in the macros that declare a
+//! step (`step!`) and its result (`record!`), the types of common parameters, and the types of
+//! values and errors.
 
 pub(super) use super::args::*;
 pub(super) use super::call::Call;

@@ -1,8 +1,12 @@
-//! The built-in function `minimise`, which searches for the minimum of a function that a script defines.
+//! The built-in function `minimise`, which searches for the minimum of a function that a script
+//! defines.
 //!
 //! It searches either between two bounds, with `stats::numeric::minimise_widely`, or over a list of
-//! candidates. The script's function is run silently during the search, and once more at the minimum so
-//! that its warnings there are reported. The doc comments within the macros are the manual's text.
+//! candidates. The script's function is run silently during the search, and once more at the
+//! minimum so that its warnings there are reported.
+//!
+//! `step!` declares the arguments and `record!` the result, and the doc comments in both are the
+//! manual's text. The effect `Slow` has the result saved for later runs.
 
 use crate::stats::Warning;
 use crate::stats::numeric::{SearchEnding, earliest_best, minimise_widely};
@@ -11,6 +15,8 @@ use crate::steps::prelude::*;
 
 const POINT: Type = Type::OneOf(&[Type::Number, Type::Date]);
 
+// What the script's function must take and give. `Common` gives it the same random draws at every
+// point. It may use any data of the script, and a wrong return type gets no special `advice`.
 function! {
     Objective: Signature {
         params: &[("at", POINT)],
@@ -80,6 +86,7 @@ fn require_number(value: Value) -> StepResult<f64> {
 }
 
 fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
+    // This closure runs the argument `objective`, which the interpreter holds on the call's behalf.
     let mut evaluate_quietly = call.sequential_function(FunctionLogging::Silent);
     // If the function fails, the error holds the point at which it did.
     let mut objective_at = |at: Value| {
@@ -97,6 +104,7 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
         (None, None, Some(candidates)) => {
             let objectives = candidates.iter().map(|candidate| objective_at(candidate.0.clone()));
             objectives.collect::<Result<Vec<f64>, _>>().map(|objectives| {
+                // The index of the first least value, with no tolerance for near ties.
                 let (_, best) = earliest_best(&objectives, 0.0);
                 (candidates[best].0.clone(), warning_for_candidates(&candidates, &objectives, best))
             })
@@ -108,6 +116,7 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
     let value = require_number(call.sequential_function(FunctionLogging::Logged)(
         std::slice::from_ref(&at),
     )?)?;
+    // `of_estimate` keeps the warning even where those about p-values are dropped, as in forecasts.
     call.warnings.extend(
         warning.map(|message| Warning::new(Caution::UncertainOptimum, message).of_estimate()),
     );
@@ -129,14 +138,16 @@ fn warning_for_interval(ending: SearchEnding) -> Option<String> {
     Some(format!("the minimum lies on the bound `{bound}`, so a lower value may lie beyond"))
 }
 
-/// The warning for a search over candidates whose `best` is the first or the last, with the function still
-/// falling there. It applies only if the candidates are in order. Whole numbers that start at 0 or 1, such as
-/// lags, have nothing below them, so their smallest gets no warning.
+/// The warning for a search over candidates whose `best` is the first or the last, with the
+/// function still falling there. It applies only to three or more candidates that are in order.
+/// Whole numbers that start at 0 or 1, such as lags, have nothing below them, so their smallest
+/// gets no warning.
 fn warning_for_candidates(
     candidates: &[SearchPoint],
     objectives: &[f64],
     best: usize,
 ) -> Option<String> {
+    // Each candidate as a number. A date becomes its year with a fraction.
     let position = |candidate: &SearchPoint| match candidate.0 {
         Value::Date(date) => date.position(),
         ref other => other.as_number().unwrap_or_default(),

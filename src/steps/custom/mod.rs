@@ -1,5 +1,6 @@
-//! The *steps* (built-in functions) with which a user writes a custom method in the script language itself:
-//! a recursion, a minimisation, and tests and estimates that tables treat like the built-in ones.
+//! The *steps* (built-in functions) with which a user writes a custom method in the script language
+//! itself: a recursion, a minimisation, and tests and estimates that tables treat like the built-in
+//! ones.
 
 mod minimise;
 mod recur;

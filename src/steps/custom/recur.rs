@@ -1,12 +1,16 @@
-//! The built-in function `recur`, which computes `y[t] = rule(y[t − 1], x[t])` for a rule that a script defines.
+//! The built-in function `recur`, which computes `y[t] = rule(y[t − 1], x[t])` for a rule that a
+//! script defines. The result is a series if `x` is one, and otherwise a list.
 //!
-//! `function!` declares what the rule must look like, and `step!` declares `recur` itself. The doc comments
-//! within `step!` are the manual's text. The result is a series if `x` is one, and otherwise a list.
+//! `step!` declares `recur`, and the doc comments in it are the manual's text. The effect `Slow`
+//! has the result saved for later runs, and `Causal` says that no value depends on a later one of
+//! `x`.
 
 use crate::steps::FunctionLogging;
 use crate::steps::prelude::*;
 use crate::steps::sequence::{LikeSequence, Sequence};
 
+// What the rule must take and give. It may use any data of the script, but may not draw random
+// numbers. A wrong return type gets no special `advice`.
 function! {
     Recurrence: Signature {
         params: &[("previous", Type::Number), ("now", Type::Number)],
@@ -37,6 +41,7 @@ expect highest_yet == [3, 3, 4, 4]"#;
 }
 
 fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<LikeSequence> {
+    // `rule` runs the script's function, whose warnings are reported.
     let (mut rule, mut previous) = (call.sequential_function(FunctionLogging::Logged), start);
     let next = |(index, &now): (usize, &f64)| {
         let position = || {
@@ -52,5 +57,7 @@ fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<L
         Ok(previous)
     };
     let values = x.values.iter().enumerate().map(next).collect::<StepResult<_>>()?;
+    // A series keeps the dates of `x`, and gets the remark after its name. If `x` was marked as the
+    // residuals or fitted values of a model, the result is not.
     Ok(x.with_values(values, "in a recursion").unfitted())
 }

@@ -1,14 +1,18 @@
-//! The built-in functions `test_result` and `estimate_result`, which wrap a script's numbers as a result.
+//! The built-in functions `test_result` and `estimate_result`, which wrap a script's own numbers so
+//! that they are shown like a built-in test or estimate.
 //!
-//! The results declare the same roles for their fields as built-in tests and estimates do. So tables give them
-//! stars and standard errors, and figures draw their intervals. The doc comments within `record!` and `step!`
-//! are the manual's text.
+//! `step!` declares a function's arguments and `record!` its result, and the doc comments in both
+//! are the manual's text. In `record!`, `=> "label"` shows a field in the default table, and
+//! `as Role` says what the field means. Tables find the p-value for their significance stars, and
+//! figures the bounds of an interval, by these roles alone.
+//!
+//! A `UnitInterval` is a number from 0 to 1, and a `Probability` lies strictly between them.
 
 use crate::document::RichText;
 use crate::stats::numeric::normal_critical_value;
 use crate::steps::prelude::*;
 
-/// The name of a custom result: text that has been checked to be valid markup.
+/// The name of a custom result: text that has been checked to be valid Markdown with `$math$`.
 struct Title(Text);
 
 from_value! { Title as Type::Text, |_|
@@ -135,6 +139,7 @@ fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<CustomEsti
             Some((estimate - margin, estimate + margin))
         }
         (None, None) => {
+            // There is no interval, so it is an error if the script gave `level`.
             call.refuse(&["level"], "without `std_error` or `interval`").map(|()| None)?
         }
     };

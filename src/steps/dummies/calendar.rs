@@ -1,8 +1,9 @@
 //! The steps `seasonals`, `year`, `quarter` and `month`, which make regressors from dates.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. The effect `UsesDates` tells the checker that a step
-//! reads the dates of its series and none of the values.
+//! comments are the text of `fracpipe help`. The effect `UsesDates` says that a step reads the
+//! dates of its series and none of the values, so that its result cannot leak later observations
+//! into a forecast. `dated_by(y)` gives a new series the time zone and source files of `y`.
 
 use crate::data::Frequency;
 use crate::steps::prelude::*;
@@ -44,6 +45,7 @@ fn seasonals(
     let frequency = y.frequency();
     let has_seasons = matches!(frequency, Frequency::Monthly | Frequency::Quarterly);
     let calendar_period = has_seasons.then(|| frequency.per_year() as usize);
+    // The calendar fixes the period, so `refuse` fails if the script gave a different one.
     if calendar_period.is_some() && period != calendar_period {
         call.refuse(&["period"], &format!("on a {} series", frequency.name()))?;
     }
@@ -60,7 +62,7 @@ fn seasonals(
         let message = format!("`period` must be from 2 to the series' {} observations", y.len());
         return Err(StepError::new(message).at("period"));
     }
-    // Refuses a list of dummies that would exceed the limit on memory.
+    // Refuses a list of dummies that would exceed the limit on memory, which grows with `y.len()`.
     require_memory_for(period.saturating_mul(y.len()), y.len())?;
     // The ordinal of a month or a quarter counts such periods from the start of the year 0.
     let season_at = |index: usize| match calendar_period {
@@ -76,6 +78,7 @@ fn seasonals(
         let values = (0..y.len()).map(|index| f64::from(season_at(index) == season));
         Series::new(values.collect(), y.calendar().clone(), Text::plain(label)).dated_by(y)
     };
+    // Season 0 is the base, and has no dummy.
     Ok((1..period).map(dummy).collect())
 }
 
@@ -87,6 +90,7 @@ from_value! { DatesArg<'a> as Type::OneOf(&[Type::Series, Type::Date, Type::List
     dates if dates.items().iter().all(|item| matches!(item, Value::Date(_))) => Self(value),
 }
 
+// The result's type follows that of argument 0: each case is `argument type => result type`.
 follows! {
     /// A number for each date, as a series, a number or a list, according to the first argument.
     DateParts(0) {

@@ -1,9 +1,13 @@
 //! The steps `time`, `step`, `ramp` and `pulse`: a time trend, and dummies at given dates.
 //!
 //! A *step* is a built-in function of the script language (one of which is itself called `step`).
-//! Each `step!` declares one, and its doc comments are the text of `fracpipe help`. A *position*
-//! counts observations from 1. The position of a break is that of the last observation before it.
-//! A `shortcut:` tells simulations how to compute the step without dates or checks.
+//! Each `step!` declares one, and its doc comments are the text of `fracpipe help`. The effect
+//! `UsesDates` says that a step reads the dates or the length of its series, and none of the
+//! values.
+//!
+//! A *position* counts observations from 1. The position of a break is that of the last observation
+//! before it. For a break at position k, `BreakShape::column(n, k)` gives n values: k zeros, and
+//! then ones for `Step`, or 1, 2, 3, … for `Ramp`.
 
 use crate::data::Frequency;
 use crate::stats::breaks::BreakShape;
@@ -32,6 +36,7 @@ from_value! { DatesOrPositions<'a> as Type::OneOf(&[DATE_OR_NUMBER, Type::List(&
     places if places.items().iter().all(|place| matches!(place, Value::Date(_) | Value::Number(_))) => Self(value),
 }
 
+// The result's type follows that of argument 1, counted from 0: `argument type => result type`.
 follows! {
     /// One dummy if the argument `at` is one date, and a list of dummies if it is a list.
     Dummies(1) { DATE_OR_NUMBER => Type::Series, Type::List(&Type::Any) => Type::List(&Type::Series) }
@@ -61,11 +66,13 @@ impl DatesOrLength<'_> {
     fn position(&self, place: &Value) -> StepResult<usize> {
         match (self, place) {
             (Self::Dates(y), Value::Date(date)) => Ok(y.index_of(*date)? + 1),
+            // The "date" of an undated series is its observation's number.
             (_, Value::Date(Date { frequency: Frequency::Undated, ordinal, .. })) => {
                 Ok(*ordinal as usize)
             }
             (_, Value::Date(_)) => Err(StepError::new("a number of observations has no dates")
                 .hint("give the series itself, as in `step(y, at: @1898)`")),
+            // A number below 1 is a share of the length, rounded down. Any other must be whole.
             _ => Ok(observations("at", f64::from_value(place)?, self.len()?)?),
         }
     }
@@ -87,6 +94,7 @@ impl DatesOrLength<'_> {
         dummy: impl Fn(usize, usize) -> StepResult<Series>,
     ) -> StepResult<Dummies> {
         let n = self.len()?;
+        // Refuses a list of dummies that would exceed the limit on memory.
         require_memory_for(n.saturating_mul(at.0.items().len()), n)?;
         let dummy_at =
             |place| self.position(place).and_then(|k| dummy(n, k)).map_err(|error| error.at("at"));
@@ -126,6 +134,7 @@ step! {
         y: DatesOrLength<'a>,
     }) -> Series = |TimeArgs { y, .. }| Ok(y.series(BreakShape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
     effects: [UsesDates];
+    // Given a series, the trend is the same in every draw of a simulation, which can reuse it.
     shortcut: |args| matches!(args.y, DatesOrLength::Dates(_)).then_some(Shortcut::Unchanging)?;
     example: r#"output = sample_data("GDPC1") |> log
 quadratic = output - regress(output, [time(output), time(output)^2], accept: "spurious_regression").fitted"#;

@@ -3,8 +3,10 @@
 //! data up to there. It then compares the forecasts with what was observed.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `function!` declares what
-//! the argument `model` takes and gives. `check_design` warns of a doubtful set-up.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//! The effect `Slow` has the result saved for later runs. `Causal` says that no value of the result
+//! depends on a later observation, and `StartsAt` that the result may start later than the data.
 
 use super::forecast::{FORECASTS, ForecastableFit, field};
 use crate::stats::Warning;
@@ -14,6 +16,10 @@ use crate::steps::LookAhead;
 use crate::steps::basics::apply_to_windows;
 use crate::steps::prelude::*;
 
+// What the argument `model` must take and give. `advice` is the hint if it gives something else.
+// It gets a warning if its random draws are the same for every past (`PerArgument`), or if it uses
+// data other than its argument. A `ForecastableFit` is a result of `arfima_fit` or `har`, and
+// `FORECASTS` is a result of `forecast`.
 function! {
     Forecaster: Signature {
         params: &[("past", Type::Series)],
@@ -91,11 +97,12 @@ naive = nile |> backtest(fn(past) = past[count(past)], start: @1920)
 expect long.errors.start == @1921 and long.rmse < naive.rmse"#;
 }
 
-/// The number of observations up to the first origin, from the arguments `start` and `window`. It fails
-/// if they leave nothing to fit or nothing to forecast.
+/// The number of observations up to the first origin, from the arguments `start` and `window`. It
+/// fails if they leave nothing to fit or nothing to forecast.
 fn first_origin(args: &BacktestArgs) -> StepResult<usize> {
     let BacktestArgs { y, horizon, window, .. } = *args;
     let fail = |message: String, argument| Err(StepError::new(message).at(argument));
+    // `start` as a number of observations. Its type also admits a list, which is refused below.
     let given = args
         .start
         .as_ref()
@@ -136,10 +143,11 @@ struct ForecastInterval {
     level: f64,
 }
 
-/// Extracts the forecast at the backtest's horizon from `output`, which is what the model gave for the
-/// past up to the index `last`. It fails if the model was fitted to anything but that past.
+/// Extracts the forecast at the backtest's horizon from `output`, which is what the model gave for
+/// the past up to the index `last`. It fails if the model was fitted to anything but that past.
 fn extract_forecast(output: &Value, args: &BacktestArgs, last: usize) -> StepResult<PointForecast> {
     let (y, horizon_index) = (args.y, args.horizon - 1);
+    // `observed` is the series that the model was fitted to.
     let (observed, value, interval) = match output {
         Value::Number(number) => return Ok(PointForecast { value: *number, interval: None }),
         Value::Record(forecasts) if forecasts.is(&FORECASTS) => {
@@ -181,7 +189,8 @@ fn extract_forecast(output: &Value, args: &BacktestArgs, last: usize) -> StepRes
     Ok(PointForecast { value, interval: Some(interval) })
 }
 
-/// The warning that the `first` observations of `y` were computed from later ones.
+/// The warning that the `first` observations of `y` were computed from later ones. `look_ahead`
+/// names the step that did so, unless the script took them by an index or from a result's field.
 fn look_ahead_warning(look_ahead: LookAhead, y: &Series, first: usize) -> Warning {
     let cause =
         look_ahead.step.map_or("an index or a field".to_owned(), |step| format!("`{step}`"));
@@ -199,13 +208,15 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     check_horizon(horizon)?;
     check_level(level)?;
     let first = first_origin(&args)?;
-    // Before the script ran, the checker worked out whether `y` was computed from later data.
+    // Before the script ran, an analysis of it found whether `y` was computed from later data, and
+    // how late those may be. That matters only if they reach beyond the first origin.
     let look_ahead = call.look_ahead.filter(|look_ahead| look_ahead.reach.is_beyond(&y, first));
     call.check_design(|| look_ahead.map(|look_ahead| look_ahead_warning(look_ahead, &y, first)));
     // Each `end` is the number of observations up to an origin.
     let ends: Vec<usize> = (first..=y.len() - horizon).collect();
     let past = |end: usize| end - window.unwrap_or(end)..end;
     let mut forecasts = Vec::new();
+    // This runs `model` on the range `past(end)` of `y` for each end, and yields outputs in order.
     apply_to_windows(call, &y, &ends, past, |end, output| {
         forecasts
             .push(extract_forecast(output, &args, end - 1).map_err(|error| error.at("model"))?);
@@ -215,7 +226,8 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     let observed = y.slice(first + horizon - 1..y.len());
     let pairs = || forecasts.iter().zip(observed.values());
     let errors: Vec<f64> = pairs().map(|(forecast, actual)| actual - forecast.value).collect();
-    // Each hit is 1 if the interval holds the observation. There are none unless every forecast has one.
+    // Each hit is 1 if the interval holds the observation. There are none unless every forecast has
+    // one.
     let hits: Option<Vec<f64>> = pairs()
         .map(|(forecast, actual)| {
             let ForecastInterval { lower, upper, .. } = forecast.interval?;
@@ -223,6 +235,7 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
         })
         .collect();
     let coverage = hits.map(|hits| mean(&hits));
+    // Makes a series on the dates that were forecast, named like `y` with the remark added.
     let series = |remark: &str, values| {
         Series::new(values, observed.calendar().clone(), Text::EMPTY)
             .dated_by(&observed)
@@ -239,6 +252,7 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
         n: errors.len(),
         first: observed.date(0),
         last: observed.date(observed.len() - 1),
+        // The errors remember what was forecast, so that a test of them can check comparability.
         errors: series("forecast errors", errors).into_errors_of(&observed, horizon),
         forecast: series("forecast", forecasts.iter().map(|forecast| forecast.value).collect()),
         observed,

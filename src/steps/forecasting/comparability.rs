@@ -3,8 +3,9 @@
 //! function of that name: a model's forecasts out of sample. The built-in functions `table` and
 //! `diebold_mariano` call these checks.
 //!
-//! A *grid* is the result of a `for` or `simulate` block. It has an *axis* for each loop variable,
-//! a row for each combination of their values, and a column for each name that the block binds.
+//! A *grid* is the table of results of a `for` or `simulate` block of a script. It has an *axis*
+//! for each loop variable, a row for each combination of their values, and a column for each
+//! variable that the block computes. An axis holds its variable's value in every row.
 
 use std::collections::HashMap;
 
@@ -13,7 +14,7 @@ use super::forecast::field;
 use crate::stats::Warning;
 use crate::steps::prelude::*;
 
-/// The series, the dates and the horizon that a backtest forecast.
+/// What a backtest tried to predict: the series, its dates and the horizon.
 #[derive(Clone, Copy)]
 pub(super) struct ForecastTarget<'a> {
     /// The series, on the dates that were forecast.
@@ -32,7 +33,8 @@ impl<'a> ForecastTarget<'a> {
         })
     }
 
-    /// A warning if the two backtests forecast different series.
+    /// A warning if the two backtests forecast different series: ones that differ in frequency, or
+    /// in their value on some date that they share. The names serve only for the message.
     pub(super) fn series_mismatch(&self, other: &Self) -> Option<Warning> {
         (!self.observed.agrees_with(other.observed)).then(|| {
             let [first, second] = [self, other].map(|target| target.observed.name().text().clone());
@@ -97,11 +99,12 @@ pub(crate) fn incomparable_backtests_warning<'a>(
     targets.find_map(|target| first.mismatch(&target))
 }
 
-/// A warning if the backtests in a grid cannot be compared within a row, or along an axis whose values
-/// do not explain the difference.
+/// A warning if the backtests in a grid cannot be compared within a row, or along an axis whose
+/// values do not explain the difference.
 ///
-/// `cells` are the names that the script asked its table to show, such as "model.rmse", if it gave any.
-/// There is no warning if none of them can be a measure of forecast errors.
+/// `cells` are the columns or their fields that the script asked its table to show, such as
+/// "model.rmse", if it named any. There is no warning if none of them can be a measure of forecast
+/// errors.
 pub(crate) fn incomparable_grid_warning(grid: &Grid, cells: Option<&[String]>) -> Option<Warning> {
     let holds_backtests = |column: &&GridColumn| {
         column.values.iter().any(|value| ForecastTarget::of(value).is_some())
@@ -122,15 +125,17 @@ pub(crate) fn incomparable_grid_warning(grid: &Grid, cells: Option<&[String]>) -
         incomparable_backtests_warning(columns.iter().map(|column| &column.values[row]))
     };
     (0..grid.rows).find_map(within_row).or_else(|| {
+        // The backtests within each row match, so the first column stands for them all.
         let column = columns.first()?;
         (0..grid.axes.len()).find_map(|axis| mismatch_along_axis(grid, column, axis))
     })
 }
 
-/// Compares each backtest in a column with the one in the nearest earlier row that differs only on this
-/// `axis`, and gives the first warning. A difference that the reader of the table can see gets none.
+/// Compares each backtest in a column with the one in the nearest earlier row that differs only on
+/// this `axis`, and gives the first warning. A difference that the script evidently intends, or
+/// that the axis shows to the reader of the table, is not warned of.
 fn mismatch_along_axis(grid: &Grid, backtests: &GridColumn, axis: usize) -> Option<Warning> {
-    let labels = &grid.axes[axis].values;
+    let settings = &grid.axes[axis].values;
     // For each combination of the values of the other axes, the latest row that had it.
     let mut last_rows = HashMap::new();
     (0..grid.rows).find_map(|row| {
@@ -139,21 +144,25 @@ fn mismatch_along_axis(grid: &Grid, backtests: &GridColumn, axis: usize) -> Opti
         let earlier = last_rows.insert(key, row)?;
         let [first, second] = [earlier, row].map(|row| ForecastTarget::of(&backtests.values[row]));
         let (first, second) = first.zip(second)?;
-        let [name, other_name] = [first, second].map(|target| target.observed.label());
+        // A label says which data a series came from, such as "GDP". Unlike the displayed name, it
+        // stays the same under transforms such as a logarithm.
+        let [label, other_label] = [first, second].map(|target| target.observed.label());
+        // Whether the axis's value in this row is, or contains, the backtest's horizon.
         let is_horizon = |row: usize, target: ForecastTarget| {
-            parts_of(&labels[row]).any(|entry| entry.as_number() == Some(target.horizon as f64))
+            parts_of(&settings[row]).any(|entry| entry.as_number() == Some(target.horizon as f64))
         };
-        let names_dates = parts_of(&labels[row]).any(|entry| matches!(entry, Value::Date(_)));
-        let is_other_subject = name != other_name || !first.overlaps(&second);
-        // Unnamed series are simulated ones, which an axis of designs tells apart.
-        let is_other_simulation = || name.is_empty() && first.series_mismatch(&second).is_some();
+        let has_date = parts_of(&settings[row]).any(|entry| matches!(entry, Value::Date(_)));
+        // Other variables, or periods that do not overlap, are taken to be separate comparisons.
+        let is_other_data = label != other_label || !first.overlaps(&second);
+        // Series without labels are simulated, and an axis may well vary the process behind them.
+        let is_other_simulation = || label.is_empty() && first.series_mismatch(&second).is_some();
         let axis_gives_horizons = || {
             first.horizon != second.horizon && is_horizon(earlier, first) && is_horizon(row, second)
         };
-        if is_other_subject || is_other_simulation() || axis_gives_horizons() {
+        if is_other_data || is_other_simulation() || axis_gives_horizons() {
             None
-        } else if names_dates {
-            // The axis explains different dates, and nothing else.
+        } else if has_date {
+            // An axis of dates explains a difference in the dates forecast, and nothing else.
             first.series_mismatch(&second).or_else(|| first.horizon_mismatch(&second))
         } else {
             first.mismatch(&second)
@@ -161,7 +170,7 @@ fn mismatch_along_axis(grid: &Grid, backtests: &GridColumn, axis: usize) -> Opti
     })
 }
 
-/// The items of a list, the values of a map, or else the value itself.
+/// The items of a list, or else the value itself. A map is followed by the values of its entries.
 fn parts_of(value: &Value) -> impl Iterator<Item = &Value> {
     let entries = if let Value::Map(entries) = value { entries.as_slice() } else { &[] };
     value.items().iter().chain(entries.iter().map(|(_, part)| part))

@@ -1,11 +1,14 @@
 //! The step `diebold_mariano`, which tests whether two forecasts are equally accurate. It takes two
-//! series of errors, or two results of the step `backtest`. This file settles the horizon, aligns
-//! the errors on their dates, warns if the forecasts are not comparable, and calls
-//! `stats::diebold_mariano`.
+//! series of errors, or two results of the step `backtest`, which makes forecasts out of sample.
+//! This file settles the horizon, aligns the errors on their dates, warns if the forecasts are not
+//! comparable, and calls `stats::diebold_mariano`.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `check_design` warns of a
-//! doubtful set-up, and `check_data` of data that violate the assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//! `choice!` gives the words by which a script names the variants of an enum. `check_design` runs a
+//! check of the set-up and records its warning. `check_data` does so for a check of the data, which
+//! simulations skip.
 
 use super::backtest::BACKTEST_RESULT;
 use super::comparability::ForecastTarget;
@@ -97,9 +100,11 @@ test = diebold_mariano(backtest(nile, arfima_fit), backtest(nile, mean))
 expect test.statistic < 0"#;
 }
 
-/// A warning if these are the errors of backtests of different things, or of a longer `horizon` than
-/// the test allows for.
+/// A warning if these are the errors of backtests of different things, or of a longer `horizon`
+/// than the test allows for.
 fn unlike_forecasts(errors: [&Series; 2], horizon: usize) -> Option<Warning> {
+    // Errors that came from a backtest remember the series that was forecast, and the horizon. Any
+    // other series gives `None`, and is not checked.
     let forecasts = errors.map(Series::forecast_target);
     let targets = forecasts.each_ref().map(|forecast| {
         forecast.as_ref().map(|(observed, horizon)| ForecastTarget { observed, horizon: *horizon })
@@ -120,6 +125,7 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     let DieboldMarianoArgs {
         errors: first, other_errors: second, loss, alternative, variance, ..
     } = args;
+    // By default the horizon is the longer of the backtests'. A script may only lengthen it.
     let horizon = match first.horizon.max(second.horizon) {
         Some(backtest_horizon) if !call.given("horizon") => backtest_horizon,
         Some(backtest_horizon) if args.horizon < backtest_horizon => {
@@ -136,6 +142,7 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     for (series, name) in both.iter().zip(["errors", "other_errors"]) {
         series.require_complete().map_err(|message| StepError::new(message).at(name))?;
     }
+    // This warns if the alignment dropped many dates, or if the time zones put it in doubt.
     call.warnings.extend(alignment_warning(inputs, &both[0]));
     call.check_design(|| unlike_forecasts(inputs, horizon));
     if first.errors.len().max(second.errors.len()) > both[0].len() {
@@ -154,9 +161,11 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     }
     let remedy = "it takes about ten forecasts for each period of the horizon";
     call.check_design(|| {
-        // The variance uses horizon − 1 autocovariances, which should be at most a tenth of the sample.
+        // The variance uses horizon − 1 autocovariances, which should be at most a tenth of the
+        // sample.
         lags_beyond(horizon - 1, first_errors.len(), 10).map(|warning| warning.hint(remedy))
     });
+    // This warns if a rejection may come from losses that stay correlated beyond the horizon.
     call.check_data(|| check_diebold_mariano(first_errors, second_errors, &options, &test));
     Ok(DieboldMarianoTest {
         statistic: test.statistic,

@@ -1,11 +1,12 @@
-//! The step `forecast`, which forecasts from a result of the steps `arfima_fit` or `har` (a
-//! heterogeneous autoregression). [`ForecastableFit`] rebuilds the model from the fields of that
-//! result, `stats::forecast` computes the numbers, and the step gives them the dates that follow
-//! the series.
+//! The step `forecast`, which forecasts from a result of the steps `arfima_fit` (a fractionally
+//! integrated ARMA model, or ARFIMA) or `har` (a heterogeneous autoregression, or HAR, which
+//! regresses a series on the means of its recent values). [`ForecastableFit`] rebuilds the model
+//! from the fields of that result, `stats::forecast` computes the numbers, and the step gives them
+//! the dates that follow the series.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
-//! that violate the method's assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
 
 use super::har::HAR_MODEL;
 use crate::data::FutureDates;
@@ -101,7 +102,10 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
     let stats::Forecast { values, std_errors, lower, upper, .. } = fit.forecast(horizon, level)?;
     // Only a HAR fit has no residuals for its first observations.
     let is_har = fit.residuals.len() < fit.observed.len();
+    // The report cites only the paper on the kind of model that was used.
     call.cite_only(&[if is_har { "Corsi2009" } else { "PeirisPerera1988" }]);
+    // This warns if the latest residuals are much larger or smaller than the intervals assume.
+    // Simulations skip the check.
     call.check_data(|| check_recent_variance(fit.residuals.values()));
     let FutureDates { calendar, is_guess } = fit
         .observed
@@ -111,9 +115,12 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
         call.note("the series keeps to no schedule, so the dates of the forecasts only go on at its usual spacing");
     }
     let dates = (0..horizon).map(|index| calendar.date(index).into_value()).collect();
+    // A `Grid` is a table. This one has a row for each period and `date` as its key column. Its
+    // other columns, called `bindings`, are added below.
     let mut periods =
         Grid::new(vec![GridColumn { name: "date".to_owned(), values: dates }], Vec::new(), horizon);
-    // Adds `values` to the table `periods` as the column `name`, and also gives them as a dated series.
+    // Adds `values` to the table `periods` as the column `name`, and also gives them as a dated
+    // series.
     let mut add_column = |name: &str, remark: &str, values: Vec<f64>| {
         let column = values.iter().copied().map(Value::Number).collect();
         periods.bindings.push(GridColumn { name: name.to_owned(), values: column });

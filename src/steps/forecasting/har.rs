@@ -3,9 +3,12 @@
 //! the coefficients and checks the residuals. The steps `forecast` and `backtest` take the result.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A `VaryingSeries` has no missing value, and is neither a constant nor a straight line.
 
 use crate::stats::forecasting::har_regressors;
 use crate::stats::memory::autocorrelation_warning;
@@ -83,6 +86,8 @@ next = model |> forecast(horizon: 12)"#;
 
 fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<HarModel>) {
     let HarArgs { windows, errors, lags, prewhiten, .. } = args;
+    // This chooses the estimator of the standard errors, and refuses arguments that it would
+    // ignore. The report then cites its paper and Corsi's.
     let error_model = errors.model(call, (lags, prewhiten), &["Corsi2009"])?;
     let options = step_options!(HarOptions::default(), windows, errors = error_model);
     let name = |&window: &usize| match window {
@@ -95,6 +100,9 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<H
         let stats::Har { regression: fit, windows, .. } = stats::har(y.values(), &options)?;
         // The regression starts after the longest window.
         let explained = y.slice(y.len() - fit.residuals.len()..y.len());
+        // Checks of the assumptions, which simulations skip. The first warning is reported: of
+        // autocorrelated residuals, of a set-up in which robust errors fail, or of residuals that
+        // suggest a spurious regression or misleading standard errors.
         call.check_data(|| {
             let means = har_regressors(y.values(), &windows);
             let checks = RegressionChecks {
@@ -109,6 +117,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<H
             });
             autocorrelation.or_else(|| checks.check_design()).or_else(|| checks.check_data(&fit))
         });
+        // Both series record that a model of the dynamics was fitted, so that later tests can warn.
         let (fitted, residuals) =
             fitted_and_residuals(&explained, FittedModel::Dynamics, fit.residuals);
         let model = HarModel {
@@ -130,6 +139,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<H
             aic: fit.aic,
             bic: fit.bic,
         };
+        // The terms are attached with their degrees of freedom, n less their number.
         Ok(WithTerms::of_least_squares(
             model,
             terms.iter().cloned().map(RegressionTerm::named).collect(),

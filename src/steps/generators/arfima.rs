@@ -1,10 +1,15 @@
 //! The step `arfima`, the built-in function that simulates a fractionally integrated ARMA series.
 //!
-//! The simulation itself is `stats::generators::ArfimaPlan`. A *plan* holds what depends only on
-//! the length and the options, so that it is computed once and serves many draws. The doc comments
-//! in `step!` are the text of `fracpipe help`. The `shortcut:` draws the same numbers without
-//! making a series, which simulations use for speed. The argument `per` is read by the interpreter,
-//! which mixes it into the seed.
+//! ARMA stands for autoregressive moving average, and "fractionally" means that the order of
+//! differencing d need not be whole. The simulation itself is `stats::generators::ArfimaPlan`. A
+//! *plan* holds what depends only on the length and the options, so that it is computed once and
+//! serves many draws.
+//!
+//! `step!` declares the arguments, and its doc comments are the text of `fracpipe help`. Its empty
+//! brackets say that no argument is data, so that one plan serves a whole simulation. The
+//! `shortcut:` draws the same numbers without making a series, which simulations use for speed. The
+//! argument `per` is read by the interpreter, which mixes it into the seed. `choice!` gives the
+//! words by which a script names the variants of an enum.
 
 use crate::stats::generators::ArfimaPlan;
 use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};
@@ -49,6 +54,7 @@ step! {
         let plan = plan(args).ok()?;
         Shortcut::draw(move |seed, values| match plan.draw(seed) {
             Ok(drawn) => values.copy_from_slice(&drawn),
+            // A number that is not finite is how a shortcut reports a failure.
             Err(_) => values.fill(f64::NAN),
         })
     };
@@ -64,6 +70,7 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
         call.cite_only(&[]);
     }
     let plan = plan(args)?;
+    // This tells the interpreter the length of the series that the closure draws.
     call.n = plan.length();
     Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
 }

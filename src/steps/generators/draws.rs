@@ -2,9 +2,9 @@
 //! `resample`, which is the ordinary or circular block bootstrap.
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
-//! comments are the text of `fracpipe help`. The interpreter gives each call a seed, into which it
-//! has mixed the argument `per`. A `shortcut:` draws the same numbers without making a series,
-//! which simulations use for speed.
+//! comments are the text of `fracpipe help`. The effect `Random` makes the interpreter give each
+//! call a seed, into which it has mixed the argument `per`. A `shortcut:` draws the same numbers
+//! into a plain array, without making a series, which simulations use for speed.
 
 use crate::stats::Warning;
 use crate::stats::generators::{
@@ -116,6 +116,7 @@ std_error = boot.average.sd"#;
 
 fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> StepResult<LikeFirst> {
     if block == 1 {
+        // The paper on the block bootstrap does not apply, so the report cites nothing.
         call.cite_only(&[]);
     }
     // Every series is drawn from the same seed, and so at the same indices.
@@ -130,6 +131,8 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         }
         let mut values = vec![0.0; y.values.len()];
         fill_resample(seed, &y.values, block, &mut values);
+        // A series keeps its dates, and gets the remark after its name. It is no longer marked as
+        // the residuals or fitted values of a model.
         let LikeSequence(resampled) = y.with_values(values, "resampled").unfitted();
         Ok(resampled)
     };
@@ -137,6 +140,7 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         ResampleInput::One(y) => resample_one(y)?,
         ResampleInput::Several(several) => {
             let resample_series = |y: &Series| resample_one(Sequence::of(y)?);
+            // `Matched` cuts the series to the dates that they share.
             Value::list(
                 Matched::new(call, &several)?
                     .series()
@@ -160,5 +164,6 @@ fn long_blocks_warning(block: usize, length: usize) -> Warning {
     );
     let usual =
         (2.0 * libm::cbrt(length as f64)).round().min(length as f64 / 4.0).max(1.0) as usize;
+    // `of_estimate` keeps the warning even where those about p-values are dropped, as in forecasts.
     Warning::new(Caution::LongBlocks, message).hint(format!("try `block: {usual}`")).of_estimate()
 }

@@ -31,6 +31,7 @@ choice!(Arrangement {
 });
 choice!(FiscalYear { "start" => Start, "end" => End });
 
+// The argument `date_format`: a format in the codes of `strptime`, which `Pattern::new` validates.
 impl FromValue<'_> for Pattern {
     const TYPE: Type = Type::Text;
     fn from_value(value: &Value) -> StepResult<Self> {
@@ -135,7 +136,7 @@ impl FromValue<'_> for Separator {
     }
 }
 
-/// The argument `encoding`: the character encoding of a text file.
+/// The argument `encoding`: the character encoding of a text file, by its standard name.
 pub(super) struct CodePage(pub(super) &'static Encoding);
 
 impl FromValue<'_> for CodePage {

@@ -1,9 +1,10 @@
 //! The step `load`, the built-in function by which a script reads a data file.
 //!
 //! `step!` declares its arguments, and the doc comments there are the text of `fracpipe help load`.
-//! The function below refuses arguments that contradict each other, gathers the rest in a
-//! `LoadRequest`, and passes that with the file's bytes to `data::load`, which does the reading. The
-//! result is a series, or a *data set* of named series.
+//! The function below refuses arguments that contradict each other: `call.refuse(names, reason)`
+//! fails if the script gave any of those arguments. It gathers the rest in a `LoadRequest`, and
+//! passes that with the file's bytes to `data::load`, which does the reading. The result is a
+//! series, or a *data set* of named series.
 
 use super::arguments::{
     CellText, Century, CodePage, Conditions, CountFromOne, Separator, ZoneOffset,
@@ -121,6 +122,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
             .frequency
             .filter(|&stated| stated != Frequency::Undated)
             .unwrap_or(start.frequency);
+        // The regular frequencies are annual, quarterly and monthly.
         if !start.frequency.is_regular() {
             return Err(StepError::new(
                 "`start` must be a year, a quarter or a month, such as @1970-01",
@@ -157,6 +159,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
             .map(|CellText(mark)| mark)
             .collect(),
         gaps: args.gaps,
+        // The options that are needed to split the file into rows and cells.
         opening: ParseOptions {
             member: args.file,
             header: args.header,
@@ -173,6 +176,8 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
     };
     let PathArg(path) = args.path;
     let (loaded, remarks) = data::load(&path.as_str(), &*call.read(args.path)?, &request)?;
+    // Notes say what was done to the data, and warnings what looks wrong with them. A jump in daily
+    // dates is a warning of its own kind (`Caution`), so that a script can silence it separately.
     remarks.notes.into_iter().for_each(|note| call.note(note));
     remarks.warnings.into_iter().for_each(|warning| call.warn(Caution::DoubtfulReading, warning));
     remarks.gap.into_iter().for_each(|warning| call.warn(Caution::Gap, warning));

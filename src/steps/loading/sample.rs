@@ -6,6 +6,7 @@
 use crate::data::{self, LoadRequest, Loaded};
 use crate::steps::prelude::*;
 
+// This declares the enum, and the word by which a script names each variant.
 choice!(enum BundledSeries {
     "CPIAUCSL" => AdjustedPrices,
     "CPIAUCNS" => Prices,

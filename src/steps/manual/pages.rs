@@ -13,7 +13,8 @@ pub(super) struct SubjectPage {
     pub(super) file: &'static str,
     /// The first paragraphs of the page, which say what the subject is and define its terms.
     pub(super) introduction: &'static str,
-    /// True if the page ends with the fields of the summary that a simulation gives.
+    /// True if the page ends with the statistics, such as the mean, that a simulation reports for
+    /// each random value.
     pub(super) lists_summary_fields: bool,
 }
 

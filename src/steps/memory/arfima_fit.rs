@@ -1,12 +1,17 @@
-//! The step `arfima_fit`, which fits a fractionally integrated ARMA model.
-//! `stats::memory::ArfimaFitPlan` does the estimation, and this file names the coefficients and
-//! dates the residuals. The steps `forecast` and `ljung_box` take the result.
+//! The step `arfima_fit`, which fits a fractionally integrated ARMA (ARFIMA) model: a series that
+//! is autoregressive moving-average once it is differenced d times, where d may be a fraction. In
+//! the help text, L is the lag operator and Δ = 1 − L. `stats::memory::ArfimaFitPlan` does the
+//! estimation, and this file names the coefficients and dates the residuals. The steps `forecast`
+//! and `ljung_box` take the result.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
 use crate::stats::memory::ArfimaFitPlan;
 use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
@@ -117,8 +122,11 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let fit = plan.apply(y.series.values())?;
         call.warn_all(&fit.warnings);
+        // This warns if the series is itself the residuals of a model of the dynamics.
         check_spectral(call, y.series);
+        // This warns if the interval for d may be wrong to exclude a nearby whole number.
         call.check_data(|| plan.check(y.series.values(), &fit));
+        // Both series record that a model of the dynamics was fitted, so that later tests can warn.
         let (fitted, residuals) =
             fitted_and_residuals(y.series, FittedModel::Dynamics, fit.residuals);
         Ok(ArfimaFitRecord {

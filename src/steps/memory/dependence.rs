@@ -3,7 +3,8 @@
 //! draw.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
 
 use crate::stats;
 use crate::steps::prelude::*;

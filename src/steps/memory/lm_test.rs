@@ -1,14 +1,18 @@
-//! The step `lm_test`, the Lagrange multiplier test of Iacone, Leybourne and Taylor (2019) that a
-//! series is integrated of order `d0` around a trend that may break. `stats::memory::LmPlan` does
-//! the mathematics. This file refuses arguments that would be ignored, and dates the result.
+//! The step `lm_test`, the Lagrange multiplier (LM) test of Iacone, Leybourne and Taylor (2019)
+//! that a series is integrated of order `d0` around a trend that may break. That is, it has short
+//! memory once it is differenced `d0` times, which may be a fraction. `stats::memory::LmPlan` does
+//! the mathematics. This file refuses arguments that would be ignored (`call.refuse` fails if the
+//! script gave one), and dates the result. The *position* of a break is the number of observations
+//! up to it.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
-//! *position* of a break is the number of observations up to it. `check_data` warns of data that
-//! violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a fit
-//! that the p-value does not allow for.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
@@ -103,7 +107,8 @@ step! {
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
+        /// may be a list.
         per: Per,
     }) -> LmTestRecord;
     effects: [Bootstraps];
@@ -117,7 +122,9 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
     let LmArgs {
         d0, breaks, trend, max_ar, ma, center, trim, spacing, alternative, inference, ..
     } = args;
+    // With a bootstrap, the order is chosen by Akaike's criterion unless the script gave `ar`.
     let ar = ar_order(call, args.ar, inference);
+    // Without a bootstrap this is `None`, and the arguments `reps` and `per` are refused.
     let reps = bootstrap_reps(call, inference == Inference::Bootstrap, args.reps)?;
     if trend == Trend::None {
         call.refuse(&["at", "trim", "spacing"], "with `trend: \"none\"`")?;
@@ -129,6 +136,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
     if args.at.is_some() {
         call.refuse(&["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
     }
+    // This refuses `max_ar` unless a criterion chooses the order.
     check_max_ar(call, ar)?;
     let at = call.positions(args.at.as_ref())?;
     let seeks_breaks = breaks > 0 && at.is_none() && trend != Trend::None;
@@ -147,20 +155,28 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
         inference,
         reps = args.reps
     );
+    // `allowance.check` warns if the series is the residuals of a fit that removed more than the
+    // test's own trend, since the p-value does not allow for that.
     let allowance = TrendAllowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
+    // The series of residuals is made only if the script reads that field.
     let needs_residuals = call.reads(&["residuals"]);
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
+        // A break on the edge of the dates searched suggests that there is none. The test holds
+        // without a break too, so that warning is dropped.
         call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
+        // This warns if the verdict depends on such a break, on short-run dynamics, on a changing
+        // variance or on the asymptotic approximation.
         call.check_data(|| plan.check(y.values(), &test));
         if seeks_breaks && test.positions.is_empty() {
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
         let coefficients = [&test.ar[..], &test.ma].concat();
-        // The residuals record which kind of model was removed, so that later tests of them can warn.
-        // Above d0 = 0.5 the trend is fitted in differences, where it has one term fewer.
+        // The residuals record which kind of model was removed, so that later tests of them can
+        // warn: a polynomial with so many terms, a trend with breaks, or ARMA dynamics. Above
+        // d0 = 0.5 the trend is fitted in differences, where it has one term fewer.
         let model = match (coefficients.len(), test.positions.len()) {
             (0, 0) => FittedModel::Polynomial(trend.terms().saturating_sub(usize::from(d0 > 0.5))),
             (0, _) => FittedModel::Breaks,

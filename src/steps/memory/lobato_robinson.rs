@@ -1,14 +1,21 @@
-//! The step `lobato_robinson`, a semiparametric test of the order of integration from the lowest
-//! frequencies of the periodogram. The series may be the residuals of a fit with breaks. A
-//! bootstrap must then repeat that fit on each draw, and [`EarlierBreakSearch`] recovers how it was
-//! made.
+//! The step `lobato_robinson`, a semiparametric test of the order of integration d from the lowest
+//! frequencies of the periodogram. A series is I(d) if it has short memory once it is differenced d
+//! times, which may be a fraction. The series may be the residuals of a *fit* (an estimated model)
+//! with breaks, from the step `breaks`. A bootstrap must then repeat that fit on each draw, and
+//! [`EarlierBreakSearch`] recovers how it was made.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
-//! assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
+//! `check_design` does the same for a check of the set-up, which a simulation runs once.
+//!
+//! A `SeriesOrFit` holds the `series` to test and, if the script passed a fit, that `fit`. A series
+//! of residuals also records the kind of model that was removed, which `removed_model` gives.
 
 use crate::stats::memory::{FittedBreaks, LobatoRobinsonPlan};
 use crate::stats::{
@@ -66,7 +73,8 @@ step! {
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
+        /// may be a list.
         per: Per,
     }) -> LobatoRobinsonTest;
     effects: [Bootstraps];
@@ -81,6 +89,7 @@ fn lobato_robinson(
     args: LobatoRobinsonArgs,
 ) -> prepared!(SeriesOrFit => LobatoRobinsonTest) {
     let LobatoRobinsonArgs { d0, bandwidth, alternative, inference, .. } = args;
+    // Without a bootstrap this is `None`, and the arguments `reps` and `per` are refused.
     let reps = bootstrap_reps(call, inference == Inference::Bootstrap, args.reps)?;
     let options = step_options!(
         LobatoRobinsonOptions::default(),
@@ -106,6 +115,8 @@ fn lobato_robinson(
         }
         call.warn_all(&test.warnings);
         EarlierBreakSearch::check_origin(call, y);
+        // This warns if a rejection may come from short-run dynamics, a changing variance or the
+        // search for breaks.
         call.check_data(|| {
             plan.check(values, EarlierBreakSearch::of(y).unwrap_or_default().fitted(), &test)
         });
@@ -131,6 +142,7 @@ pub(super) struct EarlierBreakSearch<'a>(Option<(BreaksOptions, &'a [f64])>);
 impl<'a> EarlierBreakSearch<'a> {
     /// Finds out how `y` was fitted. The result is `None` if that fit cannot be repeated.
     pub(super) fn of(y: SeriesOrFit<'a>) -> Option<Self> {
+        // Only a result of the step `breaks` has such options.
         if let Some(fit) = y.fit
             && let Some(options) = options_of_break_fit(fit)
         {
@@ -142,6 +154,7 @@ impl<'a> EarlierBreakSearch<'a> {
             change = Change::Slope,
             count = BreakCount::Exactly(0)
         );
+        // `Polynomial(k)` has k terms. A fit without a break needs no fitted values.
         match y.series.removed_model() {
             None | Some(FittedModel::Polynomial(..=1)) => Some(Self(None)),
             Some(FittedModel::Polynomial(2)) => Some(Self(Some((line, &[])))),
@@ -154,8 +167,8 @@ impl<'a> EarlierBreakSearch<'a> {
         self.0.as_ref().map(|(options, fitted)| (options, *fitted))
     }
 
-    /// Warns if `y` is the residual of a model of its dynamics, or of a search for breaks that cannot
-    /// be repeated because the script passed the residuals and not the fit.
+    /// Warns if `y` is the residuals of a model of its dynamics (`check_spectral`), or of a search
+    /// for breaks that cannot be repeated because the script passed the residuals and not the fit.
     pub(super) fn check_origin(call: &mut Call, y: SeriesOrFit) {
         check_spectral(call, y.series);
         let has_unknown_breaks = || {

@@ -1,12 +1,19 @@
-//! The step `memory`, which estimates the order of integration d from the lowest frequencies, by
-//! one of nine semiparametric estimators. `stats::memory::MemoryPlan` does the estimation. This
-//! file adjusts the defaults to the estimator, and cites its paper.
+//! The step `memory`, which estimates the order of integration d: the number of times, perhaps a
+//! fraction, that a series must be differenced to have short memory. It offers nine semiparametric
+//! estimators, which use only the lowest frequencies of the periodogram. The *bandwidth* is the
+//! number of those, and `Power(a)` stands for ⌊n^a⌋ with n observations.
+//! `stats::memory::MemoryPlan` does the estimation. This file adjusts the defaults to the
+//! estimator, and cites its paper.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
+//! `choice!` gives the words by which a script names the variants of an enum.
 
 use crate::stats::memory::MemoryPlan;
 use crate::stats::{self, Bandwidth, IntervalRule, MemoryMethod, MemoryOptions, Origin, Warning};
@@ -128,7 +135,10 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         let fit = plan.apply(y.values()?)?;
         let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = fit;
         call.warn_all(&fit.warnings);
+        // This warns if the series is the residuals of a model of the dynamics, such as ARMA terms.
         check_spectral(call, y.series);
+        // `plan.check` warns of too few frequencies, of bias from short-run dynamics, or of a
+        // changing variance.
         call.check_data(|| {
             fitted_breaks_warning(y.series, &fit).or_else(|| plan.check(y.series.values(), &fit))
         });
@@ -137,9 +147,9 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
     })
 }
 
-/// A warning if `y` is the residual of a fit with breaks, and the interval for d lies below the integer
-/// nearest to the estimate. Fitting breaks biases the estimate downwards, so that is no evidence
-/// against the integer.
+/// A warning if `y` is the residual of a fit with breaks, and the interval for d lies below the
+/// integer nearest to the estimate. Fitting breaks biases the estimate downwards, so that is no
+/// evidence against the integer.
 fn fitted_breaks_warning(y: &Series, fit: &stats::Memory) -> Option<Warning> {
     // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
     let nearest_integer = fit.estimate.round() + 0.0;

@@ -1,14 +1,18 @@
-//! The step `memory_interval`, which gives a confidence set for the order of integration d by
-//! inverting a test: the set holds every d0 that the test does not reject. The test is that of the
-//! step `lm_test` or of `lobato_robinson`. The set may consist of several intervals, which are
-//! called its *pieces*.
+//! The step `memory_interval`, which gives a confidence set for the order of integration d: the
+//! number of times, perhaps a fraction, that a series must be differenced to have short memory. It
+//! inverts a test, so the set holds every null value d0 that the test does not reject. The test is
+//! that of the step `lm_test` (a Lagrange multiplier test) or of `lobato_robinson` (which uses the
+//! lowest frequencies). The set may consist of several intervals, which are called its *pieces*.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
-//! series is the residual of a fit that the p-value does not allow for.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
+//! `call.refuse` fails if the script gave any of the arguments that it names.
 
 use super::lobato_robinson::EarlierBreakSearch;
 use crate::document::number::fixed;
@@ -99,8 +103,8 @@ expect d.lower < 0 and d.upper > 0"#;
 
 /// The fit of a mean with breaks, whose residuals the Lobato–Robinson test takes.
 struct MeanBreaksFit {
-    /// The plan of the fit. An error here counts only if the plan is used, since a script may pass a
-    /// finished fit instead of a series.
+    /// The plan of the fit. An error here counts only if the plan is used, since a script may pass
+    /// a finished fit instead of a series.
     plan: stats::Result<BreaksPlan>,
     options: BreaksOptions,
 }
@@ -109,11 +113,13 @@ fn memory_interval(
     call: &mut Call,
     args: MemoryIntervalArgs,
 ) -> prepared!(SeriesOrFit => MemorySet) {
+    // The known breaks, each as the number of observations up to it.
     let at = call.positions(args.at.as_ref())?;
     if at.is_some() {
         call.refuse(&["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
     }
-    // The Lobato–Robinson test takes the residuals from the regimes' means, whatever `d0` is.
+    // The Lobato–Robinson test takes the residuals from a mean that shifts at each break. That fit
+    // is the same for every `d0`, whereas the LM test makes its own.
     let (test, mean_fit) = match args.method {
         TestToInvert::Lm => (InvertedTest::Lm(lm_options(call, &args, at)?), None),
         TestToInvert::LobatoRobinson => {
@@ -139,8 +145,12 @@ fn memory_interval(
         }
     }
     let plan = MemoryIntervalPlan::new(call.n, &options)?;
+    // `allowance.check` warns if the series is the residuals of a fit that removed more than the
+    // test's own trend, since the p-value does not allow for that.
     let allowance = TrendAllowance::of_lm_test(args.trend.terms());
     Ok(move |call: &mut Call, y: SeriesOrFit| {
+        // If `values` are the residuals of a fit with breaks, `fit` has its options and fitted
+        // values, so that the check can repeat the search for breaks.
         let invert_test = |call: &mut Call, values: &[f64], fit: Option<FittedBreaks>| {
             plan.apply(values).inspect(|set| call.check_data(|| plan.check(values, fit, set)))
         };
@@ -160,6 +170,8 @@ fn memory_interval(
                     &["breaks", "at", "trim", "spacing"],
                     "on a fit, which has its own breaks",
                 )?;
+                // This warns of residuals that the test does not hold for. `of(y)` recovers the
+                // options of the script's search for breaks, if there was one.
                 EarlierBreakSearch::check_origin(call, y);
                 invert_test(
                     call,
@@ -169,6 +181,8 @@ fn memory_interval(
             }
             (Some(mean_fit), None) => {
                 let fit = mean_fit.plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
+                // A break on the edge of the dates searched suggests that there is none. The test
+                // holds without a break too, so that warning is dropped.
                 call.warn_all_but_edge(&fit.warnings);
                 EarlierBreakSearch::check_origin(call, y);
                 invert_test(call, &fit.residuals, Some((&mean_fit.options, &fit.fitted)))?
@@ -192,8 +206,8 @@ fn memory_interval(
     })
 }
 
-/// The options of the LM test that is inverted, with the known breaks at the positions `at`. It fails
-/// if the script gave an argument that this test would ignore.
+/// The options of the LM test that is inverted, with the known breaks at the positions `at`. It
+/// fails if the script gave an argument that this test would ignore.
 fn lm_options(
     call: &mut Call,
     args: &MemoryIntervalArgs,
@@ -201,6 +215,7 @@ fn lm_options(
 ) -> StepResult<LmOptions> {
     call.cite_only(&["IaconeLeybourneTaylor2019"]);
     call.refuse(&["bandwidth"], "unless `method` is \"lobato_robinson\"")?;
+    // This refuses `max_ar` unless a criterion chooses the autoregressive order.
     check_max_ar(call, args.ar)?;
     if args.trend == Trend::None {
         call.refuse(&["at", "trim", "spacing"], "with `trend: \"none\"`")?;
@@ -213,8 +228,8 @@ fn lm_options(
     Ok(step_options!(LmOptions::new(0.0), breaks, at, trend, ar, max_ar, ma, trim, spacing))
 }
 
-/// Writes the set as in "[0.10, 0.25] ∪ [0.40, ≥0.49]". An end that coincides with an end of the range
-/// searched, `from` or `to`, is marked with ≤ or ≥.
+/// Writes the set as in "[0.10, 0.25] ∪ [0.40, ≥0.49]". An end that coincides with an end of the
+/// range searched, `from` or `to`, is marked with ≤ or ≥.
 fn set_as_text(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
     if pieces.is_empty() {
         return Text::Static("empty");
@@ -230,7 +245,7 @@ fn set_as_text(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
     Text::from_segments(pieces.iter().map(piece).collect::<Vec<_>>().join(&words(" ∪ ")))
 }
 
-/// The field `curve`: a table of the pairs of a d0 and its p-value.
+/// The field `curve`: a table (`Grid`) with d0 as its key column, and the p-value of each.
 fn p_value_curve(points: &[(f64, f64)]) -> Grid {
     let (orders, p_values) =
         points.iter().map(|&(d0, p_value)| (Value::Number(d0), Value::Number(p_value))).unzip();

@@ -1,14 +1,19 @@
 //! The step `persistence_test`, which tests whether a series becomes more or less persistent at an
-//! unknown date, as from short memory to a unit root. `stats::memory::PersistencePlan` computes the
-//! three tests on offer. This file refuses arguments that the chosen test would ignore, cites its
-//! papers, and dates the result.
+//! unknown date, as from short memory to a unit root. Persistence is measured by the order of
+//! integration d, which is 0 for the first and 1 for the second. `stats::memory::PersistencePlan`
+//! computes the three tests on offer. This file refuses arguments that the chosen test would ignore
+//! (`call.refuse` fails if the script gave one), cites the test's papers, and dates the result. The
+//! *position* of the change is the number of observations up to it.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
-//! series is the residual of a fit that the p-value does not allow for.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
+//! `choice!` gives the words by which a script names the variants of an enum.
 
 use crate::stats::memory::PersistencePlan;
 use crate::stats::{
@@ -96,7 +101,8 @@ step! {
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
+        /// may be a list.
         per: Per,
     }) -> PersistenceTest;
     effects: [Slow, Bootstraps];
@@ -157,6 +163,9 @@ fn persistence_test(
         reps
     );
     let plan = PersistencePlan::new(call.n, &options)?;
+    // `allowance.check` warns if the series is the residuals of a fit that removed more than the
+    // test's own trend, since the p-value does not allow for that.
+    // The other two fields complete its hint, "test the original series …".
     let allowance = TrendAllowance {
         terms: trend.terms(),
         for_trend: LINEAR_TREND,
@@ -166,6 +175,7 @@ fn persistence_test(
         let test = plan.apply(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
         allowance.check(call, &y);
+        // This warns if a rejection goes away under a higher constant d, or under the bootstrap.
         call.check_data(|| plan.check(y.values(), &test));
         let label = if is_ratio { "Ratio" } else { "Scaled sum of squares" };
         Ok(PersistenceTest {

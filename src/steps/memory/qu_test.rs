@@ -1,12 +1,17 @@
 //! The step `qu_test`, the test of Qu (2011) of true long memory against the spurious memory that
-//! level shifts or a smooth trend produce. `stats::memory::QuPlan` does the mathematics.
+//! level shifts or a smooth trend produce. *Long memory* is autocorrelation that dies out slowly,
+//! and d measures its strength. The local Whittle estimate of d maximises a likelihood of the
+//! lowest frequencies of the periodogram, and the test sums that likelihood's derivative (the
+//! *score*) over them. `stats::memory::QuPlan` does the mathematics.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
-//! series is the residual of a fit that the p-value does not allow for.
+//! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
+//! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
+//!
+//! The step's function runs once for the options and the sample size. It returns a closure that
+//! takes the data (the arguments in brackets), which a simulation reuses for every sample.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
+//! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
 use crate::data::Calendar;
 use crate::stats::memory::QuPlan;
@@ -61,14 +66,17 @@ fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
     Ok(move |call: &mut Call, SeriesOrFit { series: y, .. }: SeriesOrFit| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
-        // The test looks for the very shifts and trends that a fit removes. So it warns of residuals,
-        // unless they are those of a mean, a linear trend (two terms) or a regression on other series.
+        // The test looks for the very shifts and trends that a fit removes. So `allowance` warns if
+        // `y` is the residuals of a fit, unless that was a mean, a linear trend (two terms) or a
+        // regression on other series. Its hint is "test the original series in its place".
         let allowance = TrendAllowance { terms: 2, for_trend: None, for_breaks: "in its place" };
         if !matches!(y.removed_model(), Some(FittedModel::Regressors { .. })) {
             allowance.check(call, y);
         }
+        // This warns if a rejection may come from short-run dynamics or a changing variance.
         call.check_data(|| plan.check(y.values(), &test));
-        // The process is indexed by the number of the frequency, and not by dates.
+        // The running sums are numbered by frequency, from the first that the trimming leaves. So
+        // their "dates" are consecutive observation numbers.
         let frequencies = Calendar::Regular(Date::observation(test.first_frequency as i64));
         Ok(Qu {
             statistic: test.statistic,

@@ -1,8 +1,9 @@
 //! The parameter types that the built-in functions for tables and figures share.
 //!
-//! Each implements `FromValue`, which converts a script's argument and refuses a bad one. A message that starts
-//! with "must" later gets the parameter's name in front. `RichText` is marked-up text, and a *grid* is the value of
-//! a `for` or `simulate` block.
+//! Each implements `FromValue`, which converts a script's argument and refuses a bad one. An
+//! argument that is `OPTIONAL` may be left out, and then arrives as `Value::Nothing`. A message
+//! that starts with "must" later gets the parameter's name in front. `RichText` is Markdown with
+//! `$math$`, and a *grid* is the table of results of a script's `for` or `simulate` block.
 
 use crate::document::number::{Digits, MOST_DIGITS};
 use crate::document::{Float, Placement, RichText};
@@ -14,6 +15,7 @@ from_value! { RichText as Type::Text, |_|
     Value::Text(text) => Self::parse(text)?,
 }
 
+// The argument `labels`, `{name: "text", …}`: the text to show in place of each of these names.
 impl FromValue<'_> for Labels {
     const TYPE: Type = Type::Map;
     const OPTIONAL: bool = true;
@@ -27,6 +29,8 @@ impl FromValue<'_> for Labels {
     }
 }
 
+// A setting for the cells of a table: one value for `all`, as in `digits: 2`, or a map with values
+// for `named` quantities, as in `digits: {p_value: 3}`.
 impl<'a, T: FromValue<'a>> FromValue<'a> for PerCell<T> {
     const TYPE: Type = Type::OneOf(&[T::TYPE, Type::Map]);
     const OPTIONAL: bool = true;
@@ -71,7 +75,8 @@ impl FromValue<'_> for Significant {
     }
 }
 
-/// Merges the arguments `digits` and `significant` into one setting. It fails if both apply to the same cells.
+/// Merges the arguments `digits` (decimals) and `significant` into one setting. It fails if both
+/// are given for the whole table, or both for the same named quantity.
 pub(super) fn digits(
     decimals: PerCell<Decimals>,
     significant: PerCell<Significant>,
@@ -89,6 +94,8 @@ pub(super) fn digits(
     Ok(PerCell { all: digits.all.or(all), ..digits })
 }
 
+// The words for the kinds of LaTeX float: in one column, across two, rotated on a page of its own,
+// or with no float and no caption.
 choice!(Float { "column" => Column, "wide" => Wide, "landscape" => Landscape, "none" => Bare });
 
 /// The width of a table or a figure, in centimetres.
@@ -128,7 +135,7 @@ impl FromValue<'_> for Limits {
     }
 }
 
-/// The name of a column of the grid, or a list of such names.
+/// An optional argument that names one column of a grid, or a list of them.
 pub(super) type Names<'a> = Option<OneOrMany<ColumnName<'a>>>;
 
 /// The names in such an argument as strings, or `None` if it was left out.

@@ -1,7 +1,9 @@
 //! Converts everything that one chart draws to one time zone.
 //!
-//! Intraday series and dates may carry an offset from UTC. `plot` calls this file first, so that the same
-//! instant falls at the same place on the horizontal axis, whatever zone it was recorded in.
+//! An intraday series, or a single time stamp, may carry an offset from UTC. The built-in function
+//! `plot` calls this file first, so that the same instant falls at the same place on the horizontal
+//! axis, whatever zone it was recorded in. A `Record` is a result with named fields, such as a
+//! fitted model.
 
 use std::sync::Arc;
 
@@ -9,8 +11,8 @@ use crate::data::{Frequency, UtcOffset};
 use crate::steps::prelude::*;
 use crate::steps::time_zone_warning;
 
-/// If the values have different offsets from UTC, converts them all to the first offset. It also warns of
-/// intraday series whose zones are in doubt.
+/// Converts all the values to the first offset from UTC among them, if their offsets differ. Warns
+/// if some intraday series have a time zone and others have none, since those cannot be converted.
 pub(super) fn put_on_one_clock(call: &mut Call, values: &mut [&mut Value]) -> StepResult<()> {
     let (mut series, mut offsets) = (Vec::new(), Vec::new());
     values.iter().for_each(|value| gather(value, &mut series, &mut offsets));
@@ -22,7 +24,8 @@ pub(super) fn put_on_one_clock(call: &mut Call, values: &mut [&mut Value]) -> St
     Ok(())
 }
 
-/// Collects the series within the value, and the offsets of those series and of its dates.
+/// Collects the series within the value, and the known offsets of those series and of its dates. A
+/// series counts with the offset of its first observation.
 fn gather<'a>(value: &'a Value, all_series: &mut Vec<&'a Series>, offsets: &mut Vec<UtcOffset>) {
     match value {
         Value::Series(series) => {
@@ -38,7 +41,8 @@ fn gather<'a>(value: &'a Value, all_series: &mut Vec<&'a Series>, offsets: &mut 
     }
 }
 
-/// Converts every series and date within the value to the offset `target`.
+/// Converts every series and date within the value to the offset `target`. One that has no offset
+/// stays as it is.
 fn redate(value: &mut Value, target: UtcOffset) -> StepResult<()> {
     let redate_all =
         |values: &mut [Value]| values.iter_mut().try_for_each(|item| redate(item, target));

@@ -1,9 +1,16 @@
-//! What `plot` draws for a grid: one column against another, with a line for each group of rows.
+//! What the built-in function `plot` draws for a grid: one column against another, with a line for
+//! each group of rows.
 //!
-//! A *grid* is the value of a `for` or `simulate` block: a table with a row for each combination of its loop
-//! variables (its *axes*). A *quantity* is a column to draw. Its values are numbers, or results such as
-//! estimates, which also get their confidence band. The rows are grouped twice: into *panels*, which are
-//! separate charts, and into the lines of each panel. Without `x`, the values are series, drawn over time.
+//! A *grid* is the value of a script's `for` or `simulate` block: a table with a row for each
+//! combination of its loop variables (its `axes`), and a column for each variable that the block
+//! computes (its `bindings`). A *quantity* is a column to draw. Its values are numbers, or results
+//! such as estimates, which also get their confidence band. The rows are grouped twice: into
+//! *panels*, which are separate charts, and into the lines of each panel. Without the argument `x`,
+//! the values are series, drawn over time.
+//!
+//! A result (`Record`) has named fields, which are found by their `FieldRole`. Its *headline* is
+//! the one number that stands for it: a test's statistic, an estimate, or a simulation's mean.
+//! `Labels` has the texts that the script gave to show in place of names, and makes up the rest.
 
 use super::overlay;
 use super::plot::{MOST_LINES, MOST_PANELS, too_many_panels};
@@ -49,12 +56,14 @@ impl RowGroups {
         labels: &Labels,
         argument: &'static str,
     ) -> StepResult<Self> {
+        // A `Factor` numbers the distinct values of a column, and `codes` has each row's number.
         let factor =
             |name: &String| Factor::new(grid, name, labels).map_err(|error| error.at(argument));
         let factors = names.iter().map(factor).collect::<StepResult<Vec<_>>>()?;
         let keys: Vec<Vec<usize>> = (0..grid.rows)
             .map(|row| factors.iter().map(|factor| factor.codes[row]).collect())
             .collect();
+        // The distinct keys in sorted order, and the index of each row's key among them.
         let (distinct, of_row) = ranked(&keys);
         let label = |key: &[usize]| {
             let phrases: Vec<RichText> =
@@ -72,7 +81,8 @@ struct PlottedColumn<'a> {
     values: Vec<Value>,
 }
 
-/// One point of a line, with the bounds of its confidence interval. A number that is lacking is NaN.
+/// One point of a line, with the bounds of its confidence interval. A number that is lacking is
+/// NaN.
 #[derive(Clone, Copy)]
 struct BoundedPoint {
     x: f64,
@@ -114,8 +124,9 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
         .map(|path| PlottedColumn::new(grid, path, labels))
         .collect::<StepResult<Vec<_>>>()?;
 
-    // By default, each axis that is not used elsewhere makes separate lines. But if `x` is not an axis, then
-    // some unknown axis varies along with it, and none can be assumed to be unused.
+    // By default, each loop variable that varies and is in neither `x` nor `panels` makes separate
+    // lines. But if `x` is a computed column, it is not known which of them it follows, so none
+    // does.
     let x_is_axis = mapping.x.as_ref().is_none_or(|x| grid.axes.iter().any(|axis| axis.name == *x));
     let is_free = |name: &String| {
         x_is_axis && mapping.x.as_ref() != Some(name) && !mapping.panels.contains(name)
@@ -141,11 +152,15 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
         Some(x) => plot.against(x, labels)?,
         None => plot.over_time()?,
     };
+    // This refuses an unused label whose name looks like a misspelling of a column's.
     labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
     Ok(figure)
 }
 
 impl<'a> PlottedColumn<'a> {
+    /// Reads the column at `path`. Its label is the one that the script gave. Failing that, a
+    /// column of estimates with a vague name ("estimate", "fit" or "d") takes the label that the
+    /// result declares for its estimate, and any other column is labelled by its name.
     fn new(grid: &Grid, path: &'a str, labels: &Labels) -> StepResult<Self> {
         let values = factor::column(grid, path).map_err(|error| error.at("y"))?;
         let estimate =
@@ -159,13 +174,15 @@ impl<'a> PlottedColumn<'a> {
         Ok(Self { path, label, values })
     }
 
-    /// The height, the lower bound and the upper bound in one row of the grid. Any that is lacking is NaN.
+    /// The height, the lower bound and the upper bound in one row of the grid. Any that is lacking
+    /// is NaN.
     fn heights(&self, row: usize) -> StepResult<[f64; 3]> {
         const NONE: f64 = f64::NAN;
         match &self.values[row] {
             Value::Nothing => Ok([NONE; 3]),
             Value::Number(number) => Ok([*number, NONE, NONE]),
             Value::Bool(flag) => Ok([f64::from(u8::from(*flag)), NONE, NONE]),
+            // `PieceLowerBounds` marks a confidence set, which has bounds but no headline.
             Value::Record(record)
                 if record.headline().is_some() || record.has(FieldRole::PieceLowerBounds) =>
             {
@@ -192,7 +209,8 @@ struct GridPlot<'a> {
 }
 
 impl GridPlot<'_> {
-    /// The lines of one panel, including those without rows, so that they have the same order in every panel.
+    /// The lines of one panel, including those without rows, so that they have the same order in
+    /// every panel.
     fn lines_of(&self, panel: usize) -> Vec<PlottedLine<'_>> {
         let mut lines = Vec::new();
         for quantity in &self.quantities {
@@ -232,6 +250,8 @@ impl GridPlot<'_> {
             let mut contents: Vec<(Option<RichText>, Value)> = Vec::new();
             for PlottedLine { label, quantity, rows } in self.lines_of(panel) {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
+                // Whether a result has something dated: fitted values, a statistic at each date,
+                // break dates, or estimates over moving windows.
                 let is_over_time = |record: &Record| {
                     [FieldRole::Fitted, FieldRole::Process, FieldRole::BreakDates]
                         .into_iter()
@@ -245,6 +265,8 @@ impl GridPlot<'_> {
                 if let Some(&other) = rows.iter().find(|&&row| !quantity.values[row].same(value)) {
                     return Err(self.clash(quantity, (rows[0], other)));
                 }
+                // A value that several lines share is drawn once. If it is the same in the whole
+                // grid, it is labelled by its quantity and not by its group of rows.
                 if !contents.iter().any(|(_, known)| known.same(value)) {
                     let is_shared = !factor::varies(&quantity.values);
                     contents.push((
@@ -254,6 +276,7 @@ impl GridPlot<'_> {
                     ));
                 }
             }
+            // This draws the series and fits over each other in one chart.
             let mut figure = overlay::figure(&contents)?;
             combined
                 .charts
@@ -292,7 +315,10 @@ impl GridPlot<'_> {
                     points.iter_mut().for_each(|point| point.x += shift);
                 }
                 let [line, bounds] = shapes(&points, is_unconnected);
+                // The index chooses the colour, the dashes and the marker.
                 let look = LayerRole::Curve(index);
+                // In the legend, the band of a lone line reads like "95% interval". Among several
+                // lines a band has no entry, unless it lacks a line and so must carry its label.
                 let interval = quantity.values[rows[0]]
                     .as_record()
                     .filter(|_| lines.len() == 1)
@@ -316,11 +342,13 @@ impl GridPlot<'_> {
             });
         }
         let caption = self.quantity_names().then_text(" against ").then(&x_label.uncapitalised());
+        // `common_scale` gives all panels the same vertical axis.
         Ok(Figure { caption, notes: self.notes(), charts, common_scale: true, ..Figure::default() })
     }
 
-    /// The horizontal axis for the column `x`, which holds numbers, dates or categories. A bandwidth rule such as
-    /// `power(0.6)` is placed at the bandwidth that it gave in that row's result.
+    /// The horizontal axis for the column `x`, which holds numbers, dates or categories. The column
+    /// may also hold rules such as `power(0.6)`, which asks an estimator to use ⌊n^0.6⌋ frequencies
+    /// (its *bandwidth*). Each row is then placed at the bandwidth of the first quantity's result.
     fn horizontal_axis(&self, x: &str, labels: &Labels) -> StepResult<HorizontalAxis> {
         let values = factor::column(self.grid, x)?;
         let places_of = |values: &[Value], place: fn(&Value) -> Option<f64>| {
@@ -358,7 +386,8 @@ impl GridPlot<'_> {
         Ok(HorizontalAxis { scale: Scale::Categories(factor.labels), places, label })
     }
 
-    /// The points of a line, from left to right. Rows that fall at the same place must have the same value.
+    /// The points of a line, from left to right. Rows that fall at the same place must have the
+    /// same value.
     fn points(
         &self,
         quantity: &PlottedColumn<'_>,
@@ -381,7 +410,8 @@ impl GridPlot<'_> {
         Ok(points)
     }
 
-    /// The notes under the figure: what the bands are, and how many replications of a simulation failed.
+    /// The notes under the figure: what the bands are, and how many replications of a simulation
+    /// failed.
     fn notes(&self) -> Vec<RichText> {
         let records = || {
             self.quantities
@@ -413,7 +443,8 @@ impl GridPlot<'_> {
     }
 }
 
-/// The shapes of a line and of its confidence band, or markers and whiskers if the points are unconnected.
+/// The shapes of a line and of its confidence band, or markers and whiskers if the points are
+/// unconnected.
 fn shapes(points: &[BoundedPoint], is_unconnected: bool) -> [Option<LayerShape>; 2] {
     let with_height = points.iter().filter(|point| !point.y.is_nan());
     let known: Vec<ChartPoint> = with_height.map(|point| (point.x, point.y)).collect();
@@ -423,6 +454,7 @@ fn shapes(points: &[BoundedPoint], is_unconnected: bool) -> [Option<LayerShape>;
         0 => None,
         _ if is_unconnected => Some(LayerShape::Markers(known)),
         1..=MOST_MARKERS => Some(LayerShape::MarkedLine(known)),
+        // `thin_line` drops the points of a long line that would not show at the size of a page.
         count => Some(LayerShape::Line(thin_line(count, |index| known[index]))),
     };
     // If some point has no interval, a band would wrongly bridge it, so whiskers are drawn.

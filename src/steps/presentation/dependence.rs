@@ -1,7 +1,11 @@
-//! What `plot` draws for three results about a series' dependence: its autocorrelations, its periodogram, and a
-//! confidence set for its order of integration d.
+//! What the built-in function `plot` draws for three results about a series' dependence: its
+//! autocorrelations, its periodogram, and a confidence set for its order of integration d, which
+//! measures how persistent it is.
 //!
-//! `plot.rs` chooses among these functions by the roles of the result's fields.
+//! A result (`Record`) has named fields, which are found by their `FieldRole`. `plot.rs` chooses
+//! among these functions by those roles. A chart is made of layers, each with a label for the
+//! legend, a `LayerRole` that decides its style, and a shape. `thin_line` and `thin_dots` drop
+//! points that would not show at the size of a page.
 
 use super::curves::{self, Mapping};
 use crate::document::number::fixed;
@@ -15,7 +19,8 @@ use crate::stats::numeric::{mean, normal_quantile};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
-/// With more lags than this, the stems would run together.
+/// With more lags than this, the stems (upright strokes from zero) would run together, so a line is
+/// drawn.
 const MOST_STEMS: usize = 400;
 
 /// Pairs the numbers of the result's two lists with these roles.
@@ -26,8 +31,8 @@ fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<ChartPoint> {
     numbers(x).zip(numbers(y)).collect()
 }
 
-/// The autocorrelations by lag, with the 95% band of white noise, ±1.96/√n. `others` are any further
-/// arguments of `plot`, which are refused.
+/// The autocorrelations by lag, with the 95% band of white noise, ±1.96/√n. `others` are any
+/// further arguments of `plot`, which are refused.
 pub(super) fn correlogram(
     record: &Record,
     others: &[(Option<RichText>, Value)],
@@ -39,6 +44,7 @@ pub(super) fn correlogram(
     let points = points(record, FieldRole::Lags, FieldRole::Autocorrelations);
     let bound =
         normal_quantile(0.975) / record.number_of(FieldRole::SampleSize).unwrap_or(1.0).sqrt();
+    // Each end of the band is `[x, lower, upper]`, half a lag beyond the stems.
     let band = [0.5, points.len() as f64 + 0.5].map(|lag| [lag, -bound, bound]).to_vec();
     let shape = match points.len() {
         ..=MOST_STEMS => LayerShape::Stems(points),
@@ -65,8 +71,9 @@ pub(super) fn correlogram(
     })
 }
 
-/// The log periodogram against the log frequency. Each estimate of d adds its slope, −2d, through
-/// the mean of the points within its bandwidth.
+/// The log periodogram against the log frequency. Near frequency zero its slope is −2d, so each of
+/// the `estimates` of d, with its optional label, adds a line of that slope. The line goes through
+/// the mean of the m lowest frequencies' points, where m is the *bandwidth* that the estimate used.
 pub(super) fn periodogram(
     record: &Record,
     estimates: &[(Option<RichText>, Value)],
@@ -78,6 +85,7 @@ pub(super) fn periodogram(
     let finite = |points: &[ChartPoint]| -> Vec<ChartPoint> {
         points.iter().copied().filter(|point| point.1.is_finite()).collect()
     };
+    // Behind lines, the dots are a grey backdrop.
     let look = if estimates.is_empty() { LayerRole::Series(0) } else { LayerRole::Backdrop };
     let mut layers = vec![ChartLayer::new(
         RichText::default(),
@@ -125,11 +133,14 @@ pub(super) fn periodogram(
     })
 }
 
-/// The p-value of each value of d that was tested. The values above the line at 1 − coverage form the set.
+/// The p-value of the test of each value of d that was tried. The values whose p-values lie above
+/// the line at 1 − coverage form the confidence set.
 pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
     let Some(Value::Grid(curve)) = set.value_of(FieldRole::PValueCurve) else {
         return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
     };
+    // `curve` is a table with d as its key column (`axes`) and the p-value as its other column
+    // (`bindings`). It is drawn as one line in one chart.
     let name = |columns: &[GridColumn]| columns.first().map(|column| column.name.clone());
     let mapping = Mapping {
         x: name(&curve.axes),

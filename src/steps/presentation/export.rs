@@ -1,7 +1,12 @@
 //! The built-in function `export`, with which a script saves series as a CSV file.
 //!
-//! The function writes nothing itself. It checks the series and returns them under their column heads, and the
-//! `report` module writes the file for each such result. The doc comments within the macros are the manual's text.
+//! The function writes nothing itself. It checks the series and returns them under their column
+//! heads, in a field that is marked `as ExportedSeries`. The `report` module writes a file for each
+//! result with such a field, and names it after the script's variable (*binding*) that holds the
+//! result. A *data set* is the named series of one loaded file.
+//!
+//! `step!` declares the arguments and `record!` the result, and the doc comments in both are the
+//! manual's text. `Rest` takes any number of arguments.
 
 use std::collections::{HashMap, HashSet};
 
@@ -42,7 +47,8 @@ struct ExportedColumns {
 }
 
 impl ExportedColumns {
-    /// Adds a series under `name`, or under "name (2)" and so on if that head is taken or is reserved for dates.
+    /// Adds a series under `name`, or under "name (2)" and so on if that head is taken or is
+    /// reserved for dates.
     fn add(&mut self, name: &str, series: &Series) {
         let mut head = name.to_owned();
         while ["date", "observation"].contains(&head.as_str()) || !self.heads.insert(head.clone()) {
@@ -54,7 +60,8 @@ impl ExportedColumns {
     }
 }
 
-/// Adds every series within the value. `head` is the name that an enclosing map or data set gave it.
+/// Adds every series within the value. `head` is the name that an enclosing map or data set gave
+/// it.
 fn gather(value: &Value, head: Option<&str>, columns: &mut ExportedColumns) -> StepResult<()> {
     match value {
         Value::Series(series) => {
@@ -80,6 +87,7 @@ fn gather(value: &Value, head: Option<&str>, columns: &mut ExportedColumns) -> S
 fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
     let mut columns = ExportedColumns::default();
     for value in &args.series.0 {
+        // This warns of any columns of a data set that could not be read, and so are left out.
         warn_of_omissions(call, value);
         gather(value, None, &mut columns)?;
     }
@@ -99,6 +107,8 @@ fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
     }
     let count = columns.len();
     let all_series: Vec<&Series> = columns.iter().map(|(_, series)| series).collect();
+    // The series share one column of dates. So they are converted to the first time zone among
+    // them, with a warning if their zones leave it in doubt which dates belong together.
     call.warnings.extend(crate::steps::time_zone_warning(all_series.iter().copied()));
     let on_one_clock = Series::on_one_clock(&all_series)?.into_iter().map(Value::Series);
     let entries = columns.into_iter().map(|(head, _)| Text::plain(head)).zip(on_one_clock);

@@ -1,6 +1,8 @@
-//! The built-in function `format`, which writes a number as text with chosen digits, for a sentence or a label.
+//! The built-in function `format`, which writes a number as text with chosen digits, for a sentence
+//! or a label.
 //!
-//! The doc comments within `step!` are the manual's text.
+//! `step!` declares its arguments, and the doc comments there are the manual's text. A *simulated
+//! binding* is a random variable of a script's simulation, summarised over the runs.
 
 use super::arguments::{Decimals, Significant};
 use crate::document::number::{fixed, significant};
@@ -28,9 +30,11 @@ sentence = "The statistic is {{ format(test, digits: 1) }}.""#;
 
 fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
     if args.significant.is_some() {
+        // This fails if the script gave `digits` too.
         call.refuse(&["digits"], "beside `significant`")?;
     }
     let format_item = |value: &Value| -> StepResult<Value> {
+        // A result with fields stands for its `headline`: its statistic, estimate or mean.
         let number = value
             .as_record()
             .map_or(value.as_number(), |record| record.number_of(record.headline()?));
@@ -51,9 +55,11 @@ fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
             || fixed(number, args.digits.0),
             |Significant(count)| significant(number, count),
         );
+        // The digits are marked as a number, so that each output format can typeset them as one.
         let segments = [Segment::Number(digits)].into_iter().chain(sign);
         Ok(Value::Text(Text::from_segments(segments.collect())))
     };
+    // A single value counts as a list of one. `in_prose` joins the texts as "a, b and c".
     let texts = args.x.items().iter().map(format_item).collect::<StepResult<Vec<_>>>()?;
     Ok(Value::list(texts).in_prose().unwrap_or_default())
 }

@@ -1,7 +1,8 @@
 //! The built-in function `histogram`, and the choice of its bars.
 //!
-//! Its argument is a series, a list, or a *simulated binding*: a random variable of a `simulate` block, with a
-//! draw from each *replication* (run) of the block. The doc comments within `step!` are the manual's text.
+//! Its argument is a series, a list, or a *simulated binding*: a random variable of a script's
+//! `simulate` block, with a draw from each *replication* (run) of the block. `step!` declares the
+//! arguments, and the doc comments there are the manual's text.
 
 use std::borrow::Cow;
 
@@ -35,6 +36,7 @@ impl<'a> FromValue<'a> for HistogramData<'a> {
                 failed,
             }),
             Value::List(_) => Ok(Self { values: Vec::from_value(value)?.into(), label, failed }),
+            // A simulated binding arrives as a summary of its replications, which holds the draws.
             Value::Record(summary) if summary.is(&SUMMARY) => {
                 let failed =
                     summary.number_of(FieldRole::FailedReplications).unwrap_or_default() as usize;
@@ -104,6 +106,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
     let mut counts = vec![0_usize; bins.count];
     sorted.iter().filter_map(|&value| bins.index_of(value)).for_each(|bin| counts[bin] += 1);
     let outside = sorted.len() - counts.iter().sum::<usize>();
+    // A bar is `[left edge, right edge, height]`.
     let bar = |(bin, &count): (usize, &usize)| {
         [bins.edge(bin), bins.edge(bin + 1), count as f64 / sorted.len() as f64]
     };
@@ -126,6 +129,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         (failed > 0).then(|| format!("Left out: {} that failed.", counted(failed, "replication"))),
     ];
     let notes = notes.iter().flatten().map(|note| RichText::plain(note)).collect();
+    // The script's guide lines, labels, caption and size are applied to the finished figure.
     let options = FigureOptions {
         horizontal: Vec::new(),
         vertical: items(args.vertical),
@@ -147,13 +151,17 @@ struct Bins {
 }
 
 impl Bins {
-    /// A value that misses an edge by less than this share of a bar, as by rounding, counts as on the edge.
+    /// A value that misses an edge by less than this share of a bar, as by rounding, counts as on
+    /// the edge.
     const SLACK: f64 = 1e-9;
 
-    /// Chooses the bars for these values, unless the script gave their `count`, over `range` or else over the data.
+    /// Chooses the bars for these values. They cover `range`, or else all the values, and there are
+    /// `count` of them if the script gave that. `are_whole` says that every value is an integer.
     fn new(sorted: &[f64], are_whole: bool, count: Option<usize>, range: Option<Limits>) -> Self {
         let n = sorted.len();
         let Limits(low, high) = range.unwrap_or(Limits(sorted[0], sorted[n - 1]));
+        // Equal values get one bar around them. For integers its width is 1, plus a little that
+        // keeps the edges apart in floating point when the value is huge.
         if low == high {
             let width = if are_whole { low.abs().mul_add(1e-9, 1.0) } else { 0.1 * low.abs() };
             return Self { start: low - width / 2.0, width, count: 1 };
@@ -161,26 +169,32 @@ impl Bins {
         if let Some(count) = count {
             return Self { start: low, width: (high - low) / count as f64, count };
         }
-        // The rule of Freedman and Diaconis: twice the interquartile range, divided by the cube root of n.
+        // The rule of Freedman and Diaconis: twice the interquartile range, divided by the cube
+        // root of n.
         let target_width = 2.0 * (sorted[3 * n / 4] - sorted[n / 4]) / libm::cbrt(n as f64);
-        // Over a given range the bars do not depend on the values, so that panels can be compared.
+        // Over a given range there are about 3·∛n bars whatever the spread of the values, so that
+        // histograms side by side can be compared.
         let target_width = if range.is_some() {
             (high - low) / (3.0 * libm::cbrt(n as f64))
         } else {
             target_width
         };
-        // A round width near the target, for roughly 5 to 80 bars. The factor 0.7 offsets the rounding up.
+        // `round_step` rounds up to 1, 2 or 5 times a power of ten, which the factor 0.7 offsets.
+        // Before that, the width is limited so as to give from 5 to 80 bars.
         let width = round_step((0.7 * target_width).clamp((high - low) / 80.0, (high - low) / 5.0));
         let (start, width) = match range {
+            // The width is adjusted so that a whole number of bars fills the range exactly.
             Some(_) => {
                 let count = ((high - low) / if are_whole { width.max(1.0) } else { width })
                     .round()
                     .max(1.0);
                 return Self { start: low, width: (high - low) / count, count: count as usize };
             }
+            // The edges fall halfway between integers, so that no value lies on one.
             None if are_whole => {
                 ((low / width.max(1.0)).floor() * width.max(1.0) - 0.5, width.max(1.0))
             }
+            // The first edge is the multiple of the width at or below the least value.
             None => ((low / width + Self::SLACK).floor() * width, width),
         };
         Self {
