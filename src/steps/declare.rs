@@ -91,7 +91,7 @@ pub(crate) enum Effect {
     /// constants.
     Constant,
     /// The step's result at each date depends on no later observation of its data. Without this
-    /// effect, the checker assumes that it does, and an out-of-sample test of forecasts of a series
+    /// effect, the checker assumes the opposite, and an out-of-sample test of forecasts of a series
     /// that is computed from the result gets a warning. The next three effects refine that check.
     Causal,
     /// The step leaves out the observations after the date or the count that the parameter of this
