@@ -5,8 +5,9 @@
 //! built-in function of the language). To set an option, take `Default::default()` and assign to
 //! the field. The *position* of a break is the number of observations before the break.
 
-// The code is in the crate `fracpipe-stats`, in `crates/stats`. The lists below are its stable
-// interface, by subject. Its other items serve the built-in functions alone, and may change.
+// The code is in the crate `fracpipe-stats`, in `crates/stats`. The public lists below are its
+// stable interface, by subject. Its other items may change, so the next line shows them only to the
+// rest of this crate.
 pub(crate) use fracpipe_stats::*;
 
 // What several subjects share

@@ -2,7 +2,12 @@
 //!
 //! Each table and figure is written twice: as a file for the user's *manuscript* to include, which
 //! may have two columns, and within the generated *report*, which has one. The answer depends on
-//! what the script asked for, and on the widths in the study's `[style]` settings.
+//! what the user's script asked for, and on the page widths in the `[style]` settings (`Style`).
+//!
+//! A *float* is the movable, captioned box around a table or a figure. `Float::Column` lies within
+//! one column of text, `Wide` spans both columns, and `Landscape` is rotated on a page of its own.
+//! `Bare` means no box and no caption, as on a slide. An `ExhibitBody` is a figure, or a table in
+//! two forms: unrounded, and formatted for print.
 
 use super::Style;
 use super::figure::panels_across;
@@ -22,7 +27,7 @@ pub(super) struct PageArea {
     pub(super) float: Float,
 }
 
-/// The width and the float that the script asked for.
+/// The width in centimetres and the float that the script asked for. Either may be absent.
 fn placement(body: &ExhibitBody) -> Placement {
     match body {
         ExhibitBody::Table(table, _) => table.placement,
@@ -31,7 +36,7 @@ fn placement(body: &ExhibitBody) -> Placement {
 }
 
 impl PageArea {
-    /// The full width of the text.
+    /// The full width of the text in the report, which is the width of its only column.
     pub(super) fn text(style: &Style) -> Self {
         Self { width: style.text_width, float: Float::Column }
     }
@@ -40,6 +45,8 @@ impl PageArea {
     /// not fit into one goes across both, unless the script chose otherwise.
     pub(super) fn in_manuscript(body: &ExhibitBody, style: &Style) -> Self {
         let Placement { width, float } = placement(body);
+        // Without a requested width, a table is too wide if it overflows even in a smaller font,
+        // and a figure if it has several charts side by side.
         let is_too_wide = |column: f64| match (width, body) {
             (Some(width), _) => width > column,
             (_, ExhibitBody::Table(_, styled)) => !latex_table::fits(styled, column),
@@ -57,8 +64,8 @@ impl PageArea {
         Self { width: width.unwrap_or(room), float }
     }
 
-    /// The space in the generated report, which has one column and always shows captions. Of the
-    /// script's choice of float, only landscape is kept.
+    /// The space in the generated report, which has one column and always shows captions. A request
+    /// for `Wide` or `Bare` therefore becomes `Column`.
     pub(super) fn in_report(body: &ExhibitBody, style: &Style) -> Self {
         match placement(body) {
             Placement { float: Some(Float::Landscape), .. } => Self::in_manuscript(body, style),

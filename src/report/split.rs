@@ -1,8 +1,12 @@
 //! Cuts a table that is too wide into blocks of columns, and one that is too long into pages.
 //!
-//! The writers of each format call this with their own measure of what fits. The blocks are printed
-//! one above another, and each repeats the labels of the rows. Cuts fall between groups wherever
-//! they can: between the columns under different headings, and between rows with different labels.
+//! The writers of each output format (LaTeX, Word and so on) call this with their own measure of
+//! what fits. A `StyledTable` is a table formatted for print, and its `heads` has the headings of
+//! each column, which may stand in several levels. The blocks are printed one above another, and
+//! each repeats the labels at the left of the rows.
+//!
+//! Cuts fall between groups wherever they can. A *group* of columns stands under one heading, and a
+//! group of rows agrees in its leading labels, such as all the rows for one sample size.
 
 use std::ops::Range;
 
@@ -14,12 +18,15 @@ use super::styled_table::StyledTable;
 struct BreakCost {
     /// The page would be less than 45% full.
     leaves_page_short: bool,
+    /// The break would fall inside a group of rows.
     splits_group: bool,
     /// The remaining rows would need one page more than is necessary.
     adds_page: bool,
-    /// The number of labels that the rows on either side of the break have in common.
+    /// The number of leading labels that the rows on either side of the break have in common. A
+    /// title that stands over both rows counts as one.
     shared_labels: usize,
-    /// The page would have over a line less than an even share of the rows.
+    /// The page would be more than one line shorter than an *even share*, which is the height of
+    /// the remaining rows divided by the number of pages that they need.
     is_below_share: bool,
     /// The whole lines by which the page differs from an even share.
     distance_from_share: usize,
@@ -33,8 +40,10 @@ impl StyledTable {
         if fits(&all) || self.head_levels() == 0 {
             return vec![all];
         }
+        // For each level from the top down, the headings with the columns that each stands over.
         let mut levels = self.header(&all);
         // Cuts go between the headings of the highest level at which each heading's columns fit.
+        // The last resort is the lowest level, which has a heading for each column.
         let level = levels.iter().position(|heads| heads.iter().all(|head| fits(&head.columns)));
         let groups = levels.swap_remove(level.unwrap_or(levels.len() - 1));
         // Filling each block in turn shows how many blocks are needed.
@@ -47,6 +56,7 @@ impl StyledTable {
                 _ => packed.push(group.columns.clone()),
             }
         }
+        // That many blocks, with about as many groups in each, look better if they all fit.
         let even: Vec<_> = groups
             .chunks(groups.len().div_ceil(packed.len()))
             .map(|block| block[0].columns.start..block[block.len() - 1].columns.end)
@@ -54,8 +64,8 @@ impl StyledTable {
         if even.iter().all(fits) { even } else { packed }
     }
 
-    /// The height of these rows in lines. `wrapped` gives the further lines that a row takes
-    /// because its text wraps.
+    /// The height of these rows in lines, with any titles and space above them. `wrapped` gives the
+    /// further lines that a row takes because its text wraps.
     pub(crate) fn height(&self, rows: &Range<usize>, wrapped: impl Fn(usize) -> f64) -> f64 {
         rows.clone().map(|row| self.row_height(row) + wrapped(row)).sum()
     }
@@ -79,6 +89,8 @@ impl StyledTable {
                 is_below_share: height < share - 1.0,
                 distance_from_share: (height - share).abs() as usize,
             };
+            // Every break that keeps the page within `room` is tried. A page takes at least one
+            // row.
             let mut height = heights[start];
             let (mut best_cut, mut best_height) = (start + 1, height);
             for (cut, next) in heights.iter().enumerate().skip(start + 1) {

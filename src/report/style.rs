@@ -1,8 +1,9 @@
-//! The *house style* of a study: the `[style]` table of its `fracpipe.toml`.
+//! The `[style]` table of `fracpipe.toml`, the settings file of a *study* (a user's script with its
+//! data).
 //!
 //! These settings say which output formats are written, how many decimals and significance stars
-//! tables have, and how wide the page is. The `study` module reads them with serde, and every part
-//! of `report` consults them.
+//! tables have, and how wide the page is. They apply to the *report* that a run generates, and to
+//! the separate files of tables and figures that the user includes in a *manuscript* of their own.
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
@@ -17,7 +18,8 @@ pub(crate) struct Style {
     /// The default number of decimals.
     #[serde(deserialize_with = "digits")]
     digits: usize,
-    /// The significance levels that earn stars, from the largest to the smallest.
+    /// The significance levels, from the largest to the smallest. A result gets one star for each
+    /// level that its p-value is below.
     #[serde(deserialize_with = "stars")]
     stars: Vec<f64>,
     /// The kinds of file to write.
@@ -29,8 +31,10 @@ pub(crate) struct Style {
     /// The width of one column in centimetres, if the manuscript has two columns.
     #[serde(deserialize_with = "column_width")]
     pub(super) column_width: Option<f64>,
+    /// The name that stands under the title of the report.
     pub(super) author: Option<String>,
-    /// A folder of templates that replace the built-in ones, relative to `fracpipe.toml`.
+    /// A folder of Jinja templates for the output files, which replace the built-in ones. The path
+    /// is relative to `fracpipe.toml`.
     pub(crate) templates: Option<String>,
 }
 

@@ -2,8 +2,9 @@
 //! notes complete.
 //!
 //! A [`ResultTable`] holds unrounded results. [`StyledTable::new`] applies the *house style* (the
-//! `[style]` settings of the study) to it once, and the writers of LaTeX, HTML, Markdown, Word and
-//! terminal text all work from the result.
+//! user's settings for decimals and significance levels) to it once, and the writers of LaTeX,
+//! HTML, Markdown, Word and terminal text all work from the result. `RichText` is text with
+//! formatting that is independent of the output format, and its `then` appends to it.
 //!
 //! The words are those of typesetting. A *stub* is a label at the left of a row, and there may be
 //! several columns of them; *column* by itself means a column of results. A *head* is a column
@@ -27,8 +28,9 @@ pub(crate) struct StyledTable {
     pub(crate) heads: Vec<Vec<RichText>>,
     pub(crate) rows: Vec<StyledRow>,
     pub(crate) notes: Vec<RichText>,
-    /// The number of leading stubs that define a group of rows. Extra space separates two groups.
-    /// If it is 0, only the panels are separated.
+    /// The number of leading stubs in which the rows of a *group* agree, such as all the rows for
+    /// one sample size. Extra space separates two groups. If it is 0, only the panels are
+    /// separated.
     grouping_stubs: usize,
 }
 
@@ -63,7 +65,8 @@ pub(crate) struct AlignedNumber {
     /// The number of significance stars.
     pub(crate) stars: usize,
     pub(crate) bold: bool,
-    /// What follows the stars: the signs of notes, and the values that stand beside the number.
+    /// What follows the stars: raised signs that refer to notes, and secondary values, such as a
+    /// standard error, that stand beside the number.
     pub(crate) tail: RichText,
 }
 
@@ -126,8 +129,8 @@ impl TableEntry {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
-    /// The entry for a cell's main line: its content, stars and superscripts, and what stands
-    /// beside it.
+    /// The entry for a cell's main line: its rounded content, its stars and superscripts, and the
+    /// secondary values that stand beside it.
     fn of_cell(cell: &TableCell, style: &Style) -> Self {
         let stars = stars(cell, style);
         let mut tail = RichText::join(&cell.superscripts, ",").within(InlineSpan::Superscript);
@@ -183,6 +186,7 @@ fn brackets(extra: &SecondaryValue) -> (&'static str, &'static str) {
     match extra.brackets {
         Brackets::Round => ("(", ")"),
         Brackets::Square => ("[", "]"),
+        // The value is an interval, whose text has its own brackets.
         Brackets::Included => ("", ""),
     }
 }
@@ -207,6 +211,8 @@ impl StyledTable {
                 _ => cell.clone().visible(style.digits()),
             };
             let cells: Vec<TableCell> = row.cells.iter().map(shown).collect();
+            // The main line is followed by `depth` lines for the secondary values beneath the
+            // cells.
             let depth = cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
             let beneath = |line: usize| {
                 let entry = |cell: &TableCell| match cell.beneath.get(line) {
@@ -258,7 +264,9 @@ impl StyledTable {
         }
         styled.letter_panels();
         (0..styled.heads.len()).for_each(|column| styled.centre_counts(column));
-        // Rows are grouped by as many stubs as leave two rows or more in the average group.
+        // Rows are grouped by as many stubs as leave two rows or more in the average group. A row
+        // starts a group if it differs from the row above in its panel or in one of those stubs.
+        // The last stub never counts.
         let groups = |stubs: usize| {
             (0..styled.rows.len()).filter(|&row| styled.shared_labels(row) <= stubs).count()
         };
@@ -300,9 +308,9 @@ impl StyledTable {
         }
     }
 
-    /// The notes for a format in which no cell can span columns. A value that spans the columns of
-    /// several regimes (the periods between breaks) then stands in the first, and a further note
-    /// says so.
+    /// The notes for a format in which no cell can span columns. Cells span columns only in the
+    /// table of a model with breaks, which has a column for each *regime* (period between breaks).
+    /// A value common to all regimes then stands in the first column, and a further note says so.
     pub(crate) fn notes_without_spans(&self) -> Vec<RichText> {
         let has_spans = self.rows.iter().flat_map(|row| &row.spans).any(|span| *span > 1);
         let note = has_spans
@@ -377,7 +385,8 @@ impl StyledTable {
         for (index, row) in self.rows.iter().enumerate().take(rows.end).skip(rows.start) {
             let is_first = index == rows.start;
             let shared = if is_first { 0 } else { self.shared_labels(index) };
-            // The last stub is always shown, even if it repeats.
+            // This many leading stubs are left blank. `shared` counts the panel too, hence the
+            // first subtraction. The last stub is always shown, even if it repeats.
             let repeated = shared.saturating_sub(1).min(row.stubs.len().saturating_sub(1));
             for (number, entries) in row.lines.iter().enumerate() {
                 let (starts_row, entries) = (number == 0, &entries[columns.clone()]);

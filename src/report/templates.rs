@@ -1,9 +1,12 @@
-//! Loads and runs the Jinja templates from which the text formats are written.
+//! Loads and runs the Jinja templates from which tables, figures and reports are written as LaTeX,
+//! Markdown, HTML and Quarto (`.qmd`).
 //!
 //! A template such as `table.tex` or `report.html` joins pieces that are already escaped. The
 //! built-in ones are compiled in from `templates/`. A user may replace any of them with a file of
-//! the same name, and can still reach the original as `builtin/NAME`. Since a user's template could
-//! loop without end, the work (minijinja's *fuel*) and the size of the output are limited.
+//! the same name, and can still reach the original as `builtin/NAME`. `UserTemplates` maps the name
+//! of each file in the user's templates folder to its text, or to the reason why it could not be
+//! read. Since a user's template could loop without end, the work (minijinja's *fuel*) and the size
+//! of the output are limited. A *run* is one execution of the user's script.
 
 use std::cell::Cell;
 use std::error::Error;
@@ -23,7 +26,8 @@ macro_rules! built_in {
     };
 }
 
-/// The name and the text of each built-in template.
+/// The name and the text of each built-in template. The two `numbers` files let a paper quote
+/// single results by name, in LaTeX and through a Lua filter for Quarto.
 const BUILT_IN: [(&str, &str); 14] = built_in![
     "report.tex",
     "report.md",
@@ -81,6 +85,8 @@ impl Templates {
                 let (_, text) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
                 Some((*text).to_owned())
             };
+            // The user's file wins unless the name starts with `builtin/`. An unreadable file is an
+            // error only here, when it is asked for.
             match (name.strip_prefix("builtin/"), user_templates.get(name).cloned()) {
                 (None, Some(text)) => text
                     .map(Some)
@@ -122,6 +128,7 @@ impl Templates {
             (ErrorKind::UndefinedError, _) => {
                 let culprit = source.zip(error.range()).and_then(|(source, at)| source.get(at));
                 let known = variables.as_object().into_iter().flat_map(|object| object.keys());
+                // The hint suggests the nearest known name, or else lists them all.
                 let hint =
                     suggest::hint(culprit.unwrap_or(""), "variables", known.map(|name| &**name));
                 format!("a variable or a field does not exist; {hint}")
@@ -146,8 +153,9 @@ fn quoted(text: &str) -> String {
     )
 }
 
-/// Fails if one of the user's files looks like a misspelt template: its name is close to that of a
-/// built-in one that is not replaced, and no template mentions it.
+/// Fails if one of the user's files looks like a misspelt template. That is so if no built-in
+/// template has its name, none of the user's files mentions it, and the name is within two edits
+/// of, or starts with, that of a built-in template which the user has not replaced.
 fn check_names(user_templates: &UserTemplates) -> Result<(), String> {
     let names = || BUILT_IN.iter().map(|(name, _)| *name);
     for (name, _) in user_templates.iter().filter(|(_, text)| text.is_ok()) {

@@ -1,10 +1,13 @@
 //! The text that `fracpipe run` prints.
 //!
-//! If the script has a `report`, this is the report as plain text. Otherwise it is each *binding*
-//! (a top-level `name = value`) that is worth showing: tables and test results in full, and other
-//! values on one line. An *exhibit* is a table or a figure, of which a figure is only named. A
-//! *grid* is the result of `for` or `simulate`, with a row for each combination of the loop
-//! variables.
+//! If the user's script has a `report` statement, this is the report as plain text. Otherwise it is
+//! each *binding* (a top-level `name = value`) that is worth showing: tables and test results in
+//! full, and other values on one line.
+//!
+//! `Findings` has the value of each binding and the output settings. `ReportOutline` has the
+//! report's title and parts, if there is a report, and every *exhibit* (table or figure) that the
+//! script made. A *record* is a result with named fields, such as a test. A *grid* is the result of
+//! `for` or `simulate`, with a row for each combination of the loop variables.
 
 use super::Findings;
 use super::formats::{OutputFormat, plain};
@@ -37,6 +40,7 @@ pub(super) fn render(outline: &ReportOutline, findings: &Findings<'_>) -> String
 fn report(outline: &ReportOutline, title: &RichText, findings: &Findings<'_>) -> Vec<String> {
     let part = |part: &ReportPart| match part {
         ReportPart::Text(blocks) => plain::blocks(blocks),
+        // This is a table that the author typed into the text, so it has no title.
         ReportPart::Typed(styled) => plain::table(styled, ""),
         ReportPart::Exhibit(index) => exhibit(&outline.exhibits[*index], findings),
     };
@@ -46,6 +50,7 @@ fn report(outline: &ReportOutline, title: &RichText, findings: &Findings<'_>) ->
 /// A table in full, or the caption of a figure with the path of one of its files.
 fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
     let title = |kind: &str, caption: &RichText| {
+        // Only an exhibit that the report shows has a number. Any other goes by its file name.
         let name = exhibit.number.map_or(exhibit.name.clone(), |number| format!("{kind} {number}"));
         RichText::join([&RichText::plain(&name), caption], ": ").to_plain()
     };
@@ -53,6 +58,8 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
         ExhibitBody::Table(_, styled) => plain::table(styled, &title("Table", &styled.caption)),
         ExhibitBody::Figure(figure) => {
             let style = findings.style;
+            // Each output format comes with one kind of image file. The first of these formats that
+            // is written decides which file is named, and otherwise it is the LaTeX drawing.
             let kinds = [
                 (OutputFormat::Md, "svg"),
                 (OutputFormat::Html, "svg"),
@@ -75,13 +82,17 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
 fn bindings(outline: &ReportOutline, findings: &Findings<'_>) -> Vec<String> {
     let has_tables =
         outline.exhibits.iter().any(|exhibit| matches!(exhibit.body, ExhibitBody::Table(..)));
+    // The last passage is always the one that collects one-line values, and may stay empty.
     let mut passages = vec![String::new()];
     for (name, value) in findings.values {
         let bound = outline.exhibits.iter().filter(|shown| shown.binding.as_ref() == Some(name));
         let mut blocks: Vec<String> = bound.map(|shown| exhibit(shown, findings)).collect();
         let tables = match value {
+            // The result of `export` holds series for a CSV file, and has no table.
             Value::Record(record) if record.is_export() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
+            // If the script makes any table itself, its grids are taken to be the raw material for
+            // that, and get only one line.
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
                 table_of_grid(grid, &TableOptions::default()).ok().map(|table| vec![table])
             }
@@ -100,8 +111,8 @@ fn bindings(outline: &ReportOutline, findings: &Findings<'_>) -> Vec<String> {
     passages
 }
 
-/// A value, or a description of it, on one line. It is `None` for the value that stands for
-/// nothing.
+/// A value as a script would write it, or a description of it, on one line. The result is `None`
+/// for an absent value, such as a field that does not apply to a test.
 fn one_line(value: &Value) -> Option<String> {
     let text = match value {
         Value::Series(series) => {

@@ -1,9 +1,10 @@
 //! Writes the files of one text format (LaTeX, Markdown, HTML or Quarto) by filling its templates.
 //!
-//! For each format, `files.rs` calls [`Typesetter::write`]. That renders every *exhibit* (a table
-//! or a figure) with the template `table.EXT` or `figure.EXT`: once for the report, and once as a
-//! separate file for the user's manuscript to include. It then renders `report.EXT`, and the file
-//! of results that a manuscript can quote by name. The JSON keys here are the variables that
+//! A run of a user's script generates a *report*, and separate files for a *manuscript* that the
+//! user writes. For each format, [`Typesetter::write`] renders every *exhibit* (a table or a
+//! figure) with the template `table.EXT` or `figure.EXT`: once for the report, and once for the
+//! manuscript to include. It then renders `report.EXT` and, for LaTeX and Quarto (`Qmd`), a file of
+//! single results that a manuscript can quote by name. The JSON keys here are the variables that
 //! templates see, and users' templates depend on them.
 
 use serde_json::{Value as Json, json};
@@ -26,7 +27,10 @@ const PACKAGES: &str = "% The preamble needs \\usepackage[T1]{fontenc} and \
 
 /// Everything that is needed to fill the templates of a run.
 pub(super) struct Typesetter<'a> {
+    /// Every exhibit and, if the script has a report, its title and its parts in order.
     pub(super) outline: &'a ReportOutline,
+    /// The script's name (`study`) and top-level values, the works to cite, the warnings
+    /// (`caveats`) and the output settings (`style`).
     pub(super) findings: &'a Findings<'a>,
     pub(super) templates: Templates,
     /// For each exhibit, its SVG at the width of the report, if it has one.
@@ -36,6 +40,7 @@ pub(super) struct Typesetter<'a> {
 /// The document in which an exhibit is shown: the report, or the user's manuscript.
 #[derive(Clone, Copy, PartialEq)]
 struct Destination<'a> {
+    /// The width that the exhibit gets there, and the kind of LaTeX float that holds it.
     page: PageArea,
     /// The relative path from that document to the output folder, for links to images. It is empty
     /// if none is needed.
@@ -62,11 +67,14 @@ impl Typesetter<'_> {
                 let svg = svg.as_deref().filter(|_| destination.page == in_report.page);
                 let text = self.exhibit(format, exhibit, destination, svg);
                 text.map_err(|error| {
+                    // The error will point to the script's variable that holds the exhibit.
                     RenderError::from(error).in_binding(exhibit.binding.as_deref())
                 })
             };
             // Only an exhibit that the report shows has a number.
             let report_text = exhibit.number.map(|_| render(in_report)).transpose()?;
+            // The folder of the manuscript's file. There is no such file for HTML, nor for a figure
+            // in Markdown, where a manuscript links to the image itself.
             let folder = match (&exhibit.body, format) {
                 (_, OutputFormat::Html) | (ExhibitBody::Figure(_), OutputFormat::Md) => None,
                 (ExhibitBody::Table(..), _) => Some("tables"),
@@ -77,6 +85,7 @@ impl Typesetter<'_> {
                     page: PageArea::in_manuscript(&exhibit.body, style),
                     folder: &output_folder,
                 };
+                // The report's text is reused if the two destinations are alike.
                 let text = report_text
                     .clone()
                     .filter(|_| in_manuscript == in_report)
@@ -103,6 +112,8 @@ impl Typesetter<'_> {
             }
             OutputFormat::Qmd => {
                 let mut variables = numbers::variables(values, style.digits(), format);
+                // `symbols` gives the LaTeX for characters such as α, which pdflatex has only in
+                // math mode.
                 (variables["study"], variables["symbols"]) = (json!(study), json!(tex::symbols()));
                 add("numbers.lua".to_owned(), &variables)?;
             }
@@ -133,6 +144,7 @@ impl Typesetter<'_> {
             Some(exhibit),
             destination.page,
         );
+        // A scene is the figure laid out for the fonts that will show it: TeX's or a browser's.
         let scene = |typeface| Scene::new(figure, destination.page.width, typeface);
         let drawing = if format == OutputFormat::Tex {
             figure::tikz(&scene(Typeface::Tex))
@@ -143,6 +155,7 @@ impl Typesetter<'_> {
             )
         };
         variables["drawing"] = drawing.into();
+        // The image's alternative text and its folder are escaped for a Markdown link.
         variables["description"] = markdown::description(&figure.caption).into();
         variables["folder"] = pandoc::address(destination.folder).into();
         self.templates.render(&format!("figure.{}", format.extension()), &variables)
@@ -157,6 +170,7 @@ impl Typesetter<'_> {
         exhibit: Option<&Exhibit>,
         page: PageArea,
     ) -> Result<String, String> {
+        // No cell can span columns in Markdown, so `notes_without_spans` adds a note if one should.
         let (format_variables, notes) = match format {
             OutputFormat::Tex => (
                 latex_table::variables(styled, page, self.findings.style.text_width),
@@ -188,6 +202,7 @@ impl Typesetter<'_> {
         let item = |part: &ReportPart| -> Result<Json, String> {
             let (kind, name, body) = match part {
                 ReportPart::Text(blocks) => ("text", None, format.blocks(blocks)),
+                // This is a table that the author typed into the text.
                 ReportPart::Typed(styled) => {
                     ("table", None, self.table(format, styled, None, PageArea::text(style))?)
                 }
@@ -212,6 +227,7 @@ impl Typesetter<'_> {
         };
         let warning = |caveat: &&ReportedWarning| {
             let text = format.inline(&caveat.sentences());
+            // `name` is the name of the kind of warning.
             json!({ "name": caveat.doubt.caution.name(), "text": text })
         };
         Ok(json!({
@@ -235,6 +251,7 @@ fn shared_variables(
     exhibit: Option<&Exhibit>,
     page: PageArea,
 ) -> Json {
+    // Quarto needs a caption or a note on one line, escaped as it would be in a table's cell.
     let write = |text| {
         if format == OutputFormat::Qmd {
             Dialect::Pandoc.in_cell(text)
@@ -244,6 +261,7 @@ fn shared_variables(
     };
     json!({
         "name": exhibit.map(|exhibit| &exhibit.name),
+        // Quarto's cross-references use this label after `tbl-` or `fig-`.
         "label": exhibit.map(|exhibit| pandoc::label(&exhibit.name)),
         "number": exhibit.and_then(|exhibit| exhibit.number),
         "caption": write(caption),

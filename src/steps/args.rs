@@ -1,12 +1,15 @@
 //! The Rust types that the parameters of steps can have, and how a script's values become them.
 //!
 //! A *step* is a built-in function of the script language. Its declaration gives each parameter a
-//! Rust type that implements [`FromValue`]. That type tells the checker what a script may pass, and
-//! converts and validates the dynamically typed [`Value`] when the step runs. This file has the
-//! types that many steps share, and the macros with which a step declares more.
+//! Rust type that implements [`FromValue`]. That type tells the *checker*, which type-checks a
+//! script before it runs, what the script may pass. It also converts and validates the dynamically
+//! typed [`Value`] when the step runs. This file has the types that many steps share, and the
+//! macros with which a step declares more.
 //!
 //! A *grid* is the table of results of a `simulate` or `for` block, a *record* is a result with
-//! named fields, and a *replication* is one draw of a simulation.
+//! named fields, and a *replication* is one run of a simulation's body. `Value::Nothing` is an
+//! argument that was left out. `value.items()` gives the items of a list, and any other value as a
+//! list of one. On an error, `.at(name)` says which argument to blame.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -300,8 +303,10 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     }
 }
 
-/// An argument that is a name bound in a `simulate` block, converted to the value that it took in
-/// each replication, in order.
+/// An argument that is a variable of a `simulate` block, converted to its *draws*: the value that
+/// it took in each replication, in order. Outside the block, such a variable is a record of the
+/// kind `SUMMARY`. That holds the draws only if the simulation was told to keep them, as a
+/// parameter of `Type::Draws` tells it.
 #[derive(Clone, Copy)]
 pub(crate) struct SimulatedDraws<'a>(pub(crate) &'a [f64]);
 
@@ -320,15 +325,17 @@ impl<'a> FromValue<'a> for SimulatedDraws<'a> {
     }
 }
 
-/// The type of the argument `per`, which asks for new random draws for each of its values. The
-/// interpreter mixes the value into the call's seed, so the step itself receives nothing.
+/// The type of the argument `per` of a random step. Calls with different values of `per` get
+/// independent random numbers. The interpreter mixes the value into the call's seed, so the step
+/// itself receives nothing.
 pub(crate) type Per = PhantomData<()>;
 
 impl FromValue<'_> for Per {
     const TYPE: Type = Type::Any;
     const OPTIONAL: bool = true;
     fn from_value(value: &Value) -> StepResult<Self> {
-        // Different values of these kinds could give the same seed.
+        // Different values of these kinds could give the same seed, and so could two series without
+        // a label (the name that identifies a series).
         let has_no_key = |item: &&Value| {
             use Value::*;
             matches!(item, Record(_) | Grid(_) | DataSet(_) | Table(_) | Figure(_))
@@ -344,8 +351,9 @@ impl FromValue<'_> for Per {
 }
 
 /// Declares the type of a parameter that takes a function with this [`crate::value::Signature`].
-/// The parameter holds nothing, since a function is not a value. The step calls the function with
-/// [`super::Call::apply`] or [`super::Call::in_turn`].
+/// The parameter holds nothing, since a function is not a value: the checker compiles it
+/// separately, and passes `true` as a placeholder. The step calls the function with
+/// [`super::Call::apply`] or [`super::Call::sequential_function`].
 macro_rules! function {
     ($name:ident: $signature:expr) => {
         type $name = std::marker::PhantomData<Applied>;
@@ -355,6 +363,8 @@ macro_rules! function {
 }
 pub(crate) use function;
 
+// A bandwidth is a number of frequencies: a count, `power(a)` for ⌊n^a⌋ with n observations, or
+// "auto" for a choice from the data.
 from_value! { Bandwidth as Type::OneOf(&[Type::Number, Type::Power, Type::Choice(&["auto"])]), |value|
     Value::Number(_) => Self::Count(usize::from_value(value)?),
     Value::Power(exponent) => Self::Power(*exponent),
@@ -404,6 +414,8 @@ macro_rules! count_or {
 }
 pub(crate) use count_or;
 
+// Options that many methods share: what changes at a break, the deterministic terms, the order of
+// an autoregression, the source of a p-value, and the side of a test.
 choice!(Change { "mean" => Mean, "level" => Level, "slope" => Slope, "both" => Both });
 choice!(Trend { "none" => None, "constant" => Constant, "linear" => Linear });
 count_or!(ArOrder { Fixed, "bic" => Bic, "aic" => Aic });

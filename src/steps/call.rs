@@ -1,12 +1,16 @@
 //! The context that a step receives when it runs, and through which it reaches the interpreter.
 //!
 //! A *step* is a built-in function of the script language. Besides its arguments it gets a
-//! [`Call`], from which it takes its random seed, reads files and applies a function argument, and
-//! in which it leaves its warnings, notes and citations.
+//! [`Call`], from which it takes its random seed and reads files, and in which it leaves its
+//! warnings, notes and citations. Some steps take a function of the script as an argument, as
+//! `rolling` does to run it on windows of a series. They apply this *function argument* through the
+//! `Call` too. The step's declaration, a [`Step`], lists its parameters and the *works* (papers and
+//! books) that it may cite.
 //!
-//! A simulation calls a step once in each *replication* (draw), with the same options and new data.
-//! So many steps run in two stages. *Preparation* sees only the options and the length of the data,
-//! and gives a [`Prepared`] step, which is then applied to the data of each replication.
+//! A simulation calls a step once in each *replication* (run of its body), with the same options
+//! and new data. So many steps run in two stages. *Preparation* sees only the options and the
+//! length and dates of the data. It gives a [`Prepared`] step, which is then applied to the data of
+//! each replication.
 
 use std::sync::Arc;
 
@@ -30,7 +34,7 @@ pub(crate) trait Host {
     /// Applies the step's function argument to each input, in parallel.
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
     /// Gives the step's function argument as a closure, to be called one input at a time.
-    fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'_>;
+    fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'_>;
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter;
 }
@@ -43,22 +47,25 @@ pub(crate) type ProgressCounter = Box<dyn Fn(u64) + Sync>;
 /// the same at every call.
 pub(crate) type SequentialFunction<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
 
-/// Whether the warnings and failures of a function argument are logged.
+/// Whether the warnings and failures of a function argument are logged for the user to see.
 ///
-/// A search logs nothing at the points that it only tries. To report on the point where it ends or
-/// gives up, it must apply the function there once more, with logging.
+/// A numerical search, such as the step `minimise`, logs nothing at the points that it only tries.
+/// To report on the point where it ends or gives up, it must apply the function there once more,
+/// with logging.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum FunctionLogging {
     Logged,
     Silent,
 }
 
-/// Which of the costly checks of a method's assumptions a call runs. Each level includes the last.
+/// Which of the costly checks of a method's assumptions a call runs. Each level includes the one
+/// before it. A script that counts its warnings gets `Full` even in a simulation.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum CheckLevel {
     /// No checks, as in all replications of a simulation but the first.
     None,
-    /// The checks of how the call is set up. These hold for every replication, so one runs them.
+    /// The checks of how the call is set up, such as too many lags for the sample size. Their
+    /// outcome is the same in every replication, so only the first runs them.
     Design,
     /// The checks of the set-up and of the data at hand, as outside a simulation.
     Full,
@@ -77,14 +84,16 @@ pub(crate) struct Call<'a> {
     sample: Option<&'a Series>,
     /// True once a preparation has used the dates of `sample`, and so holds only for those dates.
     reads_dates: bool,
-    /// The number of observations that a step is prepared for. A step that takes no data sets it.
+    /// The number of observations that a step is prepared for. A step that generates a series, and
+    /// so takes no data, sets it to the length of that series.
     pub(crate) n: usize,
     /// Bit i is set if this call used work i of the step's `cites`. At first all bits are set.
     pub(crate) cited: u64,
     pub(crate) check_level: CheckLevel,
     /// The fields of the result that the script reads.
     pub(crate) read: FieldSet,
-    /// For a step that forecasts: set if its series was computed from later observations.
+    /// For a step that forecasts: set if earlier values of its series were computed from later
+    /// observations, as by subtracting the mean of the whole sample.
     pub(crate) look_ahead: Option<LookAhead>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
@@ -92,11 +101,13 @@ pub(crate) struct Call<'a> {
 
 /// A step that has been prepared for its options, and can be applied to any data of length `n`.
 pub(crate) struct Prepared {
+    /// The closure that the preparation returned, from the data arguments to the result.
     apply: Apply,
     /// The works that the preparation cited, as in [`Call::cited`].
     cited: u64,
     pub(crate) n: usize,
-    /// A series whose dates and time zone the data must have too, if the options name a date.
+    /// If an option names a date, the series that the step was prepared for. Any other data must
+    /// have the same dates and time zone.
     dates: Option<Series>,
 }
 
@@ -145,7 +156,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// Prepares the step for the options among `args`, and for data like `sample`.
+    /// Prepares the step for the options among `args`, and for data like `sample`. `staged` holds
+    /// the step's function that does so.
     pub(crate) fn prepare(
         &self,
         staged: &Staged,
@@ -165,19 +177,21 @@ impl<'a> Call<'a> {
         Ok(Prepared { apply, cited: call.cited, n: call.n, dates })
     }
 
-    /// The seed of this call's random draws. Only a step with the effect `Random` may ask for it,
-    /// and not during its preparation.
+    /// The seed of this call's random draws. Only a step whose declaration says that it is `Random`
+    /// may ask for it, and not during its preparation.
     pub(crate) fn seed(&self) -> u64 {
         self.seed.expect("only a step that declares Random draws, and not while it is prepared")
     }
 
-    /// The seed of a step that draws only if it bootstraps. It is 0 in a call that does not.
+    /// The seed of a step that draws random numbers only if it bootstraps. It is 0 in a call that
+    /// does not.
     pub(crate) fn bootstrap_seed(&self) -> u64 {
         self.seed.unwrap_or_default()
     }
 
-    /// Converts the known breaks `at` to positions in the data that the step is being prepared for.
-    /// A position is the number of observations up to the break.
+    /// Converts the argument `at`, the known dates of structural breaks, to positions in the data
+    /// that the step is being prepared for. A position is the number of observations before the
+    /// break. `at` may also give positions or fractions of the sample, which hold for any dates.
     pub(crate) fn positions(&mut self, at: Option<&KnownDates>) -> StepResult<Option<Vec<usize>>> {
         self.reads_dates |= at.is_some_and(KnownDates::has_date);
         at.zip(self.sample).map(|(at, sample)| at.positions(sample)).transpose()
@@ -203,6 +217,7 @@ impl<'a> Call<'a> {
     /// True if the script may read any of these fields of the result. A step may skip the work for
     /// fields that are not read, and leave them empty.
     pub(crate) fn reads(&self, fields: &[&str]) -> bool {
+        // Only a result of one known kind of record has fields that can be left out.
         let Type::Record(kind) = self.step.returns else { return true };
         self.read.intersects(FieldSet::of(kind, fields.iter().copied()))
     }
@@ -216,18 +231,20 @@ impl<'a> Call<'a> {
         self.warnings.extend_from_slice(warnings);
     }
 
-    /// Records the warnings, except any that a break lies on the edge of the dates searched.
+    /// Records the warnings, except any that an estimated break lies at an end of the range of
+    /// dates that was searched.
     ///
-    /// Such a break suggests that there is none, which is harmless for a test that holds without a
-    /// break too. That test has a separate check of whether its verdict depends on the break.
+    /// Such an estimate suggests that there is no break, which is harmless for a test that is valid
+    /// with or without one. A test that calls this checks separately whether its verdict depends on
+    /// the break.
     pub(crate) fn warn_all_but_edge(&mut self, warnings: &[Warning]) {
         self.warnings.extend(
             warnings.iter().filter(|warning| warning.caution != Caution::EdgeBreak).cloned(),
         );
     }
 
-    /// Runs a check of how the call is set up, and records its warnings. In a simulation, only the
-    /// first replication runs it.
+    /// Runs a check of how the call is set up, and records its warnings. In a simulation, normally
+    /// only the first replication runs it.
     pub(crate) fn check_design<W: IntoIterator<Item = Warning>>(
         &mut self,
         check: impl FnOnce() -> W,
@@ -238,7 +255,7 @@ impl<'a> Call<'a> {
     }
 
     /// Runs a check of the method's assumptions on the data at hand, and records its warnings. A
-    /// simulation skips it.
+    /// simulation normally skips it.
     pub(crate) fn check_data<W: IntoIterator<Item = Warning>>(
         &mut self,
         check: impl FnOnce() -> W,
@@ -260,7 +277,7 @@ impl<'a> Call<'a> {
         self.cited = (0..).zip(cites).map(|(bit, key)| u64::from(used.contains(key)) << bit).sum();
     }
 
-    /// Reads a data file, and has its hash recorded in `results.json`.
+    /// Reads a data file, and has its hash recorded in `results.json`, the record of the run.
     pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         self.host.read(path)
     }
@@ -277,7 +294,7 @@ impl<'a> Call<'a> {
 
     /// Gives the step's function argument as a closure, for a search or a recursion, in which each
     /// input depends on earlier results.
-    pub(crate) fn sequential_function(&self, heed: FunctionLogging) -> SequentialFunction<'a> {
-        self.host.sequential_function(heed)
+    pub(crate) fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'a> {
+        self.host.sequential_function(logging)
     }
 }

@@ -1,11 +1,14 @@
-//! Writes Word (`.docx`) files: the whole report, and each table alone.
+//! Writes Word (`.docx`) files: the report that a user's script generates, and each table alone.
 //!
 //! A Word file is a zip archive of XML. This file builds the body of the document from the report's
 //! parts, including the captions and notes of its *exhibits* (tables and figures). `text` writes
 //! paragraphs, `table` writes tables, and `package` makes the archive.
 //!
-//! Lengths are in *twips*, of which a point has 20 and an inch 1,440. Word insists on the order of
-//! an element's children, so the XML must not be rearranged.
+//! Lengths are in *twips*, of which a point has 20 and an inch 1,440, but the widths in the user's
+//! settings (`Style`) and in `PageArea` are in centimetres. A *section* is a run of pages with one
+//! orientation. Strings such as "Title" and "Gap" name Word paragraph styles, of which "Gap" is a
+//! thin spacer. Word insists on the order of an element's children, so the XML must not be
+//! rearranged.
 
 mod package;
 mod table;
@@ -41,14 +44,15 @@ struct WordDocument<'a> {
     pictures: Vec<&'a Picture>,
     /// For each list so far, its first number, or `None` if it has bullets.
     lists: Vec<Option<u64>>,
-    /// The number of bookmarks so far. Each caption has one.
+    /// The number of bookmarks so far. Each caption has one, as a target for cross-references.
     bookmarks: usize,
     /// Whether the present section is in landscape.
     is_landscape: bool,
 }
 
-/// The bytes of `report.docx`. `pictures` has an element for each exhibit of the outline, which is
-/// the image of a figure and `None` for a table.
+/// The bytes of `report.docx`. `outline` has the report's parts in order, and all the exhibits.
+/// `findings` has the settings, the works to cite and the run's warnings (`caveats`). `pictures`
+/// has an element for each exhibit, which is the image of a figure and `None` for a table.
 pub(super) fn report(
     title: &RichText,
     outline: &ReportOutline,
@@ -69,6 +73,7 @@ pub(super) fn report(
                 document.set_landscape(false);
                 document.blocks(blocks);
             }
+            // This is a table that the author typed into the text, so it has no caption.
             ReportPart::Typed(table) => {
                 document.set_landscape(false);
                 document.table(table, findings.style.text_width);
@@ -158,6 +163,7 @@ impl<'a> WordDocument<'a> {
 
     /// Appends a table or a figure with its caption and notes. `picture` is the image of a figure.
     fn exhibit(&mut self, exhibit: &Exhibit, picture: Option<&'a Picture>) {
+        // This gives the exhibit's width, and says whether the script asked for landscape.
         let page = PageArea::in_report(&exhibit.body, self.style);
         self.set_landscape(page.float == Float::Landscape);
         match &exhibit.body {
@@ -220,6 +226,7 @@ impl<'a> WordDocument<'a> {
     fn picture(&mut self, picture: &'a Picture, caption: &RichText) {
         /// Drawings are measured in English Metric Units.
         const EMUS_PER_TWIP: f64 = 635.0;
+        /// The height in twips that is kept free for the caption.
         const CAPTION_HEIGHT: f64 = 1600.0;
         self.pictures.push(picture);
         let number = self.pictures.len();

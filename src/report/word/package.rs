@@ -52,6 +52,7 @@ fn relationships(relationships: impl Iterator<Item = [String; 3]>) -> String {
 /// The XML of `[Content_Types].xml`, which gives the media type of every part.
 fn content_types() -> String {
     const TYPE: &str = "application/vnd.openxmlformats";
+    // Each string ends a media type, and is also the part's name but for the suffix ".main".
     let overrides = ["document.main", "styles", "numbering", "settings"].map(|kind| {
         let name = kind.trim_end_matches(".main");
         format!("<Override PartName=\"/word/{name}.xml\" ContentType=\"{TYPE}-officedocument.wordprocessingml.{kind}+xml\"/>")
@@ -66,10 +67,13 @@ fn content_types() -> String {
 }
 
 /// The contents of `word/numbering.xml`. `lists` has the first number of each list, or `None` for
-/// bullets. Each list gets a separate definition, so that it counts from its own start.
+/// bullets. Each list gets a separate definition (`w:abstractNum`), so that it counts from its own
+/// start, and an instance of that (`w:num`), to which its paragraphs refer. Ids count from 1.
 fn numbering(lists: &[Option<u64>]) -> String {
     let definition = |(list, first): (usize, &Option<u64>)| {
         let level = |level: usize| {
+            // In a mark, Word replaces `%1` by the counter of the first level of nesting, and so
+            // on. Indents are in twentieths of a point.
             let (format, mark) = first
                 .map_or(("bullet", "•".to_owned()), |_| ("decimal", format!("%{}.", level + 1)));
             format!(
@@ -121,6 +125,7 @@ pub(super) fn pack(document: WordDocument<'_>, title: &RichText) -> Result<Vec<u
             "word/_rels/document.xml.rels".to_owned(),
             relationships(document_relationships.into_iter().chain(figures)),
         ),
+        // A body ends with the size and the margins of its last pages, which `section` gives.
         part("document", &format!("<w:body>\n{}{}</w:body>", document.body, document.section())),
         part("styles", include_str!("../../../assets/word/styles.xml")),
         part("numbering", &numbering(&document.lists)),

@@ -5,8 +5,15 @@
 //! since Word looks for a comma if that is the reader's decimal mark. A table that is too wide
 //! takes a smaller font, and is then cut into *blocks* of columns that stand one above another.
 //!
-//! A *stub* is a label at the left of a row, and a *head* is a column heading. Lengths are in
-//! *twips* (twentieths of a point), or where stated in *ems* (multiples of the font size).
+//! The input is a `StyledTable`, whose numbers are already rounded. A *stub* is a label at the left
+//! of a row, and a *head* is a column heading, of which there may be several levels. A *panel* is a
+//! run of rows under a title. One row of the input may take several *lines*, as when a standard
+//! error stands beneath its estimate, and each line becomes a row in Word. An `AlignedNumber` has
+//! the text `before` its decimal point, the text from the point on (`after`), significance `stars`,
+//! and a `tail` of any further text.
+//!
+//! Lengths are in *twips* (twentieths of a point), or where stated in *ems* (multiples of the font
+//! size). The function `text_width` and `RichText::width` estimate widths in ems.
 
 use std::ops::Range;
 
@@ -18,7 +25,7 @@ use crate::report::styled_table::{
     AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
 };
 
-/// The paragraph property that draws a line under it.
+/// The property that draws a line under a paragraph.
 pub(super) const UNDERLINE: &str =
     "<w:pBdr><w:bottom w:val=\"single\" w:sz=\"4\" w:space=\"1\" w:color=\"auto\"/></w:pBdr>";
 const CENTRED: &str = "<w:jc w:val=\"center\"/>";
@@ -60,6 +67,7 @@ impl<'a> WordLayout<'a> {
     /// sooner.
     fn new(table: &'a StyledTable, is_tight: bool) -> Self {
         let (style, em) = if is_tight { ("SmallTableText", 180.0) } else { ("TableText", 200.0) };
+        // The width in twips of a cell whose text is `ems` wide, with 0.15 em to spare.
         let padded = |ems: f64| em * (ems + 0.15) + 2.0 * PADDING;
         let widest = |texts: &mut dyn Iterator<Item = &RichText>| {
             texts.map(RichText::width).fold(0.0, f64::max).min(WIDEST_TEXT)
@@ -85,7 +93,8 @@ impl<'a> WordLayout<'a> {
             )
         };
         let mut columns: Vec<f64> = number_widths.iter().enumerate().map(body).collect();
-        // Columns grow to hold their headings, from the lowest level up.
+        // Columns grow equally to hold their headings, from the lowest level up. A long heading may
+        // wrap onto two lines, and then needs 60% of its width, or that of its longest word.
         for ColumnHead { columns: under, text: head } in
             table.header(&all).into_iter().rev().flatten()
         {
@@ -123,7 +132,8 @@ impl WordDocument<'_> {
             WordLayout::new(table, true)
         };
         let blocks = table.blocks(|columns| layout.width(columns) <= room);
-        // A narrow table is spread out, so that its notes take few lines.
+        // A table is spread out by 12%, and a narrow one further, up to 9 cm, so that its notes
+        // take few lines. `wanted` is the resulting width of the widest block.
         let notes = layout.em * table.notes.iter().map(RichText::width).sum::<f64>();
         let least = notes.min(9.0 * TWIPS_PER_CM);
         let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
@@ -137,6 +147,7 @@ impl WordDocument<'_> {
             let widths = natural_widths.map(|width| (width * scale).floor()).collect();
             self.body += &WordTableBlock { layout: &layout, columns, widths }.xml();
         }
+        // The notes are indented on both sides to the width of the table, which is centred.
         self.notes(&table.notes, (self.text_width() - wanted) / 2.0, "left");
     }
 }
@@ -211,7 +222,8 @@ impl WordTableBlock<'_> {
         }
         let lines = table.lines(&(0..table.rows.len()), self.columns);
         for (index, line) in lines.iter().enumerate() {
-            // A standard error stays with its estimate, and the last line with the notes.
+            // A standard error stays with its estimate, and the last line with the notes. A line
+            // without any stub is a continuation of the row above.
             let is_followed =
                 lines.get(index + 1).is_none_or(|next| next.stubs.iter().all(Option::is_none));
             let is_ruled = line.rule || index == 0 && !header.is_empty();
@@ -222,6 +234,8 @@ impl WordTableBlock<'_> {
                 has_gap: line.gap && !is_ruled,
                 keeps_with_next,
             };
+            // The title of a panel that starts here takes a row of its own, and with it the rule or
+            // the gap above the line.
             if let Some(panel) = line.panel {
                 let title = WordCell::new(self.widths.len(), "", Some(panel));
                 xml += &self
@@ -242,9 +256,13 @@ impl WordTableBlock<'_> {
                 return WordCell::new(
                     span,
                     CENTRED,
+                    // Non-breaking spaces keep an interval such as [1895, 1902] on one line.
                     entry.text().map(RichText::with_whole_intervals).as_ref(),
                 );
             };
+            // The column's numbers together take `before + after`, centred in the cell. A number
+            // with less before its point is indented by the difference. The negative right indent
+            // lets it reach into the cell's margin rather than wrap.
             let (before, after) = self.layout.number_widths[self.columns.start + start];
             let spare =
                 self.widths[self.layout.stubs.len() + start] - 2.0 * PADDING - before - after;

@@ -3,14 +3,16 @@
 //!
 //! The report's running text, its captions and the cells of its tables all pass through here. In
 //! Word's XML, a paragraph (`w:p`) holds *runs* (`w:r`), each a stretch of characters with one
-//! formatting. A `style` is the name of a paragraph style in `assets/word/styles.xml`.
+//! formatting. A `style` is the name of a paragraph style in `assets/word/styles.xml`. The input,
+//! `RichText`, is a flat list of tokens: text, formulas, and marks that open and close a *span* of
+//! bold, italics, superscript or a link.
 
 use super::WordDocument;
 use crate::document::RichText;
 use crate::document::markup::{InlineSpan, ProseBlock, RichToken, ScriptLevel, TextRun};
 use crate::report::formats::html::escape;
 
-/// The paragraph property that keeps it on the same page as the next paragraph.
+/// The property that keeps a paragraph on the same page as the next one.
 pub(super) const KEEP: &str = "<w:keepNext/>";
 /// The number of levels that a list has in Word.
 pub(super) const LEVELS: usize = 9;
@@ -23,7 +25,8 @@ pub(super) fn paragraph(style: &str, settings: &str, runs: &str) -> String {
     format!("<w:p><w:pPr><w:pStyle w:val=\"{style}\"/>{settings}</w:pPr>{runs}</w:p>\n")
 }
 
-/// The XML of one run, without the characters that XML forbids.
+/// The XML of one run. Tabs become spaces. Other control characters, most of which XML forbids, are
+/// dropped, as are U+FFFE and U+FFFF.
 fn run(text_run: &TextRun, is_bold: bool, is_code: bool) -> String {
     let settings = [
         (is_code, "<w:rStyle w:val=\"Code\"/>"),
@@ -55,6 +58,8 @@ fn runs(tokens: &[RichToken]) -> String {
             RichToken::Open(span) => open.push(span),
             RichToken::Close(_) => drop(open.pop()),
             RichToken::Break => xml += "<w:r><w:br/></w:r>",
+            // `office` is the formula as Word's equation XML. A formula as simple as a letter with
+            // a subscript has none, and is written as ordinary runs below.
             RichToken::Math(math) if math.office.is_some() => {
                 xml +=
                     &format!("<m:oMath>{}</m:oMath>", math.office.as_deref().unwrap_or_default());
@@ -102,7 +107,7 @@ impl WordDocument<'_> {
 
     /// Appends a block that lies within `depth` lists or quotes. If it starts an item of a list,
     /// `marker` is the paragraph property that gives it its bullet or number, and otherwise it is
-    /// empty.
+    /// empty. Only paragraphs and code show the marker.
     fn block(&mut self, block: &ProseBlock, depth: usize, marker: &str) {
         let indent = format!("<w:ind w:left=\"{}\"/>", INDENT * depth);
         let indent = if depth == 0 { "" } else { &indent };
@@ -113,6 +118,8 @@ impl WordDocument<'_> {
                 let is_displayed =
                     |token: &RichToken| matches!(token, RichToken::Math(math) if math.display);
                 for part in text.tokens().chunk_by(|a, b| !is_displayed(a) && !is_displayed(b)) {
+                    // `Newline` is the end of a line in the source. It reads as a space, which must
+                    // not start a paragraph.
                     let part = part.strip_prefix(&[RichToken::Newline]).unwrap_or(part);
                     let xml = match part {
                         [] => continue,
@@ -121,6 +128,7 @@ impl WordDocument<'_> {
                         }
                         _ => runs(part),
                     };
+                    // Only the first part gets the marker, and the later ones are just indented.
                     self.body +=
                         &paragraph("BodyText", std::mem::replace(&mut settings, indent), &xml);
                 }
@@ -129,6 +137,8 @@ impl WordDocument<'_> {
                 self.paragraph(&format!("Heading{}", level.min(&3)), text)
             }
             ProseBlock::List(first, items) => {
+                // `first` is the list's first number, or `None` for bullets. A list's id is its
+                // place in `self.lists`, from 1.
                 self.lists.push(*first);
                 let (level, list) = (depth.min(LEVELS - 1), self.lists.len());
                 let marker = format!(
@@ -152,6 +162,7 @@ impl WordDocument<'_> {
                 let lines: Vec<String> = lines.iter().map(line).collect();
                 self.body += &paragraph("BodyText", settings, &lines.join("<w:r><w:br/></w:r>"));
             }
+            // A horizontal line is a thin, empty paragraph with a bottom border.
             ProseBlock::Rule => self.body += &paragraph("Gap", super::table::UNDERLINE, ""),
         }
     }

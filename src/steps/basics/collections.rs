@@ -1,7 +1,15 @@
-//! The built-in functions that make or count collections: `count`, `sequence`, `series` and `stack`.
+//! The built-in functions that make or count collections: `count`, `sequence`, `series` and
+//! `stack`.
 //!
-//! A *grid* is the value of a `for` or `simulate` block: a table whose columns are its loop variables (*axes*)
-//! and the variables that it computes (*bindings*). The doc comments within `step!` are the manual's text.
+//! A *grid* is the value of a `for` or `simulate` block: a table whose columns are its loop
+//! variables (*axes*) and the variables that it computes (*bindings*). It has a row for each
+//! combination of the loop variables.
+//!
+//! `step!` declares a built-in function, with defaults written as in a script. The doc comments
+//! within it are the manual's text. Its `effects` tell the interpreter about the function:
+//! `UsesDates` that it reads only the length or dates of its argument, `Constant` that it can be
+//! computed before the script runs, and `Causal` that no value of its result depends on later
+//! observations.
 
 use super::describe::Numbers;
 use crate::data::Calendar;
@@ -25,6 +33,7 @@ step! {
         x: ItemCount,
     }) -> usize = |args| Ok(args.x.0);
     effects: [UsesDates];
+    // A simulation may reuse the first count, since that does not depend on the numbers drawn.
     shortcut: |_| Shortcut::Unchanging;
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
 }
@@ -44,7 +53,7 @@ step! {
 }
 
 fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> StepResult<Vec<f64>> {
-    // The rounding error in the bounds, as a share of a step.
+    // The rounding error in the bounds, as a share of the increment `by`.
     let rounding = f64::EPSILON * from.abs().max(to.abs()) / by.abs();
     // The small additions keep a last item that misses `to` only by rounding.
     let steps = ((to - from) / by + 1e-9 + rounding.min(0.25)).floor();
@@ -53,6 +62,7 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
             StepError::new(format!("steps of {by} do not lead from {from} to {to}")).at("by")
         );
     }
+    // A sequence often gives the values of a loop variable, so it has the size limit of a grid.
     if steps >= limits::GRID_ROWS as f64 {
         let message = format!("a sequence may have at most {} items", limits::GRID_ROWS);
         return Err(StepError::new(message));
@@ -61,12 +71,14 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
         let message = format!("steps of {by} are too small to tell numbers of this size apart");
         return Err(StepError::new(message).at("by"));
     }
-    // Rounds an item to twelve significant digits, or to more if that would move it by a noticeable share of a step.
+    // Rounds an item to twelve significant digits, or to as many as fifteen if fewer would move it
+    // by a noticeable share of `by`. Adding 0.0 turns −0 into 0.
     let tidy = |number: f64| {
         let rounded = |decimals: usize| format!("{number:.decimals$e}").parse::<f64>().ok();
         let is_near = |tidy: &f64| (tidy - number).abs() <= (1e-6 + rounding) * by.abs();
         (11..15).filter_map(rounded).find(is_near).unwrap_or(number) + 0.0
     };
+    // Significant digits cannot tidy an item that should be 0, such as −0.3 + 3 · 0.1.
     let item = |step: usize| match from + step as f64 * by {
         near_zero if step > 0 && near_zero.abs() < 1e-9 * by.abs() => 0.0,
         number => tidy(number),
@@ -94,6 +106,8 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
         return Err(StepError::new("a series needs at least one value").at("values"));
     }
     let refuse = |message: String| Err(StepError::new(message).at("dates"));
+    // A calendar gives each observation its date, and a `Regular` one has consecutive periods from
+    // a start. A date's `ordinal` is its number among the periods of its frequency.
     let calendar = match (&args.dates, args.start) {
         (None, start) => start.map_or(Calendar::UNDATED, Calendar::Regular),
         (Some(_), Some(_)) => return refuse("give `dates` or `start`, not both".to_owned()),
@@ -116,6 +130,7 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
         }
     };
     let dates = args.dates.as_deref().unwrap_or(args.start.as_slice());
+    // The series has no label, and takes the time zone of the dates if they have one.
     Ok(Series::new(values, calendar, Text::EMPTY).in_zone_of(dates))
 }
 

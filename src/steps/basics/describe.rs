@@ -1,7 +1,11 @@
-//! The built-in functions that reduce many numbers to one: `mean`, `sd`, `sum`, `min`, `max`, `median`, `quantile`.
+//! The built-in functions that reduce many numbers to one: `mean`, `sd`, `sum`, `min`, `max`,
+//! `median` and `quantile`.
 //!
-//! Each also declares a `shortcut`: the same computation on bare numbers, which a simulation uses for speed,
-//! and which must give the same bits. The doc comments within `step!` are the manual's text.
+//! `step!` declares a built-in function, with defaults written as in a script. The doc comments
+//! within it are the manual's text. Each function here also declares a `shortcut`: the same
+//! computation on the bare numbers of the first argument, which a simulation uses for speed, and
+//! which must give the same bits. A parameter of type `Rest` takes all the remaining unnamed
+//! arguments.
 
 use std::borrow::Cow;
 
@@ -10,7 +14,8 @@ use crate::steps::prelude::*;
 
 const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
 
-/// An argument as numbers: a series without missing values, one number, or a list in which true counts as 1.
+/// An argument as numbers: a series without missing values, one number, or a list in which true
+/// counts as 1.
 pub(super) struct Numbers<'a>(pub(super) Cow<'a, [f64]>);
 
 impl<'a> FromValue<'a> for Numbers<'a> {
@@ -24,6 +29,7 @@ impl<'a> FromValue<'a> for Numbers<'a> {
             Value::Bool(flag) => Ok(f64::from(*flag)),
             other => Err(Self::mismatch(other)),
         };
+        // `items` treats a single value as a list of one.
         value.items().iter().map(number).collect::<Result<_, _>>().map(Self)
     }
 }
@@ -40,7 +46,9 @@ impl Numbers<'_> {
     }
 }
 
-/// An argument that is either [`Numbers`], or a simulated variable, which gives its value in each replication.
+/// An argument that is either [`Numbers`], or a variable (*binding*) of a `simulate` block. Such a
+/// variable arrives as a record that summarises it, and stands for its *draws*: its value in each
+/// run of the block. `Type::Draws` tells the simulation to keep those.
 struct NumbersOrDraws<'a>(Numbers<'a>);
 
 impl<'a> FromValue<'a> for NumbersOrDraws<'a> {

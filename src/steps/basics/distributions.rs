@@ -1,8 +1,11 @@
-//! The built-in distribution and quantile functions of the normal, chi-squared, t and F distributions.
+//! The built-in distribution and quantile functions of the normal, chi-squared, t and F
+//! distributions.
 //!
-//! Scripts use them for critical values, p-values and asymptotic power curves. This file only declares them
-//! and checks their arguments; the mathematics is in `stats::numeric`. The doc comments within `step!` are the
-//! manual's text.
+//! Scripts use them for critical values, p-values and asymptotic power curves. This file only
+//! declares them and checks their arguments; the mathematics is in `stats::numeric`. `step!`
+//! declares a built-in function, with defaults written as in a script. The doc comments within it
+//! are the manual's text. A function's body follows its return type, or is the Rust function of the
+//! same name. A `Probability` is a number strictly between 0 and 1.
 
 use crate::stats::numeric::{self, chi_squared_cdf, chi_squared_quantile};
 use crate::steps::prelude::*;
@@ -42,6 +45,8 @@ impl FromValue<'_> for DegreesOfFreedom {
     }
 }
 
+// In the help text below, `lm_test` is the Lagrange multiplier test that a series of n observations
+// has the order of fractional integration d = d0, and θ measures the distance from that null.
 step! {
     /// The probability that a chi-squared variable, central or not, is at most `x`.
     ///
@@ -105,6 +110,7 @@ step! {
     example: "critical = t_quantile(0.975, df: 10)\nexpect critical == 2.228139 within 1e-6";
 }
 
+// `f_tails` gives the pair P(F ≤ x) and P(F > x), and `numeric::f_quantile` takes such a pair.
 step! {
     /// The probability that an F variable is at most `x`.
     F_CDF: fn f_cdf(FCdfArgs {

@@ -1,7 +1,9 @@
-//! The *steps* (built-in functions) that belong to no particular statistical method: summaries of numbers,
-//! distribution functions, lists and grids, moving windows, and measures of a simulation.
+//! The *steps* (built-in functions of the script language) that belong to no particular statistical
+//! method: summaries of numbers, distribution functions, lists and tables, moving windows, and the
+//! accuracy of a simulated estimator.
 //!
-//! The three lists below stand in different chapters of the reference manual.
+//! Each item of the three lists below is the declaration of one step. The lists are separate
+//! because they stand in different chapters of the reference manual.
 
 mod collections;
 mod describe;

@@ -1,8 +1,14 @@
-//! The built-in functions `bias`, `rmse` and `simulated_quantile`, each with its Monte Carlo standard error.
+//! The built-in functions `bias`, `rmse` and `simulated_quantile`, each with its Monte Carlo
+//! standard error.
 //!
-//! Their argument is a *simulated binding*: a random variable of a `simulate` block, as summarised over the
-//! block's *replications* (its runs). The summary has the moments, and has the individual draws only if a
-//! function asks for them. The doc comments within `record!` and `step!` are the manual's text.
+//! Their argument is a *simulated binding*: a variable of a `simulate` block, as summarised over
+//! the block's *replications* (its runs) in one *cell* (one combination of its loop variables). The
+//! summary is a record of the kind `SUMMARY`. It has the moments, and has the *draws* (the
+//! variable's value in each replication) only if a function asks for them.
+//!
+//! `step!` declares a built-in function and `record!` its result, and the doc comments in both are
+//! the manual's text. A field's *role* (`as Role`, `FieldRole`) says what the field means, so that
+//! code can find it without its name. `=> "label"` shows the field in the result's default table.
 
 use crate::stats::numeric::{Moments, SortedSample};
 use crate::steps::prelude::*;
@@ -32,12 +38,14 @@ from_value! { SimulatedBinding<'a> as Type::Record(&SUMMARY), |_|
 }
 
 impl SimulatedBinding<'_> {
-    /// The summary's number with this role, or 0 if it has none, as for the skewness of constant draws.
+    /// The summary's number with this role, or 0 if it has none, as for the skewness of constant
+    /// draws.
     fn number(&self, role: FieldRole) -> f64 {
         self.0.number_of(role).unwrap_or_default()
     }
 
-    /// The result for an estimate and its standard error, with this simulation's counts of replications.
+    /// The result for an estimate and its standard error, with this simulation's counts of
+    /// replications.
     fn estimate(&self, (estimate, std_error): (f64, f64)) -> MonteCarloEstimate {
         MonteCarloEstimate {
             estimate,
@@ -48,7 +56,8 @@ impl SimulatedBinding<'_> {
     }
 }
 
-/// An argument that is a simulated binding with its draws. Its type tells the simulation to keep them.
+/// An argument that is a simulated binding with its draws. `Type::Draws` tells the simulation to
+/// keep them.
 struct WithDraws<'a>(SimulatedBinding<'a>, SimulatedDraws<'a>);
 
 impl<'a> FromValue<'a> for WithDraws<'a> {
@@ -76,6 +85,7 @@ step! {
 }
 
 fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<MonteCarloEstimate> {
+    // The summary's standard error is that of its mean, and so also that of the bias.
     Ok(x.estimate((x.number(FieldRole::Mean) - truth, x.number(FieldRole::StdError))))
 }
 
@@ -102,6 +112,7 @@ fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<MonteCa
         skewness: x.number(FieldRole::Skewness),
         kurtosis: x.number(FieldRole::Kurtosis),
     };
+    // This gives the root mean squared error, and its standard error by the delta method.
     Ok(x.estimate(moments.rmse()))
 }
 
@@ -129,5 +140,7 @@ fn simulated_quantile(
         call.warn(Caution::FewDraws, "fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
     }
     let ordered = SortedSample::new(draws.0.to_vec());
+    // The standard error is √(p(1 − p)/n)/f, for the probability p, n draws, and an estimate f of
+    // their density at the quantile.
     Ok(summary.estimate((ordered.quantile(probability), ordered.quantile_error(probability))))
 }

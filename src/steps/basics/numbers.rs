@@ -1,12 +1,20 @@
-//! The built-in functions `round`, `floor` and `ceil`, and `power`, which makes the bandwidth rule ⌊n^a⌋.
+//! The built-in functions `round`, `floor` and `ceil`, and `power`, which makes a rule for a
+//! *bandwidth*: the number of frequencies that a spectral method uses.
 //!
-//! Rounding here gives the answer of exact decimal arithmetic, where binary arithmetic would miss it. Adding
-//! `0.0` to a result turns −0 into 0. The doc comments within `step!` are the manual's text.
+//! Rounding here gives the answer of exact decimal arithmetic, where binary arithmetic would miss
+//! it. Adding `0.0` to a result turns −0 into 0. `apply_elementwise` applies a function to every
+//! number in a number, a series or a list, and `LikeFirst` declares that the result has the type of
+//! the first argument.
+//!
+//! `step!` declares a built-in function, with defaults written as in a script. The doc comments
+//! within it are the manual's text. The effect `Causal` says that no value of the result depends on
+//! later observations, and `Constant` that the result can be computed before the script runs.
 
 use crate::steps::prelude::*;
 use crate::steps::transforms::{Numeric, apply_elementwise};
 
-/// The nearest whole number if `x` differs from it only by rounding error, as 0.29 * 100 does; otherwise `x`.
+/// The nearest whole number if `x` differs from it only by rounding error, as 0.29 * 100 does;
+/// otherwise `x`.
 fn snapped(x: f64) -> f64 {
     if (x - x.round()).abs() <= 8.0 * f64::EPSILON * x.abs() { x.round() } else { x }
 }
@@ -33,7 +41,8 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
         return Err(StepError::new("`digits` must be at most 15").at("digits"));
     }
     let scale = 10_u64.pow(args.digits as u32) as f64;
-    // Doubling makes a half a whole number, so that 2.675, which is stored slightly low, still rounds up.
+    // Doubling makes a half a whole number, which `snapped` can restore. So 2.675, which is stored
+    // slightly low, still rounds up.
     apply_elementwise(
         args.x.0,
         |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0,
@@ -63,7 +72,8 @@ step! {
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }
 
-/// The result of `power(a)`: the exponent a.
+/// The result of `power(a)`. It holds only the exponent a, and the method that receives it computes
+/// ⌊n^a⌋ from its own sample size n.
 struct PowerRule(f64);
 
 impl IntoValue for PowerRule {

@@ -1,6 +1,7 @@
 //! The built-in functions `covariance` and `correlation`, of two series or two lists of numbers.
 //!
-//! Series are matched by date, and lists by position. The doc comments within `step!` are the manual's text.
+//! Series are matched by date, and lists by position. `step!` declares a built-in function, whose
+//! body is the Rust function of the same name. The doc comments within it are the manual's text.
 
 use crate::stats::numeric::{centered, dot, sum_of_squares};
 use crate::steps::prelude::*;
@@ -14,12 +15,15 @@ from_value! { PairedVariable<'a> as Type::OneOf(&[Type::Series, Type::List(&Type
     Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
 }
 
-/// The two variables less their means, over the dates that they share. `check` may refuse either series.
+/// The two variables less their means. Series are cut to the dates that they share, and must have
+/// no missing value there. `check` may refuse either series, and is not applied to lists.
 fn deviations(
     call: &mut Call,
     variables: [PairedVariable; 2],
     check: fn(&Series) -> StepResult<()>,
 ) -> StepResult<[Vec<f64>; 2]> {
+    // This fails for lists of different lengths, and for a list with a series. It leaves a warning
+    // in `call` if matching drops many dates.
     let both = Matched::new(call, &variables.map(|variable| variable.0))?;
     for series in both.series() {
         series.require_complete()?;
@@ -59,6 +63,8 @@ step! {
 }
 
 fn correlation(call: &mut Call, args: CorrelationArgs) -> StepResult<f64> {
+    // A series that varies only by rounding error is refused here, and an exactly constant list
+    // below.
     let varies =
         |series: &Series| refuse_rounding(series.is_constant_but_for_rounding(), "constant");
     let mut variables = deviations(call, [args.x, args.y], varies)?;

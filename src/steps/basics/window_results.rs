@@ -1,8 +1,13 @@
-//! Collects what a script's function gave in each window of `rolling` or `expanding`, and makes series of it.
+//! Collects the results of `rolling` and `expanding`, the built-in functions that apply a script's
+//! function (their argument `statistic`) to successive windows of a series.
 //!
-//! Plain numbers become one series. Estimates and tests become a result with a series for each of their main
-//! fields, and for a test also its 5% critical value in each window, which `plot` draws. `windows.rs` calls
-//! this file. The doc comments within `record!` are the manual's text.
+//! Plain numbers become one series. Estimates and tests, which are *records* (results with named
+//! fields), become a record with a series for each of their main fields. A test also gets its 5%
+//! critical value in each window, which `plot` draws.
+//!
+//! `record!` declares that record, and the doc comments within it are the manual's text. A field's
+//! *role* (`as Role`, `FieldRole`) says what the field means, so that code can find the p-value,
+//! say, of any kind of test. `=> "label"` shows the field in the record's default table.
 
 use crate::stats::Alternative;
 use crate::stats::numeric::*;
@@ -59,20 +64,24 @@ const FIELDS: [(FieldRole, &str); 6] = [
     (FieldRole::PValue, "p value "),
 ];
 
-/// The numbers of all windows so far. The results themselves may hold long series, and so are not kept.
+/// The numbers of all windows so far. The results themselves may hold long series, and so are not
+/// kept.
 #[derive(Default)]
 pub(super) struct WindowCollector {
     /// The value in each window, if the function gives plain numbers.
     plain: Vec<f64>,
-    /// The title and the coverage of the first result, if the function gives estimates or tests.
+    /// The title of the first result and the confidence level of its interval, if the function
+    /// gives estimates or tests.
     first: Option<(Text, Option<f64>)>,
     /// For each window, its numbers in the order of `FIELDS`.
     fields: Vec<[Option<f64>; 6]>,
+    /// For each window, the critical value, if one was found.
     critical: Vec<Option<WindowCriticalValue>>,
     quantile: CachedQuantile,
 }
 
-/// The last critical value that was computed, with its degrees of freedom. Finding one takes a search.
+/// The last critical value that was computed, with its degrees of freedom. It is kept because
+/// computing one takes a numerical search, and most windows need the same.
 #[derive(Default)]
 struct CachedQuantile {
     df: Vec<f64>,
@@ -80,7 +89,8 @@ struct CachedQuantile {
 }
 
 impl CachedQuantile {
-    /// The 5% critical value of the F distribution if `df` has two numbers, and of chi-squared if it has one.
+    /// The 5% critical value of the F distribution if `df` has two numbers, and of chi-squared if
+    /// it has one.
     fn of(&mut self, df: &[f64]) -> f64 {
         if self.df != df {
             let critical = match *df {
@@ -140,8 +150,9 @@ impl WindowCollector {
         Ok(())
     }
 
-    /// The value that `rolling` or `expanding` returns. `series` makes a dated series from one number for each
-    /// window, and from the words to put before "over windows" in its name.
+    /// The value that `rolling` or `expanding` returns. `series` makes a dated series from one
+    /// number for each window, and from the words to put before "over windows" in its name.
+    /// `window` and `by` are only copied into the result.
     pub(super) fn finish(
         self,
         series: impl Fn(Vec<f64>, &str) -> Series,
@@ -149,6 +160,7 @@ impl WindowCollector {
         by: usize,
     ) -> Value {
         let Some((name, level)) = self.first else { return series(self.plain, "").into_value() };
+        // A field becomes a series only if every window has it, and so does the critical value.
         let column = |index: usize| {
             let values = self.fields.iter().map(|numbers| numbers[index]).collect::<Option<_>>()?;
             let (_, words) = FIELDS[index];
@@ -159,9 +171,9 @@ impl WindowCollector {
         let critical_series = |windows: Vec<WindowCriticalValue>| {
             series(windows.iter().map(|window| window.value).collect(), "critical value ")
         };
-        let path = statistic.as_ref().or(estimate.as_ref()).map_or(&[][..], Series::values);
+        let main_values = statistic.as_ref().or(estimate.as_ref()).map_or(&[][..], Series::values);
         let [lowest, highest] =
-            [f64::min, f64::max].map(|pick| path.iter().copied().fold(f64::NAN, pick));
+            [f64::min, f64::max].map(|pick| main_values.iter().copied().fold(f64::NAN, pick));
         let rejected = |p_values: &Series| {
             p_values.values().iter().filter(|&&p_value| p_value < LEVEL).count() as f64
         };
@@ -189,20 +201,22 @@ impl WindowCollector {
     }
 }
 
-/// The 5% critical value of a test. If the test lists none, this tries the normal, chi-squared and F
-/// distributions, and uses the one that reproduces the test's p-value from its statistic.
+/// The 5% critical value of a test. If the test lists none, this tries the normal, chi-squared and
+/// F distributions, and uses the one that reproduces the test's p-value from its statistic.
 fn critical(test: &Record, quantile: &mut CachedQuantile) -> Option<WindowCriticalValue> {
     let (statistic, p_value) =
         (test.number_of(FieldRole::Statistic)?, test.number_of(FieldRole::PValue));
     let listed = |role| {
         test.value_of(role).map_or(&[][..], Value::items).iter().filter_map(Value::as_number)
     };
-    // The list holds the values at 10%, 5% and 1%.
+    // The list holds the values at 10%, 5% and 1%. It does not say whether the test is two-sided,
+    // but a rejection below minus a positive critical value shows that it is.
     if let Some(value) = listed(FieldRole::CriticalValues).nth(1) {
         let is_two_sided = statistic < -value && value > 0.0 && p_value.is_some_and(|p| p < LEVEL);
         return Some(WindowCriticalValue { value, is_two_sided });
     }
     let matches_p_value = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
+    // A test may state its alternative (two-sided, less or greater). If it does not, any may hold.
     let may_be = |side: Alternative| {
         test.value_of(FieldRole::Alternative)
             .is_none_or(|declared| declared.same(&side.into_value()))
@@ -212,11 +226,14 @@ fn critical(test: &Record, quantile: &mut CachedQuantile) -> Option<WindowCritic
     };
     let mut chi_squared =
         |df: f64| matches_p_value(chi_squared_tail(statistic, df)).then(|| quantile.of(&[df]));
+    // Two degrees of freedom suggest F, whose upper tail is `f_tails(..)[1]`, and one chi-squared.
     let one_sided = match *listed(FieldRole::DegreesOfFreedom).collect::<Vec<f64>>() {
         [top, bottom] => {
             matches_p_value(f_tails(statistic, top, bottom)[1]).then(|| quantile.of(&[top, bottom]))
         }
         [df] => chi_squared(df),
+        // A `Score` field is the signed root of a statistic that is chi-squared with one degree of
+        // freedom. That distribution gives the p-value only if the test is two-sided.
         _ if test.has(FieldRole::Score) => {
             chi_squared(1.0).filter(|_| may_be(Alternative::TwoSided))
         }

@@ -1,7 +1,13 @@
-//! The built-in functions `rolling` and `expanding`, which apply a script's function to windows of a series.
+//! The built-in functions (*steps*) `rolling` and `expanding`, which apply a script's function to
+//! windows of a series.
 //!
-//! The function may give a number, an estimate or a test for each window. `window_results.rs` collects those
-//! into series, dated by each window's last observation. The doc comments within `step!` are the manual's text.
+//! The function may give a number, an estimate or a test for each window. A `WindowCollector`
+//! gathers those into series, dated by each window's last observation.
+//!
+//! `step!` declares a built-in function, with defaults written as in a script. The doc comments
+//! within it are the manual's text. Its `effects` tell the interpreter that the result is worth
+//! caching (`Slow`), that no value of it depends on later observations (`Causal`), and that it
+//! starts later than the series (`StartsAt`). A `CompleteSeries` has no missing value.
 
 use std::ops::Range;
 
@@ -9,9 +15,13 @@ use super::window_results::{WINDOW_RESULTS, WindowCollector};
 use crate::data::Calendar;
 use crate::steps::prelude::*;
 
-/// Windows are cut a batch at a time, of about this many observations in all, to keep memory linear.
+/// Windows are copied out a batch at a time, of about this many observations in all. Copying them
+/// all at once could take memory that grows with the square of the series' length.
 const BATCH_OBSERVATIONS: usize = 1 << 21;
 
+// The type of the argument `statistic`. If the function draws random numbers, each window gets
+// independent ones, and it may use data other than its window. `advice` would replace the usual
+// hint for a wrong return type.
 function! {
     WindowFunction: Signature {
         params: &[("window", Type::Series)],
@@ -22,6 +32,7 @@ function! {
     }
 }
 
+// The type of the result follows from what the argument at index 1, `statistic`, returns.
 follows! {
     /// A series of numbers, or the series of an estimate's or a test's numbers.
     OverWindows(1) { Type::Number => Type::Series, Type::EstimateOrTest => Type::Record(&WINDOW_RESULTS) }
@@ -74,8 +85,9 @@ fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<OverWindows> {
     over_windows(call, &args.y, args.window, args.by, |end| 0..end)
 }
 
-/// Applies the call's function argument to windows of `y`. `window(end)` is the range of the window that stops
-/// just before the index `end`. `take` receives each of the `ends` with its result, in order.
+/// Applies the function that the script passed in this `call` to windows of `y`. `window(end)` is
+/// the range of the window that stops just before the index `end`. `take` receives each of the
+/// `ends` with its result, in order.
 pub(crate) fn apply_to_windows(
     call: &Call,
     y: &Series,
@@ -83,9 +95,10 @@ pub(crate) fn apply_to_windows(
     window: impl Fn(usize) -> Range<usize>,
     mut take: impl FnMut(usize, &Value) -> StepResult<()>,
 ) -> StepResult<()> {
-    // A batch has enough windows to share among threads, and few enough that their results stay small.
+    // A batch has enough windows to share among threads, and few enough that their results stay
+    // small.
     let batches = ends.chunks((BATCH_OBSERVATIONS / window(y.len()).len()).clamp(4, 4096));
-    // The interpreter counts the windows within a batch.
+    // `call.apply` shows the progress within one batch, so only several need a display here.
     let progress = (batches.len() > 1).then(|| call.count_progress("windows", ends.len()));
     for batch in batches {
         let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
@@ -96,8 +109,8 @@ pub(crate) fn apply_to_windows(
     Ok(())
 }
 
-/// Runs `rolling` or `expanding`. The windows end `by` observations apart, and the last ends with the series.
-/// None ends before `least` observations.
+/// Runs `rolling` or `expanding`. The windows end `by` observations apart, and the last ends with
+/// the series. None ends before `least` observations.
 fn over_windows(
     call: &Call,
     y: &Series,
@@ -118,10 +131,13 @@ fn over_windows(
     apply_to_windows(call, y, &ends, window, |_, result| {
         collector.add(result).map_err(|error| error.at("statistic"))
     })?;
+    // The dates of the results. An `ordinal` is a date's number among the periods of its frequency.
     let calendar = Calendar::from_ordinals(
         y.frequency(),
         ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
     );
+    // Each series keeps the label (identifier) and the time zone of `y`. Its displayed name
+    // becomes, for example, "gdp, estimate over windows".
     let series = |values, remark: &str| {
         let name = y.name().with_remark(|| format!("{remark}over windows"));
         Series::new(values, calendar.clone(), y.label().clone()).dated_by(y).renamed(|_| name)

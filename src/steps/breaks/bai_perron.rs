@@ -1,12 +1,16 @@
 //! The step `bai_perron`, which dates and tests several breaks in the coefficients of a regression.
-//! `stats::breaks` does the mathematics. This file aligns the series, turns positions into dates,
-//! and names the coefficients of each *regime*, which is the stretch between two breaks. The
-//! *position* of a break is the number of observations up to it.
+//! `stats::breaks` does the mathematics. This file cuts the series to their common dates, turns
+//! positions into dates, and names the coefficients of each *regime*, which is a stretch without a
+//! break. The *position* of a break is the number of observations before it. A *term* is a
+//! regressor, the constant or the trend. *sup-F* is the largest F statistic, over all dates, for no
+//! break against a given number of breaks.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
-//! that violate the method's assumptions. An `TrendAllowance` warns if the series is the residual of a
-//! fit that the p-value does not allow for.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. The effect `Slow` makes the result worth caching.
+//! `check_data` runs a check that may warn about the data, and that is normally skipped for
+//! simulated data.
 
 use crate::stats::breaks::{check_bai_perron, date_and_test_breaks, require_tabulated};
 use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
@@ -17,6 +21,8 @@ use crate::steps::regressors::{
 };
 use crate::value::RegressionTerm;
 
+// A script gives `count` as a number, or as a word for the information criterion of Schwarz, of
+// Hannan and Quinn, or of Liu, Wu and Zidek, or for sequential testing.
 count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "lwz" => Lwz, "sequential" => Sequential });
 
 record! {
@@ -139,12 +145,16 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     if count == BaiPerronCount::Lwz {
         works.push("LiuWuZidek1997");
     }
+    // This chooses the covariance estimator, and makes the call cite its paper and `works`.
     let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
     let options =
         step_options!(BaiPerronOptions::default(), count, max, trim, trend, errors, level);
+    // Both hold `y`, on the same dates: `data` with the regressors whose coefficients change, and
+    // `fixed` with the others.
     let (data, fixed) = RegressionData::with_fixed(call, args.y, args.x, args.fixed)?;
     let (y, changing_x, fixed_x) = (&data.y, &data.x()[..], &fixed.x()[..]);
     let fit = date_and_test_breaks(y.values(), changing_x, fixed_x, &options).map_err(|error| {
+        // `error.term` is the index of a term that is collinear within some regime.
         let term = error.term.and_then(|index| data.terms(trend).into_iter().nth(index));
         let hint = term.map(|term| format!(
             "`{term}` is zero or constant there, or follows from the terms before it, so its coefficient cannot change; give it as `fixed:`"
@@ -156,11 +166,16 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     untabulated.iter().for_each(|cause| call.note(format!("the result has no tests: {cause}")));
     let is_tested = untabulated.is_none();
     call.warn_all(&fit.warnings);
+    // This warns if `y` is the residual of an earlier fit that removed more than this test's own
+    // deterministic terms, since the p-values then do not hold.
     TrendAllowance::of_break_test(trend.terms()).check(call, y);
+    // This warns if the verdict may come from autocorrelation or from a changing variance.
     call.check_data(|| check_bai_perron(y.values(), (changing_x, fixed_x), &options, &fit));
     let regimes = fit.positions.len() + 1;
-    // The residuals record which kind of model was removed, so that later tests of them can warn.
-    // Regressors of either set count before a trend, and a lag of `y` before other regressors.
+    // The residuals record which kind of model was removed, so that later tests of them can warn. A
+    // set without regressors has the model `Polynomial`: only the deterministic terms. If both sets
+    // have that, and there is a break, the model is a broken mean or trend. Otherwise a set with
+    // regressors decides, and above all one in which a regressor is a lag of `y`.
     let model = match (data.model(trend), fixed.model(trend)) {
         (FittedModel::Polynomial(_), FittedModel::Polynomial(_)) if regimes > 1 => {
             FittedModel::Breaks
@@ -170,6 +185,8 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         | (model, _) => model,
     };
     let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
+    // `terms` has the names by which a script picks a coefficient, and `shown` describes the same
+    // terms for tables. The fixed regressors add no deterministic terms, hence `Trend::None`.
     let mut terms = by_regime(&data.terms(trend), regimes, |term, _, suffix| {
         Text::concat([term.clone(), suffix])
     });
@@ -203,6 +220,7 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         n: y.len(),
         tests: tests_by_count(y, &fit.models),
     };
+    // This attaches `shown` to the result, with the degrees of freedom of the t ratios.
     Ok(WithTerms::of_least_squares(fit, shown, y.len()))
 }
 
@@ -230,7 +248,8 @@ fn by_regime<T: Clone>(
         .collect()
 }
 
-/// The field `tests`: a table with one row for each number of breaks that was fitted.
+/// The field `tests`: a table with one row for each of the `models`, which are the best fits with
+/// 0, 1, 2, … breaks.
 fn tests_by_count(y: &Series, models: &[BreakModel]) -> Grid {
     let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| GridColumn {
         name: name.to_owned(),
@@ -239,6 +258,7 @@ fn tests_by_count(y: &Series, models: &[BreakModel]) -> Grid {
     let test = |test: &Option<TabulatedTest>| {
         test.as_ref().map(|test| break_test(test, y.len())).into_value()
     };
+    // The arguments are the columns that identify a row, the other columns, and the number of rows.
     Grid::new(
         vec![column("count", &|model| model.positions.len().into_value())],
         vec![

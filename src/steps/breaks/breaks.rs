@@ -1,18 +1,27 @@
 //! The step `breaks`, which dates the breaks in a mean or a linear trend and fits the broken trend.
-//! It also has [`options_of_break_fit`], with which other steps recover the options of such a fit in order to
-//! repeat it.
+//! It also has [`options_of_break_fit`], with which other steps recover the options of such a fit
+//! in order to repeat it. The *position* of a break is the number of observations before it.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
-//! *position* of a break is the number of observations up to it.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. A *plan* holds the part of the
+//! computation that depends only on the options and the sample size, `call.n`. `call.refuse` fails
+//! if the script gave one of the named arguments, which would have no effect. A `VaryingSeries` has
+//! no missing value, and does not vary by rounding error alone.
 
 use crate::stats::breaks::{BreaksPlan, FitDetail};
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
+// The regression whose sum of squares the dates minimise. The series and its trend enter in levels,
+// in first differences, or in the quasi-differences y(t) − ρ·y(t − 1). "hybrid" takes the best of
+// several values of ρ. "dynamic" adds the lagged series, and a dummy for the first period after
+// each break.
 choice!(enum DatingChoice {
     "levels" => Levels,
     "differences" => Differences,
@@ -21,8 +30,10 @@ choice!(enum DatingChoice {
     "dynamic" => Dynamic,
 });
 
+// The information criteria of Schwarz and of Hannan and Quinn.
 choice!(enum CountCriterion { "bic" => Bic, "hq" => Hq });
 
+// A script gives `count` as a number or a criterion. `BreakCount::At` holds known positions.
 count_or!(BreakCount { Exactly, "bic" => Bic, "hq" => Hq });
 
 record! {
@@ -143,17 +154,24 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
         Some(DatingChoice::Dynamic) => &["HarveyLeybourne2014", "ChangPerron2017"],
         Some(_) => &["HarveyLeybourne2014"],
     });
-    // The sample may have room for fewer than `max` breaks. That gets a note only if the script gave `max`.
+    // The sample may have room for fewer than `max` breaks. That gets a note only if the script
+    // gave `max`.
     let requested_max = if call.given("max") { args.max } else { 0 };
+    // If the script reads none of these fields, only the dates are computed.
     let needs_whole_fit =
         call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
     let detail = if needs_whole_fit { FitDetail::All } else { FitDetail::Dates };
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
+        // `criteria` has one entry for each number of breaks tried, from 0, or none if no criterion
+        // was used. So from 1 to `max` entries mean that the search stopped short of `max`.
         if (1..=requested_max).contains(&fit.criteria.len()) {
             call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
         }
+        // The fitted values and residuals record their kind of model, so that later tests of them
+        // can warn. `Polynomial` takes the number of coefficients. `degree` is 0 for a mean and 1
+        // for a linear trend.
         let model = match fit.positions.len() {
             0 => FittedModel::Polynomial(1 + args.change.degree()),
             _ => FittedModel::Breaks,
@@ -195,9 +213,9 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
     })
 }
 
-/// Recovers the options that gave a result of `breaks`, so that a bootstrap can repeat the search. A
-/// hybrid search becomes one at the ρ that it chose. The result is `None` if `fit` comes from another
-/// step.
+/// Recovers the options that gave a result of `breaks`, so that a bootstrap can repeat the search.
+/// A hybrid search becomes one at the ρ that it chose. The result is `None` if `fit` comes from
+/// another step.
 pub(crate) fn options_of_break_fit(fit: &Record) -> Option<BreaksOptions> {
     let field = |name| fit.get(name).filter(|_| fit.is(&BREAK_FIT));
     let positions = Vec::from_value(field("positions")?).ok()?;
@@ -205,12 +223,15 @@ pub(crate) fn options_of_break_fit(fit: &Record) -> Option<BreaksOptions> {
     Some(with_fields!(
         BreaksOptions::default(),
         change = Change::from_value(field("change")?).ok()?,
+        // A fit has no method if its breaks were known.
         count = match (method, Option::from_value(field("criterion")?).ok()?) {
             (None, _) => BreakCount::At(positions),
             (_, None) => BreakCount::Exactly(positions.len()),
             (_, Some(CountCriterion::Bic)) => BreakCount::Bic,
             (_, Some(CountCriterion::Hq)) => BreakCount::Hq,
         },
+        // This is the most breaks that were tried. Absent criteria count as one item, and so give
+        // 0.
         max = field("criteria")?.items().len() - 1,
         // Levels and differences are the quasi-differences with ρ = 0 and ρ = 1.
         method = match (method, fit.number("rho").unwrap_or(0.0)) {
@@ -240,8 +261,8 @@ fn dating_method(method: DatingChoice, rho: Option<Vec<f64>>) -> StepResult<Dati
     Err(StepError::new(fault).at(if rho.is_some() { "rho" } else { "method" }))
 }
 
-/// The names of the regressors for `count` breaks. A *step* here is 0 up to a break and 1 after it, and
-/// a *ramp* is 0 up to a break and then counts 1, 2, 3, ….
+/// The names of the regressors for `count` breaks. A *step* here is 0 up to a break and 1 after it,
+/// and a *ramp* is 0 up to a break and then counts 1, 2, 3, ….
 fn terms(change: Change, count: usize) -> Vec<Text> {
     let names: &[&'static str] = match change {
         Change::Mean | Change::Level => &["step"],

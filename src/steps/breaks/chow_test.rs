@@ -1,13 +1,18 @@
 //! The step `chow_test`, an F test of whether the coefficients of a regression change at dates that
-//! are known in advance. This file aligns the series, turns the dates into positions, and calls
-//! `stats::chow_test`. The *position* of a break is the number of observations up to it.
+//! are known in advance. This file cuts the series to their common dates, turns the break dates
+//! into positions, and calls `stats::chow_test`. The *position* of a break is the number of
+//! observations before it. A *regime* is a stretch without a break.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the
-//! p-value does not allow for.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. `#[note]` names a function that may add a note under
+//! that table.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
+//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
+//! Both only give warnings.
 
 use crate::stats::breaks::{check_chow, check_chow_design};
 use crate::stats::{self, ChowOptions, Trend};
@@ -67,13 +72,20 @@ step! {
 }
 
 fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regressors> => Chow) {
+    // This chooses the covariance estimator, refuses `lags` or `prewhiten` if it would ignore them,
+    // and makes the call cite its paper and Chow's.
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = RegressionData::new(call, y, x)?;
         let positions = args.at.positions(&data.y)?;
         let options = step_options!(ChowOptions::new(positions), trend = args.trend, errors);
         let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
+        // This warns if `y` is the residual of an earlier fit that removed more than this test's
+        // own deterministic terms, since the p-value then does not hold.
         TrendAllowance::of_break_test(args.trend.terms()).check(call, &data.y);
+        // The first check warns of too many lags, or a regime too short for robust errors. The
+        // second warns if the verdict may come from autocorrelation, a changing variance or a short
+        // sample.
         call.check_design(|| check_chow_design(data.y.len(), &options, &test));
         call.check_data(|| check_chow(data.y.values(), &data.x(), &options, &test));
         Ok(Chow {

@@ -1,13 +1,17 @@
 //! The step `cusum_test`, which tests the stability of a regression by the cumulated sums of its
-//! least-squares residuals. This file aligns the series, calls `stats::cusum_test`, and dates the
-//! result.
+//! least-squares residuals. This file cuts the series to their common dates, calls
+//! `stats::cusum_test`, and dates the result. A *position* is the number of observations up to and
+//! including a date.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions. An `TrendAllowance` warns if the series is the residual of a fit that the
-//! p-value does not allow for.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
+//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
+//! Both only give warnings.
 
 use crate::stats::breaks::check_cusum;
 use crate::stats::tools::second_look::many_lags;
@@ -63,8 +67,11 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regres
         let data = RegressionData::new(call, y, x)?;
         let options = step_options!(CusumOptions::default(), lags = args.lags);
         let test = stats::cusum_test(data.y.values(), &data.x(), &options)?;
-        // The regression has one deterministic term, its constant.
+        // This warns if `y` is the residual of an earlier fit that removed more than the one
+        // deterministic term of this test, its constant. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &data.y);
+        // The first check warns if the lags exceed a quarter of the sample, and the second if the
+        // verdict may come from autocorrelation or from a changing variance.
         call.check_design(|| many_lags(args.lags, data.y.len()));
         call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));
         Ok(Cusum {
@@ -74,6 +81,7 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regres
             dates: dates_at(&data.y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&data.y, &[test.position]),
+            // The running sums are dated from position 1, the first observation.
             process: break_statistic_series(&data.y, 1, test.process, "Cumulated residuals"),
             lags: args.lags,
             n: data.y.len(),

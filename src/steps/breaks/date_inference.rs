@@ -1,12 +1,21 @@
 //! The steps `break_interval` and `break_date_test`, which give a confidence interval for, and a
 //! test of, the break date that the step `regression_break` estimated. Both take that step's
-//! result, and pass its data to `stats`, which by default bootstraps the estimate. The *position*
-//! of a break is the number of observations up to it.
+//! result, a `FittedBreak`, which has the data, the options and the estimated position of one break
+//! in the slopes of a regression. They pass it to `stats`, which by default bootstraps the
+//! estimate. The *position* of a break is the number of observations before it. The errors may have
+//! *long memory* (slowly decaying autocorrelation), which their order of fractional integration d
+//! measures.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. The effect `Random` gives the call a seed, into which
+//! the interpreter mixes the argument `per`, such as an *axis* (a loop variable). `Slow` makes the
+//! result worth caching. `power(a)` means ⌊n^a⌋ for n observations.
+//!
+//! Each step's function checks the options, and returns a closure that takes the data (the argument
+//! in brackets), so that a simulation can reuse it for every sample. `check_data` runs a check that
+//! may warn about the data, and that is normally skipped for simulated data.
 
 use super::regression_break::FittedBreak;
 use crate::stats::breaks::{check_date_inference, check_interval_coverage};
@@ -101,7 +110,11 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
         let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
         call.warn_all(&interval.warnings);
+        // An asymptotic or equal-tailed interval gets a warning that it covers too rarely.
+        // Otherwise `fit.check` warns if the errors' variance is not constant.
         call.check_data(|| check_interval_coverage(&options).or_else(|| fit.check()));
+        // This is the filter by which the prewhitened or the sieve bootstrap made the residuals
+        // uncorrelated. Other kinds of inference have none.
         let filter = interval.whitening;
         Ok(DateInterval {
             dates: dates_at(fit.y, &[fit.position]),
@@ -116,6 +129,8 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
             d: filter.as_ref().map(|filter| filter.d),
             bandwidth: filter.as_ref().map(|filter| filter.bandwidth),
             lags: filter.as_ref().map(|filter| filter.lags),
+            // The series is marked as the residuals of a model of the dynamics, so that later tests
+            // of it can warn.
             innovations: filter.map(|filter| {
                 fit.y.fit_component(
                     FitComponent::Residuals,
@@ -198,8 +213,11 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
         let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
         call.warn_all(&test.warnings);
         call.check_data(|| {
-            // A changing variance is worth a warning only if the test rejects.
+            // `fit.check` warns of a changing variance, which matters only if the test rejects at
+            // 10% (`is_starred`).
             let variance_warning = || fit.check().filter(|_| is_starred(test.p_value));
+            // This warns if a kind of test that rejects too often did reject, and the default kind
+            // clearly does not.
             check_date_inference(fit.y.values(), &fit.x, position, &options, test.p_value)
                 .or_else(variance_warning)
         });
@@ -218,7 +236,8 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
     })
 }
 
-/// Fails if the script gave an argument that this kind of inference would ignore.
+/// Fails if the script gave `reps`, `bandwidth` or `lags`, and this kind of inference would ignore
+/// it.
 fn refuse_unused(call: &Call, inference: DateInference) -> StepResult<()> {
     if inference == DateInference::Asymptotic {
         call.refuse(&["reps"], "on asymptotic inference")?;

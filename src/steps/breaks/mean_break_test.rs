@@ -1,12 +1,23 @@
 //! The step `mean_break_test`, which tests for a break in the mean at an unknown date, in a series
-//! that may have long memory. `stats::breaks::MeanBreakPlan` does the mathematics, and this file
-//! dates its result. A *plan* holds what depends only on the options and the sample size.
+//! that may have *long memory*: slowly decaying autocorrelation, which the order of fractional
+//! integration d measures. The *local Whittle* estimate of d uses the lowest frequencies of the
+//! periodogram, and `power(a)` sets their number to ⌊n^a⌋ for n observations.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_data` warns of data that violate the method's assumptions. An
-//! `TrendAllowance` warns if the series is the residual of a fit that the p-value does not allow for.
+//! Both methods compare the means before and after each candidate date, relative to a measure of
+//! spread. That measure comes from the partial sums on either side (*self-normalised*), or is a
+//! long-run variance whose lags are a fixed share b of the sample (*fixed-b*). `MeanBreakPlan` does
+//! the mathematics, and holds what depends only on the options and the sample size, `call.n`. This
+//! file turns its *positions* (numbers of observations before a break) into dates.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. The effect `Slow` makes the result worth caching.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
+//! script gave one of the named arguments, which would have no effect. `check_data` runs a check
+//! that may warn about the data, and that is normally skipped for simulated data.
 
 use crate::stats::breaks::MeanBreakPlan;
 use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
@@ -86,8 +97,11 @@ fn mean_break_test(
     let plan = MeanBreakPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
-        // The test removes one deterministic term, the mean.
+        // This warns if `y` is the residual of an earlier fit that removed more than the one
+        // deterministic term of this test, the mean. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &y);
+        // This warns if a rejection may come from too much memory, short-run autocorrelation or a
+        // changing variance.
         call.check_data(|| plan.check(y.values(), &test));
         Ok(MeanBreakTest {
             statistic: test.statistic,

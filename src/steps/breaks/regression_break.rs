@@ -1,13 +1,20 @@
 //! The step `regression_break`, which dates one break in the slopes of a regression whose
-//! regressors and errors may have long memory. [`FittedBreak`] reads its result back, for the steps
-//! `break_interval` and `break_date_test`. The *position* of a break is the number of observations
-//! up to it.
+//! regressors and errors may have *long memory* (slowly decaying autocorrelation). [`FittedBreak`]
+//! reads its result back, for the steps `break_interval` and `break_date_test`. The *position* of a
+//! break is the number of observations before it. A *term* is one reported coefficient. A series
+//! has a *label*, by which a script picks its coefficient, and a name for tables.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. The effect `Bootstraps` gives the call a seed unless
+//! its inference is asymptotic. The interpreter mixes the argument `per`, such as an *axis* (a loop
+//! variable), into that seed.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
+//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
+//! Both only give warnings.
 
 use crate::stats::breaks::check_slopes;
 use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
@@ -15,10 +22,12 @@ use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, bootstrap_reps, fitted_and_residuals};
 use crate::value::RegressionTerm;
 
-/// The suffixes that name a regressor's three terms: its slope before the break, its slope after it,
-/// and the difference.
+/// The suffixes that name a regressor's three terms: its slope before the break, its slope after
+/// it, and the difference.
 const TERM_SUFFIXES: [&str; 3] = [", before", ", after", ", change"];
 
+// The "percentile" bootstrap resamples the Fourier transform of the residuals. "prewhitened" and
+// "sieve" resample residuals from which a filter has removed the autocorrelation.
 choice!(SlopeInference { "asymptotic" => Asymptotic, "percentile" => Percentile, "prewhitened" => Prewhitened, "sieve" => Sieve });
 
 record! {
@@ -101,6 +110,7 @@ fn regression_break(
     args: RegressionBreakArgs,
 ) -> prepared!(&Series, Regressors => WithTerms<SlopeBreak>) {
     let RegressionBreakArgs { trim, center, inference, .. } = args;
+    // Without a bootstrap this is `None`, and it is an error to give `reps` or `per`.
     let reps = bootstrap_reps(call, inference != SlopeInference::Asymptotic, args.reps)?;
     let options =
         step_options!(RegressionBreakOptions::default(), trim, center, inference, reps = args.reps);
@@ -109,8 +119,12 @@ fn regression_break(
         let options = with_fields!(options.clone(), seed = call.bootstrap_seed());
         let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
+        // The theory does not allow a regressor that is a lag of `y`. Nor does it allow an error
+        // variance that moves with the regressors or changes at the break.
         call.check_design(|| data.own_lag_warning());
         call.check_data(|| check_slopes(&data.x(), &fit.residuals, fit.position));
+        // The residuals record `model`, the kind of fit that they come from, so that later tests of
+        // them can warn. `Trend::None` leaves out the constant, which is not among the terms.
         let (model, shown) = (data.model(Trend::None), shown_terms(&data));
         let RegressionData { y, x, .. } = data;
         let process =
@@ -138,6 +152,7 @@ fn regression_break(
             trim,
             center,
         };
+        // The result carries the descriptions of its terms, for tables.
         Ok(WithTerms(fit, shown))
     })
 }
@@ -158,7 +173,8 @@ fn terms(x: &[Series]) -> Vec<Text> {
     x.iter().enumerate().map(name).flat_map(three_terms).collect()
 }
 
-/// The three terms of each regressor as a table shows them.
+/// The three terms of each regressor as a table shows them: under the regressor's name, or its
+/// number if it has no label.
 fn shown_terms(data: &RegressionData) -> Vec<RegressionTerm> {
     let three_terms = |(mut term, (x, number)): (RegressionTerm, (&Series, usize))| {
         if x.label().is_empty() {
@@ -187,8 +203,8 @@ pub(super) struct FittedBreak<'a> {
 }
 
 impl FittedBreak<'_> {
-    /// A warning if the errors' variance moves with the regressors or between the regimes. Inference on
-    /// the date assumes that it does not, as inference on the slopes does.
+    /// A warning if the errors' variance moves with the regressors or changes at the break.
+    /// Inference on both the date and the slopes assumes that it is constant.
     pub(super) fn check(&self) -> Option<Warning> {
         check_slopes(&self.x, self.residuals.values(), self.position)
     }

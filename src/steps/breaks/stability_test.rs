@@ -1,13 +1,21 @@
 //! The step `stability_test`, which tests whether the slopes of a regression are constant when the
-//! regressors and errors may have long memory. This file aligns the series and calls
-//! `stats::stability_test`. The test's *process* is the standardised change in the slopes as a
-//! function of the break date, and a *functional* reduces that process to one statistic.
+//! regressors and errors may have *long memory*: slowly decaying autocorrelation. The *memory* of a
+//! series is its order of fractional integration. This file cuts the series to their common dates
+//! and calls `stats::stability_test`. The test's *process* is the standardised change in the slopes
+//! as a function of the break date, and a *functional* reduces that process to one statistic.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. `#[note]` names a function that may add a note under
+//! that table. The effect `Random` gives the call a seed, into which the interpreter mixes the
+//! argument `per`, such as an *axis* (a loop variable). `Slow` makes the result worth caching.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
+//! script gave one of the named arguments, which would have no effect. `check_design` runs a check
+//! of the set-up, and `check_data` a check of the data, which is normally skipped for simulated
+//! data. Both only give warnings.
 
 use crate::stats::breaks::check_stability;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
@@ -116,6 +124,9 @@ fn stability_test(
         let options = with_fields!(options.clone(), seed = call.seed());
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
         call.warn_all(&test.warnings);
+        // The theory does not allow a regressor that is a lag of `y`. The second check warns if the
+        // test rejects, and the wild bootstrap, which allows for a changing variance, clearly does
+        // not.
         call.check_design(|| data.own_lag_warning());
         call.check_data(|| check_stability(data.y.values(), &data.x(), &options, test.p_value));
         Ok(Stability {
@@ -127,6 +138,8 @@ fn stability_test(
             n: data.y.len(),
             critical_values: test.critical_values,
             variants: is_bootstrap.then(|| variants(&test.variants)),
+            // The values are dated from the first candidate break, which has `first_position`
+            // observations before it.
             process: break_statistic_series(
                 &data.y,
                 test.first_position,
@@ -137,12 +150,13 @@ fn stability_test(
     })
 }
 
-/// The field `variants`: a table with one row for each form of the statistic.
+/// The field `variants`: a table with one row for each functional, with and without `levelled`.
 fn variants(tests: &[StabilityVariant]) -> Grid {
     let column = |name: &str, value: fn(&StabilityVariant) -> Value| GridColumn {
         name: name.to_owned(),
         values: tests.iter().map(value).collect(),
     };
+    // The arguments are the columns that identify a row, the other columns, and the number of rows.
     Grid::new(
         vec![
             column("functional", |test| test.functional.into_value()),

@@ -1,13 +1,24 @@
 //! The step `trend_break_test`, which tests for a change in the slope of a linear trend at an
 //! unknown date. Its argument `method` picks one of two tests, with different results: the sup-Wald
-//! test, which is here, and the weighted test, which is in `weighted_trend_break.rs`.
+//! test, which is here, and the weighted test, which is in `weighted_trend_break.rs`. The sup-Wald
+//! test allows for any *order of integration* d of the errors, which is 0 for short memory and 1
+//! for a unit root. It estimates d by the *local Whittle* method, from the lowest frequencies of
+//! the periodogram, and `power(a)` sets their number to ⌊n^a⌋ for n observations. The *position* of
+//! a break is the number of observations before it.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
-//! `check_data` warns of data that violate the method's assumptions. An `TrendAllowance` warns if the
-//! series is the residual of a fit that the p-value does not allow for.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. `#[note]` names a function that may add a note under
+//! that table. The effect `Slow` makes the result worth caching, and `Bootstraps` gives the call a
+//! seed unless its inference is asymptotic. The interpreter mixes the argument `per`, such as an
+//! *axis* (a loop variable), into that seed.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. A *plan* holds the part of the
+//! computation that depends only on the options and the sample size, `call.n`. `call.refuse` fails
+//! if the script gave one of the named arguments, which would have no effect. `check_data` runs a
+//! check that may warn about the data, and that is normally skipped for simulated data.
 
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
@@ -19,7 +30,8 @@ use crate::steps::prelude::*;
 choice!(enum TrendBreakMethod { "sup_wald" => SupWald, "weighted" => Weighted });
 choice!(enum SlopeOrBoth { "slope" => Slope, "both" => Both });
 
-/// The plan of whichever test the script chose. The weighted test's result also reports what changes.
+/// The plan of whichever test the script chose. The weighted test's result reports whether the
+/// slope alone or the level too may change, so that choice is kept with its plan.
 enum ChosenTestPlan {
     SupWald(Box<TrendBreakPlan>),
     Weighted(Box<WeightedBreakPlan>, Change),
@@ -132,7 +144,9 @@ fn trend_break_test(
         ChosenTestPlan::SupWald(TrendBreakPlan::new(call.n, &options)?.into())
     };
     Ok(move |call: &mut Call, y: VaryingSeries| {
-        // Both tests remove two deterministic terms, a constant and a trend.
+        // This warns if `y` is the residual of an earlier fit that removed more than the two
+        // deterministic terms of these tests, a constant and a trend. If it removed breaks, the
+        // warning's hint is "test the original series in its place".
         TrendAllowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
         let plan = match &plan {
             ChosenTestPlan::SupWald(plan) => plan,
@@ -144,8 +158,11 @@ fn trend_break_test(
         };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
+        // This warns if a rejection disappears under a bootstrap that allows for autocorrelation.
         call.check_data(|| plan.check(y.values(), &test));
-        // This is a note and not a warning: short memory often gives d = 0, and the p-value still holds.
+        // This is a note and not a warning: short memory often gives d = 0, and the p-value still
+        // holds. The check level is normally `Full` only for data that are not simulated. `memory`
+        // is the step that estimates d.
         if test.d == 0.0 && call.check_level == CheckLevel::Full {
             call.note(
                 "the estimate of d lies on its lower bound of 0; `memory` also looks below that",

@@ -1,19 +1,25 @@
 //! The step `variance_break_test`, which tests for a change in variance by the cumulated sums of
 //! squares, and dates the changes. `stats::variance_break_test` does the mathematics, and this file
-//! turns its positions into dates. The *position* of a break is the number of observations up to
-//! it.
+//! turns its positions into dates. The *position* of a break is the number of observations before
+//! it. A *regime* is a stretch without a break.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table.
+//!
+//! The step's function checks the options, and returns a closure that takes the data (the arguments
+//! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
+//! script gave one of the named arguments, which would have no effect. `check_design` runs a check
+//! of the set-up, and `check_data` a check of the data, which is normally skipped for simulated
+//! data. Both only give warnings.
 
 use crate::stats::breaks::check_variance_break;
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::{self, VarianceBreakOptions};
 use crate::steps::prelude::*;
 
+// The words by which the result's field `correction` reports the argument `robust`.
 choice!(enum VarianceCorrection { "kurtosis_and_dependence" => Robust, "none" => None });
 
 record! {
@@ -79,8 +85,11 @@ fn variance_break_test(
     }
     let options = step_options!(VarianceBreakOptions::default(), robust, lags, max);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
+        // For a fitted model, both are its residuals. `values` fails if those are all zero.
         let (values, y) = (y.values()?, y.series);
         let test = stats::variance_break_test(values, &options)?;
+        // The first check warns if the script gave more lags than a quarter of the sample, and the
+        // second if a rejection may come from heavy tails or from clusters of large errors.
         call.check_design(|| many_lags(lags?, y.len()));
         call.check_data(|| check_variance_break(values, &options, &test));
         Ok(VarianceBreakTest {
@@ -91,6 +100,7 @@ fn variance_break_test(
             fractions: fractions_at(y, &test.positions),
             positions: test.positions,
             sds: test.sds,
+            // The running sums are dated from position 1, the first observation.
             process: break_statistic_series(y, 1, test.process, "Cumulated squares"),
             correction: if robust { VarianceCorrection::Robust } else { VarianceCorrection::None },
             lags: test.lags,

@@ -2,9 +2,11 @@
 //! gets by `trend_break_test(method: "weighted")`. It averages the largest t ratios of the break in
 //! levels and in differences, with a weight that depends on how stationary the errors look.
 //!
-//! `record!` declares the result as a script sees it, and its doc comments are help text. The
-//! function below is called from `trend_break_test.rs` with a *plan*, which holds what depends only
-//! on the options and the sample size.
+//! `record!` declares the result as a script sees it, and its doc comments are help text. In it,
+//! `as Role` tells tables and plots what a field means, and `=> "label"` shows the field in the
+//! result's default table. `WeightedBreakPlan` does the mathematics, and holds what depends only on
+//! the options and the sample size. The *position* of a break is the number of observations before
+//! it.
 
 use crate::stats::Change;
 use crate::stats::breaks::WeightedBreakPlan;
@@ -37,7 +39,8 @@ record! {
     }
 }
 
-/// Runs the weighted test on `y`, warns if the data violate its assumptions, and dates the result.
+/// Runs the weighted test on `y`, and dates the result. `change` says whether the slope alone or
+/// the level too may change. The plan was made for it, so here it is only reported.
 pub(super) fn run_weighted_test(
     call: &mut Call,
     plan: &WeightedBreakPlan,
@@ -45,6 +48,8 @@ pub(super) fn run_weighted_test(
     y: &Series,
 ) -> StepResult<WeightedBreakTest> {
     let test = plan.apply(y.values())?;
+    // Normally skipped for simulated data, this check warns if a rejection disappears under a
+    // bootstrap that keeps the data's autocorrelation and their variance at each date.
     call.check_data(|| plan.check(y.values(), &test));
     Ok(WeightedBreakTest {
         statistic: test.statistic,

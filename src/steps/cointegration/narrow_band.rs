@@ -1,12 +1,18 @@
 //! The step `narrow_band`, which estimates a long-run relation by least squares on the lowest
-//! Fourier frequencies alone. This file aligns the series on their dates, calls
-//! `stats::cointegration::NarrowBandPlan`, and names the coefficients.
+//! Fourier frequencies alone. This file cuts the series to their common dates, calls
+//! `NarrowBandPlan` for the mathematics, and names the coefficients. The *memory* of a series is
+//! its order of fractional integration d, which is 0 for short memory and 1 for a unit root. *Long
+//! memory* means d > 0.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table.
+//!
+//! The step's function returns a closure that takes the data (the arguments in brackets), so that a
+//! simulation can reuse it for every sample. `check_design` runs a check of the set-up, and
+//! `check_data` a check of the data, which is normally skipped for simulated data. Both only give
+//! warnings.
 
 use crate::stats::cointegration::NarrowBandPlan;
 use crate::stats::memory::search_bound_warning;
@@ -83,15 +89,23 @@ fn narrow_band(
         let data = RegressionData::new(call, y, Some(x))?;
         let (plan, x) = (NarrowBandPlan::new(data.y.len(), &options)?, &data.x());
         let fit = plan.apply(data.y.values(), x)?;
+        // The theory does not allow a regressor that is a lag of `y`.
         call.check_design(|| data.own_lag_warning());
+        // This warns if the estimate of d lies at an end of the range that was searched.
         call.warnings.extend(search_bound_warning("the estimate of d for the residuals", fit.d));
+        // This warns if the relation may be spurious, a slope biased, or a standard error too
+        // small.
         call.check_data(|| plan.check(x, &fit));
+        // The residuals record the kind of model that they come from, so that later tests of them
+        // can warn. That model has a constant. The lists of terms below have only the slopes, hence
+        // their `Trend::None`.
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(Trend::Constant), fit.residuals);
         let estimate = fit.coefficients[0];
         let record = NarrowBandFit {
             estimate,
             std_error: fit.std_errors[0],
+            // A margin is half the width of a slope's confidence interval.
             lower: estimate - fit.margins[0],
             upper: estimate + fit.margins[0],
             level: options.level,
@@ -106,7 +120,8 @@ fn narrow_band(
             bandwidth: fit.bandwidth,
             n: data.y.len(),
         };
-        // Each slope has its own degrees of freedom, which a table needs for its confidence intervals.
+        // `shown` describes the coefficients for tables, and is attached to the result. Each slope
+        // has its own degrees of freedom, which a table needs for its confidence intervals.
         let mut shown = data.shown_terms(Trend::None);
         shown
             .iter_mut()

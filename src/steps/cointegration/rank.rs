@@ -1,11 +1,19 @@
 //! The step `cointegration_rank`, which tests and estimates the *rank*, the number of cointegrating
-//! relations among several series, by the variance ratio test of Nielsen (2010). This file aligns
-//! the series on their dates, calls `stats::cointegration::RankPlan`, and lays out the test of each
-//! rank.
+//! relations among several series, by the variance ratio test of Nielsen (2010). Such a relation is
+//! a linear combination that is less persistent than the series themselves. Persistence is measured
+//! by the *order of integration* d, which is 0 for short memory, 1 for a unit root, and may be a
+//! fraction. The step `memory` estimates d from the lowest frequencies, and `power(a)` sets their
+//! number to ⌊n^a⌋ for n observations.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
-//! that violate the method's assumptions.
+//! The statistic is a sum of eigenvalues of the ratio of two variance matrices: that of the series,
+//! and that of their fractional partial sums. `RankPlan` does the mathematics. This file cuts the
+//! series to their common dates, and lays out the test of each rank.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table. The effect `Slow` makes the result worth caching.
+//! `call.refuse` fails if the script gave one of the named arguments, which would have no effect.
 
 use crate::stats::cointegration::RankPlan;
 use crate::stats::{Bandwidth, RankOptions, TabulatedTest, Trend};
@@ -89,15 +97,21 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
     };
     let n = aligned.first().map_or(0, Series::len);
     let options = step_options!(RankOptions::default(), trend, d, bandwidth, level);
+    // This refuses too few series, so `aligned` is not empty below.
     let plan = RankPlan::new(n, aligned.len(), &options)?;
     for series in &aligned {
         // This refuses a series with missing values, or one that varies only by rounding error.
         VaryingSeries::new(series).map_err(|error| error.at("series"))?;
+        // This warns if the series is the residual of a fit that removed more than `trend`.
         warn_if_residuals(call, series, trend);
     }
+    // This warns if aligning dropped many dates, or if time zones put it in doubt.
     call.warnings.extend(alignment_warning(series, &aligned[0]));
     let values: Vec<&[f64]> = aligned.iter().map(Series::values).collect();
     let result = plan.apply(&values)?;
+    // Normally skipped for simulated data, this check warns if the series do not seem to share one
+    // d in the test's range, or if a rejection depends on the value of d or may come from a
+    // changing variance.
     call.check_data(|| plan.check(&values, &result));
     let column = |name: &str, value: &dyn Fn(usize, &TabulatedTest) -> Value| GridColumn {
         name: name.to_owned(),
@@ -108,6 +122,7 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
     };
+    // The arguments are the columns that identify a row, the other columns, and the number of rows.
     let tests = Grid::new(
         vec![column("rank", &|rank, _| rank.into_value())],
         vec![

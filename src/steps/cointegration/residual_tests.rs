@@ -1,12 +1,19 @@
 //! The steps `engle_granger` and `gregory_hansen`. Both regress one series on others in levels, and
 //! test the null hypothesis of no cointegration by looking for a unit root in the residuals. The
-//! second lets the relation shift at an unknown date.
+//! second lets the relation shift at an unknown date. The test of the residuals is the augmented
+//! Dickey–Fuller (ADF) test. Its `lags` are a number, or a rule such as "bic" or "maic" (the
+//! modified AIC). Residuals have *short memory* if their autocorrelation dies out quickly, and
+//! *long memory* if it does so slowly.
 //!
-//! A *step* is a built-in function of the script language. `step!` declares its arguments and
-//! `record!` its result, and the doc comments in both are its help text. The step's function checks
-//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
-//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
-//! violate the assumptions.
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, with
+//! defaults written as in a script, and `record!` its result. The doc comments in both are its help
+//! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
+//! the field in the result's default table.
+//!
+//! Each step's function checks the options, and returns a closure that takes the data (the
+//! arguments in brackets), so that a simulation can reuse it for every sample. `check_design` runs
+//! a check of the set-up, and `check_data` a check of the data, which is normally skipped for
+//! simulated data. Both only give warnings.
 
 use crate::stats::cointegration::{CointegrationChecks, GregoryHansenPlan};
 use crate::stats::unit_roots::{critical_value_warning, lag_choice_warning};
@@ -45,8 +52,8 @@ record! {
     }
 }
 
-/// Cuts `y` and `x` to the dates that they share. It warns if any of them is the residual of a fit that
-/// the test does not allow for, or if `lags` does not suit the sample size.
+/// Cuts `y` and `x` to the dates that they share. It warns if any of them is the residual of a fit
+/// that removed more than `trend`, or if `lags` does not suit the sample size.
 fn align_and_check<'a>(
     call: &mut Call,
     y: &Series,
@@ -89,6 +96,8 @@ fn engle_granger(
     args: EngleGrangerArgs,
 ) -> prepared!(&Series, Regressors => WithTerms<EngleGrangerTest>) {
     let EngleGrangerArgs { lags, trend: ConstantOrLinear(trend), max_lags, .. } = args;
+    // This cites these papers and that of the rule for the lags, and refuses `max_lags` if `lags`
+    // is a number.
     check_lags(call, lags, &["EngleGranger1987", "MacKinnon1994"])?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
@@ -96,6 +105,10 @@ fn engle_granger(
         let (y, x) = (data.y.values(), &data.x());
         let fit = stats::engle_granger(y, x, &options)?;
         let UnitRootTest { statistic, p_value, critical_values, lags, n, .. } = fit.test;
+        // The first check warns if the verdict may come from too few lags, a stationary `y` or a
+        // changing variance. It repeats the test by `retest`, on another dependent series or with
+        // other lags. The second warns if the asymptotic p-value rejects where the critical value
+        // for this sample size does not.
         call.check_data(|| {
             let retest = |y: &[f64], lags| {
                 let options = with_fields!(options.clone(), lags, max_lags = None);
@@ -106,6 +119,8 @@ fn engle_granger(
                 .check(retest)
                 .or_else(|| critical_value_warning(&fit.test))
         });
+        // The residuals record the kind of model that they come from, so that later tests of them
+        // can warn.
         let (_, residuals) = fitted_and_residuals(&data.y, data.model(trend), fit.residuals);
         let test = EngleGrangerTest {
             statistic,
@@ -118,10 +133,14 @@ fn engle_granger(
             lags,
             n,
         };
+        // The result carries the descriptions of its coefficients, for tables.
         Ok(WithTerms(test, data.shown_terms(trend)))
     })
 }
 
+// This declares the result of a test whose statistic is the least t ratio over the candidate break
+// dates. It has that statistic, its p-value and critical values, the break, the ratio at each date,
+// and the lags. Its `new` makes it from a `LeastRatio`, the same numbers without dates.
 least_ratio_record!(GREGORY_HANSEN_TEST: GregoryHansenTest("a Gregory–Hansen test", "Gregory–Hansen test"), Shift);
 
 step! {
@@ -147,6 +166,7 @@ step! {
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> GregoryHansenTest;
+    // The result is worth caching.
     effects: [Slow];
     cites: ["GregoryHansen1996", "NgPerron2001", "NgPerron1995"];
     example: r#"long = sample_data("GS10") |> window(@1970-01, @2009-12)
@@ -160,15 +180,20 @@ fn gregory_hansen(
 ) -> prepared!(&Series, Regressors => GregoryHansenTest) {
     let GregoryHansenArgs { change, lags, trim, trend: ConstantOrLinear(trend), max_lags, .. } =
         args;
+    // The citations and `max_lags` are handled as in `engle_granger`.
     check_lags(call, lags, &["GregoryHansen1996"])?;
     let options =
         step_options!(GregoryHansenOptions::default(), change, trend, lags, max_lags, trim);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
         let data = align_and_check(call, y, x, trend, lags)?;
         let (y, x) = (data.y.values(), &data.x());
+        // The plan holds what depends only on the options and the numbers of observations and
+        // series.
         let plan = GregoryHansenPlan::new(y.len(), x.len(), &options)?;
         let test = plan.apply(y, x, lags, max_lags)?;
         call.warn_all(&test.warnings);
+        // This warns if the verdict may come from too few lags, a stationary `y` or a changing
+        // variance.
         call.check_data(|| {
             let LeastRatio { statistic, p_value, lags, .. } = test;
             let retest = |y: &[f64], lags| {
