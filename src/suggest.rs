@@ -10,8 +10,10 @@ const MAX_LISTED: usize = 24;
 
 /// The candidate that `wrong` is most likely a slip for, if any is close. Letter case is ignored.
 ///
-/// A candidate is close if at most a third of the characters of `wrong` (or one) need editing, or
-/// if it contains `wrong` or is the start of it. Of the close ones, the fewest edits win.
+/// A candidate is close if at most a third of the characters of `wrong` (or one) need editing, and
+/// the edits are fewer than the characters of either name. It is also close if it contains `wrong`
+/// or is the start of it, and both have at least three characters. Of the close ones, the fewest
+/// edits win. An edit inserts, deletes or replaces a character, or swaps two neighbours.
 pub(crate) fn nearest<'a>(
     wrong: &str,
     candidates: impl IntoIterator<Item = &'a str>,

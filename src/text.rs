@@ -18,7 +18,8 @@ pub(crate) enum Segment {
     Markup(String),
     /// Characters to show as they are.
     Plain(String),
-    /// A formatted number, such as `-1.25` or `1.5e-7`, with an ASCII minus.
+    /// A formatted number, such as `-1.25` or `1.5e-7`, with an ASCII minus. It is kept apart so
+    /// that each output format can typeset its sign and exponent.
     Number(String),
 }
 
@@ -43,14 +44,15 @@ pub(crate) enum Text {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct TextParts {
     segments: Vec<Segment>,
-    /// The index of the script file that wrote the text. If the text is used as a path, it is
-    /// relative to that file.
+    /// The index of the script file that holds the text, among the main script (0) and its imports.
+    /// If the text is used as a path, it is relative to that file.
     source: usize,
-    /// If the text is a key of a map, a second name by which a script can pick the same entry.
+    /// If the text is a key of a map (a script's `{name: value, …}`), a second name by which a
+    /// script can look up the same entry.
     alias: Option<Box<str>>,
 }
 
-/// Spelt as an alias so that serde does not try to borrow it from the input.
+/// A `&'static str`. Under this name, serde does not try to borrow it from the input.
 type StaticStr = &'static str;
 
 impl Text {
@@ -75,8 +77,9 @@ impl Text {
         Self::Shared(Arc::new(TextParts { segments, source, alias: None }))
     }
 
-    /// Gives a key of a map a second name, by which a script can pick the entry too. A coefficient
-    /// is thus found both by its series' label and by the name that tables show.
+    /// Gives a key of a map a second name, by which a script can look up the entry too. A
+    /// regression coefficient is thus found both by the name that its regressor has in the data,
+    /// and by the name that tables show, which also says how the regressor was transformed.
     pub(crate) fn with_alias(self, alias: &Self) -> Self {
         if self == *alias {
             return self;

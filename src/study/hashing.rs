@@ -1,5 +1,5 @@
-//! SHA-256 hashes of files, as hexadecimal text. `results.json`, shard files and the output
-//! folder's list of generated files record them, so that a later run can tell whether a file has
+//! SHA-256 hashes of files, as hexadecimal text. A run records the hashes of the scripts and data
+//! that it read and of the files that it wrote, so that a later run can tell whether a file has
 //! changed.
 
 use sha2::{Digest, Sha256};

@@ -1,5 +1,8 @@
-//! Tests that a whole study runs from a [`World`] that has no disk and a fake clock: its script,
-//! import, settings, template and data file exist only in a map.
+//! Tests that a whole study (a script with its inputs) runs without a disk or a real clock.
+//!
+//! A study reads files, environment variables and the time only through the trait [`World`]. Here
+//! that is a fake, in which the script, its import, the settings, a template and the data file
+//! exist only in a map.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -12,6 +15,8 @@ use std::time::Duration;
 use super::world::World;
 use super::{Error, Output, Study};
 
+/// `level` is the mean of the prices, 3. `draws` has a row for each `n`, which summarises the 300
+/// replications (`reps`) of `average`.
 const SCRIPT: &str = r#"import "parts.pipe"
 seed 7
 level = mean(load("data/prices.csv"))
@@ -22,6 +27,8 @@ report "Prices" {
 }
 "#;
 
+/// The path and text of each file. The settings in `fracpipe.toml` name the folder `house`, whose
+/// `report.md` replaces the built-in template of the Markdown report.
 const FILES: [(&str, &str); 5] = [
     ("/nowhere/study.pipe", SCRIPT),
     ("/nowhere/parts.pipe", "fn twice(x) = 2 * x\n"),
@@ -95,6 +102,7 @@ fn a_study_takes_its_files_and_its_clock_from_the_world() {
     let results: serde_json::Value = serde_json::from_str(output.results_json()).unwrap();
     assert_eq!(results["values"]["doubled"], 6);
     assert_eq!(results["values"]["draws"][1]["average"]["reps"], 300);
+    // Under `inputs`, the results hold the hash of each file that was read.
     assert!(results["inputs"]["scripts"]["parts.pipe"].is_string());
     assert!(results["inputs"]["data"]["data/prices.csv"].is_string());
     assert!(output.files().any(|file| file == ("report.md", b"The house template.\n".as_slice())));

@@ -1,10 +1,15 @@
 //! Tells a table that another version of fracpipe only lays out differently from one whose numbers
 //! changed.
 //!
-//! `verify` compares a stored `results.json` with a recomputed one, and a later version may label a
-//! row differently or split it in two. An *exhibit* is a table or a figure, as that file summarises
-//! it. A *probe* is another run in which each numerical search moves its result by its own
-//! precision; the probes show how far a number may differ and still count as the same.
+//! The command `verify` compares a stored `results.json`, the record of a script's values, with a
+//! recomputed one, and a later version may label a row differently or split it in two. An *exhibit*
+//! is a table or a figure as that file holds it: a table has a `caption` and `rows`, each an object
+//! from column headings to cells, and a figure has only a `caption` and its number of `panels`.
+//!
+//! A *probe* is another run in which each numerical search, such as a minimisation, moves its
+//! result by its own precision. The probes show how far a number may differ and still count as the
+//! same. Every `probes` below holds the part of each probe's results that corresponds to `new`;
+//! `children` steps down to one key or index in all of them.
 
 use serde_json::{Map, Value as Json};
 
@@ -30,6 +35,7 @@ fn adopt(old: &mut Json, new: &Json, probes: &[&Json]) -> bool {
         keys == ["caption", "rows"] || keys == ["caption", "panels"]
     };
     if is_exhibit(old) && is_exhibit(new) {
+        // The layout alone has changed if the text differs, but nothing that was reported is lost.
         let is_adopted = words(old) != words(new) && holds_all(new, old, probes);
         if is_adopted {
             old.clone_from(new);
@@ -83,12 +89,16 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
 /// Whether the exhibit `new` has every number of `old`, and every date and interval, be it in a
 /// cell or in a heading.
 fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
-    // Dates, and intervals of dates or numbers. A label may be a formula without letters.
+    // Whether a cell's text is a date, or intervals of dates or numbers, and not a label. `Q` is
+    // for quarters, `T` for time stamps and `e` for exponents. To ask only for a text without
+    // letters would not do, since a label may be a formula.
     let is_value = |text: &&str| {
         text.contains(|c: char| c.is_ascii_digit())
             && text.chars().all(|c| c.is_ascii_digit() || "QTe-–−:.,[] ∪".contains(c))
     };
     let texts: Vec<&str> = words(new).into_iter().flatten().collect();
+    // Each bracketed interval must appear whole in some new text, but the two ends of a span of
+    // dates may appear separately.
     let is_held = |old: &str| match old.starts_with('[') {
         true => old
             .split_inclusive(']')
@@ -97,6 +107,8 @@ fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
         false => parts(old)
             .all(|date| texts.iter().flat_map(|text| parts(text)).any(|part| part == date)),
     };
+    // Both lists are sorted, so one pass matches each old number with a different new one. `holds`
+    // accepts a match to nine digits, or within twice the most that a probe moved the new number.
     let mut candidates = numbers(new, probes).into_iter();
     numbers(old, &[])
         .into_iter()

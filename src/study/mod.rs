@@ -1,7 +1,8 @@
 //! Takes a *study* (a script with its imports, settings and data) from its files to its output.
 //!
 //! The commands and the public [`Study`] both use a [`Job`], which has `check` turn the script into
-//! a program, `eval` run the program, and `report` render the values. A *shard* is one machine's
+//! a program, `eval` run the program, and `report` render the values. The values are recorded in
+//! `results.json`, which the command `verify` compares with a new run. A *shard* is one machine's
 //! part of the replications of the study's simulations.
 //!
 //! Everything that a job reads comes through the trait [`World`], which `disk` implements for the
@@ -9,7 +10,7 @@
 //! `tests/conventions/outside_world.rs` checks:
 //!
 //! - `folder` writes the output folder, and reads it back for `verify`.
-//! - `cache` writes and reads slow results.
+//! - `cache` keeps results that were slow to compute, for later runs to reuse.
 //! - `shards::file` and `shards::submission` write and read the files of a run that is split into
 //!   shards.
 //! - `writing` has the safe ways to write a file that those use.
@@ -69,7 +70,7 @@ use crate::{check, limits};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StudyRequest {
     pub(crate) script: PathBuf,
-    /// The name of each parameter that `--set` gives, with its value as typed.
+    /// The name of each script parameter that the option `--set` replaces, with its value as typed.
     pub(crate) set: Vec<(String, String)>,
     /// The seed that replaces the script's, if `--seed` gives one.
     pub(crate) seed: Option<u64>,
@@ -110,9 +111,9 @@ pub(crate) struct FinishedRun {
     pub(crate) results: serde_json::Value,
     /// The output files, `results.json` included, and the text for the terminal.
     pub(crate) rendered: Rendered,
-    /// An error for each `expect` statement that does not hold.
+    /// An error for each `expect` statement (an assertion in the script) that does not hold.
     pub(crate) unmet: Vec<Diagnostic>,
-    /// The name and value of every top-level binding of the script.
+    /// The name and value of every top-level variable of the script.
     pub(crate) values: Vec<(String, Value)>,
 }
 
@@ -145,13 +146,15 @@ impl Job {
         self.program.is_some()
     }
 
-    /// The warnings about results, less those that the script accepts with `accept`.
+    /// The warnings about results, less those that the script silences with an `accept` statement.
     pub(crate) fn unaccepted_caveats(&self) -> impl Iterator<Item = &ReportedWarning> {
         self.caveats.iter().filter(|caveat| !caveat.doubt.is_accepted)
     }
 
     /// Whether the script has a simulation that shards can split.
     pub(crate) fn simulates(&self) -> bool {
+        // `globals` are the top-level variables. One has a `stage`, a round in which shards compute
+        // it, only if it simulates or a simulation needs it.
         self.program
             .iter()
             .flat_map(|program| &program.globals)
@@ -159,13 +162,15 @@ impl Job {
     }
 
     /// The rounds in which shards run, in order. A simulation that another one uses runs in an
-    /// earlier round.
+    /// earlier round. The `Early` rounds are numbered from 1.
     pub(crate) fn stages(&self) -> Vec<ShardStage> {
         let early = self.program.as_ref().map_or(0, |program| program.early_stages);
         (1..=early).map(ShardStage::Early).chain([ShardStage::Last]).collect()
     }
 
     /// Runs the program, and gives its values with the hashes of the data files that it read.
+    /// `share` says which replications to compute: all, those of one shard, or none because
+    /// finished shards supply their totals.
     fn evaluate(
         &mut self,
         share: &ShardMode,
@@ -178,11 +183,13 @@ impl Job {
         let (evaluated, messages) = eval::evaluate(program, &environment, share);
         self.caveats.extend(warnings::caveats(&messages, &self.sources));
         self.messages.extend(messages);
+        // `finish` gives no hashes, and adds an error, if a data file changed during the run.
         let data = environment.finish(&mut self.inputs, &mut self.messages);
         evaluated.map_err(|error| self.messages.push(*error)).ok().zip(data)
     }
 
-    /// Computes and renders everything, and writes nothing but the cache.
+    /// Computes and renders everything, and writes nothing but the cache. `share` is as for
+    /// `evaluate`.
     pub(crate) fn run(&mut self, share: &ShardMode, resources: RunOptions) -> Option<FinishedRun> {
         let (evaluated, data) = self.evaluate(share, resources)?;
         let _progress = Progress::begin("laying out the report", resources.shows_progress);
@@ -190,8 +197,8 @@ impl Job {
     }
 
     /// Runs the whole study without the cache, on new threads to which `probe` is attached. The
-    /// probe moves the result of each numerical search by its precision, so that `verify` can see
-    /// which numbers depend on that.
+    /// probe moves the result of each numerical search, such as a minimisation, by the search's
+    /// precision, so that `verify` can see which numbers depend on that precision.
     pub(crate) fn run_probed(
         &mut self,
         probe: &Arc<SearchProbe>,
@@ -201,7 +208,8 @@ impl Job {
         on_new_threads(threads, move || probe.attach(), || self.run(&ShardMode::All, resources))
     }
 
-    /// Renders the output files. An error points at the binding or the report item that caused it.
+    /// Renders the output files, given the hashes of the `data` files. An error points at the
+    /// top-level variable, or else at the item of the script's `report` block, that caused it.
     fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<FinishedRun, Box<Diagnostic>> {
         let program = self.program.as_ref().expect("only a sound script is evaluated");
         let findings = Findings {
@@ -242,7 +250,8 @@ impl Job {
     }
 }
 
-/// Does `work` on a new thread pool, whose stacks are deep enough for any script within the limits.
+/// Does `work` on a new thread pool, whose stacks suffice for the deepest nesting that a script may
+/// have.
 /// If `threads` is 0, the pool has one thread for each core.
 pub(crate) fn on_thread_pool<T: Send>(
     threads: usize,

@@ -1,9 +1,10 @@
 //! Works out where paths lead once symbolic links are followed.
 //!
-//! A study (a script with its settings and data) needs this to name its input files in
-//! `results.json` in the same way on every machine, and to refuse links that lead out of its
-//! folder. Every question about the file system goes to a [`World`], which may be the disk or a
-//! test's fake.
+//! A study (a script with its settings and data) needs this to name its input files in its stored
+//! results in the same way on every machine, and to refuse links that lead out of its folder. Every
+//! question about the file system goes to a [`World`], which may be the disk or a test's fake. Its
+//! `canonical` resolves links and fails if the path does not exist, while its `absolute` only joins
+//! the path to the working folder.
 
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -27,6 +28,9 @@ fn resolved(world: &dyn World, path: &Path) -> PathBuf {
 /// a link is taken from the link's target, as the operating system takes it.
 pub(super) fn relative_to_script(world: &dyn World, script: &Path, file: &Path) -> String {
     let folder = resolved(world, folder_of(script));
+    // Make the file's path absolute. If it starts with the script's folder as that was typed,
+    // follow the rest part by part, and resolve a link only where `..` leaves it. Otherwise resolve
+    // the file's folder.
     let as_written = script.parent().and_then(|parent| file.strip_prefix(parent).ok());
     let target = match as_written.filter(|written| written.is_relative()) {
         Some(written) => written.components().fold(folder.clone(), |mut target, part| {
@@ -40,6 +44,8 @@ pub(super) fn relative_to_script(world: &dyn World, script: &Path, file: &Path) 
         }),
         None => resolved(world, folder_of(file)).join(file.file_name().unwrap_or_default()),
     };
+    // Go up from the script's folder to the deepest folder that the two share, and down to the
+    // file.
     let [folder, file] = [&folder, &target].map(|path| -> Vec<_> {
         let names = path.components().filter(|part| matches!(part, Component::Normal(_)));
         names.map(|name| name.as_os_str().to_string_lossy()).collect()
@@ -67,14 +73,16 @@ pub(super) fn escaping_link<'a>(
             && leads_into(world, folder, folder_of(link))
             && !leads_into(world, folder, link)
     };
-    // `components` drops a final slash or dot, with which the link would be followed and not seen.
+    // `components` drops a final slash or dot, with which `is_symlink` would test the link's
+    // target. `ancestors` starts with the whole path, so the last match is the first along the
+    // path.
     path.ancestors().map(|part| part.components().as_path()).filter(leads_out).last()
 }
 
 /// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
 ///
-/// `$PWD` and `$HOME` may pass through links. On a cluster they hold on every node, while the
-/// folders behind the links may be mounted differently from node to node.
+/// The result is for a job on a cluster. `$PWD` and `$HOME` may pass through links that are valid
+/// on every node, while the folders behind the links may be mounted differently from node to node.
 pub(super) fn absolute_through_user_links(world: &dyn World, path: &Path) -> io::Result<PathBuf> {
     let path = world.absolute(path)?;
     let bases = ["PWD", "HOME"].into_iter().filter_map(|name| world.variable(name));

@@ -1,8 +1,9 @@
 //! One line on the terminal that says what a long run is doing, and how far it has come.
 //!
-//! A run names its current *activity*, such as the binding of the script that is being computed,
-//! and counts the pieces of work within it, such as replications or windows. A background thread
-//! redraws the line. Nothing here affects a result, so this file reads the real clock itself.
+//! A run names its current *activity*, such as the variable of the script that is being computed.
+//! Within it, a *task* counts pieces of work, such as the replications of a simulation or the
+//! windows of a rolling estimate, and tasks may nest. A background thread redraws the line. Nothing
+//! here affects a result, so this file reads the real clock, and not one that tests can replace.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -37,8 +38,8 @@ struct CountedTask {
 struct Activity {
     name: String,
     began: Instant,
-    /// The tasks that are being counted, the outermost first. A task ends when its `ProgressCounter` is
-    /// dropped.
+    /// The tasks that are being counted, the outermost first. A task ends when its
+    /// `ProgressCounter` is dropped.
     tasks: Vec<Weak<CountedTask>>,
 }
 
@@ -73,8 +74,9 @@ impl Progress {
         }
     }
 
-    /// Starts to count `total` pieces of work, of which `done` are done already. The caller reports
-    /// further pieces to the function that this gives.
+    /// Starts to count `total` pieces of work, of which `done` are done already. It gives a
+    /// function, which the caller calls with each number of further pieces done. If the line is not
+    /// shown, or `total` is at most 1, that function does nothing.
     pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> ProgressCounter {
         let Some(display) = self.0.as_ref().filter(|_| total > 1) else { return Box::new(drop) };
         let task = Arc::new(CountedTask {
@@ -136,8 +138,9 @@ impl Activity {
         Self { name: name.to_owned(), began: Instant::now(), tasks: Vec::new() }
     }
 
-    /// The text of the line: a bar for the outermost task, the count of the next task within it,
-    /// and the time.
+    /// The text of the line: a bar for the outermost task, the count of the next task within it
+    /// that has another unit, and the time left at the pace so far (or the time spent, if no piece
+    /// has been done yet).
     fn describe(&self) -> String {
         let mut tasks = self.tasks.iter().filter_map(Weak::upgrade);
         let elapsed = format!("{} so far", HumanDuration(self.began.elapsed()));

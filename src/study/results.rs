@@ -1,5 +1,5 @@
 //! Builds `results.json`, the record of a run that is kept in the output folder, and reads it back
-//! for `verify` and `diff`.
+//! for the commands `verify` and `diff`, which compare two runs.
 //!
 //! The file has four parts: its `format`, the `inputs` (version, seed, parameters, and the hashes
 //! of scripts and data), the `warnings`, and the `values` of the script's top-level names. Numbers
@@ -23,7 +23,8 @@ pub(crate) const RESULTS: &str = "results.json";
 const FORMAT: u64 = 1;
 
 /// The contents of `results.json` for a run that computed `values`, and read the files with the
-/// hashes `data`.
+/// hashes `data`. `job` is the opened script with its command-line options and warnings, and
+/// `program` is its checked form, whose `globals` are the top-level names in the order of `values`.
 pub(super) fn document(
     job: &Job,
     program: &Program,
@@ -44,6 +45,8 @@ pub(super) fn document(
         "scripts": job.script_hashes(),
         "data": data,
     });
+    // The options `--set name=value` and `--seed`, which replace the script's parameters and seed.
+    // `Hashes` serves here only as a sorted map of strings.
     let StudyRequest { set, seed, .. } = &job.request;
     if !set.is_empty() {
         inputs["overrides"]["set"] = json!(set.iter().cloned().collect::<Hashes>());
@@ -97,12 +100,13 @@ fn number(number: f64) -> Json {
     }
 }
 
-/// A date as text, or as the number of the observation if its series has no calendar.
+/// A date as text. In a series without dates, it is the number of the observation instead.
 pub(super) fn date(date: Date) -> Json {
     if date.frequency == Frequency::Undated { json!(date.ordinal) } else { json!(date.to_string()) }
 }
 
-/// A value as `results.json` holds it. A grid becomes an array with an object for each row.
+/// A value as `results.json` holds it. A grid, the table of values that a `for` or `simulate` block
+/// gives, becomes an array with an object for each row.
 fn to_json(value: &Value) -> Json {
     let object = |entries: &mut dyn Iterator<Item = (String, &Value)>| {
         entries.map(|(name, value)| (name, to_json(value))).collect()
@@ -113,6 +117,7 @@ fn to_json(value: &Value) -> Json {
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),
         Value::Date(value) => date(*value),
+        // The rule ⌊n^a⌋ for a bandwidth, written as in a script: `power(a)`.
         Value::Power(_) => json!(value.as_code()),
         Value::List(items) => items.iter().map(to_json).collect(),
         Value::Map(entries) => {
@@ -122,6 +127,7 @@ fn to_json(value: &Value) -> Json {
         Value::DataSet(data) => {
             data.columns().map(|(name, series)| (name, series_summary(series))).collect()
         }
+        // The result of a built-in function, such as a test.
         Value::Record(record) => {
             object(&mut record.fields().map(|(field, value)| (field.name.to_owned(), value)))
         }
@@ -130,13 +136,14 @@ fn to_json(value: &Value) -> Json {
                 object(&mut grid.columns().map(|column| (column.name.clone(), &column.values[row])))
             })
             .collect(),
+        // A table keeps its caption and rows, and a figure its caption and number of panels.
         Value::Table(table) => table.summary(),
         Value::Figure(figure) => figure.summary(),
     }
 }
 
-/// The label, length, first and last date, mean, standard deviation and range of a series. Missing
-/// values are counted and otherwise left out.
+/// The label (name), length, first and last date, mean, standard deviation and range of a series.
+/// Missing values, which are NaN, are counted and otherwise left out.
 fn series_summary(series: &Series) -> Json {
     let present = || series.values().iter().copied().filter(|value| !value.is_nan());
     let (mut count, mut min, mut max) = (0_usize, f64::INFINITY, f64::NEG_INFINITY);
@@ -150,7 +157,8 @@ fn series_summary(series: &Series) -> Json {
     let mean = present().map(|value| value / scale).sum::<f64>() / count as f64;
     let variance = present().map(|value| (value / scale - mean).powi(2)).sum::<f64>()
         / (count.max(2) - 1) as f64;
-    // The mean of residuals is rounding noise, which would show in every diff.
+    // A mean that is negligible beside the values, as that of residuals is, is rounding noise. It
+    // is stored as 0, or it would show in every diff.
     let mean = if mean.abs() < 1e-10 { 0.0 } else { mean * scale };
     let mut summary = Map::new();
     if !series.label().is_empty() {
@@ -172,7 +180,8 @@ fn series_summary(series: &Series) -> Json {
 }
 
 /// The names of the scripts and data files whose hashes in `world` differ from those that the
-/// stored `results` of `script` record.
+/// stored `results` of `script` record. `world` is the file system, real or fake. A script's hash
+/// ignores the kind of line end, and a file that cannot be read counts as changed.
 pub(super) fn changed_inputs(world: &dyn World, script: &Path, results: &Json) -> Vec<String> {
     let mut changed = Vec::new();
     for kind in ["scripts", "data"] {

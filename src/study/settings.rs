@@ -1,4 +1,4 @@
-//! Finds and reads `fracpipe.toml`, the optional settings of a study.
+//! Finds and reads `fracpipe.toml`, the optional settings of a study (a script with its data).
 //!
 //! The file lies in the script's folder or in one above it. Its `[style]` section sets the look of
 //! the output, and may name a folder of templates that replace the built-in ones. Its `[slurm]`
@@ -20,12 +20,13 @@ use crate::report::{Style, UserTemplates};
 pub(crate) struct Settings {
     pub(crate) style: Style,
     pub(crate) slurm: Slurm,
-    /// The files of the style's templates folder, by name.
+    /// The text of each file in the style's templates folder, by name, or why it cannot be read.
     #[serde(skip)]
     pub(crate) templates: UserTemplates,
 }
 
-/// What to ask of Slurm for each job. Whatever is left out is the cluster's default.
+/// What to ask of the cluster's scheduler, Slurm, for each job. Whatever is left out is the
+/// cluster's default.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Slurm {
@@ -35,14 +36,14 @@ pub(crate) struct Slurm {
     pub(crate) time: Option<String>,
     pub(crate) memory: Option<String>,
     pub(crate) cpus: Option<std::num::NonZeroUsize>,
-    /// The cluster's `MaxArraySize`.
+    /// The cluster's `MaxArraySize`, which limits the number of jobs in one job array.
     pub(crate) max_array_size: Option<std::num::NonZeroU64>,
 }
 
 impl Settings {
     /// Reads the settings in the script's folder, or in the nearest folder above it that has some.
-    /// Adds every path that it tries to `inputs`, so that `run --watch` notices a new settings
-    /// file.
+    /// Adds every path that it tries to `inputs`, the files whose change makes `run --watch` run
+    /// the study again, so that a new settings file is noticed.
     pub(super) fn find_in(
         world: &dyn World,
         script: &Path,
@@ -66,6 +67,7 @@ impl Settings {
     }
 }
 
+/// Reads a file that is decoded, and limited in size, as a script is.
 fn read_text(world: &dyn World, path: &Path) -> Result<String, String> {
     world.read_script(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
 }
@@ -76,9 +78,12 @@ pub(crate) fn is_hidden_or_backup(name: &OsStr) -> bool {
     name.starts_with(['.', '#']) || name.ends_with('~')
 }
 
-/// Reads the templates in `folder`, which the settings file at the path `settings` names. A link
-/// that leads out of the study's folder is refused, since a template could copy its target into a
-/// report.
+/// Reads the templates in `folder`, which the settings file at the path `settings` names.
+///
+/// The study's folder is the one with the settings file. A symbolic link that leads out of it is
+/// refused, since it could copy a private file into a report. Such a link on the way to `folder` is
+/// an error at once. A single file that cannot be read, or that leads outside both folders, is
+/// stored as its error, which is reported only if that template is used.
 fn read_templates(
     world: &dyn World,
     folder: &Path,

@@ -1,10 +1,12 @@
 //! Decides how far a stored result may lie from a recomputed one and still *hold*, that is, pass
-//! `verify`.
+//! the command `verify`, which runs a script again to check its stored output.
 //!
-//! Numbers must agree to nine digits. A number that depends on a numerical search may also differ
-//! by its *allowance*, which is twice as much as it moves in the *probes*. A probe is another run
-//! of the study in which every search moves its result by its own precision. The same rules apply
-//! to the numbers within a text, such as a rendered table.
+//! Numbers must agree to nine digits: `agree(a, b, 0.0)` tests `|a − b| ≤ 1e-9 · max(|a|, |b|)`. A
+//! number that depends on a numerical search, such as a minimisation, may also differ by its
+//! *allowance*, which is twice the most that it moves in the *probes*. A probe is another run of
+//! the script in which every search moves its result by its own precision. Every `probes` below
+//! holds what each of those runs gave in the place of `recomputed`. The same rules apply to the
+//! numbers within a text, such as a rendered table.
 
 use serde_json::Value as Json;
 
@@ -43,7 +45,8 @@ pub(super) fn as_numbers(probes: &[&Json]) -> Vec<f64> {
 /// remain.
 ///
 /// Gives the largest ratio of a remaining difference to its allowance. That is 0 if all values
-/// hold, and infinite if one differs that no probe moves.
+/// hold, and infinite if one differs that no probe moves or that is not a number. A key that only
+/// one of the two objects has is ignored.
 pub(crate) fn adopt_what_holds(stored: &mut Json, recomputed: &Json, probes: &[&Json]) -> f64 {
     let excess = match (&mut *stored, recomputed) {
         (before, _) if before == recomputed => return 0.0,
@@ -60,6 +63,7 @@ pub(crate) fn adopt_what_holds(stored: &mut Json, recomputed: &Json, probes: &[&
                 .map(|(index, (old, new))| adopt_what_holds(old, new, &children(probes, index)));
             return excesses.fold(0.0, f64::max);
         }
+        // A value of any kind holds if some probe gave exactly that value.
         (before, _) if probes.contains(&&*before) => 0.0,
         (Json::String(before), Json::String(after)) => {
             let texts: Vec<&str> = probes.iter().filter_map(|probe| probe.as_str()).collect();
@@ -96,9 +100,9 @@ pub(crate) fn adopt_rounding_errors(stored: &mut Json, recomputed: &Json) {
     }
 }
 
-/// Whether a probe moved every value only a little. A probe moves values far if a minimum is flat,
-/// or if an estimate is a loop variable and so changes the seeds of random draws. Its allowances
-/// would then be wide enough to hide a real change.
+/// Whether a probe moved every value only a little. Otherwise its allowances would be wide enough
+/// to hide a real change. A probe moves values far if a minimum is flat, or if the script loops
+/// over an estimate, since the values of loop variables go into the seeds of random draws.
 pub(crate) fn moves_little(recomputed: &Json, probe: &Json) -> bool {
     match (recomputed, probe) {
         (Json::Object(fields), _) => {
@@ -116,8 +120,9 @@ pub(crate) fn moves_little(recomputed: &Json, probe: &Json) -> bool {
     }
 }
 
-/// Whether each line of a stored text either holds, or prints a number with an exponent below −9,
-/// which is taken for a rounding error.
+/// Whether a stored text has as many lines as the recomputed one, and each line either holds or, in
+/// one of the two texts, prints a number with an exponent below −9. Such a number is taken for a
+/// rounding error, and excuses its whole line.
 pub(super) fn differ_in_rounding_errors(stored: &str, recomputed: &str, probes: &[&str]) -> bool {
     let is_tiny =
         |exponent: &str| pieces(exponent).next().and_then(number).is_some_and(|size| size > 9.0);
@@ -162,7 +167,8 @@ pub(super) fn probed_pieces<'a>(
 /// Whether a stored text differs from the recomputed one only in numbers that hold.
 pub(super) fn text_holds(stored: &str, recomputed: &str, probes: &[&str]) -> bool {
     let piece_holds = |(old, (new, others)): (&str, (&str, Vec<&str>))| {
-        // `1.1` and `1.10` are equal, but no rounding makes one of the other.
+        // Agreement to nine digits counts only for numerals long enough to show it. Otherwise the
+        // numbers must differ: `1.1` and `1.10` are equal, but that is a change of format.
         let is_long = old.len().max(new.len()) > 9;
         let is_near = |(old, new): (f64, f64)| {
             let others: Vec<f64> = others.iter().copied().filter_map(number).collect();

@@ -1,9 +1,10 @@
 //! Keeps the warnings of a run for its output, and compares those of two runs.
 //!
 //! A *caveat* is a warning that casts doubt on a result, such as a break date at the edge of the
-//! sample. The report and `results.json` list the caveats, each with the top-level name (*binding*)
-//! that it concerns and the *cells*, or combinations of loop variables, in which it arose. `diff`
-//! and `verify` say which caveats came or went.
+//! sample. The report and `results.json` (the stored record of a run) list the caveats, each with
+//! the script's top-level variable (*binding*) that it concerns and the *cells*, or combinations of
+//! the values of loop variables, in which it arose. The commands `diff` and `verify`, which compare
+//! two runs, say which caveats came or went.
 
 use serde_json::{Value as Json, json};
 
@@ -14,8 +15,9 @@ use crate::suggest::cut_short;
 /// The most characters of a call that are quoted.
 const LONGEST_CALL: usize = 80;
 
-/// Picks the warnings about results from `messages`. Each quotes the call that it is about, since a
-/// line number would change the output at every edit of the script.
+/// Picks the warnings about results from `messages`, which are those that have `warning_details`.
+/// Each quotes the function call that it is about from the script's text in `sources`, since a line
+/// number would change the output at every edit of the script.
 pub(super) fn caveats(messages: &[Diagnostic], sources: &[ScriptSource]) -> Vec<ReportedWarning> {
     let caveat = |message: &Diagnostic| {
         let doubt =
@@ -32,7 +34,8 @@ pub(super) fn caveats(messages: &[Diagnostic], sources: &[ScriptSource]) -> Vec<
     messages.iter().filter_map(caveat).collect()
 }
 
-/// A caveat as an item of `warnings` in `results.json`.
+/// A caveat as an item of `warnings` in `results.json`. Its `name` is its kind, such as
+/// `edge_break`, and `accepted` says that the script silences it with an `accept` statement.
 pub(super) fn to_json(caveat: &ReportedWarning) -> Json {
     let ReportedWarning { call, message, doubt, .. } = caveat;
     json!({
@@ -48,6 +51,7 @@ pub(super) fn to_json(caveat: &ReportedWarning) -> Json {
 /// The warnings that came or went between two `results.json`, one line each.
 pub(crate) fn changed_warnings(old: &Json, new: &Json) -> Vec<String> {
     let (old, new) = (occurrences(old), occurrences(new));
+    // Each occurrence in `other` cancels at most one in `listed`, so repeats are counted.
     let only_in = |listed: &[String], other: &[String], verb: &str| {
         let mut other = other.to_vec();
         let mut lines = Vec::new();

@@ -6,10 +6,10 @@
 //! `in_memory.rs` for a map of paths. The bibliography, the sample data and the built-in templates
 //! are compiled in.
 //!
-//! The checker and the interpreter lie below this module, so each declares the little that it needs
-//! as a trait of its own. [`WorldFiles`] answers the checker from a `World`, and `environment.rs`
-//! answers the interpreter. A `World` cannot write: see the list of the writing modules in
-//! `mod.rs`.
+//! The checker (which finds a script's mistakes before it runs) and the interpreter may not depend
+//! on this module, so each declares the little that it needs as a trait of its own. [`WorldFiles`]
+//! implements the checker's trait, `ScriptFiles`, from a `World`, and `environment.rs` does so for
+//! the interpreter. A `World` cannot write: output goes to the disk by other modules.
 
 use std::cell::RefCell;
 use std::ffi::OsString;
@@ -51,7 +51,7 @@ pub(crate) trait World: Send + Sync {
     fn variable(&self, name: &str) -> Option<OsString>;
 
     /// The time since some fixed moment, which never decreases. It decides only how work is divided
-    /// and what is cached, so no result depends on it.
+    /// among threads and which slow results are kept for later runs, so no result depends on it.
     fn now(&self) -> Duration;
 
     /// Reads and decodes a script, a settings file or a template. An error does not name the file.
@@ -67,7 +67,7 @@ pub(crate) trait World: Send + Sync {
 }
 
 /// Answers the checker's questions about files from a [`World`], and records the paths that it
-/// asked about, so that `run --watch` can watch them.
+/// asked about, so that `run --watch` can run the study again when one of them changes.
 pub(super) struct WorldFiles<'a> {
     world: &'a dyn World,
     requested: RefCell<Vec<PathBuf>>,
@@ -94,6 +94,8 @@ impl ScriptFiles for WorldFiles<'_> {
         self.world.canonical(path).unwrap_or_else(|_| path.to_owned())
     }
 
+    /// Gives `None` if the file exists, and otherwise the sorted names in its folder, from which an
+    /// error can suggest the one that was meant.
     fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
         self.requested.borrow_mut().push(path.to_owned());
         if self.world.exists(path) {

@@ -2,7 +2,7 @@
 //! killed.
 //!
 //! The contents go to a temporary file in the same file system, which is then renamed into place.
-//! The output folder, the cache, shard files and `fracpipe fmt` are all written this way.
+//! fracpipe writes its output, its stored intermediate results and reformatted scripts this way.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};

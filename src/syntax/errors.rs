@@ -5,6 +5,8 @@
 //! to name the likely mistake: an unclosed text or bracket, or else "expected …, found …", with a
 //! hint if the script follows the habits of another language. An *insert* is a `{{ expression }}`
 //! within a quoted text.
+//!
+//! A `Diagnostic` is a message with a `Span`, the range of bytes in a script that it points at.
 
 use std::ops::Range;
 
@@ -19,8 +21,8 @@ use crate::suggest::listing;
 /// The most characters of an unexpected token that a message quotes.
 const MAX_QUOTED_CHARS: usize = 30;
 
-/// Explains why `text` does not parse. It starts `offset` bytes into the script file with the index
-/// `source`.
+/// Explains why `text` does not parse. `text` starts `offset` bytes into a script file, and
+/// `source` is the index of that file among the main script and its imports.
 pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: usize) -> Diagnostic {
     let span = |range: Range<usize>| Span::new(source, offset + range.start..offset + range.end);
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
@@ -28,6 +30,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         // pest's only other kind of error is that it ran out of stack.
         return too_deep(span(at..at));
     };
+    // `found` is the token at the error, and `before` is the code that precedes it.
     let all_tokens = tokens(text);
     let index =
         all_tokens.iter().position(|token| token.range().end > at).unwrap_or(all_tokens.len());
@@ -37,7 +40,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         .collect();
     let found = all_tokens.get(index);
 
-    // A mistake within a quoted text.
+    // A mistake within a quoted text. An `OpenText` is one that lacks its closing quote.
     let left_open = before.last().copied().filter(|token| token.kind == TokenKind::OpenText);
     if let Some(token) = left_open
         .or(found)
@@ -100,6 +103,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
     let wanted = describe_expected(expected, unclosed.map(|open| open.text), before.is_empty());
     let mut diagnostic =
         Diagnostic::error(span(place.clone()), format!("expected {wanted}, found {found_words}"));
+    // Point also at an open `(` or `[`, if the error is at a closing bracket or on a later line.
     if let (Some(open), Some(token)) = (unclosed, found)
         && (token.kind == TokenKind::Close || text[open.start..token.start].contains('\n'))
         && open.text != "{"
@@ -147,12 +151,14 @@ fn unclosed_bracket<'a>(before: &[&'a Token<'a>]) -> Option<&'a Token<'a>> {
 }
 
 /// Puts the grammar's `expected` rules into words, to follow "expected". `within` is the innermost
-/// open bracket, and `at_start` is true if no code comes before the error.
+/// open bracket, and `at_start` is true if no code comes before the error. The result is "a value"
+/// if one may start there, or else lists the punctuation and keywords that may come.
 fn describe_expected(expected: &[Rule], within: Option<&str>, at_start: bool) -> String {
     let has = |rule| expected.contains(&rule);
     if at_start {
         return "a statement such as `name = value`".to_owned();
     }
+    // An `operation` is a run of operands and operators, and a `prefix` is `-` or `not`.
     if [Rule::expression, Rule::operation, Rule::argument, Rule::prefix].into_iter().any(has) {
         return "a value".to_owned();
     }
@@ -171,6 +177,8 @@ fn describe_expected(expected: &[Rule], within: Option<&str>, at_start: bool) ->
     .into_iter()
     .filter_map(|(rule, words)| has(rule).then_some(words))
     .collect();
+    // Where a comma may come, the open bracket may also close, except between the loop variables
+    // before a block's `{`. Where both `)` and a parameter may come, the fallback asks for a name.
     if has(Rule::comma) && !has(Rule::open_block) {
         wanted.extend(within.map(|open| match open {
             "(" => "`)`",
@@ -183,6 +191,8 @@ fn describe_expected(expected: &[Rule], within: Option<&str>, at_start: bool) ->
     if !wanted.is_empty() {
         return listing(wanted, "or");
     }
+    // A `binding` defines a variable, an `entry` and its `key` belong to a map `{key: value}`, and
+    // an `axis` is a loop variable with its values, `name in list`.
     let fallback = if has(Rule::binding) {
         "`name = value`"
     } else if has(Rule::entry) {
@@ -198,7 +208,8 @@ fn describe_expected(expected: &[Rule], within: Option<&str>, at_start: bool) ->
 /// A hint on how to write what a habit from another language, or a word processor, put at an error.
 ///
 /// `ahead` is the script from the error on, `word` is the token there, and `previous` is the token
-/// before it. `within` is the innermost open bracket.
+/// before it. `expected` has the rules that could have matched, of which `infix` is any binary
+/// operator. `within` is the innermost open bracket.
 fn hint_for_habit(
     ahead: &str,
     word: &str,
@@ -244,6 +255,8 @@ fn hint_for_habit(
         () if expected.contains(&Rule::word_else) => {
             "an `if` gives a value either way, so it needs an `else`"
         }
+        // The parser wants `=`, so it took `previous` for the name of a new variable. That word may
+        // instead be the keyword of a malformed statement, or a misspelt one.
         () if expected.contains(&Rule::equals) => match previous {
             "seed" => "write a whole number, as in `seed 2024`",
             "import" => "write the file's name in quotes, as in `import \"common.pipe\"`",

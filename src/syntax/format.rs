@@ -4,8 +4,13 @@
 //! It works on tokens, line by line, since the syntax tree has no comments. As a safeguard, the
 //! result is parsed again and must give the same tree.
 //!
-//! A *block* is a `{ … }` that holds statements, unlike a map, which holds entries. Its *header* is
-//! what comes before the brace, such as `for d in [0, 1]`, `simulate 1000` or `fn f(x)`.
+//! A *block* is a `{ … }` that holds statements, unlike a map, `{key: value, …}`, which holds
+//! entries. Its *header* is what comes before the brace, such as `for d in [0, 1] where d > 0`,
+//! `simulate 1000`, `report "Title"` or `fn f(x)`.
+//!
+//! Among the kinds of token, a `Word` is a name or a keyword, a `Literal` is a number or a date, a
+//! `Text` is a quoted string, `Open` and `Close` are brackets of any shape, and a `Symbol` is an
+//! operator or other punctuation.
 
 use std::collections::HashSet;
 
@@ -17,6 +22,7 @@ const INDENT: &str = "  ";
 
 /// The formatted script, or its syntax errors.
 pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
+    // The 0 is the index of the script's file, which only the positions in messages use.
     let (original_tree, problems) = parse(text, 0);
     if !problems.is_empty() {
         return Err(problems);
@@ -97,6 +103,8 @@ impl<'a> ScriptFormatter<'a> {
         };
         let inner = self.open.last().map_or(0, |bracket| bracket.level + 1);
         let continues = self.continues(code);
+        // A closing bracket lines up with the line that opened it, and a block's `{` with its
+        // header.
         let level = match first.kind {
             TokenKind::Close => inner.saturating_sub(1),
             _ if first.text == "{" && self.is_in_header() => {
@@ -105,7 +113,8 @@ impl<'a> ScriptFormatter<'a> {
             _ => inner + usize::from(continues),
         };
         self.flush_comments(if first.kind == TokenKind::Close { inner } else { level });
-        // A blank line is kept, except at the start of the file and just inside a bracket.
+        // All that can still be pending is a blank line. It is kept, except at the start of the
+        // file and just inside a bracket.
         if !self.output.is_empty()
             && self.pending_comments.pop().is_some()
             && first.kind != TokenKind::Close
@@ -154,7 +163,8 @@ impl<'a> ScriptFormatter<'a> {
         self.headers.last().is_some_and(|header| header.bracket_depth == self.open.len())
     }
 
-    /// True if a line goes on with the expression of the line before, and so is indented further.
+    /// True if a line goes on with the expression of the line before, and so is indented further:
+    /// it starts with an operator, the line before ends with one, or a header is unfinished.
     fn continues(&self, code: &[Token]) -> bool {
         let first = code[0];
         let starts_with_operator = match first.text {
@@ -163,9 +173,12 @@ impl<'a> ScriptFormatter<'a> {
                 self.previous.is_some_and(|last| ends_value(&last))
                     && code.get(1).is_none_or(|next| next.start > first.start + 1)
             }
+            // Before a colon, such a word is the key of an entry.
             "and" | "or" | "in" | "then" | "else" => {
                 code.get(1).is_none_or(|next| next.text != ":")
             }
+            // The tolerance of an assertion, `expect a == b within 0.01`, unless the line defines a
+            // variable of that name.
             "within" => self.open.is_empty() && code.get(1).is_some_and(|next| next.text != "="),
             _ => first.kind == TokenKind::Symbol && first.text != ",",
         };
@@ -180,6 +193,10 @@ impl<'a> ScriptFormatter<'a> {
     fn token(&mut self, token: Token<'a>, next: Option<&Token>, starts_line: bool, level: usize) {
         let after_value = self.previous.is_some_and(|last| ends_value(&last));
         let next_text = next.map_or("", |next| next.text);
+        // Several words are keywords only in their place. No word is one as a field (`.in`) or a
+        // key (`in:`). `where` and `within` are keywords after a value, or in a header unless they
+        // name a loop variable. Words such as `seed` and `report` are keywords only if they start a
+        // statement. `true` and `false` count as values.
         let is_key = self.previous.is_some_and(|last| last.text == ".") || next_text == ":";
         let starts_statement = self.previous.is_none() && self.open.is_empty() && next_text != "=";
         let is_keyword = token.kind == TokenKind::Word
@@ -190,6 +207,8 @@ impl<'a> ScriptFormatter<'a> {
                 word if STATEMENT_WORDS.contains(&word) => starts_statement,
                 word => KEYWORDS.contains(&word),
             };
+        // Within a header, a `{` where a value is due opens a map. It opens the block if it follows
+        // a value or a trailing comma, or is known to start a function's body.
         let opens_block = token.text == "{"
             && self.is_in_header()
             && (after_value
@@ -230,7 +249,8 @@ impl<'a> ScriptFormatter<'a> {
     }
 
     /// True if a space goes before `token`. `after_value` is true if the previous token ends a
-    /// value, so that a bracket here opens a call or an index.
+    /// value, so that a bracket here opens a call or an index. Of the brackets, only a block's
+    /// braces have spaces just inside them.
     fn space_before(&self, token: &Token, after_value: bool) -> bool {
         let Some(last) = self.previous else { return false };
         if token.kind == TokenKind::Close || last.kind == TokenKind::Open {
@@ -240,6 +260,7 @@ impl<'a> ScriptFormatter<'a> {
         match token.text {
             "," | ":" => false,
             "(" | "[" if after_value => false,
+            // Without the space, the range `1.. .5` would have three dots in a row.
             text if last.text == ".." && text.starts_with('.') => true,
             text => !(is_tight(text) || is_tight(last.text) || self.previous_is_sign),
         }
@@ -247,6 +268,7 @@ impl<'a> ScriptFormatter<'a> {
 
     /// Writes a text in triple quotes, with its later lines indented to `level`.
     fn long_text(&mut self, literal: &str, level: usize) {
+        // First remove the indentation that the later lines share, which is not part of the text.
         let flat = unindent(literal, margin(literal));
         let last = flat.matches('\n').count();
         for (number, line) in flat.split('\n').enumerate() {
@@ -279,6 +301,7 @@ fn block_functions(all_tokens: &[Token]) -> HashSet<usize> {
                 - i32::from(token.kind == TokenKind::Close);
             depth == 0
         };
+        // `after` is the index of the token that follows the `)` of the parameters.
         let after =
             open + (text(open) == "(").then(|| code[open..].iter().position(is_closed))?? + 1;
         // After the parameters, `{` opens a block, and so does `= { name =`. Any other `= {` is a

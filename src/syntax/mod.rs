@@ -1,9 +1,10 @@
 //! The syntax of `.pipe` scripts: the parser, the syntax tree and the formatter.
 //!
 //! `parse` runs the grammar in `grammar/pipe.pest`, `tree_builder` turns its output into the types
-//! of `tree`, and `errors` words its failures. `tokens` is a separate tokeniser that accepts any
-//! text, for the formatter and for scripts that do not parse. The tree goes on to the checker:
-//! nothing here knows which built-in functions exist, or what a name refers to.
+//! of `tree`, and `errors` turns its failures into messages. `tokens` is a separate tokeniser that
+//! accepts any text, for the formatter and for scripts that do not parse. The tree goes on to the
+//! checker, which resolves names and checks types: nothing here knows which built-in functions
+//! exist, or what a name refers to.
 
 mod errors;
 mod format;
@@ -29,11 +30,13 @@ pub(crate) const KEYWORDS: [&str; 20] = [
 /// The keywords that start a statement.
 pub(crate) const STATEMENT_WORDS: &[&str] = KEYWORDS.split_at(7).0;
 
-/// The keywords that can never be names. The others are keywords only in their place.
+/// The keywords that can never be names, for the hints in `errors`. The others are keywords only in
+/// their place: at the start of a statement, or as in `expect a == b within 0.01` and
+/// `for d in list where d > 0`.
 const RESERVED_WORDS: &[&str] = KEYWORDS.split_at(9).1;
 
-/// True if `word`, followed by the token `next`, may start a statement. It does not as the key in
-/// `seed: 1`, or as the start of an anonymous function, `fn(x)`.
+/// True if `word`, followed by the token `next`, may start a statement. That excludes a keyword
+/// that is used as a key, as in `seed: 1`, and the start of an anonymous function, `fn(x)`.
 pub(crate) fn opens_statement(word: &str, next: &str) -> bool {
     STATEMENT_WORDS.contains(&word) && next != ":" && (word, next) != ("fn", "(")
 }

@@ -2,8 +2,9 @@
 //!
 //! pest stops at the first error. So if the whole script does not parse, this file guesses where
 //! each statement starts, and parses them one by one. All syntax errors are thus reported at once,
-//! and the checker and the editor can still work on the sound statements. Throughout, `source` is
-//! the index of the script among a study's files, which goes into every span.
+//! and the checks of names and types (the *checker*) can still work on the sound statements.
+//! Throughout, `source` is the index of the file among the main script and its imports. It goes
+//! into every `Span`, the place in a script that a message points at.
 
 use std::ops::Range;
 
@@ -19,7 +20,8 @@ use crate::diagnostic::{Diagnostic, Span};
 #[grammar = "../grammar/pipe.pest"]
 struct Grammar;
 
-/// Parses a script, and returns its statements and its syntax errors.
+/// Parses a script, and returns its statements and its syntax errors. A statement with an error
+/// becomes `Statement::Broken` if it seems to define a name, and is otherwise left out.
 pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnostic>) {
     if let Ok(statements) = parse_range(text, 0..text.len(), source) {
         return (statements, Vec::new());
@@ -42,7 +44,8 @@ pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnosti
     (statements, problems)
 }
 
-/// Parses one expression, such as a default or the value of `--set`. Any error gives `None`.
+/// Parses one expression, such as the default of a built-in function's parameter, or a value given
+/// on the command line with `--set`. Any error gives `None`.
 pub(crate) fn parse_value(text: &str, source: usize) -> Option<Expr> {
     let pair = Grammar::parse(Rule::lone_value, text).ok()?.next()?;
     SyntaxTreeBuilder::new(source, 0).expression(pair).ok()
@@ -68,6 +71,7 @@ fn parse_range(
 /// a line, outside all braces, that is a statement's keyword or is followed by `=`.
 fn statement_starts(tokens: &[Token]) -> Vec<usize> {
     let mut starts = Vec::new();
+    // The brackets that are open, and how many of them are braces.
     let mut open: Vec<&str> = Vec::new();
     let mut braces = 0;
     for (index, token) in tokens.iter().enumerate() {
@@ -84,6 +88,8 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
                 open.clear();
             }
         }
+        // Brackets may be unbalanced. A `}` closes all that were opened since its `{`, while a `)`
+        // or a `]` never closes a brace.
         match token.kind {
             TokenKind::Open => {
                 braces += usize::from(token.text == "{");
@@ -101,7 +107,8 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
 }
 
 /// The name that a statement with a syntax error seems to define. The checker then does not report
-/// each use of that name as a further mistake.
+/// each use of that name as a further mistake. The name is the first word, after any keyword
+/// `param` or `fn`.
 fn defined_name(tokens: &[Token], source: usize) -> Option<Identifier> {
     let token = tokens.iter().find(|token| !matches!(token.text, "param" | "fn"))?;
     (token.kind == TokenKind::Word && !KEYWORDS.contains(&token.text))

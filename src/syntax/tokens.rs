@@ -16,6 +16,7 @@ pub(crate) enum TokenKind {
     Text,
     /// A quoted text that lacks its closing quote.
     OpenText,
+    /// From `#` to the end of the line.
     Comment,
     Newline,
     /// One of `(`, `[` and `{`.
@@ -72,6 +73,7 @@ pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
     tokens
 }
 
+/// True for a character that Unicode allows within an identifier, such as a letter, a digit or `_`.
 fn is_word_part(c: char) -> bool {
     pest::unicode::XID_CONTINUE(c)
 }
@@ -81,7 +83,9 @@ fn starts_literal(rest: &str) -> bool {
     matches!(rest.as_bytes(), [b'0'..=b'9' | b'@', ..] | [b'.', b'0'..=b'9', ..])
 }
 
-/// The length in bytes of the number or date at the start of `rest`.
+/// The length in bytes of the number or date at the start of `rest`, such as `1.5e-7` or
+/// `@1970-01`. A point or a sign belongs to it only before a digit, so the range `1..5` is three
+/// tokens.
 fn literal_length(rest: &str) -> usize {
     let bytes = rest.as_bytes();
     let is_date = bytes[0] == b'@';
@@ -114,6 +118,7 @@ fn quoted_text(rest: &str) -> (TokenKind, usize) {
     while at < bytes.len() {
         let ahead = &bytes[at..];
         let mut step = 1;
+        // Match on the innermost context, which is `None` only at the opening quote.
         match (stack.last_mut(), ahead) {
             (None | Some(TextContext::Insert(_)), [b'"', b'"', b'"', ..]) => {
                 stack.push(TextContext::Long);
@@ -126,12 +131,15 @@ fn quoted_text(rest: &str) -> (TokenKind, usize) {
             }
             (Some(TextContext::Insert(open)), [b'{', ..]) => *open += 1,
             (Some(TextContext::Insert(open)), [b'}', ..]) => *open = open.saturating_sub(1),
+            // A comment within an insert runs to the end of its line.
             (Some(TextContext::Insert(_)), [b'#', ..]) => {
                 step = ahead.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(1);
             }
             (Some(TextContext::Insert(_)), _) => {}
             (Some(TextContext::Short), [b'\n' | b'\r', ..]) => return (TokenKind::OpenText, at),
+            // A backslash escapes the next character.
             (_, [b'\\', b'"' | b'\\' | b'{', ..]) => step = 2,
+            // `{{` opens an insert. In `{{{`, the first brace is text.
             (_, [b'{', b'{', after @ ..]) if after.first() != Some(&b'{') => {
                 stack.push(TextContext::Insert(0));
                 step = 2;

@@ -1,4 +1,4 @@
-//! The syntax tree of a script, which the parser builds and the checker reads.
+//! The syntax tree of a script, which the parser builds and the checks of names and types read.
 //!
 //! A script is a list of [`Statement`]s, most of which bind a name to an [`Expr`]. Names are still
 //! plain text here. Each name and expression has a `Span`, its place in the script, for messages.
@@ -23,7 +23,7 @@ pub(crate) enum Statement {
     Import(String, Span),
     /// `accept "gap", …`, with the names of the warnings to silence.
     Accept(Vec<Identifier>),
-    /// `param name = value`, a binding that `--set` can replace.
+    /// `param name = value`, a variable whose value the command-line option `--set` can replace.
     Param(Binding),
     /// `name = value`.
     Binding(Binding),
@@ -107,7 +107,8 @@ pub(crate) struct Argument {
 }
 
 /// A `for` or `simulate` block, as in `simulate 1000 for d in [0, 1] where d > 0 { … }`. It
-/// computes its bindings for each combination of the values of its loop variables.
+/// computes its bindings for each combination of the values of its loop variables. A `simulate`
+/// block repeats that with new random draws in each replication.
 #[derive(Debug)]
 pub(crate) struct BlockExpr {
     /// The number of replications of a `simulate` block, or `None` for a `for` block.

@@ -5,6 +5,8 @@
 //! or more operations joined by the pipe `|>`. This file gives the operators their precedence,
 //! rewrites `x |> f(a)` as `f(x, a)`, converts literals, and limits the depth of the tree. It also
 //! reports the few mistakes that the grammar lets through, such as `a < b < c`.
+//!
+//! A `Span` is a place in the script, for messages, and `a.to(b)` runs from `a` to the end of `b`.
 
 use std::cell::Cell;
 use std::iter::Peekable;
@@ -29,7 +31,8 @@ const NOT: u8 = 3;
 const COMPARISON: u8 = 4;
 const NEGATION: u8 = 8;
 
-/// How tightly a binary operator binds. A higher number binds more tightly.
+/// How tightly a binary operator binds. A higher number binds more tightly. `Range` is `..`, and
+/// the comparisons include `in`.
 fn precedence(operator: Operator) -> u8 {
     match operator {
         Operator::Or => 1,
@@ -44,7 +47,7 @@ fn precedence(operator: Operator) -> u8 {
 
 /// Builds the tree for one stretch of a script.
 pub(super) struct SyntaxTreeBuilder {
-    /// The index of the script among the study's files, which goes into every span.
+    /// The index of the file among the main script and its imports, which goes into every span.
     source: usize,
     /// The offset in bytes of the parsed stretch within the script.
     offset: usize,
@@ -52,7 +55,8 @@ pub(super) struct SyntaxTreeBuilder {
     depth: Cell<usize>,
 }
 
-/// The children of a pair, without keywords and punctuation.
+/// The children of a pair, without keywords and punctuation. A bare `word` is the keyword that
+/// starts a statement or a function; names have the rules `name` and `key`.
 fn meaningful_parts(pair: Pair<'_, Rule>) -> std::vec::IntoIter<Pair<'_, Rule>> {
     use Rule::*;
     let is_token = |rule| {
@@ -93,6 +97,9 @@ impl SyntaxTreeBuilder {
         if self.depth.get() > limits::NESTING { Err(too_deep(span).into()) } else { Ok(()) }
     }
 
+    /// Builds a top-level statement: `param name = value`, `name = value`, `fn name(x) = …`,
+    /// `seed 2024`, `import "path"`, `accept "warning", …`, `expect condition within tolerance` or
+    /// `report "Title" { … }`.
     pub(super) fn statement(&self, pair: Pair<Rule>) -> BuildResult<Statement> {
         match pair.as_rule() {
             Rule::param => return self.binding(pair).map(Statement::Param),
@@ -137,10 +144,12 @@ impl SyntaxTreeBuilder {
         name: Identifier,
         mut inner: std::vec::IntoIter<Pair<Rule>>,
     ) -> BuildResult<Function> {
+        // The body is the last pair: either `lines` in braces, or one expression.
         let (locals, body) = match next(&mut inner.by_ref().rev()) {
             lines if lines.as_rule() == Rule::lines => self.block_body(lines)?,
             value => (Vec::new(), self.expression(value)?),
         };
+        // An anonymous function's parameters are bare names. Others may have a default.
         let param = |param: Pair<Rule>| {
             if param.as_rule() == Rule::name {
                 return Ok((self.name(&param), None));
@@ -170,6 +179,7 @@ impl SyntaxTreeBuilder {
         Ok((lines.map(local).collect::<BuildResult<_>>()?, self.expression(last)?))
     }
 
+    /// Builds a name with its value: `name = value`, or a loop variable's `name in values`.
     fn binding(&self, pair: Pair<Rule>) -> BuildResult<Binding> {
         let mut inner = meaningful_parts(pair);
         Ok(Binding {
@@ -230,6 +240,8 @@ impl SyntaxTreeBuilder {
         let first = next(pairs);
         let span = self.span(&first);
         self.descend(span)?;
+        // A `prefix` is `not` or a unary minus. Its operand takes only the operators that bind more
+        // tightly than it does, so `-a^2` is `-(a^2)`, and `not a == b` is `not (a == b)`.
         let mut left = if first.as_rule() == Rule::prefix {
             let is_not = first.as_str() == "not";
             let operand = Box::new(
@@ -246,6 +258,7 @@ impl SyntaxTreeBuilder {
         let mut has_comparison = false;
         while let Some(pair) = pairs.peek() {
             let operator_span = self.span(pair);
+            // What is not a binary (`infix`) operator is a `.name` or `[…]`, which binds tightest.
             let Some(operator) =
                 Operator::from_symbol(pair.as_str()).filter(|_| pair.as_rule() == Rule::infix)
             else {
@@ -285,6 +298,7 @@ impl SyntaxTreeBuilder {
         Ok(Expr { kind, span })
     }
 
+    /// Builds the arguments of a call or an index, each of which is `name: value` or just a value.
     fn arguments<'a>(
         &self,
         pairs: impl Iterator<Item = Pair<'a, Rule>>,
@@ -311,6 +325,7 @@ impl SyntaxTreeBuilder {
             })?),
             Rule::name => ExprKind::Name(written.to_owned()),
             Rule::short_text | Rule::long_text => ExprKind::Text(self.text(pair)?),
+            // A `group` is an expression in parentheses.
             Rule::group => self.expression(next(&mut meaningful_parts(pair)))?.kind,
             Rule::list => ExprKind::List(self.expressions(meaningful_parts(pair))?),
             Rule::map => ExprKind::Map(
@@ -339,6 +354,7 @@ impl SyntaxTreeBuilder {
     /// Builds an `if … then … else`. A chain of `else if` becomes nested conditionals.
     fn conditional(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let start = self.span(&pair);
+        // These are conditions and their values in turn, and then the value after the last `else`.
         let mut expressions = self.expressions(meaningful_parts(pair))?;
         let mut value = expressions.pop().expect("the grammar requires an `else`");
         let span = Span { end: value.span.end, ..start };
@@ -349,7 +365,10 @@ impl SyntaxTreeBuilder {
         Ok(value)
     }
 
-    /// Builds a `for` or `simulate` block. Its span is only its first line, for messages to show.
+    /// Builds a `for` or `simulate` block, such as
+    /// `simulate 1000 for d in [0, 1] where d > 0 { … }`. There `1000`, the number of replications,
+    /// is the only `operation`, `d in [0, 1]` is an `axis`, and the `where` clause is the `filter`.
+    /// The span is only the first line, for messages to show.
     fn block(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let mut span = self.span(&pair);
         span.end = span.start
@@ -369,8 +388,9 @@ impl SyntaxTreeBuilder {
         Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
     }
 
-    /// Splits a quoted text into written pieces and `{{ }}` inserts. A text in triple quotes loses
-    /// its common indentation, and the line breaks just inside its quotes.
+    /// Splits a quoted text into written pieces and `{{ expression }}` inserts. A text in triple
+    /// quotes (`long_text`) loses its common indentation, and the line breaks just inside its
+    /// quotes. Backslashes are kept, for LaTeX, except before a quote.
     fn text(&self, pair: Pair<Rule>) -> BuildResult<Vec<TextPiece>> {
         let is_long = pair.as_rule() == Rule::long_text;
         let margin = if is_long { margin(pair.as_str()) } else { 0 };
@@ -396,7 +416,8 @@ impl SyntaxTreeBuilder {
         Ok(pieces)
     }
 
-    /// Reads a quoted text that may hold no `{{ }}`, such as the path of an import.
+    /// Reads a quoted text that may hold no `{{ }}`, such as the path of an import. The
+    /// `Identifier` serves only to pair the text with its span.
     fn fixed_text(&self, pair: Pair<Rule>) -> BuildResult<Identifier> {
         let span = self.span(&pair);
         let text = self.text(pair)?.into_iter().map(|piece| match piece {
@@ -409,7 +430,8 @@ impl SyntaxTreeBuilder {
     }
 }
 
-/// Makes `input` the first argument of the call that `target` starts with.
+/// Makes `input` the first argument of the call that `target` starts with. So `x |> f(a).b` becomes
+/// `f(x, a).b`, and `x |> f` becomes `f(x)`. In the message, a *step* is a built-in function.
 fn pipe_into(target: &mut Expr, input: Expr) -> BuildResult<()> {
     let input = match &mut target.kind {
         ExprKind::Field(inner, _) | ExprKind::Index(inner, _) => return pipe_into(inner, input),

@@ -1,15 +1,18 @@
 //! Comparisons and logic on series and lists, such as `y > 0`, which give 1 or 0 for each item.
 //!
-//! `Operator::apply` hands a comparison, `and` or `or` to this file when an operand has many items. The 1 or
-//! 0 that stands for true or false is called an *indicator*. Errors are messages without a source position.
+//! `Operator::apply`, which evaluates any binary operator, hands a comparison, `and` or `or` to
+//! this file when an operand is a series or a list (`is_many`). The 1 or 0 that stands for true or
+//! false is called an *indicator*. A missing value in a series is NaN. Errors are messages without
+//! a source position.
 
 use super::operators::{Elementwise, each_pair};
 use super::{Operator, Value};
 use Operator::*;
 
 impl Operator {
-    /// Whether this operator is applied to these operands item by item. The exception is `==` and `!=`
-    /// between two series or two lists, which compare them as a whole.
+    /// Whether this operator is applied to these operands item by item: to two series, to two
+    /// lists, or to either and a single value of a suitable type. The exceptions are the membership
+    /// test `in`, and `==` and `!=` between two series or two lists, which compare them as a whole.
     pub(super) fn goes_by_item(self, left: &Value, right: &Value) -> bool {
         let is_single = |value: &Value| match self {
             And | Or => matches!(value, Value::Bool(_)),
@@ -30,9 +33,11 @@ impl Operator {
         let operand =
             |value: &Value| if is_logical { value.as_indicator() } else { Ok(value.clone()) };
         match (left, right) {
+            // Pair the items of two lists, or each item of one list with the other operand.
             (Value::List(_), _) | (_, Value::List(_)) => {
                 each_pair(left, right, |a, b| self.on_items(a, b))
             }
+            // A series holds numbers, so this is an error about the operands' types.
             (Value::Series(_), Value::Date(_)) | (Value::Date(_), Value::Series(_)) => {
                 Err(self.mismatch(left, right))
             }
@@ -41,15 +46,19 @@ impl Operator {
                 || matches!(right, Value::Series(_)) =>
             {
                 let (left, right) = (&operand(left)?, &operand(right)?);
+                // Apply the operator, as a function of two numbers that gives 1 or 0, to the
+                // numbers or to the series' values.
                 self.on_numbers(Elementwise { operator: self, left, right })
             }
+            // Two single values, which were reached as items of lists.
             _ => self.apply(left, right)?.as_indicator(),
         }
     }
 }
 
 impl Value {
-    /// Converts true and false to 1 and 0, within lists too. Any number but 1, 0 or a missing value is an error.
+    /// Converts true and false to 1 and 0, within lists too. Any number but 1, 0 or a missing value
+    /// is an error.
     pub(crate) fn as_indicator(&self) -> Result<Self, String> {
         let is_indicator = |number: f64| number == 0.0 || number == 1.0;
         let offender = match self {
@@ -82,7 +91,8 @@ impl Value {
         ))
     }
 
-    /// The logical negation, `not value`, item by item for a series or a list.
+    /// The logical negation, `not value`. For a series or a list it is `indicator == 0`, item by
+    /// item, and the displayed name of a series gets the prefix "not ".
     pub(crate) fn logical_not(&self) -> Result<Self, String> {
         match self {
             Self::Bool(holds) => Ok(Self::Bool(!holds)),
@@ -99,8 +109,9 @@ impl Value {
         }
     }
 
-    /// Where a condition first fails, such as "1913" or "item 3", or `None` if it holds throughout. For a
-    /// single false value the text is empty. `expect` uses this in its message.
+    /// Where a condition first fails, such as "1913" or "item 3", or `None` if it holds throughout.
+    /// A missing value counts as a failure. For a single false value the text is empty. A script's
+    /// assertion, `expect`, uses this in its message.
     pub(crate) fn first_failure(&self) -> Result<Option<String>, String> {
         Ok(match self.as_indicator()? {
             Self::Series(series) => series

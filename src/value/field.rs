@@ -1,13 +1,16 @@
 //! Field access in a script: what `value.name` gives for each type of value.
 //!
-//! A *record* is the result of a built-in function, with declared fields. A *grid* is the value of a `for` or
-//! `simulate` block: a table with a row for each combination of its loop variables (its *axes*).
+//! A *record* is the result of a built-in function, with the fields that its `kind` declares. A
+//! *map* is `{name: value, …}`, and a *data set* holds the columns of one data file as series. A
+//! *grid* is the value of a `for` or `simulate` block: a table with a row for each combination of
+//! its loop variables (its *axes*).
 
 use super::{IntoValue, Type, Value, WARNINGS};
 use crate::suggest;
 use crate::text::Text;
 
-/// The name and the type of each field of a series, for the checker and for messages.
+/// The name and the type of each field of a series, for type checking and for messages. `n` is its
+/// length, `start` and `end` are its first and last date, and `label` is its name.
 pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
     ("n", Type::Number),
     ("start", Type::Date),
@@ -17,10 +20,12 @@ pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
     ("dates", Type::List(&Type::Date)),
 ];
 
-/// The fields of a series that say which sample it covers, and that a manuscript can quote.
+/// The fields of a series that say which sample it covers. They are among the values that are
+/// exported for the user's paper to quote.
 pub(crate) const SERIES_SUMMARY_FIELDS: [&str; 3] = ["n", "start", "end"];
 
-/// The index of the key that is spelt `name`, or else of the key that has `name` as its alias.
+/// The index of the key of a map that is spelt `name`, or else of the key that has `name` as its
+/// alias. An alias is a second name, such as the one by which tables show a coefficient.
 pub(crate) fn key_index<'a>(
     keys: impl Iterator<Item = &'a Text> + Clone,
     name: &str,
@@ -30,8 +35,8 @@ pub(crate) fn key_index<'a>(
 }
 
 impl Value {
-    /// The field `name`. On a list, it is the list of that field of every item. On a grid, it is the list of
-    /// a column's values, or the one value if the grid has no axes.
+    /// The field `name`. On a list, it is the list of that field of every item. On a grid, it is
+    /// the list of a column's values, or the one value if the grid has no axes.
     pub(crate) fn field(&self, name: &str) -> Result<Value, String> {
         let unknown = |names: Vec<&str>| {
             format!(
@@ -41,6 +46,8 @@ impl Value {
             )
         };
         match self {
+            // Every record has the field `warnings`, with the names of the warnings (`cautions`)
+            // that its call gave.
             Self::Record(record) if name == WARNINGS.name => {
                 Ok(Self::list(record.cautions.iter().map(|caution| caution.name().into_value())))
             }
@@ -60,6 +67,7 @@ impl Value {
                 "end" => Self::Date(series.date(series.len() - 1)),
                 "label" => Self::Text(series.label().clone()),
                 "values" => {
+                    // A list cannot hold a missing value, so one is an error.
                     series.require_complete()?;
                     Self::list(series.values().iter().copied().map(Self::Number))
                 }

@@ -1,8 +1,9 @@
 //! The *grid*: the table of values that a `for` or `simulate` block gives.
 //!
-//! In `for k in 0..2, m in [10, 20] { test = … }`, the loop variables `k` and `m` are the grid's *axes*, and
-//! `test` is a *binding*. The grid has a row for each combination of the axes' values. Some steps also
-//! return grids. The cache stores them, so the order of the fields below is a format.
+//! In `for k in 0..2, m in [10, 20] { test = … }`, the loop variables `k` and `m` are the grid's
+//! *axes*, and `test` is a *binding*. The grid has a row for each combination of the axes' values,
+//! unless some are filtered out. Some built-in functions also return grids. Grids that are slow to
+//! compute are saved for later runs, and the order of the fields below is part of that file format.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use super::Value;
 use super::row_index::RowIndex;
 use crate::text::Text;
 
-/// A table stored by column, with one row for each combination of the axes. The last axis varies fastest.
+/// A table stored by column. From one row to the next, the last axis varies fastest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Grid {
     /// A column for each loop variable.
@@ -21,7 +22,7 @@ pub(crate) struct Grid {
     pub(crate) bindings: Vec<GridColumn>,
     /// The number of rows.
     pub(crate) rows: usize,
-    /// Speeds up `grid[axis: value]`. It is built on first use.
+    /// Speeds up a script's lookup of rows, `grid[axis: value]`. It is built on first use.
     #[serde(skip)]
     pub(super) index: RowIndex,
 }

@@ -1,7 +1,9 @@
 //! Converts the Rust values that built-in functions (*steps*) compute into the values of a script.
 //!
-//! The macros `step!` and `record!` call [`IntoValue`] on whatever a step returns and on each field of
-//! a result. The trait also gives the script's type of each Rust type, for the checker and the manual.
+//! A *result* is a value with named fields, such as a test. The macros `step!` and `record!`, which
+//! declare steps and kinds of result, call [`IntoValue`] on whatever a step returns and on each
+//! field of a result. The trait also gives the script's type of each Rust type, for type checking
+//! and for the manual. `Value::Nothing` stands for an absent value.
 
 use std::sync::Arc;
 
@@ -19,14 +21,16 @@ pub(crate) trait IntoValue: Sized {
     const TYPE: Type;
     fn into_value(self) -> Value;
 
-    /// Converts the value as `into_value` does, except that a result need only convert the fields that
-    /// the script reads. This saves allocations within a simulation.
+    /// Converts the value as `into_value` does, except that a result need only convert the set of
+    /// fields that the script reads, `_read`. This saves allocations within a simulation.
     fn into_fields(self, _read: FieldSet) -> Value {
         self.into_value()
     }
 
-    /// The placeholder for this value in a field that the script never reads: usually `Nothing`.
-    /// A number that is not finite is kept, so that the call fails whichever fields are read.
+    /// The placeholder for this value in a field that the script never reads: `Nothing` for a text,
+    /// Boolean, date, series or finite number, and otherwise the converted value. A call fails if
+    /// its result has a number that is not finite, so such a number is kept, and the call then
+    /// fails whichever fields are read.
     #[inline]
     fn into_unread(self) -> Value {
         if matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series) {
@@ -74,6 +78,8 @@ impl<T: IntoValue> IntoValue for Vec<T> {
         Value::list(self.into_iter().map(T::into_value))
     }
 
+    /// The first item that holds a number that is not finite, which suffices to fail the call, or
+    /// else `Nothing`.
     fn into_unread(self) -> Value {
         let mut items = self.into_iter().map(T::into_unread);
         items

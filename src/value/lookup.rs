@@ -1,7 +1,9 @@
 //! Square brackets in a script: `value[index]`, and `grid[axis: value]`.
 //!
-//! A *grid* is the value of a `for` or `simulate` block, with a row for each combination of its loop variables
-//! (its *axes*). To *pick* is to select its rows by their values on some axes. Scripts count from 1.
+//! A *grid* is the value of a `for` or `simulate` block: a table with a column for each loop
+//! variable (its *axes*) and for each variable that it computes (its *bindings*), and a row for
+//! each combination of the axes' values. To *pick* is to select its rows by their values on some
+//! axes. Scripts count from 1.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -10,7 +12,8 @@ use super::{Grid, Value};
 use crate::suggest::{self, counted, listing};
 
 impl Value {
-    /// An item of a list, an observation of a series, a row of a grid, or a field by its name.
+    /// An item of a list, an observation of a series (by position or date), or a row of a grid.
+    /// With a text as the index, it is the field or column of that name, as `value.name` gives it.
     pub(crate) fn index(&self, index: &Value) -> Result<Value, String> {
         let zero_based = |length: usize, noun: &str| match index.as_number() {
             Some(number) if number >= 1.0 && number <= length as f64 && number.fract() == 0.0 => {
@@ -37,6 +40,7 @@ impl Value {
                     Self::Date(date) => series.index_of(*date)?,
                     _ => zero_based(series.len(), "observation")?,
                 };
+                // A missing observation is an error.
                 series.slice(at..at + 1).require_complete()?;
                 Ok(Self::Number(series.values()[at]))
             }
@@ -44,8 +48,11 @@ impl Value {
         }
     }
 
-    /// Whether `grid[axis: wanted]` selects a row that has this value on the axis. A series or a map can also
-    /// be picked by its label. Two series with equal values but different labels do not pick each other.
+    /// Whether `grid[axis: wanted]` selects a row that has this value on the axis.
+    ///
+    /// A series or a map can also be picked by its label, which is the name of the series or the
+    /// first value of the map. One series picks another only if their labels, dates and values are
+    /// identical. Other values are compared as by a script's `==`, with no further tolerance.
     pub(crate) fn is_picked_by(&self, wanted: &Value) -> bool {
         match (self, wanted) {
             (Self::Series(_) | Self::Map(_), Self::Text(label)) => self.label() == *label,
@@ -64,7 +71,8 @@ impl Value {
 
 /// The message for a `wanted` value that is not among the `values` of an axis.
 pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> String {
-    /// The message lists the distinct values among this many rows, so that a huge grid does not delay it.
+    /// The message lists the distinct values among this many rows, so that a huge grid does not
+    /// delay it.
     const MOST_ROWS_READ: usize = 10_000;
     let (codes, mut seen) =
         (values.iter().take(MOST_ROWS_READ).map(Value::as_code), HashSet::new());
@@ -80,8 +88,8 @@ pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> Strin
 const FEW_ROWS: usize = 16;
 
 impl Grid {
-    /// Those of the `rows` that have all the `wanted` pairs of an axis and a value. An error comes with the
-    /// index of the pair that caused it.
+    /// Those of the `rows` that have all the `wanted` pairs of an axis and a value. An error comes
+    /// with the index of the pair that caused it.
     fn rows_with(
         &self,
         wanted: &[(&str, &Value)],
@@ -105,9 +113,10 @@ impl Grid {
         Ok(rows)
     }
 
-    /// The row with the `wanted` pairs of an axis and a value, or a smaller grid if some axes are left free.
-    /// An error comes with the index of the pair that caused it.
+    /// The row with the `wanted` pairs of an axis and a value, or a smaller grid if some axes are
+    /// left free. An error comes with the index of the pair that caused it.
     pub(crate) fn pick(&self, wanted: &[(&str, &Value)]) -> Result<Value, (usize, String)> {
+        // The index gives a few rows that include every match, or `None` if it cannot tell.
         let candidates = (self.rows > FEW_ROWS).then(|| self.index.candidates(&self.axes, wanted));
         let rows = match candidates.flatten().map(|rows| self.rows_with(wanted, rows)) {
             Some(Ok(rows)) => rows,

@@ -1,8 +1,12 @@
-//! Estimates the memory that a script's values take, so that a limit stops the script before memory runs out.
+//! Estimates the memory that a script's values take, so that a limit stops the script before memory
+//! runs out.
 //!
-//! Two things are counted against the bounds in `limits`: *observations* (the numbers in series) and *items*
-//! (the entries of lists, maps, results, grids, tables and figures). The interpreter keeps a [`MemoryCount`]
-//! wherever it stores values, and adds each value as it is made.
+//! Two things are counted against the bounds in `limits`: *observations* (the numbers in series)
+//! and *items* (the entries of lists and maps, the fields of records such as test results, the
+//! cells of tables and of grids, and the points of figures). A *grid* is the table of values that a
+//! `for` or `simulate` block gives, and a *data set* holds the series of one data file. The
+//! interpreter keeps a [`MemoryCount`] wherever it stores values, and adds each value as it is
+//! made.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -11,13 +15,15 @@ use super::Value;
 use crate::data::Series;
 use crate::limits;
 
-/// A shorter collection is counted each time it appears, which is quicker than remembering its address.
+/// A collection with fewer entries than this is counted each time it appears, even if it is shared.
+/// That is quicker than remembering its address.
 const SHORTEST_SHARED: usize = 32;
 
 /// Text counts as one item for each so many bytes.
 pub(super) const BYTES_PER_ITEM: usize = 32;
 
-/// A running count of the memory that one block, list or script holds. Shared data count once.
+/// A running count of the memory that one block, list or script holds. Data that several values
+/// share count once.
 #[derive(Default)]
 pub(crate) struct MemoryCount {
     items: usize,
@@ -50,7 +56,8 @@ impl MemoryCount {
         }
     }
 
-    /// Counts a collection of `size` items, and then its `parts`, unless it has been counted before.
+    /// Counts a collection of `size` items, and then its `parts`, unless it has been counted
+    /// before.
     fn count_collection<'a, T>(
         &mut self,
         collection: &Arc<T>,
@@ -101,8 +108,8 @@ impl MemoryCount {
     }
 }
 
-/// Fails if series with this many `observations` in all are too much to hold. The limit grows with the
-/// `largest` series or data set, so that data of any length can be transformed a few times.
+/// Fails if series with this many `observations` in all are too much to hold. The limit grows with
+/// the `largest` series or data set, so that data of any length can be transformed a few times.
 pub(crate) fn require_memory_for(observations: usize, largest: usize) -> Result<(), String> {
     let most = limits::OBSERVATIONS.max(limits::COPIES_OF_LARGEST * largest);
     if observations > most {
@@ -113,17 +120,18 @@ pub(crate) fn require_memory_for(observations: usize, largest: usize) -> Result<
 
 impl Value {
     /// The number of items and observations in the value. Shared data count each time they appear.
+    /// A data set, a table or a figure counts as 1.
     #[inline]
     pub(crate) fn item_count(&self) -> usize {
         match self {
             Self::Series(series) => series.len(),
             Self::Number(_) | Self::Bool(_) | Self::Nothing => 1,
-            _ => self.bulk_of_parts(),
+            _ => self.item_count_of_parts(),
         }
     }
 
-    /// The rarer cases of `bulk`, kept apart so that the common ones can be inlined.
-    fn bulk_of_parts(&self) -> usize {
+    /// The rarer cases of `item_count`, kept apart so that the common ones can be inlined.
+    fn item_count_of_parts(&self) -> usize {
         match self {
             Self::Text(text) => 1 + text.as_str().len() / BYTES_PER_ITEM,
             Self::List(items) => items.iter().map(Self::item_count).sum(),
@@ -136,8 +144,8 @@ impl Value {
         }
     }
 
-    /// Fails if transforming every item of this list or map would take too much memory. A list can hold one
-    /// series many times at no cost, but its transformed items would all be separate.
+    /// Fails if transforming every item of this list or map would take too much memory. A list can
+    /// hold one series many times at no cost, but its transformed items would all be separate.
     #[inline]
     pub(crate) fn require_room_for_copy(&self) -> Result<(), String> {
         match self {
@@ -148,6 +156,7 @@ impl Value {
     }
 }
 
+/// Fails if separate copies of all these items would be beyond the limit on observations.
 fn require_room_for<'a>(items: impl Iterator<Item = &'a Value>) -> Result<(), String> {
     let (mut total, mut largest) = (0, 0);
     for item in items {

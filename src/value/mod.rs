@@ -1,9 +1,10 @@
 //! The values that a script computes with, and their types.
 //!
-//! The interpreter passes a [`Value`] to and from every built-in function (a *step*), and tables and
-//! figures are made from values. A *grid* is the result of a `for` or `simulate` block, with a row for
-//! each combination of its loop variables (its *axes*). A *record* is a step's result with named fields.
-//! The other files of this folder add operators, indexing, printing and size limits to [`Value`].
+//! The interpreter passes a [`Value`] to and from every built-in function (a *step*), and tables
+//! and figures are made from values. A *grid* is the result of a `for` or `simulate` block, with a
+//! row for each combination of its loop variables (its *axes*). A *record* is a step's result with
+//! named fields. The other files of this folder add operators, indexing, printing and size limits
+//! to [`Value`].
 
 mod conditions;
 mod error;
@@ -55,21 +56,25 @@ pub(crate) enum Value {
     Bool(bool),
     Text(Text),
     Date(Date),
-    /// The bandwidth rule ⌊n^a⌋ for a sample of size n, held as its exponent a.
+    /// The bandwidth rule ⌊n^a⌋ for a sample of size n, held as its exponent a. A script writes it
+    /// as `power(a)`.
     Power(f64),
     List(Arc<Vec<Value>>),
     /// Named values in order: a `{name: value}` literal, or a row of a grid.
     Map(Arc<Vec<(Text, Value)>>),
+    /// A time series: numbers with their dates, and a label that names it.
     Series(Series),
     /// The series that were read from one data file.
     DataSet(Arc<DataSet>),
     Grid(Arc<Grid>),
     /// The result of a step, or the summary of a simulated variable.
     ///
-    /// It cannot be deserialised here, because only the interpreter knows every kind of result. Variants
-    /// that serde skips must come last, or it numbers the others differently when writing and reading.
+    /// Values are serialised to be reused by later runs. A record cannot be deserialised here,
+    /// because only the interpreter knows every kind of result. Variants that serde skips must come
+    /// last, or it numbers the others differently when writing and reading.
     #[serde(skip_deserializing)]
     Record(Arc<Record>),
+    /// A table for the report.
     #[serde(skip)]
     Table(Arc<ResultTable>),
     #[serde(skip)]
@@ -108,7 +113,8 @@ impl Value {
         }
     }
 
-    /// What messages call the value's type: "a number", "a break fit".
+    /// What messages call the value's type, such as "a number". Each kind of record has its own
+    /// noun.
     pub(crate) fn describe(&self) -> &'static str {
         match self {
             Self::Nothing => "nothing",
@@ -128,7 +134,8 @@ impl Value {
         }
     }
 
-    /// Whether two values are exactly the same, with no tolerance. This tells the values of an axis apart.
+    /// Whether two values are exactly the same, with no tolerance. This tells the values of an axis
+    /// apart.
     ///
     /// Data sets and grids are the same only if they are one object. Tables and figures never are.
     pub(crate) fn same(&self, other: &Self) -> bool {
@@ -140,7 +147,9 @@ impl Value {
             (Self::Number(a), Self::Number(b)) | (Self::Power(a), Self::Power(b)) => a == b,
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Text(a), Self::Text(b)) => a == b,
+            // Dates must also be in the same time zone: `offset` is the offset from UTC, if any.
             (Self::Date(a), Self::Date(b)) => a == b && a.offset == b.offset,
+            // In a series without dates, an observation's "date" is its number, `ordinal`.
             (Self::Date(date), Self::Number(number)) | (Self::Number(number), Self::Date(date)) => {
                 date.frequency == Frequency::Undated && date.ordinal as f64 == *number
             }
@@ -151,6 +160,8 @@ impl Value {
                         .zip(b.iter())
                         .all(|((key_a, a), (key_b, b))| key_a == key_b && a.same(b))
             }
+            // The labels, dates, time zones and values must all match. Comparing bits lets a
+            // missing value, which is NaN, match another.
             (Self::Series(a), Self::Series(b)) => {
                 a.label() == b.label()
                     && a.has_dates_of(b)
@@ -173,6 +184,6 @@ impl Value {
 /// What a script's `report` block evaluates to: the title and the contents of the report, in order.
 pub(crate) struct Report {
     pub(crate) title: Text,
-    /// Each item, with its name if it is a top-level binding.
+    /// Each item, with its name if it is a top-level variable of the script.
     pub(crate) items: Vec<(Option<String>, Value)>,
 }

@@ -1,8 +1,9 @@
 //! The binary operators of the language (`+`, `<`, `..`, `in`, `and` and so on), applied to values.
 //!
-//! The interpreter calls [`Operator::apply`], and so does the checker when both operands are constants.
-//! Arithmetic works item by item on series and lists. Numbers that agree to twelve digits compare as equal.
-//! Errors are plain messages, to which the caller adds the position in the script.
+//! The interpreter calls [`Operator::apply`], and so do the checks before a run when both operands
+//! are constants. Arithmetic works item by item on series and lists. A missing value in a series is
+//! NaN. Numbers that agree to twelve digits compare as equal. Errors are plain messages, to which
+//! the caller adds the position in the script; `as_code` writes a value for them as a script would.
 
 use std::cmp::Ordering;
 
@@ -62,6 +63,7 @@ impl Operator {
                 return self.on_numbers(Elementwise { operator: self, left, right });
             }
             Range => return range(left, right),
+            // A comparison or logical operation such as `series > 0` gives 1 or 0 for each item.
             _ if self.goes_by_item(left, right) => return self.on_items(left, right),
             Equal => left.equals(right, 0.0)?,
             NotEqual => !left.equals(right, 0.0)?,
@@ -83,13 +85,15 @@ impl Operator {
         Ok(Value::Bool(holds))
     }
 
-    /// Whether `and` or `or` short-circuits: its result is this left operand, whatever the right one is.
+    /// Whether `and` or `or` short-circuits: its result is this left operand, whatever the right
+    /// one is.
     pub(crate) fn is_decided_by(self, left: &Value) -> bool {
         matches!((self, left), (And, Value::Bool(false)) | (Or, Value::Bool(true)))
     }
 
-    /// Runs `task` with this operator as a function of two numbers, in which 1 is true and 0 is false. The
-    /// task's loop is thus compiled once for each operator, with no branch on the operator within it.
+    /// Runs `task` with this operator as a function of two numbers, in which 1 is true and 0 is
+    /// false. The task's loop is thus compiled once for each operator, with no branch on the
+    /// operator within it. `..` and `in` are no such functions, and give NaN.
     #[inline]
     pub(crate) fn on_numbers<T: WithFunction>(self, task: T) -> T::Output {
         match self {
@@ -110,7 +114,8 @@ impl Operator {
         }
     }
 
-    /// The message for operands of the wrong types. `left` and `right` describe them, as in "a number".
+    /// The message for operands of the wrong types. `left` and `right` describe them, as in "a
+    /// number".
     pub(crate) fn mismatch_message(self, left: &str, right: &str) -> String {
         format!("`{}` does not work on {left} and {right}", self.symbol())
     }
@@ -120,14 +125,16 @@ impl Operator {
         self.mismatch_message(left.describe(), right.describe())
     }
 
-    /// Applies `f`, which is this operator on two numbers, to numbers, series or lists.
+    /// Applies `f`, which is this operator on two numbers, to numbers, series or lists. Two series
+    /// are paired by date. A result that is not finite is an error, unless an operand was missing.
     fn elementwise(
         self,
         left: &Value,
         right: &Value,
         f: impl Fn(f64, f64) -> f64 + Copy,
     ) -> Result<Value, String> {
-        // A new series records its operands, from which its displayed name is made.
+        // A new series records its operands, from which its displayed name is made. `sides` has the
+        // left and the right operand, with `None` for one that is `number` and not a series.
         let with_history = |sides, number: f64| {
             let text = move || Text::from_segments(vec![Segment::Number(show_number(number))]);
             move |result: Series| {
@@ -163,6 +170,7 @@ impl Operator {
         }
     }
 
+    /// Orders two numbers or two dates. `self` only names the operator in an error.
     fn order(self, left: &Value, right: &Value) -> Result<Ordering, String> {
         match (as_plain_number(left), as_plain_number(right), left, right) {
             (Some(a), Some(b), ..) => {
@@ -200,6 +208,7 @@ pub(super) fn each_pair(
     right: &Value,
     f: impl Fn(&Value, &Value) -> Result<Value, String>,
 ) -> Result<Value, String> {
+    // A list may hold one shared series many times, so separate results could exhaust the memory.
     left.require_room_for_copy().and(right.require_room_for_copy())?;
     let items: Result<Vec<Value>, String> = match (left, right) {
         (Value::List(a), Value::List(b)) if a.len() != b.len() => {
@@ -217,7 +226,8 @@ fn indicator(number: f64) -> f64 {
     if number == 0.0 || number == 1.0 { number.abs() } else { f64::NAN }
 }
 
-/// The value as a number. The "date" of an observation in an undated series is its position, and so counts.
+/// The value as a number. The "date" of an observation in an undated series is its position, and so
+/// counts.
 fn as_plain_number(value: &Value) -> Option<f64> {
     match *value {
         Value::Number(number) => Some(number),
@@ -227,7 +237,8 @@ fn as_plain_number(value: &Value) -> Option<f64> {
 }
 
 fn power(base: f64, exponent: f64) -> f64 {
-    // A missing value stays missing, though pow(NaN, 0) and pow(1, NaN) are 1.
+    // A missing value stays missing, though pow(NaN, 0) and pow(1, NaN) are 1. The added term is
+    // NaN if either operand is, and otherwise 0.
     if exponent == 2.0 {
         base * base
     } else {
@@ -235,13 +246,16 @@ fn power(base: f64, exponent: f64) -> f64 {
     }
 }
 
-/// Whether |a − b| ≤ tolerance + 10⁻¹² max(|a|, |b|). The second term makes 0.1 + 0.2 == 0.3, as on paper.
+/// Whether |a − b| ≤ tolerance + 10⁻¹² max(|a|, |b|). The second term makes 0.1 + 0.2 == 0.3, as on
+/// paper.
 fn agree(a: f64, b: f64, tolerance: f64) -> bool {
     (a - b).abs() <= tolerance + 1e-12 * a.abs().max(b.abs())
 }
 
 /// `from..to`: the list of whole numbers or consecutive dates, with both ends.
 fn range(from: &Value, to: &Value) -> Result<Value, String> {
+    // A date's `ordinal` counts periods of its frequency, so consecutive dates differ by 1. The
+    // last date is first converted to the time zone (`offset`) of the first.
     let (first, last, start) = match (from, to) {
         (Value::Date(a), Value::Date(b)) if a.frequency == b.frequency => {
             (a.ordinal, b.at_offset(a.offset).ordinal, Some(*a))
@@ -260,6 +274,7 @@ fn range(from: &Value, to: &Value) -> Result<Value, String> {
             ));
         }
     };
+    // A range is typically looped over, so it has the same limit as the passes of a loop.
     if last - first >= limits::GRID_ROWS as i64 {
         return Err(format!("a range may have at most {} items", limits::GRID_ROWS));
     }
@@ -270,10 +285,13 @@ fn range(from: &Value, to: &Value) -> Result<Value, String> {
 }
 
 impl Value {
-    /// The script's `==`, with numbers allowed to differ by `tolerance`, as in `expect … within`.
+    /// The script's `==`, with numbers allowed to differ by `tolerance`, as in the assertion
+    /// `expect a == b within 0.01`. With a positive tolerance, a series or a list equals a number
+    /// if all its items do.
     ///
-    /// A number and a text are simply unequal, since an option such as `lags` may be either. Other mixtures
-    /// of types are errors.
+    /// A number, a text and a bandwidth rule ⌊n^a⌋ (`Value::Power`, which holds a) are simply
+    /// unequal to one another, since an option such as `lags` may be any of them. Other mixtures of
+    /// types are errors.
     pub(crate) fn equals(&self, other: &Self, tolerance: f64) -> Result<bool, String> {
         if let (Some(a), Some(b)) = (as_plain_number(self), as_plain_number(other)) {
             return Ok(agree(a, b, tolerance));
@@ -290,6 +308,7 @@ impl Value {
             (Self::Series(a), Self::Series(b)) => {
                 let is_near =
                     |(a, b): (&f64, &f64)| agree(*a, *b, tolerance) || a.is_nan() && b.is_nan();
+                // The dates are compared after both series are converted to one time zone.
                 let both = Series::on_one_clock(&[a, b])?;
                 Ok(both[0].has_dates_of(&both[1]) && a.values().iter().zip(b.values()).all(is_near))
             }
@@ -305,6 +324,7 @@ impl Value {
             {
                 items.iter().try_fold(true, |all, item| Ok(all && item.equals(number, tolerance)?))
             }
+            // Other values of one type must be exactly the same.
             _ if std::mem::discriminant(self) == std::mem::discriminant(other) => {
                 Ok(self.same(other))
             }

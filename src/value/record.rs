@@ -1,10 +1,12 @@
-//! Results: the values with named fields that built-in functions (*steps*) return, such as a test or a fit.
+//! Results: the values with named fields that built-in functions (*steps*) return, such as a test
+//! or a fit.
 //!
-//! Each kind of result is declared once with [`record!`], which gives a [`RecordKind`] that lists its fields. A
-//! [`Record`] is one result of some kind. The declaration says what each field means (its
-//! [`FieldRole`]) and which notes it puts under a table. Code that handles results of any kind finds
-//! fields by role, as in [`Record::number_of`]. Lookup by name is for a script's `.field`, and for a step
-//! that reads back a kind of result that is declared in its subject's folder.
+//! Each kind of result is declared once with [`record!`], which gives a [`RecordKind`] that lists
+//! its fields. A [`Record`] is one result of some kind. The declaration says what each field means
+//! (its [`FieldRole`], such as the test statistic or the p-value) and which *notes*, or explanatory
+//! sentences, it puts under a table. Code that handles results of any kind finds fields by role, as
+//! in [`Record::number_of`]. Lookup by name is for a script's `.field`, and for a step that reads a
+//! particular kind of result from a related step. *Markup* is Markdown with `$math$`.
 
 use serde::{Serialize, Serializer};
 
@@ -16,9 +18,9 @@ use crate::text::Text;
 /// The declaration that all results of one kind share, such as all KPSS tests.
 #[derive(Debug)]
 pub(crate) struct RecordKind {
-    /// A unique name, under which the cache stores results of this kind.
+    /// A unique name, by which a result that is saved for later runs refers to its kind.
     pub(crate) id: &'static str,
-    /// What messages call such a result: "a break fit".
+    /// What messages call such a result, as in "a break fit".
     pub(crate) noun: &'static str,
     /// What captions and column heads call such a result, as markup: "Lobato–Robinson test".
     pub(crate) title: &'static str,
@@ -44,24 +46,27 @@ pub(crate) struct Field {
     pub(crate) ty: Type,
     /// The field's entry in the manual, as Markdown.
     pub(crate) doc: &'static str,
-    /// The field's label, as markup, in the result's default table. A field without one is not shown there.
+    /// The field's label, as markup, in the table that shows such a result by default. A field
+    /// without one is not shown there.
     pub(crate) label: Option<&'static str>,
     pub(crate) role: FieldRole,
-    /// A function from the field's value to the note, if any, that a table of the result then needs.
+    /// A function from the field's value to the note, if any, that a table of the result then
+    /// needs.
     pub(crate) note: Option<fn(&Value) -> Option<ResultNote>>,
 }
 
 /// A set of fields of one kind of result, with bit i for the field at index i.
 ///
-/// It says which fields a simulation reads, so that a step can skip the work for the others. Indices wrap
-/// at 64, which at worst makes an unread field count as read.
+/// It says which fields a script reads within a simulation, so that a step can skip the work for
+/// the others. Indices wrap at 64, which at worst makes an unread field count as read.
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub(crate) struct FieldSet(u64);
 
 impl FieldSet {
     pub(crate) const ALL: Self = Self(u64::MAX);
 
-    /// The fields with these names, or all fields if a name is unknown, as in a script with a mistake.
+    /// The fields with these names, or all fields if a name is unknown, as in a script with a
+    /// mistake.
     pub(crate) fn of<'a>(kind: &RecordKind, names: impl IntoIterator<Item = &'a str>) -> Self {
         let bit = |name| {
             let index = kind.fields.iter().position(|field| field.name == name);
@@ -94,7 +99,8 @@ pub(crate) struct Record {
     pub(crate) regressors: Vec<RegressionTerm>,
 }
 
-/// The field `.warnings`, which every result has without declaring it.
+/// The field `.warnings`, which every result has without declaring it. A warning is *accepted* if
+/// the script silences it with an `accept` statement.
 pub(crate) static WARNINGS: Field = Field {
     name: "warnings",
     ty: Type::List(&Type::Text),
@@ -133,7 +139,8 @@ impl Record {
         self.get(name)?.as_number()
     }
 
-    /// Whether the result declares a field with this role. The field's value may still be `Nothing`.
+    /// Whether the result declares a field with this role. The field's value may still be
+    /// `Nothing`, which stands for an absent value.
     pub(crate) fn has(&self, role: FieldRole) -> bool {
         self.kind.field_of(role).is_some()
     }
@@ -166,8 +173,9 @@ impl Record {
         self.has(FieldRole::ExportedSeries)
     }
 
-    /// The role of the one number that stands for the result: a test's statistic, an estimate, or the
-    /// mean of a simulation. A break fit, for example, has none.
+    /// The role of the one number that stands for the result. It is the first of the `HEADLINES`
+    /// that has a number: a test's statistic, an estimate, or the mean of a simulation. A fit of
+    /// structural breaks, for example, has none.
     pub(crate) fn headline(&self) -> Option<FieldRole> {
         FieldRole::HEADLINES.into_iter().find(|&role| self.number_of(role).is_some())
     }
@@ -177,7 +185,8 @@ impl Record {
         self.fields().filter_map(|(field, value)| Some((field.note?(value)?, field)))
     }
 
-    /// What captions and column heads call the result: its title field, or else the title of its kind.
+    /// What captions and column heads call the result: its title field, or else the title of its
+    /// kind.
     pub(crate) fn title(&self) -> Text {
         match self.value_of(FieldRole::Title) {
             Some(Value::Text(name)) => name.clone(),
@@ -190,13 +199,15 @@ impl Record {
         self.is(other.kind) && self.title() == other.title()
     }
 
-    /// For a result of `rolling` or `expanding`, the series of the statistic or estimate in each window.
+    /// For a result of the steps `rolling` and `expanding`, which repeat a method on many windows
+    /// of a sample, the series of the statistic or estimate in each window.
     pub(crate) fn over_windows(&self) -> Option<&Series> {
         self.series_of(FieldRole::Statistic).or(self.series_of(FieldRole::Estimate))
     }
 }
 
-/// Declares a kind of result: a struct for the step to fill in, and a static [`RecordKind`] that describes it.
+/// Declares a kind of result: a struct for the step to fill in, and a static [`RecordKind`] that
+/// describes it.
 ///
 /// ```text
 /// record! {
@@ -210,9 +221,13 @@ impl Record {
 /// }
 /// ```
 ///
-/// Three parts of a field are optional. `as Role` gives its [`FieldRole`]. `=> "label"` shows it in the
-/// result's default table. `#[note(function)]` names a function from its value to a [`ResultNote`],
-/// which a table prints unless it shows the field itself.
+/// Three parts of a field are optional. `as Role` gives its [`FieldRole`], which is otherwise
+/// `Other`. `=> "label"` shows it in the result's default table. `#[note(function)]` names a
+/// function from its value to a [`ResultNote`], which a table prints unless it shows the field
+/// itself.
+///
+/// The struct implements `IntoValue`, which converts it to a [`Record`]. A field that the script
+/// does not read gets only a cheap placeholder, from `into_unread`.
 macro_rules! record {
     (
         $kind:ident: $name:ident($noun:literal, $title:literal) {
@@ -235,7 +250,8 @@ macro_rules! record {
                 name: stringify!($field),
                 ty: <$ty as $crate::value::IntoValue>::TYPE,
                 doc: concat!($($doc),+),
-                // `[given, default][0]` is the given value if there is one, and otherwise the default.
+                // `[given, default][0]` is the given value if there is one, and otherwise the
+                // default.
                 label: [$(Some($label),)? None][0],
                 role: [$($crate::value::FieldRole::$role,)? $crate::value::FieldRole::Other][0],
                 note: [$(Some($note as fn(&$crate::value::Value) -> _),)? None][0],

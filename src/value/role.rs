@@ -1,9 +1,10 @@
 //! What a field of a result means, and the notes that a field can put under a table.
 //!
 //! A *result* is the value with named fields that a built-in function (a *step*) returns, such as a
-//! test or a fitted model. Its declaration, written with `record!`, gives each field a [`FieldRole`].
-//! Tables, figures, the type checker and the interpreter find a field by its role and never by its
-//! name, so they work for a new kind of result without a change.
+//! test or a fitted model. Its declaration, written with `record!`, gives each field a
+//! [`FieldRole`]. Tables, figures, the type checker and the interpreter find a field by its role
+//! and never by its name, so they work for a new kind of result without a change. A *grid* is a
+//! table of values, like the one that a script's `for` loop gives.
 
 /// The part that a field plays in its result.
 ///
@@ -21,12 +22,13 @@ pub(crate) enum FieldRole {
     Lags,
     /// The bandwidth of a kernel, or the number of frequencies that a method used.
     Bandwidth,
-    /// A measured number, which is shown with decimals even if it is whole. A result may have several.
+    /// A measured number, which is shown with decimals even if it is whole. A result may have
+    /// several.
     Measurement,
     /// A date that bounds a sample, and so is not the date of a break. A result may have several.
     SampleDate,
 
-    /// The test statistic, which stands for the whole result in a cell or a sentence.
+    /// The test statistic, which stands for the whole result in a table's cell or in a sentence.
     Statistic,
     /// The signed square root of a `Statistic` that is chi-squared with one degree of freedom.
     Score,
@@ -36,7 +38,7 @@ pub(crate) enum FieldRole {
     AuxiliaryPValue,
     /// The list of critical values at 10%, 5% and 1%, in that order.
     CriticalValues,
-    /// The 5% critical value of a test that is repeated over windows, as a series.
+    /// The 5% critical value of a test that is repeated over windows of the sample, as a series.
     CriticalValueByWindow,
     /// Whether the test also rejects below minus its `CriticalValueByWindow`.
     IsTwoSided,
@@ -44,7 +46,8 @@ pub(crate) enum FieldRole {
     DegreesOfFreedom,
     /// The tail or tails of a normal `Statistic` or `Score` in which the test rejects.
     Alternative,
-    /// A series with the value of a criterion or a statistic at each candidate date.
+    /// A series with the value of a criterion or a statistic at each point that a method searched,
+    /// such as each candidate date of a structural break.
     Process,
 
     /// The point estimate, which stands for the whole result if it has no `Statistic`.
@@ -57,7 +60,8 @@ pub(crate) enum FieldRole {
     UpperBound,
     /// The nominal coverage of the confidence interval or set, such as 0.95.
     Coverage,
-    /// Both bounds together. No field has this role; tables give it to the row that joins the bounds.
+    /// Both bounds together. No field has this role; tables give it to the row that joins the
+    /// bounds.
     Interval,
     /// The lower bound of each of the intervals whose union is a confidence set.
     PieceLowerBounds,
@@ -78,7 +82,7 @@ pub(crate) enum FieldRole {
     CoefficientStdErrors,
     /// The p-value of each of the `Coefficients`.
     CoefficientPValues,
-    /// A map from the name of each term to a measured number. A result may have several.
+    /// A map from the name of each term to a `Measurement`. A result may have several.
     NumbersByTerm,
     /// The covariance matrix of the `Coefficients`.
     Covariance,
@@ -93,7 +97,8 @@ pub(crate) enum FieldRole {
     /// The series of residuals. A result that has one can be passed wherever a fit is expected.
     Residuals,
 
-    /// The list of break dates. Each is the last observation of the earlier regime.
+    /// The list of the dates of structural breaks. Each is the last observation of the earlier
+    /// regime.
     BreakDates,
     /// The number of observations up to each of the `BreakDates`.
     BreakPositions,
@@ -104,7 +109,7 @@ pub(crate) enum FieldRole {
     Forecast,
     /// The observed series that a model was fitted to, or that forecasts are compared with.
     Observed,
-    /// A grid with a row for each forecast period, which is the result's table.
+    /// A grid with a row for each forecast period, which the report shows as the result's table.
     Periods,
 
     /// The autocorrelation at each of the `Lags`.
@@ -148,14 +153,15 @@ impl FieldRole {
     }
 }
 
-/// What tables and manuscripts must know about a named value in order to show it.
+/// What must be known about a named value to format it for a table, or for quoting in a paper.
 ///
-/// For a field of a result it follows from the declared role. For a value that a script named, such as
-/// a column of a grid, it comes from [`Meaning::implied_by`].
+/// For a field of a result it follows from the declared role. For a value that a script named, such
+/// as a column of a grid, [`Meaning::implied_by`] infers it from the name.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Meaning {
     pub(crate) role: FieldRole,
-    /// Whether the number is measured and not counted or chosen, so that exactly 1 is shown as 1.000.
+    /// Whether the number is measured and not counted or chosen, so that exactly 1 is shown as
+    /// 1.000.
     pub(crate) is_measured: bool,
     /// Whether the number is a p-value, so that a tiny one is shown as a bound, such as "<0.001".
     pub(crate) is_p_value: bool,
@@ -188,7 +194,7 @@ impl Meaning {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ResultNote {
     pub(crate) topic: NoteTopic,
-    /// The sentence, as markup.
+    /// The sentence, as Markdown with `$math$`.
     pub(crate) sentence: &'static str,
 }
 

@@ -1,8 +1,13 @@
 //! An index that speeds up `grid[axis: value]` on a large grid.
 //!
-//! A *grid* is the value of a `for` or `simulate` block, with a row for each combination of its loop variables
-//! (its *axes*). A wanted value *picks* the rows whose value on the axis matches it. The index only gives
-//! candidates: it never misses a row that is picked, and `lookup.rs` tests each candidate exactly.
+//! A *grid* is the value of a `for` or `simulate` block, with a row for each combination of its
+//! loop variables (its *axes*). A wanted value *picks* the rows whose value on the axis matches it.
+//! The index only gives candidates: it never misses a row that is picked, and `lookup.rs` tests
+//! each candidate exactly.
+//!
+//! A value's *label* is the text that would head its row in a table: a text itself, a date written
+//! out, the name of a series, the label of a map's first value, or those of a list's items joined
+//! by commas. A text picks a series or a map that has it as its label.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -30,22 +35,26 @@ struct AxisIndex {
     by_label: HashMap<String, Vec<usize>>,
     /// The rows of each series, by its `end_bits`.
     by_series: HashMap<[u64; 2], Vec<usize>>,
-    /// Whether the axis has a list that is not indexed, and that a list of texts or numbers could pick.
+    /// Whether the axis has a list with items other than texts and numbers. Such a list is not
+    /// indexed, although a wanted list could pick it.
     has_other_lists: bool,
     /// The frequencies of the axis's dates, each with any offset of a time zone.
     calendars: Vec<(Frequency, Option<UtcOffset>)>,
 }
 
-/// What a value is indexed by. Two values that pick each other have one label, or nearly one number.
+/// What a value is indexed by. Two values that pick each other have the same label, or nearly the
+/// same number.
 enum AxisKey {
     Number(f64),
     Label(String),
 }
 
+/// The key of a value, or `None` for a kind of value that is not indexed.
 fn key_of(value: &Value) -> Option<AxisKey> {
     match value {
         // Adding 0 turns −0 into 0, so that the two have the same bits.
         Value::Number(number) => Some(AxisKey::Number(number + 0.0)),
+        // In a series without dates, an observation's "date" is its number, and equals that number.
         Value::Date(date) if date.frequency == Frequency::Undated => {
             Some(AxisKey::Number(date.ordinal as f64))
         }
@@ -61,7 +70,8 @@ fn key_of(value: &Value) -> Option<AxisKey> {
     }
 }
 
-/// The bits of a series' first and last value, which tell apart most series that have the same label.
+/// The bits of a series' first and last value, which tell apart most series that have the same
+/// label.
 fn end_bits(series: &Series) -> [u64; 2] {
     [0, series.len() - 1].map(|index| series.values()[index].to_bits())
 }
@@ -95,7 +105,9 @@ impl AxisIndex {
 
     /// Rows that include all those that `wanted` picks, or `None` if the index cannot tell.
     fn rows(&self, wanted: &Value) -> Option<&[usize]> {
-        // A date also picks the shorter periods within it, the longer ones around it, and its instant in other zones.
+        // A date also picks the shorter periods within it, the longer ones around it, and its
+        // instant in other zones. Those have other labels, so the index serves only if all the
+        // axis's dates have the frequency and the zone of the wanted one.
         if matches!(wanted, Value::Date(date) if self.calendars.iter().any(|&other| other != (date.frequency, date.offset)))
         {
             return None;
@@ -109,7 +121,8 @@ impl AxisIndex {
         match key_of(wanted)? {
             AxisKey::Label(label) => Some(self.by_label.get(&label).map_or(&[], Vec::as_slice)),
             AxisKey::Number(number) => {
-                // Numbers that agree to twelve digits are equal, so the search allows twice that margin.
+                // Numbers that agree to twelve digits are equal, so the search allows twice that
+                // margin. If several keys lie within it, there is no one list of rows to give.
                 let margin = 2e-12 * number.abs();
                 let start = self.by_number.partition_point(|(key, _)| *key < number - margin);
                 let end = self.by_number.partition_point(|(key, _)| *key <= number + margin);
@@ -124,8 +137,9 @@ impl AxisIndex {
 }
 
 impl RowIndex {
-    /// Rows, in increasing order, that include all those with the `wanted` pairs of an axis and a value. It
-    /// gives `None` if the index cannot narrow them down. `axes` are those of the grid that owns the index.
+    /// Rows, in increasing order, that include all those with the `wanted` pairs of an axis and a
+    /// value. It gives `None` if the index cannot narrow them down. `axes` are those of the grid
+    /// that owns the index.
     pub(super) fn candidates(
         &self,
         axes: &[GridColumn],
@@ -140,7 +154,8 @@ impl RowIndex {
     }
 }
 
-/// The items that are in all of these sorted lists. Each list in turn skips to the greatest item seen so far.
+/// The items that are in all of these sorted lists. Each list in turn skips to the greatest item
+/// seen so far.
 fn intersection(mut lists: Vec<&[usize]>) -> Vec<usize> {
     let (mut common, mut target) = (Vec::new(), 0);
     loop {

@@ -1,12 +1,17 @@
-//! Three ways to write a value as text: in a sentence of a report, as a label, and as code in a message.
+//! Three ways to write a value as text: in a sentence of a report, as a label, and as code in a
+//! message.
 //!
-//! The cells of tables are formatted elsewhere, in `layout` and `document`.
+//! A `Text` is made of segments: plain characters, markup (Markdown with `$math$`), or numbers,
+//! which each output format typesets in its own way. `Value::Power` is the bandwidth rule ⌊n^a⌋,
+//! held as its exponent a, and a series' label is its name. The cells of tables are formatted
+//! elsewhere.
 
 use super::{FieldRole, Value};
 use crate::document::number::nudge_off_tie;
 use crate::text::{Segment, Text};
 
-/// A number in prose: whole numbers in full, others to three decimals or three significant digits.
+/// A number in prose, to three decimals or to three significant digits, whichever shows more, and
+/// without trailing zeros. A very small or very large number gets an exponent.
 pub(crate) fn show_number(number: f64) -> String {
     let size = number.abs();
     if size == 0.0 {
@@ -18,15 +23,18 @@ pub(crate) fn show_number(number: f64) -> String {
         return format!("{}e{exponent}", without_zeros(digits));
     }
     let decimals = (2.0 - libm::log10(size).floor()).max(3.0) as usize;
+    // `nudge_off_tie` makes a number that lies halfway round away from zero.
     without_zeros(&format!("{:.decimals$}", nudge_off_tie(number, decimals))).to_owned()
 }
 
-/// Drops the trailing zeros of a number that has a decimal point, and then the point if nothing follows it.
+/// Drops the trailing zeros of a number that has a decimal point, and then the point if nothing
+/// follows it.
 fn without_zeros(decimal: &str) -> &str {
     decimal.trim_end_matches('0').trim_end_matches('.')
 }
 
-/// A number to twelve significant digits: enough to tell any two apart, without binary noise.
+/// A number to twelve significant digits. That hides the noise of binary arithmetic, and is as
+/// closely as a script compares numbers.
 pub(crate) fn exact_number(number: f64) -> String {
     if number.fract() == 0.0 && number.abs() < 1e12 {
         return (number as i64).to_string();
@@ -40,8 +48,8 @@ pub(crate) fn exact_number(number: f64) -> String {
 }
 
 impl Value {
-    /// The value as `{{ value }}` shows it in a sentence, or `None` if it cannot stand in one. A test reads as
-    /// its statistic, and a list as "a, b and c".
+    /// The value as a script's `{{ value }}` shows it within a quoted text, or `None` if it cannot
+    /// stand in a sentence. A list reads as "a, b and c".
     pub(crate) fn in_prose(&self) -> Option<Text> {
         Some(match self {
             Self::Number(number) => {
@@ -64,6 +72,8 @@ impl Value {
                 }
                 Text::concat(parts)
             }
+            // The result of a built-in function reads as its main number. `HEADLINES` gives the
+            // order of preference: a test statistic, an estimate, the mean of a simulation.
             Self::Record(record) => {
                 return FieldRole::HEADLINES
                     .into_iter()
@@ -74,7 +84,8 @@ impl Value {
         })
     }
 
-    /// The value as the head of a row or column, or in a legend. A map is labelled by its first value.
+    /// The value as the head of a row or column, or in a legend. A map is labelled by its first
+    /// value.
     pub(crate) fn label(&self) -> Text {
         match self {
             Self::Number(number) => {
@@ -95,7 +106,8 @@ impl Value {
         }
     }
 
-    /// The value as a script would write it, for messages. One that has no such form is described by its type.
+    /// The value as a script would write it, for messages. One that has no such form is described
+    /// by its type.
     pub(crate) fn as_code(&self) -> String {
         const MOST_ITEMS: usize = 12;
         let joined = |items: Vec<String>, total: usize| {
@@ -105,6 +117,7 @@ impl Value {
             Self::Number(number) => exact_number(*number),
             Self::Bool(flag) => flag.to_string(),
             Self::Text(text) => format!("\"{text}\""),
+            // In a series without dates, an observation's "date" is just its number.
             Self::Date(date) if date.frequency == crate::data::Frequency::Undated => {
                 date.to_string()
             }

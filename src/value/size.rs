@@ -1,20 +1,25 @@
-//! Checks that a value is small and shallow enough to compare, write and drop, and that its numbers are finite.
+//! Checks that a value is small and shallow enough to compare, write and drop, and that its numbers
+//! are finite.
 //!
-//! Those operations visit every item recursively. So here a shared item counts each time it appears, unlike
-//! in `memory.rs`, which estimates memory. The interpreter runs these checks on the values that it makes.
+//! Those operations visit every item recursively. So here a shared item counts each time it
+//! appears, unlike in `memory.rs`, which estimates memory. The interpreter runs these checks on the
+//! values that it makes. A *record* is a built-in function's result with named fields, and a *grid*
+//! is the table of values that a `for` or `simulate` block gives.
 
 use super::Value;
 use super::memory::BYTES_PER_ITEM;
 use crate::limits;
 
 impl Value {
-    /// Fails if the value has too many items. Lists share their items, so a short script can describe a huge one.
+    /// Fails if the value has too many items. Lists share their items, so a short script can
+    /// describe a huge one.
     pub(crate) fn require_size_within_limits(&self) -> Result<(), String> {
         self.charge_size(&mut { limits::ITEMS }, 0)
     }
 
-    /// Subtracts 1 from `budget` for this value and for each value within it. It fails if the budget runs out or
-    /// the nesting is too deep. `depth` is the number of collections around this value.
+    /// Subtracts 1 from `budget` for this value and for each value within it, and more for a long
+    /// text. A series costs only 1. It fails if the budget runs out or the nesting is too deep.
+    /// `depth` is the number of collections around this value.
     pub(crate) fn charge_size(&self, budget: &mut usize, depth: usize) -> Result<(), String> {
         if depth > limits::VALUE_DEPTH {
             return Err(format!(
@@ -39,8 +44,9 @@ impl Value {
         }
     }
 
-    /// Whether every number in a step's result is finite. This is the last guard against a NaN in a table.
-    /// Series are not examined, since they may have missing values, and nor are grids.
+    /// Whether every number in a built-in function's result is finite. This is the last guard
+    /// against a NaN in a table. Grids are not examined, and nor are series, where NaN marks a
+    /// missing value.
     pub(crate) fn is_finite(&self) -> bool {
         match self {
             Self::Number(number) => number.is_finite(),

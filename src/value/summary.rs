@@ -1,12 +1,16 @@
 //! The summary of one simulated variable over all the replications of a simulation.
 //!
-//! A `simulate` block runs many times, and each run is a *replication*. A variable of the block (a *binding*)
-//! that is random has a value in each. The interpreter reduces those to this result, which is what the script
-//! sees as `study.name`. The comments on the fields below are their entries in the manual.
+//! A `simulate` block runs many times, and each run is a *replication*. A variable of the block (a
+//! *binding*) that is random has a value, or *draw*, in each. The interpreter reduces the draws to
+//! this result, which is what a script sees as `study.x` after `study = simulate 1000 { x = … }`.
 
 use super::record;
 use crate::data::Series;
 
+// This declares the struct `Summary`, and the static `SUMMARY` that describes its fields. The two
+// strings are what messages and captions call the result. The comment on a field is its entry in
+// the manual, `as Role` says what it means to code that handles any kind of result, and
+// `=> "label"` shows it under that label in the result's table.
 record! {
     SUMMARY: Summary("a simulated binding", "Simulation") {
         /// The mean over the replications that succeeded; of a true/false binding, the share that is true.

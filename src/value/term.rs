@@ -1,7 +1,9 @@
 //! The terms of a fitted model: what each of its coefficients multiplies.
 //!
-//! A script sees only the names of the terms. The result of a regression also keeps a [`RegressionTerm`] for
-//! each, so that a table of several models can put the coefficients of one regressor in one row.
+//! A script sees only the names of the terms. The result of a regression, a `Value::Record` with
+//! named fields, also keeps a [`RegressionTerm`] for each, so that a table of several models can
+//! put the coefficients of one regressor in one row. A *step* is a built-in function, and a
+//! *regime* is a part of the sample between structural breaks.
 
 use std::sync::Arc;
 
@@ -18,9 +20,10 @@ pub(crate) struct RegressionTerm {
     pub(crate) name: Text,
     /// What follows the name in a model with regimes, such as ", regime 2".
     pub(crate) suffix: Text,
-    /// The regressor as the script passed it, unless the script or the step gave the term its name.
+    /// The regressor as the script passed it. It is `None` if the term's name was chosen, by the
+    /// script or the step, and not derived from the series.
     pub(crate) series: Option<Series>,
-    /// The regressor on the dates of the fit, unless it is a deterministic term.
+    /// The regressor on the dates of the fit, unless it is a deterministic term such as a trend.
     pub(crate) column: Option<Series>,
     /// The regime that the term belongs to, counted from 0, if the model has several.
     pub(crate) regime: Option<usize>,
@@ -46,7 +49,8 @@ impl RegressionTerm {
 pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<RegressionTerm>);
 
 impl<R> WithTerms<R> {
-    /// Attaches the k terms of a least-squares fit to `n` observations, with n − k degrees of freedom.
+    /// Attaches the k terms of a least-squares fit to `n` observations, with n − k degrees of
+    /// freedom.
     pub(crate) fn of_least_squares(result: R, mut terms: Vec<RegressionTerm>, n: usize) -> Self {
         let freedom = Some((n - terms.len()) as f64);
         terms.iter_mut().for_each(|term| term.degrees_of_freedom = freedom);
@@ -60,6 +64,8 @@ impl<R: IntoValue> IntoValue for WithTerms<R> {
         self.into_fields(FieldSet::ALL)
     }
 
+    /// Converts the result to a script's value, and stores the terms in it. `read` is the set of
+    /// fields that the script uses; the others need not be converted.
     fn into_fields(self, read: FieldSet) -> Value {
         let Self(result, terms) = self;
         let mut value = result.into_fields(read);

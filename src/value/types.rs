@@ -1,12 +1,14 @@
-//! The types with which built-in functions (*steps*) declare their parameters, their results and their fields.
+//! The types with which built-in functions (*steps*) declare their parameters, their results and
+//! their fields.
 //!
-//! The checker compares a script's arguments with these declarations before anything runs, and the manual
-//! prints them. A *record* is a result with named fields, and a *grid* is the value of `for` or `simulate`.
+//! A script's arguments are checked against these declarations before anything runs, and the manual
+//! prints them. A *result* or *record* is a value with named fields, such as a test. A *grid* is
+//! the table of values that a `for` or `simulate` block gives.
 
 use super::RecordKind;
 use crate::suggest::listing;
 
-/// A declared type. Most variants stand for the variant of `Value` with the same name.
+/// A declared type. Most variants stand for the kind of script value with the same name.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Type {
     Any,
@@ -14,9 +16,10 @@ pub(crate) enum Type {
     Bool,
     Text,
     Date,
-    /// A bandwidth rule, `power(a)`.
+    /// The rule `power(a)`, which sets a bandwidth to ⌊n^a⌋ for a sample of size n.
     Power,
     Series,
+    /// The series of one data file.
     DataSet,
     Grid,
     Map,
@@ -31,12 +34,15 @@ pub(crate) enum Type {
     AnyRecord,
     /// A result that has residuals.
     Fit,
+    /// Any of these types.
     OneOf(&'static [Type]),
     /// For a parameter: text that names a file, relative to the script that holds the text.
     Path,
-    /// For a parameter: text that names a column of the grid in the first argument, such as `"test.p_value"`.
+    /// For a parameter: text that names a column of the grid in the first argument, such as
+    /// `"test.p_value"`.
     Column,
-    /// For a parameter: a simulated variable whose every draw the step reads, so the simulation must keep them.
+    /// For a parameter: a variable of a `simulate` block whose value in every replication the step
+    /// reads, so the simulation must keep those values and not only their summary.
     Draws,
     /// A result that has a test statistic or an estimate.
     EstimateOrTest,
@@ -44,36 +50,41 @@ pub(crate) enum Type {
     Function(&'static Signature),
     /// For a parameter: all the remaining unnamed arguments, each of this type.
     Rest(&'static Type),
-    /// For a result: the type of the first argument.
+    /// For a step's return value: the type of the first argument.
     LikeFirst,
-    /// For a result: the type that arithmetic on all the arguments would give.
+    /// For a step's return value: the type that arithmetic on all the arguments would give.
     ItemByItem,
-    /// For a result: a type that depends on the argument at this index or, if that argument is a function, on
-    /// what it returns. Each pair is such a type, and the type that the result then has.
+    /// For a step's return value: a type that depends on that of the argument at this index or, if
+    /// that argument is a function, on what it returns. Each pair is a type that the argument may
+    /// have, and the type that the step then returns.
     Follows(usize, &'static [(Type, Type)]),
 }
 
-/// What a step requires of a function that it takes as an argument, as `rolling` does.
+/// What a step requires of a function that it takes as an argument, as `rolling` takes one to apply
+/// to each window of a series.
 #[derive(Debug)]
 pub(crate) struct Signature {
-    /// The name and type of each parameter. The names appear in messages, and they also seed the function's
-    /// random draws, so changing one changes results.
+    /// The name and type of each parameter. The names appear in messages, and they also seed the
+    /// function's random draws, so changing one changes results.
     pub(crate) params: &'static [(&'static str, Type)],
     /// The type that the function must return.
     pub(crate) returns: Type,
-    /// The hint if it returns another type, for cases where the usual "take a number from it" would mislead.
+    /// A hint for the error if the function returns another type. It replaces the usual hint, which
+    /// is to take a number from the returned value.
     pub(crate) advice: Option<&'static str>,
     pub(crate) draws: FunctionDraws,
-    /// Whether the function should use no data but its argument. In a backtest, other data could show it the future.
+    /// Whether the function should use no data but its argument. When forecasts are tested on past
+    /// data, other data could show it the future.
     pub(crate) without_other_data: bool,
 }
 
 /// What a random draw means within a function that a step applies many times.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum FunctionDraws {
-    /// Each argument should get independent draws, as each value of a loop variable should.
+    /// Each call should get independent draws, as each window of `rolling` should. A draw that does
+    /// not depend on the function's first argument gets a warning.
     PerArgument,
-    /// Every argument gets the same draws, on purpose.
+    /// Every call gets the same draws, on purpose, as when a simulated criterion is minimised.
     Common,
     /// The function may not draw. The text says what to do instead.
     Refused(&'static str),

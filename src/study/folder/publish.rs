@@ -17,8 +17,8 @@ use crate::study::hashing::text_hash;
 use crate::study::writing::{make_git_ignored_folder, remove_stale_temporaries};
 use crate::study::{cache, folder_of, shards};
 
-/// Makes `folder` hold `files` in place of the last run's, and gives a warning for each file that
-/// had been edited by hand.
+/// Makes `folder` hold `files` (the bytes of each, by its relative path) in place of the last
+/// run's, and gives a warning for each file that had been edited by hand.
 ///
 /// If another run is writing there, this waits for it. After an error the folder is as it was. If
 /// the process is killed, the manifest says that it is unfinished, and still names every file that
@@ -26,6 +26,8 @@ use crate::study::{cache, folder_of, shards};
 pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>, String> {
     let failed = |error: io::Error| format!("cannot write to `{}`: {error}", folder.display());
     let (work_folder, _lock) = lock(folder);
+    // Clear away the temporary files of killed runs. The third place is the subfolder for the
+    // partial results of a run that is split over several machines.
     for place in [folder, &work_folder, &shards::folder(folder)] {
         if place == folder || !place.is_symlink() {
             remove_stale_temporaries(place);
@@ -33,8 +35,11 @@ pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>,
     }
 
     let (old, new) = (Manifest::read(folder), Manifest::of(files));
+    // The files of the last run that this run does not produce, which are to be deleted.
     let stale: Vec<&String> =
         old.names().filter(|name| !new.has(name) && folder.join(name).is_file()).collect();
+    // A file is written unless it is already there, under exactly its name and with its new
+    // contents. `vouches_for` says whether a manifest lists this name with this hash.
     let mut changed: Vec<FileChange> = Vec::new();
     for (name, bytes) in files {
         let path = folder.join(name);
@@ -48,6 +53,7 @@ pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>,
     }
     let edited = edited_files(folder, &old, &new);
     // The three stages: mark the manifest as unfinished, change the files, write the new manifest.
+    // The unfinished manifest, from `on_the_way_to`, lists both the old and the new hashes.
     let (meanwhile, at_last) = (old.on_the_way_to(&new).text(), new.text());
     let manifest = |text| {
         vec![FileChange { path: folder.join(MANIFEST), contents: Some(String::as_bytes(text)) }]
@@ -68,7 +74,7 @@ pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>,
     }
     replace(&stages, &work_folder).map_err(failed)?;
     for name in stale {
-        // Fails, as it should, unless the folder is now empty.
+        // Remove the subfolder that held the file. That fails, as it should, unless it is empty.
         let _ = fs::remove_dir(folder_of(&folder.join(name)));
     }
     let warning = |EditedFile { path, backup, .. }: &EditedFile| {
@@ -79,7 +85,8 @@ pub(crate) fn publish(folder: &Path, files: &OutputFiles) -> Result<Vec<String>,
 }
 
 /// Waits until no other run is writing to `folder`. Gives the folder for temporary files, and the
-/// lock file, which holds the lock until it is dropped.
+/// lock file, which holds the lock until it is dropped. If no lock file can be opened, it gives
+/// `folder` itself and `None`.
 fn lock(folder: &Path) -> (PathBuf, Option<File>) {
     let within = |work_folder: PathBuf| {
         make_git_ignored_folder(&work_folder).ok()?;
@@ -87,15 +94,17 @@ fn lock(folder: &Path) -> (PathBuf, Option<File>) {
         if path.is_symlink() {
             fs::remove_file(&path).ok()?;
         }
-        // The file may be another user's.
+        // Another user's lock file may be read-only, but can still be locked.
         let writable = File::options().create(true).append(true).open(&path);
         let file = writable.or_else(|_| File::open(&path)).ok()?;
-        // Some network file systems have no locks. There, `verify` still rejects a mixture.
+        // Some network file systems have no locks. If two runs mix their files there, the command
+        // `verify`, which recomputes the output and compares it, still notices.
         let _ = file.lock();
         Some((work_folder, Some(file)))
     };
+    // The first choice is the subfolder `.cache`, in which slow results are kept between runs.
     let locked = within(cache::folder(folder)).or_else(|| within(folder.join(".fracpipe-work")));
-    // A folder that cannot be written is an error only if something must be.
+    // A read-only folder is no error yet, since its files may all be up to date.
     locked.unwrap_or((folder.to_owned(), None))
 }
 
@@ -103,7 +112,8 @@ fn is_same_but_for_case(first: &str, second: &str) -> bool {
     first.chars().flat_map(char::to_lowercase).eq(second.chars().flat_map(char::to_lowercase))
 }
 
-/// Whether two names differ only in a letter case that the file system ignores.
+/// Whether two names differ only in a letter case that the file system ignores. `first` is known to
+/// lead to a file. If `second` does too, but the folder does not list both, they are one file.
 fn are_same_file(folder: &Path, first: &str, second: &str) -> bool {
     let is_listed = |name: &&str| {
         let path = folder.join(name);
@@ -144,7 +154,8 @@ fn edited_files(folder: &Path, old: &Manifest, new: &Manifest) -> Vec<EditedFile
         let path = folder.join(name);
         let bytes = read_data(&path).ok()?;
         let hash = text_hash(&bytes);
-        // An unfinished run may have listed the file under a name in other letter case too.
+        // After an unfinished rename that changed only letter case, the manifest may have the
+        // file's hash under the other spelling.
         let is_twin =
             |listed: &String| is_same_but_for_case(listed, name) && old.vouches_for(listed, &hash);
         if old.vouches_for(name, &hash) || new.vouches_for(name, &hash) || old.names().any(is_twin)

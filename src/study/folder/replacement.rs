@@ -1,8 +1,8 @@
 //! Replaces several files as a transaction: either all of the changes are made, or none.
 //!
-//! `publish.rs` changes a study's output folder this way. New contents are first written to
-//! temporary files, and then renamed into place. The old contents are kept until the end, so that a
-//! failure can put them back.
+//! `publish.rs` changes the folder of a run's output files this way. New contents are first written
+//! to temporary files, and then renamed into place. The old contents are kept until the end, so
+//! that a failure can put them back.
 
 use std::fs::{self, File};
 use std::io;
@@ -35,7 +35,8 @@ struct Backup<'a> {
     old: Option<TempPath>,
 }
 
-/// Makes the changes, one stage after another, and undoes all of them if one fails.
+/// Makes the changes, one stage (group of changes) after another, and undoes all of them if one
+/// fails.
 ///
 /// Every new file is written to `work_folder` and synced before the first is moved, and a stage is
 /// on the disk before the next begins.
@@ -55,8 +56,8 @@ pub(super) fn replace(stages: &[Vec<FileChange>], work_folder: &Path) -> io::Res
         Ok(())
     });
     if outcome.is_err() {
-        // If undoing fails too, it stops there. The first stage, by which the caller marks the
-        // folder as unfinished, then stays in place.
+        // Undo the changes, the latest first, and stop if that fails too. The caller's first stage
+        // writes a mark that the folder is unfinished, so a half-undone folder keeps that mark.
         let _ = done.into_iter().rev().try_for_each(|Backup { path, old }| put(old, path));
     }
     outcome
@@ -94,6 +95,7 @@ impl<'a> PendingChange<'a> {
     /// Makes the change, after keeping the old file as a hard link or a copy in `work_folder`.
     fn apply(self, work_folder: &Path) -> io::Result<Backup<'a>> {
         let Self { path, new } = self;
+        // `temporary` calls this with an unused path, and deletes that file when it is dropped.
         let keep = |to: &Path| {
             fs::hard_link(path, to)
                 .or_else(|_| io::copy(&mut File::open(path)?, &mut File::create_new(to)?).map(drop))

@@ -1,10 +1,11 @@
 //! Writes and reads shard files, such as `shards/shard-2-of-8.json` in the output folder.
 //!
-//! A *shard* is one machine's part of the replications of a study's simulations. Its file holds the
-//! exact totals of those replications, with all that is needed to check that they belong to the
-//! study as it stands, and a checksum. Shards run in *stages*: a simulation whose result another
-//! one uses is split in an early stage, and the rest in the last. Every later release must be able
-//! to read these files, so the names of the serialised fields are fixed.
+//! A *shard* is one machine's part of the replications of a script's simulations. Its file holds
+//! the totals of those replications (counts and exact sums of the draws), the hashes and options
+//! that show which script and data they came from, and a checksum. Shards run in *stages*: a
+//! simulation whose result another one uses is run in an early stage, and the rest in the last.
+//! Every later release must be able to read these files, so the names of the serialised fields are
+//! fixed. Throughout, `output` is the output folder.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,7 +23,8 @@ use crate::study::hashing::hash;
 use crate::study::{Hashes, write_atomically};
 
 /// The version of the format that this program writes. Format 1 differs only in how it names
-/// simulations: two cells of a grid could get the same name.
+/// simulations: one that runs within a loop could get the same name for two values of the loop's
+/// variables.
 const FORMAT: u64 = 2;
 
 /// The inputs that must be the same in every shard of a run.
@@ -32,8 +34,9 @@ pub(super) struct ShardInputs {
     pub(super) seed: u64,
     /// The value of `--seed`, if it was given.
     pub(super) seed_override: Option<u64>,
-    /// The values of `--set`, by the name of the parameter.
+    /// The values that the option `--set` gave to the script's parameters, by name.
     pub(super) set: BTreeMap<String, String>,
+    /// The hash of the script and of each of its imports, by path.
     pub(super) scripts: Hashes,
 }
 
@@ -58,6 +61,7 @@ pub(super) struct ShardFile {
     /// The totals of this shard's replications, by the name of the simulation.
     #[serde(deserialize_with = "without_duplicates")]
     pub(super) simulations: Tallies,
+    /// Whether the file that was read has format 1, so that its names may be ambiguous.
     #[serde(skip)]
     pub(super) is_format_1: bool,
 }
@@ -166,8 +170,9 @@ pub(super) fn read(output: &Path, part: ShardId) -> Result<ShardFile, String> {
         }
         _ => return Err("is not a shard file".to_owned()),
     }
-    // The hash is of the text as it was written, since a later release may spell a number
-    // otherwise.
+    // The file is `{"format":…,"sha256":…,"shard":…}`, and the checksum is that of the last value.
+    // Its text is cut from the file, and not serialised again, since a later release may spell a
+    // number otherwise.
     let written =
         text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
     let written = written.filter(|written| file["sha256"] == hash(written.as_bytes()));

@@ -1,12 +1,17 @@
-//! Splits a study's simulations over several machines, and merges their results.
+//! Splits the simulations of a study (a script with its data) over several machines, and merges
+//! their results.
 //!
 //! A *shard* is one machine's part of the replications of every simulation: `run --shard 2/8`
-//! computes the second eighth, and writes its totals to a file. `merge` checks that all the files
+//! computes the second eighth, and writes its *totals* (counts and sums of the draws) to a file.
+//! `Tallies` maps the name of each simulation to its totals. `merge` checks that all the files
 //! belong to the study as it stands, and adds them up. The totals are exact, so the merged result
 //! has the same bits as a run on one machine.
 //!
 //! Shards run in *stages*. A simulation whose result another one uses, such as a critical value, is
 //! split in an early stage. All others are split in the last stage.
+//!
+//! A `Job` is a script that has been read and checked. A method that fails adds its errors to the
+//! job's `messages`, and gives `None`. Throughout, `output` is the study's output folder.
 
 mod file;
 mod submission;
@@ -31,7 +36,8 @@ use crate::suggest::listing;
 /// The largest number of shards that a run may be split into.
 pub(crate) const MOST_SHARDS: u64 = 10_000;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-/// The hash of this program's source code, which `build.rs` computes.
+/// The hash of this program's source code, which `build.rs` computes. It tells apart two *builds*
+/// of the same version.
 const BUILD: &str = env!("FRACPIPE_SOURCE_HASH");
 
 /// The folder of the shard files within an output folder.
@@ -48,7 +54,8 @@ pub(crate) fn make_folder(output: &Path) -> Result<PathBuf, String> {
 }
 
 impl Job {
-    /// The seed, parameters and script hashes of this job, as a shard file records them.
+    /// The seed, the parameters given with `--set`, and the script hashes of this job, as a shard
+    /// file records them.
     fn origin(&self) -> ShardInputs {
         ShardInputs {
             seed: self.program.as_ref().map_or(0, |program| program.seed),
@@ -62,7 +69,7 @@ impl Job {
     ///
     /// If the shards of an earlier stage are not all there, that is an error when
     /// `needs_earlier_stages` is true. Otherwise this shard runs the simulations of that stage in
-    /// full.
+    /// full. `resources` says whether to use cached results and to show progress.
     pub(crate) fn run_shard(
         &mut self,
         part: ShardId,
@@ -78,6 +85,8 @@ impl Job {
             return None;
         }
         let earlier = gathered.totals;
+        // In this mode the interpreter runs only this shard's replications, and leaves their totals
+        // in `tallies`. `evaluate` gives the hashes of the data files that it read.
         let share = ShardMode::Shard { index, count, stage, earlier, tallies: Mutex::default() };
         let (_, data) = self.evaluate(&share, resources)?;
         let ShardMode::Shard { tallies, .. } = share else { return None };
@@ -109,8 +118,8 @@ impl Job {
         data: &mut Hashes,
     ) -> Result<ShardFile, String> {
         let (shard, expected) = (read(output, part)?, self.origin());
-        // Version 0.1.0 gave other names to scripts behind a link, so its shards are matched by
-        // hashes alone.
+        // Version 0.1.0, whose shards record no build, gave other names to scripts behind a
+        // symbolic link. So its shards are matched by the scripts' hashes alone.
         let texts = |origin: &ShardInputs| BTreeSet::from_iter(origin.scripts.values().cloned());
         let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&expected);
         if shard.origin.scripts != expected.scripts && !is_renamed {
@@ -127,6 +136,7 @@ impl Job {
                 if set.len() == 0 { "no `--set`".to_owned() } else { listing(set, "and") }
             ));
         }
+        // The names of data files are relative to the main script, which is `sources[0]`.
         for (name, stored_hash) in &shard.data {
             let current_hash = || {
                 self.world
@@ -155,8 +165,9 @@ impl Job {
             .collect()
     }
 
-    /// Adds up the shard files in the output folder, and gives the totals for the interpreter to
-    /// use. `count` is the number of shards; if it is `None`, the file names must agree on one.
+    /// Adds up the shard files in the output folder, and gives the mode in which the interpreter
+    /// uses those totals in place of simulating. `count` is the number of shards; if it is `None`,
+    /// the file names must agree on one.
     pub(crate) fn gather_shards(&mut self, output: &Path, count: Option<u64>) -> Option<ShardMode> {
         let mut counts: Vec<u64> = count.map_or_else(
             || present(output).iter().map(|shard| shard.count).collect(),
@@ -205,13 +216,16 @@ impl Job {
         }
         let early = self.add_stages_before(ShardStage::Last, output, count, &mut gathered);
         if problems.is_empty() {
+            // With the first file format, the interpreter runs again any simulation whose stored
+            // name proves ambiguous.
             return Some(match gathered.is_format_1 {
                 true => ShardMode::MergedFormat1(Format1Tallies::new(gathered.totals)),
                 false => ShardMode::Merged(gathered.totals),
             });
         }
-        // Shards may be run without the early stages. If those were begun, their gaps are the
-        // likely cause.
+        // The last stage is incomplete. The early stages are optional, so their problems are
+        // reported only if some shard of the first was run, in which case they are the likely
+        // cause.
         let exists = |index| ShardId { stage: ShardStage::Early(1), index, count }.has_file(output);
         let were_begun = (1..=count).any(exists);
         self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
@@ -259,6 +273,7 @@ impl Job {
                     if let Some(name) = names.find(|name| gathered.totals.contains_key(*name)) {
                         return Err(format!("{DUPLICATE} `{name}`, which another stage has too"));
                     }
+                    // `merge` gives false if the two totals are of different numbers of quantities.
                     let mut add = |(name, tally)| match totals.entry(name) {
                         Entry::Occupied(mut total) => total.get_mut().merge(tally),
                         Entry::Vacant(free) => {
@@ -309,9 +324,11 @@ struct ProgramBuild {
     build: Option<String>,
 }
 
-/// Checks that a shard's `maker` is that of the `first` shard, which it becomes if there is none
-/// yet. Two builds may compute differently, so their shards do not mix. Shards of another release
-/// still merge, if all of them come from one build.
+/// Checks that a shard's `maker` is the same as `first`, the maker of the first shard that was
+/// read. If `first` is `None`, it is set to `maker`.
+///
+/// Two builds may compute differently, so their shards do not mix. A shard of this version must
+/// come from this very build. Shards of another version still merge, if all come from one build.
 fn require_one_build(maker: &ProgramBuild, first: &mut Option<ProgramBuild>) -> Result<(), String> {
     let ProgramBuild { version, build } = maker;
     if version == VERSION && build.as_ref().is_some_and(|build| build != BUILD) {

@@ -1,8 +1,11 @@
-//! Remembers the latest submission of a study to Slurm, in `shards/submission.json`.
+//! Remembers the latest submission of a script to the cluster scheduler Slurm, in the file
+//! `shards/submission.json` of the output folder (`output`).
 //!
-//! A *shard* is one machine's part of the replications of the study's simulations, and `merge` adds
-//! the shards up. A merge must use the `--set` and `--seed` that the shards were run with. If the
-//! user does not repeat them, they are taken from the latest submission, or else from a shard file.
+//! A *shard* is one machine's part of the replications of the script's simulations, and the command
+//! `merge` adds the shards up. A merge must use the options `--set` (values for the script's
+//! parameters) and `--seed` that the shards were run with. A `StudyRequest` holds those options. If
+//! the user does not repeat them, they are taken from the latest submission, or else from a shard
+//! file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,6 +20,7 @@ use crate::study::{Hashes, StudyRequest, read_data, write_atomically};
 #[derive(Serialize, Deserialize)]
 struct Submission {
     count: u64,
+    /// The value of each parameter, by name. `Hashes` serves here only as a map of strings.
     set: Hashes,
     seed: Option<u64>,
 }
@@ -25,8 +29,8 @@ fn path(output: &Path) -> PathBuf {
     folder(output).join("submission.json")
 }
 
-/// Records the submission that is about to be made, and removes old log files that would be in its
-/// way.
+/// Records the submission of `count` shards that is about to be made, and removes old log files
+/// that would be in its way.
 pub(crate) fn begin_submission(
     request: &StudyRequest,
     output: &Path,
@@ -34,7 +38,8 @@ pub(crate) fn begin_submission(
 ) -> Result<(), String> {
     for entry in fs::read_dir(folder(output)).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
-        // Slurm would write through a link, and an old merge log would pass for this one's.
+        // Slurm would write a log through a link, and so overwrite the link's target. An old log of
+        // the merge could be mistaken for that of this submission.
         if name == "merge.log" || (name.ends_with(".log") && path.is_symlink()) {
             fs::remove_file(&path)
                 .map_err(|error| format!("cannot remove `{}`: {error}", path.display()))?;
@@ -47,8 +52,8 @@ pub(crate) fn begin_submission(
         .map_err(|error| format!("cannot write `{}`: {error}", path.display()))
 }
 
-/// Forgets the latest submission when a shard of another run is computed by hand, so that a merge
-/// then goes by the shard files.
+/// Forgets the latest submission when a shard with another count, seed or `--set` is computed by
+/// hand, so that a merge then goes by the shard files. Nothing is deleted through a link.
 pub(crate) fn supersede_submission(request: &StudyRequest, output: &Path, count: u64) {
     let is_same_run = |latest: &Submission| {
         (latest.count, latest.seed) == (count, request.seed)
@@ -77,6 +82,7 @@ pub(crate) fn complete_request(request: &mut StudyRequest, count: &mut Option<u6
         (request.set, request.seed) = (latest.set.into_iter().collect(), latest.seed);
         return *count = Some(latest.count);
     }
+    // `present` lists the shards that have files, and a file's `origin` has its run's options.
     let mut shards = present(output).into_iter().filter(|part| is_meant(part.count));
     if let Some(shard) = shards.find_map(|part| read(output, part).ok()) {
         (request.set, request.seed) =
