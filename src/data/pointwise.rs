@@ -2,8 +2,9 @@
 //!
 //! All arithmetic on series comes through these loops, which a simulation runs millions of times.
 //! They do not stop at the first bad value, so that they can use SIMD instructions. `Lanes` is an
-//! array of `LANES` (eight) numbers, and `vectorised!` picks the instruction set at run time. A
-//! missing value is NaN.
+//! array of `LANES` (eight) numbers, and a `Vector` holds as many in SIMD registers: `load` fills
+//! one from an array, and `splat` with one number. `vectorised!` picks the instruction set at run
+//! time, and passes it on as `simd`. A missing value is NaN.
 
 use crate::stats::numeric::lanes::*;
 use crate::stats::numeric::sum;
@@ -51,8 +52,11 @@ fn write_one_by_one(
     f: impl Fn(f64, f64) -> f64,
 ) -> bool {
     let n = results.len().min(left.len()).min(right.len());
-    for index in 0..n {
+    // Without optimisation, `while` is twice as fast as an iterator.
+    let mut index = 0;
+    while index < n {
         results[index] = f(left[index], right[index]);
+        index += 1;
     }
     are_finite(&results[..n])
 }
@@ -79,6 +83,7 @@ fn write_pairs<S: Simd>(
         (Some(a), Some(b), Some(chunk)) => {
             non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits()
         }
+        // There are fewer than eight values in all.
         _ => return write_one_by_one(left, right, results, f),
     }
     Vector::from_bits(non_finite_bits).simd_eq(0.0).all_true()

@@ -15,7 +15,9 @@ fn design(x: &[Vec<f64>], fixed: &[Vec<f64>], at: &[usize]) -> Vec<Vec<f64>> {
     let n = fixed[0].len();
     let (ends, changing) = ([&[0], at, &[n]].concat(), [&[step(n, 0)], x].concat());
     let within = |regime: &[usize], x: &[f64]| {
-        Vec::from_iter((0..n).map(|t| x[t] * f64::from((regime[0]..regime[1]).contains(&t))))
+        let mut column = vec![0.0; n];
+        column[regime[0]..regime[1]].copy_from_slice(&x[regime[0]..regime[1]]);
+        column
     };
     ends.windows(2)
         .flat_map(|regime| changing.iter().map(move |x| within(regime, x)))

@@ -68,7 +68,7 @@ pub(crate) fn dating_rss(y: &[f64], change: Change, method: &DatingMethod, at: &
         let filter = |x: &[f64]| -> Vec<f64> {
             (0..n).map(|t| if t == 0 { x[0] } else { x[t] - rho * x[t - 1] }).collect()
         };
-        regress(&filter(y), &trend(n, change, at).iter().map(|x| filter(x)).collect::<Vec<_>>()).rss
+        super::rss(&filter(y), &Vec::from_iter(trend(n, change, at).iter().map(|x| filter(x))))
     };
     match method {
         DatingMethod::Levels => quasi_differenced_rss(&0.0),
@@ -84,7 +84,7 @@ pub(crate) fn dating_rss(y: &[f64], change: Change, method: &DatingMethod, at: &
                 trend(n, change, at).iter().map(|x| x[1..].to_vec()).collect();
             columns.extend(at.iter().map(|k| (2..=n).map(|t| f64::from(t == k + 1)).collect()));
             columns.push(y[..n - 1].to_vec());
-            regress(&y[1..], &columns).rss
+            super::rss(&y[1..], &columns)
         }
     }
 }

@@ -56,16 +56,42 @@ impl Ols {
     }
 }
 
-/// The residuals of the least-squares regression of `y` on these columns.
+/// The residuals of the least-squares regression of `y` on these columns, by the modified
+/// Gram–Schmidt method: each column is freed of those before it, and then `y` of all of them.
+///
+/// Searches over all break dates call this some 100,000 times, and tests are not optimised. So it
+/// uses bare loops, which are then many times faster than iterators or a matrix library.
 pub(crate) fn residuals(y: &[f64], regressors: &[Vec<f64>]) -> Vec<f64> {
-    let basis = DMatrix::from_fn(y.len(), regressors.len(), |t, j| regressors[j][t]).qr().q();
-    let y = DVector::from_column_slice(y);
-    (&y - &basis * (basis.transpose() * &y)).as_slice().to_vec()
+    let mut columns = regressors.to_vec();
+    columns.push(y.to_vec());
+    for done in 1..columns.len() {
+        let (earlier, later) = columns.split_at_mut(done);
+        let direction = &earlier[done - 1][..];
+        let squares = dot(direction, direction);
+        for column in later.iter_mut().map(Vec::as_mut_slice) {
+            let (coefficient, mut t) = (dot(direction, column) / squares, 0);
+            while t < column.len() {
+                column[t] -= coefficient * direction[t];
+                t += 1;
+            }
+        }
+    }
+    columns.pop().unwrap()
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let (mut sum, mut t) = (0.0, 0);
+    while t < a.len() {
+        sum += a[t] * b[t];
+        t += 1;
+    }
+    sum
 }
 
 /// The residual sum of squares of the least-squares regression of `y` on these columns.
 pub(crate) fn rss(y: &[f64], regressors: &[Vec<f64>]) -> f64 {
-    residuals(y, regressors).iter().map(|value| value * value).sum()
+    let residuals = residuals(y, regressors);
+    dot(&residuals, &residuals)
 }
 
 /// The point at which `value` is lowest. Of several that tie, it is the first.
