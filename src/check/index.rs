@@ -1,7 +1,7 @@
-//! What the checker, which finds a script's mistakes before it runs, learnt about each name. The
-//! language server uses it for hovering, completion and going to a definition; running a script
-//! does not need it. A `Span` is a range of bytes in one of the script's files, and a `Ty` is an
-//! inferred type.
+//! Records what the checker learnt about each name in a script. The *checker* finds mistakes before
+//! the script runs. The language server uses this record for hovering, completion and going to a
+//! definition; running a script does not need it. A `Span` is a range of bytes in one of the
+//! script's files, and a `Ty` is an inferred type.
 
 use std::collections::BTreeMap;
 
@@ -16,13 +16,15 @@ pub(crate) struct NameIndex {
     pub(crate) names: BTreeMap<Span, (Span, Option<Ty>)>,
     /// For the `name` in each `value.name`, the type of `value`, which says what fields it has.
     pub(crate) fields: BTreeMap<Span, Ty>,
-    /// For the first few uses of undefined names, the names that are in scope there.
+    /// For each use of an undefined name, the names that are in scope there, which the editor
+    /// offers as completions. The checker records at most `MOST_RECORDED_SCOPES` such uses.
     pub(crate) in_scope: BTreeMap<Span, Vec<String>>,
 }
 
 impl NameIndex {
-    /// The type of each name that the script defines. A name is left out if it has several
-    /// definitions whose types are described differently. `sources` are the texts of the files.
+    /// The type of each name that the script defines, other than a function. A name is left out if
+    /// it has several definitions for whose types `Ty::describe` gives different words. `sources`
+    /// are the texts of the files.
     pub(crate) fn types_by_name<'a>(
         &'a self,
         sources: &'a [ScriptSource],
@@ -33,6 +35,7 @@ impl NameIndex {
             if let (true, Some(ty), Some(source)) = (span == defined, ty, sources.get(span.source))
             {
                 let known = types.entry(&source.text[span.range()]).or_insert(Some(ty));
+                // A conflict turns the entry into `None`, which later definitions do not undo.
                 known.take_if(|known| known.describe() != ty.describe());
             }
         }

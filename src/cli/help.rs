@@ -13,7 +13,8 @@ use crate::suggest;
 
 /// Prints the page for `topic`. Without a topic, it prints an overview, or with `markdown` the
 /// reference of all steps. A name is looked up as a warning, then as a step, then as a command, and
-/// the topic `warnings` lists all the warnings. `markdown` asks for Markdown and not plain text.
+/// the topic `warnings` lists all the warnings. `markdown` asks for Markdown, but the page of a
+/// command is always plain text.
 pub(super) fn show(topic: Option<&str>, markdown: bool) -> CommandResult {
     let mut program = CommandLine::command();
     program.build();

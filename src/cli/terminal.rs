@@ -32,7 +32,7 @@ pub(super) fn say(line: &str) {
 }
 
 /// Writes errors and warnings, with the lines that they point at in `sources`, the texts of the
-/// scripts. They are in colour on a terminal, unless `NO_COLOR` is set.
+/// scripts. They are in colour on a terminal, unless `NO_COLOR` is set and is not empty.
 pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[ScriptSource]) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
@@ -40,6 +40,7 @@ pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[ScriptSource]) {
 }
 
 /// Takes the pending messages out of a job (a script that is being checked or run), and shows them.
+/// If there are two or more errors, a last line gives their number.
 pub(super) fn show_messages(job: &mut Job) {
     let messages = std::mem::take(&mut job.messages);
     diagnostics(&messages, &job.sources);

@@ -39,6 +39,8 @@ impl Callee {
     pub(super) fn all(analysis: &Analysis) -> Vec<Self> {
         let mut functions = Vec::new();
         for (number, source) in analysis.sources.iter().enumerate() {
+            // `number` identifies the file. Syntax errors are ignored, since the script may be half
+            // written.
             let (statements, _) = syntax::parse(&source.text, number);
             for statement in statements {
                 if let Statement::Function(function) = statement {
@@ -91,9 +93,10 @@ impl Callee {
 
     /// The index of the parameter whose argument is being written in this unfinished call.
     ///
-    /// `call.current` is the name of that argument, if it is written as `name: value`. Of the
-    /// finished arguments, `call.named` has the names, and `call.unnamed` counts those without one.
-    /// An unnamed argument is matched by its position, but only if no named one came before it.
+    /// `call.current` is the name of that argument, if it is written as `name: value`. `call.named`
+    /// lists the names of the finished arguments, and `call.unnamed` counts those that have no
+    /// name. An unnamed argument is matched by its position, or to a `Rest` parameter at or before
+    /// that position. It matches nothing if a named argument came before it.
     pub(super) fn active_parameter(&self, call: &OpenCall) -> Option<usize> {
         self.params.iter().enumerate().position(|(place, param)| match call.current {
             Some(name) => param.name == name,
@@ -105,7 +108,8 @@ impl Callee {
     }
 
     /// The parameters that the call has not given yet. Unnamed arguments fill the parameters from
-    /// the first on, but none beyond a `Rest` parameter.
+    /// the first on. A `Rest` parameter counts as given once it has one argument, and it takes all
+    /// later unnamed ones, so they fill no parameter beyond it.
     pub(super) fn remaining(&self, call: &OpenCall) -> impl Iterator<Item = &Parameter> {
         let rest = self.params.iter().position(|param| matches!(param.ty, Type::Rest(_)));
         let taken = rest.map_or(call.unnamed, |rest| call.unnamed.min(rest + 1));

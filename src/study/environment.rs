@@ -166,7 +166,9 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.progress.count(unit, 0, total)
     }
 
-    /// The same for the replications of a simulation, of which `done` were computed earlier.
+    /// Shows the progress of the simulation `name` through its `total` replications (runs on one
+    /// random sample each). If `done` of them were computed earlier, it says so and counts on from
+    /// there. The caller reports finished replications to the counter.
     fn count_replications(&self, name: &str, done: u64, total: u64) -> ProgressCounter {
         if self.shows_progress && done > 0 {
             self.progress.say(&format!("{name}: resuming after {done} of {total} replications"));

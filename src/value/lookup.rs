@@ -88,8 +88,9 @@ pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> Strin
 const FEW_ROWS: usize = 16;
 
 impl Grid {
-    /// Those of the `rows` that have all the `wanted` pairs of an axis and a value. An error comes
-    /// with the index of the pair that caused it.
+    /// Filters `rows`, a list of row indices. Each pair in `wanted` names an axis and a value, and
+    /// a row is kept if it has the wanted value on every one of those axes. Fails if an axis is
+    /// unknown or no row is left, and then gives the index of the pair at fault with the message.
     fn rows_with(
         &self,
         wanted: &[(&str, &Value)],

@@ -24,9 +24,10 @@ const SPECIAL: &str = "\\`*_|$~#&<>^@{}[]\"'“‘";
 /// on what `out` already ends with.
 fn push_escaped(out: &mut String, text: &str) {
     for (at, c) in text.char_indices() {
-        // Quarto takes a word that starts with a brace for the attributes of a caption, and two
-        // braces for the start of a shortcode, even if they were escaped. So the brace is hidden in
-        // a span, `[\{]{}`, whose opening bracket `open_link` writes.
+        // Quarto reads a word that starts with a brace as the attributes of a caption, and two
+        // braces as the start of a shortcode, even if they were escaped. So the brace is hidden in
+        // a span, `[\{]{}`. `open_link` writes the opening bracket, because it also escapes a `!`
+        // before it, which would start an image.
         if c == '{' && !out.ends_with(char::is_alphanumeric) {
             open_link(out);
             out.push_str(r"\{]{}");
@@ -37,7 +38,8 @@ fn push_escaped(out: &mut String, text: &str) {
             // Doubled, these would join into a dash or an ellipsis.
             '-' | '.' if out.ends_with(c) => true,
             '-' | '+' | '=' | '%' => is_line_start(out),
-            // After a first word, these could make it the mark of a list or a caption.
+            // After the first word of a line, these could start a list or a caption, as in "1.",
+            // "(a)" or "Table:".
             '.' | ')' | ':' => {
                 let before_word = out.trim_end_matches(char::is_alphanumeric);
                 is_line_start(before_word.strip_suffix('(').unwrap_or(before_word))
@@ -45,6 +47,7 @@ fn push_escaped(out: &mut String, text: &str) {
             ' ' if is_line_start(out) => continue,
             _ => false,
         };
+        // A digit straight after a dollar sign would stop that sign from closing its formula.
         let keeps_formula_open = c.is_ascii_digit() && ends_formula(out);
         // The `>}` that ends a shortcode, and the box that starts an item of a task list, are
         // recognised even if they are escaped. So they need a separator too.
@@ -118,8 +121,8 @@ pub(super) fn write(out: &mut String, tokens: &[RichToken], lines: LineMode) {
             RichToken::Open(InlineSpan::Superscript) => raised_from = out.len(),
             RichToken::Close(InlineSpan::Superscript) => {
                 let raised = out.split_off(raised_from).replace(' ', "\\ ");
-                // `^[` would open a footnote, so a word joiner, which prints nothing, parts the
-                // two.
+                // `^[` would open a footnote, so an invisible character (the word joiner, U+2060)
+                // goes between the caret and the bracket.
                 let joiner = if raised.starts_with('[') { "&#8288;" } else { "" };
                 *out += &format!("^{joiner}{raised}^");
             }
@@ -138,6 +141,7 @@ pub(super) fn quarto_would_execute(lines: &[String]) -> bool {
 /// The lines of a block of code as a paragraph that keeps their breaks and their spaces.
 pub(super) fn as_lines_of_text(lines: &[String]) -> String {
     let escaped = |line: &String| {
+        // With an empty span at its start, no line is blank or begins with the mark of a block.
         let mut out = SEPARATOR.to_owned();
         push_escaped(&mut out, &line.replace(' ', "\u{a0}"));
         out
@@ -147,7 +151,7 @@ pub(super) fn as_lines_of_text(lines: &[String]) -> String {
 
 /// What follows `tbl-` or `fig-` in the cross-reference label of the table or figure with this file
 /// name. Quarto takes no underscore there, so `_` becomes `-`. To keep names distinct, `-` becomes
-/// `.`.
+/// `.`, which no such name contains.
 pub(crate) fn label(name: &str) -> String {
     name.replace('-', ".").replace('_', "-")
 }

@@ -39,6 +39,8 @@ const STARTING_D: f64 = 0.4;
 const LONGEST_EXACT: usize = 20_000;
 /// The exact likelihood keeps d below ½, so an estimate above this suggests a nonstationary series.
 const NEAR_HALF: f64 = 0.485;
+/// The advice for such a series. `"css"`, for conditional sum of squares, is how a script asks for
+/// [`Likelihood::Conditional`].
 const NOT_STATIONARY: &str =
     "the series may not be stationary: fit its differences, or use `method: \"css\"`";
 
@@ -112,8 +114,8 @@ pub struct ArfimaFit {
 ///
 /// # Errors
 ///
-/// Fails if an option is out of range, the data are too few, not finite or an exact trend, or the
-/// search does not converge.
+/// Fails if an option is out of range, if the data are too few or not finite, if the trend or the
+/// whole model fits them perfectly, or if the search does not converge.
 ///
 /// # Example
 ///
@@ -177,6 +179,7 @@ impl ArfimaFitPlan {
         let (orders, coefficient_count) =
             ((options.ar, options.ma), 1 + options.ar + options.ma + columns.len());
         let trend = least_squares(y, columns)?;
+        // This refuses data that the trend fits perfectly. The message calls a constant a line too.
         check_residuals(&trend.residuals, y, "a linear trend")?;
 
         // Fit the model without ARMA terms first, and take the starts for the full model from that.
@@ -193,7 +196,7 @@ impl ArfimaFitPlan {
         // Refuse a perfect fit.
         solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
         // `ExactModel` states the exact likelihood as a sum of squares too, so that the same search
-        // and the same formulas in `rss` apply.
+        // applies, and so do the formulas below that use a solution's `rss`.
         let exact = (options.method == Likelihood::Exact).then_some(ExactModel {
             y: &trend.residuals,
             trend: columns,
@@ -204,8 +207,9 @@ impl ArfimaFitPlan {
             solutions = starts.into_iter().filter_map(|start| descend(exact, start)).collect();
         }
         solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
-        // A root near the unit circle may only stand in for a unit of d, so such a fit must be
-        // significantly better. A likelihood ratio is n times the logarithm of a ratio of `rss`.
+        // A root near the unit circle may be merely standing in for a unit of d, so such a fit wins
+        // only if it is significantly better. A likelihood ratio is n times the logarithm of a
+        // ratio of `rss`.
         let handicap = libm::exp(CRITICAL_RATIO / y.len() as f64);
         let penalised_rss = |solution: &LeastSquaresSolution| {
             near_unit_root(&model(orders), solution)
@@ -236,8 +240,9 @@ impl ArfimaFitPlan {
             warnings.push(Warning::new(Caution::OrderOutOfRange, message));
         }
         let (residuals, rss) = match exact {
-            // The one-step prediction errors, and the sum of their squares over their relative
-            // variances.
+            // These are the one-step prediction errors, and the sum of their squares over their
+            // relative variances. `best.rss` is that sum times a factor for the likelihood's
+            // determinant.
             Some(exact) => exact.errors(&best.parameters),
             None => (best.residuals.clone(), best.rss),
         };
@@ -264,15 +269,19 @@ impl ArfimaFitPlan {
     /// exclude a nearby whole number, such as 0 or 1. That exclusion amounts to a rejection by the
     /// Lagrange multiplier (LM) test of that d, so the test's own checks are used: they ask whether
     /// a further ARMA term or a bootstrap takes the rejection away.
+    ///
+    /// [`arfima_fit`] and [`Self::apply`] do not run this check. The script function `arfima_fit`
+    /// calls it after the fit.
     pub fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
         let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
             (self.options.clone(), fit.coefficients[0]);
         let check_excluded = |whole: f64| {
+            // The test allows for no structural breaks, since the fitted model has none.
             let options =
                 LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
             let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
-            // `FARTHEST_BIAS` is the furthest that omitted ARMA terms can move d without being
-            // seen.
+            // `FARTHEST_BIAS`, 0.75, is the furthest that omitted ARMA terms are supposed to move
+            // d. Stronger ones would show as autocorrelation in the residuals.
             let is_near =
                 !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
             is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)

@@ -7,7 +7,8 @@
 //! frequencies, whose number is the *bandwidth*. `LevelShifts` and `Noise` are *Whittle*
 //! estimators: they maximise a likelihood for the ordinates that includes the contamination.
 //! `Trimmed` and `Adaptive` regress their logarithms on that of λ, and leave out the lowest
-//! frequencies, which shifts affect.
+//! frequencies, which shifts affect. `Trimmed` leaves out a number that depends only on the sample
+//! size, and `Adaptive` revises that number from its own estimate of d.
 
 use super::contaminated::{
     ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate, ShortRunRival,
@@ -78,13 +79,15 @@ impl RobustEstimator {
                 normal(d, 0.5 * factor / (bandwidth as f64).sqrt())
             }
         };
-        // The highest d that the estimator's theory covers: 0.75 under noise, and otherwise 0.5.
-        // The stricter bound also applies if the estimate is at the top of the range searched,
-        // `HIGHEST_D`.
+        // The highest d that the estimator's theory covers is 0.5, or under noise 0.75, which is a
+        // little beyond stationarity. An estimate at the top of the range searched (`HIGHEST_D`,
+        // 0.99) may stand for a still higher d, so it is held to the stricter bound.
         let highest =
             if self.kind == Contamination::Noise && estimate < HIGHEST_D { 0.75 } else { 0.5 };
         let is_on_bound =
             matches!(&self.form, RobustForm::Whittle(whittle) if whittle.is_on_bound(estimate));
+        // The first arm whose condition holds gives the reason. An over-differenced series has d
+        // near −0.5 or below, which an interval wholly below −0.4 suggests.
         let reason = match () {
             () if lower > highest => {
                 Some("is too high for this estimator, which needs a stationary series")
@@ -140,21 +143,21 @@ impl RobustEstimator {
         }
         let asymptotic = MemoryOptions { interval: IntervalRule::Asymptotic, ..*options };
         let is_noise = self.kind == Contamination::Noise;
-        // An interval that excludes 0 claims long memory, which dynamics may explain away. Under
-        // noise they can stand in for almost any d, so that would show nothing.
+        // An interval that excludes 0 claims long memory, which dynamics may explain away. In the
+        // model with noise, dynamics can imitate almost any d, so that check is skipped.
         let leaves_out_zero = !is_noise && !(found.lower..=found.upper).contains(&0.0);
-        // A rival is the model with one fixed autoregressive or moving-average term added. Its
-        // `likelihood_ratio` is positive if it fits better, and `corrected` is the periodogram with
-        // the term divided out. This gives the estimate from that periodogram if it warrants a
-        // warning: if the rival fits clearly better and moves d, or fits about as well and brings d
-        // near 0.
+        // A rival is the model with one fixed term added. There are four: an autoregressive or a
+        // moving-average term, with a root of 0.25 or 0.55. Its `likelihood_ratio` is twice its
+        // gain in log likelihood, and `corrected` is the periodogram with the term divided out.
+        // This closure gives the estimate from that periodogram if it warrants a warning: if the
+        // rival fits clearly better and moves d, or fits hardly any worse and brings d near 0.
         let telling_estimate = |rival: &ShortRunRival| {
             let corrected = (rival.likelihood_ratio > -1.0)
                 .then(|| self.apply(&rival.corrected[..bandwidth], &asymptotic))?
                 .ok()?
                 .estimate;
-            // `is_persistent` marks the rival with the larger autoregressive term. Under noise that
-            // is hard to tell from a higher d, so less evidence of it must do.
+            // `is_persistent` marks the autoregressive rival with the root 0.55. Under noise that
+            // term is hard to tell from a higher d, so a smaller ratio is enough.
             let needed = if is_noise && rival.is_persistent { 1.15 } else { 4.0 };
             let is_biased =
                 rival.likelihood_ratio > needed && (estimate - corrected).abs() > 0.5 * std_error;
@@ -166,6 +169,7 @@ impl RobustEstimator {
         rivals.sort_by(|a, b| b.likelihood_ratio.total_cmp(&a.likelihood_ratio));
         rivals.iter().find_map(telling_estimate).map(|corrected| {
             let message = format!("short-run dynamics may bias the estimate of {estimate:.2}: without them it is about {corrected:.2}");
+            // `LOWER_BANDWIDTH` is the text that advises the user to lower the bandwidth.
             Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH)
         })
     }

@@ -8,9 +8,9 @@
 //! change of d by 1.
 //!
 //! A check fits a *rival* model with one more AR or MA term, and warns if the conclusion changes. A
-//! p-value is *starred* if it is below 0.1. A *likelihood ratio* is n times the logarithm of a
-//! ratio of residual sums of squares. The thresholds are tuned by simulation, in
-//! `pipelines/validation/warnings.pipe`.
+//! p-value is *starred* if it is below 0.1, and the test then counts as a *rejection*. A
+//! *likelihood ratio* is n times the logarithm of a ratio of residual sums of squares. The
+//! thresholds are tuned by simulation, in `pipelines/validation/warnings.pipe`.
 
 use std::f64::consts::{PI, TAU};
 
@@ -28,12 +28,13 @@ use crate::{Alternative, ArOrder, LjungBoxOptions, Trend, Warning, ljung_box};
 /// dynamics show as autocorrelation in the residuals, whatever d is.
 pub(super) const FARTHEST_BIAS: f64 = 0.75;
 
-/// The factor on [`ScoreChecks::handicap`] when a confidence interval for d is checked. It is below
-/// 1, which makes warnings rarer, because an interval excludes some whole number as a matter of
-/// course.
+/// The factor on [`ScoreChecks::handicap`], the allowance by which a rival may fit worse, when a
+/// confidence interval for d is checked. A smaller allowance admits fewer rivals, and so gives
+/// fewer warnings. That suits an interval, which excludes some whole number as a matter of course.
 pub(super) const INTERVAL_HANDICAP_SHARE: f64 = 0.4;
 
 /// Returns at most the last 20,000 values, which are enough to show a series' short-run dynamics.
+/// The constant is shared with the checks that bootstrap, or redraw, a series.
 fn recent(series: &[f64]) -> &[f64] {
     &series[series.len().saturating_sub(LONGEST_REDRAWN)..]
 }
@@ -87,6 +88,7 @@ pub(super) fn implied_bias(series: &[f64], bandwidth: usize) -> Option<(f64, &'s
     // |1 − φ·exp(iλ)|² for an AR coefficient φ, and ln |1 + θ·exp(iλ)|² for an MA coefficient θ.
     let bias = |(ar, fit): &(usize, ArfimaFit)| {
         let sign = if *ar == 1 { -1.0 } else { 1.0 };
+        // `root` is the c of the factor 1 + c·L, and so is minus the root in the header's sense.
         let root = sign * fit.coefficients[1];
         let log_spectrum = |j: usize| {
             sign * libm::log(1.0 + root * root + 2.0 * root * libm::cos(TAU * j as f64 / n as f64))
@@ -122,8 +124,8 @@ impl ScoreChecks<'_> {
     pub(crate) fn dynamics(&self) -> Option<Warning> {
         let ((ar, ma), is_starred) = (self.orders, is_starred(self.p_value));
         let recent = recent(self.values);
-        // A very long series is checked only after a rejection, since dynamics could hide a wrong d
-        // there only by cancelling it exactly.
+        // A very long series is checked only after a rejection. With so much data, the test misses
+        // a wrong d only if the dynamics happen to cancel its effect exactly.
         if !is_starred && recent.len() < self.values.len() {
             return None;
         }
@@ -151,10 +153,11 @@ impl ScoreChecks<'_> {
         })
     }
 
-    /// Returns the likelihood ratio by which the null d with an extra ARMA term may fit worse than
-    /// a free d without it, and still count as a rival. Removing a trend favours a lower d, so this
-    /// allowance is larger if the score is negative. Two terms can mimic almost any d, so it is
-    /// halved for a model that already has one.
+    /// Returns an allowance in a rival's favour: the likelihood ratio by which the null d with an
+    /// extra ARMA term may fit worse than a free d without it, and still count as a rival. Removing
+    /// a trend takes out slow variation, so a lower d tends to fit better even if the null is true.
+    /// The allowance is therefore larger if the score is negative, which points to a lower d. Two
+    /// terms can mimic almost any d, so it is halved for a model that already has one.
     fn handicap(&self) -> f64 {
         let usual = if self.score < 0.0 { 11.0 } else { 3.0 };
         self.handicap_share * if self.orders == (0, 0) { usual } else { usual / 2.0 }
@@ -170,6 +173,8 @@ impl ScoreChecks<'_> {
         free_d_residuals: Option<&[f64]>,
     ) -> Option<(f64, Warning)> {
         let (n, first) = (self.values.len(), self.p_value);
+        // The 0 is the highest AR order that a criterion may choose, which a fixed order ignores.
+        // The `false` says not to subtract the mean from the residuals.
         let orders = ArmaOrders::new(ArOrder::Fixed(ar), 0, ma).ok()?;
         let test = ScorePlan::new(n, orders, false).apply(self.values.to_vec()).ok()?;
         let (order, polynomial, added_t_ratio) = match name {
@@ -192,9 +197,11 @@ impl ScoreChecks<'_> {
         // With a large added term the repeated test itself rejects a little too often, so a smaller
         // rise in the p-value counts.
         let is_weakened = added_t_ratio.abs() > 3.0 && second > 0.01_f64.max(2.0 * first);
-        // `overturns` means that the second p-value clearly takes away a rejection, and `reverses`
-        // that it is below 0.025 where the first was not starred. Either needs evidence for the
-        // rival too.
+        // `overturns` means that a p-value of at most 0.05 rises by 60% or more and reaches 0.075,
+        // or that one between 0.05 and 0.1 reaches 0.25. `reverses` means that the second is below
+        // 0.025 where the first was not starred. Either needs evidence for the rival too. That is
+        // the added term's t ratio, except after a rejection at only 10%, where the rival must fit
+        // better than a free d.
         let changes = match first {
             _ if likelihood_ratio < -self.handicap() => false,
             ..=0.05 => is_weakened || overturns(first, second) && added_t_ratio.abs() > 1.6,
@@ -222,11 +229,12 @@ pub(super) fn whole_numbers(estimate: f64) -> [f64; 2] {
 }
 
 /// Rewords the warning of a test of `d0` for a confidence interval that excludes `d0`. `test` is
-/// the name of that test in the script language.
+/// the name by which a user's script calls that test, such as `lm_test`.
 pub(super) fn exclusion_warning(warning: Warning, d0: f64, test: &str) -> Warning {
     let message = format!("d = {d0} may be left out wrongly, as {}", warning.message);
-    // Advice on dynamics, or on a break at the edge of the dates searched, suits an interval too.
-    // Any other warning advises a bootstrap, which only the test offers.
+    // Advice on dynamics suits an interval too. So does advice on a structural break that the test
+    // dated at the edge of its search. Any other warning advises a bootstrap, which only the test
+    // offers.
     match warning.caution {
         Caution::ShortRunDynamics | Caution::EdgeBreak => {
             Warning { message: message.into(), ..warning }

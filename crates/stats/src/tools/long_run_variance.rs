@@ -2,11 +2,13 @@
 //! that choose their lags or bandwidth. A *long-run variance* is the sum of a series'
 //! autocovariances at all lags, which is about n times the variance of its mean.
 //!
-//! The series are called *scores*: residuals, or residuals times a regressor. With s_t the vector
-//! of scores at time t, each estimate is Σ_j k_j·Σ_t s_t·s′_{t−j} over positive and negative lags
-//! j. It is not divided by n. The weights k, or *kernel*, fall with the lag: linearly (Bartlett's,
-//! as in Newey and West 1987), or as the quadratic-spectral kernel (Andrews 1991), which is
-//! stretched by a *bandwidth*. The numerical constants in the rules are those papers' own.
+//! The inputs are series called *scores*: residuals, or residuals times a regressor. With s_t the
+//! vector of scores at time t, each estimate is Σ_j k_j·Σ_t s_t·s′_{t−j} over positive and negative
+//! lags j. It is not divided by n. The weights k, or *kernel*, fall with the lag: linearly
+//! (Bartlett's, as in Newey and West 1987), or as the quadratic-spectral kernel (Andrews 1991),
+//! which is stretched by a *bandwidth*. The factors 1.1447 and 1.3221 in the rules are from Andrews
+//! (1991). `exact_floor` rounds down, but forgives a value that falls just short of a whole number
+//! by rounding.
 
 use nalgebra::DMatrix;
 
@@ -38,7 +40,8 @@ pub(crate) fn plug_in_lags(residuals: &[f64]) -> usize {
 pub(crate) fn automatic_lags(score: &[f64]) -> usize {
     let n = score.len();
     let pilot = bartlett_lags(None, n).unwrap_or(n - 1);
-    // `products[j]` is Σ_t s_t·s_{t−j}. The moments sum these, and |j| times these, over ±j.
+    // `products[j]` is Σ_t s_t·s_{t−j}. Over the lags j from −`pilot` to `pilot`, the zeroth moment
+    // is the sum of the products, and the first moment is the sum of |j| times each.
     let products = &products_to_lag(score, pilot)[..=pilot];
     let zeroth_moment = 2.0 * products.iter().sum::<f64>() - products[0];
     let first_moment: f64 =
@@ -49,6 +52,9 @@ pub(crate) fn automatic_lags(score: &[f64]) -> usize {
 /// Returns the matrix Σ_j (1 − |j|/(lags + 1))·Σ_t s_t·s′_{t−j}. It is computed from the moving
 /// sums of `lags` + 1 scores, as their cross-products divided by `lags` + 1.
 pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix<f64> {
+    // From one time to the next, a moving sum gains the newest score and loses the one `lags` + 1
+    // before it. Those changes are formed first, and then cumulated. The zeros let the window slide
+    // off the end of the series.
     let moving_sum = |score: &[f64]| {
         let mut sums = [score, &vec![0.0; lags]].concat();
         add_scaled(&mut sums[lags + 1..], -1.0, score);
@@ -63,17 +69,19 @@ pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix
     DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]) / (lags + 1) as f64)
 }
 
-/// Computes [`bartlett_sum`] for one series, lag by lag. The two round differently, and the stored
-/// p-values of the KPSS test of stationarity depend on this version in their last digit.
+/// Computes [`bartlett_sum`] for one series, lag by lag. The two round differently. The KPSS test
+/// of stationarity uses this one, so that its p-values match, to the last digit, those that users'
+/// studies have stored with earlier releases.
 pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
     let products = products_to_lag(score, lags);
     let weighted = |lag: usize| (1.0 - lag as f64 / (lags + 1) as f64) * products[lag];
     products[0] + 2.0 * (1..=lags).map(weighted).sum::<f64>()
 }
 
-/// Returns Andrews' bandwidth for the quadratic-spectral kernel, 1.3221·(α·n)^(1/5). Here
-/// α = Σ 4ρ²σ⁴/(1 − ρ)⁸ over Σ σ⁴/(1 − ρ)⁴, summed over the scores, and ρ and σ² are the
-/// coefficient and error variance of an AR(1) fitted to each, with a constant if `with_constant`.
+/// Returns Andrews' bandwidth for the quadratic-spectral kernel, 1.3221·(α·n)^(1/5). Here α is
+/// Σ 4ρ²σ⁴/(1 − ρ)⁸ divided by Σ σ⁴/(1 − ρ)⁴, and each sum has a term for each score. ρ and σ² are
+/// the coefficient and error variance of an AR(1) fitted to that score, with a constant if
+/// `with_constant`. The result is 0 for fewer than three observations, or if every σ² is zero.
 pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64 {
     let prepared = |values: &[f64]| if with_constant { centered(values) } else { values.to_vec() };
     let n = scores[0].len();
@@ -82,6 +90,7 @@ pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64
         scores.iter().map(|score| sum_of_squares(score)).fold(f64::MIN_POSITIVE, f64::max);
     let (mut numerator, mut denominator) = (0.0, 0.0);
     for score in scores.iter().filter(|_| n > 2) {
+        // `shocks` starts as the score, and becomes the AR(1)'s residuals once ρ is known.
         let (lagged, mut shocks) = (prepared(&score[..n - 1]), prepared(&score[1..]));
         let rho = dot(&lagged, &shocks) / sum_of_squares(&lagged).max(f64::MIN_POSITIVE);
         add_scaled(&mut shocks, -rho, &lagged);
@@ -115,9 +124,10 @@ pub(crate) fn quadratic_spectral_sum(scores: &[impl AsRef<[f64]>], bandwidth: f6
     &half + half.transpose()
 }
 
-/// Fits a VAR(1) with matrix A to the scores. Returns its innovations, and the matrix (I − A)⁻¹
-/// that turns their long-run variance into that of the scores. Returns `None` if a fit or the
-/// inverse does not exist.
+/// Fits the vector autoregression s_t = A·s_{t−1} + e_t to the scores. Returns the residuals e,
+/// which are nearer to white noise, and the matrix C = (I − A)⁻¹, which restores the scores'
+/// autocorrelation, or *colour*. If e has the long-run variance Ω, the scores have C·Ω·C′. Returns
+/// `None` if a fit or the inverse does not exist.
 pub(crate) fn prewhitened(scores: &[Vec<f64>]) -> Option<(Vec<Vec<f64>>, DMatrix<f64>)> {
     let size = scores.len();
     let lagged: Vec<&[f64]> = scores.iter().map(|score| &score[..score.len() - 1]).collect();

@@ -1,5 +1,5 @@
-//! Bootstraps the estimated date of a break in the slopes of a regression, for `date_inference`
-//! (Lazarová 2006, section 2.6, steps 4 and 5).
+//! Bootstraps the estimated date of a break in the slopes of a regression (Lazarová 2006, section
+//! 2.6, steps 4 and 5). The module `date_inference` makes tests and intervals from the draws.
 //!
 //! The model is y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, where the date k is a *position*: the
 //! number of observations before the break. Each draw adds resampled errors to the fitted model and
@@ -8,8 +8,9 @@
 //! has no unknown parameter. Here δ* is the draw's estimate of δ, Σ̂ the mean of x_t·x_t′, and Ω̂*
 //! the draw's long-run variance of x_t·u_t.
 //!
-//! A regression on a constant and x removes α + β′x_t, so only the *signal* is added to the errors:
-//! the fitted effect of the break, net of what a constant and x explain.
+//! Every fit includes a constant and x, so the part of the fitted model that they explain changes
+//! neither k* nor δ* nor the residuals. The code therefore adds only the rest to the errors. That
+//! rest is the *signal*: the fitted effect of the break, net of what a constant and x explain.
 //!
 //! Eight draws are handled at once, one in each *lane* of a SIMD vector. `Lanes` and `Vector` hold
 //! one number for each draw, `splat` repeats a number in all lanes, and `draws.terms()` has the
@@ -70,18 +71,22 @@ fn positions_and_scales(
     fourier: &LaneFourier,
     draws: &mut LaneDraws,
 ) -> [Lanes; 2] {
-    // The macros supply `simd`, the instruction set, and three arrays with a zero vector for each
-    // regressor. `fit` is the regression of the errors on a constant and x, without a break.
+    // `vectorised!` runs its body with `simd`, the processor's instruction set. `by_regressor!`
+    // makes the three arrays, each with a zero vector for each regressor. `fit` is the regression
+    // of the errors on a constant and x, without a break. The scan uses `scores` as scratch space.
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, changes]| {
         let mut fit = Projection::new(simd, design, draws.terms(), slopes);
         let positions = scan::best_positions(simd, design, draws.terms(), signal, &fit, scores);
         let refit = Refit { simd, design, signal, positions };
         refit.estimate_changes(draws.terms(), &fit, scores, changes);
         refit.remove_changes(draws.terms_mut(), &mut fit, changes);
-        // The Fourier transform replaces the series in `pairs`, the storage behind `terms()`.
+        // `pairs` is the storage behind `terms()`, and holds two observations in each complex
+        // number. The transform overwrites it with the Fourier ordinates, in the order that
+        // `places` gives, and uses `room` as scratch space.
         fourier.forward(&mut draws.pairs, &mut draws.room);
         let variances = refit.score_variances(&draws.pairs, fourier.places(), &fit, changes);
-        // The squared size of the break, n·δ*′Σ̂δ*, since `moments` is n·Σ̂.
+        // This is the squared size of the break, n·δ*′Σ̂δ*, since `moments` is n·Σ̂. That is the
+        // identity matrix only if the regressors have mean zero.
         let mut size = splat(simd, 0.0);
         for (i, &left) in changes.iter().enumerate() {
             for (j, &right) in changes.iter().enumerate() {
@@ -131,6 +136,7 @@ impl<'a, S: Simd> Refit<'a, S> {
     ) {
         let (simd, width, end) = (self.simd, scores.len(), self.positions.reduce_max() as usize);
         let mut time = splat(simd, 0.0);
+        // `time` is still zero, so this clears what the scan left in `scores`.
         scores.fill(time);
         for (error, ((x, deviations), &signal)) in errors[..end].iter().zip(self.rows(width)) {
             let residual =
@@ -159,6 +165,7 @@ impl<'a, S: Simd> Refit<'a, S> {
     fn remove_changes(self, errors: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
         let (simd, mut time) = (self.simd, splat(self.simd, 0.0));
         for (error, ((x, deviations), &signal)) in errors.iter_mut().zip(self.rows(changes.len())) {
+            // Adding to −0.0 changes no number, so the compiler can drop the first addition.
             let mut shift = splat(simd, -0.0);
             for (&change, &x) in changes.iter().zip(x) {
                 shift += change * x;
@@ -175,9 +182,10 @@ impl<'a, S: Simd> Refit<'a, S> {
     /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`]
     /// left. The ordinate of frequency j is at `frequency_indices[j]`.
     ///
-    /// The result is Σ |û_j|²·|δ*′x_j|²/n² over the frequencies j from 1 to n − 1. Here x_j is the
-    /// ordinate of the regressors (`spectra`), and û_j that of the residuals: the series less
-    /// `fit.slopes` times x. Only j ≤ n/2 is stored, so `multiplicity` counts each j for n − j too.
+    /// The result is the sum of |û_j|²·|δ*′w_j|²/n² over the frequencies j from 1 to n − 1. Here
+    /// w_j is the ordinate of the regressors (`spectra`), and û_j that of the residuals: the series
+    /// less `fit.slopes` times x. The frequencies j and n − j give equal terms, so only j ≤ n/2 is
+    /// stored, and `multiplicity` doubles the terms that stand for two.
     #[inline(always)]
     fn score_variances(
         self,

@@ -37,7 +37,8 @@ pub enum DateInference {
     /// A bootstrap of the unscaled statistic. It draws errors by multiplying the residuals' Fourier
     /// coefficients by random factors.
     Percentile,
-    /// The same bootstrap of the scaled statistic, whose limit has no unknown parameter.
+    /// A bootstrap of the statistic after it is scaled so that its limit has no unknown parameter.
+    /// It draws errors by multiplying the residuals' Fourier coefficients by random factors.
     Pivotal,
     /// A bootstrap of the unscaled statistic, for a break of any size. It makes the residuals
     /// uncorrelated by a filter estimated from their spectrum, resamples them, and filters them

@@ -1,6 +1,7 @@
 //! The regression y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, whose slopes change after observation k
-//! (Lazarová 2006, equation 1.2). `stability_test` and `regression_break` fit it at every
-//! *candidate*: each *position* k that is left once both ends of the sample are trimmed.
+//! (Lazarová 2006, equation 1.2). That k is the *position* of the break. The positions that are
+//! left once both ends of the sample are trimmed are the *candidates*, and `stability_test` and
+//! `regression_break` fit the regression at each of them.
 //!
 //! With e_t the residuals without a break, the estimate is δ(k) = A_k⁻¹·s_k and the residual sum of
 //! squares falls by s_k′·A_k⁻¹·s_k. The *score* s_k = Σ_{t≤k} x_t·e_t is a running sum. A_k = Z′Z,
@@ -8,8 +9,8 @@
 //!
 //! The regressors are first *rotated*: replaced by linear combinations whose deviations from the
 //! mean are orthonormal. That changes no fit, and makes all that follows independent of their
-//! units. A *Fourier ordinate* is a term of the discrete Fourier transform of a series. The numbers
-//! of equations and conditions are those of Lazarová's thesis.
+//! units. A *Fourier ordinate* is a term of the discrete Fourier transform of a series. Equations
+//! and conditions are numbered as in the thesis of Lazarová (2006).
 
 use std::f64::consts::SQRT_2;
 
@@ -23,9 +24,9 @@ use crate::{Error, Result, Warning};
 
 const MAX_REGRESSORS: usize = 50;
 /// The limit on observations times regressors squared, since a square matrix is stored for each
-/// date.
+/// candidate.
 const MAX_MATRIX_ENTRIES: usize = 1 << 27;
-/// The fewest observations beyond the number of coefficients.
+/// The observations must outnumber the coefficients by at least this many.
 const FEWEST_DEGREES_OF_FREEDOM: usize = 7;
 /// A Cholesky pivot (the sum of squares of a variable that the earlier ones do not explain) counts
 /// as zero below this share of the variable's whole sum of squares.
@@ -48,7 +49,8 @@ pub(super) struct SlopeDesign {
     pub(super) roots: Vec<f64>,
     /// The Fourier ordinates 0 to ⌊n/2⌋ of each column of `deviations`.
     pub(super) spectra: Vec<Vec<Complex>>,
-    /// Σ x_t·x_t′, which is n times the mean Σ̂ of equation 1.11.
+    /// The sum of x_t·x_t′ over the sample, which is n times the matrix Σ̂ of equation 1.11. It
+    /// enters the variance of the slopes, the tests of stability and the size of a break.
     pub(super) moments: DMatrix<f64>,
     /// The residuals of y without a break.
     pub(super) residuals: Vec<f64>,
@@ -70,9 +72,10 @@ pub(super) struct SlopeFit {
 }
 
 impl SlopeDesign {
-    /// Validates the data, rotates the regressors, and fits `y` without a break. `trim` is the
-    /// share, or the number, of observations at each end without a candidate. `center` removes the
-    /// means of `x`, which matters because the intercept does not change at the break.
+    /// Validates the data, rotates the regressors, and fits `y` without a break. `trim` is how much
+    /// of each end of the sample is closed to breaks: a share if it is below 1, and otherwise a
+    /// number of observations. `center` removes the means of `x`, which matters because the
+    /// intercept does not change at the break.
     pub(super) fn new(y: &[f64], x: &[impl AsRef<[f64]>], trim: f64, center: bool) -> Result<Self> {
         let (n, width) = (y.len(), x.len());
         check_shape(y, x)?;
@@ -137,7 +140,8 @@ impl SlopeDesign {
         Ok(design)
     }
 
-    /// Runs `work` with the number of regressors, which the compiler knows if it is 1.
+    /// Runs `work` with the number of regressors. Both branches give the same result, but the first
+    /// lets the compiler make a faster copy of `work` for a single regressor.
     #[inline(always)]
     fn with_width<T>(&self, work: impl FnOnce(usize) -> T) -> T {
         if self.width == 1 { work(1) } else { work(self.width) }
@@ -173,6 +177,8 @@ impl SlopeDesign {
                     matrix[i * width + j] = squares[i * width + j] - explained;
                 }
             }
+            // The inner `SINGULAR` keeps the threshold above zero for a regressor that has so far
+            // been zero but for rounding.
             let noise = |i: usize| SINGULAR * (squares[i * width + i] + SINGULAR);
             if !invert_cholesky(&mut matrix, width, noise) {
                 return Err(Error::degenerate(format!(
@@ -319,9 +325,12 @@ pub(super) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
 /// The order of integration d measures memory: it is 0 for short memory, and below ½ for a
 /// stationary series. Condition 1.5 needs both series stationary, and d_x + d_u < ½ for each
 /// regressor and the errors. The local Whittle method estimates d from the lowest `bandwidth`
-/// frequencies. Short-run autocorrelation raises the estimates, so they must break the condition by
-/// a standard error, and must do so with half the default bandwidth too.
+/// frequencies. Short-run autocorrelation raises the estimates, so the warning comes only if they
+/// exceed a limit by a standard error. The estimates from half as many frequencies must also exceed
+/// one, by the same margin.
 pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Option<Warning> {
+    // The default is ⌊n^0.65⌋ frequencies. `fixed` fails if the sample is too short for that, and
+    // gives `None` only for a rule that needs the data, which this one does not.
     let bandwidth = DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??;
     let fault_at = |bandwidth: usize, margin: f64| {
         let whittle = LocalWhittle::new(residuals.len(), bandwidth);
@@ -367,9 +376,9 @@ fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
     x.iter().try_for_each(|column| check_varies("x", column.as_ref()))
 }
 
-/// Replaces the lower triangle of `matrix` A = LL′, stored by rows, by L⁻¹. Returns false, and
-/// leaves it half done, if the pivot L_ii² of a row i is at most `noise(i)`. It works in place
-/// because it runs once for each date.
+/// Factorises `matrix` as A = LL′ (Cholesky), and replaces its lower triangle, stored by rows, by
+/// L⁻¹. Returns false, and leaves it half done, if the pivot L_ii² of a row i is at most
+/// `noise(i)`. It works in place because it runs once for each candidate.
 #[inline(always)]
 fn invert_cholesky(matrix: &mut [f64], width: usize, noise: impl Fn(usize) -> f64) -> bool {
     for i in 0..width {

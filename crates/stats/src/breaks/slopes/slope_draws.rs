@@ -16,19 +16,21 @@ use crate::Result;
 use crate::numeric::standard_deviation;
 use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap, upper_tail};
 
-/// The slopes before the break, those after it, and the later less the earlier. `fit` holds the
-/// `later` slopes, and as its `change` the earlier less the later. Both are on orthonormal
-/// combinations of the regressors, and `unrotate` turns them into slopes on the user's regressors.
+/// Returns the slopes before the break, those after it, and the later less the earlier.
+/// `fit.change` has the opposite sign, the earlier less the later, so it is negated. The slopes in
+/// `fit` are on orthonormal combinations of the regressors, and `unrotate` turns them into slopes
+/// on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
     [&fit.later + &fit.change, fit.later.clone(), -&fit.change]
         .map(|rotated| &design.unrotate * rotated)
 }
 
 /// Bootstraps the slopes before the break, those after it, and the changes, in that order. `dated`
-/// is the fit to the data `y`, and `resampler` draws series of errors like its residuals.
+/// is the fit to the data `y`, and `resampler` draws series of errors that imitate the variance and
+/// the autocorrelation of its residuals.
 ///
-/// A standard error is the standard deviation of the `reps` draws. A p-value is the share of draws
-/// that lie at least as far from the estimate as the estimate lies from zero.
+/// A standard error is the standard deviation of the `reps` draws. A p-value is (k + 1)/(reps + 1),
+/// where k draws lie at least as far from the estimate as the estimate lies from zero.
 pub(super) fn bootstrap_slopes(
     y: &[f64],
     dated: &DatedBreak,
@@ -38,8 +40,9 @@ pub(super) fn bootstrap_slopes(
 ) -> Result<[Vec<Slope>; 3]> {
     let DatedBreak { design, fit, .. } = dated;
     // The signal is the fitted effect of the break, net of what a constant and the regressors
-    // explain. The rest of the fitted values cannot move a date, so `scan::positions` dates the
-    // signal plus each draw, and gives the number of observations before each break.
+    // explain. Every fit removes the rest of the fitted values, which therefore cannot move a date.
+    // So `scan::positions` dates the signal plus each draw, and gives for each lane the number of
+    // observations before its break.
     let signal = &dated.signal();
     // The outer closure runs once for each thread, and the inner one for each eight draws.
     let draws = bootstrap(resampler, design.n, reps, seed, || {
@@ -56,7 +59,8 @@ pub(super) fn bootstrap_slopes(
     let estimates = slopes(design, fit);
     Ok(from_fn(|part| {
         let slope = |(j, &estimate): (usize, &f64)| {
-            // A draw is `None` only if it fits exactly, and then its slopes equal the estimates.
+            // A draw is `None` if `design.fit` refused it, which happens only for an exact fit. Its
+            // errors are then taken to be zero, so that its slopes equal the estimates.
             let error = |draw: &Option<[DVector<f64>; 3]>| {
                 draw.as_ref().map_or(0.0, |drawn_slopes| drawn_slopes[part][j] - estimate)
             };

@@ -1,14 +1,15 @@
 //! The exact Gaussian likelihood of a stationary ARFIMA model (an ARMA model of a fractionally
 //! differenced series; Sowell 1992), written as a nonlinear least-squares problem.
 //!
-//! Each observation is predicted from all those before it. Let e_t be the error, and σ²·v_t its
-//! variance, where σ² is that of the shocks. The likelihood is highest where Σ (g·e_t/√v_t)² is
-//! least, with g the geometric mean of the √v_t.
+//! Each observation is predicted from all those before it. Let e_t be the error, or *innovation*,
+//! and σ²·v_t its variance, where σ² is that of the shocks. The likelihood is highest where
+//! Σ (g·e_t/√v_t)² is least, with g the geometric mean of the √v_t. The terms g·e_t/√v_t are the
+//! *weighted errors*, and they are the residuals of the least-squares problem.
 //!
 //! The imported helpers read a slice c as the polynomial 1 − c_1·L − … in the lag operator L, so
 //! the moving average is `negated` for them. `multiplied` applies that polynomial to a series, and
-//! `divided` its inverse. `root_radius` is the largest modulus of its inverse roots, and
-//! `roots_within` says whether that is below a limit.
+//! `divided` its inverse; both keep the length, and take earlier values as zero. `root_radius` is
+//! the largest modulus of its inverse roots, and `roots_within` says whether that is below a limit.
 
 use super::marquardt::LeastSquaresModel;
 use crate::numeric::*;
@@ -39,7 +40,8 @@ impl StationaryArfima<'_> {
     /// fractional noise, passed through the ARMA filter forwards and then backwards.
     fn autocovariances(self, n: usize) -> Vec<f64> {
         let radius = if self.ar.is_empty() { 0.0 } else { root_radius(self.ar).min(LARGEST_ROOT) };
-        // Extra lags at both ends let the filter's start-up error shrink by a factor of exp(−40).
+        // After k lags the filter's start-up error has shrunk by radius^k, which is at most
+        // exp(−k·(1 − radius)). So these extra lags at both ends shrink it by about exp(−40).
         let margin = self.ar.len() + self.ma.len() + (40.0 / (1.0 - radius)) as usize;
         // The autocovariances of fractional noise, from its variance by their recursion.
         let mut noise = vec![noise_variance(self.d)];
@@ -145,7 +147,8 @@ impl LeastSquaresModel for ExactModel<'_> {
     /// coefficients, so those derivatives are the negated weighted errors of the trend's columns.
     fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
         let slope = |index: usize| {
-            // The difference is central, or one-sided if a step leaves the parameter space.
+            // The difference is central, or one-sided if a step leaves the parameter space. If both
+            // steps do, the derivative is 0, and `max(STEP)` avoids a division by zero.
             let [(below, from), (above, to)] = [-STEP, STEP].map(|step| {
                 let mut moved = parameters.to_vec();
                 moved[index] += step;

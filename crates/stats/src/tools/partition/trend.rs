@@ -29,9 +29,11 @@ pub(crate) struct Partition {
 }
 
 /// Finds the best partition for each number of breaks in `counts`, which must not include 0. Each
-/// regime has a mean if `degree` is 0, and a line if it is 1. The overall mean or line must already
-/// be removed from `data`. `candidates` gives the first and last positions allowed, and the least
-/// distance between two breaks. Ties go to the earliest dates.
+/// regime has a mean if `degree` is 0, and a line if it is 1. `candidates` gives the first and last
+/// positions allowed, and the least distance between two breaks. Ties go to the earliest dates.
+///
+/// The overall mean or line must already be removed from `data`. Rounding error and the tolerance
+/// for ties grow with the total sum of squares, which a high level or a steep trend would inflate.
 pub(crate) fn trend_partitions(
     degree: usize,
     data: &[f64],
@@ -65,14 +67,16 @@ fn search<R: RegimeModel>(
     let Candidates { first, last, spacing } = candidates;
     let regimes = R::new(&reversed);
     let candidates = Candidates { first: n - last, last: n - first, spacing };
-    // `allowed[m]` lists the positions that are still possible for break number m, from 0. The time
-    // can grow with the number of pairs of positions of one break and the next, so that is limited.
+    // `allowed[0]` lists the positions that are still possible for the first break, `allowed[1]`
+    // those for the second, and so on. The time can grow with the number of pairs of positions of
+    // one break and the next, so that is limited.
     let allowed = possible_positions(&regimes, &reversed, candidates, counts.clone());
     let pairs = allowed.windows(2).map(|pair| pair[0].len() as f64 * pair[1].len() as f64);
     if pairs.sum::<f64>() > R::MAX_PAIRS {
         return Err(search_too_large(most, n));
     }
-    // The positions in the reversed data come from last to first, so mirroring makes them rise.
+    // The search gives its positions in the reversed data in falling order, so they rise once they
+    // are mirrored back.
     let restore = |BestPartition { gain, positions }| Partition {
         positions: positions.iter().map(|position| n - position).collect(),
         rss: total - gain,

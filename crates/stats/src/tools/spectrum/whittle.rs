@@ -56,8 +56,8 @@ impl LogFrequencies {
     /// ℓ, and R″ is four times its variance.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
         // The terms must be added one by one in this order. Another order would move the ninth
-        // digit of some estimates, and so change the draws of any simulation whose random seed is
-        // derived from such an estimate.
+        // digit of some estimates. A simulation's seed is a hash of values such as its loop
+        // variables, so if one of those is such an estimate, all its draws would change.
         let [total, first, second] = vectorised!(|simd| {
             let mut sums = [0.0; 3];
             for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
@@ -85,6 +85,8 @@ impl LogFrequencies {
         for _ in 0..MAX_STEPS {
             let [value, slope, curvature] = self.objective(ordinates, d);
             objective = value;
+            // A rising objective puts the minimum to the left of d, so d becomes the right end.
+            // Otherwise it becomes the left end.
             *(if slope > 0.0 { &mut right } else { &mut left }) = d;
             let newton = (d - slope / curvature.max(f64::MIN_POSITIVE)).clamp(lower, upper);
             if (newton - d).abs() <= TOLERANCE {
@@ -112,8 +114,8 @@ impl LocalWhittle {
         }
     }
 
-    /// Returns the periodogram within the bandwidth, for finite data. Fails if it is only rounding
-    /// error beside the average over all frequencies, as for an exact cycle.
+    /// Returns the periodogram within the bandwidth, for finite data. Fails if it is no more than
+    /// rounding error compared with the average over all frequencies, as for an exact cycle.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
         // The mean does not enter these ordinates, but its rounding error would.
         let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
@@ -133,9 +135,10 @@ impl LocalWhittle {
     }
 }
 
-/// The estimator of Hurvich and Chen (2000), which also suits nonstationary series. It multiplies
-/// the n first differences by the complex *taper* (1 − exp(2πi(t − ½)/n))/2, which fades out both
-/// ends of the sample. It then estimates their order at the frequencies 2π(j + ½)/n, and adds 1.
+/// The estimator of Hurvich and Chen (2000), which also suits nonstationary series. From n
+/// observations it takes the N = n − 1 first differences, and multiplies them by the complex
+/// *taper* (1 − exp(2πi(t − ½)/N))/2, which fades out both ends of the sample. It then estimates
+/// their order at the frequencies 2π(j + ½)/N, and adds 1.
 pub(super) struct TaperedWhittle {
     fourier: Arc<Fourier>,
     frequencies: LogFrequencies,
@@ -151,6 +154,8 @@ impl TaperedWhittle {
 
     pub(super) fn estimate(&self, data: &[f64]) -> Result<f64> {
         let changes = centered(&differences(data));
+        // A plain ordinate is on average the sum of squares. A tapered one combines two of them, so
+        // its average is about twice that.
         let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
         let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
         self.fourier.apply(&mut transform, &mut FftScratch::default());
@@ -161,7 +166,7 @@ impl TaperedWhittle {
         let tapered = |pair: &[Complex]| (pair[0] - phase * pair[1]).norm_sqr();
         let pairs = transform[1..].windows(2).take(self.frequencies.count);
         let low: &[f64] = &Vec::from_iter(pairs.map(tapered));
-        // This refuses ordinates that are only rounding error beside their `average` size.
+        // This refuses ordinates that are no more than rounding error compared with `average`.
         check_lowest(low, average)?;
         Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
     }
