@@ -13,7 +13,8 @@ use crate::data::Series;
 // `=> "label"` shows it under that label in the result's table.
 record! {
     SUMMARY: Summary("a simulated binding", "Simulation") {
-        /// The mean over the replications that succeeded; of a true/false binding, the share that is true.
+        /// The mean over the replications that succeeded. For a true/false binding, it is the share
+        /// that is true.
         mean: f64 as Mean => "Mean",
         /// The Monte Carlo standard error of the mean.
         std_error: f64 as StdError => "Monte Carlo standard error",
@@ -25,7 +26,8 @@ record! {
         failed: usize as FailedReplications => "Failed",
         /// The skewness of the draws, unless they are all the same.
         skewness: Option<f64> as Skewness,
-        /// The kurtosis of the draws, which is 3 for normal ones, unless they are all the same.
+        /// The kurtosis of the draws, unless they are all the same. It is 3 for a normal
+        /// distribution.
         kurtosis: Option<f64> as Kurtosis,
         /// The smallest draw.
         min: f64,

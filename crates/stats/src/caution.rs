@@ -45,41 +45,54 @@ cautions! {
     /// the analysis with an allowance for such a term, and the conclusion changed. The first
     /// conclusion may be right, but these data do not show it.
     ///
-    /// For `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or raise `ar` or `ma`.
-    /// For `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`. If the method has a
-    /// `bandwidth`, lower it. For a Dickey–Fuller test, use `lags: "maic"`. For `kpss`, raise `lags`.
+    /// In the tests of d, `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or
+    /// raise the ARMA orders `ar` or `ma`. In the tests for a break in trend or in persistence,
+    /// `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`.
+    ///
+    /// If the method has a `bandwidth`, which is the number of low frequencies that it uses, lower
+    /// it. In a Dickey–Fuller test, choose the lags by the modified AIC, with `lags: "maic"`. In
+    /// the stationarity test `kpss`, raise `lags`.
     ShortRunDynamics = "short_run_dynamics",
     /// The errors of a regression are more autocorrelated than its standard errors or its test allow for.
     ///
-    /// Use `errors: "newey_west", prewhiten: true`, or raise `lags` in `cusum_test`. If that is not
-    /// enough, add a lag of the dependent variable to the regressors.
+    /// Use prewhitened Newey–West standard errors, with `errors: "newey_west", prewhiten: true`. In
+    /// the CUSUM test for a break, `cusum_test`, raise the `lags` of the long-run variance. If that
+    /// is not enough, add a lag of the dependent variable to the regressors.
     SerialCorrelation = "serial_correlation",
     /// The errors are heteroskedastic, over time or with a regressor, and allowing for that changes the conclusion.
     ///
-    /// Use `errors: "white"` in a regression, `robust: true` in `ljung_box`, `inference: "wild"` in
-    /// `stability_test`, and `inference: "bootstrap"` in the tests that offer it. For a unit-root test
-    /// that allows for a changing variance, use `fractional_unit_root(y, inference: "bootstrap")`.
+    /// Use `errors: "white"` in a regression, and `robust: true` in the Ljung–Box test,
+    /// `ljung_box`. Use a wild bootstrap in the tests that offer one: `inference: "wild"` in
+    /// `stability_test` (the test of constant slopes), and `inference: "bootstrap"` in the others.
+    /// For a unit-root test that allows for a changing variance, use
+    /// `fractional_unit_root(y, inference: "bootstrap")`.
     ChangingVariance = "changing_variance",
     /// The residuals of a regression may have a unit root, so unrelated series can look related.
     ///
-    /// Robust standard errors do not cure this. Regress the differences, as in `regress(diff(y), diff(x))`,
-    /// or test for cointegration with `engle_granger` or `cointegration_rank`.
+    /// Robust standard errors do not cure this. Regress the differences, as in
+    /// `regress(diff(y), diff(x))`, or test for cointegration with `engle_granger` or, if the order
+    /// of integration may be a fraction, `cointegration_rank`.
     SpuriousRegression = "spurious_regression",
     /// The p-value or interval rests on a large-sample approximation that is unreliable for this sample.
     ///
-    /// Use `inference: "bootstrap"` where the step offers it, and `interval: "small_sample"` in `memory`.
-    /// In `break_interval` and `break_date_test`, keep the default options. After `adf` or
-    /// `phillips_perron`, compare the statistic with `.critical_values`, which allow for the sample size.
+    /// Use `inference: "bootstrap"` where the step offers it. When you estimate d with `memory`,
+    /// use `interval: "small_sample"`. For an interval or a test for a break date (`break_interval`
+    /// and `break_date_test`), keep the default options, which use a bootstrap. After the unit-root
+    /// tests `adf` and `phillips_perron`, compare the statistic with the result's
+    /// `.critical_values`, which allow for the sample size.
     Asymptotics = "asymptotics",
     /// The series is detrended or consists of residuals, but the p-value assumes that it was observed directly.
     ///
-    /// Removing a trend, breaks or regressors changes the distribution of most statistics. After a
-    /// break was fitted, `adf` rejects a true unit root up to nine times in ten.
+    /// Removing a trend, breaks or regressors changes the distribution of most statistics. On the
+    /// residuals from a fitted break, the augmented Dickey–Fuller test `adf` rejects a true unit
+    /// root up to nine times in ten.
     ///
-    /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`, or
-    /// `fractional_unit_root(y, inference: "bootstrap")` if the trend breaks. To `kpss`, `ljung_box` and
-    /// `lobato_robinson`, you can pass the fitted model in place of its residuals. For the residuals of
-    /// a regression in levels, use `engle_granger`.
+    /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`,
+    /// or `fractional_unit_root(y, inference: "bootstrap")` if the trend breaks. To the tests of
+    /// short memory (`kpss`, `lobato_robinson`) and of white noise (`ljung_box`), you can pass the
+    /// fitted model in place of its residuals. For `kpss`, it must be a mean or a trend with
+    /// breaks, from the step `breaks`. For the residuals of a regression in levels, use the
+    /// cointegration test `engle_granger`.
     FittedSeries = "fitted_series",
     /// A coefficient rests on so few observations that its robust standard error is too small.
     ///
@@ -94,78 +107,88 @@ cautions! {
     ManyLags = "many_lags",
     /// The sample is so short that the test rejects a true null hypothesis too often.
     ///
-    /// In a Dickey–Fuller test, set `lags` to a number. In `wald_test`, test fewer restrictions, or use
-    /// classical standard errors. A `simulate` block can measure a test's true size at your sample length.
+    /// In a Dickey–Fuller test, set `lags` to a number, so that it is not chosen from the data. In
+    /// a Wald test (`wald_test`), test fewer restrictions, or use classical standard errors. A
+    /// `simulate` block can measure a test's true size at your sample length.
     ShortSample = "short_sample",
     /// A regime (a period between breaks) is too short for the robust standard errors or the asymptotic distribution of a test for breaks.
     ///
     /// Raise `trim`, which sets the shortest regime, or drop regressors. Far fewer observations are
     /// needed if you use classical standard errors and add a lag of the dependent variable to the
-    /// regressors, or if you use the bootstrap of `stability_test`.
+    /// regressors, or if you use `stability_test`, which tests for constant slopes by a bootstrap.
     ShortRegime = "short_regime",
     /// The order of integration d, as tested or as estimated, is outside the range in which the method is valid.
     ///
-    /// Analyse the first differences, whose order is d − 1. Or use a method that covers the range, such
-    /// as `memory` with its default method, or `lm_test`.
+    /// Analyse the first differences, whose order is d − 1. Or use a method that covers the range,
+    /// such as the estimator `memory` with its default method, or the test `lm_test`.
     OrderOutOfRange = "order_out_of_range",
     /// A fitted autoregressive or moving-average root is so near 1 that it cannot be told from a change in d.
     ///
-    /// An autoregressive unit root has the same effect as raising the order of integration d by 1, and a
-    /// moving-average one as lowering it by 1. Test a `d0` that is higher or lower by 1, or fit fewer ARMA terms.
+    /// An autoregressive unit root has the same effect as raising the order of integration d by 1,
+    /// and a moving-average one as lowering it by 1. Test a null value of d (the argument `d0`)
+    /// that is higher or lower by 1, or fit fewer ARMA terms.
     NearUnitRoot = "near_unit_root",
     /// The theory behind the method does not cover this model.
     ///
     /// The message says why, and names the argument or the step to use instead.
     OutsideTheory = "outside_theory",
-    /// An estimated break is at the edge of the range of dates searched, so `trim` may have determined its date.
+    /// An estimated break is at the edge of the range of dates searched, so that limit may have
+    /// determined its date.
     ///
-    /// There may be no break, or one outside that range. Try a smaller `trim`, which widens the range,
-    /// or fewer breaks.
+    /// There may be no break, or one outside that range. Try fewer breaks, or a smaller `trim`,
+    /// which is the share of the sample at each end that is not searched.
     EdgeBreak = "edge_break",
     /// The number of breaks chosen from the data is the largest that was allowed, so there may be more.
     ///
-    /// Raise `max`. If the number keeps rising, persistent errors are probably being mistaken for breaks.
+    /// Raise that limit, which is the argument `max`. If the number keeps rising, persistent errors
+    /// are probably being mistaken for breaks.
     MostBreaks = "most_breaks",
     /// The search may not have found a unique optimum: other estimates may fit as well, or better.
     ///
-    /// Fit fewer breaks, or fewer ARMA terms. For `minimise`, widen the bounds or add candidates. If the
-    /// function is flat, narrow the search to where it varies.
+    /// Fit fewer breaks, or fewer ARMA terms. In `minimise`, which minimises a function of your
+    /// own, widen the bounds or add candidates. If the function is flat, narrow the search to where
+    /// it varies.
     UncertainOptimum = "uncertain_optimum",
     /// A confidence set is empty, consists of separate intervals, or is cut off by the range that was searched.
     ///
-    /// Report the whole set, `.set`, and not just its lowest and highest points. If it reaches an end
-    /// of `range`, widen that.
+    /// Report the whole set, which is the result's field `.set`, and not just its lowest and
+    /// highest points. If it reaches an end of the values searched, widen the argument `range`.
     IrregularSet = "irregular_set",
     /// Some observations are absent from the middle of a series, and later steps treat those on either side as consecutive.
     ///
-    /// Use `window` to keep a subsample that has no gap.
+    /// Keep a subsample that has no gap, with `window(y, from, to)` for a first and a last date.
     Gap = "gap",
     /// Series with differently spaced dates, such as daily and weekly, were combined on the dates that they share.
     ///
-    /// That drops observations from one of them. A difference or a lag taken beforehand then spans a
-    /// day in one series and a week in the other, say. Match the dates first, with
-    /// `align(daily, to: weekly)` or `aggregate(daily, "weekly")`.
+    /// That drops observations from one of them. A difference or a lag taken beforehand then spans
+    /// a day in one series and a week in the other, say. Match the dates first:
+    /// `align(daily, to: weekly)` keeps the days that the weekly series has, and
+    /// `aggregate(daily, "weekly")` takes weekly averages.
     MixedSpacing = "mixed_spacing",
     /// A data file could be read in another way, or some of its rows were left out or moved.
     ///
-    /// The message points to the place in the file. If an argument of `load` settles the doubt, it names that too.
+    /// The message points to the place in the file. If an argument of `load`, the step that reads
+    /// the file, would settle the doubt, the message names it.
     DoubtfulReading = "doubtful_reading",
     /// Parts of a loop or a simulation get the same random draws, although they probably should be independent.
     ///
-    /// In `for i in 1..4 { … }`, a call such as `arfima(100)` does not use `i`, and so gives the same numbers
-    /// each time. Write `arfima(100, per: i)` for new draws at each `i`, or use `simulate` in place of
-    /// `for`, with the draw inside it. Moving windows and nested simulations can share draws in the same
-    /// way. To share a draw on purpose, give it a name before the `for`.
+    /// In the loop `for i in 1..4 { … }`, a random draw such as `arfima(100)` does not use `i`, and
+    /// so gives the same numbers each time. Write `arfima(100, per: i)` for new draws at each `i`,
+    /// or use `simulate` in place of `for`, with the draw inside it. The same can happen in a
+    /// function that is applied to moving windows, and in nested simulations. To share a draw on
+    /// purpose, give it a name before the `for`.
     ///
-    /// A draw can also be shared although it uses the loop variable. That happens if the loop is over two
-    /// series with the same label and dates, or two fitted models of the same length, or if nested loops
-    /// have variables of the same name. Each result is then valid alone, but the results are not
-    /// independent. Give the series different labels, loop over their positions, or rename a variable.
+    /// A draw can also be shared although it uses the loop variable, because the random numbers
+    /// depend only on a short description of that variable's value. That happens if the loop is
+    /// over two series with the same label (the name shown in tables) and dates, or two fitted
+    /// models of the same length, or if nested loops have variables of the same name. Each result
+    /// is then valid alone, but the results are not independent. Give the series different labels
+    /// with `label(y, "name")`, loop over their positions in a list, or rename a variable.
     SharedDraws = "shared_draws",
     /// Some replications of a simulation failed, and its summaries leave them out.
     ///
-    /// The remaining replications may not be a random sample. Remove the cause, or report the number of
-    /// failures, `.failed`.
+    /// The remaining replications may not be a random sample. Remove the cause, or report the
+    /// number of failures, which is the field `.failed` of each summary.
     FailedReplications = "failed_replications",
     /// Fewer than five draws lie beyond a simulated quantile, so it is imprecise.
     ///
@@ -177,21 +200,26 @@ cautions! {
     SeedNotSet = "seed_not_set",
     /// The model in a `backtest` may use data from after the forecast was made, which makes its forecasts look too good.
     ///
-    /// `backtest` passes the past observations to your function. Either that function also uses another
-    /// series, or a number computed from one. Or the series itself was computed from later observations,
-    /// as `y - mean(y)`, `lead(y)` and residuals are. Compute everything inside the function, from its
-    /// argument. If the data were known at the time, as a lagged regressor was, accept the warning.
+    /// `backtest` evaluates forecasts out of sample: at each date, it passes the past observations
+    /// to a function of yours that fits the model. The warning has two possible causes. The
+    /// function may use another series besides that past, or a number computed from one. Or the
+    /// series itself may have been computed from later observations, as `y - mean(y)`, the lead
+    /// `lead(y)` and residuals are. Compute everything inside the function, from its argument. If
+    /// the data were known at the time, as a lagged regressor was, accept the warning.
     LookAhead = "look_ahead",
-    /// Backtests are compared although they forecast different series, horizons or dates.
+    /// Backtests (out-of-sample evaluations) are compared although they forecast different series,
+    /// horizons or dates.
     ///
-    /// Their forecast errors then differ for reasons other than the models. Give each the same series,
-    /// `horizon` and `start`. By default, a backtest with a `window` starts earlier than one without. If
-    /// a table only lists the backtests, and is not meant to compare them, accept the warning.
+    /// Their forecast errors then differ for reasons other than the models. Give each the same
+    /// series, the same `horizon`, and the same `start`, which is where the first estimation sample
+    /// ends. By default, a backtest with a rolling `window` starts earlier than one without. If a
+    /// table only lists the backtests, and is not meant to compare them, accept the warning.
     UnlikeForecasts = "unlike_forecasts",
     /// The blocks of a block bootstrap are so long that the bootstrap samples vary too little.
     ///
     /// Blocks of 30% of the sample, say, understate a variance by about 30%. A block as long as the
-    /// sample only shifts the data round in a circle. Keep `block` well below a quarter of the sample.
+    /// sample only shifts the data round in a circle. Keep the block length, `block`, well below a
+    /// quarter of the sample.
     LongBlocks = "long_blocks",
 }
 

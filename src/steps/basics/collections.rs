@@ -39,13 +39,16 @@ step! {
 }
 
 step! {
-    /// Evenly spaced numbers, as they would be typed: 0.3, and not 0.30000000000000004.
+    /// A list of evenly spaced numbers.
+    ///
+    /// Rounding errors are removed, so three increments of 0.1 give 0.3, and not
+    /// 0.30000000000000004.
     SEQUENCE: fn sequence(SequenceArgs {
         /// The first number.
         from: f64,
-        /// The last number, if a whole number of steps reaches it.
+        /// The last number, if a whole number of increments reaches it.
         to: f64,
-        /// The step, which is negative to count down.
+        /// The increment, which is negative to count down.
         by: f64 = "1",
     }) -> Vec<f64>;
     effects: [Constant];
@@ -91,9 +94,10 @@ step! {
     SERIES: fn series(SeriesArgs {
         /// The values, in order of time.
         values: Numbers<'a>,
-        /// One rising date for each value.
+        /// The date of each value, in increasing order.
         dates: Option<Vec<Date>>,
-        /// Or the first date of consecutive periods. With neither, the series is undated.
+        /// In place of `dates`, the date of the first value; the others follow period by period.
+        /// With neither argument, the series is undated.
         start: Option<Date>,
     }) -> Series;
     effects: [Causal];
@@ -135,7 +139,9 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
 }
 
 step! {
-    /// The rows of several grids, one after another. They must have the same axes and bindings.
+    /// The rows of several grids, one after another.
+    ///
+    /// The grids must have the same columns: the same loop variables (axes) and the same bindings.
     STACK: fn stack(StackArgs {
         /// The grids.
         grids: Rest<&'a Grid>,

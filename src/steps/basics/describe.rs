@@ -64,7 +64,7 @@ impl<'a> FromValue<'a> for NumbersOrDraws<'a> {
 }
 
 step! {
-    /// The mean; of true and false, the share that is true.
+    /// The mean or, for true/false values, the share that is true.
     MEAN: fn mean(MeanArgs {
         /// The values.
         x: Numbers<'a>,
@@ -84,7 +84,7 @@ step! {
 }
 
 step! {
-    /// The sum; of true and false, the number that is true.
+    /// The sum or, for true/false values, the number that are true.
     SUM: fn sum(SumArgs {
         /// The values.
         x: Numbers<'a>,
@@ -122,7 +122,8 @@ step! {
 step! {
     /// The median.
     MEDIAN: fn median(MedianArgs {
-        /// The values. A simulation keeps the draws of a binding that is given here.
+        /// The values. For a simulated binding, which is a random number that a `simulate` block
+        /// names, they are its draws in all the replications.
         x: NumbersOrDraws<'a>,
     }) -> f64 = |args| Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
     shortcut: |_| quantile_shortcut(0.5);
@@ -132,9 +133,11 @@ step! {
 step! {
     /// A quantile, interpolated between order statistics as in R and NumPy.
     ///
-    /// Of a simulated test statistic, it is a simulated critical value; `simulated_quantile` adds its standard error.
+    /// A quantile of a test statistic that was simulated under the null hypothesis is a critical
+    /// value. The step `simulated_quantile` also gives its Monte Carlo standard error.
     QUANTILE: fn quantile(QuantileArgs {
-        /// The values. A simulation keeps the draws of a binding that is given here.
+        /// The values. For a simulated binding, which is a random number that a `simulate` block
+        /// names, they are its draws in all the replications.
         x: NumbersOrDraws<'a>,
         /// From 0 to 1.
         probability: UnitInterval,

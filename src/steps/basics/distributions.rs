@@ -50,14 +50,16 @@ impl FromValue<'_> for DegreesOfFreedom {
 step! {
     /// The probability that a chi-squared variable, central or not, is at most `x`.
     ///
-    /// With a noncentrality, it gives the asymptotic local power of an LM test: against d = d0 + θ/√n,
-    /// `lm_test` without ARMA terms has noncentrality θ²π²/6.
+    /// The noncentral distribution gives the asymptotic local power of a Lagrange multiplier test.
+    /// For example, the step `lm_test` tests that the order of integration d equals d0. Without
+    /// ARMA terms, its statistic has the noncentrality θ²π²/6 when d = d0 + θ/√n.
     CHI2_CDF: fn chi2_cdf(Chi2CdfArgs {
         /// The point.
         x: f64,
         /// The degrees of freedom.
         df: DegreesOfFreedom = "1",
-        /// The sum of the squared means of the normal variables behind it.
+        /// The noncentrality: the sum of the squared means of the normal variables whose squares
+        /// are added up.
         noncentrality: f64 = "0",
     }) -> f64;
     example: r#"
@@ -118,7 +120,7 @@ step! {
         x: f64,
         /// The degrees of freedom of the numerator.
         df1: DegreesOfFreedom,
-        /// Those of the denominator.
+        /// The degrees of freedom of the denominator.
         df2: DegreesOfFreedom,
     }) -> f64 = |args| Ok(numeric::f_tails(args.x, args.df1.0, args.df2.0)[0]);
     example: "p_value = 1 - f_cdf(3.098, df1: 3, df2: 20)\nexpect p_value == 0.05 within 1e-4";
@@ -131,7 +133,7 @@ step! {
         probability: Probability,
         /// The degrees of freedom of the numerator.
         df1: DegreesOfFreedom,
-        /// Those of the denominator.
+        /// The degrees of freedom of the denominator.
         df2: DegreesOfFreedom,
     }) -> f64 = |FQuantileArgs { probability: Probability(below), df1, df2, .. }| {
         Ok(numeric::f_quantile([below, 1.0 - below], df1.0, df2.0))

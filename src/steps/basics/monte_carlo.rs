@@ -19,7 +19,7 @@ const LEAST_TAIL_DRAWS: f64 = 5.0;
 
 record! {
     MONTE_CARLO_ESTIMATE: MonteCarloEstimate("a Monte Carlo estimate", "Monte Carlo estimate") {
-        /// The value in this simulation.
+        /// The bias, root mean squared error or quantile, as estimated from the replications.
         estimate: f64 as Estimate => "Estimate",
         /// Its Monte Carlo standard error.
         std_error: f64 as StdError => "Monte Carlo standard error",
@@ -70,7 +70,8 @@ impl<'a> FromValue<'a> for WithDraws<'a> {
 step! {
     /// The bias of a simulated estimator, with its Monte Carlo standard error.
     BIAS: fn bias(BiasArgs {
-        /// The estimator, in one cell of a simulation.
+        /// The estimator: a random number that a `simulate` block names, such as `study.d_hat`. If
+        /// the block has axes, pick one combination of their values, as in `study[n: 100].d_hat`.
         x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
@@ -92,7 +93,8 @@ fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<MonteCa
 step! {
     /// The root mean squared error of a simulated estimator, with its Monte Carlo standard error.
     RMSE: fn rmse(RmseArgs {
-        /// The estimator, in one cell of a simulation.
+        /// The estimator: a random number that a `simulate` block names, such as `study.d_hat`. If
+        /// the block has axes, pick one combination of their values, as in `study[n: 100].d_hat`.
         x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
@@ -117,9 +119,11 @@ fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<MonteCa
 }
 
 step! {
-    /// A quantile of a simulated binding, such as a critical value, with its Monte Carlo standard error.
+    /// A quantile of a simulated statistic, such as a critical value, with its Monte Carlo standard
+    /// error.
     SIMULATED_QUANTILE: fn simulated_quantile(SimulatedQuantileArgs {
-        /// The binding, in one cell of a simulation, which keeps its draws.
+        /// A random number that a `simulate` block names, such as `null.z`. If the block has axes,
+        /// pick one combination of their values, as in `null[n: 100].z`.
         x: WithDraws<'a>,
         /// Between 0 and 1.
         probability: Probability,

@@ -23,9 +23,10 @@ fn snapped(x: f64) -> f64 {
 const TOO_LARGE: &str = "rounding needs a smaller number";
 
 step! {
-    /// The nearest number with so many decimals; halves go away from zero.
+    /// Rounds to `digits` decimals, with halves going away from zero.
     ///
-    /// Tables round for themselves, so this is for computing, and not for showing.
+    /// Use it in calculations. You do not need it for tables, which round the numbers that they
+    /// show.
     ROUND: fn round(RoundArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
@@ -53,7 +54,10 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
 }
 
 step! {
-    /// The largest whole number that is not above, as in exact arithmetic.
+    /// Rounds down to a whole number.
+    ///
+    /// A number that misses a whole number only by floating-point error, as 0.29 * 100 does, counts
+    /// as that whole number.
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
@@ -63,7 +67,10 @@ step! {
 }
 
 step! {
-    /// The smallest whole number that is not below, as in exact arithmetic.
+    /// Rounds up to a whole number.
+    ///
+    /// A number that misses a whole number only by floating-point error, as 0.07 * 100 does, counts
+    /// as that whole number.
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
@@ -84,7 +91,11 @@ impl IntoValue for PowerRule {
 }
 
 step! {
-    /// The bandwidth ⌊n^a⌋, for whatever sample size n the test meets.
+    /// A rule that sets the bandwidth of a test or an estimator to ⌊n^a⌋ for n observations.
+    ///
+    /// Pass it as the argument `bandwidth`, which is the number of low frequencies that a method
+    /// uses. The method works out ⌊n^a⌋ from the length of its own series. To raise a number to a
+    /// power, write `x^a`.
     POWER: fn power(PowerArgs {
         /// The exponent, between 0 and 1.
         a: Probability,

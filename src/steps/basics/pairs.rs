@@ -36,7 +36,9 @@ fn deviations(
 }
 
 step! {
-    /// The covariance, with divisor n − 1. Series are matched by date.
+    /// The covariance, with divisor n − 1.
+    ///
+    /// Two series are compared on the dates that they share.
     COVARIANCE: fn covariance(CovarianceArgs {
         /// One series or list.
         x: PairedVariable<'a>,
@@ -52,7 +54,9 @@ fn covariance(call: &mut Call, args: CovarianceArgs) -> StepResult<f64> {
 }
 
 step! {
-    /// Pearson's correlation. Series are matched by date.
+    /// Pearson's correlation.
+    ///
+    /// Two series are compared on the dates that they share.
     CORRELATION: fn correlation(CorrelationArgs {
         /// One series or list.
         x: PairedVariable<'a>,

@@ -35,19 +35,19 @@ record! {
         p_value: Option<Series> as PValue,
         /// Its 5% critical value, if the test gives one or its p-value is from a standard distribution.
         critical_value: Option<Series> as CriticalValueByWindow,
-        /// Whether the test also rejects below minus that value.
+        /// Whether the test is two-sided, so that it also rejects below −`critical_value`.
         two_sided: Option<bool> as IsTwoSided,
         /// A title, such as "KPSS test over windows".
         name: Text as Title,
-        /// The observations in the first window.
+        /// The number of observations in the first window.
         window: usize => "Window",
-        /// The observations from one window's end to the next.
+        /// The number of observations from one window's end to the next.
         by: usize => "Step",
         /// The number of windows.
         windows: usize => "Windows",
-        /// The least statistic or estimate.
+        /// The smallest statistic or estimate over the windows.
         lowest: f64 => "Lowest",
-        /// The greatest.
+        /// The largest statistic or estimate over the windows.
         highest: f64 => "Highest",
         /// The share of windows in which the test rejects at 5%.
         share: Option<f64> as Measurement => "Share rejected at 5%",

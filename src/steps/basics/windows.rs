@@ -39,18 +39,23 @@ follows! {
 }
 
 step! {
-    /// A statistic over windows of one length, as a series dated by each window's last observation.
+    /// Computes a statistic over moving windows of a fixed length.
     ///
-    /// Of an estimate, `plot` also draws the interval, and of a test the 5% critical value. Both hold for
-    /// each window on its own, and not for the most extreme of them.
+    /// Each value is dated by its window's last observation. If the function `statistic` gives a
+    /// number, the result is a series. If it gives an estimate (as `memory` does, of the order of
+    /// integration d) or a test, the result has the fields below. `plot` then also draws the
+    /// confidence interval or the 5% critical value. These are valid for each window on its own,
+    /// and not for the most extreme window.
     ROLLING: fn rolling(RollingArgs {
         /// The series.
         y: CompleteSeries<'a>,
-        /// A function or step that gives a number, an estimate or a test for a series.
+        /// The function or step to apply to each window. It takes a series, and gives a number, an
+        /// estimate or a test.
         statistic: WindowFunction,
-        /// The observations in each window.
+        /// The number of observations in each window.
         window: usize,
-        /// The observations from one window's end to the next. The last window ends with the series.
+        /// The number of observations from one window's end to the next. The last window ends with
+        /// the series.
         by: usize = "1",
     }) -> OverWindows;
     effects: [Slow, Causal, StartsAt("window")];
@@ -66,15 +71,21 @@ fn rolling(call: &mut Call, args: RollingArgs) -> StepResult<OverWindows> {
 }
 
 step! {
-    /// A statistic over windows that all start with the series, dated by each window's last observation.
+    /// Computes a statistic over growing windows that all start at the first observation.
+    ///
+    /// Each value is dated by its window's last observation. If the function `statistic` gives a
+    /// number, the result is a series. If it gives an estimate or a test, the result has the fields
+    /// below.
     EXPANDING: fn expanding(ExpandingArgs {
         /// The series.
         y: CompleteSeries<'a>,
-        /// A function or step that gives a number, an estimate or a test for a series.
+        /// The function or step to apply to each window. It takes a series, and gives a number, an
+        /// estimate or a test.
         statistic: WindowFunction,
-        /// The fewest observations in a window.
+        /// The least number of observations in a window.
         window: usize,
-        /// The observations from one window's end to the next. The last window ends with the series.
+        /// The number of observations from one window's end to the next. The last window ends with
+        /// the series.
         by: usize = "1",
     }) -> OverWindows;
     effects: [Slow, Causal, StartsAt("window")];

@@ -59,7 +59,7 @@ record! {
         upper: Vec<Date> as UpperBound => "Latest",
         /// The coverage of the intervals.
         level: f64 as Coverage => "Level",
-        /// The number of observations up to each break.
+        /// The position of each break, which is the number of observations before it.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
@@ -86,9 +86,9 @@ record! {
         prewhiten: bool,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// One row for each number of breaks, `count`, from 0 to `max`. It has the test `sup_f` against
-        /// no break, the test `sequential` against one break fewer (if a regime has room for another),
-        /// and the `rss`, `bic`, `lwz` and `dates`.
+        /// A grid with a row for each number of breaks, `count`, from 0 to `max`. `sup_f` tests no
+        /// break against that number. `sequential` tests one break fewer against it, if a regime
+        /// has room for another. `rss`, `bic`, `lwz` and `dates` describe the fit with that number.
         tests: Grid => "Tests for each number of breaks",
     }
 }
@@ -96,27 +96,35 @@ record! {
 step! {
     /// Dates and tests several breaks in a regression, after Bai and Perron.
     ///
-    /// The result is at once a fit, the UDmax test of no break, and a confidence interval for each date;
-    /// `.tests` holds the sup-F and sequential tests. P-values are asymptotic, and are extrapolated below
-    /// 0.001. The theory needs short-memory errors and regressors without a trend. If more than ten
-    /// coefficients change, as a monthly pattern's do, the result has dates and intervals but no p-values.
+    /// The result holds the regression with its breaks, a confidence interval for each date, and
+    /// three kinds of test. Sup-F tests no break against a given number of breaks. UDmax, the main
+    /// test, is the largest sup-F over those numbers. The sequential test asks whether one more
+    /// break is needed.
+    ///
+    /// P-values are asymptotic, and those below 0.001 are extrapolated. The theory needs
+    /// short-memory errors and regressors without a trend. If more than ten coefficients change, as
+    /// with a constant and eleven monthly dummies, the result has dates and intervals but no
+    /// p-values.
     ///
     /// The dates minimise the sum of squares over all possible dates. The exception is a model with
-    /// several breaks and `fixed` regressors, where the search may stop at a local minimum.
+    /// several breaks and some coefficients that do not change (`fixed`), where the search may stop
+    /// at a local minimum.
     BAI_PERRON: fn bai_perron(BaiPerronArgs {
         /// The series to explain.
         y: &'a Series,
-        /// The regressors whose coefficients change: a series, a list, or `{name: series}`. Without any,
-        /// the mean breaks.
+        /// The regressors whose coefficients change: a series, a list, or `{name: series}`. Without
+        /// any, only the deterministic terms change: by default, the mean.
         x: Option<Regressors<'a>>,
-        /// The number of breaks, or the rule that chooses it. `"sequential"` adds breaks for as long as
-        /// the sequential test rejects at 1 − `level`. `"lwz"` has a heavier penalty than `"bic"`.
+        /// The number of breaks, or the rule that chooses it. `"bic"`, `"hq"` and `"lwz"` are the
+        /// Bayesian, Hannan–Quinn and Liu–Wu–Zidek information criteria, and `"lwz"` has a heavier
+        /// penalty than `"bic"`. `"sequential"` adds breaks for as long as the sequential test
+        /// rejects at the significance level 1 − `level`.
         count: BaiPerronCount = "\"bic\"",
-        /// The most breaks to consider; by default 5, or as many as `trim` allows: 10 at 0.05, 8 at
-        /// 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
+        /// The most breaks to consider; by default 5, or fewer if `trim` allows fewer. The limit is
+        /// 10 at a `trim` of 0.05, 8 at 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
         max: Option<usize>,
-        /// The shortest regime, as a share of the sample from 0.05 to 0.25; 1 or more counts
-        /// observations.
+        /// The shortest regime, as a share of the sample from 0.05 to 0.25. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
         /// The deterministic terms, which change like the other coefficients.
         trend: Trend = "\"constant\"",
@@ -129,7 +137,8 @@ step! {
         prewhiten: bool = "false",
         /// The coverage of the intervals.
         level: f64 = "0.95",
-        /// Regressors whose coefficients stay the same in all regimes, given as `x` is.
+        /// Regressors whose coefficients stay the same in all regimes: a series, a list, or
+        /// `{name: series}`.
         fixed: Option<Regressors<'a>>,
     }) -> WithTerms<BaiPerronFit>;
     effects: [Slow];

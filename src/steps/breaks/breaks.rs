@@ -42,11 +42,12 @@ record! {
         count: usize => "Breaks",
         /// The date of the last observation before each break.
         dates: Vec<Date> as BreakDates => "Dates",
-        /// The number of observations up to each break.
+        /// The position of each break, which is the number of observations before it.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
-        /// The regressors: the constant, the trend if there is one, and each break's step and ramp.
+        /// The regressors: the constant, the trend if there is one, and for each break a step (0
+        /// before it and 1 after), a ramp (0 before it and then 1, 2, 3, …) or both.
         terms: Vec<Text> as Terms,
         /// The least-squares coefficient of each term. That of a step is the jump in the level, and
         /// that of a ramp is the change in the slope per observation.
@@ -74,7 +75,7 @@ record! {
         exhaustive: bool,
         /// The criterion that chose the count, if one did.
         criterion: Option<CountCriterion>,
-        /// The `trim` that was cut from each end of the search.
+        /// The `trim` that was used.
         trim: f64,
         /// The least distance between breaks in the search.
         spacing: f64,
@@ -84,34 +85,47 @@ record! {
 step! {
     /// Dates the breaks in a mean or a linear trend, and fits the broken trend.
     ///
-    /// A break's date is that of the last observation of the earlier regime. The dates minimise
-    /// the sum of squares of the regression that `method` names; the fit is always least squares in
-    /// levels. Use `"levels"` for stationary errors, `"differences"` for a unit root, and `"hybrid"`
-    /// when you do not know which.
+    /// A break's date is that of the last observation before the change. The dates minimise the sum
+    /// of squares of a *dating regression* of the series on the broken trend. `method` chooses the
+    /// form of that regression. Whatever the method, the broken trend is then fitted at those dates
+    /// by least squares in levels.
     ///
-    /// The search finds the global minimum for one or two breaks. It does so for any number with
-    /// `"mean"` or `"both"` in levels, and with `"slope"` in differences. Otherwise it may stop at a
-    /// local minimum, and says so.
+    /// - `"levels"` suits stationary errors.
+    /// - `"differences"` takes first differences of both sides, and suits errors with a unit root.
+    /// - `"quasi_differences"` replaces each variable x(t) by x(t) − ρ·x(t − 1), for the ρ in
+    ///   `rho`.
+    /// - `"hybrid"` also minimises over ρ. Use it when you do not know how persistent the errors
+    ///   are.
+    /// - `"dynamic"` adds the lagged series and a dummy for the first observation after the break.
+    ///
+    /// The search finds the global minimum for one or two breaks. It also does so for any number of
+    /// breaks if `change` is `"mean"` or `"both"` and `method` is `"levels"`, or if `change` is
+    /// `"slope"` and `method` is `"differences"`. Otherwise it may stop at a local minimum, and
+    /// warns of that.
     BREAKS: fn breaks([
         /// The series.
         y: VaryingSeries<'a>,
     ], BreaksArgs {
         /// What changes: the mean of a series without trend, or a trend's level, slope or both.
         change: Change = "\"mean\"",
-        /// The number of breaks, or the criterion that chooses it.
+        /// The number of breaks, or the information criterion that chooses it: Bayesian or
+        /// Hannan–Quinn.
         count: BreakCount = "1",
         /// The most breaks that the criterion may choose.
         max: usize = "5",
-        /// The regression that dates the breaks.
+        /// The form of the dating regression.
         method: DatingChoice = "\"levels\"",
-        /// The ρ of y(t) − ρ·y(t − 1) for `"quasi_differences"`, or the values among which
-        /// `"hybrid"` chooses in place of 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
+        /// For `"quasi_differences"`, the value of ρ. For `"hybrid"`, the values to try; by default
+        /// 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
         rho: Option<OneOrMany<f64>>,
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        /// The least distance between breaks, as a share of the sample. A value of 1 or more is a
+        /// number of observations.
         spacing: f64 = "0.10",
-        /// Known breaks: dates, fractions of the sample, or positions.
+        /// Known breaks, in place of estimated ones. Give the last observation before each: its
+        /// date, its number (1 or more), or a fraction of the sample (below 1).
         at: Option<KnownDates>,
     }) -> BreakFitRecord;
     cites: ["BaiPerron1998", "HarveyLeybourne2014", "ChangPerron2017"];

@@ -30,7 +30,7 @@ record! {
         df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
         /// The date of the last observation before each break.
         dates: Vec<Date> as BreakDates => "Break",
-        /// The number of observations up to each break.
+        /// The position of each break, which is the number of observations before it.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
@@ -49,14 +49,16 @@ record! {
 step! {
     /// Tests whether the coefficients of a regression change at known dates.
     ///
-    /// The dates must not come from looking at the data: for those, use `bai_perron`.
+    /// The dates must not come from looking at the data. If they are unknown, use `bai_perron`,
+    /// which estimates them and allows for that in its tests.
     CHOW_TEST: fn chow_test([
         /// The series to explain.
         y: &'a Series,
         /// The regressors: a series, a list, or `{name: series}`. Without any, the mean is tested.
         x: Option<Regressors<'a>>,
     ], ChowArgs {
-        /// The last observation before each break: dates, fractions of the sample, or positions.
+        /// The last observation before each break: its date, its number (1 or more), or a fraction
+        /// of the sample (below 1).
         at: KnownDates,
         /// The deterministic terms, which may change like the other coefficients.
         trend: Trend = "\"constant\"",

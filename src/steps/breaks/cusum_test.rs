@@ -30,9 +30,9 @@ record! {
         critical_values: Vec<f64> as CriticalValues,
         /// The date at which the process is farthest from zero.
         dates: Vec<Date> as BreakDates => "Peak",
-        /// The number of observations up to the peak.
+        /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
-        /// The position of the peak as a share of the sample.
+        /// That number as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The running sums of the residuals, divided by σ√n, where σ² is their long-run variance.
         process: Series as Process,
@@ -44,10 +44,11 @@ record! {
 }
 
 step! {
-    /// The OLS-CUSUM test: do the residuals of a regression drift from zero for a while?
+    /// Tests for a change in a regression by the cumulative sum of its OLS residuals (OLS-CUSUM).
     ///
-    /// The regression has a constant, and its regressors must have no trend. The test sees changes
-    /// that move the mean of `y`, and misses one in the slope of a regressor whose mean is zero.
+    /// The regression has a constant, and its regressors must have no trend. The test detects
+    /// changes that move the mean of `y`, and so misses a change in the slope of a regressor whose
+    /// mean is zero.
     CUSUM_TEST: fn cusum_test([
         /// The series to explain.
         y: &'a Series,

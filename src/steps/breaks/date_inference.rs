@@ -42,15 +42,15 @@ record! {
         upper: Vec<Date> as UpperBound => "To",
         /// The confidence level.
         level: f64 as Coverage => "Level",
-        /// Where the distribution of the date came from.
+        /// The `inference` that was used.
         inference: DateInference => "Inference",
         /// The number of bootstrap draws.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize as SampleSize,
-        /// The position of the earliest date, in a list.
+        /// The number of the observation at `lower`, in a list.
         lower_positions: Vec<usize>,
-        /// The position of the latest date, in a list.
+        /// The number of the observation at `upper`, in a list.
         upper_positions: Vec<usize>,
         /// For `"prewhitened"` and `"sieve"`, the estimated d of the errors, kept between 0 and 0.49.
         d: Option<f64>,
@@ -67,31 +67,37 @@ record! {
 step! {
     /// A confidence interval for the date that `regression_break` found.
     ///
-    /// It holds the dates that `break_date_test` would not reject. It takes for granted that there
-    /// is a break, and covers less often than it should when the break is small for the sample.
+    /// The interval contains every date that `break_date_test` would not reject as the true one. It
+    /// assumes that there is a break. If the break is small and the sample short, it contains the
+    /// true date less often than it should.
     BREAK_INTERVAL: fn break_interval([
         /// The result of `regression_break`.
         fit: FittedBreak<'a>,
     ], IntervalArgs {
-        /// Where the distribution of the date comes from. `"asymptotic"` is its limit for a small
-        /// break. `"percentile"` bootstraps the error of the date, by resampling the residuals' Fourier
-        /// transform, and `"pivotal"` also scales that error by the size of the break. `"prewhitened"`
-        /// and `"sieve"` resample filtered residuals, and hold for a large break too.
+        /// The source of the distribution of the estimated date's error. `"asymptotic"` is its
+        /// limit for a small break. `"percentile"` is a bootstrap that resamples the residuals'
+        /// Fourier transform, and `"pivotal"` also scales the error by the size of the break.
+        /// `"prewhitened"` and `"sieve"` are valid for a large break too. They filter the residuals
+        /// into innovations and resample those, with a filter from the smoothed periodogram or from
+        /// a fractional autoregression, respectively.
         inference: DateInference = "\"pivotal\"",
         /// The confidence level.
         level: f64 = "0.95",
-        /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute errors,
-        /// which comes far closer to the stated level. `"equal"` leaves (1 − `level`)/2 in each tail.
+        /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute
+        /// errors, which brings the coverage far closer to `level`. `"equal"` leaves (1 −
+        /// `level`)/2 in each tail.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of the errors'
-        /// d, and over which the periodogram is smoothed.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies used to estimate the
+        /// errors' order of integration d and to smooth the periodogram: a count, or `power(a)` for
+        /// ⌊n^a⌋. `"auto"` is refused here.
         bandwidth: Bandwidth = "power(0.7)",
         /// For `"prewhitened"`, the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4. For
         /// `"sieve"`, the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> DateInterval;
     effects: [Random, Slow];
@@ -148,14 +154,14 @@ record! {
         at: Date => "Date tested",
         /// The estimated date, in a list.
         dates: Vec<Date> as BreakDates => "Estimated date",
-        /// The estimated position of the break minus the position tested. The asymptotic and pivotal
+        /// The estimated date less the date tested, in observations. The asymptotic and pivotal
         /// tests scale this difference by the size of the break.
         statistic: f64 as Statistic => "Statistic",
         /// The two-sided p-value.
         p_value: f64 as PValue => "$p$-value",
         /// The p-value of the percentile test on the same draws, if `inference` is `"pivotal"`.
         percentile_p_value: Option<f64> as AuxiliaryPValue,
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         inference: DateInference => "Inference",
         /// The number of bootstrap draws.
         reps: Option<usize> => "Bootstrap draws",
@@ -173,24 +179,35 @@ step! {
     /// Tests whether the break that `regression_break` found lies at a given date.
     ///
     /// The date must come from outside the data, such as that of a change in policy. The test takes
-    /// for granted that there is a break; `stability_test` asks whether there is.
+    /// for granted that there is a break; `stability_test` tests whether there is one.
     BREAK_DATE_TEST: fn break_date_test([
         /// The result of `regression_break`.
         fit: FittedBreak<'a>,
     ], DateTestArgs {
-        /// The last observation before the break under the null: a date, a fraction or a position.
+        /// The last observation before the break under the null: its date, its number (1 or more),
+        /// or a fraction of the sample (below 1).
         at: KnownDates,
-        /// Where the distribution of the date comes from, as in `break_interval`.
+        /// The source of the distribution of the estimated date's error. `"asymptotic"` is its
+        /// limit for a small break. `"percentile"` is a bootstrap that resamples the residuals'
+        /// Fourier transform, and `"pivotal"` also scales the error by the size of the break.
+        /// `"prewhitened"` and `"sieve"` filter the residuals into innovations and resample those,
+        /// with a filter from the smoothed periodogram or from a fractional autoregression,
+        /// respectively.
         inference: DateInference = "\"pivotal\"",
-        /// How a bootstrap treats dates too early and too late, as in `break_interval`.
+        /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute
+        /// errors, and `"equal"` puts half the significance level in each tail.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// For `"prewhitened"` and `"sieve"`, the number of frequencies, as in `break_interval`.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies used to estimate the
+        /// errors' order of integration d and to smooth the periodogram: a count, or `power(a)` for
+        /// ⌊n^a⌋. `"auto"` is refused here.
         bandwidth: Bandwidth = "power(0.7)",
-        /// For `"prewhitened"` and `"sieve"`, the lags of the filter, as in `break_interval`.
+        /// For `"prewhitened"`, the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
+        /// For `"sieve"`, the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> DateTest;
     effects: [Random, Slow];

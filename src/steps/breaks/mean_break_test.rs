@@ -38,7 +38,8 @@ record! {
         method: MeanBreakMethod => "Method",
         /// The order of integration, as given or as estimated without a break.
         d: f64 => "$d$",
-        /// The date at which the statistic is largest. `breaks` dates a break more precisely.
+        /// The date at which the statistic is largest. The step `breaks` estimates the date more
+        /// precisely.
         dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
@@ -56,20 +57,26 @@ record! {
 step! {
     /// Tests a constant mean against one that breaks at an unknown date, in a series that may have long memory.
     ///
-    /// The series must be stationary, with d between −0.5 and 0.5. The p-value is simulated for this
-    /// sample size and trimming, at the d that is given or else at the local Whittle estimate. A break
-    /// raises that estimate, which costs some power.
+    /// The statistic compares the means before and after each candidate date, and takes the largest
+    /// standardised difference. The series must be stationary, with an order of integration d
+    /// between −0.5 and 0.5. The p-value is simulated for this sample size and trimming, at the d
+    /// that is given or else at the local Whittle estimate. A break raises that estimate, which
+    /// costs some power.
     MEAN_BREAK_TEST: fn mean_break_test([
         /// The series.
         y: VaryingSeries<'a>,
     ], MeanBreakArgs {
-        /// Shao's self-normalised test, or the fixed-b sup-Wald test of Iacone, Leybourne and Taylor.
+        /// How the difference is standardised. `"self_normalised"` (Shao) uses the partial sums of
+        /// the deviations from the two means. `"fixed_b"` (Iacone, Leybourne and Taylor) is a Wald
+        /// statistic with a Bartlett long-run variance of b·n lags.
         method: MeanBreakMethod = "\"self_normalised\"",
         /// The order of integration, if it is known.
         d: Option<f64>,
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// The number of frequencies in the estimate of d: a count, `power(a)` or `"auto"`.
+        /// The number of low frequencies in the estimate of d: a count, `power(a)` for ⌊n^a⌋, or
+        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
         bandwidth: Bandwidth = "power(0.65)",
         /// For `"fixed_b"`, the lags of the long-run variance as a share of the sample.
         b: f64 = "0.1",

@@ -66,7 +66,7 @@ record! {
         y: Series,
         /// The regressors, on the dates used.
         x: Vec<Series>,
-        /// The `trim` that was cut from each end of the search.
+        /// The `trim` that was used.
         trim: f64,
         /// Whether the regressors' means were removed.
         center: bool,
@@ -77,25 +77,33 @@ step! {
     /// Dates one break in the slopes of a regression by least squares, when the regressors and the
     /// errors may have long memory.
     ///
-    /// All the slopes change, and the intercept does not: the two regimes meet at the means of the
-    /// regressors. The standard errors come from the periodograms, and need no bandwidth.
-    /// `break_interval` and `break_date_test` say how sure the date is.
+    /// All the slopes change, and the intercept does not, so the regression lines before and after
+    /// the break cross at the means of the regressors. The standard errors come from the
+    /// periodograms of the regressors and the residuals at all frequencies. Pass the result to
+    /// `break_interval` for a confidence interval for the date, or to `break_date_test` to test a
+    /// given date.
     REGRESSION_BREAK: fn regression_break([
         /// The dependent series.
         y: &'a Series,
         /// The regressor, or a list of them. The dates that all the series share are used.
         x: Regressors<'a>,
     ], RegressionBreakArgs {
-        /// The share of the sample cut from each end; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// Whether the regressors' means are removed first. If not, the regimes meet at zero.
+        /// Whether the regressors' means are removed first. If not, the two regression lines cross
+        /// where the regressors are zero.
         center: bool = "true",
-        /// Where the slopes' standard errors and p-values come from: the normal limit, or one of the
-        /// bootstraps of `break_interval`, which date the break again in each draw.
+        /// Where the slopes' standard errors and p-values come from: the normal limit, or a
+        /// bootstrap that dates the break again in each draw. `"percentile"` resamples the
+        /// residuals' Fourier transform. `"prewhitened"` and `"sieve"` filter the residuals into
+        /// innovations and resample those, with a filter from the smoothed periodogram or from a
+        /// fractional autoregression, respectively.
         inference: SlopeInference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> WithTerms<SlopeBreak>;
     effects: [Bootstraps];

@@ -33,13 +33,14 @@ choice!(StabilityInference {
 
 record! {
     STABILITY: Stability("a stability test", "Test of constant slopes") {
-        /// The integral of the square of `process`, or its maximum, as `functional` says.
+        /// The integral of the square of `process`, or the maximum of `process`, as `functional`
+        /// says.
         statistic: f64 as Statistic => "Statistic",
         /// The p-value under constant slopes.
         p_value: f64 as PValue => "$p$-value",
         /// How the process was reduced to one statistic.
         functional: Functional => "Functional",
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
         inference: StabilityInference => "Inference",
         /// The number of bootstrap draws.
@@ -60,36 +61,43 @@ step! {
     /// Tests whether the slopes of a regression are constant, when the regressors and the errors may
     /// have long memory.
     ///
-    /// The change in the slopes is estimated as if the break were at each date in turn, and the
-    /// statistic measures how far that process strays from zero. The test also has power against
-    /// several breaks and gradual change. The intercept is taken to be constant, the regressors to
-    /// be uncorrelated with the errors at all lags, and their two memories to add up to less than 0.5.
+    /// The change in the slopes is estimated as if the break were at each date in turn. These
+    /// estimates, standardised, form the *process*, and the statistic measures how far it strays
+    /// from zero. The test also has power against several breaks and gradual change. It assumes
+    /// that the intercept is constant, that the regressors are uncorrelated with the errors at all
+    /// lags, and that the orders of integration of a regressor and of the errors add up to less
+    /// than 0.5.
     STABILITY_TEST: fn stability_test([
         /// The dependent series.
         y: &'a Series,
         /// The regressor, or a list of them. The dates that all the series share are used.
         x: Regressors<'a>,
     ], StabilityArgs {
-        /// `"cvm"` (Cramér–von Mises) is the integral of the squared process, and `"ks"`
-        /// (Kolmogorov–Smirnov) is its maximum.
+        /// The statistic: `"cvm"` (Cramér–von Mises) is the integral of the squared process, and
+        /// `"ks"` (Kolmogorov–Smirnov) is the maximum of the process.
         functional: Functional = "\"cvm\"",
         /// Whether the process is scaled to the same variance at every date, which adds power.
         levelled: bool = "true",
-        /// Where the p-value comes from. `"bootstrap"` multiplies the moduli of the residuals' Fourier
-        /// transform by resampled values, and `"gaussian"` by normal draws. `"ordinate"` multiplies the
-        /// transform itself and not its moduli. `"wild"` also holds if the errors' variance changes.
-        /// `"asymptotic"` rejects too often in short samples.
+        /// The source of the p-value. `"bootstrap"` makes new errors with the residuals' spectrum:
+        /// it multiplies the modulus of each of their Fourier coefficients by a draw from the
+        /// standardised coefficients. `"gaussian"` multiplies by normal draws instead, and
+        /// `"ordinate"` multiplies the coefficient itself and not its modulus. `"wild"` is a wild
+        /// bootstrap, which stays valid if the errors' variance changes. `"asymptotic"` rejects too
+        /// often in short samples.
         inference: StabilityInference = "\"bootstrap\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// The share of the sample cut from each end; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.05",
         /// Whether the regressors' means are removed first, as the theory takes them to be zero.
         center: bool = "true",
-        /// Whether the errors are estimated without a break, rather than with one where the change
-        /// is largest. That holds the level better in short samples, at some cost in power.
+        /// Whether the residuals come from the regression without a break. Otherwise it has a break
+        /// at the date of the largest change. `true` gives a more accurate size in short samples,
+        /// at some cost in power.
         restricted: bool = "false",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> Stability;
     effects: [Random, Slow];

@@ -49,7 +49,8 @@ impl IntoValue for EitherTest {
 
 record! {
     TREND_BREAK: TrendBreakTest("a trend break test", "Sup-Wald test for a trend break") {
-        /// The largest Wald statistic.
+        /// The largest Wald statistic or, for `"weighted"`, the weighted average of the two t
+        /// ratios.
         statistic: f64 as Statistic => "Sup-Wald",
         /// The simulated p-value, which is at least 1/(`reps` + 1).
         p_value: f64 as PValue => "$p$-value",
@@ -57,7 +58,8 @@ record! {
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// The extended local Whittle estimate of d, made as if there were no break.
         d: f64 => "$\\hat d$",
-        /// The date at which the Wald statistic is largest. `breaks` dates a break more precisely.
+        /// The date at which the Wald statistic is largest. The step `breaks` estimates the date
+        /// more precisely.
         dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
@@ -69,7 +71,7 @@ record! {
         bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of simulated statistics.
         reps: usize,
-        /// Where the simulated statistics came from.
+        /// The `inference` that gave the simulated statistics.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of observations.
@@ -80,35 +82,43 @@ record! {
 step! {
     /// Tests a linear trend against one whose slope changes at an unknown date, for any d from 0 to 1.5.
     ///
-    /// The test estimates d, takes the fractional difference of that order of the series and the
-    /// regressors, and takes the largest Wald statistic over the dates. The p-value comes from
-    /// simulating the whole test at the estimated d. That simulation has a fixed seed, so the result is
-    /// the same in every script, and a `simulate` block computes it only once.
+    /// The default, `method: "sup_wald"`, estimates the order of integration d, differences the
+    /// series and the regressors d times, and takes the largest Wald statistic for a break over the
+    /// candidate dates. Unless you ask for a bootstrap, the p-value comes from simulating the whole
+    /// test on Gaussian series with the estimated d. That simulation has a fixed seed, so the
+    /// result is the same in every script, and a `simulate` block computes it only once.
     ///
-    /// The test is built from the description in Chang and Perron (2017), and may differ in detail
+    /// That test is built from the description in Chang and Perron (2017), and may differ in detail
     /// from that of Iacone, Leybourne and Taylor (2013).
     ///
-    /// `method: "weighted"` is the test of Harvey, Leybourne and Taylor (2009), for errors with either
-    /// short memory or a unit root. It weighs the largest t ratios in levels and in differences, and
-    /// its p-value is the larger of those simulated for the two cases. It has no `d` or `bandwidth`.
+    /// `method: "weighted"` is the test of Harvey, Leybourne and Taylor (2009), for errors with
+    /// either short memory or a unit root. Its statistic is a weighted average of the largest t
+    /// ratios of the break in levels and in differences, and its p-value is the larger of those
+    /// simulated for white noise and for a random walk. It does not estimate d, so it has no `d` or
+    /// `bandwidth`.
     TREND_BREAK_TEST: fn trend_break_test([
         /// The series.
         y: VaryingSeries<'a>,
     ], TrendBreakArgs {
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// The number of frequencies in the estimate of d: a count, `power(a)` or `"auto"`.
+        /// The number of low frequencies in the estimate of d: a count, `power(a)` for ⌊n^a⌋, or
+        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
         bandwidth: Bandwidth = "power(0.65)",
         /// The number of simulated statistics behind the p-value.
         reps: usize = "4999",
-        /// `"bootstrap"` draws the simulated series from an ARFIMA(1, d, 0) model fitted to the data,
-        /// with the data's variances. It uses the script's seed.
+        /// The source of the simulated series. `"bootstrap"` is a wild bootstrap of an
+        /// ARFIMA(1, d, 0) model fitted to the data, which keeps any changes in their variance. Its
+        /// draws follow the script's random seed.
         inference: Inference = "\"asymptotic\"",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
         /// Which of the two tests to run.
         method: TrendBreakMethod = "\"sup_wald\"",
-        /// For `"weighted"`, whether the level may jump where the slope changes.
+        /// For `"weighted"`, what changes: the `"slope"` alone, or `"both"` the slope and the
+        /// level.
         change: SlopeOrBoth = "\"slope\"",
     }) -> EitherTest;
     effects: [Slow, Bootstraps];

@@ -41,7 +41,7 @@ record! {
         /// The scaled running sum of the squared deviations less their average. It is positive where
         /// the variance so far has been above its average.
         process: Series as Process,
-        /// What the statistic is corrected for.
+        /// `"kurtosis_and_dependence"` if the test is robust, and otherwise `"none"`.
         correction: VarianceCorrection => "Correction",
         /// The lags in the long-run variance of the squares, if the test is robust.
         lags: Option<usize> as Lags => "Lags",
@@ -54,7 +54,7 @@ step! {
     /// Tests a constant variance against one that changes at an unknown date, and dates the changes.
     ///
     /// It cumulates the squared deviations from the mean. A mean that moves looks like a change in
-    /// variance, so test the residuals of a fit if it does.
+    /// variance, so in that case model the mean first, for example with `breaks`, and pass the fit.
     VARIANCE_BREAK_TEST: fn variance_break_test([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -62,7 +62,8 @@ step! {
         /// Whether to allow for heavy tails and dependence, as Sansó, Aragó and Carrion do. Without
         /// that it is the test of Inclán and Tiao, which needs independent normal errors.
         robust: bool = "true",
-        /// The lags in the long-run variance of the squares; by default as Newey and West (1994) choose.
+        /// The lags in the long-run variance of the squares; by default chosen from the data, by
+        /// the rule of Newey and West (1994).
         lags: Option<usize>,
         /// The most changes to date. If several are found, each is significant at 5% in the stretch
         /// between the changes on either side.

@@ -20,7 +20,8 @@ record! {
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, each the larger of those two cases.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
-        /// For `"weighted"`, the weight of the levels, to six decimals: near 1 for stationary errors, and 0 for a unit root.
+        /// For `"weighted"`, the weight of the t ratio in levels, to six decimals: near 1 for
+        /// stationary errors, and 0 for a unit root.
         weight: f64 => "Weight of the levels",
         /// For `"weighted"`, what changes in the trend.
         change: Change => "Change",

@@ -58,17 +58,19 @@ record! {
 step! {
     /// Estimates a long-run relation from the lowest frequencies alone.
     ///
-    /// Unlike least squares, it is consistent when the errors are correlated with the regressors but
-    /// have less memory, even if all are stationary. The standard errors allow for long memory in the
-    /// errors. They do not allow for that correlation, which still biases the slopes in a finite
-    /// sample.
+    /// This is narrow-band least squares: a regression on the lowest Fourier frequencies of the
+    /// series. Unlike ordinary least squares, it is consistent when the errors are correlated with
+    /// the regressors, even if all are stationary, provided that the errors have a lower order of
+    /// integration d. The standard errors allow for long memory in the errors. They do not allow
+    /// for that correlation, which still biases the slopes in a finite sample.
     NARROW_BAND: fn narrow_band([
         /// The series to explain.
         y: &'a Series,
         /// The regressors: a series, a list, or `{name: series}`.
         x: Regressors<'a>,
     ], NarrowBandArgs {
-        /// The number of frequencies: a count, or `power(a)` for ⌊n^a⌋.
+        /// The number of low frequencies: a count, or `power(a)` for ⌊n^a⌋. `"auto"` is refused
+        /// here.
         bandwidth: Bandwidth = "power(0.4)",
         /// The coverage of the interval.
         level: f64 = "0.95",

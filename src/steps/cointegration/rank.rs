@@ -34,26 +34,27 @@ record! {
 
 record! {
     RANK_TEST: RankTest("a test of the cointegration rank", "Cointegration rank") {
-        /// The variance ratio for rank 0, which is no cointegration.
+        /// The variance ratio for rank 0, which is no cointegration. Large values reject.
         statistic: f64 as Statistic => "Statistic, rank 0",
         /// The simulated p-value under no cointegration, which is at least 0.0001.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values for rank 0, at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
-        /// The first rank that is not rejected at 1 − `level`.
+        /// The estimated rank: the first of 0, 1, … that is not rejected.
         rank: usize => "Rank",
         /// The order of integration, as given or as the mean of the estimates.
         d: f64 => "$d$",
         /// The estimate of d for each series.
         orders: Vec<f64>,
-        /// The eigenvalues in increasing order, scaled as in the statistic.
+        /// The scaled eigenvalues of the ratio of the two variance matrices, in increasing order.
+        /// The statistic for rank r is the sum of all but the r largest.
         eigenvalues: Vec<f64>,
         /// The deterministic terms that were removed from each series.
         trend: Trend => "Trend",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// One row for each `rank` from 0, with its `test` against a higher rank, and that test's
-        /// `p_value`.
+        /// A grid with a row for each `rank` from 0, with its `test` against a higher rank, and
+        /// that test's `p_value`.
         tests: Grid => "Tests of each rank",
     }
 }
@@ -61,21 +62,25 @@ record! {
 step! {
     /// Tests and estimates the number of cointegrating relations among series of one fractional order.
     ///
-    /// This is Nielsen's variance ratio test. It needs no model of the dynamics, and no order for the
-    /// relations. The series must share one d, above 0.5. The p-values are simulated at that d, for
-    /// this sample size and trend.
+    /// This is Nielsen's variance ratio test, which compares the variance of the series with that
+    /// of their fractional partial sums. The number of relations is the *rank*. The test needs no
+    /// model of the short-run dynamics, and you need not know how persistent the deviations from
+    /// the relations are. The series must share one order of integration d, above 0.5. The p-values
+    /// are simulated at that d, for this sample size and trend.
     COINTEGRATION_RANK: fn cointegration_rank(RankArgs {
         /// Two to twelve series, which are used on the dates that they share.
         series: Vec<&'a Series>,
         /// The deterministic terms to remove from each series. `"none"` is right only if the series
         /// start from zero.
         trend: Trend = "\"constant\"",
-        /// The order of integration of the series, if it is known; by default the mean of the estimates
-        /// of `memory`.
+        /// The order of integration of the series, if it is known; by default the mean of their
+        /// two-step exact local Whittle estimates.
         d: Option<f64>,
-        /// The number of frequencies in the estimates of d.
+        /// The number of low frequencies in the estimates of d: a count, `power(a)` for ⌊n^a⌋, or
+        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
         bandwidth: Bandwidth = "power(0.65)",
-        /// The rank is the first that is not rejected at 1 − `level`.
+        /// The confidence level. The ranks 0, 1, … are tested in turn at the significance level 1 −
+        /// `level`.
         level: f64 = "0.95",
     }) -> RankTest;
     effects: [Slow];

@@ -70,16 +70,18 @@ fn align_and_check<'a>(
 step! {
     /// Tests that series with unit roots are not cointegrated, by the residuals of a regression in levels.
     ///
-    /// The p-value is MacKinnon's asymptotic one for this many series. The alternative is residuals with
-    /// short memory; `cointegration_rank` also has power when they have long memory. If the series
-    /// drift, use `trend: "linear"`.
+    /// The p-value is MacKinnon's asymptotic one for the number of series in the regression. The
+    /// alternative is that the residuals have short memory. If they may have long memory, the test
+    /// of `cointegration_rank` still has power. If the series drift, use `trend: "linear"`.
     ENGLE_GRANGER: fn engle_granger([
         /// The series to explain.
         y: &'a Series,
         /// One to five regressors: a series, a list, or `{name: series}`.
         x: Regressors<'a>,
     ], EngleGrangerArgs {
-        /// The number of lagged differences, or the rule that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"bic\"",
         /// The deterministic terms of the regression in levels.
         trend: ConstantOrLinear = "\"constant\"",
@@ -146,9 +148,12 @@ least_ratio_record!(GREGORY_HANSEN_TEST: GregoryHansenTest("a Gregory–Hansen t
 step! {
     /// Tests no cointegration against a long-run relation that shifts at an unknown date.
     ///
-    /// A rejection shows cointegration, and not that the relation has shifted. The date is the one least
-    /// favourable to the null hypothesis. The lags are chosen once, without a break. The p-value is
-    /// simulated for this sample size, trimming and number of series, and is at least 0.0001.
+    /// The statistic is the smallest augmented Dickey–Fuller t ratio of the residuals of a
+    /// regression in levels, over the candidate dates of the shift. A rejection shows
+    /// cointegration, and not that the relation has shifted. The reported date is the one least
+    /// favourable to the null hypothesis. The number of lags is chosen once, in the regression
+    /// without a break. The p-value is simulated for this sample size, trimming and number of
+    /// series, and is at least 0.0001.
     GREGORY_HANSEN: fn gregory_hansen([
         /// The series to explain, with 30 or more observations.
         y: &'a Series,
@@ -157,9 +162,12 @@ step! {
     ], GregoryHansenArgs {
         /// What shifts: the constant (`"level"`), or all the coefficients (`"regime"`).
         change: Shift = "\"level\"",
-        /// The number of lagged differences, or the rule that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
         /// The deterministic terms of the regression in levels.
         trend: ConstantOrLinear = "\"constant\"",

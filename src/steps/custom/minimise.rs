@@ -44,30 +44,35 @@ record! {
     MINIMUM: MinimumRecord("a minimum", "Minimum") {
         /// Where the function is least.
         at: SearchPoint => "At",
-        /// Its value there.
+        /// The function's value there.
         value: f64 => "Value",
     }
 }
 
 step! {
-    /// Where a function of one number is least, between two bounds or among some candidates.
+    /// Minimises a function of one argument, between two bounds or over a list of candidates.
     ///
-    /// Between bounds, it tries 24 evenly spaced points, and more at ever smaller distances from a bound
-    /// towards which the function falls. It refines each that is lower than its neighbours by Brent's method.
-    /// So it finds a single minimum at any scale, but can miss a second dip that is narrower than the spacing.
-    /// A minimum on a bound, or at an end of candidates that are in order, gets a warning, as does a flat function.
-    /// Whole candidates that start at 0 or 1 are taken for counts, such as lags, and the first gets none.
+    /// Give either the bounds `from` and `to`, or the candidates `over`. Between bounds, the search
+    /// tries 24 evenly spaced points. If the function falls towards a bound, it adds points ever
+    /// closer to that bound. Brent's method then refines each point that is lower than its
+    /// neighbours. So the search finds a single minimum at any scale, but can miss a second dip
+    /// that is narrower than the spacing.
     ///
-    /// A draw within the function is the same at every point, and its warnings are those at the minimum.
-    /// To maximise, put a minus sign before the function. For two parameters, put one `minimise` within another.
+    /// You get a warning if the function is flat, or if the minimum lies on a bound or at an end of
+    /// sorted candidates, since a lower value may lie beyond. There is none for a minimum at the
+    /// smallest candidate if the candidates are whole numbers from 0 or 1 upwards, such as lags.
+    ///
+    /// If the function draws random numbers, it gets the same ones at every point. Its own warnings
+    /// are reported only for the point at the minimum. To maximise, put a minus sign before the
+    /// function. For two parameters, put one `minimise` within another.
     MINIMISE: fn minimise(MinimiseArgs {
-        /// The function.
+        /// The function to minimise, which must give a number.
         objective: Objective,
         /// The lower bound.
         from: Option<f64>,
         /// The upper bound.
         to: Option<f64>,
-        /// Or the numbers or dates to try. Of equal values, the first wins.
+        /// The numbers or dates to try, in place of bounds. In a tie, the first is taken.
         over: Option<Vec<SearchPoint>>,
     }) -> MinimumRecord;
     effects: [Slow];

@@ -22,16 +22,18 @@ function! {
 }
 
 step! {
-    /// A series whose every value is a function of the one before, and of `x` at its own date.
+    /// Builds a series by a recursion of your own, y(t) = rule(y(t − 1), x(t)).
     ///
-    /// For a linear recursion, `filter` is far quicker. To use several inputs, run over `time(x)` and
-    /// index each by it.
+    /// For a linear recursion, the ARMA filter `filter` is far quicker. To use several input
+    /// series, pass `time(x)`, which is 1, 2, …, n, as `x`. The rule's second argument is then t,
+    /// and it can read `a[t]` and `b[t]`.
     RECUR: fn recur(RecurArgs {
         /// The input, such as shocks.
         x: Sequence<'a>,
-        /// The next value, from the previous one and the present item of `x`.
+        /// The function that gives y(t) from `previous`, which is y(t − 1), and `now`, which is
+        /// x(t).
         rule: Recurrence,
-        /// The value before the first.
+        /// The starting value y(0), which is not part of the result.
         start: f64 = "0",
     }) -> LikeSequence;
     effects: [Slow, Causal];

@@ -27,29 +27,32 @@ record! {
         p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Option<Vec<f64>> as CriticalValues => "Critical values (10%, 5%, 1%)",
-        /// The criterion at each date.
+        /// The series that was given as `process`.
         process: Option<Series> as Process,
         /// The number of observations.
         n: Option<usize> as SampleSize => "Observations",
-        /// What captions and heads call it.
+        /// The name for captions and table headings.
         name: Text as Title,
     }
 }
 
 step! {
-    /// A test of one's own, which gets stars in tables as a built-in one does.
+    /// Wraps your own statistic and p-value as a test, which tables show with significance stars.
     ///
-    /// Nothing checks its p-value, so `simulate` its size before you publish it.
+    /// fracpipe does not check the p-value, so measure the test's size in a `simulate` block before
+    /// you publish it.
     TEST_RESULT: fn test_result(TestArgs {
         /// The statistic.
         statistic: f64,
         /// The p-value, from which the stars come.
         p_value: Option<UnitInterval>,
-        /// What captions and heads call it, which may hold `$math$`.
+        /// The name for captions and table headings. It may contain LaTeX mathematics between
+        /// dollar signs.
         name: Title = "\"Test\"",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Option<Vec<f64>>,
-        /// A criterion at each date, for `plot` to draw.
+        /// For a test that searches over dates, its statistic at each date. `plot` draws this
+        /// series when it is given the test.
         process: Option<&'a Series>,
         /// The number of observations.
         n: Option<usize>,
@@ -91,29 +94,33 @@ record! {
         upper: Option<f64> as UpperBound => "Upper bound",
         /// The coverage of the interval.
         level: Option<f64> as Coverage => "Level",
-        /// The p-value of a test of it.
+        /// The p-value that was given.
         p_value: Option<f64> as PValue => "$p$-value",
         /// The number of observations.
         n: Option<usize> as SampleSize => "Observations",
-        /// What captions and heads call it.
+        /// The name for captions and table headings.
         name: Text as Title,
     }
 }
 
 step! {
-    /// An estimate of one's own, which tables show with its standard error and figures with its interval.
+    /// Wraps your own number as an estimate, for tables and figures.
+    ///
+    /// Tables show it with its standard error, and figures with its confidence interval.
     ESTIMATE_RESULT: fn estimate_result(EstimateArgs {
         /// The estimate.
         estimate: f64,
-        /// Its standard error, from which the interval is a normal one.
+        /// The standard error. Unless you give `interval`, the confidence interval is the estimate
+        /// ± z standard errors, with z from the normal distribution.
         std_error: Option<f64>,
-        /// What captions and heads call it, which may hold `$math$`.
+        /// The name for captions and table headings. It may contain LaTeX mathematics between
+        /// dollar signs.
         name: Title = "\"Estimate\"",
-        /// The two ends of another interval, such as a bootstrap's.
+        /// The two ends of a confidence interval of your own, such as a bootstrap's.
         interval: Option<Vec<f64>>,
         /// The coverage of the interval.
         level: Probability = "0.95",
-        /// The p-value of a test of it, if it should get stars.
+        /// The p-value from which tables give the estimate its significance stars.
         p_value: Option<UnitInterval>,
         /// The number of observations.
         n: Option<usize>,

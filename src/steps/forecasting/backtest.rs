@@ -68,20 +68,25 @@ record! {
 step! {
     /// Forecasts each observation from those before it, fitting the model anew each time.
     ///
-    /// The function `model` is given only the past of the series. It may give a fit, from which
-    /// `backtest` then forecasts; a result of `forecast`; or a number, which is taken as the forecast
-    /// at this horizon. A fit to anything but that past is refused. The warning `look_ahead` comes if
-    /// the function uses other data, or if the series was computed from its own future, as
-    /// `y - mean(y)` is. The warnings of each fit about its p-values and intervals are left out.
+    /// At each date, the function `model` is given only the past of the series. It may return one
+    /// of three things: an ARFIMA or HAR model fitted to that past, from which `backtest` then
+    /// forecasts; a result of the step `forecast`; or a number, which is taken as the forecast
+    /// `horizon` periods ahead. A model fitted to any other data is an error.
+    ///
+    /// You get the warning `look_ahead` if the function uses other data, or if the series was
+    /// computed from its own future, as `y - mean(y)` is. Warnings about the p-values and intervals
+    /// of the individual fits are not shown.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: CompleteSeries<'a>,
-        /// A function or step of the past, such as `har`, `mean` or `fn(past) = arfima_fit(past, ar: 1)`.
+        /// The forecasting method, as a function of the past observations. Examples are `har`,
+        /// `mean` or `fn(past) = arfima_fit(past, ar: 1)`.
         model: Forecaster,
         /// How many periods ahead to forecast.
         horizon: usize = "1",
-        /// The last observation that the first fit sees: a date, a share of the sample, or a number of
-        /// observations. By default it is the end of the first `window`, or else the middle.
+        /// The last observation that the first fit sees: a date, a share of the sample, or a number
+        /// of observations. The default is the middle of the sample or, if you give `window`, the
+        /// end of the first window.
         start: Option<KnownDates>,
         /// The number of observations in each fit, for a rolling window. By default each fit has all
         /// the past.

@@ -49,7 +49,7 @@ record! {
         /// The `alternative` that was tested against.
         #[note(one_sided_note)]
         against: Alternative,
-        /// The estimate of the variance that was used.
+        /// The name of the variance estimator that was used.
         variance: LossVariance => "Variance",
         /// How many periods ahead the forecasts were made.
         horizon: usize => "Horizon",
@@ -86,8 +86,8 @@ step! {
         horizon: usize = "1",
         /// The loss function: the square or the absolute value of an error.
         loss: Loss = "\"squared\"",
-        /// `"less"` tests against a smaller loss of the first forecast, and `"greater"` against a
-        /// larger one.
+        /// The alternative hypothesis: `"less"` is that the first forecast has the smaller expected
+        /// loss, and `"greater"` that it has the larger.
         alternative: Alternative = "\"two_sided\"",
         /// How the variance of the mean difference in loss is estimated. `"truncated"` sums the
         /// autocovariances at lags below the horizon, and falls back on `"bartlett"` weights if that

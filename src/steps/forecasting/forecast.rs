@@ -70,7 +70,8 @@ record! {
         horizon: usize => "Horizon",
         /// The series that the model was fitted to.
         observed: Series as Observed,
-        /// For each `date`: the `forecast`, `std_error`, `lower` and `upper`. A table shows these.
+        /// A grid with a row for each `date`, which has its `forecast`, `std_error`, `lower` and
+        /// `upper`. A table shows these.
         periods: Grid as Periods,
     }
 }
@@ -78,13 +79,15 @@ record! {
 step! {
     /// Forecasts the series of an ARFIMA or a HAR fit, with intervals.
     ///
-    /// `table` lists the periods, and `plot` draws a fan chart. The intervals take the coefficients as
-    /// known and the errors as normal, so they are somewhat too short in a short sample. The forecast of
-    /// a logarithm, taken back by `exp`, is a median and not a mean. The dates follow the series'
-    /// own schedule, such as working days, the end of each half-year or the hours of a trading day. They
-    /// know no holidays.
+    /// Given the result, `table` lists the forecasts period by period, and `plot` draws a fan
+    /// chart. The intervals take the coefficients as known and the errors as normal, so they are
+    /// somewhat too narrow in a short sample. If the series is a logarithm, the exponential of its
+    /// forecast is a median and not a mean.
+    ///
+    /// The forecasts' dates continue the calendar of the series, such as working days, the end of
+    /// each half-year or the hours of a trading day. Holidays are not skipped.
     FORECAST: fn forecast(ForecastArgs {
-        /// A result of `arfima_fit` or `har`.
+        /// A model estimated by the step `arfima_fit` or `har`.
         fit: ForecastableFit<'a>,
         /// The number of periods ahead, up to 1,000.
         horizon: usize = "1",

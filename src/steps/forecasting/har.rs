@@ -30,7 +30,7 @@ record! {
         p_values: Vec<f64> as CoefficientPValues,
         /// The lengths of the windows.
         windows: Vec<usize>,
-        /// The whole series, the first window included.
+        /// The whole series, including the first observations, which serve only as lags.
         observed: Series as Observed,
         /// The forecast of each observation from those before it.
         fitted: Series as Fitted,
@@ -51,19 +51,20 @@ record! {
         /// Whether Newey–West or Andrews' errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
-        /// Akaike's criterion, as for `regress`. Compare only fits to the same dates.
+        /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) for k coefficients. Compare only fits
+        /// to the same dates.
         aic: f64,
-        /// The Bayesian criterion, as for `regress`.
+        /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1) for k coefficients.
         bic: f64,
     }
 }
 
 step! {
-    /// Fits Corsi's heterogeneous autoregression: a regression of a series on the means of its last few
-    /// values.
+    /// Fits Corsi's heterogeneous autoregression (HAR) of a series on its own past averages.
     ///
-    /// It has short memory, and mimics long memory with a few coefficients. `forecast` and `backtest`
-    /// take the result.
+    /// The regressors are a constant and, for each length w in `windows`, the mean of the previous
+    /// w observations. The model has short memory, but mimics long memory with a few coefficients.
+    /// Pass the result to `forecast`, or evaluate the model out of sample with `backtest`.
     HAR: fn har([
         /// The series.
         y: VaryingSeries<'a>,
@@ -71,7 +72,8 @@ step! {
         /// The lengths of the windows, in increasing order. The default is a day, a week and a month of
         /// trading days; `[1, 3, 12]` suits monthly data.
         windows: Vec<usize> = "[1, 5, 22]",
-        /// The kind of standard errors.
+        /// The kind of standard errors. `"white"`, `"hc2"` and `"hc3"` allow for
+        /// heteroskedasticity, and `"newey_west"` and `"andrews"` for autocorrelation too.
         errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,

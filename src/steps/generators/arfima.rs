@@ -22,9 +22,10 @@ choice!(enum ShockDistribution { "normal" => Normal, "student_t" => StudentT });
 step! {
     /// A simulated fractionally integrated ARMA series; by default, standard normal white noise.
     ///
-    /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t), where L is the lag operator. The shocks ε
-    /// always have variance 1, so multiply the series for another scale. With `arch`, the shocks are GARCH(1, 1):
-    /// their conditional variance starts at 1 and follows h(t) = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
+    /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t), where L is the lag operator.
+    /// The shocks ε always have variance 1, so multiply the series for another scale. If `arch` is
+    /// above 0, the shocks are GARCH(1, 1): their conditional variance starts at 1 and follows h(t)
+    /// = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
     ARFIMA: fn arfima([], ArfimaArgs {
         /// The number of observations.
         n: usize,
@@ -34,9 +35,10 @@ step! {
         ar: OneOrMany<f64> = "[]",
         /// The moving-average coefficients θ.
         ma: OneOrMany<f64> = "[]",
-        /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and `ar` may have a unit root.
-        /// With `"stationary"` (type I), the series has the exact autocovariances of the stationary process. For d of 0.5
-        /// or more, it is then the running sum of such a series.
+        /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and
+        /// `ar` may have a unit root. With `"stationary"` (type I), the series has the exact
+        /// autocovariances of the stationary process. For d of 0.5 or more, `"stationary"` gives
+        /// the running sum of such a series.
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
         innovations: ShockDistribution = "\"normal\"",
@@ -46,7 +48,8 @@ step! {
         arch: f64 = "0",
         /// The weight of the last conditional variance.
         garch: f64 = "0",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> Series;
     effects: [Random];

@@ -31,7 +31,8 @@ step! {
         from: f64 = "0",
         /// The upper bound of the distribution.
         to: f64 = "1",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> Series;
     effects: [Random];
@@ -53,7 +54,8 @@ step! {
         n: usize,
         /// The probability of 1.
         p: UnitInterval,
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
     effects: [Random];
@@ -66,7 +68,8 @@ step! {
     RADEMACHER: fn rademacher(RademacherArgs {
         /// The number of draws.
         n: usize,
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, fill_signs);
     effects: [Random];
@@ -101,7 +104,8 @@ step! {
         /// The number of consecutive observations in a block. Longer blocks keep more of the serial dependence. Blocks
         /// of over a quarter of the sample make the samples vary too little, and get a warning.
         block: usize = "1",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> LikeFirst;
     effects: [Random];

@@ -34,8 +34,9 @@ impl From<ReadProblem> for StepError {
 step! {
     /// Reads a series from a text file, a workbook (xlsx, xls or ods) or a Stata file, which may be packed as .gz or .zip.
     ///
-    /// If the file has several columns of numbers and you give no `column`, the result is a data set. If you
-    /// call that `data`, its series are `data.gdp` or `data["Adj Close"]`, for example.
+    /// If the file has several columns of numbers and you give no `column`, the result is a data
+    /// set, which is a collection of named series. If you call that `data`, its series are
+    /// `data.gdp` or `data["Adj Close"]`, for example.
     ///
     /// Titles, footers, the separator, the dates and their frequency are detected, so most files need only `path`.
     /// If a file can be read in two ways, the error says which argument to add. In a terminal,
@@ -81,13 +82,15 @@ step! {
         header: Option<usize>,
         /// The format of the dates, in the codes of `strptime`: `"%d%m%y"` for 310170, or `"%Y %j"` for a year and a day of the year in two columns.
         date_format: Option<Pattern>,
-        /// For fiscal years that do not start in January, whether the file gives the calendar year in which each starts or ends.
+        /// For fiscal years that do not start in January, whether the year in the file is the
+        /// calendar year in which the fiscal year starts, or that in which it ends.
         fiscal_year: Option<FiscalYear>,
         /// Converts time stamps to this time zone, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless you give `written_at_offset`.
         utc_offset: Option<ZoneOffset>,
         /// Whether to give a data set even if there is only one series.
         data_set: bool = "false",
-        /// The time zone of time stamps that state none, in hours ahead of UTC. Their clock times are not changed.
+        /// The time zone of time stamps that state none, in hours ahead of UTC. This only declares
+        /// their zone; `utc_offset` converts them to another.
         written_at_offset: Option<ZoneOffset>,
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;

@@ -18,7 +18,7 @@ choice!(enum BundledSeries {
 });
 
 step! {
-    /// A public-domain series that is built into the program, for examples and first steps.
+    /// A public-domain series that is built into the program, for examples and practice.
     ///
     /// The US series are the 2022 vintage from FRED, and end in September 2022: consumer prices with
     /// seasonal adjustment (`"CPIAUCSL"`, from 1947) and without (`"CPIAUCNS"`, from 1913), quarterly real

@@ -81,16 +81,19 @@ fn exact_likelihood_note(likelihood: &Value) -> Option<ResultNote> {
 step! {
     /// Fits an ARFIMA(p, d, q) model, by conditional sum of squares or exact maximum likelihood.
     ///
-    /// The model is (1 − φ₁L − …)·Δ^d·(y − trend) = (1 + θ₁L + …)·e, started from zero, with d
-    /// between −1 and 2.5, so the series need not be stationary. The search starts from several points.
-    /// An AR or MA inverse root beyond 0.9 acts almost like a change of 1 in d, so such a fit is chosen
-    /// only if it is significantly better. There is a warning when a quite different d fits about as
-    /// well. The constant is not consistent when d is 0.5 or more. With a positive AR root, the
-    /// estimate of d is biased downwards and its interval is too short, even with hundreds of
+    /// The model is (1 − φ₁L − …)·(1 − L)^d·(y − trend) = (1 + θ₁L + …)·e, where L is the lag
+    /// operator. By default, values before the sample are taken as zero and d may lie between −1
+    /// and 2.5, so the series need not be stationary.
+    ///
+    /// The search starts from several points. An AR or MA inverse root beyond 0.9 acts almost like
+    /// a change of 1 in d, so a fit with such a root is chosen only if it is significantly better
+    /// than the others. There is a warning when a quite different d fits about as well. The
+    /// estimate of the constant is not consistent when d is 0.5 or more. With a positive AR root,
+    /// the estimate of d is biased downwards and its interval is too short, even with hundreds of
     /// observations.
     ///
     /// `method: "exact"` assumes a stationary series, with d below 0.5, and has less bias when d is
-    /// near 0.5. `forecast` takes the result of either method.
+    /// near 0.5. The step `forecast` computes forecasts from the result of either method.
     ARFIMA_FIT: fn arfima_fit([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,

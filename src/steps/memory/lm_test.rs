@@ -38,7 +38,7 @@ record! {
         count: usize,
         /// The date of the last observation before each break.
         dates: Vec<Date> as BreakDates => "Breaks",
-        /// The number of observations up to each break.
+        /// The position of each break, which is the number of observations before it.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
@@ -48,15 +48,16 @@ record! {
         ma_order: usize => "MA order",
         /// The ARMA terms, autoregressive first.
         terms: Vec<Text> as Terms,
-        /// The ARMA coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        /// The ARMA coefficients under the null: the φ of 1 − φ₁L − …, and then the θ of 1 + θ₁L +
+        /// …, where L is the lag operator.
         coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient.
         p_values: Vec<f64> as CoefficientPValues,
-        /// The ARMA residuals. Their number is the sample size T in the statistic.
+        /// The ARMA residuals. The statistic takes their number, and not `n`, as the sample size.
         residuals: Option<Series> as Residuals,
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
@@ -69,10 +70,15 @@ record! {
 step! {
     /// Tests that a series is integrated of order `d0` around a trend that may break.
     ///
-    /// The test has the same chi-squared limit whether or not the trend breaks. Up to d0 = 0.5 the
-    /// trend is fitted in levels, and up to 1.5 in first differences. Beyond that, differencing
-    /// wipes out a break, and none is dated. Short-run dynamics that `ar` and `ma` leave out make the
-    /// test reject.
+    /// This Lagrange multiplier (LM) test removes the trend, differences the series `d0` times and
+    /// fits an ARMA model. Its statistic is based on Σ r(j)/j, where r(j) is the residuals'
+    /// autocorrelation at lag j. It has the same chi-squared limit whether or not the trend breaks.
+    /// Short-run dynamics that the ARMA model leaves out make the test reject a true null
+    /// hypothesis.
+    ///
+    /// A linear trend is fitted in levels for `d0` up to 0.5, and in first differences for `d0` up
+    /// to 1.5. For a larger `d0`, differencing removes the effect of a break, so none is estimated.
+    /// With `trend: "constant"`, that is so for any `d0` above 0.5.
     LM_TEST: fn lm_test([
         /// The series.
         y: VaryingSeries<'a>,
@@ -81,34 +87,37 @@ step! {
         d0: f64,
         /// The number of breaks to estimate.
         breaks: usize = "1",
-        /// Known breaks: dates, fractions of the sample, or positions.
+        /// Known breaks, in place of estimated ones. Give the last observation before each: its
+        /// date, its number (1 or more), or a fraction of the sample (below 1).
         at: Option<KnownDates>,
-        /// A linear trend breaks in its slope, and a constant in its level. `"none"` tests the
-        /// series as it stands.
+        /// The deterministic terms. A linear trend breaks in its slope, and a constant in its
+        /// level. `"none"` tests the series as it stands.
         trend: Trend = "\"linear\"",
         /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
         ar: ArOrder = "0",
-        /// The highest order that the criterion may choose.
+        /// The highest autoregressive order that `"bic"` or `"aic"` may choose.
         max_ar: usize = "2",
         /// The moving-average order.
         ma: usize = "0",
-        /// Whether to demean the residuals before their autocorrelations are taken. The paper's
-        /// formulas do not, but its tables are reproduced only if they are.
+        /// Whether to demean the residuals before their autocorrelations are taken. The formulas of
+        /// Iacone, Leybourne and Taylor do not, but it takes `true` to reproduce their tables.
         center: bool = "false",
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        /// The least distance between breaks, as a share of the sample. A value of 1 or more is a
+        /// number of observations.
         spacing: f64 = "0.10",
-        /// The side of `d0` on which to reject.
+        /// `"less"` tests against d < `d0`, and `"greater"` against d > `d0`.
         alternative: Alternative = "\"two_sided\"",
-        /// `"bootstrap"` keeps the size of the test right under autoregressive errors, a changing
-        /// variance and in short samples. It repeats the whole test on each draw, with `ar: "aic"`
-        /// unless `ar` is given.
+        /// The source of the p-value. `"bootstrap"` is a wild bootstrap, which keeps the size of
+        /// the test right under autoregressive errors, under a changing variance and in short
+        /// samples. It repeats the whole test on each draw, and makes `"aic"` the default of `ar`.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
-        /// may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> LmTestRecord;
     effects: [Bootstraps];

@@ -41,7 +41,7 @@ record! {
         alternative: Alternative as Alternative => "Alternative",
         /// The number of frequencies used.
         bandwidth: usize as Bandwidth => "Bandwidth",
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
@@ -55,8 +55,9 @@ step! {
     /// Tests the order of integration of a stationary series, with no model of its short-run dynamics.
     ///
     /// The test asks whether the periodogram has the slope of an I(`d0`) series at the lowest
-    /// frequencies. A shift in the mean looks like long memory there, so pass a fit from `breaks` to
-    /// allow for shifts: the statistic stays standard normal, whether or not they are real.
+    /// frequencies. A shift in the mean looks like long memory there, so to allow for shifts, pass
+    /// the result of `breaks`, the step that estimates them. The test then uses its residuals, and
+    /// the statistic stays standard normal whether or not the shifts are real.
     LOBATO_ROBINSON: fn lobato_robinson([
         /// A series, or a fit whose residuals are tested.
         y: SeriesOrFit<'a>,
@@ -68,13 +69,14 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// `"greater"` tests against d > `d0`, and `"less"` against d < `d0`.
         alternative: Alternative = "\"two_sided\"",
-        /// `"bootstrap"` repeats a fit's search for breaks on each draw, and allows for autoregressive
-        /// errors and a changing variance.
+        /// The source of the p-value. `"bootstrap"` is a wild bootstrap, which allows for
+        /// autoregressive errors and a changing variance. If `y` is a result of `breaks`, it dates
+        /// the breaks again in each draw.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
-        /// may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> LobatoRobinsonTest;
     effects: [Bootstraps];

@@ -38,9 +38,10 @@ record! {
     MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
         /// The estimate of d.
         estimate: f64 as Estimate => "$\\hat d$",
-        /// The standard error: by default 1/(2√m) for the plain Whittle estimators with m frequencies.
-        /// If the interval is not symmetric, it is max(`estimate` − `lower`, `upper` − `estimate`)/z,
-        /// where z is the normal critical value for `level`.
+        /// The standard error: by default 1/(2√m) with m frequencies, for `"two_step"`,
+        /// `"extended"`, `"local_whittle"` and `"exact"`. If the interval is not symmetric, it is
+        /// max(`estimate` − `lower`, `upper` − `estimate`)/z, where z is the normal critical value
+        /// for `level`.
         std_error: f64 as StdError => "Standard error",
         /// The lower end of the confidence interval.
         lower: f64 as LowerBound => "Lower bound",
@@ -60,24 +61,31 @@ record! {
 step! {
     /// Estimates the order of integration d from the lowest frequencies.
     ///
-    /// The default, two-step exact local Whittle, suits stationary and nonstationary series alike,
-    /// and so does `"extended"`. `"local_whittle"` and `"gph"` need d below 0.75, and `"exact"` needs
-    /// the right `origin`. The Whittle estimators search from −1 to 2.5.
+    /// `method` chooses the estimator. The first four below are variants of local Whittle, and
+    /// search for d from −1 to 2.5.
+    ///
+    /// - `"two_step"`, the default, is two-step exact local Whittle (Shimotsu). It suits stationary
+    ///   and nonstationary series alike.
+    /// - `"extended"` (Abadir, Distaso and Giraitis) suits both kinds too.
+    /// - `"local_whittle"` (Robinson) needs d below 0.75.
+    /// - `"exact"` (Shimotsu and Phillips) needs the level from which the series starts, `origin`.
+    /// - `"gph"` is the log-periodogram regression of Geweke and Porter-Hudak, and needs d below
+    ///   0.75.
     ///
     /// Shifts in the level raise all those estimates, and added noise lowers them. For a stationary
-    /// series, `"level_shifts"` (Hou and Perron), `"trimmed"` and `"adaptive"` (McCloskey and Perron)
-    /// are robust to level shifts, and `"noise"` (Hurvich, Moulines and Soulier) is robust to noise.
-    /// `"trimmed"` and `"adaptive"` have the default `bandwidth: power(0.8)`. `"level_shifts"` and
-    /// `"noise"` have the default `interval: "small_sample"`, which for them holds the values of d that
-    /// a likelihood ratio test does not reject.
+    /// series, `"level_shifts"` (Hou and Perron), `"trimmed"` and `"adaptive"` (McCloskey and
+    /// Perron) are robust to level shifts, and `"noise"` (Hurvich, Moulines and Soulier) is robust
+    /// to noise. `"trimmed"` and `"adaptive"` have the default `bandwidth: power(0.8)`.
+    /// `"level_shifts"` and `"noise"` have the default `interval: "small_sample"`, which for them
+    /// contains the values of d that a likelihood ratio test does not reject.
     MEMORY: fn memory([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
     ], MemoryArgs {
         /// The estimator.
         method: MemoryMethod = "\"two_step\"",
-        /// The number of frequencies: a count, `power(a)` for ⌊n^a⌋, or `"auto"`, the rule of
-        /// `lobato_robinson` at a first estimate of d.
+        /// The number of frequencies: a count, `power(a)` for ⌊n^a⌋, or `"auto"`, which uses fewer
+        /// when the series is more autocorrelated after differencing by a first estimate of d.
         bandwidth: Bandwidth = "power(0.65)",
         /// The degree of a polynomial trend to remove first: 0 for the mean, 1 for a line.
         degree: usize = "0",
@@ -86,8 +94,9 @@ step! {
         origin: Origin = "\"mean\"",
         /// The coverage of the interval.
         level: f64 = "0.95",
-        /// `"small_sample"` computes the standard error from the frequencies that were used, and not
-        /// from its limit. The asymptotic interval is too narrow below a few hundred frequencies.
+        /// The kind of confidence interval. `"small_sample"` computes the standard error from the
+        /// frequencies that were used, and not from the asymptotic formula. The asymptotic interval
+        /// is too narrow below a few hundred frequencies.
         interval: IntervalRule = "\"asymptotic\"",
     }) -> MemoryEstimate;
     cites: [

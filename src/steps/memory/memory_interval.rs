@@ -50,7 +50,7 @@ record! {
         bounded: bool as IsSetBounded,
         /// The coverage.
         level: f64 as Coverage => "Level",
-        /// The test that was inverted, which is the `method`.
+        /// The test that was inverted.
         method: TestToInvert => "Test",
         /// A table of each `d0` that was tested and its `p_value`, to plot.
         curve: Grid as PValueCurve,
@@ -60,12 +60,14 @@ record! {
 }
 
 step! {
-    /// A confidence set for d that allows for breaks: every `d0` that a two-sided test does not reject.
+    /// A confidence set for the order of integration d that allows for breaks.
     ///
-    /// `"lm_test"` suits any d, but needs the short-run dynamics to be right. `"lobato_robinson"`
-    /// needs no model of them, but only covers a stationary series whose mean may break. The set can
-    /// be empty, fall into pieces, or reach the end of the range searched; each of these gets a
-    /// warning, and shows in `.set`.
+    /// The set contains every value d0 for which a two-sided test does not reject d = d0, and
+    /// `method` chooses the test. `"lm_test"` is a parametric LM test. It suits any d, but needs
+    /// the right ARMA model of the short-run dynamics. `"lobato_robinson"` uses only the lowest
+    /// frequencies. It needs no such model, but applies only to a stationary series, whose mean may
+    /// break. The set can be empty, fall into pieces, or reach the end of the range searched; each
+    /// of these gets a warning, and shows in `.set`.
     MEMORY_INTERVAL: fn memory_interval([
         /// A series, or for `"lobato_robinson"` a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -76,21 +78,25 @@ step! {
         level: f64 = "0.95",
         /// The number of breaks to estimate: in the trend for `"lm_test"`, and otherwise in the mean.
         breaks: usize = "1",
-        /// Known breaks: dates, fractions of the sample, or positions.
+        /// Known breaks, in place of estimated ones. Give the last observation before each: its
+        /// date, its number (1 or more), or a fraction of the sample (below 1).
         at: Option<KnownDates>,
         /// For `"lm_test"`, the deterministic terms.
         trend: Trend = "\"linear\"",
         /// For `"lm_test"`, the autoregressive order, or `"bic"` or `"aic"` to choose it at each `d0`.
         ar: ArOrder = "0",
-        /// The highest order that the criterion may choose.
+        /// The highest autoregressive order that `"bic"` or `"aic"` may choose.
         max_ar: usize = "2",
         /// For `"lm_test"`, the moving-average order.
         ma: usize = "0",
-        /// For `"lobato_robinson"`, the number of frequencies.
+        /// For `"lobato_robinson"`, the number of low frequencies: a count, `power(a)` for ⌊n^a⌋,
+        /// or `"auto"`, which uses fewer when the series is more autocorrelated.
         bandwidth: Bandwidth = "power(0.65)",
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
-        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        /// The least distance between breaks, as a share of the sample. A value of 1 or more is a
+        /// number of observations.
         spacing: f64 = "0.10",
         /// The lowest and the highest d to search. The default is [-0.49, 2], or [-0.49, 0.49] for
         /// `"lobato_robinson"`.

@@ -51,13 +51,14 @@ record! {
         positions: Vec<usize> as BreakPositions,
         /// The position of the change as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
-        /// At each candidate date: the ratio, or the scaled sum of squares on the less persistent side.
+        /// The ratio at each candidate date or, for the other two tests, the scaled sum of squares
+        /// of the subsample that is less persistent under the alternative.
         process: Series as Process,
         /// The deterministic terms that were removed from each subsample.
         trend: Trend => "Trend",
         /// The lags of the long-run variances.
         lags: usize as Lags => "Lags",
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of observations.
@@ -68,13 +69,21 @@ record! {
 step! {
     /// Tests for a rise or a fall in persistence at an unknown date, and estimates the date.
     ///
-    /// The null hypothesis is short memory throughout for `"ratio"`, a unit root throughout for
-    /// `"cusum"`, and any one d for `"long_memory"`. Choose the one that fits the series: the ratio test
-    /// also rejects for a series that is persistent throughout. Where d is below 0.5, `"long_memory"`
-    /// tests the sums of the series, and then needs `trend: "linear"` unless its mean is zero.
+    /// Each candidate date splits the sample in two. `method` chooses among three tests, so take
+    /// the one whose null hypothesis suits the series.
     ///
-    /// The p-value is simulated for this sample size, trimming and lags. It is one-sided, so to test
-    /// in both directions, double the smaller.
+    /// - `"ratio"` (Kim; Busetti and Taylor) has the null of short memory throughout. It takes the
+    ///   ratio of the two subsamples' sums of squared partial sums. It also rejects for a series
+    ///   that is persistent throughout.
+    /// - `"cusum"` (Leybourne, Taylor and Kim) has the null of a unit root throughout. It compares
+    ///   the two subsamples' scaled sums of squares.
+    /// - `"long_memory"` (Sibbertsen and Kruse) uses the statistic of `"cusum"`, with the null of
+    ///   one unknown order of integration d throughout. If the estimate of d is below 0.5, it tests
+    ///   the cumulative sums of the series, and then needs `trend: "linear"` unless the mean is
+    ///   zero.
+    ///
+    /// The p-value is simulated for this sample size, trimming and lags. It is one-sided, so to
+    /// test in both directions, run both tests and double the smaller p-value.
     PERSISTENCE_TEST: fn persistence_test([
         /// The series.
         y: VaryingSeries<'a>,
@@ -83,26 +92,29 @@ step! {
         method: PersistenceMethod = "\"ratio\"",
         /// Whether persistence rises or falls under the alternative.
         direction: Direction = "\"up\"",
-        /// For `"ratio"`: the mean of the ratios over the dates, the largest, or the logarithm of the
-        /// mean of exp(ratio/2).
+        /// For `"ratio"`, how the ratios at the candidate dates are combined: their mean, the
+        /// largest, or the logarithm of the mean of exp(ratio/2).
         functional: RatioFunctional = "\"mean\"",
-        /// The lags of the long-run variances. With any, the ratio test is studentised.
+        /// The lags of the long-run variances. If it is above 0, the ratio test divides each
+        /// subsample's statistic by its long-run variance.
         lags: usize = "0",
-        /// The share of the sample at each end that has no change; 1 or more counts observations.
+        /// The share of the sample at each end in which no change is sought. A value of 1 or more
+        /// is a number of observations.
         trim: f64 = "0.2",
         /// The deterministic terms to remove from each subsample, before and after a candidate date.
         trend: ConstantOrLinear = "\"constant\"",
-        /// For `"ratio"`, whether to divide each subsample's statistic by its variance even without
-        /// lags.
+        /// For `"ratio"`, whether to divide each subsample's statistic by its variance even if
+        /// `lags` is 0.
         studentise: bool = "false",
         /// For `"long_memory"`, the number of frequencies in the estimate of d.
         bandwidth: Bandwidth = "power(0.8)",
-        /// `"bootstrap"` allows for short-run dynamics, and for a variance that changes.
+        /// The source of the p-value. `"asymptotic"` simulates Gaussian series. `"bootstrap"` is a
+        /// wild bootstrap, which allows for short-run dynamics, and for a variance that changes.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It
-        /// may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> PersistenceTest;
     effects: [Slow, Bootstraps];

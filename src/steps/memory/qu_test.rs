@@ -29,7 +29,7 @@ record! {
         critical_values: Vec<f64> as CriticalValues,
         /// The local Whittle estimate of d.
         d: f64 => "$\\hat d$",
-        /// The scaled running sums of the Whittle score, by the number of the frequency.
+        /// The scaled running sums of the Whittle score, over the first 1, 2, 3, … frequencies.
         process: Series as Process,
         /// The number of frequencies used.
         bandwidth: usize as Bandwidth => "Bandwidth",
@@ -41,19 +41,23 @@ record! {
 }
 
 step! {
-    /// Qu's test of true long memory against memory that level shifts or a smooth trend mimic.
+    /// Qu's test of true long memory against spurious memory from level shifts or a smooth trend.
     ///
-    /// It asks whether one d fits all the lowest frequencies. Strong short-run dynamics also make
-    /// it reject, since the series is not prewhitened: try smaller bandwidths. The p-value is
-    /// asymptotic, and is extrapolated below 0.001.
+    /// It asks whether one order of integration d fits all the lowest frequencies. The statistic is
+    /// the largest absolute running sum, over the frequencies, of the scaled score of the local
+    /// Whittle likelihood. Strong short-run dynamics also make the test reject, since the series is
+    /// not prewhitened: try smaller bandwidths. The p-value is asymptotic. P-values below 0.001 are
+    /// extrapolated.
     QU_TEST: fn qu_test([
         /// A stationary series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
     ], QuArgs {
-        /// The number of frequencies: a count, or `power(a)` for ⌊n^a⌋.
+        /// The number of low frequencies: a count, or `power(a)` for ⌊n^a⌋. `"auto"` is refused
+        /// here.
         bandwidth: Bandwidth = "power(0.7)",
-        /// The share of the frequencies at which the search starts, from 0.01 to 0.2; 1 or more
-        /// counts them. By default 0.05 for up to 500 observations, and 0.02 for more.
+        /// Where the search for the largest running sum starts, as a share of the bandwidth from
+        /// 0.01 to 0.2. A value of 1 or more is a number of frequencies. By default 0.05 for up to
+        /// 500 observations, and 0.02 for more.
         trim: Option<f64>,
     }) -> Qu;
     cites: ["Qu2011"];

@@ -16,7 +16,7 @@ use crate::value::Entries;
 
 record! {
     EXPORT_RESULT: Export("series for a file", "Exported series") {
-        /// The series, by the heads of their columns.
+        /// The series, by the headings of their columns.
         exported: Entries as ExportedSeries,
         /// The number of series.
         count: usize => "Series",
@@ -24,13 +24,16 @@ record! {
 }
 
 step! {
-    /// Writes series to `data/NAME.csv` in the output folder, where `NAME` is the binding's name.
+    /// Writes series to a CSV file.
     ///
-    /// The file has a column of dates, and one for each series with all its digits. A series is blank on
-    /// the dates that it lacks. Where a head repeats, or is `date` or `observation`, it gets a number:
-    /// `value (2)`. `load` reads the file back unchanged.
+    /// The line `NAME = export(…)` writes `data/NAME.csv` in the script's output folder.
+    ///
+    /// The file has a column of dates, and one for each series with all its digits. A series is
+    /// blank on the dates that it lacks. If a column's heading repeats another, or is `date` or
+    /// `observation`, a number is added to it, as in `value (2)`. The step `load` reads the file
+    /// back unchanged.
     EXPORT: fn export(ExportArgs {
-        /// Series, lists of them, a data set, or `{head: series, …}`.
+        /// Series, lists of them, a data set, or `{heading: series, …}`.
         series: Rest<&'a Value>,
     }) -> Export;
     example: r#"fit = sample_data("Nile") |> breaks

@@ -12,8 +12,9 @@ use crate::text::Segment;
 step! {
     /// A number as text, with a fixed number of decimals, for a sentence or a label.
     ///
-    /// A test stands for its statistic, an estimate for its value, and a simulated binding for its
-    /// mean. A list reads "a, b and c".
+    /// For a test it writes the statistic, for an estimate its value, and for a random binding of a
+    /// simulation its mean. A list is written as "a, b and c". Within text, `{{ … }}` inserts a
+    /// value.
     FORMAT: fn format(FormatArgs {
         /// A number, a result, or a list of them.
         x: &'a Value,

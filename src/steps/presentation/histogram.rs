@@ -48,14 +48,16 @@ impl<'a> FromValue<'a> for HistogramData<'a> {
 }
 
 step! {
-    /// A histogram of the draws of a simulated binding, of a series, or of a list.
+    /// A histogram of simulated draws, of a series, or of a list.
     ///
-    /// A bar's height is the share of the values that fall in it. A bar includes its left edge, and the
-    /// last also its right. Left to itself, the step takes a round width near that of Freedman and
-    /// Diaconis, and centres the bars of whole numbers on them. Over an `x_range`, the width depends
-    /// only on the number of values.
+    /// A bar's height is the share of the values that fall in it. A bar includes its left edge, and
+    /// the last also its right. Without `bins`, the width of the bars is a round number near that
+    /// of the Freedman–Diaconis rule, and if the values are whole numbers, the edges fall halfway
+    /// between whole numbers. With `x_range`, the default number of bars does not depend on the
+    /// spread of the values, so that histograms can be compared.
     HISTOGRAM: fn histogram(HistogramArgs {
-        /// The values.
+        /// The values. A simulated binding is a random number that a `simulate` block names, and
+        /// its values are its draws in all the replications.
         x: HistogramData<'a>,
         /// The number of bars.
         bins: Option<usize>,
@@ -69,13 +71,16 @@ step! {
         x_label: Option<RichText>,
         /// The label of the vertical axis.
         y_label: Option<RichText>,
-        /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
+        /// The caption, in Markdown, with LaTeX mathematics between dollar signs. If this figure
+        /// becomes a panel of another, it is the panel's title.
         caption: Option<RichText>,
         /// A note to go under the figure, or a list of them.
         notes: Option<OneOrMany<RichText>>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
-        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
+        /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
+        /// slide (`"none"`).
         float: Option<Float>,
     }) -> Figure;
     example: r#"dating = simulate 200 {

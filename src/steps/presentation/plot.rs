@@ -47,14 +47,19 @@ impl<'a> FromValue<'a> for AxisPosition<'a> {
 step! {
     /// A figure of series, of results, of a grid, or of other figures as panels.
     ///
-    /// Series and results are drawn over one another: a fit adds its fitted values and its break dates,
-    /// an interval for a date a shaded stretch, a date a line, and a forecast its fan. A test on its own
-    /// draws its `process`, and a result of `rolling` has its band or critical value. Autocorrelations
-    /// are drawn with the band of white noise, and a periodogram on logarithmic scales, with the slope
-    /// of any `memory` estimate that follows it.
+    /// Series and results are drawn over one another, each according to its kind:
     ///
-    /// For a grid, `x` and `y` name what goes on the axes, and a result with an interval gets a band.
-    /// Without `x`, `y` names series or fits.
+    /// - A fitted model adds its fitted values and its break dates. - A date is a vertical line,
+    ///   and a confidence interval for a date is a shaded band. - A forecast is a fan chart. - A
+    ///   test on its own draws its field `process`, the series behind its statistic. - A result of
+    ///   `rolling`, a statistic over moving windows, has its interval or critical value. -
+    ///   Autocorrelations have the confidence band for white noise. - A periodogram has logarithmic
+    ///   scales. If an estimate of the order of integration d from the step `memory` is passed
+    ///   after it, the slope that this d implies is added.
+    ///
+    /// For a grid, which is the result of a `for` or `simulate` block, `x` and `y` name the columns
+    /// to plot against each other. A result with a confidence interval gets a band. Without `x`,
+    /// `y` must name columns that hold series or fitted models, and these are drawn against time.
     PLOT: fn plot(PlotArgs {
         /// Series, results and dates, or `{label: series, …}`; or a grid; or figures.
         contents: Rest<&'a Value>,
@@ -62,15 +67,18 @@ step! {
         x: Option<ColumnName<'a>>,
         /// The columns of the grid to draw, or their fields as in `"test.p_value"`.
         y: Names<'a>,
-        /// The names whose values each get a line. Left out, they are the axes not used elsewhere.
+        /// The grid's variables whose values each get a line. The default is the loop variables
+        /// that no other argument uses.
         by: Names<'a>,
-        /// The names whose values each get a panel.
+        /// The grid's variables whose values each get a panel.
         panels: Names<'a>,
         /// The number of panels in a row.
         across: Option<usize>,
-        /// Whether all panels have the same vertical axis. Left out, those of a grid with `x` do.
+        /// Whether all panels have the same vertical axis. By default they do only for a grid that
+        /// is plotted with `x`.
         common_scale: Option<bool>,
-        /// A height, or a list of heights, at which to draw a line across, such as a nominal level.
+        /// A height, or a list of heights, at which to draw a line across, such as a test's nominal
+        /// size.
         horizontal: Option<OneOrMany<f64>>,
         /// A number or a date, or a list of them, at which to draw an upright line.
         vertical: Option<OneOrMany<AxisPosition<'a>>>,
@@ -80,15 +88,18 @@ step! {
         x_label: Option<RichText>,
         /// The label of the vertical axis.
         y_label: Option<RichText>,
-        /// `{name: label, …}` for names and values that should read otherwise.
+        /// Text to print in place of a name or a value, as `{name: label, …}`.
         labels: Labels,
-        /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
+        /// The caption, in Markdown, with LaTeX mathematics between dollar signs. If this figure
+        /// becomes a panel of another, it is the panel's title.
         caption: Option<RichText>,
         /// A note to go under the figure, or a list of them.
         notes: Option<OneOrMany<RichText>>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
-        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
+        /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
+        /// slide (`"none"`).
         float: Option<Float>,
     }) -> Figure;
     example: r#"nile = sample_data("Nile")

@@ -38,9 +38,9 @@ step! {
         cells: OneOrMany<SummaryStatistic> = r#"["n", "start", "end", "mean", "sd", "min", "median", "max"]"#,
         /// The decimals, or `{statistic: decimals, …}`. Left out, the house style decides.
         digits: PerCell<Decimals>,
-        /// `{name: label, …}` for statistics and series that should read otherwise.
+        /// Text to print in place of the name of a statistic or a series, as `{name: label, …}`.
         labels: Labels,
-        /// The caption, in Markdown with `$math$`.
+        /// The caption, in Markdown, with LaTeX mathematics between dollar signs.
         caption: RichText = r#""Summary statistics""#,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<RichText>>,
@@ -48,7 +48,9 @@ step! {
         significant: PerCell<Significant>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
-        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
+        /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
+        /// slide (`"none"`).
         float: Option<Float>,
     }) -> ResultTable;
     example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;

@@ -93,56 +93,69 @@ impl FromValue<'_> for Indicators {
 step! {
     /// A table of a grid, or of several results side by side.
     ///
-    /// For a grid, say which of its names label the `rows` and the `columns`, and which fill the
-    /// `cells`. A test shows its statistic with stars, an estimate its standard error beneath it, a
-    /// break fit its dates, and a simulated binding its mean.
+    /// A grid is the result of a `for` or `simulate` block. Say which of its loop variables (axes)
+    /// label the `rows` and the `columns`, and which of its bindings fill the `cells`. In a cell, a
+    /// test shows its statistic with significance stars, and an estimate shows its value with the
+    /// standard error beneath. A model with breaks shows their dates, and a random binding of a
+    /// simulation shows its mean.
     ///
     /// For results, write `table(first, second)`, or `table({"Label": first, "Other": second})` to
     /// name them. Regressions get a column each, with their coefficients matched by name.
     ///
     /// Notes that explain the stars, the brackets and the dates are added for you.
     TABLE: fn table(TableArgs {
-        /// A grid; or results, a list of them, or `{label: result, …}`.
+        /// One grid, or the results to show. Give results one by one, as a list, or as
+        /// `{label: result, …}`.
         contents: Rest<&'a Value>,
-        /// The names that label the rows, outermost first. Left out, they are the axes not used elsewhere.
+        /// The grid's variables whose values label the rows, outermost first. The default is the
+        /// axes that no other argument uses.
         rows: Names<'a>,
-        /// The names that label the columns, outermost first.
+        /// The grid's variables whose values label the columns, outermost first.
         columns: Names<'a>,
-        /// What fills the cells: bindings, or their fields as in `"test.p_value"`. Left out, every binding
-        /// that a cell can show. Without a grid, the fields of the results to show.
+        /// What fills the cells: bindings, or their fields as in `"test.p_value"`. The default is
+        /// every binding that a cell can show. Without a grid, the fields of the results to show.
         cells: Names<'a>,
-        /// The names whose values each get a titled panel of rows.
+        /// The grid's variables by which to split the rows into titled panels, one for each value.
         panels: Names<'a>,
-        /// Where several `cells` go: the innermost columns, as they do if this is left out for a grid; the
-        /// outermost; rows; or panels.
+        /// How to arrange several `cells`. `"columns"`, the default for a grid, puts them side by
+        /// side under each column heading. `"column_groups"` gives each its own group of columns,
+        /// `"rows"` its own row, and `"panels"` its own panel. Without a grid, it says whether the
+        /// fields of the results are `"columns"` or `"rows"`.
         cells_as: Option<CellsAs>,
         /// The decimals, or `{name: decimals, …}` for some cells. Left out, the house style decides.
         digits: PerCell<Decimals>,
-        /// What stands under each cell in brackets: a field such as `"p_value"`, a binding, `"interval"`,
-        /// a list of these, or `"none"`. `{name: field, …}` chooses for each of the `cells`.
+        /// What stands under each cell in brackets: a field such as `"p_value"`, a binding,
+        /// `"interval"`, a list of these, or `"none"`. `{name: field, …}` chooses separately for
+        /// each binding in `cells`.
         beneath: PerCell<Extras>,
-        /// The same, on the cell's own line.
+        /// What stands beside each cell, on the same line. It takes the same values as `beneath`.
         beside: PerCell<Extras>,
         /// Whether significant results get stars.
         stars: bool = "true",
-        /// A true/false binding whose cells are set in bold, or `{sign: binding, …}` for superscripts.
+        /// The name of a true/false binding: cells are set in bold where it is true.
+        /// `{BIC: "chosen"}` instead adds the superscript BIC where the binding `chosen` is true.
         mark: Option<Marks>,
-        /// `{name: label, …}` for names, fields, terms and values that should read otherwise.
+        /// Text to print in place of a variable's name, a field, a regressor or a value, as in
+        /// `{k: "Breaks"}`.
         labels: Labels,
-        /// The caption, in Markdown with `$math$`.
+        /// The caption, in Markdown, with LaTeX mathematics between dollar signs.
         caption: Option<RichText>,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<RichText>>,
         /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
         significant: PerCell<Significant>,
-        /// The coverage of the intervals that `beneath: "interval"` gives coefficients; 0.95 if left out.
+        /// The coverage of the coefficients' confidence intervals, with `beneath: "interval"`; 0.95
+        /// if left out.
         level: Option<f64>,
-        /// `{label: terms, …}`, for a row of "yes" and "no" in place of some coefficients. The terms are
-        /// the regressors themselves or their names, and `"Quarter*"` is all that start so.
+        /// Replaces a group of coefficients by one row that says "yes" or "no" for each model, as
+        /// in `{"Seasonal dummies": "Quarter*"}`. Give the regressors themselves or their names.
+        /// `"Quarter*"` means all names that start with "Quarter".
         indicate: Option<Indicators>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
-        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
+        /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
+        /// slide (`"none"`).
         float: Option<Float>,
     }) -> ResultTable;
     example: r#"nile = sample_data("Nile")

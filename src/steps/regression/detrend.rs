@@ -24,8 +24,9 @@ impl<'a> FromValue<'a> for FittedValues<'a> {
 step! {
     /// A series less its trend.
     ///
-    /// The trend is a least-squares polynomial in time, or the fitted values of a fit such as that
-    /// of `breaks`. Time counts observations, whatever their dates.
+    /// The trend is a least-squares polynomial in time, or the fitted values of a model that you
+    /// pass as `fit`, such as the broken trend that the step `breaks` estimates. Time counts
+    /// observations, whatever their dates.
     DETREND: fn detrend(DetrendArgs {
         /// The series.
         y: CompleteSeries<'a>,

@@ -52,9 +52,11 @@ step! {
     ], LjungBoxArgs {
         /// The number of autocorrelations; by default 10, and at most n/5.
         lags: Option<usize>,
-        /// The number of fitted dynamic parameters, such as lags of `y` in a regression. Each costs a
-        /// degree of freedom. By default it counts d and the ARMA coefficients of an `arfima_fit`, or
-        /// the windows of a `har`, and is otherwise 0.
+        /// The number of fitted dynamic parameters, such as lags of `y` in a regression. Each costs
+        /// a degree of freedom. The default is 0, with two exceptions. For an ARFIMA model from
+        /// `arfima_fit`, it counts the order of integration d and the ARMA coefficients. For a
+        /// heterogeneous autoregression from `har`, it counts the past averages among the
+        /// regressors.
         parameters: Option<usize>,
         /// Whether to allow for a variance that changes, as under GARCH.
         robust: bool = "false",

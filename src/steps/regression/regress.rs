@@ -55,13 +55,15 @@ record! {
         /// Whether the model has no constant, so that R² is measured about zero.
         #[note(uncentred_note)]
         uncentred: bool,
-        /// The coefficient of a term, by its entry in `terms` or its name in a table: `.coefficient["constant"]`.
+        /// One coefficient, picked by name, as in `.coefficient["constant"]`. Use the name in
+        /// `terms`, or the one that a table shows.
         coefficient: Entries as NumbersByTerm,
-        /// The standard error of a term, picked as in `coefficient`: `.std_error["constant"]`.
+        /// One standard error, picked by name, as in `.std_error["constant"]`.
         std_error: Entries as NumbersByTerm,
-        /// The covariance of two terms: `.covariance["a"]["b"]`.
+        /// The covariance of two coefficients, picked by name, as in `.covariance["a"]["b"]`.
         covariance: Entries as Covariance,
-        /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) as in R. Compare only fits to the same dates.
+        /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) for k coefficients, as in R. Compare
+        /// only fits to the same dates.
         aic: f64,
         /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1).
         bic: f64,
@@ -86,20 +88,22 @@ fn uncentred_note(uncentred: &Value) -> Option<ResultNote> {
 step! {
     /// Regresses a series on others by least squares, over the dates that they share.
     ///
-    /// `"white"`, `"hc2"` and `"hc3"` allow for heteroskedasticity, and the last is the safest in a short
-    /// sample. `"newey_west"` and `"andrews"` allow for autocorrelation too, and the second chooses its
-    /// bandwidth from the data. All but HC2 and HC3 carry the factor n/(n − k) for k coefficients.
-    /// `table(model, other)` lays several regressions side by side.
+    /// `errors` chooses the standard errors. Of those that allow for heteroskedasticity alone,
+    /// `"hc3"` is the safest in a short sample. `"andrews"` chooses its kernel's bandwidth from the
+    /// data. The White, Newey–West and Andrews covariance matrices are multiplied by n/(n − k), for
+    /// k coefficients. `table(first, second)` sets several regressions side by side.
     REGRESS: fn regress([
         /// The series to explain.
         y: &'a Series,
-        /// The regressors: a series or a list, named by their labels and transforms, or `{name: series}`.
-        /// A list may stand for a series, as in `[lag(y, 1..4), seasonals(y)]`.
+        /// The regressors: a series, a list, or `{name: series}` to name them yourself. Otherwise
+        /// each is named after its series and what was done to it. Lists may be nested, as in
+        /// `[lag(y, 1..4), seasonals(y)]` for four lags and seasonal dummies.
         x: Option<Regressors<'a>>,
     ], RegressArgs {
         /// The deterministic terms. Time runs from 1 at the first shared date.
         trend: Trend = "\"constant\"",
-        /// The kind of standard errors.
+        /// The kind of standard errors. `"white"`, `"hc2"` and `"hc3"` allow for
+        /// heteroskedasticity, and `"newey_west"` and `"andrews"` for autocorrelation too.
         errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,

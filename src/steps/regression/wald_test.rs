@@ -77,17 +77,23 @@ impl<'a> FromValue<'a> for TermList<'a> {
 }
 
 step! {
-    /// The Wald test of linear restrictions on the coefficients of a regression, with its kind of errors.
+    /// The Wald test of linear restrictions on the coefficients of a regression.
     ///
-    /// The statistic has the F form. With no restriction given, all terms but the constant are tested.
+    /// The statistic has the F form, and uses the regression's own covariance matrix, classical or
+    /// robust. Give the null hypothesis by `zero`, by `restrictions`, or by both. With neither, it
+    /// is that all coefficients but the constant are zero.
     WALD_TEST: fn wald_test(WaldArgs {
-        /// The regression.
+        /// A result of `regress`.
         fit: FittedRegression<'a>,
-        /// The terms whose coefficients are zero: their names, the name of a list of them, or the series themselves.
+        /// The regressors whose coefficients are zero under the null hypothesis, by name or as the
+        /// series themselves. The name of a list of regressors, such as `"before"` in the example,
+        /// stands for all of them.
         zero: Option<TermList<'a>>,
-        /// The weights of a sum of coefficients, as in `{a: 1, b: -1}`, or a list of such sums.
+        /// A weighted sum of coefficients, or a list of such sums. `{a: 1, b: -1}` is the
+        /// coefficient of `a` less that of `b`.
         restrictions: Option<OneOrMany<MapArg<'a>>>,
-        /// The value of each sum under the null hypothesis: one number for all, or a list.
+        /// The value of each sum in `restrictions` under the null hypothesis: one number for all,
+        /// or a list.
         equals: OneOrMany<f64> = "0",
     }) -> Wald;
     example: r#"long = sample_data("GS10") |> diff

@@ -28,15 +28,18 @@ record! {
     COMPARISON: TableComparison("a comparison", "Comparison with the published table") {
         /// The number of published cells.
         count: usize => "Cells",
-        /// The number of cells within three standard errors of print.
+        /// The number of cells that agree with the printed figure, which means a gap of at most 3
+        /// in absolute value.
         agreeing: usize => "Within three standard errors",
-        /// Their share of all cells.
+        /// The share of the cells that agree.
         share: f64 as Measurement => "Share",
         /// The largest gap in absolute value, in standard errors.
         largest_gap: f64 => "Largest gap",
-        /// The mean gap, which is positive if our figures tend to lie above print.
+        /// The mean gap, which is positive if the simulated figures tend to lie above the printed
+        /// ones.
         mean_gap: f64 => "Mean gap",
-        /// One row for each cell: the published columns, `ours`, `printed`, `std_error` and `gap`.
+        /// One row for each cell: the published columns, the simulated mean `ours`, the figure
+        /// `printed`, the `std_error` of their difference, and the `gap`.
         cells: Grid,
         /// The rows of `cells` that lie beyond three standard errors.
         misses: Grid,
@@ -48,34 +51,42 @@ record! {
 step! {
     /// Compares a simulation with a published table, cell by cell, in standard errors.
     ///
-    /// The file has one row for each printed figure. Each of its other columns is matched to the
-    /// axis or plain binding of the same name, if the grid has one: numbers by value, `power(0.4)`
-    /// to 0.40, and anything else by its spelling. Every row must find exactly one simulated cell
-    /// of its own. Simulated cells that the table lacks are left out.
+    /// The published table must have a row for each printed figure. One column holds the figure,
+    /// and the others say which experiment gave it, such as the sample size. Each of those is
+    /// matched to the simulation's axis or non-random binding of the same name, if there is one.
+    /// Numbers match by value, a bandwidth rule such as `power(0.4)` matches its exponent 0.40, and
+    /// anything else matches by its spelling. Every row must match exactly one simulated cell, and
+    /// no two rows the same one. Simulated cells that the table lacks are left out.
     ///
-    /// A gap is the distance from our mean to the nearest value that rounds to the printed figure,
-    /// divided by a standard error that counts the replications of both simulations. For a share,
-    /// the two are pooled, so a printed 0 or 1 has a standard error too.
+    /// A *gap* is the simulated mean less the nearest value that rounds to the printed figure,
+    /// divided by a standard error that allows for the Monte Carlo error of both. For a share, such
+    /// as a rejection rate, that standard error pools the simulated and the printed share, so it is
+    /// positive even for a printed 0 or 1.
     COMPARE: fn compare(CompareArgs {
         /// The result of `simulate`.
         grid: &'a Grid,
         /// The file of the published table, or a grid that holds it.
         published: PublishedSource<'a>,
-        /// The simulated binding to compare, or several with `across`.
+        /// The name of the simulated binding whose means are compared. A list of names needs
+        /// `across`.
         cells: OneOrMany<ColumnName<'a>>,
         /// The number of replications behind the published figures.
         reps: usize,
-        /// The rows to keep, by a value or a list of values for some columns: `{table: ["1", "2"]}`.
+        /// The published rows to keep. `{table: ["1", "2"]}` keeps those that have 1 or 2 in the
+        /// column `table`.
         r#where: Option<MapArg<'a>>,
-        /// The published column whose values are the names in `cells`.
+        /// If `cells` has several names, the published column that says which of them each row
+        /// reports.
         across: Option<&'a Text>,
-        /// Published columns that the grid calls otherwise: `{T: "n"}`.
+        /// Matches columns whose names differ. `{T: "n"}` matches the published column `T` to the
+        /// simulation's `n`.
         rename: Option<MapArg<'a>>,
         /// The column of the printed figures; by default the last.
         column: Option<&'a Text>,
         /// The decimals to which the figures were rounded; by default the most that any of them has.
         digits: Option<usize>,
-        /// The published columns by which `groups` summarises the cells.
+        /// Published columns by which to group the cells. The result's field `groups` then
+        /// summarises each group.
         by: Option<OneOrMany<&'a Text>>,
     }) -> TableComparison;
     example: r#"size = simulate 200 for n in [64, 128] {

@@ -98,7 +98,9 @@ impl Shifts {
 }
 
 step! {
-    /// The lagged series y(t − lags). It starts `lags` observations later than `y`, and ends at the same date.
+    /// The lagged series y(t − lags).
+    ///
+    /// It starts `lags` observations later than `y`, and ends at the same date.
     LAG: fn lag(LagArgs {
         /// The series.
         y: &'a Series,
@@ -114,7 +116,9 @@ autoregression = regress(diff(rate), lag(diff(rate), 1..4), errors: "hc3")"#;
 }
 
 step! {
-    /// The future values y(t + leads). The result starts at the same date as `y`, and ends `leads` observations earlier.
+    /// The future values y(t + leads).
+    ///
+    /// The result starts at the same date as `y`, and ends `leads` observations earlier.
     LEAD: fn lead(LeadArgs {
         /// The series.
         y: &'a Series,
@@ -160,8 +164,8 @@ fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<LikeSequence> {
 step! {
     /// Applies an ARMA filter to shocks that you supply.
     ///
-    /// The result y solves (1 − φ₁L − …) y(t) = (1 + θ₁L + …) x(t), with x and y zero before the start.
-    /// `arfima` applies the same recursion to random shocks.
+    /// The result y solves (1 − φ₁L − …) y(t) = (1 + θ₁L + …) x(t), with x and y zero before the
+    /// start. The simulator `arfima` applies the same recursion to random shocks.
     FILTER: fn filter(FilterArgs {
         /// The shocks.
         x: Sequence<'a>,

@@ -144,7 +144,9 @@ step! {
 }
 
 step! {
-    /// The sine of an angle in radians. Write `pi` for π, unless your script gives that name another value.
+    /// The sine of an angle in radians.
+    ///
+    /// Write `pi` for π, unless your script gives that name another value.
     SIN: fn sin(SinArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,

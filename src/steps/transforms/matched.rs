@@ -33,8 +33,8 @@ from_value! { ConditionArg as Type::OneOf(&[Type::Bool, Type::Series, TRUTHS]), 
 step! {
     /// Takes `a` where a condition holds and `b` where it does not, for each observation or list item.
     ///
-    /// Series are matched by date. Unlike `if`, it computes both `a` and `b` in full, so both must be
-    /// valid at every date.
+    /// Series are matched by date. Unlike the expression `if … then … else …`, it computes both `a`
+    /// and `b` in full, so both must be valid at every date.
     CHOOSE: fn choose(ChooseArgs {
         /// A condition, such as `y < 0`.
         condition: ConditionArg,
@@ -62,7 +62,9 @@ fn choose(call: &mut Call, args: ChooseArgs) -> StepResult<ItemByItem> {
 }
 
 step! {
-    /// The remainder when `x` is divided by `by`. It has the sign of the divisor.
+    /// The remainder when `x` is divided by `by`.
+    ///
+    /// It has the sign of the divisor.
     MOD: fn r#mod(ModArgs {
         /// The number to divide.
         x: ItemwiseArg<'a>,

@@ -78,7 +78,9 @@ step! {
 }
 
 step! {
-    /// The values in reverse order. The dates of a series stay in place, so its last value gets the first date.
+    /// The values in reverse order.
+    ///
+    /// The dates of a series stay in place, so its last value gets the first date.
     REVERSE: fn reverse(ReverseArgs {
         /// The series or list.
         x: SeriesOrList<'a>,
@@ -95,7 +97,9 @@ fn sort_ascending(values: &mut [f64]) {
 }
 
 step! {
-    /// The values from the smallest to the largest. A series loses its dates.
+    /// The values from the smallest to the largest.
+    ///
+    /// A series loses its dates.
     SORT: fn sort(SortArgs {
         /// The series or list.
         x: Sequence<'a>,

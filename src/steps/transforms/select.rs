@@ -42,7 +42,7 @@ step! {
     /// to December 1990, and on quarterly data `@1984-02` means the first quarter. For a series without dates,
     /// give the numbers of the observations, as in `window(1, 50)`.
     WINDOW: fn window(WindowArgs {
-        /// The series, or a data set.
+        /// The series, or a data set, which is a collection of named series from one file.
         y: SeriesOrSet<'a>,
         /// The first date; the start of the series if left out.
         from: Option<WindowBound>,

@@ -155,22 +155,25 @@ unit_root_record!(PHILLIPS_PERRON_TEST: PhillipsPerronTest("a Phillips–Perron 
 step! {
     /// The augmented Dickey–Fuller test of a unit root against stationarity.
     ///
-    /// A criterion compares all lag lengths on the same observations. The test then uses every
-    /// observation that the chosen lags allow. The p-value is MacKinnon's asymptotic one.
+    /// A rule that chooses the number of lags compares all lag lengths on the same observations.
+    /// The test then uses every observation that the chosen lags allow. The p-value is MacKinnon's
+    /// asymptotic one.
     ///
-    /// Given a fit from `breaks(y, at: …)`, it is Perron's test, which allows for those breaks under both
-    /// hypotheses. Its p-value is simulated for their dates, which must not come from looking at the data.
+    /// `breaks(y, at: …)` fits a mean or a trend with breaks at dates that you give. Given that fit
+    /// in place of a series, `adf` is Perron's test, which allows for those breaks under both
+    /// hypotheses. Its p-value is simulated for their dates, which must not come from looking at
+    /// the data.
     ADF: fn adf([
         /// The series, or a fit from `breaks` with known dates.
         y: SeriesOrBreaks<'a>,
     ], AdfArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
-        /// The number of lagged differences, or the criterion that chooses it. `"maic"` holds the
-        /// size best when the differences have a negative moving-average root. `"t"` drops the longest
-        /// lag until it is significant at 10%.
+        /// The number of lagged differences, or the rule that chooses it. `"maic"`, the modified
+        /// AIC of Ng and Perron, gives the most accurate size when the differences have a negative
+        /// moving-average root. `"t"` drops the longest lag until it is significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> AdfTest;
     cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001", "NgPerron1995", "Perron1989"];
@@ -194,19 +197,22 @@ fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
 }
 
 step! {
-    /// The DF-GLS test of a unit root, which has more power than `adf` near one.
+    /// The DF-GLS test of a unit root, which has more power than ADF when the root is near 1.
     ///
     /// The trend is removed by GLS, and the lags are chosen on the series detrended by OLS. The
-    /// p-value comes from a simulation at this sample size, and is extrapolated below 0.001.
+    /// p-value comes from a simulation at this sample size. P-values below 0.001 are extrapolated.
     DF_GLS: fn df_gls([
         /// The series, of 20 or more observations.
         y: VaryingSeries<'a>,
     ], DfGlsArgs {
-        /// What the series is stationary around, under the alternative: `"constant"` or `"linear"`.
+        /// What the series is stationary around, under the alternative. `"none"` is refused, since
+        /// there is then no trend to remove.
         trend: Trend = "\"constant\"",
-        /// The number of lagged differences, or the criterion that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> DfGlsTest;
     cites: ["ElliottRothenbergStock1996", "NgPerron2001", "NgPerron1995"];

@@ -49,9 +49,10 @@ record! {
         method: Option<FractionalUnitRootMethod> => "Method",
         /// The number of breaks fitted.
         count: usize,
-        /// The date of the last observation before each break; for `"trimmed"`, the middle of the window.
+        /// The date of the last observation before each break; for `"trimmed"`, the middle of the
+        /// observations cut out.
         dates: Vec<Date> as BreakDates => "Breaks",
-        /// The number of observations up to each break.
+        /// The position of each break, which is the number of observations before it.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
@@ -63,11 +64,12 @@ record! {
         ma_order: usize,
         /// The ARMA terms, autoregressive first.
         terms: Vec<Text> as Terms,
-        /// The ARMA coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        /// The ARMA coefficients under the null: the φ of 1 − φ₁L − …, and then the θ of 1 + θ₁L +
+        /// …, where L is the lag operator.
         coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64> as CoefficientStdErrors,
-        /// Where the p-value came from.
+        /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
@@ -80,45 +82,61 @@ record! {
 step! {
     /// Tests for a unit root against fractional integration, around a trend that may break.
     ///
-    /// The break is allowed under both hypotheses. The series is detrended in levels and then
-    /// differenced, and the statistic is the score of `lm_test`. Chang and Perron recommend the
-    /// defaults: `"trimmed"`, which cuts out the observations around the estimated date so that an
-    /// error in it does no harm, and no pre-test. For a shift in level alone, use `method: "none"`.
+    /// The null hypothesis is that the order of integration d is 1, and the break is allowed under
+    /// both hypotheses. The series is detrended in levels and then differenced, and an ARMA model
+    /// is fitted to the differences. The statistic is the standardised score Σ r(j)/j, where r(j)
+    /// is the autocorrelation of the ARMA residuals at lag j.
+    ///
+    /// `method` says how an unknown break is dated. Chang and Perron recommend the defaults, which
+    /// are `"trimmed"` and no pre-test for a break.
+    ///
+    /// - `"static"` dates it by least squares in levels.
+    /// - `"trimmed"` does so too, and then cuts out the observations around that date, so that a
+    ///   small error in it does no harm.
+    /// - `"dynamic"` dates it by a regression that includes the lagged series.
+    /// - `"none"` fits no break. Use it for a shift in level alone, whose date cannot be estimated
+    ///   consistently under a unit root.
     FRACTIONAL_UNIT_ROOT: fn fractional_unit_root([
         /// The series.
         y: VaryingSeries<'a>,
     ], UnitRootArgs {
-        /// What changes: a trend's `"level"`, `"slope"` or `"both"` (models A1, A2 and A3), or the
-        /// `"mean"` of a series without trend.
+        /// What changes: a trend's `"level"`, `"slope"` or `"both"` (Chang and Perron's models A1,
+        /// A2 and A3), or the `"mean"` of a series without trend.
         change: Change = "\"slope\"",
         /// How the break is dated. `"none"` fits no break.
         method: FractionalUnitRootMethod = "\"trimmed\"",
-        /// A known break: a date, a fraction of the sample, or a position; or a list of them.
+        /// Known breaks, in place of an estimated one. Give the last observation before each: its
+        /// date, its number (1 or more), or a fraction of the sample (below 1).
         at: Option<KnownDates>,
-        /// The even number of observations that `"trimmed"` removes.
+        /// The even number of observations that `"trimmed"` cuts out, half on each side of the
+        /// break.
         window: usize = "6",
-        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        /// The share of the sample at each end in which no break is sought. A value of 1 or more is
+        /// a number of observations.
         trim: f64 = "0.15",
         /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
         ar: ArOrder = "0",
-        /// The highest order that the criterion may choose.
+        /// The highest autoregressive order that `"bic"` or `"aic"` may choose.
         max_ar: usize = "2",
         /// The moving-average order.
         ma: usize = "0",
-        /// `"least_squares"` fits the dynamics as `lm_test` does. `"yule_walker"`, for `ar: 1`, uses
-        /// the first autocorrelation, and gives the sizes that Chang and Perron print.
+        /// How the ARMA model is estimated. `"least_squares"` is conditional least squares.
+        /// `"yule_walker"`, for `ar: 1`, takes the first autocorrelation as the coefficient, and
+        /// reproduces the rejection rates in Chang and Perron's tables.
         ar_fit: ArFit = "\"least_squares\"",
-        /// Whether to fit the break only if `trend_break_test` finds one at 5%.
+        /// Whether to fit the break only if a pre-test finds a change of slope at 5%. The pre-test
+        /// is the step `trend_break_test`, a sup-Wald test that does not need d to be known.
         pretest: bool = "false",
         /// `"less"` tests against d < 1, and `"greater"` against d > 1.
         alternative: Alternative = "\"less\"",
-        /// `"bootstrap"` keeps the size of the test right under autoregressive errors, a changing
-        /// variance and in short samples. It repeats the whole test on each draw, with `ar: "aic"`
-        /// unless `ar` is given.
+        /// The source of the p-value. `"bootstrap"` is a wild bootstrap, which keeps the size of
+        /// the test right under autoregressive errors, under a changing variance and in short
+        /// samples. It repeats the whole test on each draw, and makes `"aic"` the default of `ar`.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
     }) -> FractionalUnitRootRecord;
     // Unless `inference` is "asymptotic", the step draws random numbers and is slow enough to

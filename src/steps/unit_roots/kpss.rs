@@ -36,7 +36,7 @@ record! {
         p_value: f64 as PValue => "$p$-value",
         /// The asymptotic critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
-        /// The deterministic terms within each regime.
+        /// The deterministic terms, which are fitted separately in each period between breaks.
         trend: KpssTrend => "Trend",
         /// The number of breaks.
         count: usize => "Breaks",
@@ -50,9 +50,10 @@ record! {
 step! {
     /// Tests the null of short memory against a unit root or long memory.
     ///
-    /// Pass a fit from `breaks`, with `change: "mean"` or `"both"`, to allow for breaks. They change
-    /// the distribution of the statistic, and the p-value takes that into account; for that reason,
-    /// pass the fit and not its residuals.
+    /// To allow for breaks, first estimate them with the step `breaks`: `breaks(y)` fits one shift
+    /// in the mean, and `breaks(y, change: "both")` one in the level and the slope of a trend. Pass
+    /// that fit, and not its residuals. Breaks change the distribution of the statistic, and the
+    /// p-value can allow for that only if it is given the fit.
     KPSS: fn kpss([
         /// A series, or a fit from `breaks`.
         y: SeriesOrFit<'a>,

@@ -39,9 +39,10 @@ macro_rules! least_ratio_record {
                 critical_values: Vec<f64> as CriticalValues,
                 /// What changes at a break.
                 change: $change => "Change",
-                /// The date of the last observation before each break that gives the statistic.
+                /// The break dates at which the t ratio is smallest. Each is that of the last
+                /// observation before the change.
                 dates: Vec<Date> as BreakDates => "Break",
-                /// The number of observations up to each break.
+                /// The position of each break, which is the number of observations before it.
                 positions: Vec<usize> as BreakPositions,
                 /// Each position as a share of the sample.
                 fractions: Vec<f64> as BreakFractions,
@@ -85,10 +86,11 @@ least_ratio_record!(LEE_STRAZICICH_TEST: LeeStrazicichTest("a Lee–Strazicich t
 step! {
     /// Tests a unit root against stationarity, around a linear trend that breaks once or twice.
     ///
-    /// The breaks are part of the null hypothesis too, so a break alone does not cause a rejection, as
-    /// it can in `zivot_andrews`. The dates are those least favourable to a unit root, and are not
-    /// estimates of the breaks. The lags are chosen once, without a break. The p-value comes from a
-    /// simulation at this sample size and trimming, and is extrapolated below 0.001.
+    /// The breaks are part of the null hypothesis too, so a break alone does not cause a rejection,
+    /// as it can in `zivot_andrews`. The dates are those least favourable to a unit root, and are
+    /// not estimates of the breaks. The number of lags is chosen once, in the regression without a
+    /// break. The p-value comes from a simulation at this sample size and trimming. P-values below
+    /// 0.001 are extrapolated.
     LEE_STRAZICICH: fn lee_strazicich([
         /// The series, of 40 or more observations.
         y: VaryingSeries<'a>,
@@ -97,12 +99,14 @@ step! {
         breaks: usize = "1",
         /// What changes in the trend: its level, or both its level and its slope.
         change: LevelOrBoth = "\"level\"",
-        /// The number of lagged differences, or the rule that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"bic\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
-        /// The share of the sample at each end that has no break, from 0.05 to 0.25; 1 or more
-        /// counts observations.
+        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. A
+        /// value of 1 or more is a number of observations.
         trim: f64 = "0.1",
     }) -> LeeStrazicichTest;
     // The step can take seconds, so its result is worth caching.

@@ -37,11 +37,12 @@ record! {
         p_value: f64 as PValue => "$p$-value",
         /// The critical values of MZt at 10%, 5% and 1%, for this sample size.
         critical_values: Vec<f64> as CriticalValues,
-        /// The test by MZα.
+        /// The test by MZα, the modified Phillips–Perron coefficient statistic, with its own
+        /// `statistic` and `p_value`.
         mza: MTest => "$MZ_\\alpha$",
-        /// The test by MSB.
+        /// The test by MSB, the modified Sargan–Bhargava statistic.
         msb: MTest => "$MSB$",
-        /// The test by MPT.
+        /// The test by MPT, the modified point-optimal statistic.
         mpt: MTest => "$MP_T$",
         /// The deterministic terms.
         trend: Trend => "Trend",
@@ -53,18 +54,23 @@ record! {
 }
 
 step! {
-    /// The M tests of a unit root of Ng and Perron, which hold their size under a negative moving average.
+    /// Ng and Perron's M tests of a unit root, whose size is robust to a negative moving-average
+    /// root.
     ///
-    /// The trend is removed by GLS, and the long-run variance comes from an autoregression whose lags
-    /// are chosen on the series detrended by OLS. The result is the test by MZt, and has the other
-    /// three as fields. The p-values are simulated for this sample size, and are at least 0.0001.
+    /// The trend is removed by GLS, and the long-run variance comes from an autoregression whose
+    /// lags are chosen on the series detrended by OLS. There are four statistics, and each rejects
+    /// when it is small. The main result is MZt, a modified Phillips–Perron t ratio. The tests by
+    /// MZα, MSB and MPT are fields of the result. The p-values are simulated for this sample size,
+    /// and are at least 0.0001.
     NG_PERRON: fn ng_perron([
         /// The series, of 20 or more observations.
         y: VaryingSeries<'a>,
     ], NgPerronArgs {
         /// What the series is stationary around, under the alternative.
         trend: ConstantOrLinear = "\"constant\"",
-        /// The number of lagged differences, or the rule that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"maic\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,

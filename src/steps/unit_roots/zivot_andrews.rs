@@ -32,7 +32,8 @@ record! {
         critical_values: Vec<f64> as CriticalValues,
         /// What changes in the trend.
         change: Change => "Change",
-        /// The date of the last observation before the break that gives the statistic.
+        /// The break date at which the t ratio is smallest. It is that of the last observation
+        /// before the change.
         dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to that break.
         positions: Vec<usize> as BreakPositions,
@@ -50,21 +51,24 @@ record! {
 step! {
     /// Tests a unit root against stationarity around a linear trend that breaks once.
     ///
-    /// The null hypothesis has no break, and the date is the one least favourable to it, not an
-    /// estimate like that of `breaks`. The lags are chosen once, without a break. The p-value comes
-    /// from a simulation at this sample size and trimming, and is extrapolated below 0.001.
+    /// The null hypothesis has no break, and the reported date is the one least favourable to it.
+    /// That is not an estimate of the break date, for which there is the step `breaks`. The number
+    /// of lags is chosen once, in the regression without a break. The p-value comes from a
+    /// simulation at this sample size and trimming. P-values below 0.001 are extrapolated.
     ZIVOT_ANDREWS: fn zivot_andrews([
         /// The series, of 25 or more observations.
         y: VaryingSeries<'a>,
     ], ZivotAndrewsArgs {
         /// What changes in the trend.
         change: TrendChange = "\"level\"",
-        /// The number of lagged differences, or the criterion that chooses it.
+        /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
+        /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
-        /// The share of the sample at each end that has no break, from 0.05 to 0.25; 1 or more
-        /// counts observations.
+        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. A
+        /// value of 1 or more is a number of observations.
         trim: f64 = "0.15",
     }) -> ZivotAndrewsTest;
     cites: ["ZivotAndrews1992", "NgPerron2001", "NgPerron1995"];
