@@ -1,7 +1,7 @@
 //! Converts between break dates, which scripts use, and break positions, which `stats` uses.
 //!
-//! The statistical code knows no dates. The *position* of a break is the number of observations up
-//! to it, and its *date* is that of the last observation before it. The built-in functions that
+//! The statistical code knows no dates. The *position* of a break is the number of observations
+//! before it, and its *date* is that of the last of them. The built-in functions that
 //! test for or estimate breaks convert their argument `at` here, and their results back.
 
 use super::{FromValue, StepError, StepResult};

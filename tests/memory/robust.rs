@@ -29,7 +29,8 @@ fn profile(ordinates: &[f64], method: MemoryMethod, d: f64) -> f64 {
             libm::pow(frequency, -2.0 * d) + weight * term
         };
         let (ratios, logs) = (0..40).fold((0.0, 0.0), |(a, b), j| {
-            (a + ordinates[j] / spectrum(j), b + libm::log(spectrum(j)))
+            let density = spectrum(j);
+            (a + ordinates[j] / density, b + libm::log(density))
         });
         libm::log(ratios / 40.0) + logs / 40.0
     };

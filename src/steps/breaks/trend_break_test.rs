@@ -18,7 +18,8 @@
 //! in brackets), so that a simulation can reuse it for every sample. A *plan* holds the part of the
 //! computation that depends only on the options and the sample size, `call.n`. `call.refuse` fails
 //! if the script gave one of the named arguments, which would have no effect. `check_data` runs a
-//! check that may warn about the data, and that is normally skipped for simulated data.
+//! check that may warn about the data, and that is normally skipped for simulated data. A
+//! `VaryingSeries` has no missing value, and is not a constant or a line but for rounding.
 
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};

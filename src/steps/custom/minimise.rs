@@ -58,9 +58,10 @@ step! {
     /// neighbours. So the search finds a single minimum at any scale, but can miss a second dip
     /// that is narrower than the spacing.
     ///
-    /// You get a warning if the function is flat, or if the minimum lies on a bound or at an end of
-    /// sorted candidates, since a lower value may lie beyond. There is none for a minimum at the
-    /// smallest candidate if the candidates are whole numbers from 0 or 1 upwards, such as lags.
+    /// You get a warning if the function is flat between the bounds, or if the minimum lies on a bound
+    /// or at an end of sorted candidates, since a lower value may lie beyond. There is none for a
+    /// minimum at the smallest candidate if the candidates are whole numbers from 0 or 1 upwards,
+    /// such as lags.
     ///
     /// If the function draws random numbers, it gets the same ones at every point. Its own warnings
     /// are reported only for the point at the minimum. To maximise, put a minus sign before the

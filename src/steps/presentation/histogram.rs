@@ -10,6 +10,7 @@ use super::arguments::{Limits, Width, items, placement};
 use super::plot::{AxisPosition, FigureOptions};
 use crate::document::number::round_step;
 use crate::document::{Chart, ChartLayer, Figure, Float, LayerRole, LayerShape, RichText, Scale};
+use crate::stats::numeric::sort_ascending;
 use crate::steps::prelude::*;
 use crate::suggest::counted;
 use crate::value::SUMMARY;
@@ -98,7 +99,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         return Err(StepError::new(format!("`bins` must be from 1 to {MOST_BINS}")).at("bins"));
     }
     let mut sorted = values.into_owned();
-    sorted.sort_unstable_by(f64::total_cmp);
+    sort_ascending(&mut sorted);
     let are_whole = sorted.iter().all(|value| value.fract() == 0.0);
     let bins = Bins::new(&sorted, are_whole, args.bins, args.x_range);
     if !(bins.width.is_normal() && bins.edge(bins.count).is_finite()) {

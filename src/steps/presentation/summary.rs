@@ -16,6 +16,7 @@ use crate::document::{Float, ResultTable, RichText};
 use crate::layout::labels::{Labels, of_key};
 use crate::layout::{CellsAs, ComparedValue, PerCell, TableOptions, table_of_results};
 use crate::stats;
+use crate::stats::numeric::sort_ascending;
 use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 
@@ -141,7 +142,7 @@ impl<'a> SummarySample<'a> {
     fn new(series: &'a Series) -> Self {
         let mut sorted: Vec<f64> =
             series.values().iter().copied().filter(|value| !value.is_nan()).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
+        sort_ascending(&mut sorted);
         Self { series, sorted }
     }
 

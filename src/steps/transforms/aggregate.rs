@@ -51,8 +51,8 @@ step! {
         /// For `"weekly"`, the day on which each week ends. That day is the week's date.
         ending: Weekday = "\"friday\"",
     }) -> Series;
-    // `Causal`: no result depends on a later observation. `StartsAt`: the i-th value of the result
-    // may lie later in time than the i-th observation.
+    // `Causal`: no result depends on a later observation. `StartsAt` tells the check for look-ahead
+    // that, when `frequency` is given, the i-th result may be later than the i-th observation.
     effects: [Causal, StartsAt("frequency")];
     example: r#"quarterly = sample_data("UNRATE") |> aggregate("quarterly")"#;
 }

@@ -56,7 +56,8 @@ pub(crate) fn apply_elementwise(
             result if result.is_finite() => Ok(Value::Number(result)),
             _ => Err(domain_error(*number, "this one".to_owned())),
         },
-        // `map` fails if a result is not finite. The message then names the first such observation.
+        // `Series::map` skips missing values, and fails if any other result is not finite. The
+        // message then names the first such observation.
         Value::Series(series) => series.map(f).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();

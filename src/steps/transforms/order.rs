@@ -13,6 +13,7 @@
 
 use std::ops::Range;
 
+use crate::stats::numeric::sort_ascending;
 use crate::steps::prelude::*;
 use crate::steps::sequence::{LikeSequence, Sequence};
 use crate::suggest::counted;
@@ -90,10 +91,6 @@ step! {
     }));
     shortcut: |_| Shortcut::in_place(<[f64]>::reverse);
     example: "still_to_come = [1, 2, 4] |> reverse |> cumsum |> reverse\nexpect still_to_come == [7, 6, 4]";
-}
-
-fn sort_ascending(values: &mut [f64]) {
-    values.sort_unstable_by(f64::total_cmp);
 }
 
 step! {

@@ -9,13 +9,18 @@ pub fn standard_deviation(data: &[f64]) -> f64 {
     (sum_of_squares(&centered(data)) / (data.len() - 1) as f64).sqrt()
 }
 
+/// Sorts numbers in increasing order.
+pub fn sort_ascending(values: &mut [f64]) {
+    values.sort_unstable_by(f64::total_cmp);
+}
+
 /// A sample of at least one value, sorted in increasing order.
 pub struct SortedSample(Vec<f64>);
 
 impl SortedSample {
     /// Sorts `data`, which must not be empty.
     pub fn new(mut data: Vec<f64>) -> Self {
-        data.sort_unstable_by(f64::total_cmp);
+        sort_ascending(&mut data);
         Self(data)
     }
 
