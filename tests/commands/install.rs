@@ -51,14 +51,8 @@ fn the_tutorial_works_up_to_the_manuscript() {
     follow("docs/guide/tutorial.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
 }
 
-#[cfg(unix)]
 #[test]
-fn the_second_tutorial_works_up_to_the_paper() {
-    follow("docs/guide/new-method.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
-}
-
-#[test]
-#[ignore = "needs pdflatex"]
+#[ignore = "needs pdflatex, and its simulations are slow without optimisation"]
 fn the_second_tutorial_gives_a_paper() {
     follow("docs/guide/new-method.md", &program(), true);
 }

@@ -79,3 +79,11 @@ fn each_subject_has_its_four_folders() {
         }
     }
 }
+
+/// Its `Cargo.toml` turns unit tests off, so one that was added there would never run.
+#[test]
+fn the_statistics_crate_has_no_unit_tests() {
+    for file in files_in(&root().join("crates/stats/src"), "rs") {
+        assert!(!fs::read_to_string(&file).unwrap().contains("#[test]"), "{}", file.display());
+    }
+}

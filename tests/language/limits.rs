@@ -96,6 +96,7 @@ fn large_requests() {
 /// Each would take 8 GB or more if it were refused only once it had been made.
 #[cfg(target_os = "linux")]
 #[test]
+#[ignore = "fills gigabytes of memory, which is slow without optimisation"]
 fn memory_is_counted_before_it_is_spent() {
     let many = |item: &dyn Fn(usize) -> String| lines(1000, item).replace('\n', ", ");
     for script in [

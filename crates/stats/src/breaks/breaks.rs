@@ -408,6 +408,7 @@ fn warnings(result: &BreakFit, candidates: Candidates, unbroken_rss: f64) -> Vec
     ];
     let others = doubts
         .into_iter()
-        .filter_map(|(applies, caution, message)| applies.then(|| Warning::new(caution, message)));
+        .filter(|&(applies, ..)| applies)
+        .map(|(_, caution, message)| Warning::new(caution, message));
     edge_warning(&result.positions, candidates).into_iter().chain(others).collect()
 }

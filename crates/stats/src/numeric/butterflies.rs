@@ -61,7 +61,7 @@ impl BlockRoots {
 }
 
 /// Returns exp(2πi·`count`/`parts`). The angle is first reduced to at most π/4, which rounds least.
-pub(super) fn turn(count: usize, parts: usize) -> Complex {
+pub fn turn(count: usize, parts: usize) -> Complex {
     // The nearest whole number of quarter turns, and what remains, in units of 1/(4·`parts`) of a
     // turn.
     let quarters = (8 * count + parts) / (2 * parts);

@@ -21,7 +21,7 @@ fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
 /// Returns exp(x) in each lane, for x within ±700. It writes x = k·ln 2 + r for a whole k,
 /// approximates exp(r), and adds k to the binary exponent.
 #[inline(always)]
-pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
+pub fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
     /// ln 2 as a sum of two parts. The first has so few bits that its multiples are exact.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
     /// The coefficients of (r·coth(r/2) − 2)/r² as a polynomial in r², fitted by Remez's algorithm.
@@ -54,7 +54,7 @@ pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
 
 /// Returns exp(i·`angle`) = cos + i·sin in each lane, for angles within ±π/4.
 #[inline(always)]
-pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
+pub fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
     /// The coefficients of the powers 3, 5, 7, … in the sine.
     const SINE: [f64; 6] = [
         -0.16666666666666632,
@@ -85,26 +85,5 @@ pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
     Complexes {
         re: near + (((one - near) - half) + square * even),
         im: angle + square * angle * (square * odd + SINE[0]),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn have_the_bits_of_libm() {
-        for step in -20_000..20_000 {
-            let shares: Lanes =
-                std::array::from_fn(|lane| f64::from(8 * step + lane as i32) / 16e4);
-            let powers = shares.map(|x| 700.0 * x.powi(5));
-            let angles = shares.map(|x| std::f64::consts::FRAC_PI_4 * x.powi(3));
-            let (found, turns) = vectorised!(|simd| {
-                let found = exponentials(simd, load(simd, &powers)).to_array();
-                (found, rotations(simd, load(simd, &angles)).stored())
-            });
-            assert_eq!(found, powers.map(libm::exp));
-            assert_eq!(turns, [angles.map(libm::cos), angles.map(libm::sin)]);
-        }
     }
 }

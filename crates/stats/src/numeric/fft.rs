@@ -16,11 +16,12 @@ use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::table_cache::cached_table;
 
-pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
+/// A complex number in double precision.
+pub type Complex = rustfft::num_complex::Complex<f64>;
 
 /// Reusable scratch space for transforms. It holds whatever its last user left in it.
 #[derive(Default)]
-pub(crate) struct FftScratch(Vec<Complex>);
+pub struct FftScratch(Vec<Complex>);
 
 impl FftScratch {
     /// Returns `len` numbers that start on a 64-byte cache line of the processor, so that no SIMD
@@ -79,7 +80,7 @@ impl RealFourier {
 }
 
 /// Returns the Fourier ordinates 0 to ⌊n/2⌋ of a real series.
-pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
+pub fn real_fft(data: &[f64]) -> Vec<Complex> {
     RealFourier::new(data.len()).apply(data.to_vec())
 }
 

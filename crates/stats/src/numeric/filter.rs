@@ -125,14 +125,15 @@ fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
 }
 
 /// A one-sided filter, ready for series no longer than its weights.
-pub(crate) struct Filter {
+pub struct Filter {
     transform: Arc<TiledTransform>,
     /// The ordinates of the weights, divided by `len` because the inverse FFT multiplies by it.
     gains: Vec<ComplexLanes>,
 }
 
 impl Filter {
-    pub(crate) fn new(weights: &[f64]) -> Self {
+    /// Prepares the filter whose weight at lag j is `weights[j]`.
+    pub fn new(weights: &[f64]) -> Self {
         // The fewest tiles that hold the weights, among the counts that are quick to transform.
         // `fast_len` rounds up to an even such count, so it is applied to half-tiles.
         let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
@@ -151,7 +152,7 @@ impl Filter {
     }
 
     /// Returns Σ_{j≤t} weights_j·data_{t−j} for each t.
-    pub(crate) fn apply(&self, data: &[f64]) -> Vec<f64> {
+    pub fn apply(&self, data: &[f64]) -> Vec<f64> {
         let mut values = data.to_vec();
         self.apply_in_place(&mut values);
         values
@@ -183,7 +184,7 @@ impl Filter {
 
     /// The inner product of the data with the filtered data, at the cost of one transform. By
     /// Parseval's theorem it is Σ |ordinate|²·Re(gain).
-    pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
+    pub fn quadratic_form(&self, data: &[f64]) -> f64 {
         let pairs = self.transform.tiled(data);
         vectorised!(|simd| {
             let mut totals = [splat(simd, 0.0); 2];
@@ -202,29 +203,5 @@ impl Filter {
     #[inline(always)]
     fn tiles(&self) -> impl Iterator<Item = (&TileTwiddles, &Tile)> {
         self.transform.tiles.iter().zip(self.gains.as_chunks().0)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numeric::{Stream, dot};
-
-    /// Compares with the direct sums. The lengths cover every radix, and series that end inside a
-    /// vector.
-    #[test]
-    fn equals_the_sums_as_written() {
-        for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
-            let mut stream = Stream::new(n as u64);
-            let (weights, data) = (stream.normals(n), stream.normals(n));
-            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum::<f64>();
-            let (filter, wanted) = (Filter::new(&weights), Vec::from_iter((0..n).map(at)));
-            let rounding = 2e-15 * n as f64;
-            for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {
-                assert!((found - wanted).abs() < rounding, "n = {n}");
-            }
-            let gap = filter.quadratic_form(&data) - dot(&data, &wanted);
-            assert!(gap.abs() < rounding * (n as f64).sqrt(), "n = {n}");
-        }
     }
 }

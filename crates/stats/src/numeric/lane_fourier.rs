@@ -16,7 +16,7 @@ use super::table_cache::cached_table;
 /// A transform that works in place on a slice of ⌊n/2⌋ + 1 [`ComplexLanes`], each a pair of arrays
 /// with one number for each series. Before the transform, pair t holds the terms 2t and 2t + 1.
 /// After it, each pair holds the real and imaginary parts of one ordinate, in a shuffled order.
-pub(crate) struct LaneFourier {
+pub struct LaneFourier {
     n: usize,
     /// For each j from 0 to ⌊n/2⌋, the index of the pair that holds the ordinate j.
     indices: Vec<u32>,
@@ -34,7 +34,7 @@ enum LaneAlgorithm {
 
 impl LaneFourier {
     /// Returns the transform of length `n`, from a process-wide cache if it has been made before.
-    pub(crate) fn new(n: usize) -> Arc<Self> {
+    pub fn new(n: usize) -> Arc<Self> {
         cached_table(n, 2 * n, || {
             let (half, mut roots) = (n / 2, BlockRoots::one());
             let mut indices: Vec<u32> = (0..=half as u32).collect();
@@ -53,12 +53,12 @@ impl LaneFourier {
     }
 
     /// Returns, for each j from 0 to ⌊n/2⌋, the index in the transformed data of the ordinate j.
-    pub(crate) fn places(&self) -> &[u32] {
+    pub fn places(&self) -> &[u32] {
         &self.indices
     }
 
     /// Replaces the n terms of each series by its ordinates.
-    pub(crate) fn forward(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
+    pub fn forward(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
         let (n, half) = (self.n, self.n / 2);
         match &self.algorithm {
             LaneAlgorithm::HalfLength { passes, twiddles } => {
@@ -90,7 +90,7 @@ impl LaneFourier {
 
     /// Undoes [`Self::forward`], except that the result is multiplied by n. The ordinates at the
     /// frequencies 0 and π are taken as real.
-    pub(crate) fn inverse(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
+    pub fn inverse(&self, data: &mut [ComplexLanes], workspace: &mut FftScratch) {
         let (n, half) = (self.n, self.n / 2);
         match &self.algorithm {
             LaneAlgorithm::HalfLength { passes, twiddles } => {
@@ -159,35 +159,5 @@ fn by_twos(
     let (row, scratch) = workspace.lend(n + plan.get_inplace_scratch_len()).split_at_mut(n);
     for lane in (0..LANES).step_by(2) {
         visit(lane, lane + 1, row, &mut |row| plan.process_with_scratch(row, scratch));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numeric::{Stream, real_fft};
-
-    #[test]
-    fn equals_the_transform_of_each_series_and_comes_back() {
-        for n in (2..=66).chain([90, 128, 150, 250, 256, 499, 500, 512, 1920]) {
-            let (plan, workspace) = (LaneFourier::new(n), &mut FftScratch::default());
-            let numbers = Stream::new(n as u64).normals(LANES * (n + 2));
-            let terms: &[Lanes] = numbers.as_chunks().0;
-            let mut data: Vec<ComplexLanes> = terms.as_chunks().0.to_vec();
-            plan.forward(&mut data, workspace);
-            for lane in 0..LANES {
-                let series: Vec<f64> = terms[..n].iter().map(|term| term[lane]).collect();
-                for (wanted, &index) in real_fft(&series).iter().zip(plan.places()) {
-                    let [re, im] = data[index as usize];
-                    let gap = Complex::new(re[lane], im[lane]) - wanted;
-                    assert!(gap.norm_sqr() < 1e-28 * n as f64, "n = {n}");
-                }
-            }
-            plan.inverse(&mut data, workspace);
-            for (back, term) in data.as_flattened().as_flattened().iter().zip(&numbers[..LANES * n])
-            {
-                assert!((back / n as f64 - term).abs() < 1e-14, "n = {n}");
-            }
-        }
     }
 }

@@ -73,11 +73,11 @@ pub(crate) fn padded(values: &[f64]) -> Lanes {
 }
 
 /// Eight complex numbers in memory: the real parts, and then the imaginary ones.
-pub(crate) type ComplexLanes = [Lanes; 2];
+pub type ComplexLanes = [Lanes; 2];
 
 /// Eight complex numbers in registers.
 #[derive(Clone, Copy)]
-pub(crate) struct Complexes<S: Simd> {
+pub struct Complexes<S: Simd> {
     pub(crate) re: Vector<S>,
     pub(crate) im: Vector<S>,
 }
@@ -95,7 +95,7 @@ impl<S: Simd> Complexes<S> {
 
     /// Returns the numbers in their layout in memory.
     #[inline(always)]
-    pub(crate) fn stored(self) -> ComplexLanes {
+    pub fn stored(self) -> ComplexLanes {
         [self.re.to_array(), self.im.to_array()]
     }
 

@@ -20,7 +20,7 @@ const MOST_SUMMED: usize = 96;
 const BLOCK: usize = 32;
 
 /// Computes the ordinates 1 to `count` of series of one length n, where `count` is at most n/2.
-pub(crate) struct LowOrdinates {
+pub struct LowOrdinates {
     count: usize,
     algorithm: OrdinateAlgorithm,
 }
@@ -80,7 +80,7 @@ impl PhaseFactors {
 impl LowOrdinates {
     /// Chooses the algorithm. The tables for direct sums come from a process-wide cache, which is
     /// told their key and about how many numbers they hold.
-    pub(crate) fn new(n: usize, count: usize) -> Self {
+    pub fn new(n: usize, count: usize) -> Self {
         if has_small_factors(n) || count > MOST_SUMMED {
             return Self { count, algorithm: OrdinateAlgorithm::Transformed(RealFourier::new(n)) };
         }
@@ -97,7 +97,7 @@ impl LowOrdinates {
     }
 
     /// Returns the ordinates of `data`. Element 0 is the ordinate j = 1.
-    pub(crate) fn of(&self, mut data: Vec<f64>) -> Vec<Complex> {
+    pub fn of(&self, mut data: Vec<f64>) -> Vec<Complex> {
         let n = data.len();
         match &self.algorithm {
             OrdinateAlgorithm::Transformed(fourier) => fourier.apply(data)[1..=self.count].to_vec(),
@@ -107,26 +107,6 @@ impl LowOrdinates {
                 let mut ordinates = eights.collect::<Vec<_>>().into_flattened();
                 ordinates.truncate(self.count);
                 ordinates
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numeric::Stream;
-
-    #[test]
-    fn both_algorithms_give_the_sums_as_written() {
-        for (n, count) in [(11, 5), (13, 6), (64, 32), (149, 25), (499, 96), (499, 249), (500, 57)]
-        {
-            let data = Stream::new(n as u64).normals(n);
-            let found = LowOrdinates::new(n, count).of(data.clone());
-            assert_eq!(found.len(), count);
-            for (j, found) in (1..).zip(found) {
-                let wanted: Complex = (0..n).map(|t| data[t] * turn(j * t % n, n).conj()).sum();
-                assert!((found - wanted).norm_sqr() < 1e-28 * n as f64, "n = {n}, j = {j}");
             }
         }
     }

@@ -341,9 +341,10 @@ impl<'a> BreakProblem<'a> {
             let hint = "raise `trim`, or use classical errors with a lag of the series among the regressors";
             Warning::new(Caution::ShortRegime, message).hint(hint)
         });
-        let others = doubts.into_iter().filter_map(|(applies, caution, message)| {
-            applies.then(|| Warning::new(caution, message))
-        });
+        let others = doubts
+            .into_iter()
+            .filter(|&(applies, ..)| applies)
+            .map(|(_, caution, message)| Warning::new(caution, message));
         others.chain(short).chain(too_many_lags(options.errors, self.y.len())).collect()
     }
 }
