@@ -25,7 +25,8 @@ record! {
         std_error: f64 as StdError => "Monte Carlo standard error",
         /// The number of replications that succeeded.
         reps: usize as Replications => "Replications",
-        /// The number of replications that failed, and are left out.
+        /// The number of replications that are left out because a step that this binding needs gave
+        /// an error. A warning is not a failure.
         failed: usize as FailedReplications => "Failed",
     }
 }
@@ -70,8 +71,9 @@ impl<'a> FromValue<'a> for WithDraws<'a> {
 step! {
     /// The bias of a simulated estimator, with its Monte Carlo standard error.
     BIAS: fn bias(BiasArgs {
-        /// The estimator: a random number that a `simulate` block names, such as `study.d_hat`. If
-        /// the block has axes, pick one combination of their values, as in `study[n: 100].d_hat`.
+        /// The estimator's values over all the replications of a `simulate` block, such as
+        /// `study.d_hat`. If the block has axes, pick one combination of their values, as in
+        /// `study[n: 100].d_hat`.
         x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
@@ -93,8 +95,9 @@ fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<MonteCa
 step! {
     /// The root mean squared error of a simulated estimator, with its Monte Carlo standard error.
     RMSE: fn rmse(RmseArgs {
-        /// The estimator: a random number that a `simulate` block names, such as `study.d_hat`. If
-        /// the block has axes, pick one combination of their values, as in `study[n: 100].d_hat`.
+        /// The estimator's values over all the replications of a `simulate` block, such as
+        /// `study.d_hat`. If the block has axes, pick one combination of their values, as in
+        /// `study[n: 100].d_hat`.
         x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
@@ -122,8 +125,9 @@ step! {
     /// A quantile of a simulated statistic, such as a critical value, with its Monte Carlo standard
     /// error.
     SIMULATED_QUANTILE: fn simulated_quantile(SimulatedQuantileArgs {
-        /// A random number that a `simulate` block names, such as `null.z`. If the block has axes,
-        /// pick one combination of their values, as in `null[n: 100].z`.
+        /// The statistic's values over all the replications of a `simulate` block, such as
+        /// `null.z`. If the block has axes, pick one combination of their values, as in
+        /// `null[n: 100].z`.
         x: WithDraws<'a>,
         /// Between 0 and 1.
         probability: Probability,

@@ -55,17 +55,17 @@ step! {
     /// Give either the bounds `from` and `to`, or the candidates `over`. Between bounds, the search
     /// tries 24 evenly spaced points. If the function falls towards a bound, it adds points ever
     /// closer to that bound. Brent's method then refines each point that is lower than its
-    /// neighbours. So the search finds a single minimum at any scale, but can miss a second dip
-    /// that is narrower than the spacing.
+    /// neighbours. So if the function has only one minimum, the search finds it even between very
+    /// wide bounds. It can miss a second dip that is narrower than the spacing.
     ///
     /// You get a warning if the function is flat between the bounds, or if the minimum lies on a bound
-    /// or at an end of sorted candidates, since a lower value may lie beyond. There is none for a
-    /// minimum at the smallest candidate if the candidates are whole numbers from 0 or 1 upwards,
-    /// such as lags.
+    /// or at an end of sorted candidates, since a lower value may lie beyond. There is no warning
+    /// for a minimum at the smallest candidate if the candidates are whole numbers from 0 or 1
+    /// upwards, such as lags.
     ///
-    /// If the function draws random numbers, it gets the same ones at every point. Its own warnings
-    /// are reported only for the point at the minimum. To maximise, put a minus sign before the
-    /// function. For two parameters, put one `minimise` within another.
+    /// If the function draws random numbers, it gets the same ones at every point. The function's
+    /// warnings are reported only for the point at the minimum. To maximise, put a minus sign
+    /// before the function. For two parameters, put one `minimise` within another.
     MINIMISE: fn minimise(MinimiseArgs {
         /// The function to minimise, which must give a number.
         objective: Objective,

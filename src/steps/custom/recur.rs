@@ -25,8 +25,8 @@ step! {
     /// Builds a series by a recursion of your own, y(t) = rule(y(t − 1), x(t)).
     ///
     /// For a linear recursion, the ARMA filter `filter` is far quicker. To use several input
-    /// series, pass `time(x)`, which is 1, 2, …, n, as `x`. The rule's second argument is then t,
-    /// and it can read `a[t]` and `b[t]`.
+    /// series, say `a` and `b`, pass `time(a)`, which is 1, 2, …, n, as the argument `x`. The
+    /// rule's second argument is then t, and it can read `a[t]` and `b[t]`.
     RECUR: fn recur(RecurArgs {
         /// The input, such as shocks.
         x: Sequence<'a>,

@@ -44,7 +44,7 @@ step! {
     TEST_RESULT: fn test_result(TestArgs {
         /// The statistic.
         statistic: f64,
-        /// The p-value, from which the stars come.
+        /// The p-value, from which the stars come. Critical values alone give no stars.
         p_value: Option<UnitInterval>,
         /// The name for captions and table headings. It may contain LaTeX mathematics between
         /// dollar signs.

@@ -26,6 +26,9 @@ step! {
     /// The shocks ε always have variance 1, so multiply the series for another scale. If `arch` is
     /// above 0, the shocks are GARCH(1, 1): their conditional variance starts at 1 and follows h(t)
     /// = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
+    ///
+    /// Two calls in a script draw independent shocks, even if their arguments are the same. A call
+    /// that uses a loop variable, as `arfima(128, d: d)` does, draws new shocks for each value.
     ARFIMA: fn arfima([], ArfimaArgs {
         /// The number of observations.
         n: usize,
@@ -38,7 +41,8 @@ step! {
         /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and
         /// `ar` may have a unit root. With `"stationary"` (type I), the series has the exact
         /// autocovariances of the stationary process. For d of 0.5 or more, `"stationary"` gives
-        /// the running sum of such a series.
+        /// the running sum of such a series of order d − 1, and sums again as often as a higher d
+        /// needs.
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
         innovations: ShockDistribution = "\"normal\"",

@@ -99,7 +99,7 @@ step! {
     /// consecutive observations, which start anywhere and wrap round from the end to the start. Several series
     /// in a list are cut to their common dates, and get the same draws of dates, as in a pairs bootstrap.
     RESAMPLE: fn resample(ResampleArgs {
-        /// A series, a list of numbers, or a list of series.
+        /// The data to draw from.
         y: ResampleInput<'a>,
         /// The number of consecutive observations in a block. Longer blocks keep more of the serial dependence. Blocks
         /// of over a quarter of the sample make the samples vary too little, and get a warning.

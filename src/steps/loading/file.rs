@@ -59,12 +59,14 @@ step! {
         /// The order of day, month and year in dates such as `01/02/2024`.
         date_order: Option<DateOrder>,
         /// The century of the earliest year, if years have two digits: with 1900, `70` is 1970.
+        /// Later years may run into the next century.
         century: Option<Century>,
         /// The date that 0 stands for, if dates are stored as counts of periods: `@1970-01-01` for R's days, or `@1960Q1` for Stata's quarters.
         origin: Option<Date>,
         /// The decimal mark. The other of the two marks may separate thousands.
         decimal: Option<Decimal>,
-        /// Codes for a missing value besides the usual ones, such as `-99.99` or `"x"`.
+        /// Codes for a missing value, such as `-99.99` or `"x"`. An empty cell and the usual marks,
+        /// such as `NA`, `.` and `#N/A`, are always missing.
         missing: Option<OneOrMany<CellText>>,
         /// Whether a year, quarter or month that has no row in the file is an error or a missing value.
         gaps: Gaps = "\"error\"",
@@ -83,7 +85,8 @@ step! {
         /// The format of the dates, in the codes of `strptime`: `"%d%m%y"` for 310170, or `"%Y %j"` for a year and a day of the year in two columns.
         date_format: Option<Pattern>,
         /// For fiscal years that do not start in January, whether the year in the file is the
-        /// calendar year in which the fiscal year starts, or that in which it ends.
+        /// calendar year in which the fiscal year starts, or that in which it ends. The first month
+        /// is found from the order of the rows, and the series gets calendar dates.
         fiscal_year: Option<FiscalYear>,
         /// Converts time stamps to this time zone, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless you give `written_at_offset`.
         utc_offset: Option<ZoneOffset>,

@@ -23,8 +23,8 @@ step! {
     /// The US series are the 2022 vintage from FRED, and end in September 2022: consumer prices with
     /// seasonal adjustment (`"CPIAUCSL"`, from 1947) and without (`"CPIAUCNS"`, from 1913), quarterly real
     /// GDP (`"GDPC1"`, from 1947), the unemployment rate (`"UNRATE"`, from 1948), the federal funds rate
-    /// (`"FEDFUNDS"`, from 1954) and the ten-year Treasury yield (`"GS10"`, from 1953). `"Nile"` is the
-    /// river's annual flow at Aswan from 1871 to 1970.
+    /// (`"FEDFUNDS"`, from 1954) and the ten-year Treasury yield (`"GS10"`, from 1953). All but GDP
+    /// are monthly. `"Nile"` is the river's annual flow at Aswan from 1871 to 1970.
     SAMPLE_DATA: fn sample_data(SampleDataArgs {
         /// The name of the series.
         name: BundledSeries,

@@ -52,20 +52,23 @@ step! {
     /// Compares a simulation with a published table, cell by cell, in standard errors.
     ///
     /// The published table must have a row for each printed figure. One column holds the figure,
-    /// and the others say which experiment gave it, such as the sample size. Each of those is
-    /// matched to the simulation's axis or non-random binding of the same name, if there is one.
-    /// Numbers match by value, a bandwidth rule such as `power(0.4)` matches its exponent 0.40, and
-    /// anything else matches by its spelling. Every row must match exactly one simulated cell, and
-    /// no two rows the same one. Simulated cells that the table lacks are left out.
+    /// and the others say which experiment gave it, such as the sample size. Each of these other
+    /// columns is matched to the simulation's axis or non-random binding of the same name, if there
+    /// is one. Numbers match by value, a bandwidth such as `power(0.4)`, which means ⌊n^0.4⌋,
+    /// matches its exponent 0.40, and anything else matches by its spelling. Every row must match
+    /// exactly one simulated cell, and no two rows the same one. Simulated cells that the table
+    /// lacks are left out.
     ///
-    /// A *gap* is the simulated mean less the nearest value that rounds to the printed figure,
-    /// divided by a standard error that allows for the Monte Carlo error of both. For a share, such
-    /// as a rejection rate, that standard error pools the simulated and the printed share, so it is
-    /// positive even for a printed 0 or 1.
+    /// A printed figure stands for all the values that round to it. A *gap* is the simulated mean
+    /// less the nearest of those values, divided by a standard error that allows for the Monte
+    /// Carlo error of both studies. For a share, such as a rejection rate, that standard error
+    /// pools the simulated and the printed share, so it is positive even for a printed 0 or 1. For
+    /// any other mean, both studies are taken to have the standard deviation of your draws.
     COMPARE: fn compare(CompareArgs {
         /// The result of `simulate`.
         grid: &'a Grid,
-        /// The file of the published table, or a grid that holds it.
+        /// The file of the published table, such as a CSV file or a workbook, whose first row names
+        /// the columns. A grid that holds the table will also do.
         published: PublishedSource<'a>,
         /// The name of the simulated binding whose means are compared. A list of names needs
         /// `across`.
