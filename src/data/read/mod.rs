@@ -4,7 +4,7 @@
 //!
 //! The work has four stages:
 //!
-//! 1. [`format`] turns a text file, workbook or Stata file into *sheets*, which are tables of text
+//! 1. [`mod@format`] turns a text file, workbook or Stata file into *sheets*, which are tables of text
 //!    cells.
 //! 2. [`sniff`] looks at a sheet and at the arguments of `load` (the [`LoadRequest`]), and makes
 //!    every guess: where the names, dates and values are, and how they are written. The result is a

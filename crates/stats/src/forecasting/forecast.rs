@@ -158,7 +158,7 @@ pub struct Forecast {
     pub upper: Vec<f64>,
 }
 
-/// Fails unless `horizon` is from 1 to [`LONGEST_HORIZON`].
+/// Fails unless `horizon` is from 1 to `LONGEST_HORIZON`.
 pub fn check_horizon(horizon: usize) -> Result<()> {
     if (1..=LONGEST_HORIZON).contains(&horizon) {
         return Ok(());

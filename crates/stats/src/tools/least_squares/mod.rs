@@ -1,7 +1,7 @@
 //! Linear least squares, as this crate's statistical methods share it.
 //!
-//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`OlsFit`] adds the
-//! covariance of the coefficients, classical or robust as an [`ErrorModel`] says. [`RunningFit`]
+//! `Basis` is the QR factorisation of regressors that are held in memory, and [`OlsFit`] adds the
+//! covariance of the coefficients, classical or robust as an [`ErrorModel`] says. `RunningFit`
 //! builds a factorisation one observation at a time, for a search that needs the sum of squares
 //! after every observation or has too many lags to store. `trend` removes polynomials in time.
 
