@@ -24,7 +24,7 @@ pub use fracpipe_stats::{
     MeanBreakOptions, RegressionBreak, RegressionBreakOptions, Slope, SlopeInference,
     StabilityInference, StabilityOptions, StabilityTest, StabilityVariant, Tails, TrendBreak,
     TrendBreakOptions, VarianceBreak, VarianceBreakOptions, WeightedBreak, WeightedBreakOptions,
-    bai_perron, break_date_test, break_interval, breaks, chow_test, cusum_test, mean_break_test,
+    bai_perron, break_date_test, break_interval, chow_test, cusum_test, mean_break_test,
     partial_bai_perron, regression_break, stability_test, trend_break_test, variance_break_test,
     weighted_trend_break,
 };
@@ -49,8 +49,8 @@ pub use fracpipe_stats::{
     ArfimaFit, ArfimaFitOptions, Direction, IntervalRule, InvertedTest, Likelihood, LmOptions,
     LmTest, LobatoRobinson, LobatoRobinsonOptions, Memory, MemoryInterval, MemoryIntervalOptions,
     MemoryMethod, MemoryOptions, Origin, Persistence, PersistenceMethod, PersistenceOptions,
-    QuOptions, QuTest, RatioFunctional, arfima_fit, lm_test, lobato_robinson, memory,
-    memory_interval, persistence_test, qu_test,
+    QuOptions, QuTest, RatioFunctional, arfima_fit, lm_test, lobato_robinson, memory_interval,
+    persistence_test, qu_test,
 };
 
 // Regression
@@ -67,3 +67,7 @@ pub use fracpipe_stats::{
     ZivotAndrewsOptions, adf, df_gls, fractional_unit_root, kpss, lee_strazicich, ng_perron,
     perron, phillips_perron, zivot_andrews,
 };
+
+// These two functions have the names of their modules, which the short path would export too.
+pub use fracpipe_stats::breaks::breaks;
+pub use fracpipe_stats::memory::memory;
