@@ -66,7 +66,7 @@ impl<'a> FromValue<'a> for NumbersOrDraws<'a> {
 step! {
     /// The mean or, for true/false values, the share that is true.
     MEAN: fn mean(MeanArgs {
-        /// The values.
+        /// The values. For a binding `x` of a simulation `study`, write `study.x.mean` instead.
         x: Numbers<'a>,
     }) -> f64 = |args| args.x.at_least(1).map(numeric::mean);
     shortcut: |_| Shortcut::reduce(numeric::mean);
@@ -76,7 +76,8 @@ step! {
 step! {
     /// The standard deviation, with divisor n − 1.
     SD: fn sd(SdArgs {
-        /// The values.
+        /// Two or more values. For a binding `x` of a simulation `study`, write `study.x.sd`
+        /// instead.
         x: Numbers<'a>,
     }) -> f64 = |args| args.x.at_least(2).map(standard_deviation);
     shortcut: |_| Shortcut::reduce(standard_deviation);
@@ -122,8 +123,8 @@ step! {
 step! {
     /// The median.
     MEDIAN: fn median(MedianArgs {
-        /// The values. For a simulated binding, which is a random number that a `simulate` block
-        /// names, they are its draws in all the replications.
+        /// The values. A simulated binding is a random number that is named in a `simulate` block.
+        /// It stands for its draws in all the replications.
         x: NumbersOrDraws<'a>,
     }) -> f64 = |args| Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
     shortcut: |_| quantile_shortcut(0.5);
@@ -131,13 +132,14 @@ step! {
 }
 
 step! {
-    /// A quantile, interpolated between order statistics as in R and NumPy.
+    /// A quantile, interpolated between order statistics as R and NumPy do by default.
     ///
     /// A quantile of a test statistic that was simulated under the null hypothesis is a critical
-    /// value. The step `simulated_quantile` also gives its Monte Carlo standard error.
+    /// value. The step `simulated_quantile` also gives its Monte Carlo standard error. In the
+    /// example, `adjusted.reject.mean` is the size-adjusted power.
     QUANTILE: fn quantile(QuantileArgs {
-        /// The values. For a simulated binding, which is a random number that a `simulate` block
-        /// names, they are its draws in all the replications.
+        /// The values. A simulated binding is a random number that is named in a `simulate` block.
+        /// It stands for its draws in all the replications.
         x: NumbersOrDraws<'a>,
         /// From 0 to 1.
         probability: UnitInterval,

@@ -52,7 +52,9 @@ step! {
     ///
     /// The noncentral distribution gives the asymptotic local power of a Lagrange multiplier test.
     /// For example, the step `lm_test` tests that the order of integration d equals d0. Without
-    /// ARMA terms, its statistic has the noncentrality θ²π²/6 when d = d0 + θ/√n.
+    /// ARMA terms, its statistic has the noncentrality θ²π²/6 when d = d0 + θ/√n. In the example,
+    /// 1.644934 is π²/6, and `==` needs no `within` because numbers that agree to 12 digits count
+    /// as equal.
     CHI2_CDF: fn chi2_cdf(Chi2CdfArgs {
         /// The point.
         x: f64,

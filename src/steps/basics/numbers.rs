@@ -25,8 +25,9 @@ const TOO_LARGE: &str = "rounding needs a smaller number";
 step! {
     /// Rounds to `digits` decimals, with halves going away from zero.
     ///
-    /// Use it in calculations. You do not need it for tables, which round the numbers that they
-    /// show.
+    /// A number that misses a half only by floating-point error, as 2.675 does at two decimals,
+    /// counts as that half. Use the step in calculations. You do not need it for tables, which
+    /// round the numbers that they show.
     ROUND: fn round(RoundArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
@@ -93,9 +94,10 @@ impl IntoValue for PowerRule {
 step! {
     /// A rule that sets the bandwidth of a test or an estimator to ⌊n^a⌋ for n observations.
     ///
-    /// Pass it as the argument `bandwidth`, which is the number of low frequencies that a method
-    /// uses. The method works out ⌊n^a⌋ from the length of its own series. To raise a number to a
-    /// power, write `x^a`.
+    /// The result is the rule itself, and not a number. Pass it as the argument `bandwidth`, which
+    /// is the number of low frequencies that a method uses. The method works out ⌊n^a⌋ from the
+    /// length of its own series. In the example, the method is `lobato_robinson`, a test for long
+    /// memory. To raise a number to a power, write `x^a`.
     POWER: fn power(PowerArgs {
         /// The exponent, between 0 and 1.
         a: Probability,

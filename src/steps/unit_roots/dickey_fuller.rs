@@ -157,12 +157,13 @@ step! {
     ///
     /// A rule that chooses the number of lags compares all lag lengths on the same observations.
     /// The test then uses every observation that the chosen lags allow. The p-value is MacKinnon's
-    /// asymptotic one.
+    /// asymptotic one. The critical values allow for the sample size, so in a short sample the two
+    /// can disagree.
     ///
     /// `breaks(y, at: …)` fits a mean or a trend with breaks at dates that you give. Given that fit
     /// in place of a series, `adf` is Perron's test, which allows for those breaks under both
     /// hypotheses. Its p-value is simulated for their dates, which must not come from looking at
-    /// the data.
+    /// the data. The fit brings its own trend, so giving `trend` too is an error.
     ADF: fn adf([
         /// The series, or a fit from `breaks` with known dates.
         y: SeriesOrBreaks<'a>,
@@ -173,7 +174,8 @@ step! {
         /// AIC of Ng and Perron, gives the most accurate size when the differences have a negative
         /// moving-average root. `"t"` drops the longest lag until it is significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
+        /// necessary to lie below n/4.
         max_lags: Option<usize>,
     }) -> AdfTest;
     cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001", "NgPerron1995", "Perron1989"];
@@ -205,14 +207,15 @@ step! {
         /// The series, of 20 or more observations.
         y: VaryingSeries<'a>,
     ], DfGlsArgs {
-        /// What the series is stationary around, under the alternative. `"none"` is refused, since
-        /// there is then no trend to remove.
+        /// What the series is stationary around, under the alternative. Only `"constant"` and
+        /// `"linear"` work here. `"none"` is an error, since it leaves nothing to remove.
         trend: Trend = "\"constant\"",
         /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
         /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
         /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
+        /// necessary to lie below n/4.
         max_lags: Option<usize>,
     }) -> DfGlsTest;
     cites: ["ElliottRothenbergStock1996", "NgPerron2001", "NgPerron1995"];
@@ -235,7 +238,8 @@ step! {
     /// The Phillips–Perron test of a unit root, in its t form.
     ///
     /// It corrects the Dickey–Fuller t ratio with a long-run variance in place of lagged
-    /// differences. The p-value is MacKinnon's asymptotic one.
+    /// differences. The p-value is MacKinnon's asymptotic one. The critical values allow for the
+    /// sample size, so in a short sample the two can disagree.
     PHILLIPS_PERRON: fn phillips_perron([
         /// The series.
         y: VaryingSeries<'a>,

@@ -45,7 +45,8 @@ record! {
         alternative: Alternative as Alternative => "Alternative",
         /// What changes at the break.
         change: Change,
-        /// How the break was dated, unless it was known; `"none"` if the pre-test found none.
+        /// How the break was dated, or `"none"` if no break was fitted. If you gave `at`, reading
+        /// this field is an error.
         method: Option<FractionalUnitRootMethod> => "Method",
         /// The number of breaks fitted.
         count: usize,
@@ -62,7 +63,7 @@ record! {
         ar_order: usize,
         /// The moving-average order.
         ma_order: usize,
-        /// The ARMA terms, autoregressive first.
+        /// The names of the ARMA coefficients, such as "AR(1)" and "MA(1)", autoregressive first.
         terms: Vec<Text> as Terms,
         /// The ARMA coefficients under the null: the φ of 1 − φ₁L − …, and then the θ of 1 + θ₁L +
         /// …, where L is the lag operator.
@@ -92,10 +93,12 @@ step! {
     ///
     /// - `"static"` dates it by least squares in levels.
     /// - `"trimmed"` does so too, and then cuts out the observations around that date, so that a
-    ///   small error in it does no harm.
-    /// - `"dynamic"` dates it by a regression that includes the lagged series.
+    ///   small error in it does no harm. The length of that cut is `window`, and not `trim`.
+    /// - `"dynamic"` dates it by a regression of the series on its own lag, the broken trend, and a
+    ///   dummy for the first observation after the break.
     /// - `"none"` fits no break. Use it for a shift in level alone, whose date cannot be estimated
-    ///   consistently under a unit root.
+    ///   consistently under a unit root. If you know the date of the shift, give `change: "level"`
+    ///   and `at` instead.
     FRACTIONAL_UNIT_ROOT: fn fractional_unit_root([
         /// The series.
         y: VaryingSeries<'a>,
@@ -114,7 +117,8 @@ step! {
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is
         /// a number of observations.
         trim: f64 = "0.15",
-        /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
+        /// The autoregressive order, or `"bic"` or `"aic"` to choose it. With
+        /// `inference: "bootstrap"`, the default is `"aic"` and not 0.
         ar: ArOrder = "0",
         /// The highest autoregressive order that `"bic"` or `"aic"` may choose.
         max_ar: usize = "2",

@@ -51,17 +51,20 @@ step! {
     /// Tests the null of short memory against a unit root or long memory.
     ///
     /// To allow for breaks, first estimate them with the step `breaks`: `breaks(y)` fits one shift
-    /// in the mean, and `breaks(y, change: "both")` one in the level and the slope of a trend. Pass
-    /// that fit, and not its residuals. Breaks change the distribution of the statistic, and the
-    /// p-value can allow for that only if it is given the fit.
+    /// in the mean, and `breaks(y, change: "both")` one in the level and the slope of a trend. No
+    /// other `change` is allowed. Pass that fit, and not its residuals. Breaks change the
+    /// distribution of the statistic, and the p-value can allow for that only if it is given the
+    /// fit.
     KPSS: fn kpss([
         /// A series, or a fit from `breaks`.
         y: SeriesOrFit<'a>,
     ], KpssArgs {
         /// The lags of the Bartlett kernel: a count, `"fixed"` for ⌊4·(n/100)^(2/9)⌋, or `"auto"`,
-        /// which uses more when the series is more autocorrelated.
+        /// which uses more when the series is more autocorrelated. `"auto"` is Andrews' (1991) rule
+        /// for an AR(1), but at most ⌊12·(n/100)^(1/5)⌋.
         lags: KpssLags = "\"auto\"",
-        /// What a series is stationary around. A fit brings its own trend.
+        /// What a series is stationary around. A fit brings its own trend, so giving `trend` with a
+        /// fit is an error.
         trend: KpssTrend = "\"constant\"",
     }) -> KpssTest;
     cites: ["KwiatkowskiPhillipsSchmidtShin1992", "BusettiHarvey2001"];

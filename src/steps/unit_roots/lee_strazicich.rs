@@ -46,7 +46,8 @@ macro_rules! least_ratio_record {
                 positions: Vec<usize> as BreakPositions,
                 /// Each position as a share of the sample.
                 fractions: Vec<f64> as BreakFractions,
-                /// For each candidate date, the smallest t ratio with a break at that date.
+                /// The t ratio with a break at each candidate date. In a test with two breaks, it
+                /// is the smallest over the dates of the other break.
                 process: Series as Process,
                 /// The number of lags used.
                 lags: usize as Lags => "Lags",
@@ -103,10 +104,11 @@ step! {
         /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
         /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
+        /// necessary to lie below n/4.
         max_lags: Option<usize>,
-        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. A
-        /// value of 1 or more is a number of observations.
+        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. You
+        /// may give a number of observations instead, if its share lies in that range.
         trim: f64 = "0.1",
     }) -> LeeStrazicichTest;
     // The step can take seconds, so its result is worth caching.

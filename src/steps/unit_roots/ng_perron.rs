@@ -72,7 +72,8 @@ step! {
         /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
         /// significant at 10%.
         lags: LagOrder = "\"maic\"",
-        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
+        /// necessary to lie below n/4.
         max_lags: Option<usize>,
     }) -> NgPerronTest;
     cites: ["NgPerron2001", "NgPerron1995"];

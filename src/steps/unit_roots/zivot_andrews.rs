@@ -65,10 +65,11 @@ step! {
         /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
         /// significant at 10%.
         lags: LagOrder = "\"bic\"",
-        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
+        /// necessary to lie below n/4.
         max_lags: Option<usize>,
-        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. A
-        /// value of 1 or more is a number of observations.
+        /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. You
+        /// may give a number of observations instead, if its share lies in that range.
         trim: f64 = "0.15",
     }) -> ZivotAndrewsTest;
     cites: ["ZivotAndrews1992", "NgPerron2001", "NgPerron1995"];
