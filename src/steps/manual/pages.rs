@@ -46,8 +46,8 @@ pub(super) const HOW_TO_READ_AN_ENTRY: &str = r#"## How to read an entry
 A *step* is a built-in function of fracpipe's script language. Each entry gives the form of the
 call, what the step does, its arguments, its result, and an example script.
 
-- In the form of the call, `name` is a required argument, `name: value` shows a default, `name:` may
-  be left out, and `name, …` takes several values. Values that you pass without a name go to
+- In the form of the call, `name` is a required argument, `name: value` shows a default, `name:` is
+  an optional argument, and `name, …` takes several values. Values that you pass without a name go to
   the arguments in the order in which the form lists them.
 - A result may have *fields*, which you read with a dot, as in `test.p_value`. A *fit* is the result
   of a step that estimates a model.
