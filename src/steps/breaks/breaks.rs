@@ -99,10 +99,9 @@ step! {
     /// - `"dynamic"` adds the lagged series and a dummy for the first observation after the break.
     ///
     /// The search finds the global minimum for one break, and for two in up to about 50,000
-    /// observations. It also does so for any number of
-    /// breaks if `change` is `"mean"` or `"both"` and `method` is `"levels"`, or if `change` is
-    /// `"slope"` and `method` is `"differences"`. Otherwise it may stop at a local minimum, and
-    /// warns of that.
+    /// observations. It also does so for any number of breaks if `change` is `"mean"` or `"both"`
+    /// and `method` is `"levels"`, or if `change` is `"slope"` and `method` is `"differences"`.
+    /// Otherwise it may stop at a local minimum, and warns of that.
     BREAKS: fn breaks([
         /// The series.
         y: VaryingSeries<'a>,

@@ -61,16 +61,16 @@ step! {
     /// This is narrow-band least squares: a regression on the lowest Fourier frequencies of the
     /// series. Unlike ordinary least squares, it is consistent when the errors are correlated with
     /// the regressors, even if all are stationary, provided that the errors have a lower order of
-    /// integration d. The standard errors allow for long memory in the errors. They do not allow
-    /// for that correlation, which still biases the slopes in a finite sample.
+    /// integration d than the regressors. The standard errors allow for long memory in the errors.
+    /// They do not allow for that correlation, which still biases the slopes in a finite sample.
     NARROW_BAND: fn narrow_band([
         /// The series to explain.
         y: &'a Series,
         /// The regressors: a series, a list, or `{name: series}`.
         x: Regressors<'a>,
     ], NarrowBandArgs {
-        /// The number of low frequencies: a count, or `power(a)` for ⌊n^a⌋. `"auto"` is refused
-        /// here.
+        /// The number of low frequencies: a count, or `power(a)` for ⌊n^a⌋. Other steps also take
+        /// `"auto"`, but this one refuses it.
         bandwidth: Bandwidth = "power(0.4)",
         /// The coverage of the interval.
         level: f64 = "0.95",

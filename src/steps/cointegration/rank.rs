@@ -63,10 +63,10 @@ step! {
     /// Tests and estimates the number of cointegrating relations among series of one fractional order.
     ///
     /// This is Nielsen's variance ratio test, which compares the variance of the series with that
-    /// of their fractional partial sums. The number of relations is the *rank*. The test needs no
-    /// model of the short-run dynamics, and you need not know how persistent the deviations from
-    /// the relations are. The series must share one order of integration d, above 0.5. The p-values
-    /// are simulated at that d, for this sample size and trend.
+    /// of their fractional partial sums of order 0.1. The number of relations is the *rank*. The
+    /// test needs no model of the short-run dynamics, and you need not know how persistent the
+    /// deviations from the relations are. The series must share one order of integration d, above
+    /// 0.5. The p-values are simulated at that d, for this sample size and trend.
     COINTEGRATION_RANK: fn cointegration_rank(RankArgs {
         /// Two to twelve series, which are used on the dates that they share.
         series: Vec<&'a Series>,

@@ -34,7 +34,8 @@ record! {
         statistic: f64 as Statistic => "Statistic",
         /// The asymptotic p-value, under the null hypothesis of no cointegration.
         p_value: f64 as PValue => "$p$-value",
-        /// The critical values at 10%, 5% and 1%, for this sample size.
+        /// The critical values at 10%, 5% and 1%, for this sample size. The step warns if the
+        /// asymptotic p-value rejects where they do not.
         critical_values: Vec<f64> as CriticalValues,
         /// The terms of the regression in levels.
         terms: Vec<Text> as Terms,
@@ -76,12 +77,13 @@ step! {
     ENGLE_GRANGER: fn engle_granger([
         /// The series to explain.
         y: &'a Series,
-        /// One to five regressors: a series, a list, or `{name: series}`.
+        /// One to five regressors: a series, a list, or `{name: series}`. Only the dates that they
+        /// all share with `y` are used.
         x: Regressors<'a>,
     ], EngleGrangerArgs {
         /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
-        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
-        /// significant at 10%.
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops lags until the longest one left
+        /// is significant at 10%.
         lags: LagOrder = "\"bic\"",
         /// The deterministic terms of the regression in levels.
         trend: ConstantOrLinear = "\"constant\"",
@@ -157,14 +159,15 @@ step! {
     GREGORY_HANSEN: fn gregory_hansen([
         /// The series to explain, with 30 or more observations.
         y: &'a Series,
-        /// One to five regressors: a series, a list, or `{name: series}`.
+        /// One to five regressors: a series, a list, or `{name: series}`. Only the dates that they
+        /// all share with `y` are used.
         x: Regressors<'a>,
     ], GregoryHansenArgs {
         /// What shifts: the constant (`"level"`), or all the coefficients (`"regime"`).
         change: Shift = "\"level\"",
         /// The number of lagged differences, or the rule that chooses it: BIC, AIC, the modified
-        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops the longest lag until it is
-        /// significant at 10%.
+        /// AIC of Ng and Perron (`"maic"`), or `"t"`, which drops lags until the longest one left
+        /// is significant at 10%.
         lags: LagOrder = "\"bic\"",
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is
         /// a number of observations.

@@ -71,11 +71,13 @@ step! {
     /// At each date, the function `model` is given only the past of the series. It may return one
     /// of three things: an ARFIMA or HAR model fitted to that past, from which `backtest` then
     /// forecasts; a result of the step `forecast`; or a number, which is taken as the forecast
-    /// `horizon` periods ahead. A model fitted to any other data is an error.
+    /// `horizon` periods ahead. A model must be fitted to that past or to its latest part. A fit to
+    /// anything else, even `log(past)`, is an error, so in that case return a number on the scale
+    /// of the series.
     ///
-    /// You get the warning `look_ahead` if the function uses other data, or if the series was
-    /// computed from its own future, as `y - mean(y)` is. Warnings about the p-values and intervals
-    /// of the individual fits are not shown.
+    /// You get the warning `look_ahead` if the function reads data other than its argument, or if
+    /// the series was computed from its own future, as `y - mean(y)` is. Warnings about the
+    /// p-values and intervals of the individual fits are not shown.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: CompleteSeries<'a>,
@@ -85,8 +87,8 @@ step! {
         /// How many periods ahead to forecast.
         horizon: usize = "1",
         /// The last observation that the first fit sees: a date, a share of the sample, or a number
-        /// of observations. The default is the middle of the sample or, if you give `window`, the
-        /// end of the first window.
+        /// of observations. A list is allowed only if it has a single item. The default is the
+        /// middle of the sample or, if you give `window`, the end of the first window.
         start: Option<KnownDates>,
         /// The number of observations in each fit, for a rolling window. By default each fit has all
         /// the past.

@@ -46,7 +46,7 @@ record! {
         losses: Vec<f64> => "Mean losses",
         /// The loss function.
         loss: Loss => "Loss",
-        /// The `alternative` that was tested against.
+        /// The alternative hypothesis, as the argument `alternative` gave it.
         #[note(one_sided_note)]
         against: Alternative,
         /// The name of the variance estimator that was used.
@@ -81,8 +81,8 @@ step! {
         errors: ForecastErrors<'a>,
         /// The errors of the second forecast, or a result of `backtest`.
         other_errors: ForecastErrors<'a>,
-        /// How many periods ahead the forecasts were made. For results of `backtest`, the default is
-        /// their horizon.
+        /// How many periods ahead the forecasts were made. For results of `backtest`, the default
+        /// is their horizon instead of 1.
         horizon: usize = "1",
         /// The loss function: the square or the absolute value of an error.
         loss: Loss = "\"squared\"",

@@ -77,15 +77,16 @@ record! {
 }
 
 step! {
-    /// Forecasts the series of an ARFIMA or a HAR fit, with intervals.
+    /// Forecasts a series from an ARFIMA or a HAR model that was fitted to it, with intervals.
     ///
     /// Given the result, `table` lists the forecasts period by period, and `plot` draws a fan
     /// chart. The intervals take the coefficients as known and the errors as normal, so they are
     /// somewhat too narrow in a short sample. If the series is a logarithm, the exponential of its
     /// forecast is a median and not a mean.
     ///
-    /// The forecasts' dates continue the calendar of the series, such as working days, the end of
-    /// each half-year or the hours of a trading day. Holidays are not skipped.
+    /// The forecasts' dates continue the calendar of the series, whether it consists of months,
+    /// working days, the ends of half-years or the hours of a trading day. Holidays are not
+    /// skipped.
     FORECAST: fn forecast(ForecastArgs {
         /// A model estimated by the step `arfima_fit` or `har`.
         fit: ForecastableFit<'a>,

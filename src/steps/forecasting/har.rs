@@ -32,7 +32,7 @@ record! {
         windows: Vec<usize>,
         /// The whole series, including the first observations, which serve only as lags.
         observed: Series as Observed,
-        /// The forecast of each observation from those before it.
+        /// The fitted values, with the coefficients estimated from the whole sample.
         fitted: Series as Fitted,
         /// The series less the fitted values.
         residuals: Series as Residuals,

@@ -46,12 +46,13 @@ macro_rules! least_ratio_record {
                 positions: Vec<usize> as BreakPositions,
                 /// Each position as a share of the sample.
                 fractions: Vec<f64> as BreakFractions,
-                /// The t ratio with a break at each candidate date. In a test with two breaks, it
-                /// is the smallest over the dates of the other break.
+                /// The t ratio with a break at each candidate date. Only `lee_strazicich` can have
+                /// two breaks, and the ratio is then the smallest over the dates of the other
+                /// break.
                 process: Series as Process,
                 /// The number of lags used.
                 lags: usize as Lags => "Lags",
-                /// The number of observations in the regression.
+                /// The number of observations in the regression that gives the t ratio.
                 n: usize as SampleSize => "Observations",
             }
         }
