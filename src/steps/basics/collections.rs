@@ -92,7 +92,8 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
 step! {
     /// A series from numbers, such as a column of a grid.
     SERIES: fn series(SeriesArgs {
-        /// The values, in order of time.
+        /// The values, in order of time. A series gives only its values, and not its dates. One
+        /// number gives one observation.
         values: Numbers<'a>,
         /// The date of each value, in increasing order.
         dates: Option<Vec<Date>>,

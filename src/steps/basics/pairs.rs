@@ -42,7 +42,7 @@ step! {
     COVARIANCE: fn covariance(CovarianceArgs {
         /// One series or list.
         x: PairedVariable<'a>,
-        /// The other.
+        /// The other, of the same kind. Two lists must be equally long.
         y: PairedVariable<'a>,
     }) -> f64;
     example: "c = covariance([1, 2, 3], [2, 4, 9])\nexpect c == 3.5";
@@ -60,7 +60,7 @@ step! {
     CORRELATION: fn correlation(CorrelationArgs {
         /// One series or list.
         x: PairedVariable<'a>,
-        /// The other.
+        /// The other, of the same kind. Two lists must be equally long.
         y: PairedVariable<'a>,
     }) -> f64;
     example: r#"together = correlation(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")))"#;

@@ -121,12 +121,13 @@ step! {
         /// rejects at the significance level 1 − `level`.
         count: BaiPerronCount = "\"bic\"",
         /// The most breaks to consider; by default 5, or fewer if `trim` allows fewer. The limit is
-        /// 10 at a `trim` of 0.05, 8 at 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
+        /// 10 at a `trim` of 0.05, 8 at 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25. A larger `count`
+        /// is an error.
         max: Option<usize>,
         /// The shortest regime, as a share of the sample from 0.05 to 0.25. A value of 1 or more is
         /// a number of observations.
         trim: f64 = "0.15",
-        /// The deterministic terms, which change like the other coefficients.
+        /// The deterministic terms, which change like the other coefficients. `"none"` needs `x`.
         trend: Trend = "\"constant\"",
         /// The kind of standard errors, which the tests and intervals use too. Robust errors are
         /// estimated within each regime, or over the whole sample if some regressors are `fixed`.

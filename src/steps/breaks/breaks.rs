@@ -111,12 +111,12 @@ step! {
         /// The number of breaks, or the information criterion that chooses it: Bayesian or
         /// Hannan–Quinn.
         count: BreakCount = "1",
-        /// The most breaks that the criterion may choose.
+        /// The most breaks that the criterion may choose. It is an error if `count` is a number.
         max: usize = "5",
         /// The form of the dating regression.
         method: DatingChoice = "\"levels\"",
-        /// For `"quasi_differences"`, the value of ρ. For `"hybrid"`, the values to try; by default
-        /// 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
+        /// For `"quasi_differences"`, the one value of ρ, which is required. For `"hybrid"`, the
+        /// values to try; by default 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
         rho: Option<OneOrMany<f64>>,
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is
         /// a number of observations.
@@ -125,7 +125,8 @@ step! {
         /// number of observations.
         spacing: f64 = "0.10",
         /// Known breaks, in place of estimated ones. Give the last observation before each: its
-        /// date, its number (1 or more), or a fraction of the sample (below 1).
+        /// date, its number (1 or more), or a fraction of the sample (below 1). Giving `count`,
+        /// `max`, `method`, `rho`, `trim` or `spacing` too is an error.
         at: Option<KnownDates>,
     }) -> BreakFitRecord;
     cites: ["BaiPerron1998", "HarveyLeybourne2014", "ChangPerron2017"];

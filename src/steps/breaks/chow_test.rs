@@ -66,7 +66,7 @@ step! {
         errors: StandardErrors = "\"classical\"",
         /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West errors are prewhitened by a VAR(1).
+        /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
     }) -> Chow;
     cites: ["Chow1960", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];

@@ -85,7 +85,7 @@ step! {
         level: f64 = "0.95",
         /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute
         /// errors, which brings the coverage far closer to `level`. `"equal"` leaves (1 −
-        /// `level`)/2 in each tail.
+        /// `level`)/2 in each tail. `"asymptotic"` inference ignores it.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
@@ -185,7 +185,7 @@ step! {
         fit: FittedBreak<'a>,
     ], DateTestArgs {
         /// The last observation before the break under the null: its date, its number (1 or more),
-        /// or a fraction of the sample (below 1).
+        /// or a fraction of the sample (below 1). A list must have a single item.
         at: KnownDates,
         /// The source of the distribution of the estimated date's error. `"asymptotic"` is its
         /// limit for a small break. `"percentile"` is a bootstrap that resamples the residuals'
@@ -195,7 +195,8 @@ step! {
         /// respectively.
         inference: DateInference = "\"pivotal\"",
         /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute
-        /// errors, and `"equal"` puts half the significance level in each tail.
+        /// errors, and `"equal"` puts half the significance level in each tail. `"asymptotic"`
+        /// inference ignores it.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",

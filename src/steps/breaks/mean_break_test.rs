@@ -76,7 +76,8 @@ step! {
         /// a number of observations.
         trim: f64 = "0.15",
         /// The number of low frequencies in the estimate of d: a count, `power(a)` for ⌊n^a⌋, or
-        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
+        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger. Giving `d`
+        /// too is an error.
         bandwidth: Bandwidth = "power(0.65)",
         /// For `"fixed_b"`, the lags of the long-run variance as a share of the sample.
         b: f64 = "0.1",

@@ -85,7 +85,8 @@ step! {
     REGRESSION_BREAK: fn regression_break([
         /// The dependent series.
         y: &'a Series,
-        /// The regressor, or a list of them. The dates that all the series share are used.
+        /// The regressors: a series, a list, or `{name: series}`. The dates that all the series
+        /// share are used.
         x: Regressors<'a>,
     ], RegressionBreakArgs {
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is

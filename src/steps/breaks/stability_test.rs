@@ -70,7 +70,8 @@ step! {
     STABILITY_TEST: fn stability_test([
         /// The dependent series.
         y: &'a Series,
-        /// The regressor, or a list of them. The dates that all the series share are used.
+        /// The regressors: a series, a list, or `{name: series}`. The dates that all the series
+        /// share are used.
         x: Regressors<'a>,
     ], StabilityArgs {
         /// The statistic: `"cvm"` (Cramér–von Mises) is the integral of the squared process, and

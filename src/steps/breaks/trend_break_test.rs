@@ -104,14 +104,15 @@ step! {
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is
         /// a number of observations.
         trim: f64 = "0.15",
-        /// The number of low frequencies in the estimate of d: a count, `power(a)` for ⌊n^a⌋, or
-        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
+        /// For `"sup_wald"`, the number of low frequencies in the estimate of d: a count,
+        /// `power(a)` for ⌊n^a⌋, or `"auto"`, which uses fewer when the short-run autocorrelation
+        /// is stronger.
         bandwidth: Bandwidth = "power(0.65)",
         /// The number of simulated statistics behind the p-value.
         reps: usize = "4999",
-        /// The source of the simulated series. `"bootstrap"` is a wild bootstrap of an
-        /// ARFIMA(1, d, 0) model fitted to the data, which keeps any changes in their variance. Its
-        /// draws follow the script's random seed.
+        /// For `"sup_wald"`, the source of the simulated series. `"asymptotic"` draws Gaussian
+        /// ones. `"bootstrap"` is a wild bootstrap of an ARFIMA(1, d, 0) model fitted to the data,
+        /// which keeps any changes in their variance. Its draws follow the script's random seed.
         inference: Inference = "\"asymptotic\"",
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.

@@ -62,8 +62,8 @@ step! {
         /// Whether to allow for heavy tails and dependence, as Sansó, Aragó and Carrion do. Without
         /// that it is the test of Inclán and Tiao, which needs independent normal errors.
         robust: bool = "true",
-        /// The lags in the long-run variance of the squares; by default chosen from the data, by
-        /// the rule of Newey and West (1994).
+        /// For the `robust` test, the lags in the long-run variance of the squares; by default
+        /// chosen from the data, by the rule of Newey and West (1994).
         lags: Option<usize>,
         /// The most changes to date. If several are found, each is significant at 5% in the stretch
         /// between the changes on either side.

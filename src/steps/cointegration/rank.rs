@@ -77,7 +77,8 @@ step! {
         /// two-step exact local Whittle estimates.
         d: Option<f64>,
         /// The number of low frequencies in the estimates of d: a count, `power(a)` for ⌊n^a⌋, or
-        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger.
+        /// `"auto"`, which uses fewer when the short-run autocorrelation is stronger. Giving `d`
+        /// too is an error.
         bandwidth: Bandwidth = "power(0.65)",
         /// The confidence level. The ranks 0, 1, … are tested in turn at the significance level 1 −
         /// `level`.

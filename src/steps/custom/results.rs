@@ -111,16 +111,18 @@ step! {
         /// The estimate.
         estimate: f64,
         /// The standard error. Unless you give `interval`, the confidence interval is the estimate
-        /// ± z standard errors, with z from the normal distribution.
+        /// ± z standard errors, with z from the normal distribution. With neither, there is no
+        /// interval.
         std_error: Option<f64>,
         /// The name for captions and table headings. It may contain LaTeX mathematics between
         /// dollar signs.
         name: Title = "\"Estimate\"",
         /// The two ends of a confidence interval of your own, such as a bootstrap's.
         interval: Option<Vec<f64>>,
-        /// The coverage of the interval.
+        /// The coverage of the interval. It is an error without `std_error` or `interval`.
         level: Probability = "0.95",
-        /// The p-value from which tables give the estimate its significance stars.
+        /// The p-value from which tables give the estimate its significance stars. Without it there
+        /// are none.
         p_value: Option<UnitInterval>,
         /// The number of observations.
         n: Option<usize>,

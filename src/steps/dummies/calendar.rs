@@ -29,8 +29,10 @@ step! {
     SEASONALS: fn seasonals(SeasonalsArgs {
         /// The series whose dates the dummies get. Its values are not used.
         y: &'a Series,
-        /// The number of seasons, for a series that is neither monthly nor quarterly. The first observation is
-        /// then in season 1, the next in season 2, and so on, whatever the dates.
+        /// The number of seasons, which is required for a series that is neither monthly nor
+        /// quarterly. The first observation is then in season 1, the next in season 2, and so on,
+        /// whatever the dates. On monthly data anything but 12 is an error, and on quarterly data
+        /// anything but 4.
         period: Option<usize>,
     }) -> Vec<Series>;
     effects: [UsesDates];
@@ -129,7 +131,7 @@ impl DatesArg<'_> {
 step! {
     /// The year of each date.
     YEAR: fn year(YearArgs {
-        /// A series, a date, or a list of dates.
+        /// A series, whose dates are used and not its values, a date, or a list of dates.
         y: DatesArg<'a>,
     }) -> DateParts = |args| args.y.extract(Frequency::Annual, "Year");
     effects: [UsesDates];
@@ -140,7 +142,7 @@ volcker = year(rate) >= 1980 and year(rate) <= 1986"#;
 step! {
     /// The quarter of each date, from 1 to 4.
     QUARTER: fn quarter(QuarterArgs {
-        /// A series, a date, or a list of dates.
+        /// A series, whose dates are used and not its values, a date, or a list of dates.
         y: DatesArg<'a>,
     }) -> DateParts = |args| args.y.extract(Frequency::Quarterly, "Quarter");
     effects: [UsesDates];
@@ -150,7 +152,7 @@ step! {
 step! {
     /// The month of each date, from 1 to 12.
     MONTH: fn month(MonthArgs {
-        /// A series, a date, or a list of dates.
+        /// A series, whose dates are used and not its values, a date, or a list of dates.
         y: DatesArg<'a>,
     }) -> DateParts = |args| args.y.extract(Frequency::Monthly, "Month");
     effects: [UsesDates];

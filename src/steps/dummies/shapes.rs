@@ -147,7 +147,9 @@ step! {
     STEP: fn step(StepArgs {
         /// A series, whose dates the result gets, or the number of observations.
         n: DatesOrLength<'a>,
-        /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
+        /// The last observation before the break: a date, its number (1 or more), or a fraction of
+        /// the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series. A calendar
+        /// date needs a series as the first argument.
         at: DatesOrPositions<'a>,
     }) -> Dummies = |args| args.n.break_dummies(&args.at, BreakShape::Step, "Shift");
     effects: [UsesDates];
@@ -161,7 +163,9 @@ step! {
     RAMP: fn ramp(RampArgs {
         /// A series, whose dates the result gets, or the number of observations.
         n: DatesOrLength<'a>,
-        /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
+        /// The last observation before the break: a date, its number (1 or more), or a fraction of
+        /// the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series. A calendar
+        /// date needs a series as the first argument.
         at: DatesOrPositions<'a>,
     }) -> Dummies = |args| args.n.break_dummies(&args.at, BreakShape::Ramp, "Trend");
     effects: [UsesDates];
@@ -174,7 +178,9 @@ step! {
     PULSE: fn pulse(PulseArgs {
         /// A series, whose dates the result gets, or the number of observations.
         y: DatesOrLength<'a>,
-        /// The observation at which the dummy is 1: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
+        /// The observation at which the dummy is 1: a date, its number (1 or more), or a fraction
+        /// of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series. A
+        /// calendar date needs a series as the first argument.
         at: DatesOrPositions<'a>,
     }) -> Dummies;
     effects: [UsesDates];

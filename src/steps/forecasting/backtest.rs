@@ -86,14 +86,15 @@ step! {
         model: Forecaster,
         /// How many periods ahead to forecast.
         horizon: usize = "1",
-        /// The last observation that the first fit sees: a date, a share of the sample, or a number
-        /// of observations. A list is allowed only if it has a single item. The default is the
-        /// middle of the sample or, if you give `window`, the end of the first window.
+        /// The last observation that the first fit sees: a date, a share of the sample (below 1),
+        /// or a number of observations. A list is allowed only if it has a single item. The default
+        /// is the middle of the sample or, if you give `window`, the end of the first window.
         start: Option<KnownDates>,
-        /// The number of observations in each fit, for a rolling window. By default each fit has all
-        /// the past.
+        /// The number of observations in each fit, for a rolling window. It is an error if fewer
+        /// reach up to `start`. By default each fit has all the past.
         window: Option<usize>,
-        /// The coverage of the intervals, if the model gives a fit.
+        /// The coverage of the intervals, if the model gives a fit. Otherwise it is ignored: a
+        /// result of `forecast` keeps its own level, and a number has no interval.
         level: f64 = "0.95",
     }) -> Backtest;
     effects: [Slow, Causal, StartsAt("horizon")];

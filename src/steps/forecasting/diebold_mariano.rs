@@ -82,7 +82,7 @@ step! {
         /// The errors of the second forecast, or a result of `backtest`.
         other_errors: ForecastErrors<'a>,
         /// How many periods ahead the forecasts were made. For results of `backtest`, the default
-        /// is their horizon instead of 1.
+        /// is their horizon instead of 1, and a smaller value is an error.
         horizon: usize = "1",
         /// The loss function: the square or the absolute value of an error.
         loss: Loss = "\"squared\"",

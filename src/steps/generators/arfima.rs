@@ -34,9 +34,11 @@ step! {
         n: usize,
         /// The order of integration.
         d: f64 = "0",
-        /// The autoregressive coefficients φ.
+        /// The autoregressive coefficients φ. A number is that of lag 1, and a list gives lags 1,
+        /// 2, ….
         ar: OneOrMany<f64> = "[]",
-        /// The moving-average coefficients θ.
+        /// The moving-average coefficients θ. A number is that of lag 1, and a list gives lags 1,
+        /// 2, ….
         ma: OneOrMany<f64> = "[]",
         /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and
         /// `ar` may have a unit root. With `"stationary"` (type I), the series has the exact
@@ -46,11 +48,11 @@ step! {
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
         innovations: ShockDistribution = "\"normal\"",
-        /// The degrees of freedom of `"student_t"` shocks, which must be more than 2.
+        /// The degrees of freedom of `"student_t"` shocks, which must be given, and be more than 2.
         df: Option<f64>,
         /// The weight of the last squared shock in the conditional variance.
         arch: f64 = "0",
-        /// The weight of the last conditional variance.
+        /// The weight of the last conditional variance. A value above 0 needs `arch` above 0.
         garch: f64 = "0",
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.

@@ -54,19 +54,21 @@ step! {
         r#where: Option<Conditions>,
         /// The frequency of the data, in place of the one that is detected. In a file with several frequencies, it selects one.
         frequency: Option<Frequency>,
-        /// The year, quarter or month of the first row, in a file without dates.
+        /// The year, quarter or month of the first row, in a file without dates. Without it, such a
+        /// file gives undated series. It is an error if the file has dates.
         start: Option<Date>,
-        /// The order of day, month and year in dates such as `01/02/2024`.
+        /// The order of day, month and year in dates such as `01/02/2024`. It is ignored if there
+        /// are no such dates.
         date_order: Option<DateOrder>,
         /// The century of the earliest year, if years have two digits: with 1900, `70` is 1970.
-        /// Later years may run into the next century.
+        /// Later years may run into the next century. It is ignored if years have four digits.
         century: Option<Century>,
         /// The date that 0 stands for, if dates are stored as counts of periods: `@1970-01-01` for R's days, or `@1960Q1` for Stata's quarters.
         origin: Option<Date>,
         /// The decimal mark. The other of the two marks may separate thousands.
         decimal: Option<Decimal>,
-        /// Codes for a missing value, such as `-99.99` or `"x"`. An empty cell and the usual marks,
-        /// such as `NA`, `.` and `#N/A`, are always missing.
+        /// Codes for a missing value, such as `-99.99`, `"x"` or a list of several. An empty cell
+        /// and the usual marks, such as `NA`, `.` and `#N/A`, are always missing.
         missing: Option<OneOrMany<CellText>>,
         /// Whether a year, quarter or month that has no row in the file is an error or a missing value.
         gaps: Gaps = "\"error\"",
@@ -78,11 +80,16 @@ step! {
         encoding: Option<CodePage>,
         /// The file to read from a zip archive that has several, by name or by number (the first is 1).
         file: Option<Pick>,
-        /// `"columns"` or `"rows"` if each column, or each row, is a series. `"years_down"` if one series has a row for each year and a column for each month or quarter, and `"years_across"` for the reverse.
+        /// `"columns"` or `"rows"` if each column, or each row, is a series. `"years_down"` if one
+        /// series has a row for each year and a column for each month or quarter, and
+        /// `"years_across"` for the reverse. `column` is an error with those two, and `date` with
+        /// `"rows"` or `"years_across"`.
         layout: Option<Arrangement>,
         /// The number of the row that names the columns, or 0 if none does. The rows above it are left out.
         header: Option<usize>,
-        /// The format of the dates, in the codes of `strptime`: `"%d%m%y"` for 310170, or `"%Y %j"` for a year and a day of the year in two columns.
+        /// The format of the dates, in the codes of `strptime`: `"%d%m%y"` for 310170, or `"%Y %j"`
+        /// for a year and a day of the year in two columns. Giving `date_order` or `origin` too is
+        /// an error.
         date_format: Option<Pattern>,
         /// For fiscal years that do not start in January, whether the year in the file is the
         /// calendar year in which the fiscal year starts, or that in which it ends. The first month

@@ -49,6 +49,10 @@ call, what the step does, its arguments, its result, and an example script.
 - In the form of the call, `name` is a required argument, `name: value` shows a default, `name:` is
   an optional argument, and `name, …` takes several values. Values that you pass without a name go to
   the arguments in the order in which the form lists them.
+- An argument that is described as belonging to one method or option is an error if you give it with
+  another, unless its entry says that it is ignored. Examples are `reps` for a bootstrap that is not
+  run, Newey–West `lags` with other errors, and `max_lags` or `max_ar` when no rule chooses the order.
+  It is also an error to give both an argument and one that it is used "in place of".
 - A result may have *fields*, which you read with a dot, as in `test.p_value`. A *fit* is the result
   of a step that estimates a model.
 - `name = value` is a *binding*, which gives a value a name. `x |> f(a: 1)` means `f(x, a: 1)`, where

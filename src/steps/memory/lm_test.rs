@@ -88,10 +88,12 @@ step! {
         /// The number of breaks to estimate.
         breaks: usize = "1",
         /// Known breaks, in place of estimated ones. Give the last observation before each: its
-        /// date, its number (1 or more), or a fraction of the sample (below 1).
+        /// date, its number (1 or more), or a fraction of the sample (below 1). Giving `breaks`,
+        /// `trim` or `spacing` too is an error.
         at: Option<KnownDates>,
         /// The deterministic terms. A linear trend breaks in its slope, and a constant in its
-        /// level. `"none"` tests the series as it stands.
+        /// level. `"none"` tests the series as it stands, with no break, and asking for one is an
+        /// error.
         trend: Trend = "\"linear\"",
         /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
         ar: ArOrder = "0",

@@ -71,7 +71,8 @@ step! {
         alternative: Alternative = "\"two_sided\"",
         /// The source of the p-value. `"bootstrap"` is a wild bootstrap, which allows for
         /// autoregressive errors and a changing variance. If `y` is a result of `breaks`, it dates
-        /// the breaks again in each draw.
+        /// the breaks again in each draw. Any other fit is an error with it, unless the fit is only
+        /// a mean or a linear trend.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",

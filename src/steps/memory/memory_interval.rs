@@ -69,7 +69,8 @@ step! {
     /// break. The set can be empty, fall into pieces, or reach the end of the range searched; each
     /// of these gets a warning, and shows in `.set`.
     MEMORY_INTERVAL: fn memory_interval([
-        /// A series, or for `"lobato_robinson"` a fit whose residuals are used.
+        /// A series, or for `"lobato_robinson"` a fit whose residuals are used. A fit brings its
+        /// own breaks, so `breaks`, `at`, `trim` and `spacing` are then errors.
         y: SeriesOrFit<'a>,
     ], MemoryIntervalArgs {
         /// The test to invert.
@@ -79,9 +80,11 @@ step! {
         /// The number of breaks to estimate: in the trend for `"lm_test"`, and otherwise in the mean.
         breaks: usize = "1",
         /// Known breaks, in place of estimated ones. Give the last observation before each: its
-        /// date, its number (1 or more), or a fraction of the sample (below 1).
+        /// date, its number (1 or more), or a fraction of the sample (below 1). Giving `breaks`,
+        /// `trim` or `spacing` too is an error.
         at: Option<KnownDates>,
-        /// For `"lm_test"`, the deterministic terms.
+        /// For `"lm_test"`, the deterministic terms. `"none"` has no break, and asking for one is
+        /// an error.
         trend: Trend = "\"linear\"",
         /// For `"lm_test"`, the autoregressive order, or `"bic"` or `"aic"` to choose it at each `d0`.
         ar: ArOrder = "0",

@@ -103,10 +103,11 @@ step! {
         trim: f64 = "0.2",
         /// The deterministic terms to remove from each subsample, before and after a candidate date.
         trend: ConstantOrLinear = "\"constant\"",
-        /// For `"ratio"`, whether to divide each subsample's statistic by its variance even if
-        /// `lags` is 0.
+        /// For `"ratio"`, whether to divide each subsample's statistic by its variance. Giving it
+        /// with `lags` above 0 is an error.
         studentise: bool = "false",
-        /// For `"long_memory"`, the number of frequencies in the estimate of d.
+        /// For `"long_memory"`, the number of frequencies in the estimate of d: a count, `power(a)`
+        /// for ⌊n^a⌋, or `"auto"` for a choice from the data.
         bandwidth: Bandwidth = "power(0.8)",
         /// The source of the p-value. `"asymptotic"` simulates Gaussian series. `"bootstrap"` is a
         /// wild bootstrap, which allows for short-run dynamics, and for a variance that changes.

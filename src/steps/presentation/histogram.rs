@@ -66,7 +66,8 @@ step! {
         x_range: Option<Limits>,
         /// The ends of the vertical axis.
         y_range: Option<Limits>,
-        /// A number, or a list of them, at which to draw an upright line, such as the true value.
+        /// A number, or a list of them, at which to draw an upright line, such as the true value. A
+        /// date is an error.
         vertical: Option<OneOrMany<AxisPosition<'a>>>,
         /// The label of the horizontal axis.
         x_label: Option<RichText>,
@@ -81,7 +82,8 @@ step! {
         width: Option<Width>,
         /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
         /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
-        /// slide (`"none"`).
+        /// slide (`"none"`). The default is `"column"`, or `"wide"` if the house style has columns
+        /// and it does not fit in one.
         float: Option<Float>,
     }) -> Figure;
     example: r#"dating = simulate 200 {

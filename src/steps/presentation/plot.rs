@@ -49,30 +49,35 @@ step! {
     ///
     /// Series and results are drawn over one another, each according to its kind:
     ///
-    /// - A fitted model adds its fitted values and its break dates. - A date is a vertical line,
-    ///   and a confidence interval for a date is a shaded band. - A forecast is a fan chart. - A
-    ///   test on its own draws its field `process`, the series behind its statistic. - A result of
-    ///   `rolling`, a statistic over moving windows, has its interval or critical value. -
-    ///   Autocorrelations have the confidence band for white noise. - A periodogram has logarithmic
-    ///   scales. If an estimate of the order of integration d from the step `memory` is passed
-    ///   after it, the slope that this d implies is added.
+    /// - A fitted model adds its fitted values and its break dates.
+    /// - A date is a vertical line, and a confidence interval for a date is a shaded band.
+    /// - A forecast is a fan chart.
+    /// - A test on its own draws its field `process`, the series behind its statistic.
+    /// - A result of `rolling`, a statistic over moving windows, has its interval or critical
+    ///   value.
+    /// - Autocorrelations have the confidence band for white noise.
+    /// - A periodogram has logarithmic scales. If an estimate of the order of integration d from
+    ///   the step `memory` is passed after it, the slope that this d implies is added.
     ///
     /// For a grid, which is the result of a `for` or `simulate` block, `x` and `y` name the columns
     /// to plot against each other. A result with a confidence interval gets a band. Without `x`,
     /// `y` must name columns that hold series or fitted models, and these are drawn against time.
     PLOT: fn plot(PlotArgs {
-        /// Series, results and dates, or `{label: series, …}`; or a grid; or figures.
+        /// Series, results and dates, or `{label: series, …}`; or a grid; or figures. Without a
+        /// grid, `x`, `y`, `by` and `panels` are errors.
         contents: Rest<&'a Value>,
         /// The column of the grid that runs along the horizontal axis.
         x: Option<ColumnName<'a>>,
-        /// The columns of the grid to draw, or their fields as in `"test.p_value"`.
+        /// The columns of the grid to draw, or their fields as in `"test.p_value"`. It may be left
+        /// out if the grid has only one binding.
         y: Names<'a>,
         /// The grid's variables whose values each get a line. The default is the loop variables
-        /// that no other argument uses.
+        /// that no other argument uses, or none if `x` is not a loop variable.
         by: Names<'a>,
         /// The grid's variables whose values each get a panel.
         panels: Names<'a>,
-        /// The number of panels in a row.
+        /// The number of panels in a row, from 1 to 4; by default chosen to suit them. It is an
+        /// error if there are no panels.
         across: Option<usize>,
         /// Whether all panels have the same vertical axis. By default they do only for a grid that
         /// is plotted with `x`.
@@ -80,7 +85,8 @@ step! {
         /// A height, or a list of heights, at which to draw a line across, such as a test's nominal
         /// size.
         horizontal: Option<OneOrMany<f64>>,
-        /// A number or a date, or a list of them, at which to draw an upright line.
+        /// A number or a date, or a list of them, at which to draw an upright line. It must be a
+        /// date if the horizontal axis has dates, and otherwise a number.
         vertical: Option<OneOrMany<AxisPosition<'a>>>,
         /// The ends of the vertical axis, such as `[0, 1]`.
         y_range: Option<Limits>,
@@ -88,7 +94,8 @@ step! {
         x_label: Option<RichText>,
         /// The label of the vertical axis.
         y_label: Option<RichText>,
-        /// Text to print in place of a name or a value, as `{name: label, …}`.
+        /// Text to print in place of a name or a value, as `{name: label, …}`. A name that does not
+        /// occur is ignored.
         labels: Labels,
         /// The caption, in Markdown, with LaTeX mathematics between dollar signs. If this figure
         /// becomes a panel of another, it is the panel's title.
@@ -99,7 +106,8 @@ step! {
         width: Option<Width>,
         /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
         /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
-        /// slide (`"none"`).
+        /// slide (`"none"`). The default is `"column"`, or `"wide"` if the house style has columns
+        /// and it does not fit in one.
         float: Option<Float>,
     }) -> Figure;
     example: r#"nile = sample_data("Nile")

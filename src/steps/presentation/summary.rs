@@ -39,19 +39,23 @@ step! {
         cells: OneOrMany<SummaryStatistic> = r#"["n", "start", "end", "mean", "sd", "min", "median", "max"]"#,
         /// The decimals, or `{statistic: decimals, …}`. Left out, the house style decides.
         digits: PerCell<Decimals>,
-        /// Text to print in place of the name of a statistic or a series, as `{name: label, …}`.
+        /// Text to print in place of the name of a statistic or a series, as `{name: label, …}`. A
+        /// name that does not occur is ignored.
         labels: Labels,
         /// The caption, in Markdown, with LaTeX mathematics between dollar signs.
         caption: RichText = r#""Summary statistics""#,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<RichText>>,
-        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
+        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells. Giving
+        /// `digits` for the same cells is an error, but a map in one makes exceptions to a number
+        /// in the other.
         significant: PerCell<Significant>,
         /// The width to lay it out for, in centimetres. Left out, the house style decides.
         width: Option<Width>,
         /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
         /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
-        /// slide (`"none"`).
+        /// slide (`"none"`). The default is `"column"`, or `"wide"` if the house style has columns
+        /// and it does not fit in one.
         float: Option<Float>,
     }) -> ResultTable;
     example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;

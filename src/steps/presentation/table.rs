@@ -105,10 +105,11 @@ step! {
     /// Notes that explain the stars, the brackets and the dates are added for you.
     TABLE: fn table(TableArgs {
         /// One grid, or the results to show. Give results one by one, as a list, or as
-        /// `{label: result, …}`.
+        /// `{label: result, …}`. Without a grid, `rows`, `columns`, `panels` and `mark` are errors.
         contents: Rest<&'a Value>,
         /// The grid's variables whose values label the rows, outermost first. The default is the
-        /// axes that no other argument uses.
+        /// axes that no other argument uses. It is an error if two different values fall in one
+        /// cell.
         rows: Names<'a>,
         /// The grid's variables whose values label the columns, outermost first.
         columns: Names<'a>,
@@ -125,8 +126,8 @@ step! {
         /// The decimals, or `{name: decimals, …}` for some cells. Left out, the house style decides.
         digits: PerCell<Decimals>,
         /// What stands under each cell in brackets: a field such as `"p_value"`, a binding,
-        /// `"interval"`, a list of these, or `"none"`. `{name: field, …}` chooses separately for
-        /// each binding in `cells`.
+        /// `"interval"`, a list of up to three of these, or `"none"`. `{name: field, …}` chooses
+        /// separately for each binding in `cells`. By default an estimate has its standard error.
         beneath: PerCell<Extras>,
         /// What stands beside each cell, on the same line. It takes the same values as `beneath`.
         beside: PerCell<Extras>,
@@ -136,16 +137,18 @@ step! {
         /// `{BIC: "chosen"}` instead adds the superscript BIC where the binding `chosen` is true.
         mark: Option<Marks>,
         /// Text to print in place of a variable's name, a field, a regressor or a value, as in
-        /// `{k: "Breaks"}`.
+        /// `{k: "Breaks"}`. A name that does not occur is ignored.
         labels: Labels,
         /// The caption, in Markdown, with LaTeX mathematics between dollar signs.
         caption: Option<RichText>,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<RichText>>,
-        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
+        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells. Giving
+        /// `digits` for the same cells is an error, but a map in one makes exceptions to a number
+        /// in the other.
         significant: PerCell<Significant>,
         /// The coverage of the coefficients' confidence intervals, with `beneath: "interval"`; 0.95
-        /// if left out.
+        /// if left out. It is an error if no such interval is shown.
         level: Option<f64>,
         /// Replaces a group of coefficients by one row that says "yes" or "no" for each model, as
         /// in `{"Seasonal dummies": "Quarter*"}`. Give the regressors themselves or their names.
@@ -155,7 +158,8 @@ step! {
         width: Option<Width>,
         /// The placement in a LaTeX manuscript: in one column (`"column"`), across two (`"wide"`),
         /// sideways on a page of its own (`"landscape"`), or without a float or a caption, as for a
-        /// slide (`"none"`).
+        /// slide (`"none"`). The default is `"column"`, or `"wide"` if the house style has columns
+        /// and it does not fit in one.
         float: Option<Float>,
     }) -> ResultTable;
     example: r#"nile = sample_data("Nile")

@@ -32,7 +32,8 @@ step! {
         y: CompleteSeries<'a>,
         /// A fit that covers the dates of the series, to use in place of a polynomial.
         fit: Option<FittedValues<'a>>,
-        /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend.
+        /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend. Giving `fit` too
+        /// is an error.
         degree: usize = "1",
     }) -> Series;
     example: r#"output = sample_data("GDPC1") |> log

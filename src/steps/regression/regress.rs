@@ -97,7 +97,8 @@ step! {
         y: &'a Series,
         /// The regressors: a series, a list, or `{name: series}` to name them yourself. Otherwise
         /// each is named after its series and what was done to it. Lists may be nested, as in
-        /// `[lag(y, 1..4), seasonals(y)]` for four lags and seasonal dummies.
+        /// `[lag(y, 1..4), seasonals(y)]` for four lags and seasonal dummies. Without any, only the
+        /// deterministic terms are fitted.
         x: Option<Regressors<'a>>,
     ], RegressArgs {
         /// The deterministic terms. Time runs from 1 at the first shared date.

@@ -90,10 +90,11 @@ step! {
         /// stands for all of them.
         zero: Option<TermList<'a>>,
         /// A weighted sum of coefficients, or a list of such sums. `{a: 1, b: -1}` is the
-        /// coefficient of `a` less that of `b`.
+        /// coefficient of `a` less that of `b`. The name of a list of regressors gives its weight
+        /// to each of them.
         restrictions: Option<OneOrMany<MapArg<'a>>>,
         /// The value of each sum in `restrictions` under the null hypothesis: one number for all,
-        /// or a list.
+        /// or a list with one for each. It is an error without `restrictions`.
         equals: OneOrMany<f64> = "0",
     }) -> Wald;
     example: r#"long = sample_data("GS10") |> diff

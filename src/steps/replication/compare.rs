@@ -76,7 +76,7 @@ step! {
         /// The number of replications behind the published figures.
         reps: usize,
         /// The published rows to keep. `{table: ["1", "2"]}` keeps those that have 1 or 2 in the
-        /// column `table`.
+        /// column `table`. By default all are kept.
         r#where: Option<MapArg<'a>>,
         /// If `cells` has several names, the published column that says which of them each row
         /// reports.

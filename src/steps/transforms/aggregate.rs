@@ -44,7 +44,8 @@ step! {
     AGGREGATE: fn aggregate(AggregateArgs {
         /// The series.
         y: &'a Series,
-        /// The new frequency.
+        /// The new frequency. The series' own frequency leaves it unchanged, and a higher one is an
+        /// error.
         frequency: TargetFrequency,
         /// How the values within a period are combined.
         method: AggregationMethod = "\"mean\"",

@@ -169,9 +169,11 @@ step! {
     FILTER: fn filter(FilterArgs {
         /// The shocks.
         x: Sequence<'a>,
-        /// The autoregressive coefficients φ.
+        /// The autoregressive coefficients φ. A number is that of lag 1, and a list gives lags 1,
+        /// 2, ….
         ar: OneOrMany<f64> = "[]",
-        /// The moving-average coefficients θ.
+        /// The moving-average coefficients θ. A number is that of lag 1, and a list gives lags 1,
+        /// 2, ….
         ma: OneOrMany<f64> = "[]",
     }) -> LikeSequence;
     effects: [Causal];

@@ -36,7 +36,8 @@ step! {
     /// Series are matched by date. Unlike the expression `if … then … else …`, it computes both `a`
     /// and `b` in full, so both must be valid at every date.
     CHOOSE: fn choose(ChooseArgs {
-        /// A condition, such as `y < 0`.
+        /// A condition, such as `y < 0`. A series or list must hold only true and false, or 1 and
+        /// 0. Lists of unequal length, or a list with a series, are an error.
         condition: ConditionArg,
         /// The value where the condition holds.
         a: ItemwiseArg<'a>,
@@ -68,7 +69,8 @@ step! {
     MOD: fn r#mod(ModArgs {
         /// The number to divide.
         x: ItemwiseArg<'a>,
-        /// The divisor.
+        /// The divisor. Series are matched by date and lists by position. Lists of unequal length,
+        /// or a list with a series, are an error.
         by: ItemwiseArg<'a>,
     }) -> ItemByItem;
     effects: [Causal];

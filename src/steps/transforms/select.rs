@@ -44,9 +44,10 @@ step! {
     WINDOW: fn window(WindowArgs {
         /// The series, or a data set, which is a collection of named series from one file.
         y: SeriesOrSet<'a>,
-        /// The first date; the start of the series if left out.
+        /// The first date; the start of the series if left out. A number is an error if the series
+        /// has dates.
         from: Option<WindowBound>,
-        /// The last date; the end of the series if left out.
+        /// The last date; the end of the series if left out. Leaving out both is an error.
         to: Option<WindowBound>,
     }) -> LikeFirst;
     effects: [Causal, StartsAt("from"), EndsAt("to")];

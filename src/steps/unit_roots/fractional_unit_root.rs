@@ -106,10 +106,11 @@ step! {
         /// What changes: a trend's `"level"`, `"slope"` or `"both"` (Chang and Perron's models A1,
         /// A2 and A3), or the `"mean"` of a series without trend.
         change: Change = "\"slope\"",
-        /// How the break is dated. `"none"` fits no break.
+        /// How the break is dated. `"none"` fits no break, and `trim` is then an error.
         method: FractionalUnitRootMethod = "\"trimmed\"",
         /// Known breaks, in place of an estimated one. Give the last observation before each: its
-        /// date, its number (1 or more), or a fraction of the sample (below 1).
+        /// date, its number (1 or more), or a fraction of the sample (below 1). Giving `method`,
+        /// `window`, `trim` or `pretest` too is an error.
         at: Option<KnownDates>,
         /// The even number of observations that `"trimmed"` cuts out, half on each side of the
         /// break.
@@ -125,11 +126,12 @@ step! {
         /// The moving-average order.
         ma: usize = "0",
         /// How the ARMA model is estimated. `"least_squares"` is conditional least squares.
-        /// `"yule_walker"`, for `ar: 1`, takes the first autocorrelation as the coefficient, and
-        /// reproduces the rejection rates in Chang and Perron's tables.
+        /// `"yule_walker"`, which needs `ar: 1` and `ma: 0`, takes the first autocorrelation as the
+        /// coefficient, and reproduces the rejection rates in Chang and Perron's tables.
         ar_fit: ArFit = "\"least_squares\"",
         /// Whether to fit the break only if a pre-test finds a change of slope at 5%. The pre-test
-        /// is the step `trend_break_test`, a sup-Wald test that does not need d to be known.
+        /// is the step `trend_break_test`, a sup-Wald test that does not need d to be known. It is
+        /// an error if the model has no change of slope.
         pretest: bool = "false",
         /// `"less"` tests against d < 1, and `"greater"` against d > 1.
         alternative: Alternative = "\"less\"",
