@@ -28,7 +28,8 @@ step! {
     /// = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
     ///
     /// Two calls in a script draw independent shocks, even if their arguments are the same. A call
-    /// that uses a loop variable, as `arfima(128, d: d)` does, draws new shocks for each value.
+    /// that uses a loop variable, as `arfima(128, d: d)` does, draws new shocks for each value. In
+    /// a `simulate` block, every replication gets new shocks, with or without `per`.
     ARFIMA: fn arfima([], ArfimaArgs {
         /// The number of observations.
         n: usize,
@@ -42,9 +43,9 @@ step! {
         ma: OneOrMany<f64> = "[]",
         /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and
         /// `ar` may have a unit root. With `"stationary"` (type I), the series has the exact
-        /// autocovariances of the stationary process. For d of 0.5 or more, `"stationary"` gives
-        /// the running sum of such a series of order d − 1, and sums again as often as a higher d
-        /// needs.
+        /// autocovariances of the stationary process. No process is stationary for d of 0.5 or
+        /// more, so `"stationary"` then gives the running sum of such a series of order d − 1, and
+        /// sums again as often as a higher d needs.
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
         innovations: ShockDistribution = "\"normal\"",

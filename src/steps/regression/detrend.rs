@@ -25,8 +25,8 @@ step! {
     /// A series less its trend.
     ///
     /// The trend is a least-squares polynomial in time, or the fitted values of a model that you
-    /// pass as `fit`, such as the broken trend that the step `breaks` estimates. Time counts
-    /// observations, whatever their dates.
+    /// pass as `fit`, such as the broken trend that the step `breaks` estimates. By default,
+    /// `breaks` fits one shift in the mean. Time counts observations, whatever their dates.
     DETREND: fn detrend(DetrendArgs {
         /// The series.
         y: CompleteSeries<'a>,

@@ -50,15 +50,16 @@ step! {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
     ], LjungBoxArgs {
-        /// The number of autocorrelations; by default 10, and at most n/5.
+        /// The number of autocorrelations; by default the smaller of 10 and ⌊n/5⌋.
         lags: Option<usize>,
         /// The number of fitted dynamic parameters, such as lags of `y` in a regression. Each costs
-        /// a degree of freedom. The default is 0, with two exceptions. For an ARFIMA model from
-        /// `arfima_fit`, it counts the order of integration d and the ARMA coefficients. For a
-        /// heterogeneous autoregression from `har`, it counts the past averages among the
-        /// regressors.
+        /// a degree of freedom. The default is 0, even for a regression on lags, with two
+        /// exceptions. For an ARFIMA model from `arfima_fit`, it is the number of ARMA
+        /// coefficients, plus one for the order of integration d. For a heterogeneous
+        /// autoregression from `har`, it counts the past averages among the regressors.
         parameters: Option<usize>,
-        /// Whether to allow for a variance that changes, as under GARCH.
+        /// Whether to allow for a variance that changes, as under GARCH. Each squared
+        /// autocorrelation is then divided by its own estimated variance.
         robust: bool = "false",
     }) -> LjungBoxTest;
     cites: ["LjungBox1978"];

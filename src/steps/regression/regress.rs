@@ -56,7 +56,7 @@ record! {
         #[note(uncentred_note)]
         uncentred: bool,
         /// One coefficient, picked by name, as in `.coefficient["constant"]`. Use the name in
-        /// `terms`, or the one that a table shows.
+        /// `terms`, such as "GS10", or the one that a table shows, such as "Δlog GS10".
         coefficient: Entries as NumbersByTerm,
         /// One standard error, picked by name, as in `.std_error["constant"]`.
         std_error: Entries as NumbersByTerm,
@@ -69,8 +69,8 @@ record! {
         bic: f64,
         /// The F statistic of all terms but the constant, with the fit's kind of standard errors.
         f_statistic: Option<f64> as JointStatistic,
-        /// The p-value of the F statistic. `wald_test(fit)` is the same test, and also checks its
-        /// assumptions on the data.
+        /// The p-value of the F statistic. `wald_test(fit)` is the same test, and also warns if the
+        /// residuals make it unreliable.
         f_p_value: Option<f64> as JointPValue,
         /// The bandwidth of Andrews' errors.
         bandwidth: Option<f64> as Bandwidth => "Bandwidth",
@@ -95,10 +95,10 @@ step! {
     REGRESS: fn regress([
         /// The series to explain.
         y: &'a Series,
-        /// The regressors: a series, a list, or `{name: series}` to name them yourself. Otherwise
-        /// each is named after its series and what was done to it. Lists may be nested, as in
-        /// `[lag(y, 1..4), seasonals(y)]` for four lags and seasonal dummies. Without any, only the
-        /// deterministic terms are fitted.
+        /// The regressors: a series, a list, or `{name: series}` to name them yourself. Otherwise a
+        /// table names each after its series and what was done to it, as in "Δlog GS10". Lists may
+        /// be nested, as in `[lag(y, 1..4), seasonals(y)]` for four lags and seasonal dummies.
+        /// Without any, only the deterministic terms are fitted.
         x: Option<Regressors<'a>>,
     ], RegressArgs {
         /// The deterministic terms. Time runs from 1 at the first shared date.

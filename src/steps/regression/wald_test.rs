@@ -29,7 +29,8 @@ record! {
         statistic: f64 as Statistic => "$F$ statistic",
         /// The p-value, under the null hypothesis that the restrictions hold.
         p_value: f64 as PValue => "$p$-value",
-        /// The number of restrictions, and the degrees of freedom of the regression.
+        /// A list of two numbers: the number of restrictions, and the degrees of freedom of the
+        /// regression.
         df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
         /// The statistic times the number of restrictions, which is its chi-squared form.
         chi_squared: f64,
@@ -81,7 +82,8 @@ step! {
     ///
     /// The statistic has the F form, and uses the regression's own covariance matrix, classical or
     /// robust. Give the null hypothesis by `zero`, by `restrictions`, or by both. With neither, it
-    /// is that all coefficients but the constant are zero.
+    /// is that all coefficients but the constant are zero. The step warns if a unit root,
+    /// autocorrelation or a changing variance in the residuals may have decided the verdict.
     WALD_TEST: fn wald_test(WaldArgs {
         /// A result of `regress`.
         fit: FittedRegression<'a>,
@@ -90,8 +92,8 @@ step! {
         /// stands for all of them.
         zero: Option<TermList<'a>>,
         /// A weighted sum of coefficients, or a list of such sums. `{a: 1, b: -1}` is the
-        /// coefficient of `a` less that of `b`. The name of a list of regressors gives its weight
-        /// to each of them.
+        /// coefficient of `a` less that of `b`. If a name stands for a list of regressors, each of
+        /// them gets that weight.
         restrictions: Option<OneOrMany<MapArg<'a>>>,
         /// The value of each sum in `restrictions` under the null hypothesis: one number for all,
         /// or a list with one for each. It is an error without `restrictions`.

@@ -56,14 +56,15 @@ step! {
     /// columns is matched to the simulation's axis or non-random binding of the same name, if there
     /// is one. Numbers match by value, a bandwidth such as `power(0.4)`, which means ⌊n^0.4⌋,
     /// matches its exponent 0.40, and anything else matches by its spelling. Every row must match
-    /// exactly one simulated cell, and no two rows the same one. Simulated cells that the table
-    /// lacks are left out.
+    /// exactly one simulated cell, and no two rows the same one, unless `across` assigns them to
+    /// different bindings. Simulated cells that the table lacks are left out.
     ///
     /// A printed figure stands for all the values that round to it. A *gap* is the simulated mean
     /// less the nearest of those values, divided by a standard error that allows for the Monte
     /// Carlo error of both studies. For a share, such as a rejection rate, that standard error
     /// pools the simulated and the printed share, so it is positive even for a printed 0 or 1. For
-    /// any other mean, both studies are taken to have the standard deviation of your draws.
+    /// any other mean, both studies are taken to have the standard deviation of your draws. In the
+    /// example, a made-up table of the nominal 5% stands in for a published one.
     COMPARE: fn compare(CompareArgs {
         /// The result of `simulate`.
         grid: &'a Grid,
