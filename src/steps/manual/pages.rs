@@ -51,7 +51,7 @@ call, what the step does, its arguments, its result, and an example script.
   the arguments in the order in which the form lists them.
 - An argument that is described as belonging to one method or option is an error if you give it with
   another, unless its entry says that it is ignored. Examples are `reps` for a bootstrap that is not
-  run, Newey–West `lags` with other errors, and `max_lags` or `max_ar` when no rule chooses the order.
+  run, Newey–West `lags` with other standard errors, and `max_lags` or `max_ar` when no rule chooses the order.
   It is also an error to give both an argument and one that it is used "in place of".
 - A result may have *fields*, which you read with a dot, as in `test.p_value`. A *fit* is the result
   of a step that estimates a model.
