@@ -154,7 +154,7 @@ step! {
     /// regression in levels, over the candidate dates of the shift. A rejection shows
     /// cointegration, and not that the relation has shifted. The reported date is the one least
     /// favourable to the null hypothesis. The number of lags is chosen once, in the regression
-    /// without a break. The p-value is simulated for this sample size, trimming and number of
+    /// without a break. The p-value is simulated for this sample size (400 at most), trimming and number of
     /// series, and is at least 0.0001.
     GREGORY_HANSEN: fn gregory_hansen([
         /// The series to explain, with 30 or more observations.
