@@ -21,11 +21,11 @@ record! {
     WINDOW_RESULTS: WindowResults("a result over windows", "Over windows") {
         /// The estimate in each window, if the function gives one.
         estimate: Option<Series> as Estimate,
-        /// Its standard error.
+        /// The standard error of each window's estimate.
         std_error: Option<Series> as StdError,
-        /// The lower end of its interval.
+        /// The lower end of each window's confidence interval.
         lower: Option<Series> as LowerBound,
-        /// The upper end.
+        /// The upper end of each window's confidence interval.
         upper: Option<Series> as UpperBound,
         /// The coverage of the interval.
         level: Option<f64> as Coverage,

@@ -86,7 +86,7 @@ record! {
     CUSTOM_ESTIMATE: CustomEstimate("an estimate", "Estimate") {
         /// The estimate.
         estimate: f64 as Estimate => "Estimate",
-        /// Its standard error.
+        /// The standard error of the estimate.
         std_error: Option<f64> as StdError => "Standard error",
         /// The lower end of the confidence interval.
         lower: Option<f64> as LowerBound => "Lower bound",

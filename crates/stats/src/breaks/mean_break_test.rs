@@ -82,7 +82,7 @@ pub struct MeanBreak {
 /// Tests a constant mean against one that changes at an unknown date, for any d from −0.5 to 0.5.
 ///
 /// The statistic is the largest standardised difference between the means before and after a date.
-/// Its p-value is simulated from fractional noise, at the order d that is given or estimated.
+/// The test's p-value is simulated from fractional noise, at the given or estimated order d.
 ///
 /// # Null hypothesis
 ///

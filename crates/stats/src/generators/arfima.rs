@@ -55,7 +55,7 @@ options! {
 /// Draws `n` observations of a fractionally integrated ARMA process.
 ///
 /// The process is (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t, with shocks ε of variance 1.
-/// The same options, with the same seed, always give the same series.
+/// The series is determined by `n` and `options`, which hold the seed of the random numbers.
 ///
 /// # Errors
 ///

@@ -202,7 +202,7 @@ impl<'a> UnitRootChecks<'a> {
     }
 
     /// Returns the *shocks*: a zero, and then the residuals of an autoregression of the changes.
-    /// Its order is the test's number of lags, kept between 1 and 12.
+    /// The autoregression has as many lags as the unit root test, but at least 1 and at most 12.
     fn shocks(&self) -> Option<Vec<f64>> {
         let changes = centered(&differences(self.y));
         let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;

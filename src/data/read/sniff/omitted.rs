@@ -79,8 +79,8 @@ impl SeriesSniffer<'_> {
     }
 
     /// Whether the column mixes marks with real values, and is not one of remarks or identifiers.
-    /// Its numbers are values if some have decimals. They are also values if they vary at least as
-    /// much as the marks do, and the column has no name such as `id` or `country`.
+    /// The column's numbers count as values if some have decimals. They also do if they vary at
+    /// least as much as the marks, and the column has no name such as `id` or `country`.
     fn has_values_among_marks(&self, column: usize) -> bool {
         let (table, mut previous) = (&self.selection.table, "");
         let (mut numbers, mut marks, mut has_decimals) = (HashSet::new(), HashSet::new(), false);
