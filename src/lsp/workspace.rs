@@ -13,7 +13,7 @@ use super::protocol::{LineIndex, path_of, uri_of};
 use crate::check::{self, Analysis, ScriptFiles};
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::study::Disk;
+use crate::study::{self, Disk, WorldFiles};
 
 /// A script that is open in the editor.
 pub(super) struct OpenScript {
@@ -79,7 +79,7 @@ impl Workspace {
 
 /// A form of the path that is the same for every path to one file.
 fn identity(path: &Path) -> PathBuf {
-    Disk::default().canonical_path(path)
+    WorldFiles::new(&Disk::default()).canonical_path(path)
 }
 
 /// The files as the checker is to see them: `text` for `document`, the editor's text for any other
@@ -95,7 +95,7 @@ impl ScriptFiles for EditorFiles<'_> {
         let text = match self.workspace.document_at(path) {
             _ if path == self.document.path => self.text,
             Some(open) => &open.text,
-            None => return Disk::default().read_script(path),
+            None => return study::read_script(path),
         };
         if text.len() as u64 > limits::SCRIPT_BYTES {
             return Err(format!(
@@ -113,6 +113,6 @@ impl ScriptFiles for EditorFiles<'_> {
     /// If `path` does not exist, the names of the files in its folder, from which an error message
     /// can suggest one.
     fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
-        Disk::default().siblings_if_missing(path)
+        WorldFiles::new(&Disk::default()).siblings_if_missing(path)
     }
 }

@@ -12,9 +12,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::world::{World, WorldFiles};
+use super::world::World;
 use super::{Job, Settings, StudyRequest, paths, results};
-use crate::check::ScriptFiles;
 
 /// The real file system, environment variables and clock.
 pub(crate) struct Disk {
@@ -84,23 +83,6 @@ impl World for Disk {
     }
 }
 
-/// Lets the language server read the scripts that the editor does not have open. `WorldFiles`
-/// implements the same trait for any `World`.
-impl ScriptFiles for Disk {
-    fn read_script(&self, path: &Path) -> Result<String, String> {
-        WorldFiles::new(self).read_script(path)
-    }
-
-    fn canonical_path(&self, path: &Path) -> PathBuf {
-        WorldFiles::new(self).canonical_path(path)
-    }
-
-    /// `None` if `path` exists, and otherwise the names in its folder, to suggest what was meant.
-    fn siblings_if_missing(&self, path: &Path) -> Option<Vec<String>> {
-        WorldFiles::new(self).siblings_if_missing(path)
-    }
-}
-
 impl Job {
     /// Reads the requested script and its settings from the disk, and checks the script for
     /// mistakes. The `Job` is that script, ready to run, or with the messages that say why it
@@ -120,7 +102,7 @@ impl Settings {
 
 /// Reads and decodes a script on the disk. An error does not name the file.
 pub(crate) fn read_script(path: &Path) -> Result<String, String> {
-    World::read_script(&Disk::default(), path)
+    Disk::default().read_script(path)
 }
 
 /// Reads any file on the disk, up to the size limit for data files. An error names the file.
@@ -140,7 +122,8 @@ pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path>
 }
 
 /// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
-/// Those are valid on every node of a cluster, while the folders that they link to may not be.
+/// `$PWD` and `$HOME` are valid on every node of a cluster, while the folders that they link to may
+/// not be.
 pub(crate) fn absolute_by_user_folders(path: &Path) -> io::Result<PathBuf> {
     paths::absolute_through_user_links(&Disk::default(), path)
 }

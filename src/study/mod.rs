@@ -55,7 +55,8 @@ pub(crate) use results::{RESULTS, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm, is_hidden_or_backup};
 pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds, moves_little};
 pub(crate) use warnings::changed_warnings;
-use world::{World, WorldFiles};
+use world::World;
+pub(crate) use world::WorldFiles;
 pub(crate) use writing::{remove_stale_temporaries, write_atomically};
 
 use crate::check::program::{Program, ShardStage};

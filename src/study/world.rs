@@ -68,13 +68,13 @@ pub(crate) trait World: Send + Sync {
 
 /// Answers the checker's questions about files from a [`World`], and records the paths that it
 /// asked about, so that `run --watch` can run the study again when one of them changes.
-pub(super) struct WorldFiles<'a> {
+pub(crate) struct WorldFiles<'a> {
     world: &'a dyn World,
     requested: RefCell<Vec<PathBuf>>,
 }
 
 impl<'a> WorldFiles<'a> {
-    pub(super) fn new(world: &'a dyn World) -> Self {
+    pub(crate) fn new(world: &'a dyn World) -> Self {
         Self { world, requested: RefCell::default() }
     }
 

@@ -179,6 +179,11 @@ pub(crate) fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+/// The lines of Rust source text that are not comments.
+pub(crate) fn code_lines(source: &str) -> impl Iterator<Item = &str> {
+    source.lines().filter(|line| !line.trim_start().starts_with("//"))
+}
+
 /// The sorted paths of all files in a folder and its subfolders. A missing folder has none.
 pub(crate) fn all_files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());

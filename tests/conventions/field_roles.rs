@@ -5,7 +5,7 @@
 
 use std::fs;
 
-use crate::common::{files_in, root};
+use crate::common::{code_lines, files_in, root};
 
 /// The folders and files of `src` that handle results of any kind.
 const GENERAL_PARTS: [&str; 14] = [
@@ -55,8 +55,8 @@ const FIELD_NAMES: [&str; 20] = [
 
 /// Whether a line of code singles out a field by its name.
 fn goes_by_name(line: &str) -> bool {
-    // These name an argument of a step, for the caret of an error message, or stand in an example script.
-    let is_exempt = line.trim_start().starts_with("//") || line.contains("|>");
+    // A line with a pipe is an example script. What follows `.at(` names an argument, not a field.
+    let is_exempt = line.contains("|>");
     let code = line.split(".at(\"").next().unwrap_or(line);
     let lookups = [".number(\"", "record.get(\"", "field.name == \"", ".contains(&field.name)"];
     let quotes = |name: &&str| {
@@ -80,7 +80,7 @@ fn no_general_part_goes_by_the_name_of_a_field() {
             continue;
         }
         let text = fs::read_to_string(&file).unwrap();
-        let lines = text.lines().filter(|line| goes_by_name(line));
+        let lines = code_lines(&text).filter(|line| goes_by_name(line));
         faults.extend(lines.map(|line| format!("{}: {}", path.display(), line.trim())));
     }
     assert_eq!(faults, [""; 0], "ask for a `FieldRole` instead");

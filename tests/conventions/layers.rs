@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::common::{files_in, root};
+use crate::common::{code_lines, files_in, root};
 
 /// The names in the first column of each row of the table with this heading, from the top down.
 fn layers(heading: &str) -> Vec<Vec<String>> {
@@ -42,7 +42,7 @@ fn faults(folder: &Path, prefix: &str, layers: &[Vec<String>]) -> Vec<String> {
         let part_row =
             row(parts[0]).unwrap_or_else(|| panic!("the page leaves out `{}`", parts[0]));
         let text = fs::read_to_string(&file).unwrap();
-        let code: String = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
+        let code: String = code_lines(&text).collect();
         let upwards = "super::".repeat(parts.iter().filter(|part| **part != "mod").count());
         for used in [prefix, &upwards].into_iter().flat_map(|prefix| named_after(&code, prefix)) {
             if used != parts[0] && row(used).is_some_and(|used_row| used_row <= part_row) {
@@ -80,7 +80,7 @@ fn each_subject_has_its_four_folders() {
     }
 }
 
-/// Its `Cargo.toml` turns unit tests off, so one that was added there would never run.
+/// `crates/stats/Cargo.toml` turns unit tests off, so a test added to that crate would never run.
 #[test]
 fn the_statistics_crate_has_no_unit_tests() {
     for file in files_in(&root().join("crates/stats/src"), "rs") {

@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::common::{files_in, root};
+use crate::common::{code_lines, files_in, root};
 
 /// The files and folders of `src` that may use the machine directly.
 const EDGE: [&str; 10] = [
@@ -93,7 +93,7 @@ fn direct_uses(code: &str, may_name_the_disk: bool) -> Vec<&str> {
             || FORBIDDEN_CALLS.iter().any(|call| line.contains(call))
             || !may_name_the_disk && (has_word(line, "Disk") || line.contains("disk::"))
     };
-    code.lines().filter(|line| !line.trim_start().starts_with("//")).filter(uses_machine).collect()
+    code_lines(code).filter(uses_machine).collect()
 }
 
 #[test]

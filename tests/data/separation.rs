@@ -2,17 +2,15 @@
 
 use std::fs;
 
-use crate::common::root;
+use crate::common::{code_lines, files_in, root};
 
 #[test]
 fn extraction_and_the_specification_use_neither_the_sniffer_nor_the_request() {
     let reader = root().join("src/data/read");
     for folder in ["extract", "spec"] {
-        for entry in fs::read_dir(reader.join(folder)).unwrap() {
-            let path = entry.unwrap().path();
+        for path in files_in(&reader.join(folder), "rs") {
             let text = fs::read_to_string(&path).unwrap();
-            let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
-            for line in code {
+            for line in code_lines(&text) {
                 let is_apart = !line.contains("sniff") && !line.contains("Request");
                 assert!(is_apart, "{}: {line}", path.display());
             }

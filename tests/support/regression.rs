@@ -79,9 +79,10 @@ pub(crate) fn residuals(y: &[f64], regressors: &[Vec<f64>]) -> Vec<f64> {
     columns.pop().unwrap()
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (mut sum, mut t) = (0.0, 0);
-    while t < a.len() {
+/// The inner product of two vectors, over the length of the shorter.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let (n, mut sum, mut t) = (a.len().min(b.len()), 0.0, 0);
+    while t < n {
         sum += a[t] * b[t];
         t += 1;
     }

@@ -7,12 +7,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Complex;
 
-use super::{column, differences};
-
-/// The inner product of two vectors.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
+use super::{column, differences, dot};
 
 /// The Fourier frequency λ_j = 2πj/n, in radians.
 pub(crate) fn frequency(j: usize, n: usize) -> f64 {

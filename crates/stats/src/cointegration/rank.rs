@@ -129,7 +129,7 @@ impl VarianceRatio {
         let scale = libm::pow(sums[0].len() as f64, 2.0 * SUM_ORDER);
         let mut values: Vec<f64> =
             products.symmetric_eigenvalues().iter().map(|reciprocal| scale / reciprocal).collect();
-        values.sort_by(f64::total_cmp);
+        sort_ascending(&mut values);
         Ok(values)
     }
 }

@@ -19,7 +19,7 @@ use super::lm_test::{LmOptions, LmPlan};
 use super::lobato_robinson::{FittedBreaks, LobatoRobinsonOptions, LobatoRobinsonPlan};
 use super::short_run::{FARTHEST_BIAS, exclusion_warning, whole_numbers};
 use crate::caution::Caution;
-use crate::numeric::{check_level, normal_critical_value, normal_p_value};
+use crate::numeric::{check_level, normal_critical_value, normal_p_value, sort_ascending};
 use crate::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning};
 
 /// The largest distance between neighbouring values of d0 on the grid.
@@ -304,7 +304,7 @@ fn grid(options: &MemoryIntervalOptions) -> Vec<f64> {
         MODEL_CHANGES.iter().flat_map(|order| [order - TOLERANCE / 4.0, order + TOLERANCE / 4.0]);
     let mut grid: Vec<f64> =
         even.chain(sides.filter(|d0| from < *d0 && *d0 < to)).chain([to]).collect();
-    grid.sort_by(f64::total_cmp);
+    sort_ascending(&mut grid);
     grid
 }
 

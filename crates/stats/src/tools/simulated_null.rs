@@ -11,7 +11,7 @@ use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use super::bootstrap::{critical_rank, simulated_p_value};
-use crate::numeric::{Candidates, LEVELS, Stream, cached_table, cumulate};
+use crate::numeric::{Candidates, LEVELS, Stream, cached_table, cumulate, sort_ascending};
 use crate::{Error, Result, TabulatedTest};
 
 /// The number of draws for a test that has no option `reps`, and their seed.
@@ -93,7 +93,7 @@ impl<D: NullDesign> SimulatedNull<D> {
             workers.into_iter().flat_map(|worker| worker.join().expect("no draw panics")).collect()
         });
         let mut draws = draws.into_iter().collect::<Result<Vec<f64>>>()?;
-        draws.sort_by(f64::total_cmp);
+        sort_ascending(&mut draws);
         Ok(draws)
     }
 
