@@ -13,6 +13,8 @@
 
 pub mod stats;
 
+use fracpipe_diagnostics as diagnostics;
+
 mod bibliography;
 mod check;
 mod cli;

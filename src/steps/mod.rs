@@ -16,6 +16,7 @@ mod declare;
 mod default_check;
 mod known_dates;
 pub(crate) mod manual;
+mod many_lags;
 mod notes;
 mod origin;
 mod prelude;
@@ -23,6 +24,7 @@ mod regressors;
 mod sequence;
 mod shortcut;
 mod stats_options;
+mod verdict;
 
 mod basics;
 mod breaks;

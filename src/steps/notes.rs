@@ -30,6 +30,15 @@ pub(super) fn bootstrap_p_value(inference: &Value) -> Option<ResultNote> {
     })
 }
 
+/// The note for a test whose p-value came from draws of a model that was fitted under its null
+/// hypothesis. It is attached to the field that names that model, which other results leave empty.
+pub(super) fn calibrated_p_value(model: &Value) -> Option<ResultNote> {
+    matches!(model, Value::Text(_)).then_some(ResultNote {
+        topic: NoteTopic::Inference,
+        sentence: "The $p$-value is calibrated by draws from the null model, which was fitted to the data.",
+    })
+}
+
 /// The note for autocorrelation-robust standard errors that were *prewhitened*: a first-order
 /// vector autoregression, or VAR(1), was filtered out before the variance was estimated.
 pub(super) fn prewhitened_errors(prewhiten: &Value) -> Option<ResultNote> {

@@ -48,15 +48,18 @@ impl Error {
     }
 
     /// Makes an error in one option or input. `argument` is its name in fracpipe's script language.
-    pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
         Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
 
-    pub(crate) fn too_few(message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn too_few(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::TooFewObservations, message)
     }
 
-    pub(crate) fn degenerate(message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn degenerate(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Degenerate, message)
     }
 

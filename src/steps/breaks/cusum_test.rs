@@ -13,12 +13,13 @@
 //! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
 //! Both only give warnings.
 
-use crate::stats::breaks::check_cusum;
-use crate::stats::tools::second_look::many_lags;
-use crate::stats::{self, CusumOptions};
+use crate::diagnostics::{Departure, Null, NullModel};
+use crate::stats::{self, Alternative, CusumOptions};
+use crate::steps::many_lags::many_lags;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors};
+use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
 
 record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
@@ -38,6 +39,11 @@ record! {
         process: Series as Process,
         /// The number of autocovariances in the long-run variance.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -57,13 +63,23 @@ step! {
     ], CusumArgs {
         /// The number of autocovariances in the long-run variance of the errors, with Bartlett weights.
         lags: usize = "0",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> Cusum;
+    effects: [Bootstraps];
     cites: ["PlobergerKramer1992"];
     example: r#"test = sample_data("Nile") |> cusum_test
 expect test.p_value < 0.01"#;
 }
 
-fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
+fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = RegressionData::new(call, y, x)?;
         let options = step_options!(CusumOptions::default(), lags = args.lags);
@@ -74,11 +90,29 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regres
         // The first check warns if the lags exceed a quarter of the sample, and the second if the
         // verdict may come from autocorrelation or from a changing variance.
         call.check_design(|| many_lags(args.lags, data.y.len()));
-        call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));
-        Ok(Cusum {
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values.into(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::SerialCorrelation,
+        };
+        let judged = verdict.judge(call, reps, || {
+            let values = data.y.values();
+            let (before, after) = values.split_at(test.position.clamp(1, values.len() - 1));
+            let residuals = &[before, after].map(stats::numeric::centered).concat();
+            let shift = Departure { residuals, coefficients: 1, dates: 1 };
+            let model = NullModel::fit(values, Null::Stationary, seasons_of(&data.y), Some(shift))?;
+            Ok(Redraws::of_series(model, |draw| {
+                Ok(stats::cusum_test(draw, &[], &options)?.statistic)
+            }))
+        })?;
+        Ok(Cusum {
+            statistic: test.statistic,
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             dates: dates_at(&data.y, &[test.position]),
             positions: vec![test.position],
             fractions: fractions_at(&data.y, &[test.position]),

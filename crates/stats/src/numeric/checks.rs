@@ -120,7 +120,7 @@ pub(crate) fn check_at_most(argument: &'static str, count: usize, most: usize) -
 
 /// Refuses a sample of `n` observations if n < `needed`. `purpose` completes the message "…
 /// observations are too few", as "to estimate a trend" would.
-pub(crate) fn check_enough(n: usize, needed: usize, purpose: &str) -> Result<()> {
+pub fn check_enough(n: usize, needed: usize, purpose: &str) -> Result<()> {
     if n >= needed {
         return Ok(());
     }

@@ -85,7 +85,7 @@ pub fn real_fft(data: &[f64]) -> Vec<Complex> {
 }
 
 /// Returns Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning, in O(n log n) time.
-pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
+pub fn lagged_products(data: &[f64]) -> Vec<f64> {
     // The products are the inverse transform of the ordinates' squared moduli. Padding to twice the
     // length keeps them from wrapping around the end of the series.
     let len = fast_len(2 * data.len());

@@ -81,7 +81,7 @@ impl Differencer {
     }
 
     /// Prepares Δ^d without the cache, for an estimated order that is unlikely to be needed again.
-    pub(crate) fn unshared(d: f64, n: usize) -> Self {
+    pub fn unshared(d: f64, n: usize) -> Self {
         Self { d, fraction: Self::fraction(d, n).map(|part| Arc::new(Self::filter(part, n))) }
     }
 
@@ -95,7 +95,7 @@ impl Differencer {
     }
 
     /// Replaces the values by their fractional difference.
-    pub(crate) fn apply(&self, values: &mut [f64]) {
+    pub fn apply(&self, values: &mut [f64]) {
         // Differencing first and cumulating last keeps a trend's large values, and the rounding
         // error that they would cause, out of the Fourier transform.
         let whole = self.d.round();
@@ -118,6 +118,6 @@ impl Differencer {
 }
 
 /// Returns Δ^d of the data, as [`frac_diff`] does, without checking the data or caching the filter.
-pub(crate) fn fractional_difference(data: &[f64], d: f64) -> Vec<f64> {
+pub fn fractional_difference(data: &[f64], d: f64) -> Vec<f64> {
     Differencer::unshared(d, data.len()).of(data)
 }

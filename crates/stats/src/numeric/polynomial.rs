@@ -10,7 +10,7 @@ use super::vector::add_scaled;
 
 /// Divides the series x by the polynomial in place, y_t = x_t + Σ a_j·y_{t−j}, taking values before
 /// the sample as zero.
-pub(crate) fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
+pub fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
     match *coefficients {
         [] => {}
         [only] => {
@@ -38,7 +38,7 @@ pub(crate) fn divided(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
 
 /// Multiplies the series x by the polynomial, y_t = x_t − Σ a_j·x_{t−j}, taking values before the
 /// sample as zero.
-pub(crate) fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
+pub fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
     let mut result = values.to_vec();
     for (lag, coefficient) in (1..values.len()).zip(coefficients) {
         add_scaled(&mut result[lag..], -coefficient, values);
@@ -79,7 +79,7 @@ pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
 /// Whether every root is smaller in modulus than `radius`. Dividing each a_j by radius^j divides
 /// the roots by `radius`. They then lie inside the unit circle exactly if all partials lie within
 /// (−1, 1), and the Durbin–Levinson recursion, run backwards, gives those partials.
-pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
+pub fn roots_within(coefficients: &[f64], radius: f64) -> bool {
     if coefficients.len() <= 1 {
         return coefficients.iter().all(|only| (only / radius).abs() < 1.0);
     }
@@ -100,7 +100,7 @@ pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
 }
 
 /// Returns the modulus of the largest root, by a bisection that errs on the high side.
-pub(crate) fn root_radius(coefficients: &[f64]) -> f64 {
+pub fn root_radius(coefficients: &[f64]) -> f64 {
     // No root reaches `bound`. The interval from 0 to it is halved 50 times.
     let bound = 1.0 + coefficients.iter().map(|a| a.abs()).sum::<f64>();
     bisect(0.0, bound, 50, |radius| !roots_within(coefficients, radius))

@@ -11,7 +11,7 @@ use super::ziggurat;
 
 /// A sequence of random numbers that its seed determines.
 #[derive(Clone, Debug)]
-pub(crate) struct Stream(Xoshiro256PlusPlus);
+pub struct Stream(Xoshiro256PlusPlus);
 
 impl Stream {
     pub(crate) fn new(seed: u64) -> Self {
@@ -20,12 +20,13 @@ impl Stream {
 
     /// Returns the stream number `index` of a family of independent streams that `seed` determines.
     /// Work that is divided among such streams can be done in any order, on any thread.
-    pub(crate) fn child(seed: u64, index: u64) -> Self {
+    pub fn child(seed: u64, index: u64) -> Self {
         let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
         Self::new(scramble(scramble(seed).wrapping_add(index)))
     }
 
-    pub(crate) fn sample<T>(&mut self, distribution: &impl Distribution<T>) -> T {
+    /// Draws one value from `distribution`.
+    pub fn sample<T>(&mut self, distribution: &impl Distribution<T>) -> T {
         distribution.sample(&mut self.0)
     }
 
@@ -36,7 +37,7 @@ impl Stream {
 }
 
 /// Gives each value a random sign. Each random `u64` gives 64 signs, from its lowest bit up.
-pub(crate) fn flip_signs(stream: &mut Stream, values: &mut [f64]) {
+pub fn flip_signs(stream: &mut Stream, values: &mut [f64]) {
     vectorised!(|simd| {
         let shifts = u64x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         for block in values.chunks_mut(64) {

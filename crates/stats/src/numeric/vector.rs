@@ -106,13 +106,13 @@ pub(crate) fn update<const N: usize>(
 }
 
 /// Adds `factor` times `source` to `target`, over the length of the shorter.
-pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     let n = target.len().min(source.len());
     update(&mut target[..n], [source], move |value, [other]| value + factor * other);
 }
 
 /// Multiplies each value by its factor.
-pub(crate) fn multiply(values: &mut [f64], factors: &[f64]) {
+pub fn multiply(values: &mut [f64], factors: &[f64]) {
     update(values, [factors], |value, [factor]| value * factor);
 }
 
@@ -198,7 +198,7 @@ pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
 }
 
 /// Replaces the values by their running sums.
-pub(crate) fn cumulate(values: &mut [f64]) {
+pub fn cumulate(values: &mut [f64]) {
     let (whole, rest) = values.as_chunks_mut();
     let mut sum = vectorised!(|simd| {
         let mut before = splat(simd, 0.0);
@@ -241,7 +241,7 @@ pub(crate) fn cumulate_backwards(values: &mut [f64]) {
 }
 
 /// Returns the index and the value of the first maximum. No value may be negative.
-pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
+pub fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
     values
         .into_iter()
         .enumerate()
@@ -295,7 +295,7 @@ pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 /// The n − 1 first differences.
-pub(crate) fn differences(data: &[f64]) -> Vec<f64> {
+pub fn differences(data: &[f64]) -> Vec<f64> {
     let mut changes = data.get(1..).unwrap_or_default().to_vec();
     add_scaled(&mut changes, -1.0, data);
     changes

@@ -10,7 +10,7 @@ use crate::numeric::{LEVELS, exact_floor};
 use crate::{Error, Result};
 
 /// Refuses a number of draws outside the `allowed` range.
-pub(crate) fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<()> {
+pub fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<()> {
     if allowed.contains(&reps) {
         return Ok(());
     }
@@ -19,12 +19,12 @@ pub(crate) fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<
 }
 
 /// The p-value when `as_extreme` of `reps` draws are at least as extreme as the data.
-pub(crate) fn simulated_p_value(as_extreme: usize, reps: usize) -> f64 {
+pub fn simulated_p_value(as_extreme: usize, reps: usize) -> f64 {
     (as_extreme + 1) as f64 / (reps + 1) as f64
 }
 
 /// The p-value of a test that rejects when `observed` is large.
-pub(crate) fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f64) -> f64 {
+pub fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f64) -> f64 {
     let reps = draws.len();
     simulated_p_value(draws.filter(|&draw| draw >= observed).count(), reps)
 }
@@ -38,7 +38,7 @@ pub(crate) fn critical_rank(level: f64, reps: usize) -> usize {
 
 /// Returns the upper critical values at the `LEVELS` 10%, 5% and 1%, leaving out any for which the
 /// draws are too few.
-pub(crate) fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
+pub fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
     let reps = draws.len();
     let ranks = LEVELS.iter().map(|&level| critical_rank(level, reps)).filter(|&rank| rank < reps);
     ranks.map(|rank| *draws.select_nth_unstable_by(rank, f64::total_cmp).1).collect()

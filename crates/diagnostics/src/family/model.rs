@@ -1,0 +1,214 @@
+//! One fitted member of the family of short-run models: its name, its spectrum and its filters.
+//!
+//! With the lag operator L, the model of a series x with no mean is
+//! (1 − a_1·L − … − a_p·L^p)·x_t = (1 + θ·L)·S(L)·ε_t. The ε_t are the uncorrelated *shocks*, and
+//! S is a [`SeasonalFactor`]. The series may also have a fixed mean for each season.
+
+use std::f64::consts::TAU;
+use std::fmt;
+
+use fracpipe_stats::numeric::{apply_inverse, multiplied};
+
+/// The factor S(L) of a model that acts at a long lag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SeasonalFactor {
+    None,
+    /// 1/(1 − coefficient·L^lag).
+    Autoregressive {
+        lag: usize,
+        coefficient: f64,
+    },
+    /// 1 + coefficient·L^lag.
+    MovingAverage {
+        lag: usize,
+        coefficient: f64,
+    },
+    /// 1 + r·L + … + (r·L)^(lag − 1), where r is `damping`. With r = 1 this is the sum of `lag`
+    /// periods, as in a year-on-year change. That sum has no inverse, so r stays just below 1.
+    MovingSum {
+        lag: usize,
+        damping: f64,
+    },
+}
+
+/// The polynomial 1 + coefficient·L^lag.
+#[derive(Clone, Copy)]
+pub(super) struct Binomial {
+    pub(super) lag: usize,
+    pub(super) coefficient: f64,
+}
+
+impl Binomial {
+    const ONE: Self = Self { lag: 1, coefficient: 0.0 };
+
+    /// The squared modulus of the polynomial at a frequency λ, given the `cosine` of lag·λ.
+    pub(super) fn gain(self, cosine: f64) -> f64 {
+        1.0 + self.coefficient * (self.coefficient + 2.0 * cosine)
+    }
+
+    /// Multiplies a series by the polynomial, taking values before the sample as zero.
+    fn multiply(self, values: &mut [f64]) {
+        if self.coefficient != 0.0 {
+            for t in (self.lag..values.len()).rev() {
+                values[t] += self.coefficient * values[t - self.lag];
+            }
+        }
+    }
+
+    /// Divides a series by the polynomial, taking values before the sample as zero.
+    fn divide(self, values: &mut [f64]) {
+        if self.coefficient != 0.0 {
+            for t in self.lag..values.len() {
+                values[t] -= self.coefficient * values[t - self.lag];
+            }
+        }
+    }
+}
+
+impl SeasonalFactor {
+    /// The factor as a numerator and a denominator.
+    pub(super) fn ratio(self) -> [Binomial; 2] {
+        match self {
+            Self::None => [Binomial::ONE; 2],
+            Self::Autoregressive { lag, coefficient } => {
+                [Binomial::ONE, Binomial { lag, coefficient: -coefficient }]
+            }
+            Self::MovingAverage { lag, coefficient } => {
+                [Binomial { lag, coefficient }, Binomial::ONE]
+            }
+            Self::MovingSum { lag, damping } => [
+                Binomial { lag, coefficient: -libm::pow(damping, lag as f64) },
+                Binomial { lag: 1, coefficient: -damping },
+            ],
+        }
+    }
+}
+
+/// A fitted model of the short-run dynamics and the seasons of a series.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShortRunModel {
+    /// The autoregressive coefficients a_1 to a_p.
+    pub ar: Vec<f64>,
+    /// The moving-average coefficient θ, which is 0 if the model has none.
+    pub ma: f64,
+    pub(crate) seasonal: SeasonalFactor,
+    /// The mean of each season less the overall mean, from the season of the first observation on.
+    /// It is empty if the model has no seasonal means.
+    pub seasonal_means: Vec<f64>,
+    /// The slope of a linear trend, which is 0 if the model has none. For a very persistent series
+    /// this is not a real trend, but the slope from the first observation to the last.
+    pub(crate) slope: f64,
+}
+
+impl ShortRunModel {
+    /// The model of uncorrelated observations.
+    pub const WHITE_NOISE: Self = Self {
+        ar: Vec::new(),
+        ma: 0.0,
+        seasonal: SeasonalFactor::None,
+        seasonal_means: Vec::new(),
+        slope: 0.0,
+    };
+
+    /// Whether the model has neither autocorrelation nor seasonal means.
+    pub fn is_white_noise(&self) -> bool {
+        self.ar.is_empty()
+            && self.ma == 0.0
+            && self.seasonal == SeasonalFactor::None
+            && self.seasonal_means.is_empty()
+    }
+
+    /// The spectrum at the frequency 2π·`cycles`/`n`, relative to that of the shocks. It leaves out
+    /// the seasonal means.
+    pub fn spectrum(&self, cycles: usize, n: usize) -> f64 {
+        let angle = |lag: usize| TAU * (lag * cycles % n) as f64 / n as f64;
+        let gain = |binomial: Binomial| binomial.gain(libm::cos(angle(binomial.lag)));
+        let (mut real, mut imaginary) = (1.0, 0.0);
+        for (coefficient, lag) in self.ar.iter().zip(1..) {
+            let (sine, cosine) = libm::sincos(angle(lag));
+            real -= coefficient * cosine;
+            imaginary += coefficient * sine;
+        }
+        let [numerator, denominator] = self.seasonal.ratio();
+        gain(self.moving_average()) * gain(numerator)
+            / (gain(denominator) * (real * real + imaginary * imaginary))
+    }
+
+    fn moving_average(&self) -> Binomial {
+        Binomial { lag: 1, coefficient: self.ma }
+    }
+
+    /// Turns shocks into a series with the model's autocorrelation, starting from zero.
+    pub(crate) fn colour(&self, values: &mut [f64]) {
+        let [numerator, denominator] = self.seasonal.ratio();
+        self.moving_average().multiply(values);
+        numerator.multiply(values);
+        denominator.divide(values);
+        apply_inverse(&self.ar, values);
+    }
+
+    /// The inverse of [`Self::colour`].
+    pub(crate) fn whiten(&self, values: &[f64]) -> Vec<f64> {
+        let [numerator, denominator] = self.seasonal.ratio();
+        let mut values = multiplied(values, &self.ar);
+        denominator.multiply(&mut values);
+        numerator.divide(&mut values);
+        self.moving_average().divide(&mut values);
+        values
+    }
+
+    /// Returns the shocks of a series that has no mean, trend or seasonal means.
+    ///
+    /// Taking the values before the sample as zero would make the first shocks far too large. So
+    /// those values are first forecast from the reversed series, which follows the same model. This
+    /// is the back-forecasting of Box and Jenkins (1970).
+    pub(crate) fn shocks(&self, values: &[f64]) -> Vec<f64> {
+        let n = values.len();
+        let mut extended = self.whiten(&values.iter().rev().copied().collect::<Vec<_>>());
+        extended.resize(n + n.min(LONGEST_START), 0.0);
+        self.colour(&mut extended);
+        extended.reverse();
+        self.whiten(&extended).split_off(extended.len() - n)
+    }
+
+    /// The number of periods, up to `most`, within which a shock has 99% of its effect on the
+    /// variance of the series.
+    pub(crate) fn reach(&self, most: usize) -> usize {
+        let mut response = vec![0.0; most.min(LONGEST_START) + 1];
+        response[0] = 1.0;
+        self.colour(&mut response);
+        let mut missing = 0.99 * response.iter().map(|weight| weight * weight).sum::<f64>();
+        let reaches = |weight: &f64| {
+            missing -= weight * weight;
+            missing <= 0.0
+        };
+        response.iter().position(reaches).unwrap_or(0)
+    }
+}
+
+/// The most periods before the sample that a filter is run over.
+const LONGEST_START: usize = 5000;
+
+/// Names the model, as in "ARMA(1,1) with seasonal means".
+impl fmt::Display for ShortRunModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let regular = match (self.ar.len(), self.ma != 0.0) {
+            (0, false) => None,
+            (0, true) => Some("MA(1)".to_owned()),
+            (order, false) => Some(format!("AR({order})")),
+            (order, true) => Some(format!("ARMA({order},1)")),
+        };
+        let seasonal = match self.seasonal {
+            SeasonalFactor::None => None,
+            SeasonalFactor::Autoregressive { lag, .. } => Some(format!("seasonal AR at lag {lag}")),
+            SeasonalFactor::MovingAverage { lag, .. } => Some(format!("seasonal MA at lag {lag}")),
+            SeasonalFactor::MovingSum { lag, .. } => Some(format!("{lag}-period moving sum")),
+        };
+        match (regular, seasonal) {
+            (None, None) => f.write_str("white noise")?,
+            (Some(only), None) | (None, Some(only)) => f.write_str(&only)?,
+            (Some(regular), Some(seasonal)) => write!(f, "{regular} × {seasonal}")?,
+        }
+        f.write_str(if self.seasonal_means.is_empty() { "" } else { " with seasonal means" })
+    }
+}

@@ -1,0 +1,30 @@
+//! Checks whether the *verdict* of a statistical method, its p-value or its confidence interval,
+//! holds for the data at hand. This crate serves the rest of fracpipe, and its items may change.
+//!
+//! Every check rests on one `family` of models for the *short-run dynamics* of a series: its
+//! autocorrelation that dies out quickly, and its seasons. The family is used in two ways.
+//!
+//! - A verdict on the order of integration d is judged by a `comparison` of models. The rejection
+//!   of a value of d stands only if no member of the family fits about as well with that value.
+//! - Any other verdict is judged by `calibration`. A `null_model` is fitted under the null
+//!   hypothesis, and the test is repeated on series drawn from it.
+//!
+//! `thresholds` is the table of all the numbers that decide on a warning, with their reasons. The
+//! methods themselves are in the crate `fracpipe-stats`, which knows nothing of this one.
+
+mod calibration;
+mod comparison;
+mod family;
+mod null_model;
+mod search;
+pub mod thresholds;
+
+pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
+pub use comparison::{ModelComparison, ProfileEstimate, Rival};
+pub use family::{Departure, Seasons, ShortRunModel};
+pub use null_model::{Draw, Null, NullModel};
+
+#[doc(hidden)]
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,98 @@
+//! The table of the numbers that decide whether a result gets a warning, each with its reason.
+//!
+//! A *deviance* is −2 times a log likelihood. A model's *criterion* is its deviance plus a penalty
+//! for its parameters, and the *gap* of a value of the order of integration d is the lowest
+//! criterion with that value, less the lowest with any. A number that is called *measured* was
+//! chosen on draw 1 of the random designs in `pipelines/validation/verdicts`. The manual reports
+//! the error rates on another draw.
+
+// The family of short-run models
+
+/// The largest size of a moving-average coefficient. One of −1 would cancel a unit root, so that no
+/// data could speak against a higher d.
+pub const LARGEST_MA: f64 = 0.9;
+
+/// The largest size of a seasonal moving-average coefficient. A more negative one is read as a
+/// moving sum, which it then resembles.
+pub const LARGEST_SEASONAL_MA: f64 = 0.8;
+
+/// The largest size of a seasonal autoregressive coefficient. A larger one is read as fixed
+/// seasonal means.
+pub const LARGEST_SEASONAL_AR: f64 = 0.9;
+
+/// The largest autoregressive root that counts as short memory in `n` observations, 1 − 1/√n. This
+/// is the boundary rule of Sul, Phillips and Choi (2005). Without it, a root near 1 would explain
+/// any unit root, and no data could speak against d = 0.
+pub fn largest_short_memory_root(n: usize) -> f64 {
+    1.0 - 1.0 / (n as f64).sqrt()
+}
+
+/// The largest autoregressive root in `n` observations if their persistence is not under test. It
+/// only keeps the model stationary.
+pub fn largest_stationary_root(n: usize) -> f64 {
+    1.0 - 1.0 / n as f64
+}
+
+/// The penalty for each seasonal mean. Chance alone exceeds it in one monthly series in 2,000.
+pub const SEASONAL_MEAN_PENALTY: f64 = 3.0;
+
+/// The size of an autocorrelation, in standard errors, at which its lag is tried as the length of
+/// a moving sum or as the period of undated seasons. It is high because many lags are searched.
+pub const CLEAR_AUTOCORRELATION: f64 = 3.0;
+
+/// A treatment of the seasons is dropped if its criterion in a first, rough fit exceeds the lowest
+/// by this much, since the full fit would seldom make up so large a difference.
+pub const ROUGH_FIT_MARGIN: f64 = 8.0;
+
+/// The factor by which a changing variance must inflate the variance of an autocorrelation for a
+/// warning to name it as the cause. Sampling error alone reaches about 1.15 at n = 120.
+pub const CHANGING_VARIANCE: f64 = 1.2;
+
+// Verdicts on d
+
+/// The gap beyond which the rejection of a value of d stands. It is measured: a lower one lets
+/// ARMA(1,1) pass for long memory, and a higher one doubts most true findings of d = 0.3.
+pub const DECISIVE_GAP: f64 = 5.0;
+
+/// What the profile interval adds to the χ²(1) critical value of its level, to allow for the choice
+/// among models. It is measured, and makes the bound on the gap 6 at a level of 95%.
+pub const SELECTION_ALLOWANCE: f64 = 2.16;
+
+// Other verdicts
+
+/// A p-value below this is *starred* in a table. Only such a p-value is checked.
+pub const STARRED: f64 = 0.1;
+
+/// The calibrated p-value that overturns a rejection with this `p_value`. It lies far enough above
+/// the level that the two seldom differ so much by the chance of a few draws.
+pub fn overturning(p_value: f64) -> f64 {
+    if p_value <= 0.05 { 0.075_f64.max(1.6 * p_value) } else { 0.25 }
+}
+
+/// The most draws of a check. They estimate a p-value of 0.075 with a standard error of 0.019.
+pub const MOST_CHECK_DRAWS: usize = 200;
+
+/// A check stops early once its count of extreme draws is this many standard errors from the count
+/// that would overturn the rejection.
+pub const DECISIVE_COUNT: f64 = 1.75;
+
+// The set-up of any test
+
+/// A test has too many lags if the sample is less than this many times as long.
+pub const OBSERVATIONS_PER_LAG: usize = 4;
+
+// Unit roots and cointegration
+
+// (end of unit roots)
+
+// Breaks
+
+// (end of breaks)
+
+// Regressions and forecasts
+
+// (end of regressions)
+
+// Tests that allow for long memory
+
+// (end of long memory)

@@ -1,0 +1,155 @@
+//! What every test shares whose null hypothesis is not a value of the order of integration d: its
+//! option `inference: "calibrated"`, and the check of its usual p-value.
+//!
+//! A test describes its *verdict* (its statistic and its usual p-value), and how to compute the
+//! statistic on a *draw*, a series simulated from a model that was fitted under the null
+//! hypothesis. [`Verdict::judge`] then does one of two things. If the script asked for it, it gives
+//! the *calibrated* p-value, from many draws. Otherwise it checks a rejection with a few draws, and
+//! warns if they overturn it. So the remedy for that warning is always the same, and a call that
+//! takes it has nothing left to warn of.
+
+use super::call::CheckLevel;
+use super::prelude::*;
+use crate::data::Frequency;
+use crate::diagnostics::{self, Draw, DrawStatistic, NullModel, Seasons, is_starred};
+use crate::stats::{self, Alternative, Warning};
+
+/// The argument `inference` of a test that has no bootstrap of its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TestInference {
+    Asymptotic,
+    Calibrated,
+}
+
+choice!(TestInference { "asymptotic" => Asymptotic, "calibrated" => Calibrated });
+
+impl TestInference {
+    /// Returns the number of draws if the p-value is to be calibrated. Otherwise it fails if the
+    /// script gave `reps` or `per`, which would have no effect.
+    pub(super) fn draws(self, call: &Call, reps: usize) -> StepResult<Option<usize>> {
+        if self == Self::Asymptotic {
+            call.refuse(&["reps", "per"], "without `inference: \"calibrated\"`")?;
+        }
+        Ok((self == Self::Calibrated).then_some(reps))
+    }
+}
+
+/// The hint of a warning that draws from the null model overturn a rejection.
+pub(super) const USE_CALIBRATED: &str = "use `inference: \"calibrated\"`";
+
+/// What the dates of `y` say about its seasons.
+pub(super) fn seasons_of(y: &Series) -> Seasons {
+    match y.frequency() {
+        Frequency::Annual => Seasons::None,
+        Frequency::Quarterly => Seasons::Period(4),
+        Frequency::Monthly => Seasons::Period(12),
+        Frequency::Daily | Frequency::Intraday | Frequency::Undated => Seasons::Unknown,
+    }
+}
+
+/// Formats a p-value for a message, as "p = 0.031".
+pub(super) fn format_p_value(p_value: f64) -> String {
+    if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
+}
+
+/// How a test is repeated under its null hypothesis.
+pub(super) struct Redraws<'a> {
+    /// The name of the null model.
+    model: String,
+    has_dynamics: bool,
+    has_changing_variance: bool,
+    statistic: Box<DrawStatistic<'a>>,
+}
+
+impl<'a> Redraws<'a> {
+    /// Repeats a test on series drawn from `model`. `statistic` computes its statistic on one.
+    pub(super) fn of_series(
+        model: NullModel,
+        statistic: impl Fn(&[f64]) -> stats::Result<f64> + Sync + 'a,
+    ) -> Self {
+        Self::new(model, move |model, draw| statistic(&model.draw(draw)))
+    }
+
+    /// Repeats a test whose data take more than one series from `model`, such as a regression.
+    /// `statistic` makes the data of a draw, and computes the statistic on them.
+    pub(super) fn new(
+        model: NullModel,
+        statistic: impl Fn(&NullModel, Draw) -> stats::Result<f64> + Sync + 'a,
+    ) -> Self {
+        Self {
+            model: model.to_string(),
+            has_dynamics: !model.model.is_white_noise(),
+            has_changing_variance: model.has_changing_variance(),
+            statistic: Box::new(move |draw| statistic(&model, draw)),
+        }
+    }
+}
+
+/// The outcome of a test as its theory gives it.
+pub(super) struct Verdict {
+    pub(super) statistic: f64,
+    pub(super) p_value: f64,
+    /// The critical values at 10%, 5% and 1%, or none if the test reports none.
+    pub(super) critical_values: Vec<f64>,
+    /// The side on which the statistic rejects.
+    pub(super) alternative: Alternative,
+    /// The kind of warning if autocorrelation or seasons explain a rejection: `SerialCorrelation`
+    /// in a regression, and otherwise `ShortRunDynamics`.
+    pub(super) dynamics: Caution,
+}
+
+/// The p-value and the critical values that a test reports.
+pub(super) struct JudgedVerdict {
+    pub(super) p_value: f64,
+    pub(super) critical_values: Vec<f64>,
+    /// The name of the null model, if they are calibrated.
+    pub(super) model: Option<Text>,
+}
+
+impl Verdict {
+    /// Calibrates the verdict with `reps` draws. If `reps` is `None`, it leaves the verdict as it
+    /// is, but checks a rejection and records any warning. `redraws` fits the null model, and is
+    /// called only if draws are needed.
+    pub(super) fn judge<'a>(
+        self,
+        call: &mut Call,
+        reps: Option<usize>,
+        redraws: impl FnOnce() -> stats::Result<Redraws<'a>>,
+    ) -> StepResult<JudgedVerdict> {
+        let Some(reps) = reps else {
+            if call.check_level == CheckLevel::Full && is_starred(self.p_value) {
+                call.warnings.extend(redraws().ok().and_then(|redraws| self.warning(&redraws)));
+            }
+            let Self { p_value, critical_values, .. } = self;
+            return Ok(JudgedVerdict { p_value, critical_values, model: None });
+        };
+        let redraws = redraws()?;
+        let calibration = diagnostics::calibrate(reps, call.seed(), &*redraws.statistic)?;
+        Ok(JudgedVerdict {
+            p_value: calibration.p_value(self.statistic, self.alternative),
+            critical_values: calibration.critical_values(self.alternative),
+            model: Some(Text::plain(redraws.model)),
+        })
+    }
+
+    /// Returns a warning if a few draws overturn this verdict, which is a rejection.
+    pub(super) fn warning(&self, redraws: &Redraws) -> Option<Warning> {
+        let Self { statistic, p_value, alternative, .. } = *self;
+        let calibrated =
+            diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
+        let (caution, cause) = if redraws.has_dynamics {
+            (self.dynamics, "short-run dynamics")
+        } else if redraws.has_changing_variance {
+            (Caution::ChangingVariance, "a changing variance or outliers")
+        } else {
+            (Caution::Asymptotics, "the large-sample approximation")
+        };
+        let message = format!(
+            "the rejection may come from {cause}: {} as called, but about {calibrated:.2} under \
+             the fitted null model, {}",
+            format_p_value(p_value),
+            redraws.model
+        );
+        Some(Warning::new(caution, message).hint(USE_CALIBRATED))
+    }
+}
