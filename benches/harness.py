@@ -60,6 +60,7 @@ class Bench:
     quick: bool
     given_fracpipe: Path | None
     given_plain_loop: Path | None
+    other_fracpipe: Path | None
 
     @cached_property
     def fracpipe(self) -> Path:

@@ -7,11 +7,13 @@ import argparse
 import os
 import platform
 import re
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
+import checks
 import field
 import growth
 import published
@@ -87,6 +89,31 @@ def print_growth(results: Iterable[growth.Growth]) -> None:
         print_row(result.work, *map(cost, result.runs.values()))
 
 
+def print_checks(results: Iterable[checks.Comparison]) -> None:
+    """Prints the time of each step's checks, and its ratio to that in the other build, if any."""
+    ours, others, ratios = [], [], []
+    for index, result in enumerate(results):
+        if index == 0:
+            comparison = ("Checks in the other build", "Ratio") if result.other else ()
+            print_header("Step, n = 600", "Without checks", "Checks", *comparison)
+        cells = [f"`{result.step}`", duration(result.ours.unchecked), duration(result.ours.checks)]
+        ours.append(result.ours.checks)
+        if result.other:
+            others.append(result.other.checks)
+            cells += [duration(result.other.checks), "none"]
+            if result.other.is_measurable:
+                ratios.append(result.ours.checks / result.other.checks)
+                cells[-1] = figure(ratios[-1])
+        print_row(*cells)
+    print(f"\nThe checks take {duration(statistics.mean(ours))} on average.")
+    if ratios:
+        print(f"The ratio of the totals is {figure(sum(ours) / sum(others))}.")
+        print(
+            f"The mean of the ratios is {figure(statistics.mean(ratios))}, over the {len(ratios)} "
+            f"of {len(ours)} steps whose checks take a measurable time in the other build."
+        )
+
+
 def machine() -> str:
     description = Path("/proc/cpuinfo")
     text = description.read_text() if description.exists() else ""
@@ -96,7 +123,7 @@ def machine() -> str:
 
 
 def main() -> None:
-    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["published"]
+    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["published", "checks"]
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--only", action="append", choices=names, metavar="NAME", help=", ".join(names))
@@ -111,17 +138,22 @@ def main() -> None:
         help="a binary to time in place of a fresh release build",
     )
     add("--plain-loop", type=Path, help="likewise for size_cell.rs")
+    add("--other-fracpipe", type=Path, help="another build, whose checks are timed beside ours")
     given = parser.parse_args()
     wanted = given.only or names
 
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), given.quick, given.fracpipe, given.plain_loop)
+        bench = Bench(
+            Path(folder), given.quick, given.fracpipe, given.plain_loop, given.other_fracpipe
+        )
         print(f"timing {bench.fracpipe}", file=sys.stderr)
         chosen = (case for case in RACES if case.__name__ in wanted)
         print_races(race for case in chosen for race in case(bench))
         if "published" in wanted and not given.quick:
             print_studies(published.studies(bench))
+        if "checks" in wanted:
+            print_checks(checks.checks(bench))
         for case in GROWTHS:
             if case.__name__ in wanted:
                 print_growth(case(bench))
