@@ -23,6 +23,7 @@ mod prelude;
 mod regressors;
 mod sequence;
 mod shortcut;
+mod slope_errors;
 mod stats_options;
 mod verdict;
 

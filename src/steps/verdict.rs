@@ -58,6 +58,8 @@ pub(super) struct Redraws<'a> {
     model: String,
     has_dynamics: bool,
     has_changing_variance: bool,
+    /// The kind of warning and the cause that it names, if the test knows better than the model.
+    cause: Option<(Caution, String)>,
     statistic: Box<DrawStatistic<'a>>,
 }
 
@@ -80,8 +82,20 @@ impl<'a> Redraws<'a> {
             model: model.to_string(),
             has_dynamics: !model.model.is_white_noise(),
             has_changing_variance: model.has_changing_variance(),
+            cause: None,
             statistic: Box::new(move |draw| statistic(&model, draw)),
         }
+    }
+
+    /// Gives a warning this kind, and completes "the rejection may come from" with this cause. With
+    /// `None`, the short-run model decides both.
+    pub(super) fn blaming(self, cause: Option<(Caution, String)>) -> Self {
+        Self { cause, ..self }
+    }
+
+    /// Changes the name of the null model, for draws that are more than one series of one model.
+    pub(super) fn renamed(self, rename: impl FnOnce(String) -> String) -> Self {
+        Self { model: rename(self.model), ..self }
     }
 }
 
@@ -137,7 +151,9 @@ impl Verdict {
         let Self { statistic, p_value, alternative, .. } = *self;
         let calibrated =
             diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
-        let (caution, cause) = if redraws.has_dynamics {
+        let (caution, cause) = if let Some((caution, cause)) = &redraws.cause {
+            (*caution, cause.as_str())
+        } else if redraws.has_dynamics {
             (self.dynamics, "short-run dynamics")
         } else if redraws.has_changing_variance {
             (Caution::ChangingVariance, "a changing variance or outliers")

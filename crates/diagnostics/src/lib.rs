@@ -14,14 +14,20 @@
 
 mod calibration;
 mod comparison;
+mod constant_persistence;
 mod family;
+mod linear_estimates;
+mod mean_shifts;
 mod null_model;
 mod search;
 pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use comparison::{ModelComparison, ProfileEstimate, Rival};
+pub use constant_persistence::ConstantPersistence;
 pub use family::{Departure, Seasons, ShortRunModel};
+pub use linear_estimates::model_std_errors;
+pub use mean_shifts::MeanShifts;
 pub use null_model::{Draw, Null, NullModel};
 
 #[doc(hidden)]

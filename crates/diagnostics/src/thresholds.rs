@@ -95,4 +95,38 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 
 // Tests that allow for long memory
 
+/// The order of integration from which a series is not stationary.
+pub const NONSTATIONARY_ORDER: f64 = 0.5;
+
+/// The highest order of integration that a null model may have. The tests' own p-values end there.
+pub const HIGHEST_NULL_ORDER: f64 = 1.5;
+
+/// How far the fitted d of a null model must lie from the d that a test assumes for a warning to
+/// name it as the cause. Under white noise that is two standard errors at n = 240.
+pub const CLEAR_ORDER_GAP: f64 = 0.1;
+
+/// The most shifts in the mean that are fitted. More could not be told from long memory.
+pub const MOST_MEAN_SHIFTS: usize = 4;
+
+/// The share of the sample at each end in which no shift in the mean is sought. It is below the
+/// trimming of the tests, since a shift outside their range of dates still moves their statistics.
+pub const SHIFT_TRIM: f64 = 0.05;
+
+/// The fall in the deviance beyond which a change in one coefficient, at a date that was searched
+/// for, counts as real in `n` observations. At n = 200 it is about the 2% point of the sup-F test.
+pub fn searched_change_penalty(n: usize) -> f64 {
+    2.0 * libm::log(n as f64)
+}
+
+/// The factor by which a model of the errors must widen a 95% interval for a slope before there is
+/// a warning. An interval that is too narrow by this factor misses 12% of the time.
+pub const TOO_NARROW: f64 = 1.25;
+
+/// The p-value below which the errors of a long-run relation count as moving with its regressors.
+/// It is the usual level, since the warning also needs the bias to matter.
+pub const ENDOGENEITY_LEVEL: f64 = 0.05;
+
+/// The bias, in standard errors, that matters. It makes a 95% interval miss 8% of the time.
+pub const HARMFUL_BIAS: f64 = 0.5;
+
 // (end of long memory)

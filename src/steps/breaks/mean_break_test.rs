@@ -16,13 +16,16 @@
 //!
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
-//! script gave one of the named arguments, which would have no effect. `check_data` runs a check
-//! that may warn about the data, and that is normally skipped for simulated data.
+//! script gave one of the named arguments, which would have no effect. `Verdict::judge` calibrates
+//! the p-value or checks it, by draws from a model that was fitted under the null hypothesis.
 
+use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER, NONSTATIONARY_ORDER};
+use crate::diagnostics::{MeanShifts, Null, NullModel};
 use crate::stats::breaks::MeanBreakPlan;
-use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
+use crate::stats::{Alternative, Bandwidth, MeanBreakMethod, MeanBreakOptions, Trend};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
 
 choice!(MeanBreakMethod { "self_normalised" => SelfNormalised, "fixed_b" => FixedB });
 
@@ -30,7 +33,8 @@ record! {
     MEAN_BREAK: MeanBreakTest("a mean break test", "Test for a break in the mean") {
         /// The largest statistic over the dates.
         statistic: f64 as Statistic => "Statistic",
-        /// The simulated p-value under a constant mean, which is at least 0.0001.
+        /// The simulated p-value under a constant mean. Unless it is calibrated, it is at least
+        /// 0.0001.
         p_value: f64 as PValue => "$p$-value",
         /// The simulated critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
@@ -49,6 +53,11 @@ record! {
         process: Series as Process,
         /// The number of frequencies in the estimate of d, if one was made.
         bandwidth: Option<usize> as Bandwidth => "Bandwidth",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -81,8 +90,18 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// For `"fixed_b"`, the lags of the long-run variance as a share of the sample.
         b: f64 = "0.1",
+        /// The source of the p-value. `"asymptotic"` simulates fractional noise. `"calibrated"`
+        /// repeats the test on series drawn with a constant mean, and with the memory,
+        /// autocorrelation, seasons and changing variance of the data. Their order of integration
+        /// is estimated, and is at least `d` if that is given.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> MeanBreakTest;
-    effects: [Slow];
+    effects: [Slow, Bootstraps];
     cites: ["Shao2011", "IaconeLeybourneTaylor2014"];
     example: r#"test = sample_data("Nile") |> mean_break_test
 expect test.p_value < 0.05 and test.d > 0.3"#;
@@ -93,6 +112,7 @@ fn mean_break_test(
     args: MeanBreakArgs,
 ) -> prepared!(VaryingSeries => MeanBreakTest) {
     let MeanBreakArgs { method, d, trim, bandwidth, b, .. } = args;
+    let reps = args.inference.draws(call, args.reps)?;
     if d.is_some() {
         call.refuse(&["bandwidth"], "when `d` is given")?;
     }
@@ -108,13 +128,30 @@ fn mean_break_test(
         // This warns if `y` is the residual of an earlier fit that removed more than the one
         // deterministic term of this test, the mean. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &y);
-        // This warns if a rejection may come from too much memory, short-run autocorrelation or a
-        // changing variance.
-        call.check_data(|| plan.check(y.values(), &test));
-        Ok(MeanBreakTest {
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values.into(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::ShortRunDynamics,
+        };
+        let judged = verdict.judge(call, reps, || {
+            let shifts = MeanShifts::fit(y.values(), Trend::Constant);
+            let null = Null::Fractional {
+                lowest: d.unwrap_or(crate::diagnostics::tune("MBLO", 0.0)),
+                highest: HIGHEST_NULL_ORDER,
+            };
+            let departure = shifts.as_ref().map(MeanShifts::departure);
+            let model = NullModel::fit(y.values(), null, seasons_of(&y), departure)?;
+            let cause = excess_memory(model.d, d).map(|cause| (Caution::OrderOutOfRange, cause));
+            Ok(Redraws::of_series(model, plan.statistic()).blaming(cause))
+        })?;
+        Ok(MeanBreakTest {
+            statistic: test.statistic,
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             method,
             d: test.d,
             dates: dates_at(&y, &[test.position]),
@@ -125,4 +162,13 @@ fn mean_break_test(
             n: y.len(),
         })
     })
+}
+
+/// Words the cause of a doubtful rejection if the `fitted` order of integration is more than the
+/// test allows for, or clearly more than the one that the script has `given`.
+fn excess_memory(fitted: f64, given: Option<f64>) -> Option<String> {
+    if fitted >= NONSTATIONARY_ORDER {
+        return Some("a series that is not stationary, and so has no mean to break".to_owned());
+    }
+    (fitted > given? + CLEAR_ORDER_GAP).then(|| "more memory than `d` says".to_owned())
 }

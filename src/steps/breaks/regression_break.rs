@@ -16,10 +16,14 @@
 //! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
 //! Both only give warnings.
 
-use crate::stats::breaks::check_slopes;
-use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
+use crate::diagnostics::{Null, NullModel, model_std_errors};
+use crate::stats::breaks::slope_weights;
+use crate::stats::numeric::normal_p_value;
+use crate::stats::{self, Alternative, RegressionBreakOptions, Slope, SlopeInference, Trend};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, bootstrap_reps, fitted_and_residuals};
+use crate::steps::slope_errors::{calibrated_std_errors, narrow_interval_warning};
+use crate::steps::verdict::seasons_of;
 use crate::value::RegressionTerm;
 
 /// The suffixes that name a regressor's three terms: its slope before the break, its slope after
@@ -28,7 +32,25 @@ const TERM_SUFFIXES: [&str; 3] = [", before", ", after", ", change"];
 
 // The "percentile" bootstrap resamples the Fourier transform of the residuals. "prewhitened" and
 // "sieve" resample residuals from which a filter has removed the autocorrelation.
-choice!(SlopeInference { "asymptotic" => Asymptotic, "percentile" => Percentile, "prewhitened" => Prewhitened, "sieve" => Sieve });
+choice!(enum SlopeSource {
+    "asymptotic" => Asymptotic,
+    "percentile" => Percentile,
+    "prewhitened" => Prewhitened,
+    "sieve" => Sieve,
+    "calibrated" => Calibrated,
+});
+
+impl SlopeSource {
+    /// The inference to ask of `stats`. Calibration starts from the asymptotic standard errors.
+    fn inference(self) -> SlopeInference {
+        match self {
+            Self::Percentile => SlopeInference::Percentile,
+            Self::Prewhitened => SlopeInference::Prewhitened,
+            Self::Sieve => SlopeInference::Sieve,
+            Self::Asymptotic | Self::Calibrated => SlopeInference::Asymptotic,
+        }
+    }
+}
 
 record! {
     SLOPE_BREAK: SlopeBreak("a fit from `regression_break`", "Break in the slopes") {
@@ -58,6 +80,9 @@ record! {
         rss: f64 => "Residual sum of squares",
         /// The number of draws, if the standard errors are from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
+        /// For calibrated standard errors, the model that was fitted to the residuals.
+        #[note(calibrated_std_errors)]
+        model: Option<Text> => "Model of the errors",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
         /// For each candidate date, the residual sum of squares with the break at that date.
@@ -99,8 +124,10 @@ step! {
         /// bootstrap that dates the break again in each draw. `"percentile"` resamples the
         /// residuals' Fourier transform. `"prewhitened"` and `"sieve"` filter the residuals into
         /// innovations and resample those, with a filter from the smoothed periodogram or from a
-        /// fractional autoregression, respectively.
-        inference: SlopeInference = "\"asymptotic\"",
+        /// fractional autoregression, respectively. `"calibrated"` raises each standard error of
+        /// the limit to its value under a model with the autocorrelation, seasons and changing
+        /// variance of the residuals, if that is larger. It needs no draws.
+        inference: SlopeSource = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
@@ -118,7 +145,7 @@ fn regression_break(
     call: &mut Call,
     args: RegressionBreakArgs,
 ) -> prepared!(&Series, Regressors => WithTerms<SlopeBreak>) {
-    let RegressionBreakArgs { trim, center, inference, .. } = args;
+    let (trim, center, inference) = (args.trim, args.center, args.inference.inference());
     // Without a bootstrap this is `None`, and it is an error to give `reps` or `per`.
     let reps = bootstrap_reps(call, inference != SlopeInference::Asymptotic, args.reps)?;
     let options =
@@ -128,18 +155,35 @@ fn regression_break(
         let options = with_fields!(options.clone(), seed = call.bootstrap_seed());
         let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
-        // The theory does not allow a regressor that is a lag of `y`. Nor does it allow an error
-        // variance that moves with the regressors or changes at the break.
+        // The theory does not allow a regressor that is a lag of `y`.
         call.check_design(|| data.own_lag_warning());
-        call.check_data(|| check_slopes(&data.x(), &fit.residuals, fit.position));
+        let mut slopes: Vec<Slope> =
+            (0..data.x.len()).flat_map(|j| [fit.before[j], fit.after[j], fit.change[j]]).collect();
+        let modelled = || modelled_errors(&data.y, &data.x(), &fit.residuals, fit.position, center);
+        let mut error_model = None;
+        if args.inference == SlopeSource::Calibrated {
+            let (model, std_errors) = modelled()?;
+            for (slope, std_error) in slopes.iter_mut().zip(std_errors) {
+                slope.std_error = slope.std_error.max(std_error);
+                let ratio = slope.estimate / slope.std_error;
+                slope.p_value = normal_p_value(ratio, Alternative::TwoSided);
+            }
+            error_model = Some(Text::plain(model.to_string()));
+        } else {
+            // The standard errors allow for autocorrelation, but not for a variance that moves
+            // with the regressors or changes at the break.
+            call.check_data(|| {
+                let (model, std_errors) = modelled().ok()?;
+                let reported: Vec<f64> = slopes.iter().map(|slope| slope.std_error).collect();
+                narrow_interval_warning(Caution::ChangingVariance, &model, &std_errors, &reported)
+            });
+        }
         // The residuals record `model`, the kind of fit that they come from, so that later tests of
         // them can warn. `Trend::None` leaves out the constant, which is not among the terms.
         let (model, shown) = (data.model(Trend::None), shown_terms(&data));
         let RegressionData { y, x, .. } = data;
         let process =
             break_statistic_series(&y, fit.first_position, fit.process, "Residual sum of squares");
-        let slopes: Vec<Slope> =
-            (0..x.len()).flat_map(|j| [fit.before[j], fit.after[j], fit.change[j]]).collect();
         let (fitted, residuals) = fitted_and_residuals(&y, model, fit.residuals);
         let fit = SlopeBreak {
             count: 1,
@@ -154,6 +198,7 @@ fn regression_break(
             residuals,
             rss: fit.rss,
             reps,
+            model: error_model,
             n: y.len(),
             process,
             y,
@@ -164,6 +209,20 @@ fn regression_break(
         // The result carries the descriptions of its terms, for tables.
         Ok(WithTerms(fit, shown))
     })
+}
+
+/// Fits a model to the `residuals` of `y`, with its break at `position`. Returns it with the
+/// standard error that it gives to each term.
+fn modelled_errors(
+    y: &Series,
+    x: &[&[f64]],
+    residuals: &[f64],
+    position: usize,
+    center: bool,
+) -> stats::Result<(NullModel, Vec<f64>)> {
+    let model = NullModel::fit(residuals, Null::Stationary, seasons_of(y), None)?;
+    let std_errors = model_std_errors(&model, &slope_weights(x, position, center)?);
+    Ok((model, std_errors))
 }
 
 /// The field `terms`: three names for each regressor. A regressor is named by its label, or by its
@@ -208,15 +267,8 @@ pub(super) struct FittedBreak<'a> {
     pub(super) options: RegressionBreakOptions,
     /// The number of observations up to the estimated break.
     pub(super) position: usize,
-    residuals: &'a Series,
-}
-
-impl FittedBreak<'_> {
-    /// A warning if the errors' variance moves with the regressors or changes at the break.
-    /// Inference on both the date and the slopes assumes that it is constant.
-    pub(super) fn check(&self) -> Option<Warning> {
-        check_slopes(&self.x, self.residuals.values(), self.position)
-    }
+    /// The residuals of the fit with the break.
+    pub(super) residuals: &'a Series,
 }
 
 impl<'a> FromValue<'a> for FittedBreak<'a> {

@@ -14,22 +14,41 @@
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
 //! script gave one of the named arguments, which would have no effect. `check_design` runs a check
-//! of the set-up, and `check_data` a check of the data, which is normally skipped for simulated
-//! data. Both only give warnings.
+//! of the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value or checks it,
+//! by draws from a model of the errors that was fitted without a break.
 
-use crate::stats::breaks::check_stability;
-use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
+use crate::diagnostics::thresholds::HIGHEST_NULL_ORDER;
+use crate::diagnostics::{Null, NullModel};
+use crate::stats::breaks::StabilityPlan;
+use crate::stats::{
+    self, Alternative, Functional, StabilityInference, StabilityOptions, StabilityVariant,
+};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors};
+use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
 
 choice!(Functional { "cvm" => CramerVonMises, "ks" => KolmogorovSmirnov });
-choice!(StabilityInference {
+choice!(enum StabilitySource {
     "bootstrap" => Bootstrap,
     "gaussian" => Gaussian,
     "asymptotic" => Asymptotic,
     "ordinate" => Ordinate,
     "wild" => Wild,
+    "calibrated" => Calibrated,
 });
+
+impl StabilitySource {
+    /// The inference to ask of `stats`. A calibrated p-value replaces the asymptotic one.
+    fn inference(self) -> StabilityInference {
+        match self {
+            Self::Bootstrap => StabilityInference::Bootstrap,
+            Self::Gaussian => StabilityInference::Gaussian,
+            Self::Ordinate => StabilityInference::Ordinate,
+            Self::Wild => StabilityInference::Wild,
+            Self::Asymptotic | Self::Calibrated => StabilityInference::Asymptotic,
+        }
+    }
+}
 
 record! {
     STABILITY: Stability("a stability test", "Test of constant slopes") {
@@ -42,8 +61,11 @@ record! {
         functional: Functional => "Functional",
         /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
-        inference: StabilityInference => "Inference",
-        /// The number of bootstrap draws.
+        inference: StabilitySource => "Inference",
+        /// For a calibrated p-value, the model of the errors under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// The number of draws of a bootstrap or a calibrated p-value.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
@@ -84,9 +106,10 @@ step! {
         /// standardised coefficients. `"gaussian"` multiplies by normal draws instead, and
         /// `"ordinate"` multiplies the coefficient itself and not its modulus. `"wild"` is a wild
         /// bootstrap, which stays valid if the errors' variance changes. `"asymptotic"` rejects too
-        /// often in short samples.
-        inference: StabilityInference = "\"bootstrap\"",
-        /// The number of bootstrap draws.
+        /// often in short samples. `"calibrated"` keeps the regressors, and draws errors with the
+        /// memory, autocorrelation, seasons and changing variance of the residuals.
+        inference: StabilitySource = "\"bootstrap\"",
+        /// The number of draws for a bootstrap or a calibrated p-value.
         reps: usize = "999",
         /// The share of the sample at each end in which no break is sought. A value of 1 or more is
         /// a number of observations.
@@ -112,8 +135,9 @@ fn stability_test(
     call: &mut Call,
     args: StabilityArgs,
 ) -> prepared!(&Series, Regressors => Stability) {
-    let is_bootstrap = args.inference != StabilityInference::Asymptotic;
-    if !is_bootstrap {
+    let has_draws = args.inference != StabilitySource::Asymptotic;
+    let is_calibrated = args.inference == StabilitySource::Calibrated;
+    if !has_draws {
         call.refuse(&["reps"], "on an asymptotic test")?;
     }
     let StabilityArgs { functional, levelled, inference, reps, trim, center, restricted, .. } =
@@ -122,7 +146,7 @@ fn stability_test(
         StabilityOptions::default(),
         functional,
         levelled,
-        inference,
+        inference = inference.inference(),
         reps,
         trim,
         center,
@@ -132,21 +156,47 @@ fn stability_test(
         let data = RegressionData::new(call, y, Some(x))?;
         let options = with_fields!(options.clone(), seed = call.seed());
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
-        call.warn_all(&test.warnings);
-        // The theory does not allow a regressor that is a lag of `y`. The second check warns if the
-        // test rejects, and the wild bootstrap, which allows for a changing variance, clearly does
-        // not.
+        for warning in test.warnings {
+            // Only the usual p-values need little memory, and regimes that are not short.
+            match warning.caution {
+                Caution::OrderOutOfRange | Caution::ShortRegime if is_calibrated => {}
+                Caution::OrderOutOfRange | Caution::ShortRegime => {
+                    call.warnings.push(warning.hint(USE_CALIBRATED));
+                }
+                _ => call.warnings.push(warning),
+            }
+        }
+        // The theory does not allow a regressor that is a lag of `y`.
         call.check_design(|| data.own_lag_warning());
-        call.check_data(|| check_stability(data.y.values(), &data.x(), &options, test.p_value));
-        Ok(Stability {
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
+            critical_values: test.critical_values,
+            alternative: Alternative::Greater,
+            dynamics: Caution::SerialCorrelation,
+        };
+        let judged = verdict.judge(call, is_calibrated.then_some(reps), || {
+            let plan = StabilityPlan::new(data.y.values(), &data.x(), &options)?;
+            let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER };
+            let model = NullModel::fit(plan.residuals(), null, seasons_of(&data.y), None)?;
+            // The bootstraps keep the autocorrelation, so what they can miss is a variance that
+            // changes over time or with a regressor.
+            let cause = "a variance of the errors that is not constant".to_owned();
+            let is_spectral = has_draws && inference != StabilitySource::Wild;
+            // The statistic does not depend on the constant slopes, so the errors alone will do.
+            let redraws = Redraws::of_series(model, move |errors| plan.statistic(errors));
+            Ok(redraws.blaming(is_spectral.then_some((Caution::ChangingVariance, cause))))
+        })?;
+        Ok(Stability {
+            statistic: test.statistic,
+            p_value: judged.p_value,
             functional,
             inference,
-            reps: is_bootstrap.then_some(reps),
+            model: judged.model,
+            reps: has_draws.then_some(reps),
             n: data.y.len(),
-            critical_values: test.critical_values,
-            variants: is_bootstrap.then(|| variants(&test.variants)),
+            critical_values: judged.critical_values,
+            variants: (!test.variants.is_empty()).then(|| variants(&test.variants)),
             // The values are dated from the first candidate break, which has `first_position`
             // observations before it.
             process: break_statistic_series(

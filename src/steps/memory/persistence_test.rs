@@ -11,22 +11,32 @@
 //!
 //! The step's function runs once for the options and the sample size. It returns a closure that
 //! takes the data (the arguments in brackets), which a simulation reuses for every sample.
-//! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
-//! runs a check of the method's assumptions and records its warning, but not in a simulation.
+//! A *plan* holds the work that depends only on the options and that size, `call.n`.
+//! `Verdict::judge` calibrates the p-value or checks it, by draws from a fitted null model.
 //! `choice!` gives the words by which a script names the variants of an enum.
 
+use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER};
+use crate::diagnostics::{ConstantPersistence, Null};
 use crate::stats::memory::PersistencePlan;
+use crate::stats::numeric::add_scaled;
 use crate::stats::{
-    Bandwidth, Direction, Inference, PersistenceMethod, PersistenceOptions, RatioFunctional, Trend,
+    self, Alternative, Bandwidth, Direction, Inference, PersistenceMethod, PersistenceOptions,
+    RatioFunctional, Trend,
 };
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
 use crate::steps::unit_roots::ConstantOrLinear;
+use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
 
 choice!(PersistenceMethod { "ratio" => Ratio, "cusum" => Cusum, "long_memory" => LongMemory });
 choice!(Direction { "up" => Up, "down" => Down });
 choice!(RatioFunctional { "mean" => Mean, "max" => Max, "exp" => Exp });
+choice!(enum PersistenceInference {
+    "asymptotic" => Asymptotic,
+    "bootstrap" => Bootstrap,
+    "calibrated" => Calibrated,
+});
 
 record! {
     PERSISTENCE: PersistenceTest("a persistence test", "Test for a change in persistence") {
@@ -60,7 +70,12 @@ record! {
         lags: usize as Lags => "Lags",
         /// The `inference` that gave the p-value.
         #[note(notes::bootstrap_p_value)]
-        inference: Inference,
+        inference: PersistenceInference,
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -74,7 +89,7 @@ step! {
     ///
     /// - `"ratio"` (Kim; Busetti and Taylor) has the null of short memory throughout. It takes the
     ///   ratio of the two subsamples' sums of squared partial sums. It also rejects for a series
-    ///   that is persistent throughout.
+    ///   that is persistent throughout, or whose mean shifts.
     /// - `"cusum"` (Leybourne, Taylor and Kim) has the null of a unit root throughout. It compares
     ///   the two subsamples' scaled sums of squares.
     /// - `"long_memory"` (Sibbertsen and Kruse) uses the statistic of `"cusum"`, with the null of
@@ -111,8 +126,10 @@ step! {
         bandwidth: Bandwidth = "power(0.8)",
         /// The source of the p-value. `"asymptotic"` simulates Gaussian series. `"bootstrap"` is a
         /// wild bootstrap, which allows for short-run dynamics, and for a variance that changes.
-        inference: Inference = "\"asymptotic\"",
-        /// The number of bootstrap draws.
+        /// `"calibrated"` draws from a fitted model that also allows for seasons and, except in
+        /// `"cusum"`, for shifts in the mean and for any order of integration that is constant.
+        inference: PersistenceInference = "\"asymptotic\"",
+        /// The number of draws for a bootstrap or a calibrated p-value.
         reps: usize = "999",
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.
@@ -152,7 +169,10 @@ fn persistence_test(
         call.refuse(&["studentise"], "with lags, which always studentise")?;
     }
     // This refuses `reps` and `per` unless there is a bootstrap.
-    bootstrap_reps(call, inference == Inference::Bootstrap, reps)?;
+    let calibrated_reps =
+        bootstrap_reps(call, inference != PersistenceInference::Asymptotic, reps)?
+            .filter(|_| inference == PersistenceInference::Calibrated);
+    let is_bootstrap = inference == PersistenceInference::Bootstrap;
     call.cite_only(match method {
         PersistenceMethod::Ratio if lags > 0 || studentise => {
             &["BusettiTaylor2004", "LeybourneTaylor2004"]
@@ -172,7 +192,7 @@ fn persistence_test(
         studentise,
         trim,
         bandwidth,
-        inference,
+        inference = if is_bootstrap { Inference::Bootstrap } else { Inference::Asymptotic },
         reps
     );
     let plan = PersistencePlan::new(call.n, &options)?;
@@ -186,15 +206,32 @@ fn persistence_test(
     };
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values(), call.bootstrap_seed())?;
-        call.warn_all(&test.warnings);
+        // The long-memory test warns if d or the mean lies outside its theory. Draws from the null
+        // model have both.
+        if calibrated_reps.is_none() {
+            call.warnings.extend(test.warnings.into_iter().map(|warning| match warning.caution {
+                Caution::OrderOutOfRange => warning.hint(USE_CALIBRATED),
+                _ => warning,
+            }));
+        }
         allowance.check(call, &y);
-        // This warns if a rejection goes away under a higher constant d, or under the bootstrap.
-        call.check_data(|| plan.check(y.values(), &test));
-        let label = if is_ratio { "Ratio" } else { "Scaled sum of squares" };
-        Ok(PersistenceTest {
+        let rejects_low = !is_ratio && direction == Direction::Up;
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values.into(),
+            alternative: if rejects_low { Alternative::Less } else { Alternative::Greater },
+            dynamics: Caution::ShortRunDynamics,
+        };
+        let judged =
+            verdict.judge(call, calibrated_reps, || redraws(&y, &plan, &options, test.d))?;
+        let label = if is_ratio { "Ratio" } else { "Scaled sum of squares" };
+        Ok(PersistenceTest {
+            statistic: test.statistic,
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps: calibrated_reps,
             method,
             direction,
             functional: is_ratio.then_some(functional),
@@ -209,4 +246,43 @@ fn persistence_test(
             n: y.len(),
         })
     })
+}
+
+/// Fits a model of constant persistence to `y`, and says how to repeat the test on its draws. `d`
+/// is the long-memory test's estimate.
+fn redraws<'a>(
+    y: &Series,
+    plan: &'a PersistencePlan,
+    options: &PersistenceOptions,
+    d: Option<f64>,
+) -> stats::Result<Redraws<'a>> {
+    let null = match options.method {
+        PersistenceMethod::Ratio => Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER },
+        PersistenceMethod::Cusum => Null::UnitRoot,
+        _ => Null::Fractional { lowest: -0.5, highest: HIGHEST_NULL_ORDER },
+    };
+    let ConstantPersistence { model, path, shifts } = ConstantPersistence::fit(
+        y.values(),
+        null,
+        seasons_of(y),
+        options.trend,
+        options.direction,
+    )?;
+    let dates: Vec<String> = dates_at(y, &shifts).iter().map(Date::to_string).collect();
+    let cause = if !shifts.is_empty() {
+        let cause = format!("a shift in the mean after {}", dates.join(" and "));
+        Some((Caution::OutsideTheory, cause))
+    } else if options.method == PersistenceMethod::Ratio && model.d > CLEAR_ORDER_GAP {
+        Some((Caution::OrderOutOfRange, "a series that is persistent throughout".to_owned()))
+    } else {
+        None
+    };
+    let statistic = plan.statistic(d);
+    let redraws = Redraws::new(model, move |model, draw| {
+        let mut values = model.draw(draw);
+        add_scaled(&mut values, 1.0, &path);
+        statistic(&values)
+    });
+    let about = if shifts.is_empty() { "" } else { ", about a shifting mean" };
+    Ok(redraws.blaming(cause).renamed(|name| name + about))
 }

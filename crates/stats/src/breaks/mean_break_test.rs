@@ -13,17 +13,14 @@
 //! - Iacone, Leybourne and Taylor (2014): the Wald statistic for m₁ = m₂, with a Bartlett long-run
 //!   variance whose lags are a fixed share b of the n observations.
 
-use super::dating::{BreakShape, fit_trend};
+use super::dating::BreakShape;
 use super::kernel_scan::KernelScan;
-use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::prefixes::Prefixes;
-use crate::tools::second_look::*;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
-use crate::tools::spectrum::{AtBandwidth, LocalWhittle, first_autocorrelation};
+use crate::tools::spectrum::{AtBandwidth, LocalWhittle};
 use crate::tools::stationary_noise::StationaryNoise;
-use crate::{Alternative, Bandwidth, Change, Error, Result, Trend, Warning, options};
+use crate::{Bandwidth, Error, Result, Trend, options};
 
 /// The highest d that is simulated. The statistics have a limit as d nears ½, but stationary
 /// fractional noise does not exist at ½.
@@ -262,61 +259,9 @@ impl MeanBreakPlan {
         })
     }
 
-    /// Warns if a rejection may come from more memory than the p-value allows for, or from
-    /// short-run autocorrelation or a changing variance. Most checks compute a second p-value, and
-    /// warn if it `overturns` the first, that is, clearly fails to reject. `contrast` words the
-    /// two.
-    pub fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
-        let MeanBreak { statistic, p_value, .. } = *test;
-        // Only a p-value below 0.1 (`is_starred`) is checked. `errors` is `y` less its broken mean.
-        let errors = is_starred(p_value)
-            .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?
-            .residuals;
-        let (residual_d, _) = self.estimate(&errors).ok()?;
-        if residual_d > 0.5 {
-            let message = format!(
-                "d is about {residual_d:.2} even with the break taken out, and the test needs less than 0.5"
-            );
-            let hint =
-                "a series that wanders has no mean to break; test its slope by `trend_break_test`";
-            return Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint));
-        }
-        let second = self.null.test(residual_d, statistic).ok()?.p_value;
-        if self.d.is_some() && overturns(p_value, second) {
-            let effect = contrast(p_value, &format!("at the estimate of {residual_d:.2}"), second);
-            let message = format!("the series may have more memory than `d` says: {effect}");
-            return Some(Warning::new(Caution::OrderOutOfRange, message).hint("leave out `d`"));
-        }
-        // Negative short-run autocorrelation biases the estimate of d down, which makes the test
-        // reject too often. The bias is smaller with fewer frequencies.
-        if let Some(count) = test
-            .bandwidth
-            .filter(|_| first_autocorrelation(&fractional_difference(&errors, test.d)) < -0.1)
-        {
-            let lower = LocalWhittle::new(y.len(), (count / 2).max(2)).fit(y).ok()?.d;
-            let second = self.null.test(lower.min(0.5), statistic).ok()?.p_value;
-            if overturns(p_value, second) {
-                let effect = contrast(p_value, "with half the bandwidth", second);
-                let message = format!("short-run dynamics may bias the estimate of d: {effect}");
-                return Some(
-                    Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
-                );
-            }
-        }
-        // The last check is a wild bootstrap. It fits an autoregression of up to 4 lags to the d-th
-        // differences of `errors`, and gives its shocks random signs. An estimated d came from the
-        // series with the break left in, so it is applied to that series. A given d describes the
-        // errors about the broken mean.
-        let (d, errors) =
-            (test.d.clamp(0.0, 0.5), if self.d.is_some() { errors } else { centered(y) });
-        let redraw = BootstrapCheck {
-            statistic,
-            p_value,
-            alternative: Alternative::Greater,
-            remedy: QUOTE_LARGER,
-        };
-        let (draws, scan) =
-            (|| WildBootstrap::sieve(&fractional_difference(&errors, d), d, 4).ok(), &self.scan);
-        redraw.check_dynamics(draws, |draw| scan.supremum(draw))
+    /// Returns a function that computes only the statistic, which needs no estimate of d.
+    pub fn statistic(&self) -> impl Fn(&[f64]) -> Result<f64> + Sync {
+        let scan = &self.scan;
+        move |y| scan.supremum(y)
     }
 }

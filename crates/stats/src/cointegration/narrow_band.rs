@@ -15,13 +15,10 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use crate::caution::Caution;
-use crate::memory::short_run_ratio;
 use crate::numeric::*;
 use crate::tools::least_squares::{Basis, OlsFit, checked_fit};
-use crate::tools::second_look::*;
 use crate::tools::spectrum::{DEFAULT_BANDWIDTH, TwoStepWhittle, periodogram_by};
-use crate::{Bandwidth, Error, Result, Trend, Warning, options};
+use crate::{Bandwidth, Error, Result, Trend, options};
 
 options! {
     /// Options of [`narrow_band`].
@@ -115,6 +112,14 @@ struct SlopeUncertainty {
     freedom: f64,
 }
 
+/// How the errors of a relation move with its regressors in the long run.
+pub struct Endogeneity {
+    /// The p-value of the hypothesis that they do not.
+    pub p_value: f64,
+    /// The estimated bias of each slope.
+    pub biases: Vec<f64>,
+}
+
 impl NarrowBandPlan {
     /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &NarrowBandOptions) -> Result<Self> {
@@ -155,7 +160,7 @@ impl NarrowBandPlan {
     /// Returns for each slope the weights w_t for which its estimate is Σ w_t·y_t. They are the
     /// columns of B(B′X)⁻¹, where X holds the centred regressors and B their parts within the
     /// bandwidth.
-    fn weights(&self, x: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
+    pub fn weights(&self, x: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
         let bands: Vec<Vec<f64>> =
             x.iter().map(|regressor| self.band(regressor, self.bandwidth)).collect();
         let products =
@@ -193,8 +198,7 @@ impl NarrowBandPlan {
         let (mut std_errors, mut p_values, mut margins) = (Vec::new(), Vec::new(), Vec::new());
         let mut freedoms = Vec::new();
         for (weights, coefficient) in weights.iter().zip(&coefficients) {
-            let SlopeUncertainty { std_error, freedom } =
-                self.uncertainty(weights, &residuals, d, self.error_bandwidth);
+            let SlopeUncertainty { std_error, freedom } = self.uncertainty(weights, &residuals, d);
             std_errors.push(std_error);
             freedoms.push(freedom);
             p_values.push(2.0 * t_cdf(-(coefficient / std_error).abs(), freedom));
@@ -219,14 +223,9 @@ impl NarrowBandPlan {
     }
 
     /// The uncertainty of the slope whose error is Σ w_t·u_t, for these `weights` w. The errors'
-    /// order `d` was estimated from `error_bandwidth` frequencies of the `residuals`.
-    fn uncertainty(
-        &self,
-        weights: &[f64],
-        residuals: &[f64],
-        d: f64,
-        error_bandwidth: usize,
-    ) -> SlopeUncertainty {
+    /// order `d` was estimated from the `residuals`.
+    fn uncertainty(&self, weights: &[f64], residuals: &[f64], d: f64) -> SlopeUncertainty {
+        let error_bandwidth = self.error_bandwidth;
         let (fourier, m) = (RealFourier::new(weights.len()), error_bandwidth as f64);
         let backwards: Vec<f64> = weights.iter().rev().copied().collect();
         // Since u = (1 − L)^(−d) of the shocks, that filter run backwards over w gives each shock's
@@ -246,57 +245,26 @@ impl NarrowBandPlan {
         SlopeUncertainty { std_error: variance(d).sqrt(), freedom: 2.0 / (noise * noise + 1.0 / m) }
     }
 
-    /// Returns a warning if the relation may be spurious, the standard errors may be too small, or
-    /// a slope is biased by errors that move with the regressors.
-    pub fn check(&self, x: &[&[f64]], fit: &NarrowBand) -> Option<Warning> {
-        let orders: Vec<f64> = x
-            .iter()
-            .map(|regressor| self.whittle.estimate(&centered(regressor)).ok())
-            .collect::<Option<_>>()?;
-        // `is_starred` means a p-value below 0.1. A true relation has residuals of a lower order
-        // than every regressor, so their d should lie at least a standard error below the `lowest`.
-        let is_significant = fit.p_values.iter().copied().any(is_starred);
-        let (lowest, _) = earliest_best(&orders, 0.0);
-        if is_significant && fit.d > lowest - 0.5 / (self.error_bandwidth as f64).sqrt() {
-            let message = format!(
-                "the residuals have d = {:.2} and a regressor {lowest:.2}, so there may be no long-run relation, and then the slopes are not consistent",
-                fit.d
-            );
-            return Some(
-                Warning::new(Caution::SpuriousRegression, message)
-                    .hint("test for one by `cointegration_rank`"),
-            );
-        }
-        let weights = self.weights(x).ok()?;
-        self.check_dynamics(&weights[0], fit)
-            .or_else(|| self.check_coherence(x, &orders, &weights, fit))
+    /// Estimates the order of integration of a regressor in the way of that of the residuals.
+    pub fn order(&self, regressor: &[f64]) -> Result<f64> {
+        self.whittle.estimate(&centered(regressor))
     }
 
-    /// Warns if the standard error of the first slope, whose `weights` are given, grows by over a
-    /// tenth when d comes from half the frequencies. Negative short-run autocorrelation in the
-    /// errors lowers the estimate of their d, and with it the standard errors.
-    fn check_dynamics(&self, weights: &[f64], fit: &NarrowBand) -> Option<Warning> {
-        // `short_run_ratio` is the t ratio of the first autocorrelation that a fitted d leaves.
-        let narrower =
-            (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.error_bandwidth / 2)?;
-        let d = TwoStepWhittle::new(weights.len(), narrower).estimate(&fit.residuals).ok()?;
-        let factor =
-            self.uncertainty(weights, &fit.residuals, d, narrower).std_error / fit.std_errors[0];
-        (factor > 1.1).then(|| {
-            let message = format!("short-run dynamics may bias the d of the residuals, {:.2}: at {d:.2}, from {narrower} frequencies, the standard errors are {factor:.1} times as large", fit.d);
-            Warning::new(Caution::ShortRunDynamics, message)
-        })
+    /// The asymptotic standard error of such an estimate.
+    pub fn order_std_error(&self) -> f64 {
+        0.5 / (self.error_bandwidth as f64).sqrt()
     }
 
-    /// Warns if the errors move with the regressors at low frequencies, by enough to bias a slope.
-    /// `orders` holds the estimated d of each regressor.
-    fn check_coherence(
+    /// Tests whether the errors move with the regressors at low frequencies, and estimates the bias
+    /// of each slope. `orders` holds the d of each regressor. Returns `None` if the frequencies are
+    /// too few.
+    pub fn endogeneity(
         &self,
         x: &[&[f64]],
         orders: &[f64],
         weights: &[Vec<f64>],
         fit: &NarrowBand,
-    ) -> Option<Warning> {
+    ) -> Option<Endogeneity> {
         // Regress the errors' shocks on the regressors' shocks, at frequencies above the fit's
         // band, since within that band least squares has made them uncorrelated. `beyond` keeps the
         // frequencies up to `top`, less those of the band, though it drops no more than the lower
@@ -319,18 +287,12 @@ impl NarrowBandPlan {
         let statistic =
             (sum_of_squares(&errors) / shared.rss - 1.0) * freedom as f64 / x.len() as f64;
         // `moving` is the part of the errors that the regressors' shocks explain, integrated back
-        // to order d. A slope's weighted sum of it is that slope's bias, which matters beyond half
-        // a standard error.
+        // to order d. A slope's weighted sum of it is that slope's bias.
         let parts: Vec<Vec<f64>> =
             x.iter().zip(orders).map(|(regressor, &d)| whitened(regressor, d)).collect();
         let moving = fractional_difference(&weighted_sum(&parts, &shared.coefficients), -fit.d);
-        let biases = weights.iter().map(|weights| dot(weights, &moving));
-        let (bias, _) =
-            biases.zip(&fit.std_errors).find(|(bias, std_error)| bias.abs() > 0.5 * **std_error)?;
-        (f_tail(statistic, x.len(), freedom) < 0.05).then(|| {
-            let message = format!("the errors move with the regressors in the long run, which biases a slope by about {bias:+.3}");
-            Warning::new(Caution::OutsideTheory, message).hint("lower the `bandwidth`, and do not rely on the standard errors")
-        })
+        let biases = weights.iter().map(|weights| dot(weights, &moving)).collect();
+        Some(Endogeneity { p_value: f_tail(statistic, x.len(), freedom), biases })
     }
 }
 

@@ -4,7 +4,7 @@
 //!
 //! The series must share one *order of integration* d above ½. That is the power of the fractional
 //! difference Δ^d = (1 − L)^d, for the lag operator L, which leaves only short-run autocorrelation.
-//! The values that it leaves are the *shocks*. A negative power of Δ is a *fractional sum*.
+//! A negative power of Δ is a *fractional sum*.
 //!
 //! With Z the n × p detrended series and Z̃ = Δ^(−0.1)·Z, let λ_1 ≤ … ≤ λ_p be the eigenvalues of
 //! Z′Z(Z̃′Z̃)⁻¹. The statistic for rank r is n^0.2·(λ_1 + … + λ_{p−r}). Summing enlarges a
@@ -14,16 +14,12 @@
 
 use nalgebra::DMatrix;
 
-use crate::caution::Caution;
 use crate::memory::MemoryPlan;
 use crate::numeric::*;
-use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::{Basis, without_trend};
-use crate::tools::second_look::*;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
 use crate::{
-    Alternative, Bandwidth, Error, IntervalRule, Memory, MemoryOptions, Result, TabulatedTest,
-    Trend, Warning, options,
+    Bandwidth, Error, IntervalRule, Memory, MemoryOptions, Result, TabulatedTest, Trend, options,
 };
 
 /// The order of the fractional sum, which the paper recommends.
@@ -218,127 +214,18 @@ impl RankPlan {
             series.iter().map(|values| self.memory.apply(values)).collect::<Result<Vec<_>>>()?;
         let (eigenvalues, d) =
             (self.ratio.eigenvalues(series)?, self.options.d.unwrap_or(mean_order(&estimates)));
-        let test = |rank: usize| self.test(rank, d, sum(&eigenvalues[..series.len() - rank]));
+        let test = |rank: usize| {
+            self.nulls[rank].test(d.max(0.5), sum(&eigenvalues[..series.len() - rank]))
+        };
         let tests = (0..series.len()).map(test).collect::<Result<Vec<_>>>()?;
         let rank = tests.iter().take_while(|test| test.p_value < 1.0 - self.options.level).count();
         Ok(CointegrationRank { tests, rank, eigenvalues, d, estimates })
     }
 
-    /// Returns the p-value and the critical values for the `statistic` of this `rank` at the order
-    /// `d`.
-    fn test(&self, rank: usize, d: f64, statistic: f64) -> Result<TabulatedTest> {
-        self.nulls[rank].test(d.max(0.5), statistic)
-    }
-
-    /// Warns if the series are not of one order in the test's range, if the last rejection depends
-    /// on the value of d, or if the rejection of rank 0 may come from a changing variance.
-    pub fn check(&self, series: &[&[f64]], result: &CointegrationRank) -> Option<Warning> {
-        let CointegrationRank { tests, estimates, .. } = result;
-        // The highest rank that was rejected, or 0 if none was.
-        let rank = result.rank.max(1) - 1;
-        let TabulatedTest { statistic, p_value, .. } = tests[rank];
-        let (orders, order) =
-            (|| estimates.iter().map(|memory| memory.estimate), mean_order(estimates));
-        let (lowest, highest) = (orders().fold(order, f64::min), orders().fold(order, f64::max));
-        let std_error = estimates[0].std_error;
-        // The estimates spread by chance, and the more so the more of them there are.
-        let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * std_error;
-        // `is_starred` means a p-value below 0.1. Unequal orders or a stationary series (d < 0.5)
-        // cast doubt on such a rejection. A plainly stationary series matters without one too,
-        // since it lowers the mean order and so can hide a relation. A mean order out of range
-        // always matters.
-        if is_starred(p_value) && (differ || lowest < 0.5)
-            || differ && lowest < 0.5 - 2.0 * std_error
-            || !(0.5 - std_error..1.5 + std_error).contains(&order)
-        {
-            let message = format!(
-                "the series have d from {lowest:.2} to {highest:.2}, and the test needs one order from 0.5 to 1.5"
-            );
-            let hint = "a series with less memory than the rest counts as a relation on its own";
-            return Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint));
-        }
-        is_starred(p_value).then_some(())?;
-        // Repeat the test at another d: the estimate if d was given, and otherwise an estimate from
-        // half the frequencies, which short-run autocorrelation biases less.
-        let (d, how) = match self.options.d {
-            Some(_) => (order, "at the estimate"),
-            None => {
-                let bandwidth = Bandwidth::Count((estimates[0].bandwidth / 2).max(2));
-                let options = MemoryOptions {
-                    bandwidth,
-                    degree: self.options.trend.terms().saturating_sub(1),
-                    ..Default::default()
-                };
-                let narrower = series.iter().map(|values| crate::memory(values, &options).ok());
-                (mean_order(&narrower.collect::<Option<Vec<_>>>()?), "with half the bandwidth, at")
-            }
-        };
-        let second_p_value = self.test(rank, d, statistic).ok()?.p_value;
-        // `overturns` means that the second p-value clearly takes away the rejection, and
-        // `contrast` words the two p-values for the message.
-        if overturns(p_value, second_p_value) {
-            let effect = contrast(p_value, &format!("{how} d = {d:.2}"), second_p_value);
-            let (caution, hint) = match self.options.d {
-                Some(_) => (Caution::OrderOutOfRange, "leave out `d`"),
-                None => (Caution::ShortRunDynamics, LOWER_BANDWIDTH),
-            };
-            return Some(
-                Warning::new(caution, format!("the test of rank {rank} depends on d: {effect}"))
-                    .hint(hint),
-            );
-        }
-        self.check_variance(series, result.d.clamp(0.5, 1.5), &tests[0])
-    }
-
-    /// Warns if a changing variance may explain the rejection in `test`, the test of rank 0. It
-    /// compares the statistic with those of a bootstrap, which gives the shocks of all the series
-    /// at each date one random sign and integrates them again. That keeps their variances and
-    /// covariances.
-    fn check_variance(&self, series: &[&[f64]], d: f64, test: &TabulatedTest) -> Option<Warning> {
-        let n = series[0].len();
-        // Detrends a series, and subtracts its first value.
-        let from_start = |values: &&[f64]| {
-            Vec::from_iter(
-                without_trend(values, self.ratio.trend)
-                    .iter()
-                    .scan(None, |first, &value| Some(value - *first.get_or_insert(value))),
-            )
-        };
-        let shocks: Vec<Vec<f64>> =
-            series.iter().map(|values| fractional_difference(&from_start(values), d)).collect();
-        let (ratio, integration) = (&self.ratio, Differencer::unshared(-d, n));
-        // The statistic of one `draw` of random signs.
-        let statistic = |(): &(), draw: &[f64]| {
-            let signed = |series_shocks: &Vec<f64>| {
-                Vec::from_iter(series_shocks.iter().zip(draw).map(|(shock, sign)| shock * sign))
-            };
-            let series: Vec<Vec<f64>> =
-                shocks.iter().map(|series_shocks| integration.of(&signed(series_shocks))).collect();
-            Ok(sum(&ratio.eigenvalues(&series)?))
-        };
-        // The bootstrap runs only if the sample is short enough for it to be quick, and a test
-        // rejects a constant variance for some series.
-        let moves = n <= LONGEST_REDRAWN
-            && shocks.iter().any(|series_shocks| constant_variance_p_value(series_shocks) < 0.05);
-        // A wild bootstrap flips signs at random, so on all ones, with order 0 and no ARMA terms,
-        // its draws are just the signs. `retest` computes the statistic on a fixed number of them.
-        let signs = moves.then(|| WildBootstrap::new(&vec![1.0; n], 0.0, &[], &[]))?;
-        let second_p_value = signs
-            .retest(LOOK_REPS, LOOK_SEED, || Ok(()), statistic)
-            .ok()?
-            .p_value(test.statistic, Alternative::Greater);
-        overturns(test.p_value, second_p_value).then(|| {
-            let effect = contrast(
-                test.p_value,
-                "from a bootstrap with the variances of these data",
-                second_p_value,
-            );
-            Warning::new(
-                Caution::ChangingVariance,
-                format!("the variance changes over the sample: {effect}"),
-            )
-            .hint(QUOTE_LARGER)
-        })
+    /// Returns a function that computes only the statistic for rank 0, of any number of series.
+    pub fn statistic(&self) -> impl Fn(&[Vec<f64>]) -> Result<f64> + Sync {
+        let ratio = &self.ratio;
+        move |series| Ok(sum(&ratio.eigenvalues(series)?))
     }
 }
 

@@ -40,4 +40,4 @@ pub use persistence_test::{
 pub use qu_test::{QuOptions, QuPlan, QuTest, qu_test};
 pub(crate) use score::{ScorePlan, ScoreTest};
 pub use short_run::autocorrelation_warning;
-pub(crate) use short_run::{ScoreChecks, short_run_ratio};
+pub(crate) use short_run::ScoreChecks;

@@ -21,16 +21,15 @@
 
 use std::ops::RangeInclusive;
 
-use super::memory::{MemoryMethod, MemoryOptions, MemoryPlan, memory};
+use super::memory::{MemoryMethod, MemoryOptions, MemoryPlan};
 use crate::breaks::{ALLOWED_REPS, better_null_model};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::bootstrap::{WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::prefixes::Prefixes;
-use crate::tools::second_look::*;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
-use crate::{Alternative, Bandwidth, Error, Inference, Result, Trend, Warning, options};
+use crate::{Bandwidth, Error, Inference, Result, Trend, Warning, options};
 
 /// The most autoregressive lags in a bootstrap's model.
 const SIEVE_LAGS: usize = 6;
@@ -274,6 +273,23 @@ impl PersistenceDesign {
         Ok(PersistenceScan { score, process: ratios })
     }
 
+    /// Returns the series to test, and its order under the null hypothesis. `d` is the estimate of
+    /// the long-memory test. That test needs an order of 0.5 or more, so below that it takes the
+    /// running sums, which adds 1 to the order.
+    fn tested_series(&self, y: &[f64], d: Option<f64>) -> (Vec<f64>, f64) {
+        let mut series = y.to_vec();
+        let order = match d {
+            Some(d) if d < 0.5 => {
+                cumulate(&mut series);
+                (d + 1.0).max(0.5)
+            }
+            Some(d) => d,
+            // 1 for the CUSUM of squares, and 0 for the ratio test.
+            None => f64::from(self.functional.is_none()),
+        };
+        (series, order)
+    }
+
     /// Converts the score of a scan to the statistic as the papers define it.
     fn statistic(&self, score: f64) -> f64 {
         match (self.functional, self.direction) {
@@ -357,7 +373,7 @@ impl PersistencePlan {
         check_varies("y", y)?;
         let d =
             self.memory.as_ref().map(|plan| plan.apply(y)).transpose()?.map(|found| found.estimate);
-        let (design, (series, order)) = (&self.design, self.tested_series(y, d));
+        let (design, (series, order)) = (&self.design, self.design.tested_series(y, d));
         let PersistenceScan { score, process } = design.scan(&series)?;
         // The estimated date has the largest ratio of Σ e²/k² for the ratio test, and otherwise the
         // least value of the calm stretch. Both expressions give the first such index.
@@ -388,21 +404,11 @@ impl PersistencePlan {
         })
     }
 
-    /// Returns the series to test, and its order under the null hypothesis. `d` is the estimate of
-    /// the long-memory test. That test needs an order of 0.5 or more, so below that it takes the
-    /// running sums, which adds 1 to the order.
-    fn tested_series(&self, y: &[f64], d: Option<f64>) -> (Vec<f64>, f64) {
-        let mut series = y.to_vec();
-        let order = match d {
-            Some(d) if d < 0.5 => {
-                cumulate(&mut series);
-                (d + 1.0).max(0.5)
-            }
-            Some(d) => d,
-            // 1 for the CUSUM of squares, and 0 for the ratio test.
-            None => f64::from(self.design.functional.is_none()),
-        };
-        (series, order)
+    /// Returns a function that computes only the statistic, for a series that resembles the data.
+    /// `d` is the long-memory test's estimate on the data, so that both are summed or neither is.
+    pub fn statistic(&self, d: Option<f64>) -> impl Fn(&[f64]) -> Result<f64> + Sync {
+        let design = &self.design;
+        move |y| Ok(design.statistic(design.scan(&design.tested_series(y, d).0)?.score))
     }
 
     /// Warns if the estimate `d`, or the mean of `y`, lies outside the long-memory test's theory.
@@ -440,53 +446,5 @@ impl PersistencePlan {
             // fits better.
             PersistenceMethod::LongMemory => Ok(better_null_model(series).0),
         }
-    }
-
-    /// Warns if a rejection goes away under a higher d that is constant, or under the bootstrap.
-    pub fn check(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
-        self.check_constant_memory(y, test).or_else(|| self.check_by_bootstrap(y, test))
-    }
-
-    /// Warns if the memory of the calm stretch, were it constant, explains a rejection by the ratio
-    /// test. That test also rejects for a series with long memory or a unit root throughout.
-    fn check_constant_memory(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
-        let (before, after) = y.split_at(test.position);
-        let calm = if self.design.direction == Direction::Up { before } else { after };
-        let options = MemoryOptions { degree: self.design.degree, ..Default::default() };
-        // `is_starred` means a p-value below 0.1. The calm stretch's d counts only if it is more
-        // than a standard error above 0.
-        let ratio_rejects = self.design.functional.is_some() && is_starred(test.p_value);
-        let found = ratio_rejects
-            .then(|| memory(calm, &options))?
-            .ok()
-            .filter(|found| found.estimate > found.std_error)?;
-        let second = self.null.test(found.estimate, test.statistic).ok()?.p_value;
-        // `overturns` means that the second p-value clearly takes away the rejection, and
-        // `contrast` words the two p-values for the message.
-        overturns(test.p_value, second).then(|| {
-            let effect = contrast(test.p_value, "for that d throughout", second);
-            let message = format!(
-                "even the less persistent side has a d of about {:.2}: {effect}",
-                found.estimate
-            );
-            Warning::new(Caution::OrderOutOfRange, message)
-                .hint("use `method: \"long_memory\"` or `\"cusum\"`")
-        })
-    }
-
-    /// Warns if a small bootstrap, with the autocorrelation and the variances of the data, takes
-    /// away a rejection. A p-value that is from a bootstrap already is not checked.
-    fn check_by_bootstrap(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
-        let (design, (series, _)) = (&self.design, self.tested_series(y, test.d));
-        let score = |draw: &[f64]| Ok(design.scan(draw)?.score);
-        let statistic =
-            (self.options.inference == Inference::Asymptotic).then(|| score(&series))?.ok()?;
-        let redraw = BootstrapCheck {
-            statistic,
-            p_value: test.p_value,
-            alternative: Alternative::Greater,
-            remedy: USE_BOOTSTRAP,
-        };
-        redraw.check_dynamics(|| self.draws(&series).ok(), score)
     }
 }

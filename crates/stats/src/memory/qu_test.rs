@@ -9,15 +9,11 @@
 //! the number of frequencies used, and ν_j is ln λ_j less its mean. The *local Whittle* estimates d
 //! and G maximise the likelihood of those m ordinates.
 
-use super::arfima_fit::ArfimaFit;
-use super::short_run::one_term_fits;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::quantiles::{self, TabulatedDistribution, tabulated_trim};
-use crate::tools::second_look::*;
 use crate::tools::spectrum::LocalWhittle;
-use crate::{Alternative, Bandwidth, Error, Result, Warning, options};
+use crate::{Bandwidth, Error, Result, Warning, options};
 
 /// Two parameters are fitted to the ordinates, and the asymptotic distribution needs many more
 /// ordinates than that.
@@ -159,43 +155,5 @@ impl QuPlan {
                 .into_iter()
                 .collect(),
         })
-    }
-
-    /// Warns if a rejection may come from short-run dynamics (autocorrelation that dies out
-    /// quickly), or from a variance that changes.
-    pub fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
-        let QuTest { statistic, p_value, d, .. } = *test;
-        // `is_starred` means a p-value below 0.1. `overturns` means that a second p-value clearly
-        // takes away such a rejection, and `contrast` words the two p-values for the message.
-        let series = is_starred(p_value).then(|| centered(y))?;
-        // Qu's remedy is to filter out one autoregressive (AR) or moving-average (MA) term that was
-        // fitted together with d. `one_term_fits` gives both fits, with `ar` 1 for the AR one and
-        // the term's coefficient after d. Level shifts look like a large negative moving average,
-        // so a coefficient of −0.65 or less is not filtered out.
-        let prewhitened_p_value = |(ar, fit): (usize, ArfimaFit)| {
-            let root = Some(fit.coefficients[1]).filter(|root| *root > -0.65)?;
-            // With L the lag operator, multiply by 1 − root·L, or divide by 1 + root·L.
-            let filtered =
-                if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
-            Some(self.apply(&filtered).ok()?.p_value)
-        };
-        let second = one_term_fits(&series).filter_map(prewhitened_p_value).fold(0.0, f64::max);
-        if overturns(p_value, second) {
-            let effect = contrast(p_value, "once they are filtered out", second);
-            let message = format!("the verdict may come from short-run dynamics: {effect}");
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
-        }
-        // If the shocks, the series differenced d times, fail a test of constant variance, `redraw`
-        // gives them random signs, integrates them again, and warns if those draws take away the
-        // rejection.
-        let shocks = fractional_difference(&series, d);
-        let draws = || {
-            (constant_variance_p_value(&shocks) < 0.05)
-                .then(|| WildBootstrap::new(&shocks, d, &[], &[]))
-        };
-        let remedy = "test a stretch of even variance, cut out by `window`";
-        let redraw =
-            BootstrapCheck { statistic, p_value, alternative: Alternative::Greater, remedy };
-        redraw.check(draws, || Ok(()), |(), draw| Ok(self.apply(draw)?.statistic))
     }
 }

@@ -11,7 +11,7 @@ mod regress;
 mod wald;
 
 pub use checks::RegressionChecks;
-pub(crate) use checks::{ResidualDiagnostics, too_many_lags, white_test_p_value};
+pub(crate) use checks::{ResidualDiagnostics, too_many_lags};
 pub use detrend::{DetrendOptions, detrend};
 pub use ljung_box::{LjungBox, LjungBoxOptions, check_ljung_box, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};

@@ -13,20 +13,20 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::DMatrix;
+
 use super::date_draws::{DateError, date_errors};
+use super::design::{SlopeDesign, SlopeFit};
 use super::regression_break::{DatedBreak, RegressionBreakOptions};
 use crate::caution::Caution;
-use crate::numeric::{check_level, normal_cdf};
+use crate::numeric::{add_scaled, check_level, normal_cdf};
 use crate::tools::bootstrap::{
     FourierBootstrap, FourierScheme, Prewhitened, Resampler, Sieve, upper_tail,
 };
-use crate::tools::second_look::*;
 use crate::{Bandwidth, Error, Result, Warning, Whitening, options};
 
 /// Added to 1 − level, so that rounding cannot leave it just below a p-value that equals it.
 const ROUNDING: f64 = 1e-12;
-/// The advice in warnings about the kinds of inference that reject too often.
-const USE_DEFAULTS: &str = "leave out `inference` and `tails`";
 
 /// Where the distribution of the estimated date comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -200,14 +200,8 @@ pub fn break_interval(
     level: f64,
     options: &BreakDateOptions,
 ) -> Result<BreakInterval> {
-    check_level(level)?;
-    let size = 1.0 - level + ROUNDING;
-    // The least p-value of a bootstrap is 1/(reps + 1), or twice that with equal tails.
-    let needed = if options.tails == Tails::Equal { 2.0 / size } else { 1.0 / size }.ceil() - 1.0;
-    if options.inference != DateInference::Asymptotic && (options.reps as f64) < needed {
-        let message = format!("a level of {level} takes `reps` of at least {needed}");
-        return Err(Error::invalid("reps", message));
-    }
+    let reps = (options.inference != DateInference::Asymptotic).then_some(options.reps);
+    let size = interval_size(level, options.tails, reps)?;
     let distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
     // The p-value falls as a position moves away from the estimate, so bisection finds the two
     // ends.
@@ -218,53 +212,69 @@ pub fn break_interval(
         + later[1..].partition_point(|&k| distribution.doubled_tail(k, -1.0) > size);
     let mut warnings = distribution.warnings;
     if lower == 1 || upper + 1 == y.len() {
-        warnings.push(Warning::new(
-            Caution::IrregularSet,
-            "the interval is cut at an end of the sample: the break is too small to date",
-        ));
+        warnings.push(cut_interval_warning());
     }
     Ok(BreakInterval { lower, upper, whitening: distribution.whitening, warnings })
 }
 
-/// Warns if a test that is known to reject too often gave this `p_value`, and the default test (the
-/// symmetric pivotal bootstrap) clearly does not reject `position`.
-pub fn check_date_inference(
-    y: &[f64],
-    x: &[&[f64]],
-    position: usize,
-    options: &BreakDateOptions,
-    p_value: f64,
-) -> Option<Warning> {
-    // Only a p-value below 0.1 (`is_starred`) is checked, and only if the sample is short enough to
-    // bootstrap quickly. `LOOK_REPS` and `LOOK_SEED` are the fixed draws and seed of such checks.
-    let needs_check = is_starred(p_value) && options.is_liberal() && y.len() <= LONGEST_REDRAWN;
-    let second_options = BreakDateOptions {
-        fit: options.fit.clone(),
-        reps: LOOK_REPS,
-        seed: LOOK_SEED,
-        ..Default::default()
-    };
-    let second_p_value =
-        needs_check.then(|| break_date_test(y, x, position, &second_options))?.ok()?.p_value;
-    overturns(p_value, second_p_value).then(|| {
-        let effect = contrast(p_value, "from the symmetric pivotal bootstrap", second_p_value);
-        Warning::new(Caution::Asymptotics, format!("this test rejects too often: {effect}"))
-            .hint(USE_DEFAULTS)
-    })
-}
-
-/// A warning if the interval is of a kind that covers the true date less often than its level says.
-pub fn check_interval_coverage(options: &BreakDateOptions) -> Option<Warning> {
-    let message =
-        "an asymptotic or equal-tailed interval for the date covers less often than it says";
-    options.is_liberal().then(|| Warning::new(Caution::Asymptotics, message).hint(USE_DEFAULTS))
-}
-
-impl BreakDateOptions {
-    /// Whether simulations show that this kind of inference rejects a true date too often.
-    fn is_liberal(&self) -> bool {
-        self.inference == DateInference::Asymptotic || self.tails == Tails::Equal
+/// Returns the p-value up to which a date lies outside an interval with this `level`. Fails if the
+/// level is out of range, or if `reps` draws cannot give so low a p-value.
+pub fn interval_size(level: f64, tails: Tails, reps: Option<usize>) -> Result<f64> {
+    check_level(level)?;
+    let size = 1.0 - level + ROUNDING;
+    // The least p-value of a bootstrap is 1/(reps + 1), or twice that with equal tails.
+    let needed = if tails == Tails::Equal { 2.0 / size } else { 1.0 / size }.ceil() - 1.0;
+    if reps.is_some_and(|reps| (reps as f64) < needed) {
+        let message = format!("a level of {level} takes `reps` of at least {needed}");
+        return Err(Error::invalid("reps", message));
     }
+    Ok(size)
+}
+
+/// The warning for an interval that reaches an end of the sample.
+pub fn cut_interval_warning() -> Warning {
+    let message = "the interval is cut at an end of the sample: the break is too small to date";
+    Warning::new(Caution::IrregularSet, message)
+}
+
+/// A fitted break whose date can be estimated again with other errors.
+pub struct DateRefit {
+    dated: DatedBreak,
+    /// The fitted effect of the break.
+    signal: Vec<f64>,
+}
+
+impl DateRefit {
+    /// Dates the break in the slopes of `y` on `x`.
+    pub fn new(y: &[f64], x: &[&[f64]], options: &RegressionBreakOptions) -> Result<Self> {
+        let dated = DatedBreak::new(y, x, options)?;
+        Ok(Self { signal: dated.signal(), dated })
+    }
+
+    /// The scaled statistic of the data, for the hypothesis of a break at `position`.
+    pub fn statistic(&self, position: usize) -> f64 {
+        let DatedBreak { design, fit, score_variance, .. } = &self.dated;
+        pivotal_scale(design, fit, score_variance) * (fit.position as f64 - position as f64)
+    }
+
+    /// The scaled statistic of the fitted model plus these `errors`, at its true date.
+    pub fn statistic_with_errors(&self, mut errors: Vec<f64>) -> Result<f64> {
+        let design = &self.dated.design;
+        add_scaled(&mut errors, 1.0, &self.signal);
+        let gains = design.criterion_for(&design.residuals_of(&errors), &design.roots);
+        let fit = design.fit(&errors, design.peak(&gains))?;
+        let scale = pivotal_scale(design, &fit, &design.checked_score_variance(&fit.residuals)?);
+        Ok(scale * (fit.position as f64 - self.dated.fit.position as f64))
+    }
+}
+
+/// The factor (δ′Σ̂δ)²/(δ′Ω̂δ) that scales the statistic. `score_variance` is n·Ω̂.
+fn pivotal_scale(design: &SlopeDesign, fit: &SlopeFit, score_variance: &DMatrix<f64>) -> f64 {
+    // `fit.change` is δ, and `moments` is n·Σ̂. So `size` is n·δ′Σ̂δ and `variance` is n²·δ′Ω̂δ,
+    // and n cancels in the scale.
+    let size = fit.change.dot(&(&design.moments * &fit.change));
+    let variance = design.n as f64 * fit.change.dot(&(score_variance * &fit.change));
+    size * size / variance.max(f64::MIN_POSITIVE)
 }
 
 /// The distribution of the error of the estimated date.
@@ -306,11 +316,7 @@ impl DateDistribution {
                 (draw(&resampler)?, Some(resampler.whitening))
             }
         };
-        // `fit.change` is δ, `moments` is n·Σ̂ and `score_variance` is n·Ω̂. So `size` is n·δ′Σ̂δ
-        // and `variance` is n²·δ′Ω̂δ, and n cancels in the scale.
-        let size = fit.change.dot(&(&design.moments * &fit.change));
-        let variance = design.n as f64 * fit.change.dot(&(score_variance * &fit.change));
-        let scale = if is_scaled { size * size / variance.max(f64::MIN_POSITIVE) } else { 1.0 };
+        let scale = if is_scaled { pivotal_scale(design, fit, score_variance) } else { 1.0 };
         Ok(Self { estimate: fit.position, scale, draws, tails: options.tails, whitening, warnings })
     }
 

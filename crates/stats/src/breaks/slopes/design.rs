@@ -200,18 +200,30 @@ impl SlopeDesign {
     /// Computes ‖W_k·s_k‖² for each candidate k. `weights` holds the square matrices W_k, one after
     /// another. With `roots` as the weights, this is the fall in the residual sum of squares.
     pub(super) fn criterion(&self, weights: &[f64]) -> Vec<f64> {
+        self.criterion_for(&self.residuals, weights)
+    }
+
+    /// Computes [`Self::criterion`] for another series, from its `residuals` without a break.
+    pub(super) fn criterion_for(&self, residuals: &[f64], weights: &[f64]) -> Vec<f64> {
         self.with_width(
             #[inline(always)]
-            |width| self.criterion_of(width, weights),
+            |width| self.criterion_of(width, residuals, weights),
         )
     }
 
+    /// The residuals of any series `y` on a constant and these regressors, without a break.
+    pub(super) fn residuals_of(&self, y: &[f64]) -> Vec<f64> {
+        let mut residuals = centered(y);
+        self.basis.project_out(&mut residuals);
+        residuals
+    }
+
     #[inline(always)]
-    fn criterion_of(&self, width: usize, weights: &[f64]) -> Vec<f64> {
+    fn criterion_of(&self, width: usize, residuals: &[f64], weights: &[f64]) -> Vec<f64> {
         let mut score = vec![0.0; width];
         let mut weights = weights.chunks_exact(width * width);
         let mut values = Vec::with_capacity(weights.len());
-        let rows = self.regressors.chunks_exact(width).zip(&self.residuals);
+        let rows = self.regressors.chunks_exact(width).zip(residuals);
         for (position, (x, residual)) in (1..).zip(rows) {
             score.iter_mut().zip(x).for_each(|(score, x)| *score += x * residual);
             if position >= self.candidates.first {

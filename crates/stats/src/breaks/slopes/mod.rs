@@ -20,13 +20,13 @@ mod slope_draws;
 mod stability_test;
 
 pub use date_inference::{
-    BreakDateOptions, BreakDateTest, BreakInterval, DateInference, Tails, break_date_test,
-    break_interval, check_date_inference, check_interval_coverage,
+    BreakDateOptions, BreakDateTest, BreakInterval, DateInference, DateRefit, Tails,
+    break_date_test, break_interval, cut_interval_warning, interval_size,
 };
 pub use regression_break::{
-    RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, check_slopes, regression_break,
+    RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, regression_break, slope_weights,
 };
 pub use stability_test::{
-    Functional, StabilityInference, StabilityOptions, StabilityTest, StabilityVariant,
-    check_stability, stability_test,
+    Functional, StabilityInference, StabilityOptions, StabilityPlan, StabilityTest,
+    StabilityVariant, stability_test,
 };

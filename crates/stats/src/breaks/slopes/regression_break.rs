@@ -15,10 +15,9 @@ use super::date_inference::BreakDateOptions;
 use super::design::{SlopeDesign, SlopeFit, memory_warning};
 use super::slope_draws::bootstrap_slopes;
 use crate::caution::Caution;
-use crate::numeric::{centered, dot, mean, normal_p_value, sum, sum_of_squares};
-use crate::regression::white_test_p_value;
+use crate::numeric::{centered, dot, normal_p_value, sum_of_squares, weighted_sum};
 use crate::tools::bootstrap::{FourierBootstrap, FourierScheme, Prewhitened, Resampler, Sieve};
-use crate::tools::second_look::constant_variance_p_value;
+use crate::tools::least_squares::Basis;
 use crate::{Alternative, Error, Result, Warning, options};
 
 /// There is a warning if letting the intercept change would move a slope by more standard errors
@@ -250,36 +249,25 @@ pub fn regression_break(
     })
 }
 
-/// Warns if the errors' variance moves with the regressors or between the regimes, which neither
-/// the limit nor the thesis' bootstraps allow for. `residuals` and `position` are those of the fit.
-pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<Warning> {
-    /// The warning needs the variance of some slope to be understated by more than this factor.
-    const FAR_OFF: f64 = 1.3;
-    let n = residuals.len();
-    let squares: Vec<f64> = residuals.iter().map(|e| e * e).collect();
-    // A slope's variance depends on the errors' variance weighted by the squared regressor. This is
-    // that weighted variance over the plain one, in the regime where the ratio is larger.
-    let understatement = |x: &&[f64]| {
-        let weights: Vec<f64> = centered(x).iter().map(|x| x * x).collect();
-        let within = |range: std::ops::Range<usize>| {
-            dot(&weights[range.clone()], &squares[range.clone()])
-                / sum(&weights[range])
-                / mean(&squares)
-        };
-        within(0..position).max(within(position..n))
+/// Returns the weights w_t with which the error of each slope is Σ w_t·u_t, for a break at a known
+/// `position`. Each regressor has three in turn: for its slope before, its slope after, and the
+/// change. `center` is the option of that name.
+pub fn slope_weights(x: &[&[f64]], position: usize, center: bool) -> Result<Vec<Vec<f64>>> {
+    let regimes = |regressor: &&[f64]| {
+        let mut before = if center { centered(regressor) } else { regressor.to_vec() };
+        let mut after = before.clone();
+        before[position..].fill(0.0);
+        after[..position].fill(0.0);
+        // Centring these columns allows for the intercept.
+        [centered(&before), centered(&after)]
     };
-    let factor = x.iter().map(understatement).fold(0.0, f64::max);
-    // The smaller p-value of two tests of a constant variance: across regressors, and over time.
-    let evidence = || white_test_p_value(residuals, x).min(constant_variance_p_value(residuals));
-    (factor > FAR_OFF && evidence() < 0.02).then(|| {
-        let message = format!(
-            "the variance of the errors is not constant, so within a regime the slopes are about \
-             {:.1} times less sure than the theory takes them to be",
-            factor.sqrt()
-        );
-        let hint = "rescale the model, or use `bai_perron` with `errors: \"white\"` if the memory is short";
-        Warning::new(Caution::ChangingVariance, message).hint(hint)
-    })
+    let columns: Vec<Vec<f64>> = x.iter().flat_map(regimes).collect();
+    let three_terms = |rows: &[Vec<f64>]| {
+        let [before, after] = [&rows[0], &rows[1]].map(|row| weighted_sum(&columns, row));
+        let change = after.iter().zip(&before).map(|(after, before)| after - before).collect();
+        [before, after, change]
+    };
+    Ok(Basis::new(&columns)?.inverse_gram().chunks(2).flat_map(three_terms).collect())
 }
 
 /// How far the earlier and the later slopes would move if each regime had its own intercept; `None`

@@ -23,12 +23,10 @@ use super::limit::StabilityLimit;
 use super::scan::{self, SumsAndMaxima};
 use crate::caution::Caution;
 use crate::numeric::{floor_share, sum};
-use crate::regression::white_test_p_value;
 use crate::tools::bootstrap::{
     FourierBootstrap, FourierScheme, LaneDraws, Resampler, WildBootstrap, bootstrap,
     critical_draws, upper_tail,
 };
-use crate::tools::second_look::*;
 use crate::{Error, Result, Warning, options};
 
 /// The asymptotic test gets a warning if the first candidate leaves fewer than this many
@@ -172,35 +170,11 @@ pub fn stability_test(
     x: &[impl AsRef<[f64]>],
     options: &StabilityOptions,
 ) -> Result<StabilityTest> {
-    // `design` holds the `width` regressors, and the residuals of y without a break. For a matrix
-    // M, its `criterion` with `change_weights(M)` gives ‖M·δ(k)‖² at every candidate, and `peak`
-    // gives the position where that is largest.
-    let design = SlopeDesign::new(y, x, options.trim, options.center)?;
+    let plan = StabilityPlan::new(y, x, options)?;
+    let StabilityScan { residuals, weights, squares, statistics } =
+        plan.scan(y, plan.residuals())?;
+    let StabilityPlan { design, levelling, chosen, .. } = plan;
     let (n, first) = (design.n, design.candidates.first);
-    if 2 * first + 1 >= n {
-        let message = format!("{n} observations are too few for `trim: {}`", options.trim);
-        return Err(Error::too_few(message));
-    }
-    let residuals = if options.restricted {
-        design.residuals.clone()
-    } else {
-        let unscaled = DMatrix::identity(design.width, design.width);
-        let sizes = design.criterion(&design.change_weights(&unscaled));
-        design.fit(y, design.peak(&sizes))?.residuals
-    };
-    let weights = process_weights(&design, &residuals)?;
-    let bridge_variance =
-        |position: usize| position as f64 * (n - position) as f64 / (n as f64).powi(2);
-    let levelling: Vec<f64> = design.candidates.positions().map(bridge_variance).collect();
-    let raw = design.criterion(&weights);
-    let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
-    let squares = [raw, levelled];
-    let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
-    let statistics =
-        four_statistics(n, squares.each_ref().map(|process| [sum(process), largest(process)]));
-    // The index in `VARIANTS` of the statistic that the options ask for.
-    let chosen = 2 * usize::from(options.levelled)
-        + usize::from(options.functional == Functional::KolmogorovSmirnov);
 
     let fourier = |scheme| FourierBootstrap::new(&residuals, scheme).map(Box::new);
     let resampler: Option<Box<dyn Resampler>> = match options.inference {
@@ -272,44 +246,78 @@ pub fn stability_test(
     })
 }
 
-/// Warns if the test rejected with this `p_value`, and the wild bootstrap clearly does not reject.
-pub fn check_stability(
-    y: &[f64],
-    x: &[&[f64]],
-    options: &StabilityOptions,
-    p_value: f64,
-) -> Option<Warning> {
-    // Only a p-value below 0.1 (`is_starred`) is checked. `LOOK_REPS` and `LOOK_SEED` are the fixed
-    // draws and seed of such checks. To save time, a sample longer than `LONGEST_REDRAWN` is
-    // checked only if its variance seems to move.
-    let needs_check = is_starred(p_value) && options.inference != StabilityInference::Wild;
-    let residuals =
-        needs_check.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
-    let moves = variance_moves(&residuals, x);
-    let second_options = StabilityOptions {
-        inference: StabilityInference::Wild,
-        reps: LOOK_REPS,
-        seed: LOOK_SEED,
-        ..*options
-    };
-    let second_p_value = (moves || y.len() <= LONGEST_REDRAWN)
-        .then(|| stability_test(y, x, &second_options))?
-        .ok()?
-        .p_value;
-    let (caution, cause) = match moves {
-        true => (Caution::ChangingVariance, "the variance of the errors is not constant"),
-        false => (Caution::Asymptotics, "this p-value is a poor guide in a short sample"),
-    };
-    overturns(p_value, second_p_value).then(|| {
-        let message =
-            format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second_p_value));
-        Warning::new(caution, message).hint("use `inference: \"wild\"`")
-    })
+/// The regressors and the options of [`stability_test`], prepared so that its statistic can be
+/// computed for many dependent series.
+pub struct StabilityPlan {
+    design: SlopeDesign,
+    /// The factor τ(1 − τ) of the squared, levelled process at each candidate.
+    levelling: Vec<f64>,
+    restricted: bool,
+    /// The index in [`VARIANTS`] of the statistic that the options ask for.
+    chosen: usize,
 }
 
-/// Whether the variance of these errors seems to move over time, or with a regressor.
-fn variance_moves(residuals: &[f64], x: &[&[f64]]) -> bool {
-    constant_variance_p_value(residuals).min(white_test_p_value(residuals, x)) < 0.025
+/// The process of one dependent series, and its statistics.
+struct StabilityScan {
+    /// The residuals from which Ω̂ was estimated.
+    residuals: Vec<f64>,
+    /// The result of [`process_weights`].
+    weights: Vec<f64>,
+    /// The squared process, as it stands and levelled.
+    squares: [Vec<f64>; 2],
+    /// The statistics of [`VARIANTS`].
+    statistics: [f64; 4],
+}
+
+impl StabilityPlan {
+    /// Checks the data and the options, and fits `y` without a break.
+    pub fn new(y: &[f64], x: &[impl AsRef<[f64]>], options: &StabilityOptions) -> Result<Self> {
+        let design = SlopeDesign::new(y, x, options.trim, options.center)?;
+        let n = design.n;
+        if 2 * design.candidates.first + 1 >= n {
+            let message = format!("{n} observations are too few for `trim: {}`", options.trim);
+            return Err(Error::too_few(message));
+        }
+        let bridge_variance =
+            |position: usize| position as f64 * (n - position) as f64 / (n as f64).powi(2);
+        let levelling = design.candidates.positions().map(bridge_variance).collect();
+        let chosen = 2 * usize::from(options.levelled)
+            + usize::from(options.functional == Functional::KolmogorovSmirnov);
+        Ok(Self { design, levelling, restricted: options.restricted, chosen })
+    }
+
+    /// The residuals of the plan's own `y` without a break.
+    pub fn residuals(&self) -> &[f64] {
+        &self.design.residuals
+    }
+
+    /// Computes only the statistic, for any dependent series `y`.
+    pub fn statistic(&self, y: &[f64]) -> Result<f64> {
+        Ok(self.scan(y, &self.design.residuals_of(y))?.statistics[self.chosen])
+    }
+
+    /// Computes the process of `y`, whose residuals without a break are `unbroken`.
+    fn scan(&self, y: &[f64], unbroken: &[f64]) -> Result<StabilityScan> {
+        // For a matrix M, `criterion_for` with `change_weights(M)` gives ‖M·δ(k)‖² at every
+        // candidate, and `peak` gives the position where that is largest.
+        let design = &self.design;
+        let residuals = if self.restricted {
+            unbroken.to_vec()
+        } else {
+            let unscaled = DMatrix::identity(design.width, design.width);
+            let sizes = design.criterion_for(unbroken, &design.change_weights(&unscaled));
+            design.fit(y, design.peak(&sizes))?.residuals
+        };
+        let weights = process_weights(design, &residuals)?;
+        let raw = design.criterion_for(unbroken, &weights);
+        let levelled =
+            raw.iter().zip(&self.levelling).map(|(square, factor)| factor * square).collect();
+        let squares = [raw, levelled];
+        let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
+        let summaries = squares.each_ref().map(|process| [sum(process), largest(process)]);
+        let statistics = four_statistics(design.n, summaries);
+        Ok(StabilityScan { residuals, weights, squares, statistics })
+    }
 }
 
 /// The statistics of [`VARIANTS`], from the sum and the maximum of the squared process, first as it
