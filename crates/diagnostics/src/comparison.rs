@@ -8,12 +8,13 @@
 use fracpipe_stats::Result;
 use fracpipe_stats::numeric::normal_critical_value;
 
-use crate::family::{Departure, Family, Seasons, Selection, ShortRunModel};
+use crate::family::{Family, Selection, ShortRunModel};
+use crate::order::OrderEvidence;
 use crate::search::{GridPoint, evenly_spaced, lowest_index, refine};
 use crate::thresholds::*;
 
 /// The criteria of one series over a range of d.
-pub struct ModelComparison {
+pub(crate) struct ModelComparison {
     family: Family,
     /// The criterion at each d that was tried, in increasing order of d.
     profile: Vec<GridPoint>,
@@ -25,6 +26,22 @@ pub struct Rival {
     pub model: ShortRunModel,
     /// The gap of its value of d.
     pub gap: f64,
+    /// The value of d.
+    pub d: f64,
+    /// Whether the model needs a linear trend, which only counts below d = ½.
+    pub has_trend: bool,
+    /// Whether the model needs the breaks that the method fitted.
+    pub has_breaks: bool,
+    /// Whether the shocks show a changing variance.
+    pub has_changing_variance: bool,
+}
+
+impl Rival {
+    /// Whether the rival is no more than white noise with a constant variance, which every method
+    /// allows for.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.model.is_white_noise() && !self.has_trend && !self.has_changing_variance
+    }
 }
 
 /// The estimate of d with the lowest criterion, and the interval of the values with a small gap.
@@ -40,19 +57,18 @@ pub struct ProfileEstimate {
 }
 
 impl ModelComparison {
-    /// Compares the models of `values` for d in `range`, at first on a grid with about this
+    /// Compares the models of a series for d in `range`, at first on a grid with about this
     /// `spacing`. Fails if the values are too few or have no random variation.
-    pub fn new(
-        values: &[f64],
-        departure: Option<Departure>,
-        seasons: Seasons,
+    pub(crate) fn new(
+        OrderEvidence { values, departure, seasons }: OrderEvidence,
         [lowest, highest]: [f64; 2],
         spacing: f64,
     ) -> Result<Self> {
         /// The AIC's penalty. That of the BIC would mistake ARMA(1,1) for long memory.
         const AIC_PENALTY: f64 = 2.0;
         let largest_root = largest_short_memory_root(values.len());
-        let selection = Selection { parameter_penalty: AIC_PENALTY, largest_root };
+        let selection =
+            Selection { parameter_penalty: AIC_PENALTY, largest_root, largest_ma: LARGEST_MA };
         let family = Family::new(values, departure, seasons, selection)?;
         let count = (((highest - lowest) / spacing).round() as usize).max(2) + 1;
         let mut criterion = |d: f64| family.fit(d).criterion;
@@ -72,37 +88,29 @@ impl ModelComparison {
         self.profile[lowest_index(&self.profile)]
     }
 
-    /// Returns the best value of d, and its model.
-    pub fn best(&self) -> (f64, ShortRunModel) {
-        let d = self.lowest().at;
-        (d, self.family.fit(d).model)
-    }
-
-    /// The factor, at least 1, by which a changing variance inflates that of an estimate of d.
-    pub fn variance_inflation(&self) -> f64 {
-        self.family.variance_inflation
-    }
-
     /// Returns the best model with this `d`, and its gap.
-    pub fn at(&self, d: f64) -> Rival {
+    pub(crate) fn at(&self, d: f64) -> Rival {
         let fit = self.family.fit(d);
-        Rival { model: fit.model, gap: (fit.criterion - self.lowest().value).max(0.0) }
-    }
-
-    /// Returns the best model with this `d`, unless its gap is so large that `d` is ruled out.
-    pub fn rival(&self, d: f64) -> Option<Rival> {
-        Some(self.at(d)).filter(|rival| rival.gap <= DECISIVE_GAP)
+        Rival {
+            gap: (fit.criterion - self.lowest().value).max(0.0),
+            d,
+            has_trend: d < 0.5 && fit.model.slope != 0.0,
+            has_breaks: fit.has_departure,
+            has_changing_variance: self.family.variance_inflation > CHANGING_VARIANCE,
+            model: fit.model,
+        }
     }
 
     /// Returns the estimate of d, and its interval with this coverage. The interval spans all values
-    /// with a small gap, even if they lie in separate stretches.
-    pub fn estimate(&self, level: f64) -> ProfileEstimate {
+    /// with a small gap, even if they lie in separate stretches. The series was differenced
+    /// `differences` times, which is added to each value.
+    pub(crate) fn estimate(&self, level: f64, differences: f64) -> ProfileEstimate {
         /// The ends are found by halving a step of the grid this many times.
         const HALVINGS: usize = 10;
         // The searches are accurate to about this precision, so further digits would be noise.
-        let rounded = |d: f64| (d * 1e4).round() / 1e4 + 0.0;
+        let rounded = |d: f64| ((d + differences) * 1e4).round() / 1e4 + 0.0;
         let bound =
-            self.lowest().value + normal_critical_value(level).powi(2) + SELECTION_ALLOWANCE;
+            self.lowest().value + normal_critical_value(level).powi(2) + crate::tune("ALLOW",SELECTION_ALLOWANCE);
         let end = |points: &mut dyn Iterator<Item = &GridPoint>| {
             let mut outside = None;
             let mut inside = self.lowest().at;
@@ -121,7 +129,7 @@ impl ModelComparison {
             }
             inside
         };
-        let (estimate, model) = self.best();
+        let (estimate, model) = (self.lowest().at, self.family.fit(self.lowest().at).model);
         ProfileEstimate {
             estimate: rounded(estimate),
             lower: rounded(end(&mut self.profile.iter())),

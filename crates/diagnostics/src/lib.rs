@@ -16,13 +16,15 @@ mod calibration;
 mod comparison;
 mod family;
 mod null_model;
+mod order;
 mod search;
 pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
-pub use comparison::{ModelComparison, ProfileEstimate, Rival};
-pub use family::{Departure, Seasons, ShortRunModel};
+pub use comparison::{ProfileEstimate, Rival};
+pub use family::{Departure, Outlier, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
+pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 
 #[doc(hidden)]
 pub fn tune(name: &str, default: f64) -> f64 {

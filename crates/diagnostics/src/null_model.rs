@@ -14,8 +14,9 @@ use fracpipe_stats::numeric::{
 };
 
 use crate::family::{Departure, Family, Seasons, Selection, ShortRunModel, inflation, random_part};
+use crate::family::{Outlier, outliers, without_outliers};
 use crate::search::{evenly_spaced, minimise_on_grid};
-use crate::thresholds::{CHANGING_VARIANCE, largest_short_memory_root, largest_stationary_root};
+use crate::thresholds::*;
 
 /// What a null hypothesis says about the persistence of a series.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,6 +78,10 @@ pub struct NullModel {
     integration: Integration,
     /// What is added to each draw: the level, and any seasonal means.
     fixed_part: Vec<f64>,
+    /// The additive outliers of the series, which each draw gets back with random signs.
+    outliers: Vec<Outlier>,
+    /// Under a unit root, the additive outliers of the changes, which are shifts in the level.
+    shifts: Vec<Outlier>,
 }
 
 /// How a draw of the short-run model is turned into a draw of the series.
@@ -96,44 +101,62 @@ impl NullModel {
         seasons: Seasons,
         departure: Option<Departure>,
     ) -> Result<Self> {
+        let n = values.len();
+        let by_bic = |largest_root, largest_ma| Selection {
+            parameter_penalty: crate::tune("PEN", 1.0) * libm::log(n as f64),
+            largest_root,
+            largest_ma,
+        };
+        let of_levels = |largest_root, orders| {
+            Self::select(values, departure, seasons, by_bic(largest_root, LARGEST_MA), orders)
+        };
         match null {
             Null::WhiteNoise => {
                 check_varies("y", values)?;
                 Ok(Self::of_model(values, ShortRunModel::WHITE_NOISE, 0.0))
             }
-            Null::UnitRoot => {
-                let changes = departure.map(|departure| differences(departure.residuals));
-                let departure = (departure.zip(changes.as_deref()))
-                    .map(|(departure, residuals)| Departure { residuals, ..departure });
-                let of_changes =
-                    Self::fit(&differences(values), Null::Stationary, seasons, departure)?;
-                Ok(of_changes.summed_from(values[0]))
+            Null::ShortMemory => of_levels(largest_short_memory_root(n), None),
+            Null::Stationary => of_levels(largest_stationary_root(n), None),
+            Null::Fractional { lowest, highest } => {
+                of_levels(largest_short_memory_root(n), Some([lowest, highest]))
             }
-            _ => {
-                let n = values.len();
-                let largest_root = match null {
-                    Null::Stationary => largest_stationary_root(n),
-                    _ => largest_short_memory_root(n),
-                };
-                let parameter_penalty = crate::tune("PEN", 1.0) * libm::log(n as f64);
-                let selection = Selection { parameter_penalty, largest_root };
-                let family = Family::new(values, departure, seasons, selection)?;
-                let d = match null {
-                    Null::Fractional { lowest, highest } => {
-                        let grid = &mut evenly_spaced(lowest, highest, 7);
-                        minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at
-                    }
-                    _ => 0.0,
-                };
-                let fit = family.fit(d);
-                let departure = departure.filter(|_| fit.has_departure);
-                let fitted = departure.map_or(values, |departure| departure.residuals);
-                let level = mean(values) - mean(fitted);
-                let mut fitted = Self::of_model(fitted, fit.model, d);
-                fitted.fixed_part.iter_mut().for_each(|value| *value += level);
-                Ok(fitted)
+            Null::UnitRoot => {
+                check_varies("y", values)?;
+                // An outlier in the level is two opposite changes, which must keep opposite signs.
+                let outliers = outliers(departure.map_or(values, |departure| departure.residuals));
+                let changes = |levels: &[f64]| differences(&without_outliers(levels, &outliers));
+                let residuals = departure.map(|departure| changes(departure.residuals));
+                let departure = (departure.zip(residuals.as_deref()))
+                    .map(|(departure, residuals)| Departure { residuals, ..departure });
+                let selection = by_bic(largest_stationary_root(n), largest_ma_with_unit_root(n));
+                let of_changes =
+                    Self::select(&changes(values), departure, seasons, selection, None)?;
+                Ok(of_changes.summed_from(values[0], outliers))
             }
         }
+    }
+
+    /// Fits the best member of the family, with d = 0 or with the best d among these `orders`.
+    fn select(
+        values: &[f64],
+        departure: Option<Departure>,
+        seasons: Seasons,
+        selection: Selection,
+        orders: Option<[f64; 2]>,
+    ) -> Result<Self> {
+        let family = Family::new(values, departure, seasons, selection)?;
+        let d = orders.map_or(0.0, |[lowest, highest]| {
+            let grid = &mut evenly_spaced(lowest, highest, 7);
+            minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at
+        });
+        let fit = family.fit(d);
+        let departure = departure.filter(|_| fit.has_departure);
+        let modelled = departure.map_or(values, |departure| departure.residuals);
+        let mut fitted =
+            Self::of_model(&without_outliers(modelled, &family.outliers), fit.model, d);
+        let level = mean(values) - mean(modelled);
+        fitted.fixed_part.iter_mut().for_each(|value| *value += level);
+        Ok(Self { outliers: family.outliers, ..fitted })
     }
 
     /// Finds the shocks of `values` under a `model` with the order of integration `d`.
@@ -157,18 +180,30 @@ impl NullModel {
         let means = model.seasonal_means.iter().cycle();
         fixed_part.iter_mut().zip(means).for_each(|(value, mean)| *value += mean);
         let (shocks, run_in) = (model.shocks(&random), model.reach(n));
-        Self { model, d, shocks, run_in, integration, fixed_part }
+        Self {
+            model,
+            d,
+            shocks,
+            run_in,
+            integration,
+            fixed_part,
+            outliers: Vec::new(),
+            shifts: Vec::new(),
+        }
     }
 
-    /// Turns a model of the changes of a series into one of the series, which starts at `first`.
-    fn summed_from(self, first: f64) -> Self {
+    /// Turns a model of the changes of a series into one of the series, which starts at `first`
+    /// and has these `outliers`.
+    fn summed_from(self, first: f64, outliers: Vec<Outlier>) -> Self {
         let mut fixed_part = vec![0.0; self.shocks.len() + 1];
         let means = self.model.seasonal_means.iter().cycle();
         fixed_part[1..].iter_mut().zip(means).for_each(|(change, mean)| *change = *mean);
         fixed_part[0] = first;
         cumulate(&mut fixed_part);
         let shocks = [&[0.0], &self.shocks[..]].concat();
-        Self { d: 1.0, shocks, integration: Integration::Sum, fixed_part, ..self }
+        let shifts = self.outliers.iter().map(|shift| Outlier { index: shift.index + 1, ..*shift });
+        let shifts = shifts.collect();
+        Self { d: 1.0, shocks, integration: Integration::Sum, fixed_part, outliers, shifts, ..self }
     }
 
     /// The fitted shocks, one for each observation.
@@ -176,9 +211,11 @@ impl NullModel {
         &self.shocks
     }
 
-    /// Whether the shocks show a changing variance or a cluster of outliers.
+    /// Whether the shocks show a changing variance or the series has outliers.
     pub fn has_changing_variance(&self) -> bool {
-        inflation(&self.shocks) > CHANGING_VARIANCE
+        !self.outliers.is_empty()
+            || !self.shifts.is_empty()
+            || inflation(&self.shocks) > CHANGING_VARIANCE
     }
 
     /// Draws a series with the length and the level of the data.
@@ -197,6 +234,14 @@ impl NullModel {
         values.extend_from_slice(shocks);
         self.model.colour(&mut values);
         values.drain(..self.run_in);
+        let has_outliers = !self.outliers.is_empty() || !self.shifts.is_empty();
+        let signs = if has_outliers { draw.signs(values.len()) } else { Vec::new() };
+        let add = |values: &mut [f64], outliers: &[Outlier]| {
+            outliers
+                .iter()
+                .for_each(|&Outlier { index, size }| values[index] += signs[index] * size);
+        };
+        add(&mut values, &self.shifts);
         match &self.integration {
             Integration::None => {}
             Integration::Sum => {
@@ -205,6 +250,7 @@ impl NullModel {
             }
             Integration::Fractional(filter) => filter.apply(&mut values),
         }
+        add(&mut values, &self.outliers);
         values.iter_mut().zip(&self.fixed_part).for_each(|(value, fixed)| *value += fixed);
         values
     }

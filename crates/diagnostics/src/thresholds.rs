@@ -12,6 +12,12 @@
 /// data could speak against a higher d.
 pub const LARGEST_MA: f64 = 0.9;
 
+/// The largest size of that coefficient in the changes of `n` observations, in a test of a unit
+/// root. A short sample cannot tell −0.9 from a stationary series, so its limit is lower.
+pub fn largest_ma_with_unit_root(n: usize) -> f64 {
+    (1.0 - 2.0 / (n as f64).sqrt()).clamp(0.7, LARGEST_MA)
+}
+
 /// The largest size of a seasonal moving-average coefficient. A more negative one is read as a
 /// moving sum, which it then resembles.
 pub const LARGEST_SEASONAL_MA: f64 = 0.8;
@@ -36,6 +42,17 @@ pub fn largest_stationary_root(n: usize) -> f64 {
 /// The penalty for each seasonal mean. Chance alone exceeds it in one monthly series in 2,000.
 pub const SEASONAL_MEAN_PENALTY: f64 = 3.0;
 
+/// The penalty for each break date that was searched for, as a multiple of ln n. A date fits as much
+/// noise as two coefficients (Ninomiya 2005).
+pub const DATE_PENALTY: f64 = 2.0;
+
+/// The t ratio beyond which an observation is an outlier. Normal data reach it in one observation
+/// in a million or two.
+pub const OUTLIER_T_RATIO: f64 = 5.0;
+
+/// The most outliers that are taken out of a series. More are treated as a changing variance.
+pub const MOST_OUTLIERS: usize = 6;
+
 /// The size of an autocorrelation, in standard errors, at which its lag is tried as the length of
 /// a moving sum or as the period of undated seasons. It is high because many lags are searched.
 pub const CLEAR_AUTOCORRELATION: f64 = 3.0;
@@ -57,6 +74,13 @@ pub const DECISIVE_GAP: f64 = 5.0;
 /// What the profile interval adds to the χ²(1) critical value of its level, to allow for the choice
 /// among models. It is measured, and makes the bound on the gap 6 at a level of 95%.
 pub const SELECTION_ALLOWANCE: f64 = 2.16;
+
+/// The furthest that short-run dynamics are taken to move an estimate of d without showing clearly.
+pub const FARTHEST_BIAS: f64 = 0.75;
+
+/// The factor on the variance of an estimate at which a changing variance gets a warning, whatever
+/// the interval. A 95% interval then covers only 85% of the time.
+pub const DISTORTING_VARIANCE: f64 = 1.85;
 
 // Other verdicts
 

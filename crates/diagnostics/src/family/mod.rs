@@ -11,6 +11,7 @@
 
 mod autoregression;
 mod model;
+mod outliers;
 mod seasons;
 mod transform;
 
@@ -18,12 +19,15 @@ use fracpipe_stats::numeric::{centered, check_enough, check_varies, dot, sum_of_
 use fracpipe_stats::{Error, Result};
 
 use crate::search::{GridPoint, evenly_spaced, refine};
-use crate::thresholds::{LARGEST_MA, ROUGH_FIT_MARGIN};
+use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN};
 use autoregression::{Autoregression, FitLimits, MOST_LAGS};
 use model::Binomial;
 pub use model::ShortRunModel;
+pub use outliers::Outlier;
+pub(crate) use outliers::{outliers, without_outliers};
 pub use seasons::Seasons;
-use seasons::{Treatment, treatments, without_means};
+pub(crate) use seasons::without_means;
+use seasons::{Treatment, treatments};
 use transform::{FourierProducts, Frequencies};
 
 /// The fewest observations to which the family is fitted.
@@ -55,6 +59,8 @@ pub(crate) struct Selection {
     pub(crate) parameter_penalty: f64,
     /// The largest real autoregressive root.
     pub(crate) largest_root: f64,
+    /// The largest size of the moving-average coefficient.
+    pub(crate) largest_ma: f64,
 }
 
 /// The best member of the family at one order of integration.
@@ -75,6 +81,8 @@ pub(crate) struct Family {
     candidates: Vec<(Treatment, bool)>,
     /// The standard deviation of the series, by which it was divided.
     scale: f64,
+    /// The additive outliers, which were taken out of the series.
+    pub(crate) outliers: Vec<Outlier>,
     /// The factor, at least 1, by which each deviance is divided.
     pub(crate) variance_inflation: f64,
 }
@@ -92,12 +100,15 @@ impl Family {
         check_varies("y", values)?;
         let (frequencies, log_n) = (Frequencies::new(n), libm::log(n as f64));
         let scale = (sum_of_squares(&centered(values)) / n as f64).sqrt();
-        let scaled = |values: &[f64]| centered(values).iter().map(|value| value / scale).collect();
+        let outliers = outliers(departure.map_or(values, |departure| departure.residuals));
+        let scaled = |values: &[f64]| {
+            let cleaned = centered(&without_outliers(values, &outliers));
+            cleaned.iter().map(|value| value / scale).collect()
+        };
         let mut versions: Vec<(Vec<f64>, f64)> = vec![(scaled(values), 0.0)];
         if let Some(Departure { residuals, coefficients, dates }) = departure {
-            // A date that was searched for fits as much noise as about two coefficients.
             let penalty = selection.parameter_penalty * coefficients as f64
-                + DATE_PENALTY * log_n * dates as f64;
+                + crate::tune("DATE", DATE_PENALTY) * log_n * dates as f64;
             versions.push((scaled(residuals), penalty));
         }
         let (mut candidates, mut variance_inflation) = (Vec::new(), 1.0);
@@ -120,7 +131,7 @@ impl Family {
         if candidates.is_empty() {
             return Err(Error::degenerate("the series has no random variation to model"));
         }
-        Ok(Self { frequencies, selection, candidates, scale, variance_inflation })
+        Ok(Self { frequencies, selection, candidates, scale, outliers, variance_inflation })
     }
 
     /// Returns the best member for the series differenced `d` times.
@@ -167,7 +178,7 @@ impl Family {
         let mut best = fits.iter().copied().fold(fits[0], lower);
         // The likelihood is nearly quadratic in the arcsine of the coefficient.
         let (widest, most_lags) =
-            (libm::asin(LARGEST_MA), MOST_LAGS_WITH_MA.min(most_parameters - 1));
+            (libm::asin(self.selection.largest_ma), MOST_LAGS_WITH_MA.min(most_parameters - 1));
         let mut profiles = vec![Vec::new(); most_lags + 1];
         for at in evenly_spaced(-widest, widest, GRID_SIZE) {
             self.fit_orders(products, libm::sin(at), 0..=most_lags, &mut fits);
@@ -222,8 +233,6 @@ impl Family {
         }));
     }
 }
-
-const DATE_PENALTY: f64 = 2.0;
 
 /// A fitted ARMA model, with its criterion before the terms for d and the seasons are added.
 #[derive(Clone, Copy)]

@@ -134,6 +134,19 @@ impl ShortRunModel {
             / (gain(denominator) * (real * real + imaginary * imaginary))
     }
 
+    /// The spectrum at frequency zero, relative to that of the shocks.
+    pub fn long_run_variance(&self) -> f64 {
+        self.spectrum(0, 1)
+    }
+
+    /// Whether the model is an ARMA model of at most these orders, with nothing seasonal.
+    pub fn is_within(&self, ar: usize, ma: usize) -> bool {
+        self.ar.len() <= ar
+            && usize::from(self.ma != 0.0) <= ma
+            && self.seasonal == SeasonalFactor::None
+            && self.seasonal_means.is_empty()
+    }
+
     fn moving_average(&self) -> Binomial {
         Binomial { lag: 1, coefficient: self.ma }
     }

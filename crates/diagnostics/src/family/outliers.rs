@@ -1,0 +1,69 @@
+//! Finds the *additive outliers* of a series: single observations that are far from what their
+//! neighbours on both sides imply, and that leave no trace in later ones.
+//!
+//! Such an observation hides the autocorrelation of the others, so the family of short-run models is
+//! fitted without it. The method is that of Chang, Tiao and Chen (1988), with an AR(2). A large
+//! shock that does carry over to later observations does no such harm, and is left in.
+
+use fracpipe_stats::numeric::{centered, dot, multiplied};
+
+use crate::thresholds::{MOST_OUTLIERS, OUTLIER_T_RATIO};
+
+/// An additive outlier.
+#[derive(Clone, Copy, Debug)]
+pub struct Outlier {
+    /// The index of the observation.
+    pub index: usize,
+    /// The amount by which it exceeds the value that its neighbours imply.
+    pub size: f64,
+}
+
+/// Returns the additive outliers of `values`, the clearest first.
+pub(crate) fn outliers(values: &[f64]) -> Vec<Outlier> {
+    let (mut values, mut found) = (centered(values), Vec::new());
+    while let Some(outlier) = clearest(&values).filter(|_| found.len() < MOST_OUTLIERS) {
+        values[outlier.index] -= outlier.size;
+        found.push(outlier);
+    }
+    found
+}
+
+/// Returns `values` less the `outliers`.
+pub(crate) fn without_outliers(values: &[f64], outliers: &[Outlier]) -> Vec<f64> {
+    let mut values = values.to_vec();
+    outliers.iter().for_each(|outlier| values[outlier.index] -= outlier.size);
+    values
+}
+
+/// Returns the additive outlier with the largest t ratio in a centred series, if that is large.
+fn clearest(values: &[f64]) -> Option<Outlier> {
+    const ORDER: usize = 2;
+    /// The median of the absolute value of a standard normal variable.
+    const NORMAL_MEDIAN: f64 = 0.6745;
+    let n = values.len();
+    // Least squares, unlike the Yule–Walker equations, also suits a series with a unit root.
+    let lagged = |lag: usize| values.get(ORDER - lag..n.checked_sub(lag)?);
+    let (current, first, second) = (lagged(0)?, lagged(1)?, lagged(2)?);
+    let (a, b, c) = (dot(first, first), dot(first, second), dot(second, second));
+    let (p, q, determinant) = (dot(first, current), dot(second, current), a * c - b * b);
+    let ar = [(c * p - b * q) / determinant, (a * q - b * p) / determinant];
+    let residuals = centered(&multiplied(values, &ar)[ORDER..]);
+    let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
+    let middle = sizes.len() / 2;
+    let typical = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 / NORMAL_MEDIAN;
+    // An outlier of size 1 adds `pattern` to three consecutive residuals.
+    let pattern = [1.0, -ar[0], -ar[1]];
+    let pattern_norm = pattern.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
+    let (mut best, mut highest) = (None, OUTLIER_T_RATIO * typical);
+    for (start, window) in residuals.windows(ORDER + 1).enumerate() {
+        let signal = window.iter().zip(pattern).map(|(a, b)| a * b).sum::<f64>() / pattern_norm;
+        // One large shock must not explain these residuals clearly better.
+        let is_additive = || window.iter().all(|shock| 0.9 * shock.abs() <= signal.abs());
+        if signal.abs() > highest && is_additive() {
+            highest = signal.abs();
+            best = Some(Outlier { index: start + ORDER, size: signal / pattern_norm });
+        }
+    }
+    // In a series that mostly repeats one value, every other value would seem an outlier.
+    best.filter(|_| typical > 0.1 * (dot(&residuals, &residuals) / n as f64).sqrt())
+}
