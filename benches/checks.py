@@ -51,7 +51,8 @@ CALLS = {
     "chow_test(u, at: 0.5)": "p_value",
     "cusum_test(u)": "p_value",
     "mean_break_test(u)": "p_value",
-    "trend_break_test(cumsum(u))": "p_value",
+    # With the default of 4,999 draws, the noise in the time of the test would hide its checks.
+    "trend_break_test(cumsum(u), reps: 199)": "p_value",
     "variance_break_test(u)": "p_value",
     "stability_test(u, v)": "p_value",
     "regression_break(u + v * step(u, at: 0.5), v)": "p_values[2]",

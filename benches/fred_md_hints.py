@@ -131,6 +131,14 @@ class Study:
     data: Path
     folder: Path
 
+    def __post_init__(self) -> None:
+        """Makes the report a list of the warnings with their hints, which `results.json` lacks."""
+        settings = '[style]\nformats = ["md"]\ntemplates = "templates"\n'
+        (self.folder / "fracpipe.toml").write_text(settings)
+        (self.folder / "templates").mkdir()
+        template = "{% for warning in warnings %}\n{{ warning.text }}\n{% endfor %}\n"
+        (self.folder / "templates/report.md").write_text(template)
+
     def binding(self, name: str, case: Case, expression: str) -> str:
         """A binding of `expression`, in which `level`, `y` and `x` are the data of `case`."""
         raw, other = (
@@ -161,12 +169,12 @@ class Study:
         # Reading `.warnings` makes sure that every check runs.
         lines += [f"{name}_warnings = {name}.warnings" for name in names]
         warnings = self.run([*lines, 'report "Calls" { "Only the warnings matter." }'])["warnings"]
-        report = (self.folder / "out/report.md").read_text()
-        first = {warning["binding"]: warning for warning in reversed(warnings)}
-        return [
-            Doubt(first[name]["name"], remedy_of(first[name], report)) if name in first else None
-            for name in names
-        ]
+        sentences = (self.folder / "out/report.md").read_text().strip().splitlines()
+        first: dict[str, Doubt] = {}
+        for warning, sentence in zip(warnings, sentences, strict=True):
+            doubt = Doubt(warning["name"], remedy_of(warning["message"], sentence))
+            first.setdefault(warning["binding"], doubt)
+        return [first.get(name) for name in names]
 
     def attempts(self, cases: Sequence[Case], call: str) -> list[Doubt | ScriptError | None]:
         """Like `doubts`, but an error on one series does not stop the call on the others."""
@@ -192,19 +200,19 @@ class Study:
 
     def failures(self, cases: Sequence[Case], remedy: str) -> list[str | None]:
         """Follows `remedy` in cases of one call, and says for each what went wrong, if anything."""
-        left: Sequence[Doubt | ScriptError | None]
         try:
-            left = self.attempts(cases, self.followed(cases[0], remedy))
+            call = self.followed(cases[0], remedy)
         except ScriptError as error:
-            left = [error] * len(cases)
-        return [str(each) if each else None for each in left]
+            # The remedy was tried on the first series only, and may still work on the others.
+            return [str(error), *(self.failures(cases[1:], remedy) if cases[1:] else [])]
+        return [str(left) if left else None for left in self.attempts(cases, call)]
 
 
-def remedy_of(warning: Any, report: str) -> str:
-    """The first span of code in the hint of `warning`, which is an item of `results.json`."""
-    line = next(line for line in report.splitlines() if f"`{warning['binding']}`" in line)
-    spans = re.findall(r"`([^`]*)`", line)[2 + warning["message"].count("`") // 2 : -1]
-    return str(spans[0]) if spans else ""
+def remedy_of(message: str, sentence: str) -> str:
+    """The first span of code in the hint of: In `binding`, at `call`: message; hint (`name`)."""
+    _binding, _call, *spans, _name = sentence.split("`")[1::2]
+    in_hint = spans[message.count("`") // 2 :]
+    return in_hint[0] if in_hint else ""
 
 
 def outcomes_of(study: Study, cases: Sequence[Case]) -> list[Outcome]:

@@ -110,7 +110,8 @@ def print_checks(results: Iterable[checks.Comparison]) -> None:
         print(f"The ratio of the totals is {figure(sum(ours) / sum(others))}.")
         print(
             f"The mean of the ratios is {figure(statistics.mean(ratios))}, over the {len(ratios)} "
-            f"of {len(ours)} steps whose checks take a measurable time in the other build."
+            f"of {len(ours)} steps whose checks take a measurable time in the other build. "
+            f"Their median is {figure(statistics.median(ratios))}."
         )
 
 
