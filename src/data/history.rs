@@ -65,12 +65,33 @@ pub(crate) enum FitComponent {
 pub(crate) enum FittedModel {
     /// A polynomial in time with this many coefficients.
     Polynomial(usize),
+    /// A regression on seasonal terms or on time, which tests treat as a polynomial with this many
+    /// coefficients.
+    Deterministic(usize),
     /// A mean or a trend with at least one break.
     Breaks,
     /// A regression on other series. `has_own_lag` is true if one is a lag of the dependent series.
     Regressors { has_own_lag: bool },
     /// A model of the dynamics: an order of integration, or ARMA terms.
     Dynamics,
+}
+
+impl FittedModel {
+    /// The model as tests see it, for which seasonal terms make no difference.
+    pub(crate) fn without_seasons(self) -> Self {
+        match self {
+            Self::Deterministic(terms) => Self::Polynomial(terms),
+            other => other,
+        }
+    }
+
+    /// The kind of this model once its coefficients change at a break.
+    pub(crate) fn with_breaks(self) -> Self {
+        match self {
+            Self::Polynomial(_) | Self::Deterministic(_) => Self::Breaks,
+            other => other,
+        }
+    }
 }
 
 impl Series {
@@ -93,12 +114,12 @@ impl Series {
         self.history().name.text()
     }
 
-    /// The model that was removed, if this series is the residuals of a fit.
+    /// The model that was removed, as tests see it, if this series is the residuals of a fit.
     pub(crate) fn removed_model(&self) -> Option<FittedModel> {
         self.history()
             .fit
             .filter(|fit| fit.component == FitComponent::Residuals)
-            .map(|fit| fit.model)
+            .map(|fit| fit.model.without_seasons())
     }
 
     /// The model that was fitted, if this series is its fitted values.
@@ -182,11 +203,13 @@ impl Series {
         // If this series is residuals already, fitting a polynomial does not undo the first fit. Of
         // two polynomials the larger is recorded, and any other model stays on record for the new
         // residuals.
+        use FittedModel::{Deterministic, Polynomial};
         let model = match (self.removed_model(), model) {
-            (Some(FittedModel::Polynomial(before)), FittedModel::Polynomial(now)) => {
-                FittedModel::Polynomial(before.max(now))
-            }
-            (Some(before), FittedModel::Polynomial(_)) if component == FitComponent::Residuals => {
+            (Some(Polynomial(before)), Polynomial(now)) => Polynomial(before.max(now)),
+            (Some(Polynomial(before)), Deterministic(now)) => Deterministic(before.max(now)),
+            (Some(before), Polynomial(_) | Deterministic(_))
+                if component == FitComponent::Residuals =>
+            {
                 before
             }
             _ => model,

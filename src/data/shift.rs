@@ -69,8 +69,10 @@ impl Series {
             });
         // The series may be the residuals or fitted values of a polynomial trend with `terms`
         // coefficients, which later tests allow for. Differencing lowers its degree by one.
-        if let Some(SourceFit { model: FittedModel::Polynomial(terms), .. }) =
-            &mut changes.history_mut().fit
+        if let Some(SourceFit {
+            model: FittedModel::Polynomial(terms) | FittedModel::Deterministic(terms),
+            ..
+        }) = &mut changes.history_mut().fit
         {
             *terms = terms.saturating_sub(1);
         }

@@ -20,6 +20,7 @@ mod notes;
 mod origin;
 mod prelude;
 mod regressors;
+mod seasons;
 mod sequence;
 mod shortcut;
 mod stats_options;

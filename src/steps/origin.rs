@@ -4,8 +4,8 @@
 //! series of residuals records the kind of model that was removed, as a `FittedModel`:
 //! `Polynomial(k)` is a polynomial in time with k terms, `Breaks` a mean or trend with breaks,
 //! `Regressors` a regression on other series, and `Dynamics` ARMA terms or a fractional difference.
-//! Each test states in a [`TrendAllowance`] what it removes itself, and warns if more than that was
-//! removed beforehand.
+//! Seasonal terms change no limit, so a regression on them counts as a polynomial. Each test states
+//! in a [`TrendAllowance`] what it removes itself, and warns if more was removed beforehand.
 //!
 //! `call.check_design` runs a check and records its warning. In a simulation it does so only for
 //! the first sample.
@@ -89,8 +89,8 @@ fn polynomial_removed(values: &[f64]) -> usize {
 /// original series …".
 pub(super) fn fitted_series_warning(model: FittedModel, remedy: Option<&str>) -> Warning {
     let removed = match model {
-        FittedModel::Polynomial(..=1) => "its mean",
-        FittedModel::Polynomial(_) => "a trend",
+        FittedModel::Polynomial(..=1) | FittedModel::Deterministic(..=1) => "its mean",
+        FittedModel::Polynomial(_) | FittedModel::Deterministic(_) => "a trend",
         FittedModel::Breaks => "a mean or trend with breaks",
         FittedModel::Regressors { .. } => "a regression on other series",
         FittedModel::Dynamics => "a model of its dynamics",

@@ -14,6 +14,7 @@
 //! script gave any of the named arguments.
 
 use super::prelude::*;
+use super::seasons::deterministic_terms;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
 use crate::value::RegressionTerm;
 
@@ -199,9 +200,12 @@ impl<'a> RegressionData<'a> {
     /// it is a polynomial in time, with that many coefficients. The residuals keep this, so that a
     /// later test of them can warn if its p-value does not hold for such residuals.
     pub(super) fn model(&self, trend: Trend) -> FittedModel {
-        match self.x.len() {
-            0 => FittedModel::Polynomial(trend.terms()),
-            _ => FittedModel::Regressors { has_own_lag: self.has_own_lag() },
+        if self.x.is_empty() {
+            return FittedModel::Polynomial(trend.terms());
+        }
+        match deterministic_terms(&self.x) {
+            Some(terms) => FittedModel::Deterministic(terms.max(trend.terms())),
+            None => FittedModel::Regressors { has_own_lag: self.has_own_lag() },
         }
     }
 }

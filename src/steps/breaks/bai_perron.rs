@@ -186,7 +186,7 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     // set without regressors has the model `Polynomial`: only the deterministic terms. If both sets
     // have that, and there is a break, the model is a broken mean or trend. Otherwise a set with
     // regressors decides, and above all one in which a regressor is a lag of `y`.
-    let model = match (data.model(trend), fixed.model(trend)) {
+    let model = match (data.model(trend).without_seasons(), fixed.model(trend).without_seasons()) {
         (FittedModel::Polynomial(_), FittedModel::Polynomial(_)) if regimes > 1 => {
             FittedModel::Breaks
         }

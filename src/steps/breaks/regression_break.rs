@@ -134,7 +134,7 @@ fn regression_break(
         call.check_data(|| check_slopes(&data.x(), &fit.residuals, fit.position));
         // The residuals record `model`, the kind of fit that they come from, so that later tests of
         // them can warn. `Trend::None` leaves out the constant, which is not among the terms.
-        let (model, shown) = (data.model(Trend::None), shown_terms(&data));
+        let (model, shown) = (data.model(Trend::None).with_breaks(), shown_terms(&data));
         let RegressionData { y, x, .. } = data;
         let process =
             break_statistic_series(&y, fit.first_position, fit.process, "Residual sum of squares");

@@ -7,6 +7,7 @@
 
 use crate::data::Frequency;
 use crate::steps::prelude::*;
+use crate::steps::seasons::Seasons;
 use crate::value::require_memory_for;
 
 const MONTHS: [&str; 12] = [
@@ -45,43 +46,23 @@ fn seasonals(
     SeasonalsArgs { y, period, .. }: SeasonalsArgs,
 ) -> StepResult<Vec<Series>> {
     let frequency = y.frequency();
-    let has_seasons = matches!(frequency, Frequency::Monthly | Frequency::Quarterly);
-    let calendar_period = has_seasons.then(|| frequency.per_year() as usize);
-    // The calendar fixes the period, so `refuse` fails if the script gave a different one.
-    if calendar_period.is_some() && period != calendar_period {
-        call.refuse(&["period"], &format!("on a {} series", frequency.name()))?;
-    }
-    let Some(period) = calendar_period.or(period) else {
-        let error = StepError::new(format!(
-            "the series is {}, so its seasons are not known",
-            frequency.name()
-        ));
-        return Err(error
-            .hint("give `period`, or write a condition such as `month(y) == 1`")
-            .at("y"));
-    };
-    if calendar_period.is_none() && !(2..=y.len()).contains(&period) {
-        let message = format!("`period` must be from 2 to the series' {} observations", y.len());
-        return Err(StepError::new(message).at("period"));
-    }
+    let seasons = Seasons::new(call, y, period).map_err(|error| match error.argument {
+        Some("y") => error.hint("give `period`, or write a condition such as `month(y) == 1`"),
+        _ => error,
+    })?;
     // Refuses a list of dummies that would exceed the limit on memory, which grows with `y.len()`.
-    require_memory_for(period.saturating_mul(y.len()), y.len())?;
-    // The ordinal of a month or a quarter counts such periods from the start of the year 0.
-    let season_at = |index: usize| match calendar_period {
-        Some(_) => y.date(index).ordinal.rem_euclid(period as i64) as usize,
-        None => index % period,
-    };
+    require_memory_for(seasons.period.saturating_mul(y.len()), y.len())?;
     let dummy = |season: usize| {
         let label = match frequency {
             Frequency::Monthly => MONTHS[season].to_owned(),
             Frequency::Quarterly => format!("Quarter {}", season + 1),
             _ => format!("Season {}", season + 1),
         };
-        let values = (0..y.len()).map(|index| f64::from(season_at(index) == season));
+        let values = (0..y.len()).map(|index| f64::from(seasons.at(index) == season));
         Series::new(values.collect(), y.calendar().clone(), Text::plain(label)).dated_by(y)
     };
     // Season 0 is the base, and has no dummy.
-    Ok((1..period).map(dummy).collect())
+    Ok((1..seasons.period).map(dummy).collect())
 }
 
 /// An argument that holds dates: a series, a date, or a list of dates.

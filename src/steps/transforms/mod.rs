@@ -2,9 +2,11 @@
 //!
 //! `select` keeps some of the dates, and `order` keeps one end or reorders. `elementwise` applies a
 //! function to each value, and `matched` combines several arguments value by value. `dynamics` has
-//! lags, differences and filters, and `aggregate` lowers the frequency.
+//! lags, differences and filters, `deseasonalise` removes seasonal means, and `aggregate` lowers
+//! the frequency.
 
 mod aggregate;
+mod deseasonalise;
 mod dynamics;
 mod elementwise;
 mod matched;
@@ -40,5 +42,6 @@ pub(super) const STEPS: &[&Step] = &[
     &dynamics::FRAC_DIFF,
     &dynamics::CUMSUM,
     &dynamics::FILTER,
+    &deseasonalise::DESEASONALISE,
     &aggregate::AGGREGATE,
 ];

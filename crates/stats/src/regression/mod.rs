@@ -2,12 +2,14 @@
 //!
 //! `regress` fits a regression, `wald` tests linear restrictions on it, and `detrend` removes a
 //! polynomial in time. `ljung_box` tests a series or residuals for autocorrelation. `checks` warns
-//! when the residuals contradict what the standard errors assume.
+//! when the residuals contradict what the standard errors assume. `seasonal_means` removes a fixed
+//! seasonal pattern.
 
 mod checks;
 mod detrend;
 mod ljung_box;
 mod regress;
+mod seasonal_means;
 mod wald;
 
 pub use checks::RegressionChecks;
@@ -15,4 +17,5 @@ pub(crate) use checks::{ResidualDiagnostics, too_many_lags, white_test_p_value};
 pub use detrend::{DetrendOptions, detrend};
 pub use ljung_box::{LjungBox, LjungBoxOptions, check_ljung_box, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};
+pub use seasonal_means::SeasonalMeans;
 pub use wald::{Restriction, WaldTest, exclusions};
