@@ -17,7 +17,7 @@ use std::sync::Arc;
 use super::known_dates::KnownDates;
 use super::{Apply, LookAhead, PathArg, Staged, Step};
 use crate::caution::Caution;
-use crate::data::{DataSource, Series};
+use crate::data::{DataSource, Frequency, Series};
 use crate::stats::{self, Warning};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 
@@ -195,6 +195,12 @@ impl<'a> Call<'a> {
     pub(crate) fn positions(&mut self, at: Option<&KnownDates>) -> StepResult<Option<Vec<usize>>> {
         self.reads_dates |= at.is_some_and(KnownDates::has_date);
         at.zip(self.sample).map(|(at, sample)| at.positions(sample)).transpose()
+    }
+
+    /// The frequency of the data that the step is being prepared for.
+    pub(crate) fn frequency(&mut self) -> Frequency {
+        self.reads_dates = true;
+        self.sample.map_or(Frequency::Undated, Series::frequency)
     }
 
     /// Fails if the script gave any of these arguments, with "`name` has no effect {reason}".

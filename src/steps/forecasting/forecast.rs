@@ -11,6 +11,7 @@
 use super::har::HAR_MODEL;
 use crate::data::FutureDates;
 use crate::stats::forecasting::check_recent_variance;
+use crate::stats::memory::ArmaTerms;
 use crate::stats::{self, ForecastModel, ForecastOptions};
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
@@ -41,8 +42,14 @@ impl<'a> ForecastableFit<'a> {
         let model = if fit.is(&HAR_MODEL) {
             ForecastModel::har(&coefficients, &field::<Vec<usize>>(fit, "windows")?, sd)
         } else {
-            let orders = (field(fit, "ar_order")?, field(fit, "ma_order")?);
-            ForecastModel::arfima(&coefficients, orders, sd, field(fit, "likelihood")?)
+            let terms = ArmaTerms {
+                ar: field(fit, "ar_order")?,
+                ma: field(fit, "ma_order")?,
+                seasonal_ar: field(fit, "seasonal_ar_order")?,
+                seasonal_ma: field(fit, "seasonal_ma_order")?,
+                period: field::<Option<usize>>(fit, "period")?.unwrap_or_default(),
+            };
+            ForecastModel::arfima(&coefficients, terms, sd, field(fit, "likelihood")?)
         };
         Ok(Self { model, observed: field(fit, "observed")?, residuals: field(fit, "residuals")? })
     }

@@ -18,6 +18,7 @@ use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
 use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
+use crate::steps::seasons::{calendar_period, unknown_seasons};
 
 choice!(Likelihood { "css" => Conditional, "exact" => Exact });
 
@@ -33,7 +34,8 @@ record! {
         upper: f64 as UpperBound,
         /// The coverage of the interval.
         level: f64 as Coverage,
-        /// The names of the coefficients: d, the AR and MA terms, and the deterministic ones.
+        /// The names of the coefficients: d, the AR and MA terms, the seasonal ones, and the
+        /// deterministic ones.
         terms: Vec<Text> as Terms,
         /// The coefficient of each term.
         coefficients: Vec<f64> as Coefficients,
@@ -67,6 +69,12 @@ record! {
         aic: f64 => "AIC",
         /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1) for k coefficients.
         bic: f64 => "BIC",
+        /// The order of the seasonal autoregression.
+        seasonal_ar_order: usize,
+        /// The order of the seasonal moving average.
+        seasonal_ma_order: usize,
+        /// The number of seasons, if the model has seasonal terms.
+        period: Option<usize>,
     }
 }
 
@@ -84,6 +92,11 @@ step! {
     /// The model is (1 − φ₁L − …)·(1 − L)^d·(y − trend) = (1 + θ₁L + …)·e, where L is the lag
     /// operator. By default, values before the sample are taken as zero and d may lie between −1
     /// and 2.5, so the series need not be stationary.
+    ///
+    /// With s seasons, `seasonal_ar` multiplies the left side by 1 − Φ₁L^s − …, and `seasonal_ma`
+    /// multiplies the right side by 1 + Θ₁L^s + …. Each such term is named after its lag, as in
+    /// "Seasonal AR(12)". They model a seasonal pattern that changes over the years. Remove a fixed
+    /// one with `deseasonalise`.
     ///
     /// The search starts from several points. An AR or MA inverse root beyond 0.9 acts almost like
     /// a change of 1 in d, so a fit with such a root is chosen only if it is significantly better
@@ -108,6 +121,13 @@ step! {
         level: f64 = "0.95",
         /// The conditional sum of squares, or the exact Gaussian likelihood.
         method: Likelihood = "\"css\"",
+        /// The order of the seasonal autoregression.
+        seasonal_ar: usize = "0",
+        /// The order of the seasonal moving average.
+        seasonal_ma: usize = "0",
+        /// The number of seasons. The default is 12 for a monthly series and 4 for a quarterly one,
+        /// and any other series needs it for seasonal terms.
+        period: Option<usize>,
     }) -> ArfimaFitRecord;
     effects: [Slow];
     cites: ["Beran1995", "Sowell1992"];
@@ -116,12 +136,43 @@ check = model |> ljung_box"#;
 }
 
 fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaFitRecord) {
-    let ArfimaFitArgs { ar, ma, trend, level, method, .. } = args;
+    let ArfimaFitArgs { ar, ma, trend, level, method, seasonal_ar, seasonal_ma, .. } = args;
     call.cite_only(&[if method == Likelihood::Exact { "Sowell1992" } else { "Beran1995" }]);
-    let options = step_options!(ArfimaFitOptions::default(), ar, ma, trend, level, method);
+    if !call.given("seasonal_ar") && !call.given("seasonal_ma") {
+        call.refuse(&["period"], "without `seasonal_ar` or `seasonal_ma`")?;
+    }
+    let period = match args.period {
+        _ if seasonal_ar == 0 && seasonal_ma == 0 => None,
+        Some(period) => Some(period),
+        None => {
+            let frequency = call.frequency();
+            Some(calendar_period(frequency).ok_or_else(|| unknown_seasons(frequency))?)
+        }
+    };
+    let options = step_options!(
+        ArfimaFitOptions::default(),
+        ar,
+        ma,
+        trend,
+        level,
+        method,
+        seasonal_ar,
+        seasonal_ma,
+        period
+    );
     let plan = ArfimaFitPlan::new(call.n, &options)?;
-    let terms =
-        [vec![Text::Static("$d$")], arma_terms(ar, ma), trend_terms(trend).collect()].concat();
+    let seasonal_terms = |kind: &str, order: usize| {
+        let lags = (1..=order).map(|power| power * period.unwrap_or_default());
+        lags.map(|lag| Text::plain(format!("Seasonal {kind}({lag})"))).collect()
+    };
+    let terms = [
+        vec![Text::Static("$d$")],
+        arma_terms(ar, ma),
+        seasonal_terms("AR", seasonal_ar),
+        seasonal_terms("MA", seasonal_ma),
+        trend_terms(trend).collect(),
+    ]
+    .concat();
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let fit = plan.apply(y.series.values())?;
         call.warn_all(&fit.warnings);
@@ -155,6 +206,9 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
             log_likelihood: fit.log_likelihood,
             aic: fit.aic,
             bic: fit.bic,
+            seasonal_ar_order: seasonal_ar,
+            seasonal_ma_order: seasonal_ma,
+            period,
         })
     })
 }

@@ -73,7 +73,8 @@ expect test.p_value > 0.1"#;
 /// has a coefficient for each.
 fn dynamic_parameters(fit: &Record) -> Option<f64> {
     if fit.is(&ARFIMA_MODEL) {
-        Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?)
+        let orders = ["ar_order", "ma_order", "seasonal_ar_order", "seasonal_ma_order"];
+        orders.into_iter().try_fold(1.0, |count, order| Some(count + fit.number(order)?))
     } else if fit.is(&HAR_MODEL) {
         Some(fit.get("windows")?.items().len() as f64)
     } else {

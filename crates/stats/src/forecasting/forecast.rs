@@ -14,7 +14,7 @@
 use super::har::Har;
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::arma::StationaryArfima;
+use crate::tools::arma::{ArmaTerms, StationaryArfima};
 use crate::tools::second_look::constant_variance_p_value;
 use crate::{ArfimaFit, Error, Likelihood, Result, Warning, options};
 
@@ -51,20 +51,17 @@ pub struct ForecastModel {
 }
 
 impl ForecastModel {
-    /// The model of an ARFIMA fit. `coefficients` holds d, then `ar_order` values of φ, then
-    /// `ma_order` values of θ, and then the coefficients of the trend.
+    /// The model of an ARFIMA fit. `coefficients` holds d, then those of the ARMA `terms`, and then
+    /// those of the trend. Any seasonal factors are multiplied out.
     #[doc(hidden)]
     pub fn arfima(
         coefficients: &[f64],
-        (ar_order, ma_order): (usize, usize),
+        terms: ArmaTerms,
         residual_sd: f64,
         likelihood: Likelihood,
     ) -> Self {
-        let part = |from: usize, count: usize| {
-            coefficients[1 + from..].iter().take(count).copied().collect()
-        };
-        let (ar, ma, trend) =
-            (part(0, ar_order), part(ar_order, ma_order), part(ar_order + ma_order, 2));
+        let (ar, ma) = terms.multiplied_out(coefficients);
+        let trend = terms.trend(coefficients).to_vec();
         Self { d: coefficients[0], ar, ma, trend, intercept: 0.0, residual_sd, likelihood }
     }
 
@@ -129,12 +126,14 @@ impl ForecastModel {
 
 impl From<&ArfimaFit> for ForecastModel {
     fn from(fit: &ArfimaFit) -> Self {
-        Self::arfima(
-            &fit.coefficients,
-            (fit.ar_order, fit.ma_order),
-            fit.residual_sd,
-            fit.likelihood,
-        )
+        let terms = ArmaTerms {
+            ar: fit.ar_order,
+            ma: fit.ma_order,
+            seasonal_ar: fit.seasonal_ar_order,
+            seasonal_ma: fit.seasonal_ma_order,
+            period: fit.period.unwrap_or_default(),
+        };
+        Self::arfima(&fit.coefficients, terms, fit.residual_sd, fit.likelihood)
     }
 }
 

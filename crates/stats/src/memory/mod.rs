@@ -21,6 +21,7 @@ mod robust;
 mod score;
 mod short_run;
 
+pub use crate::tools::arma::ArmaTerms;
 pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, ArfimaFitPlan, Likelihood, arfima_fit};
 pub use lm_test::{LmOptions, LmPlan, LmTest, lm_test};
 pub use lobato_robinson::{

@@ -5,24 +5,23 @@
 //! e_t = θ(L)⁻¹·φ(L)·Δ^d·(y_t − x′_t·β), with φ(L) = 1 − Σ φ_j·L^j and θ(L) = 1 + Σ θ_j·L^j.
 //!
 //! L is the lag operator, Δ^d = (1 − L)^d the fractional difference, and x_t the trend's columns.
+//! With seasonal terms, φ and θ are each a product of two factors, as `seasonal.rs` describes.
 //!
 //! The imported helpers read a slice c as the polynomial 1 − c_1·L − …, so θ is `negated` for them.
 //! `multiplied` applies that polynomial to a series, and `divided` and `apply_inverse` its inverse.
 
 use super::marquardt::LeastSquaresModel;
+use super::seasonal::ArmaTerms;
 use crate::numeric::*;
 
 /// The range within which d is searched.
 const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;
 
-/// An ARFIMA model of the series `y`. Its parameter vector holds d, then φ, then θ, then β.
+/// An ARFIMA model of the series `y`. Its parameter vector holds d, the ARMA terms, and then β.
 pub(crate) struct ArfimaModel<'a> {
     y: &'a [f64],
     trend: &'a [Vec<f64>],
-    /// The number of autoregressive coefficients φ.
-    ar: usize,
-    /// The number of moving-average coefficients θ.
-    ma: usize,
+    terms: ArmaTerms,
     /// The filter ln(1 − L), which turns the innovations into their derivative with respect to d.
     logarithm: &'a Filter,
 }
@@ -47,22 +46,15 @@ fn negated_lag(values: &[f64], lag: usize) -> Vec<f64> {
 }
 
 impl<'a> ArfimaModel<'a> {
-    /// Makes the model with these AR and MA orders. `trend` holds the columns 1 and t, or only the
+    /// Makes the model with these ARMA `terms`. `trend` holds the columns 1 and t, or only the
     /// first, or neither. `logarithm` comes from [`logarithm_filter`].
     pub(crate) fn new(
         y: &'a [f64],
         trend: &'a [Vec<f64>],
-        (ar, ma): (usize, usize),
+        terms: ArmaTerms,
         logarithm: &'a Filter,
     ) -> Self {
-        Self { y, trend, ar, ma, logarithm }
-    }
-
-    /// Splits the parameters after d into φ, θ and β.
-    pub(crate) fn parts<'p>(&self, parameters: &'p [f64]) -> (&'p [f64], &'p [f64], &'p [f64]) {
-        let (ar, rest) = parameters[1..].split_at(self.ar);
-        let (ma, trend) = rest.split_at(self.ma);
-        (ar, ma, trend)
+        Self { y, trend, terms, logarithm }
     }
 
     /// Returns Δ^d·(y − x′β), where `trend` holds the coefficients β.
@@ -77,24 +69,30 @@ impl LeastSquaresModel for ArfimaModel<'_> {
     /// Returns `None` unless d is in range, φ is stationary and θ is invertible, that is, unless
     /// the inverse roots of both lie within the unit circle.
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
-        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
-        (ORDERS.contains(&d) && roots_within(ar, 1.0) && roots_within(&negated(ma), 1.0))
-            .then(|| whiten(&self.differenced(d, trend), ar, ma))
+        let (d, trend) = (parameters[0], self.terms.trend(parameters));
+        let factors = self.terms.factors(parameters);
+        let are_roots_inside = factors.iter().all(|factor| roots_within(&factor.coefficients, 1.0));
+        let (ar, ma) = self.terms.multiplied_out(parameters);
+        (ORDERS.contains(&d) && are_roots_inside)
+            .then(|| whiten(&self.differenced(d, trend), &ar, &ma))
     }
 
     fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
-        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
-        // The derivatives are ln(1 − L)·e for d, −L^j·e/φ(L) for φ_j, and −L^j·e/θ(L) for θ_j.
+        let (d, trend) = (parameters[0], self.terms.trend(parameters));
+        // The derivative is ln(1 − L)·e for d. For the coefficient of L^j in an AR or an MA factor,
+        // it is −L^j·e divided by that factor.
         let mut slopes = vec![self.logarithm.apply(residuals)];
-        for polynomial in [ar, &negated(ma)] {
-            let divided = divided(residuals, polynomial);
-            slopes.extend((1..=polynomial.len()).map(|lag| negated_lag(&divided, lag)));
+        for factor in self.terms.factors(parameters) {
+            let divided = divided(residuals, &factor.by_lag());
+            let lags = (1..=factor.coefficients.len()).map(|power| power * factor.spacing);
+            slopes.extend(lags.map(|lag| negated_lag(&divided, lag)));
         }
+        let (ar, ma) = self.terms.multiplied_out(parameters);
         // For β they are −θ(L)⁻¹·φ(L)·Δ^d·x. Applied to the columns 1 and t, Δ^d gives the
         // coefficients of the power series (1 − L)^(d − 1) and (1 − L)^(d − 2).
         for order in 1..=trend.len() {
             let column = fractional_weights(d - order as f64, self.y.len());
-            slopes.push(negated_lag(&whiten(&column, ar, ma), 0));
+            slopes.push(negated_lag(&whiten(&column, &ar, &ma), 0));
         }
         slopes
     }

@@ -12,6 +12,7 @@
 //! the largest modulus of its inverse roots, and `roots_within` says whether that is below a limit.
 
 use super::marquardt::LeastSquaresModel;
+use super::seasonal::ArmaTerms;
 use crate::numeric::*;
 use crate::tools::stationary_noise::{noise_innovations, noise_variance};
 
@@ -96,29 +97,32 @@ impl StationaryArfima<'_> {
     }
 }
 
-/// A stationary ARFIMA model of `y` around a trend. Its parameter vector holds d, then φ, then θ,
-/// then the coefficients of the `trend` columns.
+/// A stationary ARFIMA model of `y` around a trend. Its parameter vector holds d, then the ARMA
+/// `terms`, then the coefficients of the `trend` columns.
 pub(crate) struct ExactModel<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) trend: &'a [Vec<f64>],
-    /// The number of autoregressive coefficients φ.
-    pub(crate) ar: usize,
+    pub(crate) terms: ArmaTerms,
 }
 
 impl ExactModel<'_> {
-    /// Returns the process that the parameters describe, and `y` less their trend.
-    fn parts<'p>(&self, parameters: &'p [f64]) -> (StationaryArfima<'p>, Vec<f64>) {
-        let (dynamics, betas) = parameters.split_at(parameters.len() - self.trend.len());
-        let (ar, ma) = dynamics[1..].split_at(self.ar);
+    /// Calls `compute` with the process that the parameters describe, and `y` less their trend.
+    fn with_process<T>(
+        &self,
+        parameters: &[f64],
+        compute: impl FnOnce(StationaryArfima, &[f64]) -> T,
+    ) -> T {
+        let ((ar, ma), betas) =
+            (self.terms.multiplied_out(parameters), self.terms.trend(parameters));
         let mut deviations = self.y.to_vec();
         self.trend.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut deviations, -beta, x));
-        (StationaryArfima { d: dynamics[0], ar, ma }, deviations)
+        compute(StationaryArfima { d: parameters[0], ar: &ar, ma: &ma }, &deviations)
     }
 
     /// Returns the prediction errors e_t, and Σ e_t²/v_t, where v_t is their relative variance.
     pub(crate) fn errors(&self, parameters: &[f64]) -> (Vec<f64>, f64) {
-        let (process, deviations) = self.parts(parameters);
-        let (mut errors, sds) = process.innovations(&[&deviations]);
+        let (mut errors, sds) =
+            self.with_process(parameters, |process, deviations| process.innovations(&[deviations]));
         let rss = errors[0].iter().zip(sds).map(|(error, sd)| (error / sd).powi(2)).sum();
         (errors.remove(0), rss)
     }
@@ -137,9 +141,9 @@ fn weighted_errors(process: StationaryArfima, columns: &[&[f64]]) -> Vec<Vec<f64
 
 impl LeastSquaresModel for ExactModel<'_> {
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
-        let (process, deviations) = self.parts(parameters);
-        let residuals =
-            process.is_valid().then(|| weighted_errors(process, &[&deviations]))?.pop()?;
+        let residuals = self.with_process(parameters, |process, deviations| {
+            process.is_valid().then(|| weighted_errors(process, &[deviations]))?.pop()
+        })?;
         sum_of_squares(&residuals).is_finite().then_some(residuals)
     }
 
@@ -165,11 +169,9 @@ impl LeastSquaresModel for ExactModel<'_> {
             (0..parameters.len() - self.trend.len()).map(slope).collect();
         if !self.trend.is_empty() {
             let columns: Vec<&[f64]> = self.trend.iter().map(Vec::as_slice).collect();
-            slopes.extend(
-                weighted_errors(self.parts(parameters).0, &columns)
-                    .iter()
-                    .map(|errors| negated(errors)),
-            );
+            let errors =
+                self.with_process(parameters, |process, _| weighted_errors(process, &columns));
+            slopes.extend(errors.iter().map(|errors| negated(errors)));
         }
         slopes
     }
