@@ -13,6 +13,7 @@ mod blocks;
 mod calls;
 mod cautions;
 mod checker;
+mod date_flow;
 mod expressions;
 mod fields_read;
 mod functions;
@@ -86,5 +87,6 @@ pub(crate) fn analyse(
     problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
     let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
+    program.iter().for_each(date_flow::mark);
     Analysis { sources: gathered.sources, program, problems, index }
 }

@@ -17,13 +17,13 @@
 //! result.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Serialize, Serializer};
 
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{LookAhead, Step};
+use crate::steps::{LookAhead, SearchedDate, Step};
 use crate::text::Text;
 use crate::value::{FieldSet, Operator, RecordKind, Value};
 
@@ -342,11 +342,23 @@ pub(crate) struct StepCall {
     pub(crate) only_forecasts: bool,
     /// For a step that forecasts, how its series depends on later observations, if it does.
     pub(crate) look_ahead: Option<LookAhead>,
+    /// Set, once the whole script is checked, if the call's p-value treats a break date as known
+    /// that was found by a search.
+    #[serde(skip_serializing_if = "is_unset", serialize_with = "if_set")]
+    pub(crate) searched_date: OnceLock<SearchedDate>,
     /// The fields of the result that the script reads. The step may skip the others.
     pub(crate) read: FieldSet,
     /// The function that is given to the step, if it takes one, as a block with an axis for each
     /// parameter and one binding for the value.
     pub(crate) function: Option<NestedBlock>,
+}
+
+fn is_unset(date: &OnceLock<SearchedDate>) -> bool {
+    date.get().is_none()
+}
+
+fn if_set<S: Serializer>(date: &OnceLock<SearchedDate>, serializer: S) -> Result<S::Ok, S::Error> {
+    date.get().serialize(serializer)
 }
 
 fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok, S::Error> {

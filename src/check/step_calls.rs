@@ -197,6 +197,7 @@ impl<'a> Checker<'a> {
                 accepted,
                 only_forecasts,
                 look_ahead,
+                searched_date: Default::default(),
                 read: FieldSet::ALL,
                 function,
             }))

@@ -161,6 +161,7 @@ impl<'a> Evaluator<'a> {
             call.given,
             call.accepted,
             call.look_ahead,
+            call.searched_date.get(),
             seed,
             args,
             function,
@@ -309,6 +310,9 @@ impl<'a> Evaluator<'a> {
                 Err(StepError::new(message()).hint("rescale the data"))
             }
         });
+        if let (Ok(_), Some(searched_date)) = (&result, call.searched_date.get()) {
+            context.check_design(|| [searched_date.warning(step)]);
+        }
         if !step.cites.is_empty() {
             self.worker.log().borrow_mut().cite(step, context.cited);
         }

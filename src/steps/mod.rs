@@ -20,6 +20,7 @@ mod notes;
 mod origin;
 mod prelude;
 mod regressors;
+mod searched_dates;
 mod seasons;
 mod sequence;
 mod shortcut;
@@ -50,6 +51,7 @@ pub(crate) use call::{
 pub(crate) use declare::{Apply, Effect, PER, Param, Staged, Step, StepImplementation, bare};
 pub(crate) use look_ahead::{LookAhead, Reach};
 pub(crate) use regressors::{alignment_warning, time_zone_warning};
+pub(crate) use searched_dates::{DateUse, SearchedDate};
 pub(crate) use shortcut::{Kernel, Shortcut};
 
 use crate::value::{RecordKind, SUMMARY, StepError, StepResult, Type};

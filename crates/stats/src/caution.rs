@@ -221,6 +221,17 @@ cautions! {
     /// sample only shifts the data round in a circle. Keep the block length, `block`, well below a
     /// quarter of the sample.
     LongBlocks = "long_blocks",
+    /// A break date was found by searching the data, but a p-value treats it as known beforehand.
+    ///
+    /// A search picks the date at which a break looks largest. On white noise, `chow_test` at the
+    /// date that `breaks` found rejects about four times in ten at the 5% level. The same holds for
+    /// a dummy at that date in a regression, and for any other test that takes the date as `at`.
+    ///
+    /// Use a test that allows for the search: `bai_perron` for a break in a mean or a regression,
+    /// `zivot_andrews` or `lee_strazicich` for a unit root, and `gregory_hansen` for cointegration.
+    /// In a step such as `lm_test`, leave out `at`. Accept the warning if the date was found in
+    /// independent data, or if the break is beyond doubt and its dummy is only a control.
+    SearchedDate = "searched_date",
 }
 
 impl Caution {
@@ -250,6 +261,7 @@ impl Caution {
                 | LookAhead
                 | UnlikeForecasts
                 | LongBlocks
+                | SearchedDate
         )
     }
 }
