@@ -19,16 +19,18 @@ mod family;
 mod linear_estimates;
 mod mean_shifts;
 mod null_model;
+mod order;
 mod search;
 pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
-pub use comparison::{ModelComparison, ProfileEstimate, Rival};
+pub use comparison::{ProfileEstimate, Rival};
 pub use constant_persistence::ConstantPersistence;
-pub use family::{Departure, Seasons, ShortRunModel};
+pub use family::{Departure, Outlier, Seasons, ShortRunModel};
 pub use linear_estimates::model_std_errors;
 pub use mean_shifts::MeanShifts;
 pub use null_model::{Draw, Null, NullModel};
+pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 
 #[doc(hidden)]
 pub fn tune(name: &str, default: f64) -> f64 {

@@ -21,6 +21,7 @@ mod robust;
 mod score;
 mod short_run;
 
+pub use crate::tools::arma::ArmaTerms;
 pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, ArfimaFitPlan, Likelihood, arfima_fit};
 pub use lm_test::{LmOptions, LmPlan, LmTest, lm_test};
 pub use lobato_robinson::{
@@ -39,5 +40,5 @@ pub use persistence_test::{
 };
 pub use qu_test::{QuOptions, QuPlan, QuTest, qu_test};
 pub(crate) use score::{ScorePlan, ScoreTest};
-pub use short_run::autocorrelation_warning;
 pub(crate) use short_run::ScoreChecks;
+pub use short_run::autocorrelation_warning;
