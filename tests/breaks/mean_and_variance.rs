@@ -108,7 +108,7 @@ fn doubtful_verdicts_get_their_warnings() {
     assert_warnings(
         PEER_SERIES,
         &[
-            ("mean_break_test(prices, method: \"fixed_b\")", "needs less than 0.5"),
+            ("mean_break_test(prices, method: \"fixed_b\")", "not stationary"),
             ("mean_break_test(inflation, d: -0.2)", "more memory than `d` says"),
             ("mean_break_test(detrend(nile))", "a trend was taken out"),
             ("variance_break_test(diff(long), robust: false)", "robust: true"),

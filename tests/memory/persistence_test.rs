@@ -96,7 +96,7 @@ fn doubts_and_bad_calls_name_their_cause() {
         PEER_SERIES,
         &[
             ("persistence_test(nile, method: \"long_memory\")", "turns its mean into a trend"),
-            ("persistence_test(long)", "less persistent side"),
+            ("persistence_test(long)", "persistent throughout"),
         ],
     );
     assert_errors(

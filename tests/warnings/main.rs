@@ -7,6 +7,7 @@ mod assumptions;
 mod dates;
 mod draws;
 mod keeping;
+mod long_memory;
 mod origins;
 
 use common::Folder;
