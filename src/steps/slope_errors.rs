@@ -1,25 +1,25 @@
 //! What the steps `narrow_band` and `regression_break` share to judge the standard errors of their
 //! slopes. Each fits a model to its residuals, and computes the standard errors under that model.
-//! They give a warning if they are much larger than the usual ones. With
-//! `inference: "calibrated"`, each slope reports the larger of its two.
+//! There is a warning if those are much larger than the usual ones. Its remedy is
+//! `inference: "calibrated"`, which reports them.
 
 use super::prelude::*;
 use super::verdict::USE_CALIBRATED;
 use crate::diagnostics::NullModel;
-use crate::diagnostics::thresholds::TOO_NARROW;
 use crate::stats::Warning;
 
-/// A warning of this kind if any of the standard errors that were `modelled` under `model` is much
-/// larger than the one that is `reported`.
+/// A warning of this kind if any of the standard errors that were `modelled` under `model` is more
+/// than `bound` times the one that is `reported`.
 pub(super) fn narrow_interval_warning(
     caution: Caution,
     model: &NullModel,
     modelled: &[f64],
     reported: &[f64],
+    bound: f64,
 ) -> Option<Warning> {
     let ratios = modelled.iter().zip(reported).map(|(modelled, reported)| modelled / reported);
     let factor = ratios.fold(0.0, f64::max);
-    (factor > crate::diagnostics::tune("NARROW", TOO_NARROW)).then(|| {
+    (factor > bound).then(|| {
         let message = format!(
             "a slope is about {factor:.1} times less sure than its standard error says, with the \
              variances of these residuals and their fitted model, {model}"

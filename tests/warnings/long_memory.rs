@@ -40,7 +40,11 @@ fn a_false_rejection_is_warned_of_and_calibration_removes_it() {
         ("persistence_test(e - step(e, at: 0.3), direction: \"down\"", draws, SIGNIFICANT),
         ("stability_test(linked, f, reps: 39", "inference: \"calibrated\"", SIGNIFICANT),
         ("cointegration_rank([cumsum(filter(e, ma: -0.7)), cumsum(f)], d: 1", draws, SIGNIFICANT),
-        ("narrow_band(seasonal, cumsum(f)", "inference: \"calibrated\"", "test.p_values[1] <= 0.05"),
+        (
+            "narrow_band(seasonal, cumsum(f)",
+            "inference: \"calibrated\"",
+            "test.p_values[1] <= 0.05",
+        ),
     ];
     for (opening, remedy, rejects) in cases {
         let [size, silent] = rates(&format!("{opening})"), rejects);
@@ -69,7 +73,9 @@ fn a_clear_finding_mostly_comes_without_a_warning() {
 #[test]
 fn the_warnings_name_their_cause() {
     assert_warnings(
-        &format!("{SERIES}\nfit = regression_break(e * f^2 + 2 * f * late, f, accept: \"changing_variance\")\n"),
+        &format!(
+            "{SERIES}\nfit = regression_break(e * f^2 + 2 * f * late, f, accept: \"changing_variance\")\n"
+        ),
         &[
             ("persistence_test(e + 3 * step(e, at: 0.7))", "a shift in the mean after 1983"),
             ("regression_break(e * f^2 + 2 * f * late, f)", "times less sure"),
@@ -118,7 +124,10 @@ fn draws_are_refused_where_they_have_no_effect() {
         &[
             ("qu_test(y, reps: 99)", "has no effect"),
             ("mean_break_test(y, reps: 99)", "has no effect"),
-            ("regression_break(y, arfima(100), inference: \"calibrated\", reps: 99)", "has no effect"),
+            (
+                "regression_break(y, arfima(100), inference: \"calibrated\", reps: 99)",
+                "has no effect",
+            ),
         ],
     );
 }

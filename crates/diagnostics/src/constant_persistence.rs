@@ -54,8 +54,9 @@ impl ConstantPersistence {
             add_scaled(&mut deviations, -slope, &time);
         }
         let (position, deviance) = best_change(&deviations);
-        // The change has a searched date and a second mean, like a shift, and a second coefficient.
-        let change_criterion = deviance + 2.0 * searched_change_penalty(n);
+        // The change has a searched date and a second mean, like a shift. Its second coefficient
+        // costs ln n more, as in the BIC.
+        let change_criterion = deviance + searched_change_penalty(n) + libm::log(n as f64);
         let shifting = MeanShifts::fit(&deviations, trend)
             .filter(|shifts| shifts.criterion < change_criterion)
             .and_then(|shifts| Self::about_shifts(values, &deviations, shifts, null, seasons));

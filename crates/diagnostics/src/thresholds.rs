@@ -146,6 +146,10 @@ pub fn searched_change_penalty(n: usize) -> f64 {
 /// a warning. An interval that is too narrow by this factor misses 12% of the time.
 pub const TOO_NARROW: f64 = 1.25;
 
+/// The factor that takes the place of [`TOO_NARROW`] in a narrow-band regression. It is measured:
+/// the standard errors there vary so much by chance that 1.25 warns of one sound sample in seven.
+pub const TOO_NARROW_BAND: f64 = 1.45;
+
 /// The p-value below which the errors of a long-run relation count as moving with its regressors.
 /// It is the usual level, since the warning also needs the bias to matter.
 pub const ENDOGENEITY_LEVEL: f64 = 0.05;

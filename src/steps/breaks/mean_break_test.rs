@@ -137,10 +137,7 @@ fn mean_break_test(
         };
         let judged = verdict.judge(call, reps, || {
             let shifts = MeanShifts::fit(y.values(), Trend::Constant);
-            let null = Null::Fractional {
-                lowest: d.unwrap_or(crate::diagnostics::tune("MBLO", 0.0)),
-                highest: HIGHEST_NULL_ORDER,
-            };
+            let null = Null::Fractional { lowest: d.unwrap_or(-0.5), highest: HIGHEST_NULL_ORDER };
             let departure = shifts.as_ref().map(MeanShifts::departure);
             let model = NullModel::fit(y.values(), null, seasons_of(&y), departure)?;
             let cause = excess_memory(model.d, d).map(|cause| (Caution::OrderOutOfRange, cause));

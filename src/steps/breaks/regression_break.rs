@@ -16,6 +16,7 @@
 //! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
 //! Both only give warnings.
 
+use crate::diagnostics::thresholds::TOO_NARROW;
 use crate::diagnostics::{Null, NullModel, model_std_errors};
 use crate::stats::breaks::slope_weights;
 use crate::stats::numeric::normal_p_value;
@@ -175,7 +176,13 @@ fn regression_break(
             call.check_data(|| {
                 let (model, std_errors) = modelled().ok()?;
                 let reported: Vec<f64> = slopes.iter().map(|slope| slope.std_error).collect();
-                narrow_interval_warning(Caution::ChangingVariance, &model, &std_errors, &reported)
+                narrow_interval_warning(
+                    Caution::ChangingVariance,
+                    &model,
+                    &std_errors,
+                    &reported,
+                    TOO_NARROW,
+                )
             });
         }
         // The residuals record `model`, the kind of fit that they come from, so that later tests of

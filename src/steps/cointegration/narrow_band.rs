@@ -13,9 +13,11 @@
 //! simulation can reuse it for every sample. `check_design` runs a check of the set-up, and
 //! `check_data` a check of the data, which is normally skipped for simulated data. Both only give
 //! warnings.
-//! A *calibrated* standard error also allows for what a fitted model of the errors shows.
+//! A *calibrated* standard error comes from a model that was fitted to the residuals.
 
-use crate::diagnostics::thresholds::{ENDOGENEITY_LEVEL, HARMFUL_BIAS, HIGHEST_NULL_ORDER};
+use crate::diagnostics::thresholds::{
+    ENDOGENEITY_LEVEL, HARMFUL_BIAS, HIGHEST_NULL_ORDER, TOO_NARROW_BAND,
+};
 use crate::diagnostics::{Null, NullModel, is_starred, model_std_errors};
 use crate::stats::cointegration::NarrowBandPlan;
 use crate::stats::memory::search_bound_warning;
@@ -85,9 +87,9 @@ step! {
         bandwidth: Bandwidth = "power(0.4)",
         /// The coverage of the interval.
         level: f64 = "0.95",
-        /// The source of the standard errors. `"calibrated"` raises each to its value under a model
-        /// with the memory, autocorrelation, seasons and changing variance of the residuals, if that
-        /// is larger. It also adds the estimated bias, if the errors move with the regressors.
+        /// The source of the standard errors. `"calibrated"` computes them under a model with the
+        /// memory, autocorrelation, seasons and changing variance of the residuals. It also adds the
+        /// estimated bias, if the errors move with the regressors.
         inference: TestInference = "\"asymptotic\"",
     }) -> WithTerms<NarrowBandFit>;
     cites: ["Robinson1994"];
@@ -113,7 +115,7 @@ fn narrow_band(
         let mut model = None;
         if args.inference == TestInference::Calibrated {
             let doubts = SlopeDoubts::new(&plan, &data, &fit)?;
-            doubts.widen(&mut fit, options.level);
+            doubts.calibrate(&mut fit, options.level);
             call.check_data(|| doubts.spurious_warning(&plan, &fit));
             model = Some(Text::plain(doubts.model.to_string()));
         } else if call.check_level == CheckLevel::Full
@@ -175,11 +177,7 @@ impl SlopeDoubts {
         let x = &data.x();
         let weights = plan.weights(x)?;
         let orders = x.iter().map(|x| plan.order(x)).collect::<stats::Result<Vec<_>>>()?;
-        let null = if crate::diagnostics::tune("NBS", 0.0) > 0.0 {
-            Null::Stationary
-        } else {
-            Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER }
-        };
+        let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER };
         let model = NullModel::fit(&fit.residuals, null, seasons_of(&data.y), None)?;
         let biases = (plan.endogeneity(x, &orders, &weights, fit))
             .filter(|found| found.p_value < ENDOGENEITY_LEVEL)
@@ -189,10 +187,9 @@ impl SlopeDoubts {
     }
 
     /// Makes the standard errors, p-values and intervals of `fit` the calibrated ones.
-    fn widen(&self, fit: &mut NarrowBand, level: f64) {
+    fn calibrate(&self, fit: &mut NarrowBand, level: f64) {
         for (index, &freedom) in fit.freedoms.iter().enumerate() {
-            let widest = fit.std_errors[index].max(self.std_errors[index]);
-            let std_error = libm::hypot(widest, self.biases[index]);
+            let std_error = libm::hypot(self.std_errors[index], self.biases[index]);
             let ratio = (fit.coefficients[index] / std_error).abs();
             fit.std_errors[index] = std_error;
             fit.p_values[index] = 2.0 * t_cdf(-ratio, freedom);
@@ -236,6 +233,6 @@ impl SlopeDoubts {
             !self.model.model.is_white_noise() || !self.model.has_changing_variance();
         let caution =
             if has_dynamics { Caution::ShortRunDynamics } else { Caution::ChangingVariance };
-        narrow_interval_warning(caution, &self.model, &self.std_errors, &allowed)
+        narrow_interval_warning(caution, &self.model, &self.std_errors, &allowed, TOO_NARROW_BAND)
     }
 }

@@ -193,7 +193,7 @@ fn persistence_test(
         trim,
         bandwidth,
         inference = if is_bootstrap { Inference::Bootstrap } else { Inference::Asymptotic },
-        reps
+        reps = if is_bootstrap { reps } else { PersistenceOptions::default().reps }
     );
     let plan = PersistencePlan::new(call.n, &options)?;
     // `allowance.check` warns if the series is the residuals of a fit that removed more than the
