@@ -18,6 +18,7 @@ mod known_dates;
 pub(crate) mod manual;
 mod many_lags;
 mod notes;
+mod order_verdict;
 mod origin;
 mod prelude;
 mod regressors;

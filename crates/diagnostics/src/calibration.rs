@@ -40,6 +40,11 @@ impl Calibration {
     /// The numbers of draws that may be asked for. Fewer allow no test at 5%.
     pub const ALLOWED_REPS: std::ops::RangeInclusive<usize> = 19..=10_000_000;
 
+    /// Whether all draws gave one value, up to rounding, so that they say nothing.
+    pub fn is_constant(&self) -> bool {
+        self.0.iter().all(|draw| (draw - self.0[0]).abs() <= 1e-12 * self.0[0].abs())
+    }
+
     /// Returns the p-value of the `observed` statistic. A two-sided test doubles the smaller tail,
     /// since the draws are seldom centred on zero.
     pub fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {

@@ -67,8 +67,7 @@ impl ModelComparison {
         /// The AIC's penalty. That of the BIC would mistake ARMA(1,1) for long memory.
         const AIC_PENALTY: f64 = 2.0;
         let largest_root = largest_short_memory_root(values.len());
-        let selection =
-            Selection { parameter_penalty: AIC_PENALTY, largest_root, largest_ma: LARGEST_MA };
+        let selection = Selection { parameter_penalty: AIC_PENALTY, largest_root };
         let family = Family::new(values, departure, seasons, selection)?;
         let count = (((highest - lowest) / spacing).round() as usize).max(2) + 1;
         let mut criterion = |d: f64| family.fit(d).criterion;
@@ -96,7 +95,8 @@ impl ModelComparison {
             d,
             has_trend: d < 0.5 && fit.model.slope != 0.0,
             has_breaks: fit.has_departure,
-            has_changing_variance: self.family.variance_inflation > CHANGING_VARIANCE,
+            has_changing_variance: self.family.variance_inflation > CHANGING_VARIANCE
+                || !self.family.outliers.is_empty(),
             model: fit.model,
         }
     }
@@ -110,7 +110,7 @@ impl ModelComparison {
         // The searches are accurate to about this precision, so further digits would be noise.
         let rounded = |d: f64| ((d + differences) * 1e4).round() / 1e4 + 0.0;
         let bound =
-            self.lowest().value + normal_critical_value(level).powi(2) + crate::tune("ALLOW",SELECTION_ALLOWANCE);
+            self.lowest().value + normal_critical_value(level).powi(2) + SELECTION_ALLOWANCE;
         let end = |points: &mut dyn Iterator<Item = &GridPoint>| {
             let mut outside = None;
             let mut inside = self.lowest().at;

@@ -22,11 +22,6 @@ pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use comparison::{ProfileEstimate, Rival};
-pub use family::{Departure, Outlier, Seasons, ShortRunModel};
+pub use family::{Departure, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
-
-#[doc(hidden)]
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

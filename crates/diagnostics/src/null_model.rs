@@ -102,13 +102,10 @@ impl NullModel {
         departure: Option<Departure>,
     ) -> Result<Self> {
         let n = values.len();
-        let by_bic = |largest_root, largest_ma| Selection {
-            parameter_penalty: crate::tune("PEN", 1.0) * libm::log(n as f64),
-            largest_root,
-            largest_ma,
-        };
+        let parameter_penalty = NULL_MODEL_PENALTY * libm::log(n as f64);
+        let selection = |largest_root| Selection { parameter_penalty, largest_root };
         let of_levels = |largest_root, orders| {
-            Self::select(values, departure, seasons, by_bic(largest_root, LARGEST_MA), orders)
+            Self::select(values, departure, seasons, selection(largest_root), orders)
         };
         match null {
             Null::WhiteNoise => {
@@ -128,7 +125,7 @@ impl NullModel {
                 let residuals = departure.map(|departure| changes(departure.residuals));
                 let departure = (departure.zip(residuals.as_deref()))
                     .map(|(departure, residuals)| Departure { residuals, ..departure });
-                let selection = by_bic(largest_stationary_root(n), largest_ma_with_unit_root(n));
+                let selection = selection(largest_stationary_root(n));
                 let of_changes =
                     Self::select(&changes(values), departure, seasons, selection, None)?;
                 Ok(of_changes.summed_from(values[0], outliers))

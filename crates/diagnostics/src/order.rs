@@ -11,7 +11,7 @@ use fracpipe_stats::numeric::{centered, cumulate, differences, mean};
 
 use crate::calibration::is_starred;
 use crate::comparison::{ModelComparison, ProfileEstimate, Rival};
-use crate::family::{Departure, Family, Outlier, Seasons, Selection, ShortRunModel};
+use crate::family::{Departure, Family, FamilyFit, Outlier, Seasons, Selection, ShortRunModel};
 use crate::family::{without_means, without_outliers};
 use crate::search::{evenly_spaced, minimise_on_grid};
 use crate::thresholds::*;
@@ -50,17 +50,38 @@ pub struct OrderInterval<'a> {
 pub enum IntervalDoubt {
     /// A whole number that the interval leaves out has a rival.
     Rival(Rival),
-    /// The series clearly has these dynamics or outliers, and they move the interval.
-    Bias {
+    /// The series clearly has short-run dynamics, and they move the interval.
+    Dynamics {
         /// The dynamics.
         model: ShortRunModel,
-        /// The additive outliers, the clearest first.
-        outliers: Vec<Outlier>,
-        /// The middle of the interval once both are taken out.
+        /// The middle of the interval once they, and any outliers, are taken out.
+        middle: f64,
+    },
+    /// Additive outliers move the interval.
+    Outliers {
+        /// The index of the clearest outlier.
+        clearest: usize,
+        /// The middle of the interval without them.
+        middle: f64,
+    },
+    /// Breaks were removed that the series does not clearly have, and that moves the interval.
+    FalseBreaks {
+        /// The middle of the interval for the series with its breaks left in.
         middle: f64,
     },
     /// The variance changes so much that the interval should be this many times as wide.
     ChangingVariance(f64),
+}
+
+/// What a series has beyond doubt, by a criterion that is stricter than the BIC.
+struct ClearFeatures {
+    model: ShortRunModel,
+    /// The additive outliers, the clearest first.
+    outliers: Vec<Outlier>,
+    /// Whether it has the breaks that the method fitted.
+    has_breaks: bool,
+    /// The factor by which a changing variance inflates that of an estimate.
+    variance_inflation: f64,
 }
 
 impl OrderEvidence<'_> {
@@ -99,7 +120,7 @@ impl OrderEvidence<'_> {
             let at = d0 - count;
             let range = if against_higher { [at, at + 1.5] } else { [at - 1.25, at] };
             let rival = ModelComparison::new(evidence, range, SPACING).ok()?.at(at);
-            (rival.gap <= crate::tune("GAP", DECISIVE_GAP)).then_some(Rival { d: d0, ..rival })
+            (rival.gap <= DECISIVE_GAP).then_some(Rival { d: d0, ..rival })
         })
     }
 
@@ -123,7 +144,7 @@ impl OrderEvidence<'_> {
             for whole in sides.into_iter().filter(|whole| (middle - whole).abs() < FARTHEST_BIAS) {
                 let distance = (middle - whole).abs() / half_width;
                 // A sound interval misses by chance too, but then by little, or with a plain rival.
-                if distance > crate::tune("NEAR", 1.0)
+                if distance > CHANCE_MISS
                     && let Some(rival) = self.rival(whole, middle > whole)
                     && !rival.is_plain()
                 {
@@ -131,41 +152,54 @@ impl OrderEvidence<'_> {
                 }
             }
         }
-        let (model, outliers, inflation) = self.clear_dynamics(middle)?;
-        let has_dynamics = !model.is_white_noise() && !(interval.allows_for)(&model);
-        if has_dynamics || !outliers.is_empty() {
-            let model = if has_dynamics { model } else { ShortRunModel::WHITE_NOISE };
-            let adjusted = without_outliers(interval.analysed, &outliers);
-            let moved = (interval.middle_for)(&without_dynamics(&adjusted, &model, middle));
-            let tolerated = half_width
-                * if has_whole_number { crate::tune("BW", 0.5) } else { crate::tune("BF", 0.3) };
-            if let Some(middle) = moved.filter(|moved| (moved - middle).abs() > tolerated) {
-                return Some(IntervalDoubt::Bias { model, outliers, middle });
+        let clear = self.clear_features(middle)?;
+        let moved = |series: &[f64], tolerated: f64| {
+            (interval.middle_for)(series)
+                .filter(|moved| (moved - middle).abs() > tolerated * half_width)
+        };
+        let tolerated = if has_whole_number { TOLERATED_BIAS_AROUND_WHOLE } else { TOLERATED_BIAS };
+        let cleaned = without_outliers(interval.analysed, &clear.outliers);
+        if !clear.model.is_white_noise() && !(interval.allows_for)(&clear.model) {
+            if let Some(middle) =
+                moved(&without_dynamics(&cleaned, &clear.model, middle), tolerated)
+            {
+                return Some(IntervalDoubt::Dynamics { model: clear.model, middle });
             }
+        } else if let Some(outlier) = clear.outliers.first()
+            && let Some(middle) = moved(&cleaned, tolerated)
+        {
+            return Some(IntervalDoubt::Outliers { clearest: outlier.index, middle });
         }
-        (inflation > DISTORTING_VARIANCE).then(|| IntervalDoubt::ChangingVariance(inflation.sqrt()))
+        let has_searched = self.departure.is_some_and(|departure| departure.dates > 0);
+        if has_searched
+            && !clear.has_breaks
+            && let Some(middle) = moved(self.values, 2.0 * DECISIVE_SHIFT)
+        {
+            return Some(IntervalDoubt::FalseBreaks { middle });
+        }
+        (clear.variance_inflation > DISTORTING_VARIANCE)
+            .then(|| IntervalDoubt::ChangingVariance(clear.variance_inflation.sqrt()))
     }
 
-    /// Returns the model with the lowest BIC for an order within 1 of `d`, the additive outliers,
-    /// and the factor by which a changing variance inflates that of an estimate.
-    fn clear_dynamics(self, d: f64) -> Option<(ShortRunModel, Vec<Outlier>, f64)> {
+    /// Returns what the series clearly has, if its order lies within about 1 of `d`.
+    fn clear_features(self, d: f64) -> Option<ClearFeatures> {
         self.differenced_for(d, &|evidence, count| {
             let n = evidence.values.len();
             let selection = Selection {
-                parameter_penalty: crate::tune("BP", 1.0) * libm::log(n as f64),
+                parameter_penalty: CLEAR_DYNAMICS_PENALTY * libm::log(n as f64),
                 largest_root: largest_short_memory_root(n),
-                largest_ma: LARGEST_MA,
             };
             let OrderEvidence { values, departure, seasons } = evidence;
             let family = Family::new(values, departure, seasons, selection).ok()?;
             let grid = &mut evenly_spaced(d - count - 1.0, d - count + 0.75, 8);
             let best = minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at;
-            let (mut model, mut outliers) = (family.fit(best).model, family.outliers);
+            let FamilyFit { mut model, has_departure: has_breaks, .. } = family.fit(best);
+            let Family { mut outliers, variance_inflation, .. } = family;
             if count > 0.0 {
                 // These belong to the changes, and cannot be subtracted from the series.
                 (model.seasonal_means, outliers) = (Vec::new(), Vec::new());
             }
-            Some((model, outliers, family.variance_inflation))
+            Some(ClearFeatures { model, outliers, has_breaks, variance_inflation })
         })
     }
 }

@@ -8,14 +8,11 @@
 
 // The family of short-run models
 
-/// The largest size of a moving-average coefficient. One of −1 would cancel a unit root, so that no
-/// data could speak against a higher d.
-pub const LARGEST_MA: f64 = 0.9;
-
-/// The largest size of that coefficient in the changes of `n` observations, in a test of a unit
-/// root. A short sample cannot tell −0.9 from a stationary series, so its limit is lower.
-pub fn largest_ma_with_unit_root(n: usize) -> f64 {
-    (1.0 - 2.0 / (n as f64).sqrt()).clamp(0.7, LARGEST_MA)
+/// The largest size of a moving-average coefficient in `n` observations. One of −1 would cancel a
+/// unit root, so that no data could speak against a higher d. A short sample cannot tell −0.9 from
+/// −1, so its limit is lower. It is measured.
+pub fn largest_ma(n: usize) -> f64 {
+    (1.0 - 2.0 / (n as f64).sqrt()).clamp(0.7, 0.9)
 }
 
 /// The largest size of a seasonal moving-average coefficient. A more negative one is read as a
@@ -72,8 +69,34 @@ pub const CHANGING_VARIANCE: f64 = 1.2;
 pub const DECISIVE_GAP: f64 = 5.0;
 
 /// What the profile interval adds to the χ²(1) critical value of its level, to allow for the choice
-/// among models. It is measured, and makes the bound on the gap 6 at a level of 95%.
-pub const SELECTION_ALLOWANCE: f64 = 2.16;
+/// among models. At a level of 95%, the interval then holds just the values that have a rival.
+pub const SELECTION_ALLOWANCE: f64 = DECISIVE_GAP - 3.84;
+
+/// A profile interval that lies within this distance of an end of the range of d is cut off by that
+/// end. A wider one merely includes it.
+pub const EDGE_OF_PROFILE: f64 = 0.15;
+
+/// An interval is not doubted for leaving out a whole number within this many half-widths of its
+/// middle, unless the series has clear dynamics. It is measured: the default interval of `memory`
+/// misses so by chance in one sound sample in fifteen.
+pub const CHANCE_MISS: f64 = 1.2;
+
+/// The penalty for a parameter, as a multiple of ln n, at which dynamics count as clear. It is
+/// measured, and white noise then shows them in about one sample in thirty.
+pub const CLEAR_DYNAMICS_PENALTY: f64 = 1.25;
+
+/// The bias that an interval may have, in half-widths. A 95% interval then covers 91% of the time.
+pub const TOLERATED_BIAS: f64 = 0.3;
+
+/// The bias that an interval may have if it holds a whole number, which is then most often the truth.
+pub const TOLERATED_BIAS_AROUND_WHOLE: f64 = 0.5;
+
+/// The shift, in half-widths, beyond which an interval hangs on one choice: on the first observation,
+/// or on breaks that may not be real. Either moves a sound interval by less.
+pub const DECISIVE_SHIFT: f64 = 0.6;
+
+/// The `trim` with which a test is repeated if its break lies at an end of the dates searched.
+pub const WIDEST_TRIM: f64 = 0.03;
 
 /// The furthest that short-run dynamics are taken to move an estimate of d without showing clearly.
 pub const FARTHEST_BIAS: f64 = 0.75;
@@ -83,6 +106,10 @@ pub const FARTHEST_BIAS: f64 = 0.75;
 pub const DISTORTING_VARIANCE: f64 = 1.85;
 
 // Other verdicts
+
+/// The penalty for a parameter of a null model, as a multiple of ln n. It is measured: the BIC's 1
+/// overlooks an ARMA(1,1) whose roots nearly cancel, and a lower one takes shifts for persistence.
+pub const NULL_MODEL_PENALTY: f64 = 0.75;
 
 /// A p-value below this is *starred* in a table. Only such a p-value is checked.
 pub const STARRED: f64 = 0.1;

@@ -1,7 +1,8 @@
 //! The *steps* (built-in functions) with which a user writes a custom method in the script language
-//! itself: a recursion, a minimisation, and tests and estimates that tables treat like the built-in
-//! ones.
+//! itself: a recursion, a minimisation, a calibrated p-value, and tests and estimates that tables
+//! treat like the built-in ones.
 
+mod calibrate;
 mod minimise;
 mod recur;
 mod results;
@@ -9,5 +10,10 @@ mod results;
 use super::Step;
 
 /// The steps of this folder, in the order of the reference manual.
-pub(super) const STEPS: &[&Step] =
-    &[&recur::RECUR, &minimise::MINIMISE, &results::TEST_RESULT, &results::ESTIMATE_RESULT];
+pub(super) const STEPS: &[&Step] = &[
+    &recur::RECUR,
+    &minimise::MINIMISE,
+    &calibrate::CALIBRATE,
+    &results::TEST_RESULT,
+    &results::ESTIMATE_RESULT,
+];

@@ -13,7 +13,7 @@ use crate::stats::numeric::normal_critical_value;
 use crate::steps::prelude::*;
 
 /// The name of a custom result: text that has been checked to be valid Markdown with `$math$`.
-struct Title(Text);
+pub(super) struct Title(pub(super) Text);
 
 from_value! { Title as Type::Text, |_|
     Value::Text(text) => RichText::parse(text).map(|_| Self(text.clone()))?,
@@ -40,7 +40,7 @@ step! {
     /// Wraps your own statistic and p-value as a test, which tables show with significance stars.
     ///
     /// fracpipe does not check the p-value, so measure the test's size in a `simulate` block before
-    /// you publish it.
+    /// you publish it. `calibrate` computes one that allows for the dynamics of the series.
     TEST_RESULT: fn test_result(TestArgs {
         /// The statistic.
         statistic: f64,

@@ -13,12 +13,15 @@
 //! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
+use crate::diagnostics::{Null, NullModel, OrderInterval};
 use crate::stats::memory::ArfimaFitPlan;
 use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
+use crate::steps::order_verdict::{OrderData, with_remedy};
 use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
 use crate::steps::seasons::{calendar_period, unknown_seasons};
+use crate::steps::verdict::seasons_of;
 
 choice!(Likelihood { "css" => Conditional, "exact" => Exact });
 
@@ -175,11 +178,23 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
     .concat();
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let fit = plan.apply(y.series.values())?;
-        call.warn_all(&fit.warnings);
+        call.warnings.extend(with_remedy(&fit.warnings, fit.upper < -0.5));
         // This warns if the series is itself the residuals of a model of the dynamics.
         check_spectral(call, y.series);
-        // This warns if the interval for d may be wrong to exclude a nearby whole number.
-        call.check_data(|| plan.check(y.series.values(), &fit));
+        call.check_data(|| {
+            // A fit with ARMA terms has allowed for the dynamics if it leaves none.
+            let leaves_none = || {
+                NullModel::fit(&fit.residuals, Null::ShortMemory, seasons_of(y.series), None)
+                    .is_ok_and(|left| left.model.is_white_noise())
+            };
+            OrderData::of(y).check_interval(&OrderInterval {
+                lower: fit.lower,
+                upper: fit.upper,
+                analysed: y.series.values(),
+                middle_for: &|values| Some(plan.apply(values).ok()?.coefficients[0]),
+                allows_for: &|_| ar + ma + seasonal_ar + seasonal_ma > 0 && leaves_none(),
+            })
+        });
         // Both series record that a model of the dynamics was fitted, so that later tests can warn.
         let (fitted, residuals) =
             fitted_and_residuals(y.series, FittedModel::Dynamics, fit.residuals);

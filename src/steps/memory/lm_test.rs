@@ -14,9 +14,11 @@
 //! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
+use crate::diagnostics::is_starred;
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
-use crate::stats::{Alternative, ArOrder, Inference, LmOptions, Trend};
+use crate::stats::{self, Alternative, ArOrder, Change, Inference, LmOptions, Trend};
+use crate::steps::order_verdict::{OrderData, edge_that_matters, with_remedy};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
@@ -176,11 +178,19 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         // A break on the edge of the dates searched suggests that there is none. The test holds
         // without a break too, so that warning is dropped.
-        call.warn_all_but_edge(&test.warnings);
+        call.warn_all_but_edge(&with_remedy(&test.warnings, false));
         allowance.check(call, &y);
-        // This warns if the verdict depends on such a break, on short-run dynamics, on a changing
-        // variance or on the asymptotic approximation.
-        call.check_data(|| plan.check(y.values(), &test));
+        call.check_data(|| {
+            let p_value_at_trim = |trim| {
+                let inference = Inference::Asymptotic;
+                Ok(stats::lm_test(y.values(), &with_fields!(options.clone(), trim, inference))?
+                    .p_value)
+            };
+            is_starred(test.p_value).then_some(())?;
+            edge_that_matters(&test.warnings, test.p_value, p_value_at_trim).or_else(|| {
+                lm_order_data(&y, &plan, &options)?.check_rejection(d0, test.p_value, test.score)
+            })
+        });
         if seeks_breaks && test.positions.is_empty() {
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
@@ -216,4 +226,15 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
             n: y.len(),
         })
     })
+}
+
+/// The series `y` with the breaks that the LM test fits to it, for the check of a verdict on d.
+pub(super) fn lm_order_data<'a>(
+    y: &'a Series,
+    plan: &LmPlan,
+    options: &LmOptions,
+) -> Option<OrderData<'a>> {
+    let (deviations, count) = plan.deviations(y.values()).ok()?;
+    let change = if options.trend == Trend::Linear { Change::Slope } else { Change::Mean };
+    Some(OrderData::of_series(y).with_breaks(&deviations, change, count, options.at.is_none()))
 }

@@ -22,6 +22,7 @@ use crate::stats::{
     Alternative, Bandwidth, BreakCount, BreaksOptions, Change, Inference, LobatoRobinsonOptions,
 };
 use crate::steps::breaks::options_of_break_fit;
+use crate::steps::order_verdict::{OrderData, with_remedy};
 use crate::steps::origin::{check_spectral, fitted_series_warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
@@ -116,13 +117,9 @@ fn lobato_robinson(
             })?;
             test.p_value = plan.bootstrap(values, search.fitted(), test.statistic, call.seed())?;
         }
-        call.warn_all(&test.warnings);
+        call.warnings.extend(with_remedy(&test.warnings, false));
         EarlierBreakSearch::check_origin(call, y);
-        // This warns if a rejection may come from short-run dynamics, a changing variance or the
-        // search for breaks.
-        call.check_data(|| {
-            plan.check(values, EarlierBreakSearch::of(y).unwrap_or_default().fitted(), &test)
-        });
+        call.check_data(|| OrderData::of(y).check_rejection(d0, test.p_value, test.statistic));
         Ok(LobatoRobinsonTest {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -139,12 +136,11 @@ fn lobato_robinson(
 
 /// The fit whose residuals are being tested: its options and its fitted values. It holds `None` if
 /// nothing but a mean was removed from the series.
-#[derive(Default)]
 pub(super) struct EarlierBreakSearch<'a>(Option<(BreaksOptions, &'a [f64])>);
 
 impl<'a> EarlierBreakSearch<'a> {
     /// Finds out how `y` was fitted. The result is `None` if that fit cannot be repeated.
-    pub(super) fn of(y: SeriesOrFit<'a>) -> Option<Self> {
+    fn of(y: SeriesOrFit<'a>) -> Option<Self> {
         // Only a result of the step `breaks` has such options.
         if let Some(fit) = y.fit
             && let Some(options) = options_of_break_fit(fit)
@@ -166,7 +162,7 @@ impl<'a> EarlierBreakSearch<'a> {
     }
 
     /// The options and the fitted values, in the form that `stats` takes.
-    pub(super) fn fitted(&self) -> Option<FittedBreaks<'_>> {
+    fn fitted(&self) -> Option<FittedBreaks<'_>> {
         self.0.as_ref().map(|(options, fitted)| (options, *fitted))
     }
 

@@ -1,9 +1,9 @@
 //! The step `memory`, which estimates the order of integration d: the number of times, perhaps a
-//! fraction, that a series must be differenced to have short memory. It offers nine semiparametric
+//! fraction, that a series must be differenced to have short memory. It has nine semiparametric
 //! estimators, which use only the lowest frequencies of the periodogram. The *bandwidth* is the
 //! number of those, and `Power(a)` stands for ⌊n^a⌋ with n observations.
 //! `stats::memory::MemoryPlan` does the estimation. This file adjusts the defaults to the
-//! estimator, and cites its paper.
+//! estimator, and cites its paper. `profile.rs` has the one method that compares models instead.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
 //! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
@@ -15,12 +15,19 @@
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 //! `choice!` gives the words by which a script names the variants of an enum.
 
+use super::profile::profile_estimate;
+use crate::diagnostics::OrderInterval;
+use crate::diagnostics::thresholds::DECISIVE_SHIFT;
 use crate::stats::memory::MemoryPlan;
-use crate::stats::{self, Bandwidth, IntervalRule, MemoryMethod, MemoryOptions, Origin, Warning};
-use crate::steps::origin::check_spectral;
+use crate::stats::{
+    self, Bandwidth, BreakCount, BreaksOptions, Change, IntervalRule, MemoryMethod, MemoryOptions,
+    Origin, Warning,
+};
+use crate::steps::order_verdict::{OrderData, with_remedy};
+use crate::steps::origin::{check_spectral, fitted_series_warning};
 use crate::steps::prelude::*;
 
-choice!(MemoryMethod {
+choice!(enum EstimatorChoice {
     "two_step" => TwoStep,
     "local_whittle" => LocalWhittle,
     "exact" => Exact,
@@ -30,7 +37,27 @@ choice!(MemoryMethod {
     "trimmed" => Trimmed,
     "adaptive" => Adaptive,
     "noise" => Noise,
+    "profile" => Profile,
 });
+
+impl EstimatorChoice {
+    /// The semiparametric estimator of this name, and the key of its paper in the bibliography.
+    fn semiparametric(self) -> Option<(MemoryMethod, &'static str)> {
+        Some(match self {
+            Self::TwoStep => (MemoryMethod::TwoStep, "Shimotsu2010"),
+            Self::LocalWhittle => (MemoryMethod::LocalWhittle, "Robinson1995"),
+            Self::Exact => (MemoryMethod::Exact, "ShimotsuPhillips2005"),
+            Self::Extended => (MemoryMethod::Extended, "AbadirDistasoGiraitis2007"),
+            Self::Gph => (MemoryMethod::Gph, "GewekePorterHudak1983"),
+            Self::LevelShifts => (MemoryMethod::LevelShifts, "HouPerron2014"),
+            Self::Trimmed => (MemoryMethod::Trimmed, "McCloskeyPerron2013"),
+            Self::Adaptive => (MemoryMethod::Adaptive, "McCloskeyPerron2013"),
+            Self::Noise => (MemoryMethod::Noise, "HurvichMoulinesSoulier2005"),
+            Self::Profile => return None,
+        })
+    }
+}
+
 choice!(IntervalRule { "asymptotic" => Asymptotic, "small_sample" => SmallSample });
 choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
 
@@ -50,7 +77,10 @@ record! {
         /// The coverage of the interval.
         level: f64 as Coverage => "Level",
         /// The estimator.
-        method: MemoryMethod => "Method",
+        method: EstimatorChoice => "Method",
+        /// For `"profile"`, the model of the short-run dynamics that fits best.
+        #[note(profile_note)]
+        model: Option<Text> => "Best model",
         /// The number of frequencies used.
         bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of observations.
@@ -58,8 +88,16 @@ record! {
     }
 }
 
+/// The note under a table for an estimate by the method `"profile"`, which alone names a `model`.
+fn profile_note(model: &Value) -> Option<ResultNote> {
+    matches!(model, Value::Text(_)).then_some(ResultNote {
+        topic: NoteTopic::Estimation,
+        sentence: "The profile interval holds each $d$ at which some short-run model has an AIC near the lowest.",
+    })
+}
+
 step! {
-    /// Estimates the order of integration d from the lowest frequencies.
+    /// Estimates the order of integration d, from the lowest frequencies or by comparing models.
     ///
     /// `method` chooses the estimator. The first four below are variants of local Whittle, and
     /// search for d from −1 to 2.5.
@@ -78,12 +116,19 @@ step! {
     /// to noise. `"trimmed"` and `"adaptive"` have the default `bandwidth: power(0.8)`.
     /// `"level_shifts"` and `"noise"` have the default `interval: "small_sample"`, which for them
     /// contains the values of d that a likelihood ratio test does not reject.
+    ///
+    /// All of those are biased by short-run dynamics and seasons. `"profile"` allows for both. At
+    /// each d from −0.5 to 2 it chooses the best of a family of short-run models by AIC, on all
+    /// frequencies, and its interval holds every d whose best model fits nearly as well as the best
+    /// of all. That interval is much wider than the others, and is the one to report if they warn.
+    /// It is fracpipe's own procedure, with no published theory, and its coverage is measured by
+    /// simulation. It takes no `bandwidth`, `origin` or `interval`.
     MEMORY: fn memory([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
     ], MemoryArgs {
         /// The estimator.
-        method: MemoryMethod = "\"two_step\"",
+        method: EstimatorChoice = "\"two_step\"",
         /// The number of frequencies: a count, `power(a)` for ⌊n^a⌋, or `"auto"`, which uses fewer
         /// when the series is more autocorrelated after differencing by a first estimate of d.
         bandwidth: Bandwidth = "power(0.65)",
@@ -115,8 +160,51 @@ expect d.estimate == 1.30 within 0.005"#;
 }
 
 fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryEstimate) {
+    let MemoryArgs { method, degree, level, .. } = args;
+    let estimator = method.semiparametric();
+    if estimator.is_none() {
+        call.refuse(&["bandwidth", "interval"], "with `method: \"profile\"`")?;
+    }
+    // The profile estimate uses the plan of the default estimator only to check the options.
+    let options = estimator_options(
+        call,
+        &args,
+        estimator.map_or(MemoryMethod::TwoStep, |(method, _)| method),
+    )?;
+    let plan = MemoryPlan::new(call.n, &options)?;
+    call.cite_only(estimator.map(|(_, paper)| paper).as_slice());
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let fit = plan.apply(y.values()?)?;
+        // This warns if the series is the residuals of a model of the dynamics, such as ARMA terms.
+        check_spectral(call, y.series);
+        if estimator.is_none() {
+            call.check_design(|| unknown_breaks_warning(y));
+            return profile_estimate(call, y, degree, level);
+        }
+        let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = fit;
+        call.warnings.extend(with_remedy(&fit.warnings, estimate <= -0.5));
+        // An estimate outside the method's range has its warning already.
+        if fit.warnings.is_empty() {
+            call.check_data(|| {
+                // Fitting breaks lowers an estimate, so one below a whole number is suspect.
+                (unknown_breaks_warning(y).filter(|_| upper < estimate.round()))
+                    .or_else(|| first_observation_warning(y.series, &options, &fit))
+                    .or_else(|| interval_warning(y, &plan, &options, &fit))
+            });
+        }
+        let (n, model) = (y.series.len(), None);
+        Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, model, bandwidth, n })
+    })
+}
+
+/// The options of the estimator `method`, with the defaults that suit it.
+fn estimator_options(
+    call: &Call,
+    args: &MemoryArgs,
+    method: MemoryMethod,
+) -> StepResult<MemoryOptions> {
     use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
-    let MemoryArgs { method, mut bandwidth, degree, origin, level, mut interval, .. } = args;
+    let MemoryArgs { mut bandwidth, degree, origin, level, mut interval, .. } = *args;
     if matches!(method, Trimmed | Adaptive) && !call.given("bandwidth") {
         bandwidth = Bandwidth::Power(0.8);
     }
@@ -126,52 +214,73 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
     if method != MemoryMethod::Exact && call.given("origin") {
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
-    let options =
-        step_options!(MemoryOptions::default(), method, bandwidth, degree, origin, level, interval);
-    let plan = MemoryPlan::new(call.n, &options)?;
-    call.cite_only(&[match method {
-        MemoryMethod::TwoStep => "Shimotsu2010",
-        MemoryMethod::LocalWhittle => "Robinson1995",
-        MemoryMethod::Exact => "ShimotsuPhillips2005",
-        MemoryMethod::Extended => "AbadirDistasoGiraitis2007",
-        MemoryMethod::Gph => "GewekePorterHudak1983",
-        LevelShifts => "HouPerron2014",
-        Trimmed | Adaptive => "McCloskeyPerron2013",
-        Noise => "HurvichMoulinesSoulier2005",
-        _ => unreachable!("a script can name no other method"),
-    }]);
-    Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let fit = plan.apply(y.values()?)?;
-        let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = fit;
-        call.warn_all(&fit.warnings);
-        // This warns if the series is the residuals of a model of the dynamics, such as ARMA terms.
-        check_spectral(call, y.series);
-        // `plan.check` warns of too few frequencies, of bias from short-run dynamics, or of a
-        // changing variance.
-        call.check_data(|| {
-            fitted_breaks_warning(y.series, &fit).or_else(|| plan.check(y.series.values(), &fit))
-        });
-        let n = y.series.len();
-        Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, bandwidth, n })
+    Ok(step_options!(MemoryOptions::default(), method, bandwidth, degree, origin, level, interval))
+}
+
+/// A warning if `y` is the residuals of a fit with breaks, without that fit. No check can then ask
+/// whether the breaks are real.
+fn unknown_breaks_warning(y: SeriesOrFit) -> Option<Warning> {
+    (y.fit.is_none() && y.series.removed_model() == Some(FittedModel::Breaks)).then(|| {
+        fitted_series_warning(FittedModel::Breaks, Some("by passing the result of `breaks` itself"))
     })
 }
 
-/// A warning if `y` is the residual of a fit with breaks, and the interval for d lies below the
-/// integer nearest to the estimate. Fitting breaks biases the estimate downwards, so that is no
-/// evidence against the integer.
-fn fitted_breaks_warning(y: &Series, fit: &stats::Memory) -> Option<Warning> {
-    // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
-    let nearest_integer = fit.estimate.round() + 0.0;
-    (y.removed_model() == Some(FittedModel::Breaks) && fit.upper < nearest_integer).then(|| {
+/// A warning if the estimate `fit` changes much when the series `y` starts a little later. Above
+/// d = ½, two of the estimators measure the series from its first observation, which may be noisy.
+fn first_observation_warning(
+    y: &Series,
+    options: &MemoryOptions,
+    fit: &stats::Memory,
+) -> Option<Warning> {
+    /// The numbers of observations that are dropped. The median of the three estimates is used,
+    /// since any later first observation may be noisy too.
+    const DROPPED: [usize; 3] = [1, 2, 4];
+    let uses_first = match options.method {
+        MemoryMethod::TwoStep => fit.estimate > 0.5,
+        MemoryMethod::Exact => options.origin == Origin::First,
+        _ => false,
+    };
+    let options = with_fields!(options.clone(), bandwidth = Bandwidth::Count(fit.bandwidth));
+    let later =
+        |dropped: usize| Some(stats::memory(y.values().get(dropped..)?, &options).ok()?.estimate);
+    let mut estimates: Vec<f64> =
+        uses_first.then(|| DROPPED.into_iter().map(later).collect::<Option<_>>())??;
+    stats::numeric::sort_ascending(&mut estimates);
+    let (estimate, median) = (fit.estimate, estimates[1]);
+    ((estimate - median).abs() > DECISIVE_SHIFT * (fit.upper - fit.lower) / 2.0).then(|| {
         let message = format!(
-            "the interval lies below d = {nearest_integer}, but fitting breaks lowers the estimate"
+            "the estimate of d, {estimate:.2}, hangs on the first observation, at {}: from a \
+             slightly later start it is {median:.2}",
+            y.date(0)
         );
-        let test = if nearest_integer == 0.0 {
-            "`lobato_robinson` on the fit"
-        } else {
-            "`lm_test` on the original series"
-        };
-        Warning::new(Caution::Asymptotics, message)
-            .hint(format!("test that value by {test}, with `inference: \"bootstrap\"`"))
+        let hint =
+            "use `memory(y, method: \"profile\")`, which gives that observation no special weight";
+        Warning::new(Caution::Asymptotics, message).hint(hint).of_estimate()
+    })
+}
+
+/// A warning if short-run dynamics, seasons or a changing variance put the interval of `fit` in doubt.
+fn interval_warning(
+    y: SeriesOrFit,
+    plan: &MemoryPlan,
+    options: &MemoryOptions,
+    fit: &stats::Memory,
+) -> Option<Warning> {
+    use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
+    let (analysed, mut data) = (y.series.values(), OrderData::of(y));
+    if matches!(options.method, LevelShifts | Trimmed | Adaptive) && y.fit.is_none() {
+        // These estimators allow for shifts in the level, so the models that judge them must too.
+        let search = with_fields!(BreaksOptions::default(), count = BreakCount::Bic);
+        if let Ok(shifts) = stats::breaks(analysed, &search) {
+            data = data.with_breaks(&shifts.residuals, Change::Mean, shifts.positions.len(), true);
+        }
+    }
+    data.without_curve(options.degree).check_interval(&OrderInterval {
+        lower: fit.lower,
+        upper: fit.upper,
+        analysed,
+        middle_for: &|values| plan.apply(values).ok().map(|fit| fit.lower.midpoint(fit.upper)),
+        // Added noise looks like a negative moving average.
+        allows_for: &|model| options.method == Noise && model.is_within(0, 1) && model.ma < 0.0,
     })
 }

@@ -14,14 +14,17 @@
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 //! `call.refuse` fails if the script gave any of the arguments that it names.
 
+use super::lm_test::lm_order_data;
 use super::lobato_robinson::EarlierBreakSearch;
+use crate::diagnostics::OrderInterval;
 use crate::document::number::fixed;
 use crate::stats::breaks::BreaksPlan;
-use crate::stats::memory::{FittedBreaks, MemoryIntervalPlan};
+use crate::stats::memory::{LmPlan, MemoryIntervalPlan};
 use crate::stats::{
-    self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
+    self, ArOrder, Bandwidth, BreakCount, BreaksOptions, Change, InvertedTest, LmOptions,
     MemoryIntervalOptions, Trend,
 };
+use crate::steps::order_verdict::{OrderData, with_remedy};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::check_max_ar;
@@ -110,14 +113,6 @@ step! {
 expect d.lower < 0 and d.upper > 0"#;
 }
 
-/// The fit of a mean with breaks, whose residuals the Lobato–Robinson test takes.
-struct MeanBreaksFit {
-    /// The plan of the fit. An error here counts only if the plan is used, since a script may pass
-    /// a finished fit instead of a series.
-    plan: stats::Result<BreaksPlan>,
-    options: BreaksOptions,
-}
-
 fn memory_interval(
     call: &mut Call,
     args: MemoryIntervalArgs,
@@ -141,7 +136,8 @@ fn memory_interval(
                 trim = args.trim,
                 spacing = args.spacing
             );
-            let mean_fit = MeanBreaksFit { plan: BreaksPlan::new(call.n, &options), options };
+            // An error counts only if the plan is used, since a script may pass a finished fit.
+            let mean_fit = BreaksPlan::new(call.n, &options);
             (InvertedTest::LobatoRobinson(args.bandwidth), Some(mean_fit))
         }
     };
@@ -158,46 +154,62 @@ fn memory_interval(
     // test's own trend, since the p-value does not allow for that.
     let allowance = TrendAllowance::of_lm_test(args.trend.terms());
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        // If `values` are the residuals of a fit with breaks, `fit` has its options and fitted
-        // values, so that the check can repeat the search for breaks.
-        let invert_test = |call: &mut Call, values: &[f64], fit: Option<FittedBreaks>| {
-            plan.apply(values).inspect(|set| call.check_data(|| plan.check(values, fit, set)))
-        };
+        let mut shifts = None;
         // `mean_fit` is set for the Lobato–Robinson test, and `y.fit` if the script passed a fit.
-        let set = match (&mean_fit, y.fit) {
+        match (&mean_fit, y.fit) {
             (None, Some(_)) => {
                 let message = "`lm_test` fits its own trend at each `d0`, so it takes no fit";
                 let hint = "pass the series with `breaks:`, or use `method: \"lobato_robinson\"`";
                 return Err(StepError::new(message).hint(hint).at("y"));
             }
-            (None, None) => {
-                allowance.check(call, y.series);
-                invert_test(call, y.values()?, None)?
-            }
+            (None, None) => allowance.check(call, y.series),
             (Some(_), Some(_)) => {
                 call.refuse(
                     &["breaks", "at", "trim", "spacing"],
                     "on a fit, which has its own breaks",
                 )?;
-                // This warns of residuals that the test does not hold for. `of(y)` recovers the
-                // options of the script's search for breaks, if there was one.
+                // This warns of residuals that the test does not hold for.
                 EarlierBreakSearch::check_origin(call, y);
-                invert_test(
-                    call,
-                    y.values()?,
-                    EarlierBreakSearch::of(y).unwrap_or_default().fitted(),
-                )?
             }
             (Some(mean_fit), None) => {
-                let fit = mean_fit.plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
+                let fit = mean_fit.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
                 // A break on the edge of the dates searched suggests that there is none. The test
                 // holds without a break too, so that warning is dropped.
                 call.warn_all_but_edge(&fit.warnings);
                 EarlierBreakSearch::check_origin(call, y);
-                invert_test(call, &fit.residuals, Some((&mean_fit.options, &fit.fitted)))?
+                shifts = Some(fit);
             }
-        };
-        call.warn_all(&set.warnings);
+        }
+        let analysed = shifts.as_ref().map_or(y.values()?, |fit| &fit.residuals);
+        let set = plan.apply(analysed)?;
+        call.warnings.extend(with_remedy(&set.warnings, false));
+        call.check_data(|| {
+            let (lower, upper) = span_of(&set)?;
+            let data = match (&options.test, &shifts) {
+                (InvertedTest::Lm(test), _) => {
+                    // The breaks are those that the test fits at the nearest whole order.
+                    let test = with_fields!(test.clone(), d0 = lower.midpoint(upper).round());
+                    lm_order_data(y.series, &LmPlan::new(analysed.len(), &test).ok()?, &test)?
+                }
+                (_, Some(fit)) => OrderData::of_series(y.series).with_breaks(
+                    analysed,
+                    Change::Mean,
+                    fit.positions.len(),
+                    args.at.is_none(),
+                ),
+                (_, None) => OrderData::of(y),
+            };
+            let most_lags = if let ArOrder::Fixed(lags) = args.ar { lags } else { args.max_ar };
+            data.check_interval(&OrderInterval {
+                lower,
+                upper,
+                analysed,
+                middle_for: &|values| {
+                    span_of(&plan.apply(values).ok()?).map(|(lower, upper)| lower.midpoint(upper))
+                },
+                allows_for: &|model| model.is_within(most_lags, args.ma),
+            })
+        });
         let (lowers, uppers): (Vec<f64>, Vec<f64>) = set.pieces.iter().copied().unzip();
         Ok(MemorySet {
             set: set_as_text(&set.pieces, options.range),
@@ -213,6 +225,12 @@ fn memory_interval(
             n: y.series.len(),
         })
     })
+}
+
+/// The lowest and the highest d in a set, unless it is empty.
+fn span_of(set: &stats::MemoryInterval) -> Option<(f64, f64)> {
+    let ((lower, _), (_, upper)) = (set.pieces.first()?, set.pieces.last()?);
+    Some((*lower, *upper))
 }
 
 /// The options of the LM test that is inverted, with the known breaks at the positions `at`. It

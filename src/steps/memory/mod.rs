@@ -10,6 +10,7 @@ mod lobato_robinson;
 mod memory;
 mod memory_interval;
 mod persistence_test;
+mod profile;
 mod qu_test;
 
 pub(super) use arfima_fit::ARFIMA_MODEL;

@@ -17,11 +17,13 @@
 //! over the data (the arguments in brackets), which a simulation reuses for every sample. A *plan*
 //! holds what depends only on the options and the sample size, `call.n`.
 
+use crate::diagnostics::is_starred;
 use crate::stats::unit_roots::FractionalUnitRootPlan;
 use crate::stats::{
-    Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
+    self, Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
     Inference,
 };
+use crate::steps::order_verdict::{OrderData, edge_that_matters, with_remedy};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
@@ -197,11 +199,22 @@ fn fractional_unit_root(
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         // An estimated break at the edge of the dates searched gets no warning. It suggests that
         // there is no break, and the test holds without one too.
-        call.warn_all_but_edge(&test.warnings);
+        call.warn_all_but_edge(&with_remedy(&test.warnings, false));
         allowance.check(call, &y);
-        // This warns if the verdict changes with less trimming, with another ARMA term, or by a
-        // bootstrap.
-        call.check_data(|| plan.check(y.values(), &test));
+        call.check_data(|| {
+            let p_value_at_trim = |trim| {
+                let inference = Inference::Asymptotic;
+                let wider = with_fields!(options.clone(), trim, inference);
+                Ok(stats::fractional_unit_root(y.values(), &wider)?.p_value)
+            };
+            is_starred(test.p_value).then_some(())?;
+            edge_that_matters(&test.warnings, test.p_value, p_value_at_trim).or_else(|| {
+                let (deviations, count) = (plan.deviations(y.values()).ok()?, test.positions.len());
+                OrderData::of_series(&y)
+                    .with_breaks(&deviations, change, count, is_date_estimated)
+                    .check_rejection(1.0, test.p_value, test.statistic)
+            })
+        });
         let method =
             if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
         Ok(FractionalUnitRootRecord {

@@ -19,11 +19,11 @@ use fracpipe_stats::numeric::{centered, check_enough, check_varies, dot, sum_of_
 use fracpipe_stats::{Error, Result};
 
 use crate::search::{GridPoint, evenly_spaced, refine};
-use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN};
+use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN, largest_ma};
 use autoregression::{Autoregression, FitLimits, MOST_LAGS};
 use model::Binomial;
 pub use model::ShortRunModel;
-pub use outliers::Outlier;
+pub(crate) use outliers::Outlier;
 pub(crate) use outliers::{outliers, without_outliers};
 pub use seasons::Seasons;
 pub(crate) use seasons::without_means;
@@ -59,8 +59,6 @@ pub(crate) struct Selection {
     pub(crate) parameter_penalty: f64,
     /// The largest real autoregressive root.
     pub(crate) largest_root: f64,
-    /// The largest size of the moving-average coefficient.
-    pub(crate) largest_ma: f64,
 }
 
 /// The best member of the family at one order of integration.
@@ -108,7 +106,7 @@ impl Family {
         let mut versions: Vec<(Vec<f64>, f64)> = vec![(scaled(values), 0.0)];
         if let Some(Departure { residuals, coefficients, dates }) = departure {
             let penalty = selection.parameter_penalty * coefficients as f64
-                + crate::tune("DATE", DATE_PENALTY) * log_n * dates as f64;
+                + DATE_PENALTY * log_n * dates as f64;
             versions.push((scaled(residuals), penalty));
         }
         let (mut candidates, mut variance_inflation) = (Vec::new(), 1.0);
@@ -178,7 +176,7 @@ impl Family {
         let mut best = fits.iter().copied().fold(fits[0], lower);
         // The likelihood is nearly quadratic in the arcsine of the coefficient.
         let (widest, most_lags) =
-            (libm::asin(self.selection.largest_ma), MOST_LAGS_WITH_MA.min(most_parameters - 1));
+            (libm::asin(largest_ma(n)), MOST_LAGS_WITH_MA.min(most_parameters - 1));
         let mut profiles = vec![Vec::new(); most_lags + 1];
         for at in evenly_spaced(-widest, widest, GRID_SIZE) {
             self.fit_orders(products, libm::sin(at), 0..=most_lags, &mut fits);

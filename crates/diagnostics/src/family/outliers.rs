@@ -11,11 +11,11 @@ use crate::thresholds::{MOST_OUTLIERS, OUTLIER_T_RATIO};
 
 /// An additive outlier.
 #[derive(Clone, Copy, Debug)]
-pub struct Outlier {
+pub(crate) struct Outlier {
     /// The index of the observation.
-    pub index: usize,
+    pub(crate) index: usize,
     /// The amount by which it exceeds the value that its neighbours imply.
-    pub size: f64,
+    pub(crate) size: f64,
 }
 
 /// Returns the additive outliers of `values`, the clearest first.

@@ -18,15 +18,13 @@
 
 use std::f64::consts::TAU;
 
-use super::lm_test::{LmOptions, LmPlan};
-use super::short_run::{FARTHEST_BIAS, autocorrelation_warning, whole_numbers};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::arma::{
     ArfimaModel, ArmaTerms, ExactModel, LeastSquaresSolution, descend, logarithm_filter,
 };
 use crate::tools::least_squares::{least_squares, std_errors, trend_columns};
-use crate::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
+use crate::{Error, Result, Trend, Warning, options};
 
 const HIGHEST_ARMA_ORDER: usize = 36;
 /// The longest lag of a seasonal term, which is enough for two years of days. The time that a fit
@@ -287,32 +285,6 @@ impl ArfimaFitPlan {
             aic: deviance + 2.0 * (coefficient_count + 1) as f64,
             bic: deviance + libm::log(n) * (coefficient_count + 1) as f64,
         })
-    }
-
-    /// Warns if the residuals of `fit` are autocorrelated, or if its interval for d may be wrong to
-    /// exclude a nearby whole number, such as 0 or 1. That exclusion amounts to a rejection by the
-    /// Lagrange multiplier (LM) test of that d, so the test's own checks are used: they ask whether
-    /// a further ARMA term or a bootstrap takes the rejection away.
-    ///
-    /// [`arfima_fit`] and [`Self::apply`] do not run this check. The script function `arfima_fit`
-    /// calls it after the fit.
-    pub fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
-        let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
-            (self.options.clone(), fit.coefficients[0]);
-        let check_excluded = |whole: f64| {
-            // The test allows for no structural breaks, since the fitted model has none.
-            let options =
-                LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
-            let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
-            // `FARTHEST_BIAS`, 0.75, is the furthest that omitted ARMA terms are supposed to move
-            // d. Stronger ones would show as autocorrelation in the residuals.
-            let is_near =
-                !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
-            is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
-        };
-        // `whole_numbers` gives the one on each side of d.
-        autocorrelation_warning(&fit.residuals, 1 + ar + ma)
-            .or_else(|| whole_numbers(d).into_iter().find_map(check_excluded))
     }
 }
 

@@ -15,7 +15,6 @@
 use std::f64::consts::TAU;
 
 use crate::numeric::*;
-use crate::tools::spectrum::gain;
 
 /// The highest d that is searched.
 pub(super) const HIGHEST_D: f64 = 0.99;
@@ -175,65 +174,4 @@ impl ContaminatedWhittle {
             upper: end(last, points.get(last + 1)),
         }
     }
-}
-
-/// A contaminated model whose long-memory part also has one short-run term: autoregressive (AR),
-/// 1/(1 − root·L) for the lag operator L, or moving-average (MA), 1 − root·L. If it fits better
-/// than the model without the term, the term may have biased the estimate of d.
-pub(super) struct ShortRunRival {
-    /// The likelihood ratio of this model over the one without the term, on all frequencies.
-    pub(super) likelihood_ratio: f64,
-    /// True if the term is the AR one with the larger of the two roots that are tried.
-    pub(super) is_persistent: bool,
-    /// The periodogram with the effect of the term divided out.
-    pub(super) corrected: Vec<f64>,
-}
-
-/// Fits four rivals, with fixed terms of the kinds that bias an estimate of d most: an AR term with
-/// positive autocorrelation, or an MA term with negative. `periodogram` covers all Fourier
-/// frequencies of `n` observations.
-pub(super) fn short_run_rivals(
-    kind: Contamination,
-    n: usize,
-    periodogram: &[f64],
-) -> Vec<ShortRunRival> {
-    /// Each root, and 1 for an autoregression or −1 for a moving average.
-    const TERMS: [(f64, i32); 4] = [(0.25, 1), (0.55, 1), (0.25, -1), (0.55, -1)];
-    // The `gain` of a first difference at the j-th frequency is |1 − exp(iλ)|² = 4·sin²(λ/2).
-    let gains: Vec<f64> = (1..=periodogram.len()).map(|j| gain(j, n)).collect();
-    let plain = ContaminatedWhittle::from_squares(kind, n, gains.clone());
-    let (plain_best, _) = plain.search(periodogram);
-    let rival = |(root, power): (f64, i32)| {
-        // The reciprocal of the term's spectrum, since
-        // |1 − root·exp(iλ)|² = (1 − root)² + root·gain.
-        let inverse: Vec<f64> =
-            gains.iter().map(|gain| ((1.0 - root).powi(2) + root * gain).powi(power)).collect();
-        let without_term =
-            |values: &[f64]| Vec::from_iter(values.iter().zip(&inverse).map(|(a, b)| a * b));
-        // The rival has g = λ^(−2d)/inverse + θ·h. Multiplying I and h by `inverse` restores the
-        // plain form, and adds mean(ln inverse) to the objective, which `improvement` takes out
-        // again.
-        let model = ContaminatedWhittle {
-            contamination: without_term(&plain.contamination),
-            log_squares: plain.log_squares.clone(),
-            ..plain
-        };
-        let (best, _) = model.search(&without_term(periodogram));
-        let improvement = plain_best.value - best.value
-            + inverse.iter().map(|&factor| libm::log(factor)).sum::<f64>() / gains.len() as f64;
-        // The term filters only the part with long memory, and not the contamination. So each
-        // ordinate is scaled by the fitted spectrum without the term, over that with it.
-        let weight = model.profile(&without_term(periodogram), best.at).at;
-        let corrected = (0..gains.len()).map(|j| {
-            let (memory, contamination) =
-                (libm::exp(-best.at * plain.log_squares[j]), weight * plain.contamination[j]);
-            periodogram[j] * (memory + contamination) / (memory / inverse[j] + contamination)
-        });
-        ShortRunRival {
-            likelihood_ratio: 2.0 * gains.len() as f64 * improvement,
-            is_persistent: (root, power) == TERMS[1],
-            corrected: corrected.collect(),
-        }
-    };
-    TERMS.map(rival).into()
 }

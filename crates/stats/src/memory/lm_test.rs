@@ -8,16 +8,14 @@
 //! autocorrelations r_j, scaled to be standard normal, and LM is S². A *plan* is a method prepared
 //! for one sample size and one set of options, so that a simulation can reuse it.
 //!
-//! This file joins the two, and adds the checks of assumptions and the *wild bootstrap*, which
-//! rebuilds the series from the fitted model with a random sign on each residual.
+//! This file joins the two, and adds the *wild bootstrap*, which rebuilds the series from the
+//! fitted model with a random sign on each residual.
 
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
-use super::short_run::{INTERVAL_HANDICAP_SHARE, ScoreChecks, exclusion_warning};
-use crate::numeric::{check_can_vary, check_order, negated, normal_p_value};
+use crate::numeric::{check_can_vary, check_order, fractional_difference, negated, normal_p_value};
 use crate::tools::arma::ArmaOrders;
 use crate::tools::bootstrap::WildBootstrap;
-use crate::tools::second_look::{BootstrapCheck, USE_BOOTSTRAP, edge_that_matters};
 use crate::{Alternative, ArOrder, Inference, Result, Trend, Warning};
 
 /// The options of [`lm_test`].
@@ -171,50 +169,12 @@ impl LmPlan {
         Ok(test)
     }
 
-    /// Warns if the verdict of `test` depends on a break at the edge of the search, on short-run
-    /// dynamics, on a changing variance or on the asymptotic approximation.
-    pub fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
-        self.check_with_handicap(data, test, 1.0)
-    }
-
-    /// Makes the checks of [`Self::check`], and returns the first warning. A further ARMA term is
-    /// blamed only if it explains the data nearly as well as another order of integration does.
-    /// `handicap_share` scales how much worse it may fit, so a value below 1 demands more evidence.
-    fn check_with_handicap(
-        &self,
-        data: &[f64],
-        test: &LmTest,
-        handicap_share: f64,
-    ) -> Option<Warning> {
-        let (n, options, p_value) = (data.len(), &self.options, test.p_value);
-        let (values, alternative) = (&self.null.apply(data).ok()?.values, options.alternative);
-        let orders = (test.ar.len(), test.ma.len());
-        let checks =
-            ScoreChecks { values, orders, alternative, p_value, score: test.score, handicap_share };
-        let p_value_at_trim =
-            |trim| Ok(Self::new(n, &LmOptions { trim, ..options.clone() })?.apply(data)?.p_value);
-        let redraw =
-            BootstrapCheck { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
-        let draws =
-            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test));
-        // Each check repeats the test in another way, and warns if the verdict changes: with nearly
-        // all dates searched, if a break lies on the edge; with one more AR or MA term; and by a
-        // small bootstrap, unless the p-value is from one already.
-        edge_that_matters(&test.warnings, p_value, p_value_at_trim)
-            .or_else(|| checks.dynamics())
-            .or_else(|| redraw.check(draws, || Self::new(n, options), Self::score))
-    }
-
-    /// Makes the checks of [`Self::check`] on behalf of a confidence interval for the order, which
-    /// comes from a model like this test's and excludes d0 with this `p_value`. The warning is
-    /// reworded to say that d0 may be left out wrongly.
-    pub(super) fn check_exclusion(&self, data: &[f64], p_value: f64) -> Option<Warning> {
-        let warning = self.check_with_handicap(
-            data,
-            &LmTest { p_value, ..self.apply(data).ok()? },
-            INTERVAL_HANDICAP_SHARE,
-        )?;
-        Some(exclusion_warning(warning, self.options.d0, "lm_test"))
+    /// Returns the deviations of `data` from the broken trend that the test fits under its null
+    /// hypothesis, and the number of its breaks.
+    pub fn deviations(&self, data: &[f64]) -> Result<(Vec<f64>, usize)> {
+        let null = self.null.apply(data)?;
+        let differences = [&vec![0.0; self.null.lost], &null.values[..]].concat();
+        Ok((fractional_difference(&differences, -self.options.d0), null.positions.len()))
     }
 
     fn score(&self, data: &[f64]) -> Result<f64> {

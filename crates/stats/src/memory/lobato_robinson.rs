@@ -16,13 +16,11 @@
 
 use std::sync::Arc;
 
-use super::short_run::short_run_ratio;
 use crate::breaks::{BreaksPlan, FitDetail};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::polynomial_residuals;
-use crate::tools::second_look::*;
 use crate::tools::spectrum::{
     automatic_bandwidth, bounded_bandwidth, check_random, first_autocorrelation, lowest_ordinates,
     periodogram_by,
@@ -229,63 +227,6 @@ impl LobatoRobinsonPlan {
         // it is their squared t ratio.
         let explained = dot(&signal, &signal) + 2.0 * dot(&signal, &errors);
         Ok(if explained > SIGNIFICANT_T * SIGNIFICANT_T * variance { trend } else { Vec::new() })
-    }
-
-    /// Warns if a rejection may come from short-run dynamics, a changing variance or the search for
-    /// breaks. It repeats the test with half the bandwidth, and then by a bootstrap.
-    pub fn check(
-        &self,
-        data: &[f64],
-        fit: Option<FittedBreaks>,
-        test: &LobatoRobinson,
-    ) -> Option<Warning> {
-        let Self { options, .. } = self;
-        let LobatoRobinson { statistic, p_value, .. } = *test;
-        let is_bootstrap = options.inference == Inference::Bootstrap;
-        // `is_starred` means a p-value below 0.1, and without one there is nothing to check.
-        // `short_run_ratio` is the t ratio of the first autocorrelation that a fitted d leaves.
-        // Dynamics are suspect if it has the statistic's sign. The bootstrap allows for most
-        // dynamics itself, so a larger ratio is needed then.
-        let needed_ratio = if is_bootstrap { 1.5 } else { 0.0 };
-        let is_suspect = is_starred(p_value).then(|| short_run_ratio(data, 0.0))?
-            * statistic.signum()
-            > needed_ratio;
-        let narrower = (test.bandwidth / 2).max(2);
-        // A bootstrap within a check has a small fixed number of draws, `LOOK_REPS`, and a fixed
-        // seed.
-        let narrower_p_value = || {
-            let bandwidth = Bandwidth::Count(narrower);
-            let options = LobatoRobinsonOptions { bandwidth, reps: LOOK_REPS, ..options.clone() };
-            let plan = Self::new(data.len(), &options)?;
-            let second = plan.apply(data, &plan.periodogram(data)?)?;
-            match is_bootstrap {
-                true => plan.bootstrap(data, fit, second.statistic, LOOK_SEED),
-                false => Ok(second.p_value),
-            }
-        };
-        // `overturns` means that the second p-value clearly takes away the rejection, and
-        // `contrast` words the two p-values for the message.
-        if is_suspect
-            && let Ok(second) = narrower_p_value()
-            && overturns(p_value, second)
-        {
-            let effect = contrast(p_value, &format!("with {narrower} frequencies"), second);
-            let message = format!("the verdict may come from short-run dynamics: {effect}");
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
-        }
-        // An asymptotic p-value is compared with that of draws without ARMA terms, which keep the
-        // data's variance at each date. `redraw` warns if they take away the rejection.
-        let draws = || {
-            let draws = WildBootstrap::new(&self.whitened(data), options.d0, &[], &[]);
-            (!is_bootstrap).then_some(draws.around(self.significant_shifts(data, fit).ok()?))
-        };
-        let redraw = BootstrapCheck {
-            statistic,
-            p_value,
-            alternative: options.alternative,
-            remedy: USE_BOOTSTRAP,
-        };
-        redraw.check(draws, || RetestPlan::new(data.len(), options, fit), RetestPlan::statistic)
     }
 }
 

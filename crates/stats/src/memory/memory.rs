@@ -16,11 +16,9 @@ use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
 use super::robust::RobustEstimator;
-use super::short_run::{FARTHEST_BIAS, implied_bias, short_run_ratio};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::least_squares::polynomial_residuals;
-use crate::tools::second_look::{LOWER_BANDWIDTH, constant_variance_p_value};
 use crate::tools::spectrum::{
     AtBandwidth, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle,
     TwoStepWhittle, check_random, lowest_ordinates, periodogram_by,
@@ -257,124 +255,6 @@ impl MemoryPlan {
         })
     }
 
-    /// Returns a warning about `found`, the result for `data`, if its interval is too narrow for so
-    /// few frequencies, if short-run dynamics seem to bias the estimate, or if the variance
-    /// changes. Users ask above all whether d is 0 or 1, so the checks are stricter if a whole
-    /// number is excluded.
-    pub fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
-        let series = self.detrended(data).ok()?;
-        let run_checks = |_, estimator: &MemoryEstimator| match estimator {
-            MemoryEstimator::Robust(robust) => {
-                let dynamics =
-                    robust.check(&periodogram_by(&self.fourier, &series), found, &self.options);
-                Ok(dynamics.or_else(|| self.check_variance(&series, found, found.std_error)))
-            }
-            _ => Ok(self.check_plain(data, &series, found)),
-        };
-        self.estimator.with(&series, run_checks).ok()?
-    }
-
-    /// Makes the checks of [`Self::check`] for any estimator but `MemoryEstimator::Robust`.
-    /// `series` is `data` without its trend. The numerical thresholds are tuned by simulation.
-    fn check_plain(&self, data: &[f64], series: &[f64], found: &Memory) -> Option<Warning> {
-        /// The small-sample interval clearly covers a number within this share of its half-width.
-        const CLEARLY: f64 = 0.82;
-        let Memory { estimate, std_error, bandwidth, .. } = *found;
-        // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
-        let (whole, critical_z) =
-            (estimate.round() + 0.0, normal_critical_value(self.options.level));
-        let covers =
-            |whole: f64, std_error: f64| (estimate - whole).abs() <= critical_z * std_error;
-        let is_left_out = !covers(whole, std_error);
-        let wider = std_error.max(small_sample_error(series.len(), bandwidth));
-        let left_out = format!("the interval leaves out d = {whole}");
-        // First check: only the asymptotic interval excludes the nearest whole number.
-        if is_left_out && covers(whole, CLEARLY * wider) {
-            let message = format!("{left_out}, but is too narrow for {bandwidth} frequencies");
-            return Some(
-                Warning::new(Caution::Asymptotics, message)
-                    .hint("use `interval: \"small_sample\"`"),
-            );
-        }
-        // Second check: half the bandwidth, which short-run dynamics bias less, gives another
-        // answer. `ratio` is the t ratio of the first autocorrelation that is left once a d is
-        // fitted to all frequencies. It has the sign of the bias that this autocorrelation gives
-        // the estimate.
-        let ratio = short_run_ratio(series, estimate);
-        // The whole number from which such dynamics would have moved the estimate.
-        let source = if ratio > 0.0 { estimate.floor() } else { estimate.ceil() };
-        // The ratio to expect of dynamics strong enough for that, which grows with the sample.
-        // `FARTHEST_BIAS` is the furthest that they are taken to move an estimate.
-        let expected = (0.19 * (series.len() as f64).sqrt() - 1.7).clamp(0.2, 2.0);
-        let is_suspect = !covers(source, std_error)
-            && (estimate - source).abs() < FARTHEST_BIAS
-            && ratio.abs() > expected;
-        if is_suspect || ratio.abs() > 2.6 {
-            let narrower = Bandwidth::Count((bandwidth / 2).max(2));
-            let options = MemoryOptions {
-                bandwidth: narrower,
-                interval: IntervalRule::SmallSample,
-                ..self.options
-            };
-            let narrow = memory(data, &options).ok()?;
-            // Positive if the narrower estimate moved against the suspected bias. 1.64 is the
-            // one-sided 5% normal critical value.
-            let movement = (estimate - narrow.estimate) * ratio.signum();
-            let holds_source = movement > 0.0 && (narrow.lower..=narrow.upper).contains(&source);
-            if movement > 1.64 * wider || is_suspect && holds_source {
-                let mut message = format!(
-                    "short-run dynamics may bias the estimate of {estimate:.2}: with {} frequencies \
-                     it is {:.2}, from {:.2} to {:.2}",
-                    narrow.bandwidth, narrow.estimate, narrow.lower, narrow.upper
-                );
-                if is_suspect && holds_source {
-                    message += &format!(", which allows d = {}", source + 0.0);
-                }
-                return Some(
-                    Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
-                );
-            }
-        }
-        // Third check: `implied_bias` fits d together with one autoregressive or moving-average
-        // term (an ARFIMA model), and gives the bias that this term causes at this bandwidth.
-        if ratio.abs() > 1.9
-            && let Some((bias, model)) = implied_bias(series, bandwidth)
-            && bias.abs() > 0.5 * wider
-        {
-            let message = format!(
-                "short-run dynamics may bias the estimate of {estimate:.2}: by {bias:+.2}, if they are those of an ARFIMA{model} model"
-            );
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
-        }
-        self.check_variance(series, found, wider)
-    }
-
-    /// Warns if the variance of the shocks, the series differenced by the estimated d, changes
-    /// enough to matter to the interval. `wider` is the standard error that would hold under a
-    /// constant variance.
-    fn check_variance(&self, series: &[f64], found: &Memory, wider: f64) -> Option<Warning> {
-        let (estimate, critical_z) = (found.estimate, normal_critical_value(self.options.level));
-        let covers = |std_error: f64| (estimate - estimate.round()).abs() <= critical_z * std_error;
-        let shocks = fractional_difference(series, estimate).split_off(1);
-        let widening = variance_inflation(&shocks).sqrt();
-        // A test of constant variance must reject too: at 5% if the widening brings the nearest
-        // whole number into the interval, and otherwise at 0.5%, provided that the widening is
-        // large.
-        let significance_level = if !covers(found.std_error) && covers(wider * widening) {
-            0.05
-        } else if widening > 1.4 {
-            0.005
-        } else {
-            return None;
-        };
-        (constant_variance_p_value(&shocks) < significance_level).then(|| {
-            let margin = critical_z * wider * widening;
-            let message = format!("the variance changes over the sample, so the interval should run from about {:.2} to {:.2}", estimate - margin, estimate + margin);
-            let hint = "test a value of d by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
-            Warning::new(Caution::ChangingVariance, message).hint(hint)
-        })
-    }
-
     /// Returns the series without its trend. For the exact estimator it is measured from its
     /// origin.
     fn detrended(&self, data: &[f64]) -> Result<Vec<f64>> {
@@ -402,16 +282,6 @@ fn small_sample_error(n: usize, bandwidth: usize) -> f64 {
     let m = bandwidth as f64;
     // `log_gains` gives −2·ν_j.
     (m / (m - 3.0).max(1.0) / sum_of_squares(&log_gains(n, bandwidth))).sqrt()
-}
-
-/// Returns the factor by which a changing variance σ² of the shocks multiplies the variance of an
-/// estimate of d: the mean of σ⁴ over the squared mean of σ², across eighths of the sample.
-fn variance_inflation(shocks: &[f64]) -> f64 {
-    let blocks = shocks.chunks(shocks.len().div_ceil(8));
-    let variances: Vec<f64> =
-        blocks.map(|block| sum_of_squares(block) / block.len() as f64).collect();
-    variances.len() as f64
-        * variances.iter().map(|variance| (variance / sum(&variances)).powi(2)).sum::<f64>()
 }
 
 /// Warns if a Whittle estimate `d` lies at an end of the range searched, −1 to 2.5. `subject` opens

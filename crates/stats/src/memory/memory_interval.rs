@@ -16,8 +16,7 @@
 use std::cell::OnceCell;
 
 use super::lm_test::{LmOptions, LmPlan};
-use super::lobato_robinson::{FittedBreaks, LobatoRobinsonOptions, LobatoRobinsonPlan};
-use super::short_run::{FARTHEST_BIAS, exclusion_warning, whole_numbers};
+use super::lobato_robinson::{LobatoRobinsonOptions, LobatoRobinsonPlan};
 use crate::caution::Caution;
 use crate::numeric::{check_level, normal_critical_value, normal_p_value, sort_ascending};
 use crate::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning};
@@ -220,7 +219,7 @@ impl MemoryIntervalPlan {
 
         let pieces = runs(&points, ScoreVerdict::Accepted);
         let bounded = pieces.iter().all(|&(lower, upper)| from < lower && upper < to);
-        let mut warnings: Vec<Warning> = shape_warnings(&points, &pieces, bounded, options.range);
+        let mut warnings: Vec<Warning> = shape_warnings(&pieces, bounded, options.range);
         if let Some(error) = failure {
             warnings.push(Warning::new(Caution::IrregularSet, format!(
                 "d in {} is left out of the set, since the test cannot be computed there: {error}",
@@ -247,36 +246,6 @@ impl MemoryIntervalPlan {
             }
         }
         Ok(MemoryInterval { pieces, bounded, p_values, warnings })
-    }
-
-    /// Warns if the set excludes a nearby whole number, such as 0 or 1, and the test's own checks
-    /// find that this rejection may come from short-run autocorrelation, a changing variance or the
-    /// like. If the data are the residuals of a fit with breaks, `fit` holds its options and fitted
-    /// values.
-    pub fn check(
-        &self,
-        data: &[f64],
-        fit: Option<FittedBreaks>,
-        found: &MemoryInterval,
-    ) -> Option<Warning> {
-        let (likeliest, _) = *found.p_values.iter().max_by(|(_, a), (_, b)| a.total_cmp(b))?;
-        // `FARTHEST_BIAS` is the furthest that such faults are taken to move an estimate of d.
-        let is_left_out = |whole: &f64| {
-            let holds = |&(lower, upper): &(f64, f64)| (lower..=upper).contains(whole);
-            holds(&self.options.range)
-                && !found.pieces.iter().any(holds)
-                && (likeliest - whole).abs() < FARTHEST_BIAS
-        };
-        // Both arms run the checks, and reword a warning as "d may be left out wrongly".
-        let doubt = |whole: f64| match self.options.test.plan(data.len(), whole).ok()? {
-            TestPlan::Lm(plan) => plan.check_exclusion(data, plan.apply(data).ok()?.p_value),
-            TestPlan::LobatoRobinson(plan) => {
-                let test = plan.apply(data, &plan.periodogram(data).ok()?).ok()?;
-                Some(exclusion_warning(plan.check(data, fit, &test)?, whole, "lobato_robinson"))
-            }
-        };
-        // The whole number on each side of the d0 with the highest p-value, the nearer first.
-        whole_numbers(likeliest).into_iter().filter(is_left_out).find_map(doubt)
     }
 }
 
@@ -376,22 +345,14 @@ fn describe(pieces: &[(f64, f64)]) -> String {
 }
 
 /// Warns if the set is empty, is in several pieces, or reaches an end of the range searched.
-fn shape_warnings(
-    points: &[TestedOrder],
-    pieces: &[(f64, f64)],
-    bounded: bool,
-    (from, to): (f64, f64),
-) -> Vec<Warning> {
+fn shape_warnings(pieces: &[(f64, f64)], bounded: bool, (from, to): (f64, f64)) -> Vec<Warning> {
     let mut messages = Vec::new();
-    let all = |verdict: ScoreVerdict| points.iter().all(|point| point.verdict == verdict);
     if pieces.is_empty() {
-        let reason = match (all(ScoreVerdict::Higher), all(ScoreVerdict::Lower)) {
-            (true, _) => "d seems to be higher",
-            (_, true) => "d seems to be lower",
-            _ => "the model of the trend or of the short-run dynamics may be wrong",
-        };
+        // The sign of the score does not tell on which side d lies, since a model that does not
+        // suit the data can give one sign at every order.
         messages.push(format!(
-            "the confidence set is empty: the test rejects every d from {from} to {to}, so {reason}"
+            "the confidence set is empty: the test rejects every d from {from} to {to}, so its \
+             model does not suit the series, or that range does not"
         ));
     }
     if pieces.len() > 1 {

@@ -10,15 +10,11 @@
 //! frequencies, which shifts affect. `Trimmed` leaves out a number that depends only on the sample
 //! size, and `Adaptive` revises that number from its own estimate of d.
 
-use super::contaminated::{
-    ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate, ShortRunRival,
-    short_run_rivals,
-};
+use super::contaminated::{ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate};
 use super::log_periodogram::TrimmedRegression;
 use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, ON_BOUND};
 use crate::caution::Caution;
 use crate::numeric::normal_critical_value;
-use crate::tools::second_look::LOWER_BANDWIDTH;
 use crate::{Result, Warning};
 
 /// The two families of robust estimator.
@@ -31,7 +27,6 @@ enum RobustForm {
 pub(super) struct RobustEstimator {
     form: RobustForm,
     kind: Contamination,
-    n: usize,
 }
 
 impl RobustEstimator {
@@ -48,7 +43,7 @@ impl RobustEstimator {
             ),
             _ => RobustForm::Whittle(ContaminatedWhittle::new(kind, n, bandwidth)),
         };
-        Ok(Self { form, kind, n })
+        Ok(Self { form, kind })
     }
 
     /// Estimates d and its interval from the `ordinates` within the bandwidth. If the interval is
@@ -114,63 +109,6 @@ impl RobustEstimator {
             upper,
             bandwidth,
             warnings: Vec::from_iter(reason.map(doubt)),
-        })
-    }
-
-    /// Warns if the asymptotic interval of the result `found` is too narrow, or if its estimate is
-    /// biased by short-run dynamics: autocorrelation that dies out quickly. `periodogram` covers
-    /// all Fourier frequencies. The numerical thresholds are tuned by simulation.
-    pub(super) fn check(
-        &self,
-        periodogram: &[f64],
-        found: &Memory,
-        options: &MemoryOptions,
-    ) -> Option<Warning> {
-        let Memory { estimate, std_error, bandwidth, .. } = *found;
-        let small_sample = MemoryOptions { interval: IntervalRule::SmallSample, ..*options };
-        if options.interval == IntervalRule::Asymptotic {
-            let Memory { lower, upper, std_error: wider, .. } =
-                self.apply(&periodogram[..bandwidth], &small_sample).ok()?;
-            if wider > 1.5 * std_error {
-                let message = format!(
-                    "the interval is too narrow for {bandwidth} frequencies, which allow d from {lower:.2} to {upper:.2}"
-                );
-                return Some(
-                    Warning::new(Caution::Asymptotics, message)
-                        .hint("use `interval: \"small_sample\"`"),
-                );
-            }
-        }
-        let asymptotic = MemoryOptions { interval: IntervalRule::Asymptotic, ..*options };
-        let is_noise = self.kind == Contamination::Noise;
-        // An interval that excludes 0 claims long memory, which dynamics may explain away. In the
-        // model with noise, dynamics can imitate almost any d, so that check is skipped.
-        let leaves_out_zero = !is_noise && !(found.lower..=found.upper).contains(&0.0);
-        // A rival is the model with one fixed term added. There are four: an autoregressive or a
-        // moving-average term, with a root of 0.25 or 0.55. Its `likelihood_ratio` is twice its
-        // gain in log likelihood, and `corrected` is the periodogram with the term divided out.
-        // This closure gives the estimate from that periodogram if it warrants a warning: if the
-        // rival fits clearly better and moves d, or fits hardly any worse and brings d near 0.
-        let telling_estimate = |rival: &ShortRunRival| {
-            let corrected = (rival.likelihood_ratio > -1.0)
-                .then(|| self.apply(&rival.corrected[..bandwidth], &asymptotic))?
-                .ok()?
-                .estimate;
-            // `is_persistent` marks the autoregressive rival with the root 0.55. Under noise that
-            // term is hard to tell from a higher d, so a smaller ratio is enough.
-            let needed = if is_noise && rival.is_persistent { 1.15 } else { 4.0 };
-            let is_biased =
-                rival.likelihood_ratio > needed && (estimate - corrected).abs() > 0.5 * std_error;
-            let is_explained =
-                leaves_out_zero && corrected.abs() < estimate.abs().min(1.5 * std_error);
-            (is_biased || is_explained).then_some(corrected)
-        };
-        let mut rivals = short_run_rivals(self.kind, self.n, periodogram);
-        rivals.sort_by(|a, b| b.likelihood_ratio.total_cmp(&a.likelihood_ratio));
-        rivals.iter().find_map(telling_estimate).map(|corrected| {
-            let message = format!("short-run dynamics may bias the estimate of {estimate:.2}: without them it is about {corrected:.2}");
-            // `LOWER_BANDWIDTH` is the text that advises the user to lower the bandwidth.
-            Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH)
         })
     }
 }

@@ -12,11 +12,10 @@ use std::f64::consts::PI;
 
 use crate::breaks::{BreaksPlan, FitDetail, TrendBreakPlan, fit_trend};
 use crate::caution::Caution;
-use crate::memory::{ScoreChecks, ScorePlan, ScoreTest};
+use crate::memory::{ScorePlan, ScoreTest};
 use crate::numeric::*;
 use crate::tools::arma::ArmaOrders;
 use crate::tools::bootstrap::WildBootstrap;
-use crate::tools::second_look::{BootstrapCheck, USE_BOOTSTRAP, edge_that_matters};
 use crate::tools::spectrum::check_random;
 use crate::{
     Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error,
@@ -207,64 +206,41 @@ impl FractionalUnitRootPlan {
         Ok(test)
     }
 
-    /// Returns the first warning from three checks of whether the verdict of `test` holds up:
-    ///
-    /// 1. If the break lies at the edge of the dates searched, the test is rerun with less `trim`.
-    /// 2. The test is rerun with one more AR or MA term, and its residuals are tested for
-    ///    autocorrelation.
-    /// 3. An asymptotic p-value that rejects is compared with that of a small bootstrap, which
-    ///    allows for a changing variance and for the size of the sample.
-    pub fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
-        let (n, options) = (data.len(), &self.options);
-        let FractionalUnitRoot { statistic, p_value, .. } = *test;
-        let null = self.detrended(data).ok()?;
-        let (values, alternative) = (&null.changes, options.alternative);
-        let orders = (test.ar.len(), test.ma.len());
-        // The handicap is how much worse a model with one more term may fit, and still cast doubt
-        // on the verdict. A share of 1 is the usual amount for a test.
-        let checks = ScoreChecks {
-            values,
-            orders,
-            alternative,
-            p_value,
-            score: statistic,
-            handicap_share: 1.0,
-        };
-        let p_value_at_trim = |trim| {
-            Ok(Self::new(n, &FractionalUnitRootOptions { trim, ..options.clone() })?
-                .apply(data)?
-                .p_value)
-        };
-        let redraw = BootstrapCheck { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
-        let draws =
-            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, &null, test));
-        edge_that_matters(&test.warnings, p_value, p_value_at_trim)
-            .or_else(|| checks.dynamics())
-            .or_else(|| redraw.check(draws, || Self::new(n, options), Self::statistic))
+    /// Returns the deviations of `data` from the broken trend that the test fits.
+    pub fn deviations(&self, data: &[f64]) -> Result<Vec<f64>> {
+        let mut deviations = self.all_changes(data.len(), &self.detrended(data)?);
+        cumulate(&mut deviations);
+        Ok(deviations)
     }
 
     fn statistic(&self, data: &[f64]) -> Result<f64> {
         Ok(self.apply(data)?.statistic)
     }
 
-    /// Makes a wild bootstrap, whose draws give random signs to the fitted residuals. They have a
-    /// unit root, and the trend and the dynamics that `test` fitted. The window cut out around the
-    /// break gets changes of zero, so that a shift in level there counts as part of the trend, and
-    /// stays the same in every draw.
-    fn draws(
-        &self,
-        data: &[f64],
-        null: &DetrendedChanges,
-        test: &FractionalUnitRoot,
-    ) -> WildBootstrap {
+    /// Returns one detrended change for each of the `n` observations. The first is zero, and so are
+    /// those in the window cut out around the break. A shift in level there thus counts as part of
+    /// the trend.
+    fn all_changes(&self, n: usize, null: &DetrendedChanges) -> Vec<f64> {
         let mut changes = null.changes.clone();
         let window_start = null
             .positions
             .first()
             .map_or(0, |position| position.saturating_sub(self.options.window / 2 + 1));
         let window_start = window_start.min(changes.len());
-        changes.splice(window_start..window_start, vec![0.0; data.len() - 1 - changes.len()]);
+        changes.splice(window_start..window_start, vec![0.0; n - 1 - changes.len()]);
         changes.insert(0, 0.0);
+        changes
+    }
+
+    /// Makes a wild bootstrap, whose draws give random signs to the fitted residuals. They have a
+    /// unit root, and the trend and the dynamics that `test` fitted.
+    fn draws(
+        &self,
+        data: &[f64],
+        null: &DetrendedChanges,
+        test: &FractionalUnitRoot,
+    ) -> WildBootstrap {
+        let changes = self.all_changes(data.len(), null);
         // The 1.0 is the order d. The bootstrap writes a moving average as 1 − c_1·L − …, hence the
         // change of sign. Its trend is the data less the running sum of these changes.
         WildBootstrap::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)

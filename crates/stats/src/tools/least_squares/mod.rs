@@ -17,4 +17,5 @@ pub(crate) use errors::{HacConvention, ScoreVariance};
 pub use fit::{OlsFit, checked_fit};
 pub(crate) use fit::{ShiftMoments, std_errors};
 pub(crate) use running::{RunningFit, eliminate};
-pub(crate) use trend::{polynomial_residuals, trend_columns, without_trend};
+pub use trend::polynomial_residuals;
+pub(crate) use trend::{trend_columns, without_trend};

@@ -19,7 +19,7 @@ pub(crate) fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
 }
 
 /// The residuals from a polynomial in time, of a degree below the number of observations.
-pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
+pub fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
     if degree == 0 {
         return centered(data);
     }
