@@ -18,3 +18,4 @@ mod published;
 mod qu_test;
 mod robust;
 mod scripts;
+mod seasonal_terms;

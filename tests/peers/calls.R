@@ -53,4 +53,31 @@ for (term in 1:3) {
   ours <- sprintf('bai_perron(early, fixed: lag(all), count: 1, errors: "white").std_errors[%d]', term)
   add("breaks", "sandwich", "vcovHC", ours, sqrt(covariance[term, term]))
 }
+
+# Seasonal means, from a regression on dummies. The sample starts in March and ends in July.
+raw <- 1200 * diff(log(load("CPIAUCNS", "1990-02", "2010-08")))
+our_raw <- '(1200 * diff(log(sample_data("CPIAUCNS"))) |> window(@1990-03, @2010-07))'
+month <- factor(seq_along(raw) %% 12)
+sloped <- lm(raw ~ month + seq_along(raw))
+pattern <- predict(sloped, type = "terms")[, "month"]
+for (t in c(1, 100, length(raw))) {
+  add("seasons", "stats", "lm", sprintf("deseasonalise(%s).values[%d]", our_raw, t), resid(lm(raw ~ month))[t] + mean(raw))
+  add("seasons", "stats", "lm", sprintf('deseasonalise(%s, trend: "linear").values[%d]', our_raw, t), raw[t] - pattern[t])
+}
+
+# A seasonal ARFIMA model: `arima` fits the fractional differences for each d, and the best d is searched for.
+# The zeros in front make its conditional sum of squares start from the first observation, as ours does.
+seasonal_fit <- function(d, orders) {
+  weights <- cumprod(c(1, (seq_along(raw) - 1 - d) / seq_along(raw)))
+  differenced <- sapply(seq_along(raw), function(t) sum(weights[1:t] * raw[t:1]))
+  arima(c(rep(0, 26), differenced), c(orders[1], 0, orders[2]), list(order = c(orders[3], 0, orders[4]), period = 12),
+    include.mean = FALSE, method = "CSS", n.cond = 26, optim.control = list(reltol = 1e-14, ndeps = rep(1e-6, sum(orders))))
+}
+for (orders in list(c(0, 1, 1, 0), c(0, 1, 0, 2), c(0, 1, 1, 1))) {
+  d <- optimize(function(d) seasonal_fit(d, orders)$sigma2, c(-0.2, 0.6), tol = 1e-8)$minimum
+  fit <- seasonal_fit(d, orders)
+  ours <- do.call(sprintf, c('arfima_fit(%s, ar: %d, ma: %d, seasonal_ar: %d, seasonal_ma: %d, trend: "none")', our_raw, as.list(orders)))
+  add("seasons", "stats", "arima(CSS)", paste0(ours, ".rss"), sum(resid(fit)^2), 1e-8)
+  for (k in 0:sum(orders)) add("seasons", "stats", "arima(CSS)", sprintf("%s.coefficients[%d]", ours, k + 1), c(d, coef(fit))[k + 1], 1e-4)
+}
 writeLines(lines, "calls_r.tsv")

@@ -8,6 +8,8 @@ mod dates;
 mod draws;
 mod keeping;
 mod origins;
+mod searched_dates;
+mod seasons;
 
 use common::Folder;
 
