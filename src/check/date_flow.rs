@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 use super::program::{CheckedBlock, NestedBlock, Node, Op, Program, Root, StepCall};
 use crate::steps::{DateUse, Effect, SearchedDate};
-use crate::value::{Field, FieldRole, RecordKind, Type, Value, WARNINGS};
+use crate::value::{Field, FieldRole, Meaning, RecordKind, SUMMARY, Type, Value, WARNINGS};
 
 /// Marks are followed into this many levels of maps and grids. The limit bounds their number in a
 /// script that nests a value in itself again and again.
@@ -104,7 +104,8 @@ fn is_inference(field: &Field) -> bool {
     let is_p_value = matches!(field.role, PValue | AuxiliaryPValue | JointPValue);
     let is_of_terms = matches!(field.role, CoefficientPValues | CoefficientStdErrors | Covariance);
     let is_interval = matches!(field.role, LowerBound | UpperBound | SetAsText);
-    let is_map_of_errors = field.role == NumbersByTerm && field.name == "std_error";
+    let is_map_of_errors =
+        field.role == NumbersByTerm && Meaning::implied_by(field.name).role == StdError;
     is_p_value || is_of_terms || is_interval || is_map_of_errors || field.role == CriticalValues
 }
 
@@ -221,7 +222,7 @@ impl<'a> DateFlow<'a> {
                     _ => any_item(target),
                 }
             }
-            // A condition and the keys of a pick only choose among values, and are not part of them.
+            // A condition and the keys of a pick choose among values, and are not part of them.
             Op::If(parts) => {
                 let [_, yes, no] = parts.each_ref().map(|part| self.node(part, scope));
                 &yes | &no
@@ -254,8 +255,8 @@ impl<'a> DateFlow<'a> {
                     let is_read = name == WARNINGS.name || field.is_some_and(is_inference);
                     self.note_use(&Marks::from([mark]), is_read);
                 }
-                // The values of a dummy depend on the date, and so does a summary of simulated dates.
-                (None, Content::Date(_)) if matches!(name, "values" | "mean" | "draws") => {
+                // The values of a dummy depend on the date, and so does a summary of dates.
+                (None, Content::Date(_)) if name == "values" || SUMMARY.field(name).is_some() => {
                     marks.insert(mark);
                 }
                 _ => {}
@@ -346,7 +347,9 @@ impl<'a> DateFlow<'a> {
         let step = call.step;
         let taken_as_known = step.params.iter().zip(args).find_map(|(param, marks)| {
             let usage = DateUse::of(step, param.name)?;
-            let search = contents(marks).find_map(|content| match (content, usage) {
+            // Regressors may be given as a map, so its entries count too.
+            let items = any_item(marks.clone());
+            let search = contents(&items).find_map(|content| match (content, usage) {
                 (Content::Date(search), DateUse::Argument | DateUse::Regressor)
                 | (Content::Fit(search), DateUse::Fit) => Some(search),
                 _ => None,
@@ -375,8 +378,10 @@ impl<'a> DateFlow<'a> {
         };
         let date = Marks::from_iter(search.map(|search| Content::Date(search).into()));
         for field in kind.fields {
-            // `minimise` searches for a break if its function tries dates, and reports it as `at`.
-            if locates_break(field) || tries_dates && field.name == "at" {
+            // `minimise` searches for a break if its function tries dates. It reports the best one
+            // in the field that can hold a date.
+            let can_be_date = matches!(field.ty, Type::OneOf(types) if types.iter().any(|ty| matches!(ty, Type::Date)));
+            if locates_break(field) || tries_dates && can_be_date {
                 marks.extend(nested(date.clone(), field.name, false));
             }
         }

@@ -183,7 +183,7 @@ fn unusable_seasonal_terms_are_refused() {
             ("arfima_fit(y, period: 12)", "no effect without `seasonal_ar`"),
             ("arfima_fit(series(y.values), seasonal_ar: 1)", "its seasons are not known"),
             ("arfima_fit(y, seasonal_ma: 1, period: 1)", "at least 2"),
-            ("arfima_fit(y, seasonal_ma: 1, period: 1e9)", "at most 750"),
+            ("arfima_fit(y, seasonal_ma: 1, period: 800)", "at most 750"),
             ("arfima_fit(head(y, 40), seasonal_ar: 2)", "too few for a seasonal lag of 24"),
         ],
     );

@@ -73,7 +73,7 @@ seasonal_fit <- function(d, orders) {
   arima(c(rep(0, 26), differenced), c(orders[1], 0, orders[2]), list(order = c(orders[3], 0, orders[4]), period = 12),
     include.mean = FALSE, method = "CSS", n.cond = 26, optim.control = list(reltol = 1e-14, ndeps = rep(1e-6, sum(orders))))
 }
-for (orders in list(c(0, 1, 1, 0), c(0, 1, 0, 2), c(0, 1, 1, 1))) {
+for (orders in list(c(0, 1, 1, 0), c(0, 1, 0, 2), c(0, 1, 2, 0))) {
   d <- optimize(function(d) seasonal_fit(d, orders)$sigma2, c(-0.2, 0.6), tol = 1e-8)$minimum
   fit <- seasonal_fit(d, orders)
   ours <- do.call(sprintf, c('arfima_fit(%s, ar: %d, ma: %d, seasonal_ar: %d, seasonal_ma: %d, trend: "none")', our_raw, as.list(orders)))
