@@ -9,6 +9,11 @@
 //! and warnings of that kind are then stored with the results but not shown. A warning may apply to
 //! only some *cells* of a *grid*: a grid is the result of a loop (a `for` or `simulate` block), and
 //! a cell is one combination of the values of its loop variables.
+//!
+//! The module `digest` groups the warnings of a run, and `listing` writes all its messages.
+
+mod digest;
+mod listing;
 
 use std::fmt;
 use std::ops::Range;
@@ -17,7 +22,12 @@ use std::path::PathBuf;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::digest::{FEW_GROUPS, WarningGroup, WarningText, topics};
+pub(crate) use self::listing::{WarningDetail, render_all};
 use crate::caution::{Caution, Cautions};
+
+/// The characters that the names of a warning's cells may take on one line of a terminal.
+const CELLS_WIDTH: usize = 100;
 
 /// A range of bytes in one source.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -111,6 +121,8 @@ pub(crate) struct WarningDetails {
     /// The cells of a grid that the warning applies to, such as `k: 3, m: 30`. If there are very
     /// many, only the first are listed.
     pub(crate) cells: Vec<String>,
+    /// The message of each of the `cells`, with the figures of that cell.
+    pub(crate) cell_messages: Vec<String>,
     /// The number of cells that the warning applies to, whether listed or not.
     pub(crate) count: usize,
     /// True if the script accepts the warning, which is then stored but not shown.
@@ -118,19 +130,10 @@ pub(crate) struct WarningDetails {
 }
 
 impl WarningDetails {
-    /// Names the first few cells, as in "in the cell [k: 0], and likewise in [k: 1]", or gives
+    /// Counts the cells and names the first few, as in "in 2 cells: [k: 0] and [k: 1]", or gives
     /// `None` outside a grid. Any numbers in the warning's message are those of the first cell.
     pub(crate) fn describe_cells(&self) -> Option<String> {
-        const MAX_OTHER_CELLS: usize = 3;
-        let (first, others) = self.cells.split_first()?;
-        let shown = others.iter().take(MAX_OTHER_CELLS).map(|cell| format!("[{cell}]"));
-        let more = (self.count > MAX_OTHER_CELLS + 1)
-            .then(|| format!("{} more", self.count - MAX_OTHER_CELLS - 1));
-        let likewise = if others.is_empty() { "" } else { ", and likewise in " };
-        Some(format!(
-            "in the cell [{first}]{likewise}{}",
-            crate::suggest::listing(shown.chain(more), "and")
-        ))
+        digest::describe_cells(&Vec::from_iter(&self.cells), self.count, CELLS_WIDTH)
     }
 }
 
@@ -154,8 +157,14 @@ impl Diagnostic {
     /// Makes a warning about a result, of the kind `caution`. Its top-level name and its cells are
     /// left empty, for the interpreter to fill in.
     pub(crate) fn warning(caution: Caution, span: Span, message: impl Into<String>) -> Self {
-        let (binding, cells) = (String::new(), Vec::new());
-        let details = WarningDetails { caution, binding, cells, count: 0, is_accepted: false };
+        let details = WarningDetails {
+            caution,
+            binding: String::new(),
+            cells: Vec::new(),
+            cell_messages: Vec::new(),
+            count: 0,
+            is_accepted: false,
+        };
         Self {
             warning_details: Some(Box::new(details)),
             ..Self::new(Severity::Warning, Some(span), message)
@@ -175,6 +184,12 @@ impl Diagnostic {
             .iter_mut()
             .for_each(|details| details.is_accepted |= accepted.contains(details.caution));
         self
+    }
+
+    /// The details of a warning about a result. A note about some draws of a simulation has a kind
+    /// too, but gives `None`.
+    pub(crate) fn as_warning(&self) -> Option<&WarningDetails> {
+        self.warning_details.as_deref().filter(|_| self.severity == Severity::Warning)
     }
 
     pub(crate) fn is_accepted(&self) -> bool {
@@ -214,14 +229,17 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
-    /// Writes the message with its lines of source, in the manner of rustc.
-    pub(crate) fn render(&self, sources: &[ScriptSource], colour: bool) -> String {
-        let level = match self.severity {
+    fn level(&self) -> Level<'static> {
+        match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
-        };
-        let mut group = Group::with_title(level.primary_title(&self.message));
+        }
+    }
+
+    /// Writes the message with its lines of source, in the manner of rustc.
+    pub(crate) fn render(&self, sources: &[ScriptSource], colour: bool) -> String {
+        let mut group = Group::with_title(self.level().primary_title(&self.message));
         // One snippet for each source that the message points into.
         let mut shown: Vec<usize> = Vec::new();
         for index in self
@@ -251,8 +269,7 @@ impl Diagnostic {
             Level::NOTE
                 .message(format!("`fracpipe help {name}` explains this, and how to accept it"))
         }));
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group]) + "\n"
+        renderer(colour).render(&[group]) + "\n"
     }
 }
 
@@ -262,22 +279,13 @@ fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")
 }
 
-/// Renders the diagnostics that are not accepted, up to a limit, each with an empty line after it.
-pub(crate) fn render_all(
-    diagnostics: &[Diagnostic],
-    sources: &[ScriptSource],
-    colour: bool,
-) -> String {
-    const MAX_SHOWN: usize = 100;
-    let diagnostics: Vec<_> =
-        diagnostics.iter().filter(|diagnostic| !diagnostic.is_accepted()).collect();
-    let mut text: String = diagnostics
-        .iter()
-        .take(MAX_SHOWN)
-        .map(|diagnostic| diagnostic.render(sources, colour) + "\n")
-        .collect();
-    if diagnostics.len() > MAX_SHOWN {
-        text += &format!("{} more messages are not shown\n\n", diagnostics.len() - MAX_SHOWN);
-    }
-    text
+fn renderer(colour: bool) -> Renderer {
+    if colour { Renderer::styled() } else { Renderer::plain() }
+}
+
+/// Whether two messages differ at most in their numbers, that is, in digits, points, minus signs
+/// and the letter `e`.
+pub(crate) fn differ_only_in_numbers(a: &str, b: &str) -> bool {
+    let is_word = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
+    a == b || a.bytes().filter(is_word).eq(b.bytes().filter(is_word))
 }

@@ -24,13 +24,13 @@ use super::checker::{
     BlockFrame, BlockKind, Checked, Checker, ExprFacts, RepeatingAxis, SimulationStage, Symbol,
     SymbolLocation, VariableSlot,
 };
+use super::graph;
 use super::program::{
     BlockAxis, BlockBinding, NestedBlock, Node, Op, Simulation, SimulationBindingId, SimulationSet,
     Varies,
 };
 use super::timing::Timing;
 use super::types::{GridShape, Ty};
-use super::{fields_read, graph};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -186,11 +186,7 @@ impl<'a> Checker<'a> {
             true => Timing::of_fields(fields),
             false => Timing::default(),
         };
-        let ClosedBlock { mut block, captures, varies } = self.close_frame();
-        if number.is_some() {
-            // Records which fields of each call's result are read, so that no others are computed.
-            fields_read::mark(&mut block, depth);
-        }
+        let ClosedBlock { block, captures, varies } = self.close_frame();
         (self.guarded, self.controlling_simulations) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();

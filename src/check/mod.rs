@@ -86,7 +86,8 @@ pub(crate) fn analyse(
     // A warning is marked as accepted if an `accept` statement declares its kind harmless.
     problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
-    let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
+    let mut program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
     program.iter().for_each(date_flow::mark);
+    program.iter_mut().for_each(fields_read::mark);
     Analysis { sources: gathered.sources, program, problems, index }
 }

@@ -348,6 +348,8 @@ pub(crate) struct StepCall {
     pub(crate) searched_date: OnceLock<SearchedDate>,
     /// The fields of the result that the script reads. The step may skip the others.
     pub(crate) read: FieldSet,
+    /// True if the result has a p-value or an interval, and the script neither reads nor shows it.
+    pub(crate) is_verdict_unread: bool,
     /// The function that is given to the step, if it takes one, as a block with an axis for each
     /// parameter and one binding for the value.
     pub(crate) function: Option<NestedBlock>,

@@ -63,7 +63,7 @@ impl Host for NoHost {
 }
 
 /// Whether `test` holds for a type, or for one of its item types or alternatives.
-fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
+pub(super) fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
     test(ty)
         || match ty {
             Type::List(item) | Type::Rest(item) => mentions(item, test),
@@ -198,7 +198,9 @@ impl<'a> Checker<'a> {
                 only_forecasts,
                 look_ahead,
                 searched_date: Default::default(),
+                // `fields_read.rs` sets these two, once the whole script is checked.
                 read: FieldSet::ALL,
+                is_verdict_unread: false,
                 function,
             }))
         });

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use crate::diagnostic::WarningDetail;
 use crate::study::{StudyRequest, folder_of, link_out_of, shards};
 
 /// The most threads that `--threads` accepts.
@@ -187,7 +188,8 @@ pub(super) struct StudyLocation {
     out: Option<PathBuf>,
 }
 
-// The flags that replace a script's parameters and seed.
+// The flags of every command that reads a script: they replace its parameters and its seed, and the
+// brief form of its warnings.
 #[derive(Args)]
 pub(super) struct Overrides {
     /// Give a `param` another value
@@ -196,6 +198,9 @@ pub(super) struct Overrides {
     /// Replace the script's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Show every warning in full, with the figures of each cell
+    #[arg(long)]
+    all_warnings: bool,
 }
 
 // The arguments that `run` and `merge` share.
@@ -235,7 +240,15 @@ impl Command {
 impl Overrides {
     /// The request to run `script` with these parameters and this seed.
     pub(super) fn request(&self, script: &Path) -> StudyRequest {
-        StudyRequest { script: script.to_owned(), set: self.set.clone(), seed: self.seed }
+        StudyRequest {
+            script: script.to_owned(),
+            set: self.set.clone(),
+            seed: self.seed,
+            warning_detail: match self.all_warnings {
+                true => WarningDetail::All,
+                false => WarningDetail::Grouped,
+            },
+        }
     }
 }
 

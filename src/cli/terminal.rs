@@ -7,7 +7,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use super::Status;
-use crate::diagnostic::{Diagnostic, ScriptSource, Severity, render_all};
+use crate::diagnostic::{Diagnostic, ScriptSource, Severity, WarningDetail, render_all};
 use crate::study::Job;
 
 /// Writes a result to standard output.
@@ -34,16 +34,21 @@ pub(super) fn say(line: &str) {
 /// Writes errors and warnings, with the lines that they point at in `sources`, the texts of the
 /// scripts. They are in colour on a terminal, unless `NO_COLOR` is set and is not empty.
 pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[ScriptSource]) {
+    diagnostics_in_detail(messages, sources, WarningDetail::Grouped);
+}
+
+/// Does what [`diagnostics`] does, and shows as much of the warnings as `detail` asks for.
+fn diagnostics_in_detail(messages: &[Diagnostic], sources: &[ScriptSource], detail: WarningDetail) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let _ = io::stderr().write_all(render_all(messages, sources, colour).as_bytes());
+    let _ = io::stderr().write_all(render_all(messages, sources, detail, colour).as_bytes());
 }
 
 /// Takes the pending messages out of a job (a script that is being checked or run), and shows them.
 /// If there are two or more errors, a last line gives their number.
 pub(super) fn show_messages(job: &mut Job) {
     let messages = std::mem::take(&mut job.messages);
-    diagnostics(&messages, &job.sources);
+    diagnostics_in_detail(&messages, &job.sources, job.request.warning_detail);
     let errors = messages.iter().filter(|message| message.is_error()).count();
     if errors > 1 {
         say(&format!("{errors} mistakes found"));

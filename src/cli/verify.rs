@@ -160,6 +160,7 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     request.set.retain(|(name, _)| asked.set.iter().all(|(asked_name, _)| asked_name != name));
     request.set.extend(asked.set);
     request.seed = asked.seed.or(request.seed);
+    request.warning_detail = asked.warning_detail;
 
     let mut job = Job::open(&request);
     // The first run moves nothing, and only notes whether the study has any search.

@@ -32,7 +32,7 @@ use super::log::MessageKind;
 use super::store::SlotStore;
 use super::worker::{CallInRow, CallSite, SettledCall, SettledCalls};
 use super::{EvalError, EvalResult};
-use crate::caution::Cautions;
+use crate::caution::{Caution, Cautions};
 use crate::check::program::{CheckedBlock, Node, Op, StepCall, Varies};
 use crate::data::{DataSource, Series};
 use crate::diagnostic::Diagnostic;
@@ -53,6 +53,8 @@ const ARGUMENTS: usize = 16;
 struct CallHost<'a> {
     evaluator: &'a Evaluator<'a>,
     call: &'a StepCall,
+    /// What the call varies with, and so the arguments that it gives to its function argument.
+    varies: Varies,
     /// The values that the step's function argument takes from the code around it.
     captures: &'a [Capture],
     /// The error that the function argument gave, if it failed. It is reported in place of the
@@ -69,12 +71,13 @@ impl Host for CallHost<'_> {
 
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
         self.evaluator
-            .apply(self.function(), self.captures, inputs)
+            .apply(self.function(), self.captures, self.varies, inputs)
             .map_err(|fault| self.keep_fault(fault))
     }
 
     fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'_> {
-        let mut function = self.evaluator.in_turn(self.function(), self.captures, logging);
+        let mut function =
+            self.evaluator.in_turn(self.function(), self.captures, self.varies, logging);
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 
@@ -162,6 +165,8 @@ impl<'a> Evaluator<'a> {
             call.accepted,
             call.look_ahead,
             call.searched_date.get(),
+            call.only_forecasts,
+            call.is_verdict_unread,
             seed,
             args,
             function,
@@ -216,16 +221,22 @@ impl<'a> Evaluator<'a> {
         call.per.map_or(cell, |per| join(cell, of_value(args[per])))
     }
 
-    /// Which checks of its assumptions a step should run. A call on data that are not random runs
-    /// all. A call on simulated data runs only the checks of its *design* (how it is set up, such
-    /// as its sample size and lags), and only in the first replication. If the script counts
-    /// warnings, every call runs all checks.
-    fn check_level(&self, varies: Varies) -> CheckLevel {
+    /// Which checks of its assumptions a step should run.
+    ///
+    /// A call on data that are not random runs all. A call on simulated data runs only the checks
+    /// of its *design* (how it is set up, such as its sample size and lags), and only in the first
+    /// replication, unless the script counts warnings. No call checks its data for the sake of a
+    /// p-value or an interval that the script does not read.
+    fn check_level(&self, call: &StepCall, varies: Varies) -> CheckLevel {
+        if call.only_forecasts {
+            return CheckLevel::None;
+        }
+        // Most calls that are repeated often are random by themselves, and need no search.
+        let varies = if varies.is_random() { varies } else { self.with_sources(varies) };
+        let is_checked = self.scope.interpreter.program.counts_warnings || !varies.is_random();
         match () {
-            () if self.scope.interpreter.program.counts_warnings || !varies.is_random() => {
-                CheckLevel::Full
-            }
-            () if self.scope.position.is_first(varies) => CheckLevel::Design,
+            () if is_checked && !call.is_verdict_unread => CheckLevel::Full,
+            () if is_checked || self.scope.position.is_first(varies) => CheckLevel::Design,
             () => CheckLevel::None,
         }
     }
@@ -242,20 +253,17 @@ impl<'a> Evaluator<'a> {
         let diagnostic = node.with_calls(
             Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into)),
         );
-        let is_of_draw = node.varies.is_random();
+        let varies = self.with_sources(node.varies);
+        let is_of_draw = varies.is_random();
         if is_of_draw && self.scope.interpreter.program.counts_warnings {
             return;
         }
         if !(is_of_draw && caution.is_of_design()) {
+            self.log_message(MessageKind::Warning, varies, diagnostic.accepted_if_in(accepted));
+        } else if self.scope.position.is_first(varies) {
             self.log_message(
                 MessageKind::Warning,
-                node.varies,
-                diagnostic.accepted_if_in(accepted),
-            );
-        } else if self.scope.position.is_first(node.varies) {
-            self.log_message(
-                MessageKind::Warning,
-                Varies { simulations: 0, ..node.varies },
+                Varies { simulations: 0, ..varies },
                 diagnostic.accepted_if_in(accepted),
             );
         }
@@ -291,12 +299,10 @@ impl<'a> Evaluator<'a> {
         run: impl FnOnce(&mut Call) -> StepResult<Value>,
     ) -> EvalResult {
         let step = call.step;
-        let host = CallHost { evaluator: self, call, captures, fault: None.into() };
+        let host =
+            CallHost { evaluator: self, call, varies: node.varies, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
-        // `only_forecasts` marks a model of which the script uses only the forecasts, so that the
-        // assumptions behind its p-values and intervals do not matter.
-        context.check_level =
-            if call.only_forecasts { CheckLevel::None } else { self.check_level(node.varies) };
+        context.check_level = self.check_level(call, node.varies);
         // `read` lists the fields of the result that the script uses. The step may skip the others.
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
         let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
@@ -316,20 +322,15 @@ impl<'a> Evaluator<'a> {
         if !step.cites.is_empty() {
             self.worker.log().borrow_mut().cite(step, context.cited);
         }
-        // A model that only forecasts keeps just the warnings about its data or its estimates.
-        context.warnings.retain(|warning| {
-            !call.only_forecasts || warning.caution.is_of_data() || warning.is_of_estimate
-        });
+        context.warnings.retain(|warning| bears_on_what_is_read(warning, call));
         for warning in context.warnings {
-            // A result with named fields also carries the kinds of its warnings.
-            if let Ok(Value::Record(record)) = &mut result {
-                let record = Arc::make_mut(record);
-                record.cautions = record.cautions.with(warning.caution);
+            if let Ok(result) = &mut result {
+                add_caution(result, warning.caution);
             }
             self.warn(warning, node, call.accepted);
         }
         for note in context.notes {
-            self.log_message(MessageKind::Note, node.varies, node.error(note));
+            self.log_message(MessageKind::Note, self.with_sources(node.varies), node.error(note));
         }
         result.map_err(|error| {
             // If the function argument failed, its error is reported, with the step's hint as a
@@ -404,6 +405,35 @@ impl<'a> Evaluator<'a> {
             calls.keep(site, options.cloned().collect(), prepared);
         }
         result
+    }
+}
+
+/// True if a warning of this call concerns a part of the result that the script uses.
+fn bears_on_what_is_read(warning: &Warning, call: &StepCall) -> bool {
+    use Caution::*;
+    // Every warning of these kinds doubts what was estimated or compared, whatever its p-value.
+    let doubts_values = matches!(
+        warning.caution,
+        EdgeBreak
+            | MostBreaks
+            | UncertainOptimum
+            | OrderOutOfRange
+            | NearUnitRoot
+            | LookAhead
+            | UnlikeForecasts
+            | FewDraws
+    );
+    warning.caution.is_of_data()
+        || warning.is_of_estimate
+        || !call.only_forecasts && (doubts_values || !call.is_verdict_unread)
+}
+
+/// Records a kind of warning on a result with named fields, and on any results among its fields.
+fn add_caution(value: &mut Value, caution: Caution) {
+    if let Value::Record(record) = value {
+        let record = Arc::make_mut(record);
+        record.cautions = record.cautions.with(caution);
+        record.values.iter_mut().for_each(|field| add_caution(field, caution));
     }
 }
 

@@ -43,6 +43,8 @@ pub(super) struct BoundAxis<'a> {
     axis: &'a AxisValues,
     /// The index of the value on the axis.
     pub(super) value_index: u32,
+    /// What the list of the axis's values varies with, outside the axis's own block.
+    source: Varies,
 }
 
 impl<'a> BoundAxis<'a> {
@@ -86,6 +88,8 @@ pub(super) struct BlockScope<'a> {
     pub(super) enclosing_axes: u32,
     /// The values of the block's own axes.
     pub(super) axes: &'a [AxisValues],
+    /// If the block is a function that a step applies, what the call of that step varies with.
+    pub(super) supplier: Varies,
     /// The current replication of each simulation around the block.
     pub(super) position: ReplicationPosition,
     /// Whether this is one of many short runs, as in a replication. Such a run stays on one thread,
@@ -358,12 +362,31 @@ impl<'a> Evaluator<'a> {
     pub(super) fn bound_axes(&self) -> impl Iterator<Item = BoundAxis<'a>> + use<'a> {
         let scope = self.scope;
         let axes = self.value_indices.iter().zip(scope.axes).zip(&scope.block.axes);
-        let current = axes.map(|((&value_index, axis), declared)| BoundAxis {
-            name: &declared.name,
-            axis,
-            value_index,
+        let outer_axes = (1_u64 << scope.block.first_axis) - 1;
+        let current = axes.map(move |((&value_index, axis), declared)| {
+            let source = declared.values.varies.and(scope.supplier);
+            let source = Varies { axes: source.axes & outer_axes as u32, ..source };
+            BoundAxis { name: &declared.name, axis, value_index, source }
         });
         scope.outer.iter().copied().chain(current)
+    }
+
+    /// All that a value depends on, including what the values of its axes came from.
+    ///
+    /// The checker records that `adf(w)` in `rolling(y, fn(w) = …)` varies with the window `w`. But
+    /// the windows are cut from `y`, which may differ between the cells of a loop around the call,
+    /// or be drawn anew in each replication. Messages must name those cells, and treat such a value
+    /// as random.
+    pub(super) fn with_sources(&self, mut varies: Varies) -> Varies {
+        // The source of an axis has only earlier axes, so one pass from the last finds them all.
+        for bit in (0..u32::BITS - varies.axes.leading_zeros()).rev() {
+            if varies.axes >> bit & 1 == 1
+                && let Some(axis) = self.bound_axes().nth(bit as usize)
+            {
+                varies = varies.and(axis.source);
+            }
+        }
+        varies
     }
 
     /// The axes that a value varies with, at their current values, the outermost first.
@@ -395,7 +418,7 @@ impl<'a> Evaluator<'a> {
             }
             value => format!("{}: {}", axis.name, value.as_code()),
         };
-        self.varying_axes(varies).map(shown).collect::<Vec<_>>().join(", ")
+        self.varying_axes(self.with_sources(varies)).map(shown).collect::<Vec<_>>().join(", ")
     }
 
     /// Logs a message about a value that `varies` in this way, with the current cell and

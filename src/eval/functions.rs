@@ -13,23 +13,25 @@ use super::grid::GridRun;
 use super::layout::{AxisValues, GridLayout, block_axes};
 use super::store::{ScratchSlots, SlotStore};
 use super::worker::Worker;
-use crate::check::program::CheckedBlock;
+use crate::check::program::{CheckedBlock, Varies};
 use crate::steps::FunctionLogging;
 use crate::value::Value;
 
 impl Evaluator<'_> {
     /// Applies a function of one argument to each input, as a `for` over the inputs would, and so
-    /// on all cores where that pays.
+    /// on all cores where that pays. `supplier` is what the call that gives the inputs varies with.
     pub(super) fn apply(
         &self,
         function: &CheckedBlock,
         captures: &[Capture],
+        supplier: Varies,
         inputs: Vec<Value>,
     ) -> EvalResult<Vec<Value>> {
         // The loop has one row for each input. `columns` computes the value in every row, and its
         // result is indexed by local.
         let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
+            let scope = &BlockScope { supplier, ..*scope };
             let mut columns = GridRun::new(scope, &layout).columns(|_| true, self.worker)?;
             Ok(columns[function.bindings[0].local].take().unwrap_or_default())
         })
@@ -37,11 +39,13 @@ impl Evaluator<'_> {
 
     /// Gives a closure that applies the function to one set of arguments after another, as a search
     /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
-    /// says whether the function's warnings are logged or discarded.
+    /// says whether the function's warnings are logged or discarded, and `supplier` is what the
+    /// call that gives the arguments varies with.
     pub(super) fn in_turn<'b>(
         &'b self,
         block: &'b CheckedBlock,
         captures: &'b [Capture],
+        supplier: Varies,
         logging: FunctionLogging,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
         // `outer` has the current values of the variables of the loops around the function. Each of
@@ -61,6 +65,7 @@ impl Evaluator<'_> {
                 captures,
                 outer: &outer,
                 axes: &axes,
+                supplier,
                 // One of many short runs stays on this thread, and skips the cache on disk.
                 is_repeated: true,
                 ..*self.scope

@@ -23,7 +23,7 @@ use super::log::Log;
 use super::store::{ScratchSlots, SharedSlots, SlotStore};
 use super::worker::Worker;
 use super::{EvalResult, fatal};
-use crate::check::program::{CheckedBlock, NestedBlock, Node};
+use crate::check::program::{CheckedBlock, NestedBlock, Node, Varies};
 use crate::limits;
 use crate::value::{Grid, GridColumn, Value};
 
@@ -159,7 +159,8 @@ impl<'a> Evaluator<'a> {
     ) -> T {
         // The current values of the variables of the loops around the block.
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
-        run(&BlockScope { block, captures, outer: &outer, axes: &[], ..*self.scope })
+        let supplier = Varies::default();
+        run(&BlockScope { block, captures, outer: &outer, axes: &[], supplier, ..*self.scope })
     }
 
     /// Evaluates the `for` or `simulate` at `node` to a grid.

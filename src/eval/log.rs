@@ -12,14 +12,14 @@
 //! lack has a default.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::streams::StreamUses;
 use crate::bibliography::Reference;
 use crate::caution::Caution;
-use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::diagnostic::{Diagnostic, Severity, Span, differ_only_in_numbers};
 use crate::steps::{self, Step};
 use crate::suggest::counted;
 
@@ -61,6 +61,9 @@ struct LogEntry {
     /// have it, up to [`MOST_CELLS`].
     #[serde(default)]
     cells: BTreeSet<(usize, String)>,
+    /// The message of each of the `cells`, with that cell's figures, by the text of the cell.
+    #[serde(default)]
+    cell_messages: BTreeMap<String, String>,
     /// The calls of the script's functions within which the message first arose.
     #[serde(default)]
     calls: Vec<Span>,
@@ -84,13 +87,6 @@ pub(super) struct Log {
     /// stream. Cells that did are reported in a warning.
     #[serde(default)]
     pub(super) streams: StreamUses,
-}
-
-/// Whether two messages differ at most in their numbers, that is, in digits, points, minus signs
-/// and the letter `e`.
-fn differ_only_in_numbers(a: &str, b: &str) -> bool {
-    let is_word = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
-    a == b || a.bytes().filter(is_word).eq(b.bytes().filter(is_word))
 }
 
 impl Log {
@@ -123,14 +119,16 @@ impl Log {
             return known.count += 1;
         }
         let cell = cell();
+        let listed = (lists_cells && !cell.is_empty()).then(|| cell.clone());
         self.add(LogEntry {
             sort,
             span,
             count: 1,
             replication,
             row,
-            cells: (lists_cells && !cell.is_empty())
-                .then(|| (row, cell.clone()))
+            cells: listed.iter().map(|cell| (row, cell.clone())).collect(),
+            cell_messages: listed
+                .map(|cell| (cell, diagnostic.message.clone()))
                 .into_iter()
                 .collect(),
             cell,
@@ -149,13 +147,21 @@ impl Log {
         let Some(known) = self.find(entry.sort, entry.span, &entry.message) else {
             return self.entries.push(entry);
         };
-        if (entry.replication, entry.row) < (known.replication, known.row) {
+        // Cells of nested loops can share a row, so the first listed cell settles a tie.
+        if (entry.replication, entry.row, entry.cells.first())
+            < (known.replication, known.row, known.cells.first())
+        {
             std::mem::swap(known, &mut entry);
         }
         known.count += entry.count;
         known.cells.append(&mut entry.cells);
-        while known.cells.len() > MOST_CELLS {
-            known.cells.pop_last();
+        for (cell, message) in entry.cell_messages {
+            known.cell_messages.entry(cell).or_insert(message);
+        }
+        while known.cells.len() > MOST_CELLS
+            && let Some((_, cell)) = known.cells.pop_last()
+        {
+            known.cell_messages.remove(&cell);
         }
     }
 
@@ -268,6 +274,9 @@ impl LogEntry {
         if let Some(details) = &mut diagnostic.warning_details {
             details.is_accepted = self.is_accepted;
             details.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
+            // A shard file of an earlier release has only the message of the first cell.
+            let message_of = |cell| self.cell_messages.get(cell).unwrap_or(&diagnostic.message);
+            details.cell_messages = details.cells.iter().map(message_of).cloned().collect();
             details.count = if details.cells.len() < MOST_CELLS {
                 details.cells.len()
             } else {

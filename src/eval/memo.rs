@@ -101,7 +101,8 @@ impl Evaluator<'_> {
             env!("FRACPIPE_SOURCE_HASH"),
             program.seed,
             program.counts_warnings,
-            self.axes_key(node.varies),
+            // The stored log names the cells of all these axes.
+            self.axes_key(self.with_sources(node.varies)),
             may_collide.then(|| self.cell_fingerprint(node.varies)),
             spans.pattern(),
             inputs,

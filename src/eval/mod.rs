@@ -53,7 +53,7 @@ pub(crate) use tally::SimulationTally;
 use worker::Worker;
 
 use crate::bibliography::Reference;
-use crate::check::program::{Global, Program, ReportDefinition, Root, ShardStage};
+use crate::check::program::{Global, Program, ReportDefinition, Root, ShardStage, Varies};
 use crate::data::DataSource;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -289,6 +289,7 @@ impl Interpreter<'_> {
             outer: &[],
             enclosing_axes: 0,
             axes: &[],
+            supplier: Varies::default(),
             position: ReplicationPosition::default(),
             is_repeated: false,
             nested_rows: 1,

@@ -11,6 +11,7 @@
 
 mod cell;
 mod cell_maker;
+mod doubts;
 pub(crate) mod factor;
 mod indicators;
 mod items;

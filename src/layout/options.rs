@@ -34,6 +34,8 @@ pub(crate) struct TableOptions {
     /// Whether the significance stars are left out.
     pub(crate) without_stars: bool,
     pub(crate) marks: Vec<Mark>,
+    /// Whether the cells whose results have a warning are marked.
+    pub(crate) marks_doubts: bool,
     /// The labels that the script gave, in place of those made from names.
     pub(crate) labels: Labels,
     pub(crate) caption: Option<RichText>,

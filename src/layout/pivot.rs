@@ -15,6 +15,7 @@
 
 use super::cell::{self, Precision};
 use super::cell_maker::{CellInput, CellMaker, ExtraValue};
+use super::doubts::DoubtMarks;
 use super::factor::{self, AxisDifference, Factor, ranked};
 use super::quantity::{Quantity, quantities, row_names};
 use super::result_notes::ResultNotes;
@@ -253,6 +254,7 @@ impl Pivot<'_> {
         // `maker` adds the numbers in brackets to the cells, and at the end gives the notes that
         // explain them.
         let mut maker = CellMaker::new(options);
+        let mut doubts = DoubtMarks::new(options);
         let (extras, result_notes) = (self.extra_columns(), self.result_notes(&pairs));
         // Each cell is kept with the grid row that filled it, for the message if another row
         // disagrees.
@@ -264,6 +266,7 @@ impl Pivot<'_> {
             let letters =
                 quantity.result_needing_notes(row).map(|record| result_notes.letters(record));
             cell.superscripts.extend(letters.into_iter().flatten());
+            doubts.mark(&mut cell, quantity.cautions(row), &quantity.label);
             let (earlier_row, earlier) = &mut cells[row_of[index]][column_of[index]];
             if earlier.content.is_blank() {
                 (*earlier_row, *earlier) = (row, cell);
@@ -292,6 +295,7 @@ impl Pivot<'_> {
         stub_heads.extend(rows.quantities_at.map(|_| RichText::default()));
         let mut notes = maker.notes()?;
         notes.extend(result_notes.notes());
+        notes.extend(doubts.notes()?);
         // Bold type is always explained, and a superscript only if the script labels its column.
         for mark in &options.marks {
             let note = match &mark.sign {

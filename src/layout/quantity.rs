@@ -7,8 +7,10 @@
 //! `table(rows: …, cells: …)`.
 
 use super::cell::{self, Precision};
+use super::doubts;
 use super::labels::of_name;
 use super::{TableOptions, factor, results};
+use crate::caution::Cautions;
 use crate::document::RichText;
 use crate::value::{FieldRole, Grid, GridColumn, Meaning, Record, StepError, StepResult, Value};
 
@@ -97,6 +99,17 @@ impl Quantity {
         }
         let (record, (_, name)) = (self.results[row].as_record()?, self.path.rsplit_once('.')?);
         record.kind.field(name)?.role.needs_notes().then_some(record)
+    }
+
+    /// The kinds of warning that put the cell in this row in doubt, or `None` if they are not known.
+    pub(super) fn cautions(&self, row: usize) -> Option<Cautions> {
+        let (result, name) = (&self.results[row], self.path.rsplit('.').next()?);
+        let is_field = self.values[row].as_record().is_none();
+        let field = result.as_record().and_then(|record| record.kind.field(name));
+        match field.filter(|_| is_field) {
+            Some(field) if doubts::is_beyond_doubt(field.role) => Some(Cautions::default()),
+            _ => doubts::cautions_of(result),
+        }
     }
 
     /// The quantity at `path`, which is one of `all_paths` that the table shows.

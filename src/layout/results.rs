@@ -14,6 +14,7 @@
 use std::sync::Arc;
 
 use super::cell_maker::{CellMaker, interval_label};
+use super::doubts::{self, DoubtMarks};
 use super::items::{self, TableItem};
 use super::pivot::table_of_grid;
 use super::result_notes::ResultNotes;
@@ -123,6 +124,7 @@ pub(crate) fn table_of_results(
     if all_models && !one_per_row {
         items::share_decimals(&items, &mut cells);
     }
+    let doubt_notes = mark_doubts(results, &names, &items, &mut cells, options)?;
     // Fields can call for notes, such as "The p-value is from a bootstrap." A note is dropped if
     // its field is shown. One that applies to only some results has a letter, which their names
     // carry.
@@ -164,6 +166,7 @@ pub(crate) fn table_of_results(
         }
     }
     notes.extend(result_notes.notes());
+    notes.extend(doubt_notes);
     // Refuse a label of the script's whose name looks like a misspelt item.
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
     let title = records
@@ -172,6 +175,41 @@ pub(crate) fn table_of_results(
         .map_or(RichText::plain("Results"), |record| title(record));
     let caption = options.caption.clone().unwrap_or(title);
     Ok(ResultTable { caption, stub_heads, heads, rows, notes, placement: options.placement })
+}
+
+/// Marks the cells of the results that have a warning, if the script asks for that, and gives the
+/// notes that explain the marks. `names` are the heads of the results, and `cells` has a list for
+/// each item.
+fn mark_doubts(
+    results: &[ComparedValue],
+    names: &[RichText],
+    items: &[TableItem],
+    cells: &mut [Vec<TableCell>],
+    options: &TableOptions,
+) -> StepResult<Vec<RichText>> {
+    use FieldRole::*;
+    let mut marks = DoubtMarks::new(options);
+    // A result is marked on its main numbers. If the table shows none of them, it is marked on all
+    // that a warning could concern.
+    let is_main = |item: &TableItem| {
+        item.is_term() && !item.is_indicator()
+            || matches!(item.role(), Statistic | PValue | Estimate | Interval | BreakDates)
+    };
+    for (index, (result, name)) in results.iter().zip(names).enumerate() {
+        let shows_main = (items.iter().zip(&*cells))
+            .any(|(item, cells)| is_main(item) && !cells[index].content.is_blank());
+        for (item, cells) in items.iter().zip(&mut *cells) {
+            let cell = &mut cells[index];
+            if let Value::Map(_) = result.value {
+                // Each entry of a map is a value of its own.
+                let entry = result.value.field(&item.name).ok();
+                marks.mark(cell, entry.as_ref().and_then(doubts::cautions_of), &item.label);
+            } else if is_main(item) || !shows_main && !doubts::is_beyond_doubt(item.role()) {
+                marks.mark(cell, doubts::cautions_of(&result.value), name);
+            }
+        }
+    }
+    marks.notes()
 }
 
 /// The dependent variable of each result, if all are models and some of those variables have a
@@ -234,7 +272,14 @@ pub(crate) fn table_of_periods(
     options.notes.push(
         RichText::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
     );
-    table_of_grid(grid, &options)
+    // The grid holds plain numbers, which all have the warnings of the result.
+    let mut marks = DoubtMarks::new(&options);
+    let mut table = table_of_grid(grid, &TableOptions { marks_doubts: false, ..options })?;
+    for cell in table.rows.iter_mut().flat_map(|row| &mut row.cells) {
+        marks.mark(cell, Some(record.cautions), &table.caption);
+    }
+    table.notes.extend(marks.notes()?);
+    Ok(table)
 }
 
 /// If the result is a set of autocorrelations or a periodogram, a table of its first values, one in

@@ -9,6 +9,7 @@
 
 use serde_json::{Value as Json, json};
 
+use super::caveats::{WarningRow, warning_rows};
 use super::figure::{self, Scene, Typeface};
 use super::formats::markdown::{self, Dialect};
 use super::formats::{OutputFormat, html, latex_table, pandoc};
@@ -230,6 +231,12 @@ impl Typesetter<'_> {
             // `name` is the name of the kind of warning.
             json!({ "name": caveat.doubt.caution.name(), "text": text })
         };
+        let in_cell = |text: &RichText| match format {
+            OutputFormat::Md => Dialect::GitHub.in_cell(text),
+            OutputFormat::Qmd => Dialect::Pandoc.in_cell(text),
+            _ => format.inline(text),
+        };
+        let warning_row = |WarningRow { name, places, text }: &WarningRow| json!({ "name": name, "places": in_cell(places), "text": in_cell(text) });
         Ok(json!({
             "title": format.inline(title),
             "plain_title": format.inline(&RichText::plain(&title.to_plain())),
@@ -237,6 +244,7 @@ impl Typesetter<'_> {
             "items": self.outline.parts.iter().map(item).collect::<Result<Vec<_>, _>>()?,
             "references": references.iter().map(reference).collect::<Vec<_>>(),
             "warnings": caveats.iter().map(warning).collect::<Vec<_>>(),
+            "warning_rows": warning_rows(caveats).iter().map(warning_row).collect::<Vec<_>>(),
             "paper": style.paper,
             "text_width": style.text_width,
         }))

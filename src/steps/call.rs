@@ -60,12 +60,14 @@ pub(crate) enum FunctionLogging {
 
 /// Which of the costly checks of a method's assumptions a call runs. Each level includes the one
 /// before it. A script that counts its warnings gets `Full` even in a simulation.
+/// `check_level` in `eval/calls.rs` chooses it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum CheckLevel {
     /// No checks, as in all replications of a simulation but the first.
     None,
     /// The checks of how the call is set up, such as too many lags for the sample size. Their
-    /// outcome is the same in every replication, so only the first runs them.
+    /// outcome is the same in every replication, so only the first runs them. This is also the
+    /// highest level of a call whose p-values and intervals the script does not read.
     Design,
     /// The checks of the set-up and of the data at hand, as outside a simulation.
     Full,

@@ -87,12 +87,15 @@ impl Study {
             // The messages become text without colour (`false`). They include the errors if the run
             // failed, in which case `run` is `None`. `unmet` has an error for each assertion that
             // failed.
-            let warnings = render_all(&job.messages, &job.sources, false);
+            let render = |messages: &[_]| {
+                render_all(messages, &job.sources, self.request.warning_detail, false)
+            };
+            let warnings = render(&job.messages);
             match run {
                 Some(run) if run.unmet.is_empty() => {
                     Ok(Output { files: run.rendered.files, warnings })
                 }
-                Some(run) => Err(warnings + &render_all(&run.unmet, &job.sources, false)),
+                Some(run) => Err(warnings + &render(&run.unmet)),
                 None => Err(warnings),
             }
         };

@@ -60,14 +60,14 @@ pub(crate) use world::WorldFiles;
 pub(crate) use writing::{remove_stale_temporaries, write_atomically};
 
 use crate::check::program::{Program, ShardStage};
-use crate::diagnostic::{Diagnostic, ScriptSource};
+use crate::diagnostic::{Diagnostic, ScriptSource, WarningDetail};
 use crate::eval::{self, Evaluated, ShardMode};
 use crate::report::{self, Findings, Rendered, ReportedWarning};
 use crate::stats::numeric::SearchProbe;
 use crate::value::Value;
 use crate::{check, limits};
 
-/// Which script to run, and with which parameters and seed.
+/// Which script to run, with which parameters and seed, and how much to say of its warnings.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StudyRequest {
     pub(crate) script: PathBuf,
@@ -75,6 +75,7 @@ pub(crate) struct StudyRequest {
     pub(crate) set: Vec<(String, String)>,
     /// The seed that replaces the script's, if `--seed` gives one.
     pub(crate) seed: Option<u64>,
+    pub(crate) warning_detail: WarningDetail,
 }
 
 /// Whether a run uses a cache and shows its progress. Neither changes a result.

@@ -82,6 +82,7 @@ pub(crate) fn stored_request(script: &Path, results: &Json) -> StudyRequest {
             .filter_map(|(name, value)| Some((name.clone(), value.as_str()?.to_owned())))
             .collect(),
         seed: overrides["seed"].as_u64(),
+        ..StudyRequest::default()
     }
 }
 

@@ -8,7 +8,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::diagnostic::{Diagnostic, ScriptSource, Severity};
+use crate::diagnostic::{Diagnostic, ScriptSource};
 use crate::report::ReportedWarning;
 use crate::suggest::cut_short;
 
@@ -20,8 +20,7 @@ const LONGEST_CALL: usize = 80;
 /// number would change the output at every edit of the script.
 pub(super) fn caveats(messages: &[Diagnostic], sources: &[ScriptSource]) -> Vec<ReportedWarning> {
     let caveat = |message: &Diagnostic| {
-        let doubt =
-            message.warning_details.as_deref().filter(|_| message.severity == Severity::Warning)?;
+        let doubt = message.as_warning()?;
         let call = message.span.and_then(|span| sources.get(span.source)?.text.get(span.range()));
         let call = call.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
         Some(ReportedWarning {

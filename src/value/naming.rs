@@ -47,7 +47,17 @@ const CONVENTIONAL_NAMES: [(&str, FieldRole); 25] = [
 /// takes any other date for the date of a structural break.
 const SAMPLE_DATE_WORDS: [&str; 6] = ["start", "end", "first", "last", "from", "to"];
 
+/// The fields without a role that hold what tests decided: the number of breaks, the rank of
+/// cointegration, and the number of intervals in a confidence set.
+const NAMES_OF_DECISIONS: [&str; 3] = ["count", "rank", "pieces"];
+
 impl FieldRole {
+    /// True if a field of this name, whose role says too little, holds the outcome of a test or a
+    /// standard error.
+    pub(crate) fn name_implies_inference(name: &str) -> bool {
+        NAMES_OF_DECISIONS.contains(&name) || Self::implied_by(name).is_inference()
+    }
+
     /// The role that exactly this name implies by convention, or `Other`, which means no role.
     pub(crate) fn implied_by(name: &str) -> Self {
         let entry = CONVENTIONAL_NAMES.iter().find(|(conventional, _)| *conventional == name);

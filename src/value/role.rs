@@ -144,6 +144,20 @@ impl FieldRole {
     /// The roles of a number that can stand for its whole result, in order of preference.
     pub(crate) const HEADLINES: [Self; 3] = [Self::Statistic, Self::Estimate, Self::Mean];
 
+    /// True for a p-value or an interval, and for what serves as one: critical values, standard
+    /// errors and covariances.
+    pub(crate) fn is_inference(self) -> bool {
+        use FieldRole::*;
+        let is_error = matches!(self, StdError | CoefficientStdErrors | Covariance);
+        let is_bound = matches!(self, LowerBound | UpperBound | Interval | Periods);
+        let is_set = matches!(
+            self,
+            PieceLowerBounds | PieceUpperBounds | SetAsText | IsSetBounded | PValueCurve
+        );
+        let is_critical = matches!(self, CriticalValues | CriticalValueByWindow);
+        is_error || is_bound || is_set || is_critical || Meaning::of_role(self).is_p_value
+    }
+
     /// Whether a table cell with this field reports inference or goodness of fit. Such a cell needs
     /// its result's notes, which a cell with the sample size, for example, does not.
     pub(crate) fn needs_notes(self) -> bool {

@@ -96,9 +96,8 @@ pub(super) fn report(
     }
     if !findings.caveats.is_empty() {
         document.set_landscape(false);
-        let items =
-            findings.caveats.iter().map(|caveat| vec![ProseBlock::Paragraph(caveat.sentences())]);
-        document.blocks(&[heading("Warnings"), ProseBlock::List(None, items.collect())]);
+        document.blocks(&[heading("Warnings")]);
+        document.warning_table(&super::caveats::warning_rows(&findings.caveats));
     }
     package::pack(document, title)
 }

@@ -21,6 +21,7 @@ use super::text::{KEEP, inline, paragraph};
 use super::{TWIPS_PER_CM, WordDocument};
 use crate::document::RichText;
 use crate::document::markup::text_width;
+use crate::report::caveats::{WARNING_HEADS, WarningRow};
 use crate::report::styled_table::{
     AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
 };
@@ -35,6 +36,9 @@ const PADDING: f64 = 80.0;
 const WIDEST_TEXT: f64 = 18.0;
 /// A table of up to this many lines is kept on one page.
 const MOST_LINES_KEPT_TOGETHER: usize = 36;
+
+/// The shares of the text's width that the two columns of the table of warnings take.
+const WARNING_COLUMN_SHARES: [f64; 2] = [0.36, 0.64];
 
 /// The width in ems of the part of a number before its decimal point, in Times.
 fn width_before_point(number: &AlignedNumber) -> f64 {
@@ -150,6 +154,23 @@ impl WordDocument<'_> {
         // The notes are indented on both sides to the width of the table, which is centred.
         self.notes(&table.notes, (self.text_width() - wanted) / 2.0, "left");
     }
+
+    /// Appends the table of warnings, whose cells are paragraphs that are set flush left.
+    pub(super) fn warning_table(&mut self, rows: &[WarningRow]) {
+        let widths = WARNING_COLUMN_SHARES.map(|share| (share * self.text_width()).floor());
+        let row = |texts: [&RichText; 2], row_format| {
+            let cells = texts.into_iter().map(|text| WordCell::new(1, "", Some(text)));
+            row_xml(&widths, "SmallTableText", cells, row_format)
+        };
+        let head = RowFormat { is_head: true, keeps_with_next: true, ..RowFormat::default() };
+        self.body += &opening_xml(&widths);
+        self.body += &row(WARNING_HEADS.map(RichText::plain).each_ref(), head);
+        for WarningRow { places, text, .. } in rows {
+            self.body += &row([places, text], RowFormat { is_ruled: true, ..RowFormat::default() });
+        }
+        // A table must be followed by a paragraph.
+        self.body += &format!("</w:tbl>\n{}", paragraph("Gap", "", ""));
+    }
 }
 
 /// One Word table, which shows the row labels and some of the columns.
@@ -199,13 +220,7 @@ impl WordTableBlock<'_> {
     /// The `w:tbl` element.
     fn xml(&self) -> String {
         let table = self.layout.table;
-        let grid: String =
-            self.widths.iter().map(|width| format!("<w:gridCol w:w=\"{width}\"/>")).collect();
-        let mut xml = format!(
-            "<w:tbl><w:tblPr><w:tblStyle w:val=\"Results\"/><w:tblW w:w=\"{}\" w:type=\"dxa\"/>{CENTRED}\
-             <w:tblLayout w:type=\"fixed\"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>\n",
-            self.widths.iter().sum::<f64>()
-        );
+        let mut xml = opening_xml(&self.widths);
         let header = table.header(self.columns);
         for (level, heads) in header.iter().enumerate() {
             let is_last = level + 1 == header.len();
@@ -279,32 +294,52 @@ impl WordTableBlock<'_> {
 
     /// The `w:tr` element for these cells.
     fn row(&self, cells: impl Iterator<Item = WordCell>, row_format: RowFormat) -> String {
-        let xml_if = |flag: bool, xml: &'static str| if flag { xml } else { "" };
-        let mut xml = format!(
-            "<w:tr><w:trPr><w:cantSplit/>{}</w:trPr>",
-            xml_if(row_format.is_head, "<w:tblHeader/>")
-        );
-        let mut widths = self.widths.iter();
-        for WordCell { span, is_underlined, settings, runs } in cells {
-            let settings = [
-                xml_if(row_format.keeps_with_next, KEEP),
-                xml_if(is_underlined, UNDERLINE),
-                xml_if(row_format.has_gap, "<w:spacing w:before=\"120\"/>"),
-                xml_if(row_format.is_ruled || row_format.is_head, "<w:spacing w:before=\"50\"/>"),
-                &settings,
-            ];
-            xml += &format!(
-                "<w:tc><w:tcPr><w:tcW w:w=\"{}\" w:type=\"dxa\"/>{}{}{}</w:tcPr>{}</w:tc>",
-                widths.by_ref().take(span).sum::<f64>(),
-                if span > 1 { format!("<w:gridSpan w:val=\"{span}\"/>") } else { String::new() },
-                xml_if(
-                    row_format.is_ruled,
-                    "<w:tcBorders><w:top w:val=\"single\" w:sz=\"4\" w:space=\"0\" w:color=\"auto\"/></w:tcBorders>"
-                ),
-                xml_if(row_format.is_head, "<w:vAlign w:val=\"bottom\"/>"),
-                paragraph(self.layout.style, &settings.concat(), &runs).trim_end(),
-            );
-        }
-        xml + "</w:tr>\n"
+        row_xml(&self.widths, self.layout.style, cells, row_format)
     }
+}
+
+/// The start of a `w:tbl` element, up to its first row, for columns of these widths.
+fn opening_xml(widths: &[f64]) -> String {
+    let grid: String = widths.iter().map(|width| format!("<w:gridCol w:w=\"{width}\"/>")).collect();
+    format!(
+        "<w:tbl><w:tblPr><w:tblStyle w:val=\"Results\"/><w:tblW w:w=\"{}\" w:type=\"dxa\"/>{CENTRED}\
+         <w:tblLayout w:type=\"fixed\"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>\n",
+        widths.iter().sum::<f64>()
+    )
+}
+
+/// The `w:tr` element for these cells, in columns of these widths and in this paragraph style.
+fn row_xml(
+    widths: &[f64],
+    style: &str,
+    cells: impl Iterator<Item = WordCell>,
+    row_format: RowFormat,
+) -> String {
+    let xml_if = |flag: bool, xml: &'static str| if flag { xml } else { "" };
+    let mut xml = format!(
+        "<w:tr><w:trPr><w:cantSplit/>{}</w:trPr>",
+        xml_if(row_format.is_head, "<w:tblHeader/>")
+    );
+    let mut widths = widths.iter();
+    for WordCell { span, is_underlined, settings, runs } in cells {
+        let settings = [
+            xml_if(row_format.keeps_with_next, KEEP),
+            xml_if(is_underlined, UNDERLINE),
+            xml_if(row_format.has_gap, "<w:spacing w:before=\"120\"/>"),
+            xml_if(row_format.is_ruled || row_format.is_head, "<w:spacing w:before=\"50\"/>"),
+            &settings,
+        ];
+        xml += &format!(
+            "<w:tc><w:tcPr><w:tcW w:w=\"{}\" w:type=\"dxa\"/>{}{}{}</w:tcPr>{}</w:tc>",
+            widths.by_ref().take(span).sum::<f64>(),
+            if span > 1 { format!("<w:gridSpan w:val=\"{span}\"/>") } else { String::new() },
+            xml_if(
+                row_format.is_ruled,
+                "<w:tcBorders><w:top w:val=\"single\" w:sz=\"4\" w:space=\"0\" w:color=\"auto\"/></w:tcBorders>"
+            ),
+            xml_if(row_format.is_head, "<w:vAlign w:val=\"bottom\"/>"),
+            paragraph(style, &settings.concat(), &runs).trim_end(),
+        );
+    }
+    xml + "</w:tr>\n"
 }

@@ -161,6 +161,10 @@ step! {
         /// slide (`"none"`). The default is `"column"`, or `"wide"` if the house style has columns
         /// and it does not fit in one.
         float: Option<Float>,
+        /// Whether to mark with ‡ each cell whose test, estimate or fit has a warning, even one
+        /// that the script accepts. A note names the warnings. A cell must hold the result itself,
+        /// or a field of it that `cells` names, as in `"test.p_value"`.
+        doubts: bool = "false",
     }) -> ResultTable;
     example: r#"nile = sample_data("Nile")
 tests = for k in 0..2, m in [10, 20] {
@@ -183,6 +187,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<ResultTable> {
         beside: args.beside.map(|extras| extras.0),
         without_stars: !args.stars,
         marks: args.mark.map_or(Vec::new(), |marks| marks.0),
+        marks_doubts: args.doubts,
         labels: args.labels,
         caption: args.caption,
         notes: items(args.notes),
