@@ -380,7 +380,7 @@ impl<'a> Checker<'a> {
                 }
             };
             shape.columns.push((name.clone(), ty));
-            self.frame().block.bindings.push(BlockBinding { name, local });
+            self.frame().block.bindings.push(BlockBinding { name, local, origin: None });
         }
         (depth, simulations)
     }

@@ -61,9 +61,9 @@ impl Usage {
         let is_verdict = |field: &Field| is_part_of_verdict(field, kind);
         match self {
             Self::Whole => true,
-            // A name that the kind does not declare is `warnings`, which every result has.
             Self::Fields(fields) => {
-                fields.keys().any(|name| kind.field(name).is_none_or(is_verdict))
+                let mut declared = fields.keys().filter_map(|name| kind.field(name));
+                fields.contains_key(WARNINGS.name) || declared.any(is_verdict)
             }
             Self::Estimates => {
                 kind.field_of(FieldRole::Estimate).is_some() || has_tested_breaks(kind)
@@ -99,12 +99,7 @@ fn is_part_of_verdict(field: &Field, kind: &RecordKind) -> bool {
 
 /// Records on every call of the program how the script uses its result.
 pub(super) fn mark(program: &mut Program) {
-    let globals = program.globals.iter_mut().map(|global| &mut global.value);
-    let expected = program.expectations.iter_mut().flat_map(|expectation| &mut expectation.parts);
-    let reported = program.report.iter_mut().flat_map(|report| {
-        report.items.iter_mut().map(|item| &mut item.value).chain([&mut report.title])
-    });
-    for root in globals.chain(expected).chain(reported) {
+    for root in program.roots_mut() {
         let mut uses = BlockUses::new(&root.block, 0);
         uses.follow(&mut root.node, Usage::Whole);
         uses.follow_block(&mut root.block);
@@ -184,14 +179,20 @@ fn mark_nested(nested: &mut NestedBlock, of_binding: impl Fn(&str) -> Usage) -> 
 /// Records the `usage` of a call's result on the call. Gives the usage of each argument, and then
 /// of each capture of its function argument.
 fn mark_call(call: &mut StepCall, usage: &Usage, is_replicated: bool) -> Vec<Usage> {
-    if let Type::Record(kind) = call.step.returns {
-        // The checks of a result without any inference, such as a backtest, are about its values.
-        let has_verdict = kind.fields.iter().any(|field| field.role.is_inference());
-        call.is_verdict_unread = has_verdict && !usage.reads_verdict(kind);
-        if let (Usage::Fields(fields), true) = (usage, is_replicated) {
-            let declared = fields.keys().filter(|name| *name != WARNINGS.name);
-            call.read = FieldSet::of(kind, declared.map(String::as_str));
-        }
+    // The checks of a result without any inference, such as a backtest, are about its values.
+    let is_unread = |ty: &Type| {
+        let Type::Record(kind) = ty else { return false };
+        kind.fields.iter().any(|field| field.role.is_inference()) && !usage.reads_verdict(kind)
+    };
+    call.is_verdict_unread = match &call.step.returns {
+        Type::OneOf(types) => types.iter().all(is_unread),
+        ty => is_unread(ty),
+    };
+    if is_replicated && let (Type::Record(kind), Usage::Fields(fields)) = (call.step.returns, usage)
+    {
+        // Every result has the field `.warnings`, which is not among those that its kind declares.
+        let declared = fields.keys().filter(|name| *name != WARNINGS.name);
+        call.read = FieldSet::of(kind, declared.map(String::as_str));
     }
     // A step that takes a fitted model, and makes no exhibit of it, only computes with the fit.
     let is_fit = |ty: &Type| match ty {

@@ -317,7 +317,7 @@ impl<'a> Checker<'a> {
         }
         // The function's value is stored in the block, as its one result, which has no name.
         let local = self.local(node);
-        self.frame().block.bindings.push(BlockBinding { name: String::new(), local });
+        self.frame().block.bindings.push(BlockBinding { name: String::new(), local, origin: None });
         Some((self.close_frame(), facts))
     }
 }

@@ -21,6 +21,7 @@ mod graph;
 mod imports;
 mod index;
 mod operators;
+mod origins;
 mod overrides;
 pub(crate) mod program;
 mod statements;
@@ -87,7 +88,10 @@ pub(crate) fn analyse(
     problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
     let mut program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
-    program.iter().for_each(date_flow::mark);
-    program.iter_mut().for_each(fields_read::mark);
+    if let Some(program) = &mut program {
+        date_flow::mark(program);
+        origins::keep(program);
+        fields_read::mark(program);
+    }
     Analysis { sources: gathered.sources, program, problems, index }
 }

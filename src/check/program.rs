@@ -53,6 +53,18 @@ pub(crate) struct Program {
     pub(crate) counts_warnings: bool,
 }
 
+impl Program {
+    /// Every top-level expression: the values, the parts of the assertions, and the report's lines.
+    pub(super) fn roots_mut(&mut self) -> impl Iterator<Item = &mut Root> {
+        let globals = self.globals.iter_mut().map(|global| &mut global.value);
+        let expected = self.expectations.iter_mut().flat_map(|expectation| &mut expectation.parts);
+        let reported = self.report.iter_mut().flat_map(|report| {
+            report.items.iter_mut().map(|item| &mut item.value).chain([&mut report.title])
+        });
+        globals.chain(expected).chain(reported)
+    }
+}
+
 /// The script's `report` block.
 pub(crate) struct ReportDefinition {
     pub(crate) title: Root,
@@ -449,6 +461,17 @@ pub(crate) struct BlockBinding {
     pub(crate) name: String,
     /// The index of the local that holds its value.
     pub(crate) local: usize,
+    /// Set if the value is a field of a result, whose warnings a table may have to mark.
+    pub(crate) origin: Option<ResultOrigin>,
+}
+
+/// The result of which a binding holds a field.
+#[derive(Clone, Copy, Serialize)]
+pub(crate) struct ResultOrigin {
+    /// The index of the local that holds the result.
+    pub(crate) local: usize,
+    /// False for a field that no warning puts in doubt, such as the sample size.
+    pub(crate) is_doubtable: bool,
 }
 
 /// A local that may be read in computing another.
@@ -533,5 +556,11 @@ impl CheckedBlock {
     /// The top nodes of the block: the values of its axes, its filter and its locals.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.axes.iter().map(|axis| &axis.values).chain(&self.filter).chain(&self.locals)
+    }
+
+    /// Mutable references to the nodes that [`Self::nodes`] gives.
+    pub(super) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        let axes = self.axes.iter_mut().map(|axis| &mut axis.values);
+        axes.chain(&mut self.filter).chain(&mut self.locals)
     }
 }

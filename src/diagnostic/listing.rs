@@ -17,6 +17,7 @@ use crate::suggest::counted;
 /// At most this many messages are shown in full, unless the user asks for all the warnings.
 const MOST_SHOWN: usize = 100;
 /// If the brief form has more lines than this, which is two screens, several groups share a line.
+/// If it is still too long, each kind of warning has only one message and one piece of advice.
 const MOST_BRIEF_LINES: usize = 72;
 /// The characters that the groups on a shared line may take.
 const SHARED_LINE_WIDTH: usize = 130;
@@ -117,18 +118,18 @@ impl Listing<'_> {
 
     /// Renders the notes and the groups of warnings without lines of the script.
     fn in_brief(&self, groups: &[WarningGroup]) -> String {
-        let (topics, notes) = (topics(groups, true), self.brief_notes());
-        let with_layout = |shares_lines: bool| {
+        let notes = self.brief_notes();
+        let with_layout = |by_advice: bool, shares_lines: bool| {
+            let topics = topics(groups, by_advice);
             let topics = topics.iter().map(|topic| self.topic(topic, shares_lines));
             notes.clone() + &topics.collect::<Vec<_>>().join(if shares_lines { "" } else { "\n" })
         };
-        let mut text = with_layout(false);
-        if text.lines().count() > MOST_BRIEF_LINES {
-            text = with_layout(true);
-        }
-        let closing = "each message is that of its first place, and `--all-warnings` shows them \
-                       all; `fracpipe help NAME` explains the warning in brackets, and how to \
-                       accept it";
+        let layouts = [with_layout(true, false), with_layout(true, true)];
+        let fitting = layouts.into_iter().find(|text| text.lines().count() <= MOST_BRIEF_LINES);
+        let text = fitting.unwrap_or_else(|| with_layout(false, true));
+        let closing = "each message and its advice are those of the first place named; \
+                       `--all-warnings` shows them all, and `fracpipe help NAME` explains the \
+                       warning in brackets, and how to accept it";
         format!("{text}\n{}\n", self.headline(Level::NOTE, None, closing))
     }
 

@@ -23,9 +23,10 @@ use super::log::Log;
 use super::store::{ScratchSlots, SharedSlots, SlotStore};
 use super::worker::Worker;
 use super::{EvalResult, fatal};
+use crate::caution::Cautions;
 use crate::check::program::{CheckedBlock, NestedBlock, Node, Varies};
 use crate::limits;
-use crate::value::{Grid, GridColumn, Value};
+use crate::value::{Grid, GridColumn, OriginCautions, Value};
 
 /// One run of a block: its rows, and the values of its locals as they are computed.
 pub(super) struct GridRun<'a> {
@@ -129,6 +130,23 @@ impl<'a> GridRun<'a> {
         Ok(columns)
     }
 
+    /// The warnings of the results of which some bindings hold a field. The bindings must have been
+    /// computed, and with them those results.
+    fn origins(&self) -> Vec<OriginCautions> {
+        let origins = self.scope.block.bindings.iter().filter_map(|binding| {
+            let origin = binding.origin?;
+            let in_row = |row| match origin.is_doubtable {
+                true => {
+                    self.shared.peek(self.layout.slot(origin.local, row))?.as_ref().ok()?.cautions()
+                }
+                false => Some(Cautions::default()),
+            };
+            let cautions = (0..self.layout.rows.len()).map(in_row).collect();
+            Some(OriginCautions { column: binding.name.clone(), cautions })
+        });
+        origins.collect()
+    }
+
     /// Builds the grid from the axes and from `columns`, which is indexed by local. A binding that
     /// has no column is left out.
     pub(super) fn finish(&self, mut columns: Vec<Option<Vec<Value>>>, node: &Node) -> EvalResult {
@@ -142,7 +160,8 @@ impl<'a> GridRun<'a> {
         let bindings = block.bindings.iter().filter_map(|binding| {
             Some(GridColumn { name: binding.name.clone(), values: columns[binding.local].take()? })
         });
-        let grid = Value::Grid(Arc::new(Grid::new(axes.collect(), bindings.collect(), rows.len())));
+        let grid = Grid::new(axes.collect(), bindings.collect(), rows.len());
+        let grid = Value::Grid(Arc::new(grid.with_origins(self.origins())));
         grid.require_size_within_limits().map_err(|message| fatal(node.error(message)))?;
         Ok(grid)
     }

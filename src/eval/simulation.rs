@@ -61,7 +61,7 @@ impl Evaluator<'_> {
             .iter()
             .filter(|binding| is_random(&block.locals[binding.local]))
             .collect();
-        let cells = random.iter().flat_map(|&&BlockBinding { ref name, local }| {
+        let cells = random.iter().flat_map(|&&BlockBinding { ref name, local, .. }| {
             let binding = SimulationBindingId { simulation: simulation.number, name: name.clone() };
             // The single draws are kept only if the script uses them, as for a quantile.
             let keeps_draws = interpreter.program.kept.contains(&binding);
@@ -98,7 +98,7 @@ impl Evaluator<'_> {
 
         // The tally has the cells binding by binding. Each row gets the summary of its class.
         let mut totals = tally.cells.into_iter();
-        for &&BlockBinding { ref name, local } in &random {
+        for &&BlockBinding { ref name, local, .. } in &random {
             let classes = grid_run.layout.classes(local);
             let of_binding: Vec<_> = totals.by_ref().take(classes.first_rows.len()).collect();
             if of_binding.iter().all(|totals| totals.others == 0) {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::caution::Cautions;
 use crate::steps;
 use crate::text::Text;
-use crate::value::{Grid, GridColumn, Record, RegressionTerm, Value};
+use crate::value::{Grid, GridColumn, OriginCautions, Record, RegressionTerm, Value};
 
 /// A value as the cache holds it.
 #[derive(Serialize, Deserialize)]
@@ -37,6 +37,7 @@ pub(super) enum StoredValue {
         /// A column for each variable that the loop's body computes.
         bindings: Vec<StoredColumn>,
         rows: usize,
+        origins: Vec<OriginCautions>,
     },
 }
 
@@ -72,6 +73,7 @@ impl StoredValue {
                 axes: columns(&grid.axes),
                 bindings: columns(&grid.bindings),
                 rows: grid.rows,
+                origins: grid.origins().to_vec(),
             },
             plain => Self::Plain(plain.clone()),
         }
@@ -94,10 +96,10 @@ impl StoredValue {
                 let kind = steps::kinds().find(|kind| kind.id == kind_id)?;
                 Value::Record(Arc::new(Record { kind, values: all(values)?, cautions, regressors }))
             }
-            Self::Grid { axes, bindings, rows } => {
+            Self::Grid { axes, bindings, rows, origins } => {
                 let [axes, bindings] = [axes, bindings]
                     .map(|columns| columns.into_iter().map(column).collect::<Option<_>>());
-                Value::Grid(Arc::new(Grid::new(axes?, bindings?, rows)))
+                Value::Grid(Arc::new(Grid::new(axes?, bindings?, rows).with_origins(origins)))
             }
         })
     }

@@ -374,7 +374,7 @@ impl Tracer {
             let layout = GridLayout::new(scope, node.span, worker).ok()?;
             let (grid_run, locals) = (GridRun::new(scope, &layout), &RefCell::default());
             let (mut columns, mut fields) = (vec![None; block.locals.len()], Vec::new());
-            for BlockBinding { name, local } in &block.bindings {
+            for BlockBinding { name, local, .. } in &block.bindings {
                 let cell = |index| {
                     let evaluator = &grid_run.evaluator(&grid_run.scope, index, None, worker);
                     self.local(TracedRow { evaluator, captures, locals }, *local)

@@ -2,37 +2,19 @@
 //!
 //! A *result* (`Record`) is a value with named fields, such as a test. It carries the kinds of the
 //! warnings (its *cautions*) that its call gave, even those that the script accepts: to accept a
-//! warning silences it for the author, and does not remove the doubt for a reader. A plain number
-//! has lost that information, so a table must not let its lack of a mark pass for approval.
+//! warning silences it for the author, and does not remove the doubt for a reader. A grid knows
+//! them also for a column that is a field of a result. Any other number has lost that information,
+//! so a table must not let its lack of a mark pass for approval.
 
 use super::TableOptions;
 use crate::caution::Cautions;
 use crate::document::TableCell;
 use crate::document::markup::{InlineSpan, RichText};
 use crate::suggest::listing_up_to;
-use crate::value::{FieldRole, Record, SUMMARY, StepError, StepResult, Value};
+use crate::value::{StepError, StepResult};
 
 /// The superscript of a doubted cell. The single dagger marks failed replications.
 const SIGN: &str = "‡";
-
-/// The kinds of warning of a result, or of a list of results. Gives `None` if the value does not
-/// carry the warnings of the calls behind it, as a number or a summary of many results does not.
-pub(super) fn cautions_of(value: &Value) -> Option<Cautions> {
-    let is_summary = |record: &Record| record.is(&SUMMARY) || record.over_windows().is_some();
-    match value {
-        Value::Record(record) => (!is_summary(record)).then_some(record.cautions),
-        Value::List(items) => items.iter().try_fold(Cautions::default(), |all, item| {
-            Some(cautions_of(item)?.iter().fold(all, Cautions::with))
-        }),
-        _ => None,
-    }
-}
-
-/// True for a field that describes the sample or a setting, which no warning puts in doubt.
-pub(super) fn is_beyond_doubt(role: FieldRole) -> bool {
-    use FieldRole::*;
-    matches!(role, Title | SampleSize | SampleDate | Lags | Bandwidth | DegreesOfFreedom | Coverage)
-}
 
 /// Marks the cells of one table, and collects what its notes must say about the marks.
 #[derive(Default)]
@@ -80,10 +62,9 @@ impl DoubtMarks {
             return Ok(Vec::new());
         }
         if !self.has_known {
-            let message =
-                "no cell holds a test, an estimate or a fit, so none has warnings to mark";
+            let message = "no cell holds a result or a field of one, so none has warnings to mark";
             return Err(StepError::new(message)
-                .hint("keep the whole result, as in `test = adf(y)`, and show a part of it by `cells: \"test.p_value\"`")
+                .hint("show a test, an estimate or a fit, or make a column of a `for` one field of it, as in `p = adf(y).p_value`")
                 .at("doubts"));
         }
         let kinds = self.found.iter().map(|caution| caution.name().replace('_', " "));

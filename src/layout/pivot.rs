@@ -266,7 +266,7 @@ impl Pivot<'_> {
             let letters =
                 quantity.result_needing_notes(row).map(|record| result_notes.letters(record));
             cell.superscripts.extend(letters.into_iter().flatten());
-            doubts.mark(&mut cell, quantity.cautions(row), &quantity.label);
+            doubts.mark(&mut cell, quantity.cautions(grid, row), &quantity.label);
             let (earlier_row, earlier) = &mut cells[row_of[index]][column_of[index]];
             if earlier.content.is_blank() {
                 (*earlier_row, *earlier) = (row, cell);

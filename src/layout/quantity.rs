@@ -7,7 +7,6 @@
 //! `table(rows: …, cells: …)`.
 
 use super::cell::{self, Precision};
-use super::doubts;
 use super::labels::of_name;
 use super::{TableOptions, factor, results};
 use crate::caution::Cautions;
@@ -101,14 +100,15 @@ impl Quantity {
         record.kind.field(name)?.role.needs_notes().then_some(record)
     }
 
-    /// The kinds of warning that put the cell in this row in doubt, or `None` if they are not known.
-    pub(super) fn cautions(&self, row: usize) -> Option<Cautions> {
+    /// The kinds of warning that put the cell in this row of the grid in doubt, or `None` if they
+    /// are not known.
+    pub(super) fn cautions(&self, grid: &Grid, row: usize) -> Option<Cautions> {
         let (result, name) = (&self.results[row], self.path.rsplit('.').next()?);
         let is_field = self.values[row].as_record().is_none();
         let field = result.as_record().and_then(|record| record.kind.field(name));
         match field.filter(|_| is_field) {
-            Some(field) if doubts::is_beyond_doubt(field.role) => Some(Cautions::default()),
-            _ => doubts::cautions_of(result),
+            Some(field) if field.role.is_beyond_doubt() => Some(Cautions::default()),
+            _ => result.cautions().or_else(|| grid.origin_cautions(&self.path, row)),
         }
     }
 

@@ -14,7 +14,7 @@
 use std::sync::Arc;
 
 use super::cell_maker::{CellMaker, interval_label};
-use super::doubts::{self, DoubtMarks};
+use super::doubts::DoubtMarks;
 use super::items::{self, TableItem};
 use super::pivot::table_of_grid;
 use super::result_notes::ResultNotes;
@@ -203,9 +203,9 @@ fn mark_doubts(
             if let Value::Map(_) = result.value {
                 // Each entry of a map is a value of its own.
                 let entry = result.value.field(&item.name).ok();
-                marks.mark(cell, entry.as_ref().and_then(doubts::cautions_of), &item.label);
-            } else if is_main(item) || !shows_main && !doubts::is_beyond_doubt(item.role()) {
-                marks.mark(cell, doubts::cautions_of(&result.value), name);
+                marks.mark(cell, entry.as_ref().and_then(Value::cautions), &item.label);
+            } else if is_main(item) || !shows_main && !item.role().is_beyond_doubt() {
+                marks.mark(cell, result.value.cautions(), name);
             }
         }
     }

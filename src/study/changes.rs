@@ -175,6 +175,8 @@ impl ValueDiffer<'_> {
     ) {
         match (old, new) {
             (Some(old), Some(new)) => self.compare(path, key, old, new, scale),
+            // A later version may give a result a new field, which is absent unless asked for.
+            (None, Some(Json::Null)) => {}
             (None, _) => self.push(path, "added".to_owned(), None),
             (_, None) => self.push(path, "removed".to_owned(), None),
         }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Value;
 use super::row_index::RowIndex;
+use crate::caution::Cautions;
 use crate::text::Text;
 
 /// A table stored by column. From one row to the next, the last axis varies fastest.
@@ -22,6 +23,10 @@ pub(crate) struct Grid {
     pub(crate) bindings: Vec<GridColumn>,
     /// The number of rows.
     pub(crate) rows: usize,
+    /// For each binding that is a field of a result, as `p = test.p_value` is, the warnings of that
+    /// result. They are kept only if the script marks doubts in a table.
+    #[serde(skip)]
+    origins: Vec<OriginCautions>,
     /// Speeds up a script's lookup of rows, `grid[axis: value]`. It is built on first use.
     #[serde(skip)]
     pub(super) index: RowIndex,
@@ -34,9 +39,30 @@ pub(crate) struct GridColumn {
     pub(crate) values: Vec<Value>,
 }
 
+/// The kinds of warning of the results from which a column of a grid was taken.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct OriginCautions {
+    pub(crate) column: String,
+    /// The kinds in each row, or `None` where they are not known.
+    pub(crate) cautions: Vec<Option<Cautions>>,
+}
+
 impl Grid {
     pub(crate) fn new(axes: Vec<GridColumn>, bindings: Vec<GridColumn>, rows: usize) -> Self {
-        Self { axes, bindings, rows, index: RowIndex::default() }
+        Self { axes, bindings, rows, origins: Vec::new(), index: RowIndex::default() }
+    }
+
+    pub(crate) fn with_origins(self, origins: Vec<OriginCautions>) -> Self {
+        Self { origins, ..self }
+    }
+
+    pub(crate) fn origins(&self) -> &[OriginCautions] {
+        &self.origins
+    }
+
+    /// The kinds of warning of the result from which this cell was taken, if they are known.
+    pub(crate) fn origin_cautions(&self, column: &str, row: usize) -> Option<Cautions> {
+        self.origins.iter().find(|origin| origin.column == column)?.cautions[row]
     }
 
     /// The axes, and then the bindings.
@@ -66,7 +92,12 @@ impl Grid {
             };
             columns.iter().map(select_column).collect()
         };
+        let select_origin = |origin: &OriginCautions| OriginCautions {
+            column: origin.column.clone(),
+            cautions: rows.iter().map(|&row| origin.cautions[row]).collect(),
+        };
         Self::new(select_columns(&self.axes), select_columns(&self.bindings), rows.len())
+            .with_origins(self.origins.iter().map(select_origin).collect())
     }
 
     /// The values at a path such as `test` or `test.p_value`, one for each row.

@@ -30,7 +30,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use error::{StepError, StepResult};
 pub(crate) use field::{SERIES_FIELDS, SERIES_SUMMARY_FIELDS, key_index};
-pub(crate) use grid::{Grid, GridColumn};
+pub(crate) use grid::{Grid, GridColumn, OriginCautions};
 pub(crate) use into_value::{Entries, IntoValue};
 pub(crate) use lookup::not_on_axis;
 pub(crate) use memory::{MemoryCount, require_memory_for};

@@ -10,7 +10,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{FieldRole, RegressionTerm, ResultNote, Type, Value};
+use super::{FieldRole, RegressionTerm, ResultNote, SUMMARY, Type, Value};
 use crate::caution::Cautions;
 use crate::data::Series;
 use crate::text::Text;
@@ -203,6 +203,21 @@ impl Record {
     /// of a sample, the series of the statistic or estimate in each window.
     pub(crate) fn over_windows(&self) -> Option<&Series> {
         self.series_of(FieldRole::Statistic).or(self.series_of(FieldRole::Estimate))
+    }
+}
+
+impl Value {
+    /// The kinds of warning of a result, or of a list of results. Gives `None` if the value does not
+    /// carry the warnings of the calls behind it, as a number or a summary of many results does not.
+    pub(crate) fn cautions(&self) -> Option<Cautions> {
+        let is_summary = |record: &Record| record.is(&SUMMARY) || record.over_windows().is_some();
+        match self {
+            Self::Record(record) => (!is_summary(record)).then_some(record.cautions),
+            Self::List(items) => items.iter().try_fold(Cautions::default(), |all, item| {
+                Some(item.cautions()?.iter().fold(all, Cautions::with))
+            }),
+            _ => None,
+        }
     }
 }
 

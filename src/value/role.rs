@@ -144,6 +144,13 @@ impl FieldRole {
     /// The roles of a number that can stand for its whole result, in order of preference.
     pub(crate) const HEADLINES: [Self; 3] = [Self::Statistic, Self::Estimate, Self::Mean];
 
+    /// True for a field that describes the sample or a setting, which no warning puts in doubt.
+    pub(crate) fn is_beyond_doubt(self) -> bool {
+        use FieldRole::*;
+        let is_setting = matches!(self, Title | Lags | Bandwidth | Coverage);
+        is_setting || matches!(self, SampleSize | SampleDate | DegreesOfFreedom)
+    }
+
     /// True for a p-value or an interval, and for what serves as one: critical values, standard
     /// errors and covariances.
     pub(crate) fn is_inference(self) -> bool {

@@ -153,3 +153,21 @@ fn help_explains_each_warning() {
         assert!(!steps.contains(&format!("\n### {name}\n")), "`{name}` is a step too");
     }
 }
+
+#[test]
+fn results_of_an_earlier_version_verify_with_other_warnings_and_without_a_new_field() {
+    let folder = Folder::new();
+    folder.run(STUDY).expect(0);
+    let mut results = folder.results("out");
+    results["inputs"]["version"] = json!("0.2.0");
+    results["warnings"][0]["name"] = json!("short_sample");
+    results["values"]["tests"][0]["test"].as_object_mut().unwrap().remove("lags").unwrap();
+    // An earlier version listed the warnings in its report, where this one has a table.
+    let report = folder.read("out/report.md");
+    let (body, _) = report.split_once("| Where").unwrap();
+    folder.write("out/report.md", format!("{body}- In `tests`: p = 0.123 with 12 frequencies\n"));
+    std::fs::remove_file(folder.path("out/.fracpipe-files")).unwrap();
+    folder.write("out/results.json", results.to_string());
+    let said = folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0).stdout;
+    assert!(said.contains("short_sample went") && said.contains("report.md"), "{said}");
+}

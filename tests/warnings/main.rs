@@ -4,10 +4,13 @@
 mod common;
 
 mod assumptions;
+mod brevity;
 mod dates;
+mod doubts;
 mod draws;
 mod keeping;
 mod origins;
+mod reading;
 
 use common::Folder;
 

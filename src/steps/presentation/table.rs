@@ -162,8 +162,8 @@ step! {
         /// and it does not fit in one.
         float: Option<Float>,
         /// Whether to mark with ‡ each cell whose test, estimate or fit has a warning, even one
-        /// that the script accepts. A note names the warnings. A cell must hold the result itself,
-        /// or a field of it that `cells` names, as in `"test.p_value"`.
+        /// that the script accepts. A note names the warnings. A cell must hold the result itself or
+        /// one field of it, and not a number computed from that.
         doubts: bool = "false",
     }) -> ResultTable;
     example: r#"nile = sample_data("Nile")
