@@ -14,8 +14,9 @@ pub(super) const WARNING_HEADS: [&str; 2] = ["Where", "Warning"];
 /// The most rows that fit on a page, at about four lines each. A table that would have more gets
 /// one row for each kind of warning, in place of one for each piece of advice.
 const MOST_ROWS: usize = 12;
-/// The characters that the names of one binding's cells may take: two lines of their column.
-const CELLS_WIDTH: usize = 80;
+/// The characters that the names of cells may take in the whole table: about half a page of their
+/// column. The bindings share them equally, and each names at least one cell.
+const CELLS_WIDTH: usize = 700;
 
 /// A warning about a result, with the place in the script where it arose.
 #[derive(Clone)]
@@ -84,7 +85,7 @@ pub(super) fn warning_rows(caveats: &[&ReportedWarning]) -> Vec<WarningRow> {
         if groups.len() <= FEW_GROUPS && is_one_call {
             place = place.then_text(", at ").then(&RichText::code(&first.call));
         }
-        match group.describe_cells(CELLS_WIDTH) {
+        match group.describe_cells(CELLS_WIDTH / groups.len().max(FEW_GROUPS)) {
             Some(cells) => place.then_text(", ").then_text(&cells),
             None => place,
         }
@@ -99,7 +100,7 @@ pub(super) fn warning_rows(caveats: &[&ReportedWarning]) -> Vec<WarningRow> {
                 && other.message == first.message
         });
         let text = RichText::code(name)
-            .then_text(if is_alike { ": " } else { ", as in the first: " })
+            .then_text(if is_alike { ": " } else { ", in the first case: " })
             .then(&caveats[first.index].message_and_hint())
             .then_text(".");
         let places = RichText::join(&topic.iter().map(place).collect::<Vec<_>>(), "; ");
