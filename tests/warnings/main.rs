@@ -4,12 +4,15 @@
 mod common;
 
 mod assumptions;
+mod brevity;
 mod dates;
+mod doubts;
 mod draws;
 mod keeping;
 mod origins;
 mod searched_dates;
 mod seasons;
+mod reading;
 
 use common::Folder;
 
