@@ -10,9 +10,9 @@ mod doubts;
 mod draws;
 mod keeping;
 mod origins;
+mod reading;
 mod searched_dates;
 mod seasons;
-mod reading;
 
 use common::Folder;
 

@@ -66,7 +66,7 @@ pub const CHANGING_VARIANCE: f64 = 1.2;
 
 /// The gap beyond which the rejection of a value of d stands. It is measured: a lower one lets
 /// ARMA(1,1) pass for long memory, and a higher one doubts most true findings of d = 0.3.
-pub const DECISIVE_GAP: f64 = 5.0;
+pub const DECISIVE_GAP: f64 = 4.5;
 
 /// What the profile interval adds to the χ²(1) critical value of its level, to allow for the choice
 /// among models. At a level of 95%, the interval then holds just the values that have a rival.

@@ -37,6 +37,9 @@ pub(super) struct FitLimits {
     pub(super) largest_root: f64,
     /// The amount by which a trend must lower the deviance.
     pub(super) trend_penalty: f64,
+    /// What the jump adds to the deviance at least. A nonstationary model expects a large jump, and
+    /// must pay for that variance even if the series happens to end where it began.
+    pub(super) least_jump_cost: f64,
 }
 
 /// A fitted autoregression.
@@ -60,8 +63,11 @@ impl Autoregression {
         let mut polynomial = fit_polynomial(&sums.series, order, limits);
         let mut squares = FilteredSquares::new(sums, &polynomial[..=order]);
         let deviance = count * libm::log(squares.total) + 2.0 * libm::log(polynomial.iter().sum());
-        let plain = Self { order, polynomial, slope: 0.0, deviance };
-        if count * squares.explained <= limits.trend_penalty * squares.left() {
+        let plain =
+            Self { order, polynomial, slope: 0.0, deviance: deviance + limits.least_jump_cost };
+        if count * squares.explained
+            <= (limits.trend_penalty - limits.least_jump_cost) * squares.left()
+        {
             return plain;
         }
         for _ in 0..ROUNDS {
@@ -74,11 +80,10 @@ impl Autoregression {
         }
         // A random effect with the squared t ratio z² adds 1 + ln z² at its best variance.
         let squared_ratio = (count * squares.explained / squares.left()).max(1.0);
-        let at_one: f64 = polynomial.iter().sum();
+        let jump_cost = 1.0 + libm::log(squared_ratio) + limits.trend_penalty;
         let deviance = count * libm::log(squares.left())
-            + libm::log(at_one * at_one * squared_ratio)
-            + 1.0
-            + limits.trend_penalty;
+            + 2.0 * libm::log(polynomial.iter().sum())
+            + jump_cost.max(limits.least_jump_cost);
         let detrended = Self { order, polynomial, slope: squares.slope, deviance };
         if deviance < plain.deviance { detrended } else { plain }
     }

@@ -10,6 +10,7 @@
 //! deviance is divided by the factor by which they inflate the variance of an autocorrelation.
 
 mod autoregression;
+mod ends;
 mod model;
 mod outliers;
 mod seasons;
@@ -21,6 +22,7 @@ use fracpipe_stats::{Error, Result};
 use crate::search::{GridPoint, evenly_spaced, refine};
 use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN, largest_ma};
 use autoregression::{Autoregression, FitLimits, MOST_LAGS};
+use ends::{forgets_quickly, with_joined_ends};
 use model::Binomial;
 pub use model::ShortRunModel;
 pub(crate) use outliers::Outlier;
@@ -111,7 +113,19 @@ impl Family {
         }
         let (mut candidates, mut variance_inflation) = (Vec::new(), 1.0);
         for (index, (values, penalty)) in versions.iter().enumerate() {
-            let found = treatments(values, seasons, &frequencies, selection.parameter_penalty);
+            let treat = |values: &[f64]| {
+                treatments(values, seasons, &frequencies, selection.parameter_penalty)
+            };
+            let mut found = treat(values);
+            // The leak itself favours a persistent model, hence the wide margin.
+            let is_close = |treatment: &&Treatment| {
+                treatment.rough_criterion() < found[0].rough_criterion() + 3.0 * ROUGH_FIT_MARGIN
+            };
+            let mut models = found.iter().filter(is_close).map(|treatment| &treatment.rough_model);
+            let stationary = models.find(|model| forgets_quickly(model, n));
+            if let Some(joined) = stationary.and_then(|model| with_joined_ends(values, model)) {
+                found = treat(&joined);
+            }
             let rough_model = &found[0].rough_model;
             // The last version has the cleanest shocks, so its factor is kept.
             variance_inflation = inflation(&rough_model.shocks(&random_part(values, rough_model)));
@@ -138,10 +152,18 @@ impl Family {
         let weights: Vec<f64> = gains.iter().map(|log_gain| libm::exp(d * log_gain)).collect();
         // Over the frequencies other than zero, the product of |1 − exp(iλ)| is n.
         let log_determinant = -2.0 * d * libm::log(self.frequencies.n as f64);
+        let n = self.frequencies.n;
+        let limits = FitLimits {
+            frequencies: (n - 1) as f64,
+            largest_root: self.selection.largest_root,
+            trend_penalty: self.selection.parameter_penalty * self.variance_inflation,
+            // The variance of the jump from the last value to the first grows like n^(2d − 1).
+            least_jump_cost: (2.0 * d - 1.0).clamp(0.0, 1.0) * libm::log(n as f64),
+        };
         let model = ShortRunModel::WHITE_NOISE;
         let mut best = FamilyFit { model, criterion: f64::INFINITY, has_departure: false };
         for (treatment, has_departure) in &self.candidates {
-            let arma = self.best_arma(&treatment.products.weighted(&weights));
+            let arma = self.best_arma(&treatment.products.weighted(&weights), limits);
             let criterion = arma.criterion
                 + (log_determinant + treatment.log_determinant) / self.variance_inflation
                 + treatment.penalty;
@@ -161,7 +183,7 @@ impl Family {
     }
 
     /// Returns the ARMA model with the lowest criterion for these banded Fourier products.
-    fn best_arma(&self, products: &FourierProducts) -> ArmaCandidate {
+    fn best_arma(&self, products: &FourierProducts, limits: FitLimits) -> ArmaCandidate {
         /// The number of moving-average coefficients in the first grid.
         const GRID_SIZE: usize = 8;
         /// An order whose best criterion on that grid is this much, times n, above the lowest
@@ -172,14 +194,14 @@ impl Family {
         let lower =
             |a: ArmaCandidate, b: ArmaCandidate| if b.criterion < a.criterion { b } else { a };
         let mut fits = Vec::new();
-        self.fit_orders(products, 0.0, 0..=most_parameters.min(MOST_LAGS), &mut fits);
+        self.fit_orders(products, limits, 0.0, 0..=most_parameters.min(MOST_LAGS), &mut fits);
         let mut best = fits.iter().copied().fold(fits[0], lower);
         // The likelihood is nearly quadratic in the arcsine of the coefficient.
         let (widest, most_lags) =
             (libm::asin(largest_ma(n)), MOST_LAGS_WITH_MA.min(most_parameters - 1));
         let mut profiles = vec![Vec::new(); most_lags + 1];
         for at in evenly_spaced(-widest, widest, GRID_SIZE) {
-            self.fit_orders(products, libm::sin(at), 0..=most_lags, &mut fits);
+            self.fit_orders(products, limits, libm::sin(at), 0..=most_lags, &mut fits);
             for (profile, &fit) in profiles.iter_mut().zip(&fits) {
                 profile.push(GridPoint { at, value: fit.criterion });
                 best = lower(best, fit);
@@ -189,7 +211,7 @@ impl Family {
             if profile.iter().any(|point| point.value < best.criterion + GRID_LOSS * n as f64) {
                 let steps = if n > 2000 { 4 } else { 2 };
                 refine(profile, steps, &mut |at| {
-                    self.fit_orders(products, libm::sin(at), order..=order, &mut fits);
+                    self.fit_orders(products, limits, libm::sin(at), order..=order, &mut fits);
                     best = lower(best, fits[0]);
                     fits[0].criterion
                 });
@@ -203,6 +225,7 @@ impl Family {
     fn fit_orders(
         &self,
         products: &FourierProducts,
+        limits: FitLimits,
         ma: f64,
         orders: std::ops::RangeInclusive<usize>,
         fits: &mut Vec<ArmaCandidate>,
@@ -212,11 +235,6 @@ impl Family {
         let cosines = &frequencies.band_cosines[1];
         let weights: Vec<f64> = cosines.iter().map(|&cosine| 1.0 / factor.gain(cosine)).collect();
         let sums = frequencies.cosine_sums(&products.weighted(&weights), *orders.end());
-        let limits = FitLimits {
-            frequencies: (frequencies.n - 1) as f64,
-            largest_root: selection.largest_root,
-            trend_penalty: selection.parameter_penalty * variance_inflation,
-        };
         let (log_determinant, log_n) =
             (frequencies.log_gain_sum(factor), libm::log(frequencies.n as f64));
         fits.clear();

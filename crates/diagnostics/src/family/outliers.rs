@@ -38,19 +38,16 @@ pub(crate) fn without_outliers(values: &[f64], outliers: &[Outlier]) -> Vec<f64>
 /// Returns the additive outlier with the largest t ratio in a centred series, if that is large.
 fn clearest(values: &[f64]) -> Option<Outlier> {
     const ORDER: usize = 2;
-    /// The median of the absolute value of a standard normal variable.
-    const NORMAL_MEDIAN: f64 = 0.6745;
-    let n = values.len();
+    /// The number of residuals on each side that show the variance near an observation.
+    const NEIGHBOURS: usize = 20;
+    let n = Some(values.len()).filter(|&n| n > 2 * ORDER)?;
     // Least squares, unlike the Yule–Walker equations, also suits a series with a unit root.
-    let lagged = |lag: usize| values.get(ORDER - lag..n.checked_sub(lag)?);
-    let (current, first, second) = (lagged(0)?, lagged(1)?, lagged(2)?);
+    let [current, first, second] = [0, 1, 2].map(|lag| &values[ORDER - lag..n - lag]);
     let (a, b, c) = (dot(first, first), dot(first, second), dot(second, second));
     let (p, q, determinant) = (dot(first, current), dot(second, current), a * c - b * b);
     let ar = [(c * p - b * q) / determinant, (a * q - b * p) / determinant];
     let residuals = centered(&multiplied(values, &ar)[ORDER..]);
-    let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
-    let middle = sizes.len() / 2;
-    let typical = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1 / NORMAL_MEDIAN;
+    let typical = typical_size(&residuals);
     // An outlier of size 1 adds `pattern` to three consecutive residuals.
     let pattern = [1.0, -ar[0], -ar[1]];
     let pattern_norm = pattern.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
@@ -59,11 +56,24 @@ fn clearest(values: &[f64]) -> Option<Outlier> {
         let signal = window.iter().zip(pattern).map(|(a, b)| a * b).sum::<f64>() / pattern_norm;
         // One large shock must not explain these residuals clearly better.
         let is_additive = || window.iter().all(|shock| 0.9 * shock.abs() <= signal.abs());
-        if signal.abs() > highest && is_additive() {
+        // A period of high variance has no outliers for that reason alone.
+        let nearby =
+            &residuals[start.saturating_sub(NEIGHBOURS)..residuals.len().min(start + NEIGHBOURS)];
+        let stands_out = || signal.abs() > OUTLIER_T_RATIO * typical_size(nearby);
+        if signal.abs() > highest && is_additive() && stands_out() {
             highest = signal.abs();
             best = Some(Outlier { index: start + ORDER, size: signal / pattern_norm });
         }
     }
     // In a series that mostly repeats one value, every other value would seem an outlier.
     best.filter(|_| typical > 0.1 * (dot(&residuals, &residuals) / n as f64).sqrt())
+}
+
+/// Estimates the standard deviation of centred `residuals` from their median size, which outliers do
+/// not affect.
+fn typical_size(residuals: &[f64]) -> f64 {
+    /// The median of the absolute value of a standard normal variable.
+    const NORMAL_MEDIAN: f64 = 0.6745;
+    let mut sizes: Vec<f64> = residuals.iter().map(|residual| residual.abs()).collect();
+    *sizes.select_nth_unstable_by(residuals.len() / 2, f64::total_cmp).1 / NORMAL_MEDIAN
 }

@@ -46,8 +46,15 @@ pub(super) struct Treatment {
     pub(super) rough_deviance: f64,
 }
 
-/// Returns the treatments of the seasons of `values` that a rough fit does not rule out. The first
-/// is the best. A seasonal factor costs `parameter_penalty`.
+impl Treatment {
+    /// The deviance of the rough fit plus the penalty.
+    pub(super) fn rough_criterion(&self) -> f64 {
+        self.rough_deviance + self.penalty
+    }
+}
+
+/// Returns the treatments of the seasons of `values` that a rough fit does not rule out, from the
+/// best to the worst. A seasonal factor costs `parameter_penalty`.
 pub(super) fn treatments(
     values: &[f64],
     seasons: Seasons,
@@ -83,10 +90,7 @@ pub(super) fn treatments(
             }
         }
     }
-    let criterion = |treatment: &Treatment| treatment.rough_deviance + treatment.penalty;
-    let best =
-        (0..found.len()).min_by(|&a, &b| criterion(&found[a]).total_cmp(&criterion(&found[b])));
-    found.swap(0, best.unwrap_or(0));
+    found.sort_by(|a, b| a.rough_criterion().total_cmp(&b.rough_criterion()));
     found
 }
 
@@ -108,25 +112,36 @@ impl RoughFit<'_> {
         use SeasonalFactor::{Autoregressive, MovingAverage, MovingSum};
         /// The range of damping^lag in a moving sum.
         const SUM_WEIGHTS: [f64; 2] = [0.6, 0.98];
-        let mut found = vec![self.treatment(SeasonalFactor::None)];
         let symmetric = |largest: f64| [-largest, largest];
+        // A lag that was searched for costs as much as a break date.
+        let search_penalty = DATE_PENALTY * libm::log(self.frequencies.n as f64);
+        let mut found = Vec::new();
+        let mut add = |lag: usize, range: [f64; 2], factor: &dyn Fn(f64) -> SeasonalFactor| {
+            let mut treatment = self.best(range, factor);
+            treatment.penalty += if Some(lag) == period { 0.0 } else { search_penalty };
+            found.push(treatment);
+        };
         if let Some(lag) = period {
-            let factor = |coefficient| Autoregressive { lag, coefficient };
-            found.push(self.best(symmetric(LARGEST_SEASONAL_AR), &factor));
+            add(lag, symmetric(LARGEST_SEASONAL_AR), &|coefficient| Autoregressive {
+                lag,
+                coefficient,
+            });
         }
         for lag in period.into_iter().chain(overlap.filter(|_| overlap != period)) {
-            let factor = |coefficient| MovingAverage { lag, coefficient };
-            found.push(self.best(symmetric(LARGEST_SEASONAL_MA), &factor));
+            add(lag, symmetric(LARGEST_SEASONAL_MA), &|coefficient| MovingAverage {
+                lag,
+                coefficient,
+            });
         }
         if let Some(lag) = overlap {
-            let factor = |weight| MovingSum { lag, damping: libm::pow(weight, 1.0 / lag as f64) };
-            found.push(self.best(SUM_WEIGHTS, &factor));
+            add(lag, SUM_WEIGHTS, &|weight| MovingSum {
+                lag,
+                damping: libm::pow(weight, 1.0 / lag as f64),
+            });
         }
-        let plain = found[0].rough_deviance + found[0].penalty;
-        let mut is_first = true;
-        found.retain(|treatment| {
-            std::mem::take(&mut is_first) || treatment.rough_deviance + treatment.penalty < plain
-        });
+        let plain = self.treatment(SeasonalFactor::None);
+        found.retain(|treatment| treatment.rough_criterion() < plain.rough_criterion());
+        found.push(plain);
         found
     }
 
@@ -159,6 +174,7 @@ impl RoughFit<'_> {
             frequencies: (n - 1) as f64,
             largest_root: largest_stationary_root(n),
             trend_penalty: self.parameter_penalty,
+            least_jump_cost: 0.0,
         };
         let sums = self.frequencies.cosine_sums(&products, ROUGH_ORDER);
         let fit = Autoregression::fit(&sums, ROUGH_ORDER, limits);
