@@ -454,14 +454,16 @@ fn warnings(
         let doubt = format!("{root} lies near the unit circle, so d is poorly determined");
         let warning = Warning::new(Caution::NearUnitRoot, doubt);
         warnings.push(match mimics_fixed_seasons(terms, best) {
-            true => warning.hint("if the seasonal pattern is fixed, `deseasonalise` the series"),
+            true => warning.hint("if the seasonal pattern is fixed, fit `deseasonalise(y)`"),
             false => warning,
         });
     }
     let n = best.residuals.len() as f64;
     let likelihood_ratio = |other: &LeastSquaresSolution| n * libm::log(other.rss / best.rss);
+    // A root near 1 only restates a change of d by 1, which nearly every fit with ARMA terms allows.
     let is_far = |other: &LeastSquaresSolution| {
         (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error
+            && near_unit_root(terms, other).is_none()
     };
     if let Some(rival) =
         solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO)
