@@ -4,11 +4,18 @@
 mod common;
 
 mod assumptions;
+mod brevity;
 mod dates;
+mod doubts;
 mod draws;
+mod family;
 mod keeping;
 mod long_memory;
+mod orders;
 mod origins;
+mod reading;
+mod searched_dates;
+mod seasons;
 
 use common::Folder;
 

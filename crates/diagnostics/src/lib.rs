@@ -26,13 +26,8 @@ pub mod thresholds;
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use comparison::{ProfileEstimate, Rival};
 pub use constant_persistence::ConstantPersistence;
-pub use family::{Departure, Outlier, Seasons, ShortRunModel};
 pub use linear_estimates::model_std_errors;
 pub use mean_shifts::MeanShifts;
+pub use family::{Departure, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
-
-#[doc(hidden)]
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
