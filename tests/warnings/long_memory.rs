@@ -35,7 +35,7 @@ fn a_false_rejection_is_warned_of_and_calibration_removes_it() {
     let draws = "inference: \"calibrated\", reps: 39";
     let cases = [
         ("qu_test(e + 2 * sin(2 * pi * month(e) / 12)", draws, SIGNIFICANT),
-        ("mean_break_test(filter(e, ar: 0.8), d: 0", draws, SIGNIFICANT),
+        ("mean_break_test(cumsum(e), method: \"fixed_b\", d: 0", draws, SIGNIFICANT),
         ("persistence_test(e + step(e, at: 0.7)", draws, SIGNIFICANT),
         ("persistence_test(e - step(e, at: 0.3), direction: \"down\"", draws, SIGNIFICANT),
         ("stability_test(linked, f, reps: 39", "inference: \"calibrated\"", SIGNIFICANT),

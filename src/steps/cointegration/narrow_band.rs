@@ -115,7 +115,7 @@ fn narrow_band(
         let mut model = None;
         if args.inference == TestInference::Calibrated {
             let doubts = SlopeDoubts::new(&plan, &data, &fit)?;
-            doubts.calibrate(&mut fit, options.level);
+            doubts.calibrate(&plan, &mut fit, options.level);
             call.check_data(|| doubts.spurious_warning(&plan, &fit));
             model = Some(Text::plain(doubts.model.to_string()));
         } else if call.check_level == CheckLevel::Full
@@ -187,7 +187,11 @@ impl SlopeDoubts {
     }
 
     /// Makes the standard errors, p-values and intervals of `fit` the calibrated ones.
-    fn calibrate(&self, fit: &mut NarrowBand, level: f64) {
+    fn calibrate(&self, plan: &NarrowBandPlan, fit: &mut NarrowBand, level: f64) {
+        // The degrees of freedom are in proportion to the frequencies from which d is estimated,
+        // and the model uses all n/2 of them.
+        let gain = (fit.residuals.len() / 2) as f64 / plan.error_bandwidth() as f64;
+        fit.freedoms.iter_mut().for_each(|freedom| *freedom *= gain);
         for (index, &freedom) in fit.freedoms.iter().enumerate() {
             let std_error = libm::hypot(self.std_errors[index], self.biases[index]);
             let ratio = (fit.coefficients[index] / std_error).abs();
@@ -198,19 +202,22 @@ impl SlopeDoubts {
     }
 
     /// Warns if a slope is significant, and yet the d of the residuals is not at least a standard
-    /// error below that of every regressor, as it is in a true relation.
+    /// error below that of every regressor, as it is in a true relation. From m frequencies, that
+    /// error is 1/(2√m).
     fn spurious_warning(&self, plan: &NarrowBandPlan, fit: &NarrowBand) -> Option<Warning> {
         let (lowest, is_significant) =
             (self.lowest_order, fit.p_values.iter().copied().any(is_starred));
-        (is_significant && fit.d > lowest - plan.order_std_error()).then(|| {
-            let message = format!(
-                "the residuals have d = {:.2} and a regressor {lowest:.2}, so there may be no \
+        (is_significant && fit.d > lowest - 0.5 / (plan.error_bandwidth() as f64).sqrt()).then(
+            || {
+                let message = format!(
+                    "the residuals have d = {:.2} and a regressor {lowest:.2}, so there may be no \
                  long-run relation, and then the slopes are not consistent",
-                fit.d
-            );
-            Warning::new(Caution::SpuriousRegression, message)
-                .hint("test for one by `cointegration_rank([y, x], inference: \"calibrated\")`")
-        })
+                    fit.d
+                );
+                Warning::new(Caution::SpuriousRegression, message)
+                    .hint("test for one by `cointegration_rank([y, x], inference: \"calibrated\")`")
+            },
+        )
     }
 
     /// Warns if a slope is biased, or its interval is too narrow.

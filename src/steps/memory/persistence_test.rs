@@ -16,18 +16,19 @@
 //! `choice!` gives the words by which a script names the variants of an enum.
 
 use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER};
-use crate::diagnostics::{ConstantPersistence, Null};
+use crate::diagnostics::{ConstantPersistence, Null, is_starred};
 use crate::stats::memory::PersistencePlan;
 use crate::stats::numeric::add_scaled;
 use crate::stats::{
     self, Alternative, Bandwidth, Direction, Inference, PersistenceMethod, PersistenceOptions,
-    RatioFunctional, Trend,
+    RatioFunctional, Trend, Warning,
 };
+use crate::steps::call::CheckLevel;
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
 use crate::steps::unit_roots::ConstantOrLinear;
-use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{JudgedVerdict, Redraws, USE_CALIBRATED, Verdict, seasons_of};
 
 choice!(PersistenceMethod { "ratio" => Ratio, "cusum" => Cusum, "long_memory" => LongMemory });
 choice!(Direction { "up" => Up, "down" => Down });
@@ -223,8 +224,22 @@ fn persistence_test(
             alternative: if rejects_low { Alternative::Less } else { Alternative::Greater },
             dynamics: Caution::ShortRunDynamics,
         };
-        let judged =
-            verdict.judge(call, calibrated_reps, || redraws(&y, &plan, &options, test.d))?;
+        let is_checked = calibrated_reps.is_none()
+            && call.check_level == CheckLevel::Full
+            && is_starred(test.p_value);
+        let fitted = is_checked.then(|| null_model(&y, &options).ok()).flatten();
+        // A clear shift in the mean spoils the usual p-value, whatever a few draws would say.
+        let shift = fitted.as_ref().and_then(|fitted| shift_warning(&y, &fitted.shifts));
+        let judged = if let Some(warning) = shift {
+            call.warnings.push(warning);
+            let Verdict { p_value, critical_values, .. } = verdict;
+            JudgedVerdict { p_value, critical_values, model: None }
+        } else {
+            verdict.judge(call, calibrated_reps, || {
+                let fitted = fitted.map_or_else(|| null_model(&y, &options), Ok)?;
+                Ok(redraws(fitted, is_ratio, plan.statistic(test.d)))
+            })?
+        };
         let label = if is_ratio { "Ratio" } else { "Scaled sum of squares" };
         Ok(PersistenceTest {
             statistic: test.statistic,
@@ -248,41 +263,43 @@ fn persistence_test(
     })
 }
 
-/// Fits a model of constant persistence to `y`, and says how to repeat the test on its draws. `d`
-/// is the long-memory test's estimate.
-fn redraws<'a>(
-    y: &Series,
-    plan: &'a PersistencePlan,
-    options: &PersistenceOptions,
-    d: Option<f64>,
-) -> stats::Result<Redraws<'a>> {
+/// Fits a model of constant persistence to `y`, of the kind that the test's null hypothesis allows.
+fn null_model(y: &Series, options: &PersistenceOptions) -> stats::Result<ConstantPersistence> {
     let null = match options.method {
         PersistenceMethod::Ratio => Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER },
         PersistenceMethod::Cusum => Null::UnitRoot,
         _ => Null::Fractional { lowest: -0.5, highest: HIGHEST_NULL_ORDER },
     };
-    let ConstantPersistence { model, path, shifts } = ConstantPersistence::fit(
-        y.values(),
-        null,
-        seasons_of(y),
-        options.trend,
-        options.direction,
-    )?;
-    let dates: Vec<String> = dates_at(y, &shifts).iter().map(Date::to_string).collect();
-    let cause = if !shifts.is_empty() {
-        let cause = format!("a shift in the mean after {}", dates.join(" and "));
-        Some((Caution::OutsideTheory, cause))
-    } else if options.method == PersistenceMethod::Ratio && model.d > CLEAR_ORDER_GAP {
-        Some((Caution::OrderOutOfRange, "a series that is persistent throughout".to_owned()))
-    } else {
-        None
-    };
-    let statistic = plan.statistic(d);
+    ConstantPersistence::fit(y.values(), null, seasons_of(y), options.trend, options.direction)
+}
+
+/// A warning if the mean of `y` has any `shifts`, each given as the observations before it.
+fn shift_warning(y: &Series, shifts: &[usize]) -> Option<Warning> {
+    let dates: Vec<String> = dates_at(y, shifts).iter().map(Date::to_string).collect();
+    (!dates.is_empty()).then(|| {
+        let message = format!(
+            "the rejection may come from a shift in the mean after {}, which the test mistakes for \
+             a change in persistence",
+            dates.join(" and after ")
+        );
+        Warning::new(Caution::OutsideTheory, message).hint(USE_CALIBRATED)
+    })
+}
+
+/// Says how to repeat the test, whose `statistic` is given, on draws from the `fitted` model.
+fn redraws<'a>(
+    fitted: ConstantPersistence,
+    is_ratio: bool,
+    statistic: impl Fn(&[f64]) -> stats::Result<f64> + Sync + 'a,
+) -> Redraws<'a> {
+    let ConstantPersistence { model, path, shifts } = fitted;
+    let cause = (is_ratio && model.d > CLEAR_ORDER_GAP)
+        .then(|| (Caution::OrderOutOfRange, "a series that is persistent throughout".to_owned()));
     let redraws = Redraws::new(model, move |model, draw| {
         let mut values = model.draw(draw);
         add_scaled(&mut values, 1.0, &path);
         statistic(&values)
     });
     let about = if shifts.is_empty() { "" } else { ", about a shifting mean" };
-    Ok(redraws.blaming(cause).renamed(|name| name + about))
+    redraws.blaming(cause).renamed(|name| name + about)
 }

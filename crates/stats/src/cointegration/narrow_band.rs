@@ -250,9 +250,9 @@ impl NarrowBandPlan {
         self.whittle.estimate(&centered(regressor))
     }
 
-    /// The asymptotic standard error of such an estimate.
-    pub fn order_std_error(&self) -> f64 {
-        0.5 / (self.error_bandwidth as f64).sqrt()
+    /// The number of frequencies in each estimate of an order of integration.
+    pub fn error_bandwidth(&self) -> usize {
+        self.error_bandwidth
     }
 
     /// Tests whether the errors move with the regressors at low frequencies, and estimates the bias
