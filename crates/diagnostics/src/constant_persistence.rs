@@ -26,7 +26,7 @@ const SHORTEST_STRETCH: usize = 6;
 pub struct ConstantPersistence {
     /// The model of the series about its `path`.
     pub model: NullModel,
-    /// What must be added to each draw of `model`: the shifting mean, or zeros if there is none.
+    /// What must be added to each draw of `model`: the mean of the series, with any shifts.
     pub path: Vec<f64>,
     /// The number of observations before each shift in the mean.
     pub shifts: Vec<usize>,

@@ -21,7 +21,7 @@ pub struct MeanShifts {
 }
 
 impl MeanShifts {
-    /// Fits the shifts about this `trend`. Returns `None` if the values are too few, or fit exactly.
+    /// Fits the shifts about this `trend`. Returns `None` if the values are too few or fit exactly.
     pub fn fit(values: &[f64], trend: Trend) -> Option<Self> {
         let mut best = Self::with_count(values, trend, 1)?;
         for count in 2..=MOST_MEAN_SHIFTS {

@@ -88,8 +88,8 @@ step! {
         /// The coverage of the interval.
         level: f64 = "0.95",
         /// The source of the standard errors. `"calibrated"` computes them under a model with the
-        /// memory, autocorrelation, seasons and changing variance of the residuals. It also adds the
-        /// estimated bias, if the errors move with the regressors.
+        /// memory, autocorrelation, seasons and changing variance of the residuals. It also adds
+        /// the estimated bias, if the errors move with the regressors.
         inference: TestInference = "\"asymptotic\"",
     }) -> WithTerms<NarrowBandFit>;
     cites: ["Robinson1994"];

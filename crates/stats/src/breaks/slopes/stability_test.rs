@@ -286,7 +286,7 @@ impl StabilityPlan {
         Ok(Self { design, levelling, restricted: options.restricted, chosen })
     }
 
-    /// The residuals of the plan's own `y` without a break.
+    /// The residuals without a break of the `y` that the plan was made with.
     pub fn residuals(&self) -> &[f64] {
         &self.design.residuals
     }
