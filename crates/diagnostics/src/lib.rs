@@ -19,6 +19,7 @@ mod null_model;
 mod order;
 mod search;
 pub mod thresholds;
+pub mod unit_roots;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use comparison::{ProfileEstimate, Rival};

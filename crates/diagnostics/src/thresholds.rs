@@ -134,6 +134,18 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 
 // Unit roots and cointegration
 
+/// In a shorter sample, choosing the lags of a Dickey–Fuller regression by any rule but the modified
+/// AIC about doubles the false rejections.
+pub const FEWEST_TO_CHOOSE_LAGS: usize = 50;
+
+/// The size of a drift, in standard errors, at which draws for a test of cointegration keep it.
+/// Every random walk seems to drift by about one, and keeping that would add a false trend.
+pub const CLEAR_DRIFT: f64 = 3.0;
+
+/// The p-value of an ADF test below which the dependent series of a test of cointegration counts
+/// as stationary. The warning then falls on at most one in 100 series with a unit root.
+pub const CLEARLY_STATIONARY: f64 = 0.01;
+
 // (end of unit roots)
 
 // Breaks

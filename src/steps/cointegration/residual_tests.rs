@@ -11,20 +11,26 @@
 //! the field in the result's default table.
 //!
 //! Each step's function checks the options, and returns a closure that takes the data (the
-//! arguments in brackets), so that a simulation can reuse it for every sample. `check_design` runs
-//! a check of the set-up, and `check_data` a check of the data, which is normally skipped for
-//! simulated data. Both only give warnings.
+//! arguments in brackets), so that a simulation can reuse it for every sample. `steps::verdict`
+//! checks a rejection, or calibrates the p-value, by repeating the test on *draws*: series simulated
+//! under the null hypothesis. `reps` is their number for a calibrated p-value.
 
-use crate::stats::cointegration::{CointegrationChecks, GregoryHansenPlan};
-use crate::stats::unit_roots::{critical_value_warning, lag_choice_warning};
+use crate::diagnostics::is_starred;
+use crate::diagnostics::thresholds::CLEARLY_STATIONARY;
+use crate::diagnostics::unit_roots::NoCointegration;
+use crate::stats::cointegration::GregoryHansenPlan;
 use crate::stats::{
-    self, AdfOptions, GregoryHansenOptions, LagOrder, LeastRatio, Shift, Trend, UnitRootTest,
+    self, AdfOptions, GregoryHansenOptions, LagOrder, Shift, Trend, UnitRootTest, Warning,
 };
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, fitted_and_residuals};
+use crate::steps::unit_roots::checks::{
+    check_lag_choice, judge_dickey_fuller, unit_root_redraws, unit_root_verdict, warn_of_edge,
+};
 use crate::steps::unit_roots::{
     ConstantOrLinear, check_lags, least_ratio_record, warn_if_residuals,
 };
+use crate::steps::verdict::{Redraws, TestInference, format_p_value, seasons_of};
 
 choice!(Shift { "level" => Level, "regime" => Regime });
 
@@ -32,7 +38,7 @@ record! {
     ENGLE_GRANGER_TEST: EngleGrangerTest("an Engle–Granger test", "Engle–Granger test") {
         /// The Dickey–Fuller t ratio of the residuals, which is far below zero under cointegration.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, under the null hypothesis of no cointegration.
+        /// The p-value, under the null hypothesis of no cointegration.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size. The step warns if the
         /// asymptotic p-value rejects where they do not.
@@ -48,6 +54,11 @@ record! {
         trend: Trend => "Trend",
         /// The number of lags used.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations in the Dickey–Fuller regression.
         n: usize as SampleSize => "Observations",
     }
@@ -61,11 +72,54 @@ fn align_and_check<'a>(
     x: Regressors<'a>,
     trend: Trend,
     lags: LagOrder,
+    reps: Option<usize>,
 ) -> StepResult<RegressionData<'a>> {
     let data = RegressionData::new(call, y, Some(x))?;
     data.x.iter().chain([&data.y]).for_each(|series| warn_if_residuals(call, series, trend));
-    call.check_design(|| lag_choice_warning(lags, data.y.len()));
+    check_lag_choice(call, lags, data.y.len(), reps);
     Ok(data)
+}
+
+/// Repeats a test on series that are not cointegrated. `statistic` computes it from a dependent
+/// series and its regressors.
+fn redraws<'a>(
+    data: &RegressionData,
+    statistic: impl Fn(&[f64], &[&[f64]]) -> stats::Result<f64> + Sync + 'a,
+) -> stats::Result<Redraws<'a>> {
+    let (model, null) = NoCointegration::fit(data.y.values(), &data.x(), seasons_of(&data.y))?;
+    Ok(Redraws::new(model, move |model, draw| {
+        let (y, x) = null.draw(model, draw);
+        statistic(&y, &x.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    }))
+}
+
+/// Warns of a rejection with this `p_value` if `y` is clearly stationary around `trend`, since it
+/// then leaves stationary residuals whatever it is regressed on.
+fn stationary_y_warning(y: &Series, trend: Trend, p_value: f64) -> Option<Warning> {
+    let options = with_fields!(AdfOptions::default(), trend);
+    let test = is_starred(p_value).then(|| stats::adf(y.values(), &options))?.ok()?;
+    if test.p_value >= CLEARLY_STATIONARY {
+        return None;
+    }
+    let redraws = unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic)).ok()?;
+    let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
+    verdict.warning(&redraws).is_none().then(|| {
+        let message = format!(
+            "`y` seems stationary on its own ({} in `adf`), and then the test rejects without any \
+             cointegration",
+            format_p_value(test.p_value)
+        );
+        let hint = format!(
+            "report `adf(y{})` instead, since cointegration needs series that each have a unit root",
+            trend_argument(trend)
+        );
+        Warning::new(Caution::OrderOutOfRange, message).hint(hint)
+    })
+}
+
+/// What a call in a hint must add to its arguments to have this `trend`.
+fn trend_argument(trend: Trend) -> &'static str {
+    if trend == Trend::Linear { ", trend: \"linear\"" } else { "" }
 }
 
 step! {
@@ -89,7 +143,16 @@ step! {
         trend: ConstantOrLinear = "\"constant\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> WithTerms<EngleGrangerTest>;
+    effects: [Bootstraps];
     cites: ["EngleGranger1987", "MacKinnon1994", "NgPerron2001", "NgPerron1995"];
     example: r#"test = engle_granger(sample_data("GS10"), sample_data("FEDFUNDS"), lags: "maic")
 expect test.p_value < 0.05"#;
@@ -103,33 +166,28 @@ fn engle_granger(
     // This cites these papers and that of the rule for the lags, and refuses `max_lags` if `lags`
     // is a number.
     check_lags(call, lags, &["EngleGranger1987", "MacKinnon1994"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = align_and_check(call, y, x, trend, lags)?;
+        let data = align_and_check(call, y, x, trend, lags, reps)?;
         let (y, x) = (data.y.values(), &data.x());
         let fit = stats::engle_granger(y, x, &options)?;
-        let UnitRootTest { statistic, p_value, critical_values, lags, n, .. } = fit.test;
-        // The first check warns if the verdict may come from too few lags, a stationary `y` or a
-        // changing variance. It repeats the test by `retest`, on another dependent series or with
-        // other lags. The second warns if the asymptotic p-value rejects where the critical value
-        // for this sample size does not.
-        call.check_data(|| {
-            let retest = |y: &[f64], lags| {
-                let options = with_fields!(options.clone(), lags, max_lags = None);
-                let test = stats::engle_granger(y, x, &options)?.test;
-                Ok((test.statistic, test.p_value))
-            };
-            CointegrationChecks { y, x, trend, lags, statistic, p_value }
-                .check(retest)
-                .or_else(|| critical_value_warning(&fit.test))
-        });
+        let UnitRootTest { statistic, p_value, lags, n, .. } = fit.test;
+        if reps.is_none() {
+            call.check_data(|| stationary_y_warning(&data.y, trend, p_value));
+        }
+        let judged = judge_dickey_fuller(call, &fit.test, reps, || {
+            redraws(&data, |y, x| Ok(stats::engle_granger(y, x, &options)?.test.statistic))
+        })?;
         // The residuals record the kind of model that they come from, so that later tests of them
         // can warn.
         let (_, residuals) = fitted_and_residuals(&data.y, data.model(trend), fit.residuals);
         let test = EngleGrangerTest {
             statistic,
-            p_value,
-            critical_values: critical_values.into(),
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             terms: data.terms(trend),
             coefficients: fit.coefficients,
             residuals,
@@ -176,9 +234,17 @@ step! {
         trend: ConstantOrLinear = "\"constant\"",
         /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> GregoryHansenTest;
     // The result is worth caching.
-    effects: [Slow];
+    effects: [Slow, Bootstraps];
     cites: ["GregoryHansen1996", "NgPerron2001", "NgPerron1995"];
     example: r#"long = sample_data("GS10") |> window(@1970-01, @2009-12)
 test = gregory_hansen(long, sample_data("FEDFUNDS"), change: "regime", lags: 2)
@@ -193,25 +259,25 @@ fn gregory_hansen(
         args;
     // The citations and `max_lags` are handled as in `engle_granger`.
     check_lags(call, lags, &["GregoryHansen1996"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     let options =
         step_options!(GregoryHansenOptions::default(), change, trend, lags, max_lags, trim);
+    let without_break =
+        format!("engle_granger(y, x{}, inference: \"calibrated\")", trend_argument(trend));
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = align_and_check(call, y, x, trend, lags)?;
+        let data = align_and_check(call, y, x, trend, lags, reps)?;
         let (y, x) = (data.y.values(), &data.x());
         // The plan holds what depends only on the options and the numbers of observations and
         // series.
         let plan = GregoryHansenPlan::new(y.len(), x.len(), &options)?;
         let test = plan.apply(y, x, lags, max_lags)?;
-        call.warn_all(&test.warnings);
-        // This warns if the verdict may come from too few lags, a stationary `y` or a changing
-        // variance.
-        call.check_data(|| {
-            let LeastRatio { statistic, p_value, lags, .. } = test;
-            let retest = |y: &[f64], lags| {
-                plan.apply(y, x, lags, None).map(|repeated| (repeated.statistic, repeated.p_value))
-            };
-            CointegrationChecks { y, x, trend, lags, statistic, p_value }.check(retest)
-        });
-        Ok(GregoryHansenTest::new(&data.y, test, change))
+        if reps.is_none() {
+            call.check_data(|| stationary_y_warning(&data.y, trend, test.p_value));
+        }
+        warn_of_edge(call, &test.warnings, reps, &without_break);
+        let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
+        let judged = verdict
+            .judge(call, reps, || redraws(&data, |y, x| plan.statistic(y, x, lags, max_lags)))?;
+        Ok(GregoryHansenTest::new(&data.y, test, change, judged, reps))
     })
 }

@@ -11,17 +11,17 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
+use super::checks::{check_lag_choice, judge_dickey_fuller, unit_root_redraws};
 use super::known_breaks::{self, SeriesOrBreaks};
-use crate::stats::tools::second_look::many_lags;
-use crate::stats::unit_roots::{
-    DfGlsPlan, UnitRootChecks, critical_value_warning, lag_choice_warning,
-};
+use crate::stats::unit_roots::DfGlsPlan;
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance, fitted_series_warning};
 use crate::steps::prelude::*;
+use crate::steps::verdict::{JudgedVerdict, TestInference};
 
 // The argument `lags` is a number (`Count`), or the word for a rule that chooses it: BIC, AIC, the
 // modified AIC of Ng and Perron, or t tests of the longest lag.
@@ -56,9 +56,6 @@ pub(crate) fn check_lags(call: &mut Call, lags: LagOrder, test_works: &[&str]) -
     }
 }
 
-/// How a script asks for the modified AIC, which a warning of autocorrelation recommends.
-pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
-
 /// Warns if `y` is the residual of a fit that removed more than a test with this `trend` removes
 /// itself, since the p-value then does not hold.
 pub(crate) fn warn_if_residuals(call: &mut Call, y: &Series, trend: Trend) {
@@ -74,42 +71,6 @@ pub(crate) fn warn_if_residuals(call: &mut Call, y: &Series, trend: Trend) {
     let for_breaks =
         "by `fractional_unit_root(y, inference: \"bootstrap\")`, which allows for a break";
     TrendAllowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
-}
-
-/// Warns if the assumptions of a Dickey–Fuller `test` of `y` fail: if `y` is a residual, if the
-/// lags are too many or too few, or if a changing variance or a short sample explains a rejection.
-///
-/// `run_test` repeats the test with other options or data. `remedy` is what the warning of too few
-/// lags tells the user to write.
-fn check_assumptions(
-    call: &mut Call,
-    y: &Series,
-    options: &AdfOptions,
-    test: &UnitRootTest,
-    run_test: fn(&[f64], &AdfOptions) -> stats::Result<UnitRootTest>,
-    remedy: &str,
-) {
-    let trend = options.trend;
-    warn_if_residuals(call, y, trend);
-    let retest =
-        |lags, y: &[f64]| run_test(y, &with_fields!(options.clone(), lags, max_lags = None));
-    let checks = UnitRootChecks::new(y.values(), trend, test.lags, test.statistic, test.p_value);
-    // This warns of a fixed number of lags above n/4, or of too few observations to choose them.
-    call.check_design(|| lag_choice_warning(options.lags, y.len()));
-    // Only the first of three warnings is given.
-    call.check_data(|| {
-        // The errors are still autocorrelated, and the lags of the modified AIC change the verdict.
-        let dynamics_warning =
-            checks.dynamics(|| Ok(retest(LagOrder::Maic, checks.y)?.p_value), remedy);
-        // A rejection disappears when the statistic is compared with those of random walks (`draw`)
-        // that have the changing variance of the data. They need no lags, and nothing prepared,
-        // which is the `()`.
-        let variance_warning = || {
-            checks.variance(|| Ok(()), |(), draw| Ok(retest(LagOrder::Count(0), draw)?.statistic))
-        };
-        // Or the asymptotic p-value rejects, but the critical value for this sample size does not.
-        dynamics_warning.or_else(variance_warning).or_else(|| critical_value_warning(test))
-    });
 }
 
 /// Declares the result of a test of a unit root, and its constructor `new`. The results differ in
@@ -129,16 +90,29 @@ macro_rules! unit_root_record {
                 $($(#[doc = $doc])+ $extra: Option<$ty> as $role => $label,)?
                 /// The number of lags used.
                 lags: usize as Lags => "Lags",
+                /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+                #[note(notes::calibrated_p_value)]
+                model: Option<Text> => "Null model",
+                /// For a calibrated p-value, the number of draws.
+                reps: Option<usize> => "Draws",
                 /// The number of observations in the regression.
                 n: usize as SampleSize => "Observations",
             }
         }
 
         impl $name {
-            pub(super) fn new(test: UnitRootTest, trend: Trend) -> Self {
-                let UnitRootTest { statistic, p_value, critical_values, lags, n, .. } = test;
-                let critical_values = critical_values.into();
-                Self { statistic, p_value, critical_values, trend, lags, n, $($extra: None)? }
+            pub(super) fn new(
+                test: &UnitRootTest,
+                trend: Trend,
+                judged: JudgedVerdict,
+                reps: Option<usize>,
+            ) -> Self {
+                let UnitRootTest { statistic, lags, n, .. } = *test;
+                let JudgedVerdict { p_value, critical_values, model } = judged;
+                Self {
+                    statistic, p_value, critical_values, trend, lags, model, reps, n,
+                    $($extra: None)?
+                }
             }
         }
     };
@@ -177,7 +151,16 @@ step! {
         /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
         /// necessary to lie below n/4.
         max_lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> AdfTest;
+    effects: [Bootstraps];
     cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001", "NgPerron1995", "Perron1989"];
     example: r#"test = sample_data("GDPC1") |> log |> adf(trend: "linear")
 expect test.p_value > 0.1"#;
@@ -186,15 +169,20 @@ expect test.p_value > 0.1"#;
 fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
     let AdfArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, SeriesOrBreaks(SeriesOrFit { series: y, fit }): SeriesOrBreaks| {
         // Given a fit with breaks, `y` is its residuals.
         if let Some(fit) = fit {
-            return known_breaks::perron_test(call, fit, y, &options);
+            return known_breaks::perron_test(call, fit, y, &options, reps);
         }
         let test = stats::adf(y.values(), &options)?;
-        check_assumptions(call, y, &options, &test, stats::adf, BY_MAIC);
-        Ok(AdfTest::new(test, trend))
+        warn_if_residuals(call, y, trend);
+        check_lag_choice(call, lags, y.len(), reps);
+        let judged = judge_dickey_fuller(call, &test, reps, || {
+            unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic))
+        })?;
+        Ok(AdfTest::new(&test, trend, judged, reps))
     })
 }
 
@@ -217,7 +205,16 @@ step! {
         /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
         /// necessary to lie below n/4.
         max_lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> DfGlsTest;
+    effects: [Bootstraps];
     cites: ["ElliottRothenbergStock1996", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
 }
@@ -225,12 +222,17 @@ step! {
 fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(VaryingSeries => DfGlsTest) {
     let DfGlsArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["ElliottRothenbergStock1996"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     let plan = DfGlsPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
-        check_assumptions(call, &y, &options, &test, stats::df_gls, BY_MAIC);
-        Ok(DfGlsTest::new(test, trend))
+        warn_if_residuals(call, &y, trend);
+        check_lag_choice(call, lags, y.len(), reps);
+        let judged = judge_dickey_fuller(call, &test, reps, || {
+            unit_root_redraws(&y, |draw| Ok(plan.apply(draw)?.statistic))
+        })?;
+        Ok(DfGlsTest::new(&test, trend, judged, reps))
     })
 }
 
@@ -248,34 +250,34 @@ step! {
         trend: Trend = "\"constant\"",
         /// The number of autocovariances in the long-run variance; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> PhillipsPerronTest;
+    effects: [Bootstraps];
     cites: ["PhillipsPerron1988", "MacKinnon1994"];
     example: r#"test = sample_data("UNRATE") |> phillips_perron(lags: 12)"#;
 }
 
 fn phillips_perron(
-    _: &mut Call,
+    call: &mut Call,
     args: PhillipsPerronArgs,
 ) -> prepared!(VaryingSeries => PhillipsPerronTest) {
     let options =
         step_options!(PhillipsPerronOptions::default(), trend = args.trend, lags = args.lags);
-    // The test's regression is that of `adf` without lags, so its assumptions are checked as for
-    // `adf`. The test's own `lags` are autocovariances and not regressors, so the checks are told
-    // that it has 0.
-    let regression =
-        with_fields!(AdfOptions::default(), trend = args.trend, lags = LagOrder::Count(0));
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = stats::phillips_perron(y.values(), &options)?;
-        // This warns of more than n/4 lags.
-        call.check_design(|| many_lags(test.lags, y.len()));
-        check_assumptions(
-            call,
-            &y,
-            &regression,
-            &with_fields!(test.clone(), lags = 0),
-            stats::adf,
-            "`adf` with `lags: \"maic\"`",
-        );
-        Ok(PhillipsPerronTest::new(test, options.trend))
+        warn_if_residuals(call, &y, options.trend);
+        check_lag_choice(call, LagOrder::Count(test.lags), y.len(), reps);
+        let judged = judge_dickey_fuller(call, &test, reps, || {
+            unit_root_redraws(&y, |draw| Ok(stats::phillips_perron(draw, &options)?.statistic))
+        })?;
+        Ok(PhillipsPerronTest::new(&test, options.trend, judged, reps))
     })
 }

@@ -6,14 +6,19 @@
 //! Dickey–Fuller test of that fit's residuals: it regresses their changes on their lagged level and
 //! on some *lags* of the changes. Its p-value is simulated for the dates of the breaks.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
+use super::checks::{check_lag_choice, judge_dickey_fuller};
 use super::dickey_fuller::{AdfTest, works_to_cite};
-use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_choice_warning};
-use crate::stats::{self, AdfOptions, BreakCount, LagOrder, PerronOptions, Trend};
+use crate::diagnostics::unit_roots::without_breaks;
+use crate::diagnostics::{Null, NullModel};
+use crate::stats::unit_roots::KnownBreaks;
+use crate::stats::{self, AdfOptions, BreakCount, PerronOptions, Trend};
 use crate::steps::breaks::{BREAK_FIT, options_of_break_fit};
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, seasons_of};
 use crate::value::Record;
 
 /// The first argument of `adf`: a series, or a result of `breaks`, which stands for its residuals.
@@ -34,6 +39,7 @@ pub(super) fn perron_test(
     fit: &Record,
     residuals: &Series,
     options: &AdfOptions,
+    reps: Option<usize>,
 ) -> StepResult<AdfTest> {
     // It is an error if the script gave `trend`.
     call.refuse(&["trend"], "on a fit, which brings its own trend")?;
@@ -55,29 +61,19 @@ pub(super) fn perron_test(
     let test = stats::perron(y, &options)?;
     // The report cites Perron, and the paper of any rule that chose the lags.
     call.cite_only(&works_to_cite(lags, &["Perron1989"]));
-    // This warns of a fixed number of lags above n/4, or of too few observations to choose them.
-    call.check_design(|| lag_choice_warning(lags, y.len()));
-    call.check_data(|| {
+    check_lag_choice(call, lags, y.len(), reps);
+    let judged = judge_dickey_fuller(call, &test, reps, || {
+        // The statistic does not depend on the size of the breaks, so the draws need none.
+        let unbroken = without_breaks(y, change, &at);
+        let model = NullModel::fit(&unbroken, Null::UnitRoot, seasons_of(residuals), None)?;
         let known = KnownBreaks { n: y.len(), change, at: at.clone() };
-        // The residuals have no trend left to remove.
-        let checks = UnitRootChecks::new(y, Trend::None, test.lags, test.statistic, test.p_value);
-        let statistic_without_lags = |(): &(), draw: &[f64]| {
-            let (t_ratio, ..) = known.t_ratio(draw, LagOrder::Count(0), None)?;
+        Ok(Redraws::of_series(model, move |draw| {
+            let (t_ratio, ..) = known.t_ratio(draw, lags, max_lags)?;
             Ok(t_ratio)
-        };
-        // Warn if the errors are still autocorrelated, and repeating the test with more lags
-        // changes the verdict.
-        let dynamics_warning = checks.dynamics_with_breaks(|lags| {
-            let retest = stats::perron(y, &with_fields!(options.clone(), lags, max_lags = None))?;
-            Ok((retest.p_value, retest.lags))
-        });
-        // Failing that, warn if a rejection disappears when the statistic is compared with those of
-        // random walks (`draw`) that have the changing variance of the data. They need nothing
-        // prepared, which is the `()`.
-        dynamics_warning.or_else(|| checks.variance(|| Ok(()), statistic_without_lags))
-    });
+        }))
+    })?;
     // The degree of the trend is 0 if only a mean changes, and otherwise 1.
     let trend = [Trend::Constant, Trend::Linear][change.degree()];
-    let result = AdfTest::new(test, trend);
+    let result = AdfTest::new(&test, trend, judged, reps);
     Ok(AdfTest { dates: Some(dates_at(residuals, &at)), ..result })
 }

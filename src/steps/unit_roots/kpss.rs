@@ -11,15 +11,20 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use crate::stats::tools::second_look::many_lags;
+use crate::diagnostics::{Null, NullModel};
+use crate::stats::breaks::BreaksPlan;
+use crate::stats::numeric::add_scaled;
 use crate::stats::unit_roots::KpssPlan;
-use crate::stats::{Change, KpssLags, KpssOptions};
-use crate::steps::breaks::BREAK_FIT;
+use crate::stats::{self, Alternative, BreakCount, Change, KpssLags, KpssOptions};
+use crate::steps::breaks::{BREAK_FIT, options_of_break_fit};
+use crate::steps::many_lags::many_lags;
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
 use crate::value::Record;
 
 // The script's words for the arguments `trend` and `lags`. The second may also be a number
@@ -32,9 +37,9 @@ record! {
     KPSS_TEST: KpssTest("a KPSS test", "KPSS test") {
         /// The statistic, which is large when the series is not stationary.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, which allows for the breaks of a fit.
+        /// The p-value, which allows for the breaks of a fit.
         p_value: f64 as PValue => "$p$-value",
-        /// The asymptotic critical values at 10%, 5% and 1%.
+        /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// The deterministic terms, which are fitted separately in each period between breaks.
         trend: KpssTrend => "Trend",
@@ -42,6 +47,11 @@ record! {
         count: usize => "Breaks",
         /// The number of lags in the long-run variance.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -66,7 +76,16 @@ step! {
         /// What a series is stationary around. A fit brings its own trend, so giving `trend` with a
         /// fit is an error.
         trend: KpssTrend = "\"constant\"",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> KpssTest;
+    effects: [Bootstraps];
     cites: ["KwiatkowskiPhillipsSchmidtShin1992", "BusettiHarvey2001"];
     example: r#"flow = sample_data("Nile")
 expect kpss(flow).p_value < 0.01
@@ -74,6 +93,7 @@ expect kpss(breaks(flow)).p_value > 0.1"#;
 }
 
 fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
+    let reps = args.inference.draws(call, args.reps)?;
     // The library names the deterministic terms by what would change at a break, even if there is
     // none: `Mean` is a constant, and `Both` a constant and a linear trend.
     let change = if args.trend == KpssTrend::Constant { Change::Mean } else { Change::Both };
@@ -105,26 +125,66 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
         };
         let (values, plan) = (y.values()?, plan.as_ref().map_err(Clone::clone)?);
         let test = plan.apply(values)?;
-        // Warn of more than n/4 lags, and of a rejection that too few lags or a changing variance
-        // explains.
-        if let KpssLags::Count(lags) = args.lags {
+        if let (KpssLags::Count(lags), None) = (args.lags, reps) {
             call.check_design(|| many_lags(lags, values.len()));
         }
-        call.check_data(|| plan.check(values, &test));
+        let verdict = Verdict {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::ShortRunDynamics,
+        };
+        let judged = verdict.judge(call, reps, || redraws(y, plan, args.lags, reps.is_some()))?;
         // The report cites the second paper of `cites` only for a test with breaks.
         if count == 0 {
             call.cite_only(&["KwiatkowskiPhillipsSchmidtShin1992"]);
         }
         Ok(KpssTest {
             statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.to_vec(),
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             trend: if change == Change::Mean { KpssTrend::Constant } else { KpssTrend::Linear },
             count,
             lags: test.lags,
             n: y.series.len(),
         })
     })
+}
+
+/// Repeats the test of `y`, which `plan` made with these `lags`, on series with short memory.
+///
+/// If `y` is a fit with estimated breaks, each draw gets the fitted breaks and is dated again. A
+/// search for several breaks is too slow for a check, so their dates are held unless the p-value
+/// `is_calibrated`. Holding them errs on the side of a warning.
+fn redraws<'a>(
+    y: SeriesOrFit<'a>,
+    plan: &'a KpssPlan,
+    lags: KpssLags,
+    is_calibrated: bool,
+) -> stats::Result<Redraws<'a>> {
+    let residuals = plan.residuals(y.series.values());
+    let model = NullModel::fit(&residuals, Null::ShortMemory, seasons_of(y.series), None)?;
+    let search = y.fit.and_then(options_of_break_fit).filter(|search| match search.count {
+        BreakCount::At(_) => false,
+        BreakCount::Exactly(1) => true,
+        _ => is_calibrated,
+    });
+    let fitted = y.fit.and_then(|fit| fit.series_of(FieldRole::Fitted));
+    let Some((search, fitted)) = search.zip(fitted) else {
+        return Ok(Redraws::of_series(model, |draw| Ok(plan.statistic(draw)?.0)));
+    };
+    let (n, change) = (residuals.len(), search.change);
+    let dating = BreaksPlan::new(n, &search)?;
+    Ok(Redraws::new(model, move |model, draw| {
+        let mut values = model.draw(draw);
+        add_scaled(&mut values, 1.0, fitted.values());
+        let positions = dating.apply(&values)?.positions;
+        let options = with_fields!(KpssOptions::default(), change, positions, lags);
+        Ok(KpssPlan::new(n, &options)?.statistic(&values)?.0)
+    }))
 }
 
 /// Reads from a result of `breaks` what changes, and the number of observations up to each break.

@@ -12,13 +12,20 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
+use super::checks::{TEST_WITHOUT_BREAK, check_lag_choice, unit_root_verdict, warn_of_edge};
 use super::dickey_fuller::{check_lags, warn_if_residuals};
-use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_choice_warning};
-use crate::stats::{self, Change, LagOrder, LeeStrazicichOptions, Trend};
+use crate::diagnostics::unit_roots::without_breaks;
+use crate::diagnostics::{Departure, Null, NullModel};
+use crate::stats::unit_roots::LeeStrazicichPlan;
+use crate::stats::{
+    self, BreakCount, BreaksOptions, Change, DatingMethod, LagOrder, LeeStrazicichOptions, Trend,
+};
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, TestInference, seasons_of};
 
 // The argument `change`, with the script's word for each variant.
 choice!(enum LevelOrBoth { "level" => Level, "both" => Both });
@@ -52,17 +59,30 @@ macro_rules! least_ratio_record {
                 process: Series as Process,
                 /// The number of lags used.
                 lags: usize as Lags => "Lags",
+                /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+                #[note(notes::calibrated_p_value)]
+                model: Option<Text> => "Null model",
+                /// For a calibrated p-value, the number of draws.
+                reps: Option<usize> => "Draws",
                 /// The number of observations in the regression that gives the t ratio.
                 n: usize as SampleSize => "Observations",
             }
         }
 
         impl $name {
-            fn new(y: &Series, test: $crate::stats::LeastRatio, change: $change) -> Self {
+            fn new(
+                y: &Series,
+                test: $crate::stats::LeastRatio,
+                change: $change,
+                judged: $crate::steps::verdict::JudgedVerdict,
+                reps: Option<usize>,
+            ) -> Self {
                 Self {
                     statistic: test.statistic,
-                    p_value: test.p_value,
-                    critical_values: test.critical_values.into(),
+                    p_value: judged.p_value,
+                    critical_values: judged.critical_values,
+                    model: judged.model,
+                    reps,
                     change,
                     dates: dates_at(y, &test.positions),
                     fractions: fractions_at(y, &test.positions),
@@ -111,9 +131,17 @@ step! {
         /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. You
         /// may give a number of observations instead, if its share lies in that range.
         trim: f64 = "0.1",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> LeeStrazicichTest;
     // The step can take seconds, so its result is worth caching.
-    effects: [Slow];
+    effects: [Slow, Bootstraps];
     cites: ["LeeStrazicich2003", "LeeStrazicich2013", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("Nile") |> lee_strazicich(change: "both")
 expect test.p_value < 0.01 and test.dates == [@1898]"#;
@@ -128,45 +156,45 @@ fn lee_strazicich(
     // `lags` is a number.
     check_lags(call, lags, &[if breaks == 2 { "LeeStrazicich2003" } else { "LeeStrazicich2013" }])?;
     let change = if args.change == LevelOrBoth::Level { Change::Level } else { Change::Both };
+    let reps = args.inference.draws(call, args.reps)?;
     let options =
         step_options!(LeeStrazicichOptions::default(), breaks, change, lags, max_lags, trim);
     let plan = LeeStrazicichPlan::new(call.n, &options)?;
-    // The checks repeat the test on shorter series too, so they need `trim` as a share and not a
-    // count.
-    let trim_share = if trim < 1.0 { trim } else { trim / call.n as f64 };
+    // The full search for two breaks is too slow to repeat in a check, which therefore uses a
+    // sequential search, on the data as on the draws.
+    let is_sequential = breaks == 2 && reps.is_none();
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
-        // Warn of a rejection whose break is at the edge of the dates searched, and of a series
-        // from which more than a linear trend was removed beforehand.
-        call.warn_all(&test.warnings);
+        warn_of_edge(call, &test.warnings, reps, TEST_WITHOUT_BREAK);
         warn_if_residuals(call, &y, Trend::Linear);
-        // This warns of a fixed number of lags above n/4, or of too few observations to choose
-        // them.
-        call.check_design(|| lag_choice_warning(lags, y.len()));
-        call.check_data(|| {
-            let retest = |y: &[f64], lags| {
-                let options =
-                    with_fields!(options.clone(), lags, max_lags = None, trim = trim_share);
-                stats::lee_strazicich(y, &options)
-            };
-            let checks = UnitRootChecks::new(
-                y.values(),
-                Trend::Linear,
-                test.lags,
-                test.statistic,
-                test.p_value,
-            );
-            // Warn if the errors are still autocorrelated, and more lags change the verdict.
-            let dynamics_warning = checks.dynamics_with_breaks(|lags| {
-                retest(checks.y, lags).map(|repeated| (repeated.p_value, repeated.lags))
-            });
-            // Failing that, warn if a rejection disappears when the p-value is compared with those
-            // of short random walks (`draw`) that have the changing variance of the data. The walks
-            // need no lags.
-            dynamics_warning.or_else(|| {
-                checks.variance_by_short_walks(|draw| Ok(retest(draw, LagOrder::Count(0))?.p_value))
-            })
-        });
-        Ok(LeeStrazicichTest::new(&y, test, change))
+        check_lag_choice(call, lags, y.len(), reps);
+        let statistic_of = |values: &[f64]| match is_sequential {
+            true => plan.sequential_statistic(values),
+            false => plan.apply(values).map(|repeated| repeated.statistic),
+        };
+        let statistic = is_sequential.then(|| statistic_of(y.values()).ok()).flatten();
+        let statistic = statistic.unwrap_or(test.statistic);
+        let verdict = unit_root_verdict(statistic, test.p_value, test.critical_values);
+        let redraws = || Ok(Redraws::of_series(null_model(&y, &options)?, statistic_of));
+        let judged = verdict.judge(call, reps, redraws)?;
+        Ok(LeeStrazicichTest::new(&y, test, change, judged, reps))
     })
+}
+
+/// Fits a model with a unit root to `y`, less any clear breaks of the kind that `options` allow. The
+/// breaks are dated from the changes of `y`, since the dates that the test reports are no estimates.
+fn null_model(y: &Series, options: &LeeStrazicichOptions) -> stats::Result<NullModel> {
+    let LeeStrazicichOptions { breaks, change, trim, .. } = *options;
+    let search = with_fields!(
+        BreaksOptions::default(),
+        change,
+        count = BreakCount::Exactly(breaks),
+        method = DatingMethod::QuasiDifferences(1.0),
+        trim,
+    );
+    let fit = stats::breaks::breaks(y.values(), &search)?;
+    let residuals = &without_breaks(y.values(), change, &fit.positions);
+    let coefficients = if change == Change::Both { 2 * breaks } else { breaks };
+    let departure = Departure { residuals, coefficients, dates: breaks };
+    NullModel::fit(y.values(), Null::UnitRoot, seasons_of(y), Some(departure))
 }

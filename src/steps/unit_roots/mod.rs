@@ -3,6 +3,7 @@
 //! for the mathematics, and turns the numbers into a result. The items exported below also serve
 //! the tests of cointegration and of a change in persistence, which are in other folders.
 
+pub(super) mod checks;
 mod dickey_fuller;
 mod fractional_unit_root;
 mod known_breaks;

@@ -10,13 +10,17 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::dickey_fuller::{BY_MAIC, ConstantOrLinear, check_lags, warn_if_residuals};
-use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_choice_warning};
-use crate::stats::{self, LagOrder, NgPerronOptions, TabulatedTest, Trend};
+use super::checks::{check_lag_choice, unit_root_redraws, unit_root_verdict};
+use super::dickey_fuller::{ConstantOrLinear, check_lags, warn_if_residuals};
+use crate::stats::numeric::LEVELS;
+use crate::stats::unit_roots::NgPerronPlan;
+use crate::stats::{LagOrder, NgPerronOptions, TabulatedTest, Trend};
 use crate::steps::prelude::*;
+use crate::steps::verdict::TestInference;
 
 record! {
     M_TEST: MTest("an M test", "M test") {
@@ -48,6 +52,11 @@ record! {
         trend: Trend => "Trend",
         /// The number of lags in the long-run variance.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -75,7 +84,16 @@ step! {
         /// The most lags that the rule may choose. The default is ⌊12·(n/100)^(1/4)⌋, reduced if
         /// necessary to lie below n/4.
         max_lags: Option<usize>,
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> NgPerronTest;
+    effects: [Bootstraps];
     cites: ["NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("GS10") |> ng_perron
 expect test.p_value > 0.1 and test.mza.p_value > 0.1"#;
@@ -85,46 +103,47 @@ fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => 
     let NgPerronArgs { trend: ConstantOrLinear(trend), lags, max_lags, .. } = args;
     // This has the report cite the paper, and refuses `max_lags` if `lags` is a number.
     check_lags(call, lags, &["NgPerron2001"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(NgPerronOptions::default(), trend, lags, max_lags);
     let plan = NgPerronPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
-        let TabulatedTest { statistic, p_value, critical_values, .. } = test.mzt;
         // The p-value does not hold if more than `trend` was removed from the series beforehand.
         warn_if_residuals(call, &y, trend);
-        // This warns of a fixed number of lags above n/4, or of too few observations to choose
-        // them.
-        call.check_design(|| lag_choice_warning(lags, y.len()));
-        call.check_data(|| {
-            let checks = UnitRootChecks::new(y.values(), trend, test.lags, statistic, p_value);
-            let maic_options =
-                with_fields!(options.clone(), lags = LagOrder::Maic, max_lags = None);
-            let mzt_without_lags = |(): &(), draw: &[f64]| {
-                let ([_, mzt, ..], _) = plan.statistics(draw, LagOrder::Count(0), None)?;
-                Ok(mzt)
-            };
-            // `dynamics` warns if the errors are still autocorrelated, and the lags that the
-            // modified AIC (`Maic`) chooses change the verdict. It then advises `BY_MAIC`, the
-            // argument for that rule. Failing that, `variance` warns if a rejection disappears when
-            // the statistic is compared with those of random walks (`draw`) with the changing
-            // variance of the data. They need nothing prepared, which is the `()`.
-            checks
-                .dynamics(|| Ok(stats::ng_perron(checks.y, &maic_options)?.mzt.p_value), BY_MAIC)
-                .or_else(|| checks.variance(|| Ok(()), mzt_without_lags))
-        });
-        let [mza, msb, mpt] = [test.mza, test.msb, test.mpt].map(|m_test| MTest {
-            statistic: m_test.statistic,
-            p_value: m_test.p_value,
-            critical_values: m_test.critical_values.into(),
-        });
-        let critical_values = critical_values.into();
+        check_lag_choice(call, lags, y.len(), reps);
+        // `index` is the place of a statistic in the order MZα, MZt, MSB, MPT.
+        let judge = |call: &mut Call, m_test: &TabulatedTest, index: usize| {
+            let statistic = |draw: &[f64]| Ok(plan.statistics(draw, lags, max_lags)?.0[index]);
+            let verdict =
+                unit_root_verdict(m_test.statistic, m_test.p_value, m_test.critical_values);
+            verdict.judge(call, reps, || unit_root_redraws(&y, statistic))
+        };
+        let earlier_warnings = call.warnings.len();
+        let mzt = judge(call, &test.mzt, 1)?;
+        let mut other_test = |field: &str, m_test: &TabulatedTest, index: usize| {
+            let TabulatedTest { statistic, p_value, critical_values, .. } = *m_test;
+            // The four statistics are so alike that the check of MZt serves for another one, unless
+            // that rejects at a level at which MZt does not.
+            let needs_check = call.warnings.len() == earlier_warnings
+                && LEVELS.iter().any(|&level| p_value <= level && level < test.mzt.p_value);
+            if !(call.reads(&[field]) && (reps.is_some() || needs_check)) {
+                return Ok(MTest { statistic, p_value, critical_values: critical_values.into() });
+            }
+            judge(call, m_test, index).map(|judged| MTest {
+                statistic,
+                p_value: judged.p_value,
+                critical_values: judged.critical_values,
+            })
+        };
         Ok(NgPerronTest {
-            statistic,
-            p_value,
-            critical_values,
-            mza,
-            msb,
-            mpt,
+            statistic: test.mzt.statistic,
+            p_value: mzt.p_value,
+            critical_values: mzt.critical_values,
+            mza: other_test("mza", &test.mza, 0)?,
+            msb: other_test("msb", &test.msb, 2)?,
+            mpt: other_test("mpt", &test.mpt, 3)?,
+            model: mzt.model,
+            reps,
             trend,
             lags: test.lags,
             n: y.len(),

@@ -11,13 +11,18 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `check_design` and `check_data` record any warning that a check of the set-up or of the data
-//! gives. `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
+//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::dickey_fuller::{BY_MAIC, check_lags, warn_if_residuals};
-use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_choice_warning};
-use crate::stats::{self, Change, LagOrder, Trend, ZivotAndrews, ZivotAndrewsOptions};
+use super::checks::{
+    TEST_WITHOUT_BREAK, check_lag_choice, unit_root_redraws, unit_root_verdict, warn_of_edge,
+};
+use super::dickey_fuller::{check_lags, warn_if_residuals};
+use crate::stats::unit_roots::ZivotAndrewsPlan;
+use crate::stats::{Change, LagOrder, Trend, ZivotAndrewsOptions};
 use crate::steps::prelude::*;
+use crate::steps::verdict::TestInference;
 
 // The argument `change`, with the script's word for each variant.
 choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
@@ -43,6 +48,11 @@ record! {
         process: Series as Process,
         /// The number of lags used.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations in the regression.
         n: usize as SampleSize => "Observations",
     }
@@ -71,7 +81,16 @@ step! {
         /// The share of the sample at each end in which no break is sought, from 0.05 to 0.25. You
         /// may give a number of observations instead, if its share lies in that range.
         trim: f64 = "0.15",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> ZivotAndrewsTest;
+    effects: [Bootstraps];
     cites: ["ZivotAndrews1992", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("Nile") |> zivot_andrews(change: "level")
 expect test.dates == [@1898]"#;
@@ -89,38 +108,23 @@ fn zivot_andrews(
         TrendChange::Slope => Change::Slope,
         TrendChange::Both => Change::Both,
     };
+    let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(ZivotAndrewsOptions::default(), change, lags, max_lags, trim);
     let plan = ZivotAndrewsPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
-        // Warn of a rejection whose break is at the edge of the dates searched, and of a series
-        // from which more than a linear trend was removed beforehand.
-        call.warn_all(&test.warnings);
+        warn_of_edge(call, &test.warnings, reps, TEST_WITHOUT_BREAK);
         warn_if_residuals(call, &y, Trend::Linear);
-        // This warns of a fixed number of lags above n/4, or of too few observations to choose
-        // them.
-        call.check_design(|| lag_choice_warning(lags, y.len()));
-        call.check_data(|| {
-            let ZivotAndrews { statistic, p_value, lags, .. } = test;
-            let checks = UnitRootChecks::new(y.values(), Trend::Linear, lags, statistic, p_value);
-            let with_lags = |lags| with_fields!(options.clone(), lags, max_lags = None);
-            let by_maic = || stats::zivot_andrews(checks.y, &with_lags(LagOrder::Maic));
-            // `dynamics` warns if the errors are still autocorrelated, and the lags that the
-            // modified AIC (`Maic`) chooses change the verdict. It then advises `BY_MAIC`, the
-            // argument for that rule.
-            checks.dynamics(|| Ok(by_maic()?.p_value), BY_MAIC).or_else(|| {
-                // Failing that, warn if a rejection disappears when the statistic is compared with
-                // those of random walks (`draw`) that have the changing variance of the data. The
-                // walks need no lags.
-                let plan_without_lags =
-                    || ZivotAndrewsPlan::new(y.len(), &with_lags(LagOrder::Count(0)));
-                checks.variance(plan_without_lags, |plan, draw| Ok(plan.apply(draw)?.statistic))
-            })
-        });
+        check_lag_choice(call, lags, y.len(), reps);
+        let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
+        let redraws = || unit_root_redraws(&y, |draw| Ok(plan.apply(draw)?.statistic));
+        let judged = verdict.judge(call, reps, redraws)?;
         Ok(ZivotAndrewsTest {
             statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             change,
             dates: dates_at(&y, &[test.position]),
             positions: vec![test.position],

@@ -1,15 +1,10 @@
 //! The test of Engle and Granger (1987) for cointegration: a stationary combination of series that
 //! each have a unit root. It regresses one series on the others "in levels", that is undifferenced,
 //! and runs an augmented Dickey–Fuller (ADF) test of a unit root on the residuals.
-//!
-//! The file also has the checks that warn when a rejection may come from something other than
-//! cointegration. They also serve the Gregory–Hansen test, in which the relation may shift once.
 
-use crate::caution::Caution;
 use crate::tools::least_squares::{OlsFit, checked_fit};
-use crate::tools::second_look::{QUOTE_LARGER, format_p_value, is_starred};
-use crate::unit_roots::{MOST_SERIES, UnitRootChecks};
-use crate::{AdfOptions, Error, LagOrder, Result, Trend, UnitRootTest, Warning, adf};
+use crate::unit_roots::MOST_SERIES;
+use crate::{AdfOptions, Error, Result, Trend, UnitRootTest, adf};
 
 /// The result of [`engle_granger`].
 #[derive(Clone, Debug)]
@@ -90,65 +85,4 @@ pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<En
     // the trend of the first regression and on the number of series.
     let test = UnitRootTest::dickey_fuller(statistic, (options.trend, 1 + x.len()), lags, n);
     Ok(EngleGranger { test, coefficients, residuals })
-}
-
-/// The data and the outcome of a test of no cointegration, whose assumptions are to be checked.
-pub struct CointegrationChecks<'a> {
-    /// The dependent series.
-    pub y: &'a [f64],
-    /// The regressors.
-    pub x: &'a [&'a [f64]],
-    /// The deterministic terms of the cointegrating regression.
-    pub trend: Trend,
-    /// The number of lagged differences in the test of the residuals.
-    pub lags: usize,
-    /// The statistic that the test gave.
-    pub statistic: f64,
-    /// The p-value that the test gave.
-    pub p_value: f64,
-}
-
-impl CointegrationChecks<'_> {
-    /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance,
-    /// and returns only the first such warning. `run` repeats the test with the same regressors,
-    /// for a given dependent series and choice of lags, and returns its statistic and its p-value.
-    pub fn check(
-        &self,
-        run: impl Fn(&[f64], LagOrder) -> Result<(f64, f64)> + Sync,
-    ) -> Option<Warning> {
-        let residuals = regression_in_levels(self.y, self.x, self.trend).ok()?.residuals;
-        let checks =
-            UnitRootChecks::new(&residuals, Trend::None, self.lags, self.statistic, self.p_value);
-        // If the variance changes, the advice is to quote the larger of the two p-values.
-        let checks = UnitRootChecks { variance_hint: QUOTE_LARGER, ..checks };
-        // If the Dickey–Fuller regression leaves autocorrelation, this repeats the test with the
-        // lags that the modified AIC picks, and warns if the verdict changes. The string is the
-        // option that the warning recommends.
-        let dynamics = checks.dynamics(
-            || run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value),
-            "`lags: \"maic\"`",
-        );
-        // This replaces `y` by bootstrap random walks whose steps vary in size as the residuals'
-        // do, and warns if their statistics show that a rejection could be chance. The first
-        // closure would prepare something for all the draws to share, and nothing is needed.
-        let variance = || {
-            checks.variance(
-                || Ok(()),
-                |(), draw| run(draw, LagOrder::Count(0)).map(|(statistic, _)| statistic),
-            )
-        };
-        dynamics.or_else(|| self.check_stationary_y()).or_else(variance)
-    }
-
-    /// Warns of a rejection if `y` seems stationary, since it then leaves stationary residuals
-    /// whatever it is regressed on.
-    fn check_stationary_y(&self) -> Option<Warning> {
-        let options = AdfOptions { trend: self.trend, ..Default::default() };
-        // `is_starred` means a p-value below 0.1, which counts as a rejection.
-        let adf_p_value = is_starred(self.p_value).then(|| adf(self.y, &options))?.ok()?.p_value;
-        (adf_p_value < 0.01).then(|| {
-            let message = format!("`y` seems stationary on its own ({} in `adf`), and then the test rejects without any cointegration", format_p_value(adf_p_value));
-            Warning::new(Caution::OrderOutOfRange, message).hint("the test is for series that each have a unit root")
-        })
-    }
 }

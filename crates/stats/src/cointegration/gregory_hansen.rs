@@ -288,6 +288,17 @@ impl GregoryHansenPlan {
         })
     }
 
+    /// Returns the statistic alone, which needs no simulation of its null distribution.
+    pub fn statistic(
+        &self,
+        y: &[f64],
+        x: &[&[f64]],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<f64> {
+        Ok(self.design.search(y, x, lags, max_lags)?.statistic)
+    }
+
     /// Runs the method on data of the length that the plan was made for.
     pub fn apply(
         &self,

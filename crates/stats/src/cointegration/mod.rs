@@ -11,7 +11,7 @@ mod gregory_hansen;
 mod narrow_band;
 mod rank;
 
-pub use engle_granger::{CointegrationChecks, EngleGranger, engle_granger};
+pub use engle_granger::{EngleGranger, engle_granger};
 pub use gregory_hansen::{GregoryHansenOptions, GregoryHansenPlan, Shift, gregory_hansen};
 pub use narrow_band::{NarrowBand, NarrowBandOptions, NarrowBandPlan, narrow_band};
 pub use rank::{CointegrationRank, RankOptions, RankPlan, cointegration_rank};

@@ -11,7 +11,7 @@ use super::minimise::bisect;
 use crate::Alternative;
 
 /// The significance levels at which every hypothesis test of this crate gives critical values.
-pub(crate) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
+pub const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
 
 /// The standard normal distribution function.
 pub fn normal_cdf(z: f64) -> f64 {

@@ -205,18 +205,6 @@ impl<'a> DickeyFullerRegression<'a> {
         exact_floor(12.0 * (n as f64 / 100.0).sqrt().sqrt()).min((n - 1) / 4)
     }
 
-    /// Returns the t ratio of each lag after the first `lags`, as they are added in turn up to the
-    /// default limit. Returns `None` if no more can be added.
-    pub(super) fn further_lags(&self, lags: usize) -> Option<Vec<f64>> {
-        let most = self.default_max_lags();
-        let fit = (lags < most && self.check_lags("lags", most).is_ok())
-            .then(|| self.nested_fit(most))?;
-        let variance = fit.rss() / (self.rows(most) + 1 - self.width(most)) as f64;
-        let ratio =
-            |column: usize| fit.coefficient(column) * (fit.pivots()[column] / variance).sqrt();
-        Some((lags + 1..=most).map(|lag| ratio(self.terms + lag)).collect())
-    }
-
     /// Returns the number of lags to use. A criterion compares 0 to `max_lags` lags, all on the
     /// sample that the longest regression leaves.
     pub(super) fn choose_lags(&self, order: LagOrder, max_lags: Option<usize>) -> Result<usize> {

@@ -7,15 +7,13 @@
 //! to M lags. `bartlett_sum_by_lags` computes n·σ², and `limit` gives the asymptotic null
 //! distribution of the statistic for regimes of given lengths.
 
+use std::sync::OnceLock;
+
 use super::cramer_von_mises::{BridgeKind, limit};
-use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::bootstrap::WildBootstrap;
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::long_run_variance::{bartlett_lags, bartlett_sum_by_lags, plug_in_lags};
-use crate::tools::second_look::*;
-use crate::tools::spectrum::first_autocorrelation;
-use crate::{Alternative, Change, Error, Result, Warning, options};
+use crate::{Change, Error, Result, options};
 
 const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
 
@@ -104,7 +102,8 @@ pub struct KpssPlan {
     lengths: Vec<usize>,
     /// The lags of the long-run variance, or `None` if they are chosen from the data.
     lags: Option<usize>,
-    critical_values: [f64; 3],
+    /// The critical values, which are computed on first use.
+    critical_values: OnceLock<[f64; 3]>,
 }
 
 impl KpssPlan {
@@ -127,17 +126,11 @@ impl KpssPlan {
             KpssLags::Fixed => Some(bartlett_lags(None, n)?),
             KpssLags::Auto => None,
         };
-        // The critical values are cached, because they cost more than the test, and a simulation's
-        // estimated breaks fall on the same dates again and again.
-        let critical_values = *cached_table((bridge, lengths.clone()), lengths.len(), || {
-            let limit = limit(bridge, &lengths);
-            LEVELS.map(|probability| limit.critical_value(probability))
-        });
-        Ok(Self { bridge, degree, model, lengths, lags, critical_values })
+        Ok(Self { bridge, degree, model, lengths, lags, critical_values: OnceLock::new() })
     }
 
     /// Returns the residuals from a separate mean or line in each regime.
-    fn residuals(&self, data: &[f64]) -> Vec<f64> {
+    pub fn residuals(&self, data: &[f64]) -> Vec<f64> {
         let mut residuals = Vec::with_capacity(data.len());
         for length in &self.lengths {
             residuals
@@ -146,60 +139,23 @@ impl KpssPlan {
         residuals
     }
 
-    /// Warns if a rejection at 10% may come from too few lags, or from a variance that changes.
-    /// Each is judged by a second p-value, which `overturns` the first if it is clearly larger and
-    /// no longer rejects. Nothing is checked if the lags exceed n/4, which has its own warning.
-    pub fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
-        /// A larger autocorrelation is hard to tell from a unit root, so it is not taken as the
-        /// coefficient of a stationary AR(1).
-        const PERSISTENT: f64 = 0.75;
-        let residuals = (is_starred(test.p_value) && many_lags(test.lags, data.len()).is_none())
-            .then(|| self.residuals(data))?;
-        let (n, root) = (data.len() as f64, first_autocorrelation(&residuals));
-        // n times the long-run variance: with the lags used, with those of `KpssLags::Auto`, and
-        // for an AR(1) whose coefficient is `root`, the first autocorrelation.
-        let used = bartlett_sum_by_lags(&residuals, test.lags);
-        let by_rule = bartlett_sum_by_lags(&residuals, plug_in_lags(&residuals));
-        let by_root = (1.0 + root) / (1.0 - root) * sum_of_squares(&residuals);
-        let needed = if root < PERSISTENT { by_rule.max(by_root) } else { by_rule };
-        // The statistic is rescaled to the variance `needed`. A warning also requires that the
-        // autocorrelation exceed its standard error, 1/√n.
-        let second = limit(self.bridge, &self.lengths).tail(test.statistic * used / needed);
-        if overturns(test.p_value, second) && root * n.sqrt() > 1.0 {
-            let effect = contrast(test.p_value, "allowing for it in full", second);
-            let message = format!(
-                "{} lags are too few for an autocorrelation of {root:.2}: {effect}",
-                test.lags
-            );
-            let hint = if by_rule > used { "use `lags: \"auto\"`" } else { "raise `lags`" };
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
-        }
-        // The shocks are the residuals e_t − root·e_{t−1} of that AR(1). If a test finds that their
-        // variance changes, the second p-value comes from draws that give them random signs, with
-        // no integration (order 0) and no ARMA terms.
-        let shocks = multiplied(&residuals, &[root]);
-        let draws = || {
-            (constant_variance_p_value(&shocks) < 0.05)
-                .then(|| WildBootstrap::new(&shocks, 0.0, &[], &[]))
-        };
-        let redraw = BootstrapCheck {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            alternative: Alternative::Greater,
-            remedy: "`lobato_robinson` with `inference: \"bootstrap\"` allows for that",
-        };
-        redraw.check(draws, || Ok(()), |(), draw| Ok(self.statistic(draw)?.0))
-    }
-
     /// Runs the test on a series of the length given to [`Self::new`].
     pub fn apply(&self, data: &[f64]) -> Result<Kpss> {
         let (statistic, lags) = self.statistic(data)?;
         let p_value = limit(self.bridge, &self.lengths).tail(statistic);
-        Ok(Kpss { statistic, p_value, critical_values: self.critical_values, lags })
+        // The critical values are cached across plans too, because they cost more than the test,
+        // and a simulation's estimated breaks fall on the same dates again and again.
+        let critical_values = *self.critical_values.get_or_init(|| {
+            *cached_table((self.bridge, self.lengths.clone()), self.lengths.len(), || {
+                let limit = limit(self.bridge, &self.lengths);
+                LEVELS.map(|probability| limit.critical_value(probability))
+            })
+        });
+        Ok(Kpss { statistic, p_value, critical_values, lags })
     }
 
     /// Returns the statistic, and the number of lags in its long-run variance.
-    fn statistic(&self, data: &[f64]) -> Result<(f64, usize)> {
+    pub fn statistic(&self, data: &[f64]) -> Result<(f64, usize)> {
         check_varies("y", data)?;
         let mut residuals = self.residuals(data);
         check_residuals(&residuals, data, self.model)?;

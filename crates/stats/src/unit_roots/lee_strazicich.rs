@@ -13,11 +13,10 @@
 use super::broken::{BrokenRegression, DeterministicTerms, RegressionRows};
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::caution::Caution;
-use crate::numeric::{Candidates, check_enough, earliest_best, sum_of_squares};
+use crate::numeric::{Candidates, LEVELS, check_enough, earliest_best, sum_of_squares};
 use crate::tools::quantiles::{
     self, TabulatedDistribution, check_tabulated_length, tabulated_trim,
 };
-use crate::tools::second_look::is_starred;
 use crate::{Change, Error, Result, Trend, Warning, options};
 
 /// The search for two breaks takes minutes at this length.
@@ -74,7 +73,7 @@ pub(crate) fn edge_break_warning(
         "the least t ratio lies on the edge of the dates searched, so it may not mark a break";
     let is_edge = positions.iter().any(|&position| candidates.is_edge(position));
     Vec::from_iter(
-        (is_edge && is_starred(p_value)).then(|| Warning::new(Caution::EdgeBreak, message)),
+        (is_edge && p_value < LEVELS[0]).then(|| Warning::new(Caution::EdgeBreak, message)),
     )
 }
 
@@ -122,6 +121,17 @@ pub struct LeeStrazicichPlan {
     null: TabulatedDistribution,
 }
 
+/// One series, made ready for a search over the dates of its breaks.
+struct SearchData {
+    /// The series less its least-squares line, scaled to a mean square of 1.
+    levels: Vec<f64>,
+    /// The columns 1, t/n and `levels`.
+    rows: RegressionRows,
+    lags: usize,
+    /// The positions at which a break may lie, given the lags.
+    candidates: Candidates,
+}
+
 impl LeeStrazicichPlan {
     /// Checks the options, and prepares the method for series of `n` observations.
     pub fn new(n: usize, options: &LeeStrazicichOptions) -> Result<Self> {
@@ -152,8 +162,8 @@ impl LeeStrazicichPlan {
         Ok(Self { options: options.clone(), terms, candidates, null })
     }
 
-    /// Runs the test on a series of the length given to [`Self::new`].
-    pub fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
+    /// Detrends and scales `y`, and chooses the lags.
+    fn search_data(&self, y: &[f64]) -> Result<SearchData> {
         // `levels` is the series less its least-squares line, which does not affect the statistic.
         let (n, breaks, mut levels) = (y.len(), self.options.breaks, detrended(y, Trend::Linear)?);
         let lags = DickeyFullerRegression::new(y, &levels, Trend::Linear)
@@ -168,6 +178,43 @@ impl LeeStrazicichPlan {
         levels.iter_mut().for_each(|level| *level *= scale);
         let time = (0..n).map(|t| t as f64 / n as f64).collect();
         let rows = RegressionRows::new(&[vec![1.0; n], time, levels.clone()], lags);
+        Ok(SearchData { levels, rows, lags, candidates })
+    }
+
+    /// Approximates the statistic for two breaks, in a time that is linear in the length of `y`. It
+    /// finds the best single break, then the best second one, and then moves the first again.
+    pub fn sequential_statistic(&self, y: &[f64]) -> Result<f64> {
+        const PASSES: usize = 3;
+        let SearchData { levels, rows, candidates, .. } = self.search_data(y)?;
+        let mut regression = BrokenRegression::new(&rows, self.terms);
+        let (mut held_position, mut least, mut weights) = (None, f64::INFINITY, [0.0; 9]);
+        for _ in 0..PASSES {
+            let held = held_position.map(|position| rows.products(position));
+            let mut moving = rows.products(0);
+            least = f64::INFINITY;
+            for position in candidates.positions() {
+                rows.advance(&mut moving, position);
+                let (pair, count) = match &held {
+                    None => ([&moving; 2], 1),
+                    Some(held) if held.position.abs_diff(position) < candidates.spacing => continue,
+                    Some(held) if held.position < position => ([held, &moving], 2),
+                    Some(held) => ([&moving, held], 2),
+                };
+                let positions = pair.map(|products| products.position);
+                let weights = self.weights(&levels, &positions[..count], &mut weights);
+                let ratio = regression.t_ratio(&pair[..count], weights)?;
+                if ratio < least {
+                    (least, held_position) = (ratio, Some(position));
+                }
+            }
+        }
+        Ok(least)
+    }
+
+    /// Runs the test on a series of the length given to [`Self::new`].
+    pub fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
+        let (n, breaks) = (y.len(), self.options.breaks);
+        let SearchData { levels, rows, lags, candidates } = self.search_data(y)?;
         let mut regression = BrokenRegression::new(&rows, self.terms);
         let Candidates { first, last, spacing } = candidates;
         // For a break at each position: the least t ratio, and the other break's position.

@@ -1,13 +1,12 @@
 //! Tests of a unit root, and of stationarity.
 //!
 //! Each test has a file of the same name, and the other files hold their parts, chiefly the
-//! regression in `dickey_fuller` and the warnings in `checks`. A type whose name ends in `Plan` is
-//! a test prepared for one sample size and one set of options. The built-in functions of the script
-//! language use plans, so that a simulation prepares only once.
+//! regression in `dickey_fuller`. A type whose name ends in `Plan` is a test prepared for one sample
+//! size and one set of options. The built-in functions of the script language use plans, so that a
+//! simulation prepares only once.
 
 mod adf;
 mod broken;
-mod checks;
 mod cramer_von_mises;
 mod df_gls;
 mod dickey_fuller;
@@ -22,7 +21,6 @@ mod zivot_andrews;
 
 pub use adf::{AdfOptions, UnitRootTest, adf};
 pub(crate) use broken::{BrokenRegression, DeterministicTerms, RegressionRows, RunningProducts};
-pub use checks::{UnitRootChecks, critical_value_warning, lag_choice_warning};
 pub use df_gls::{DfGlsPlan, df_gls};
 pub use dickey_fuller::LagOrder;
 pub(crate) use dickey_fuller::lags_for_residuals;

@@ -1,0 +1,103 @@
+//! The null hypotheses of tests of a unit root that need more than one [`NullModel`] of the series
+//! as it stands: a unit root around a broken trend, and several series that are not cointegrated.
+//!
+//! The *changes* of a series are its first differences, and its *drift* is their mean. A *draw* is
+//! a series simulated under the null hypothesis. The *position* of a break is the number of
+//! observations before it.
+
+use fracpipe_stats::numeric::{add_scaled, cumulate, differences, mean, sum_of_squares};
+use fracpipe_stats::tools::least_squares::checked_fit;
+use fracpipe_stats::{Change, Result, Trend};
+
+use crate::thresholds::CLEAR_DRIFT;
+use crate::{Draw, Null, NullModel, Seasons};
+
+/// Returns a series with a unit root less its drift and its breaks at the rising `positions`.
+///
+/// The breaks are estimated from the changes. A fit to the levels would mistake the wandering of
+/// the series for a jump, and leave that jump in its residuals as an outlier.
+pub fn without_breaks(values: &[f64], change: Change, positions: &[usize]) -> Vec<f64> {
+    // Element t is the change into observation t, so a jump is the element at a break's position.
+    let mut changes = [&[0.0], &differences(values)[..]].concat();
+    let jumps = if change == Change::Slope { &[] } else { positions };
+    let kinks = if matches!(change, Change::Slope | Change::Both) { positions } else { &[] };
+    let mut start = 1;
+    for &end in kinks.iter().chain([&values.len()]) {
+        let ordinary = || (start..end).filter(|t| !jumps.contains(t));
+        let drift = ordinary().map(|t| changes[t]).sum::<f64>() / ordinary().count() as f64;
+        ordinary().for_each(|t| changes[t] -= drift);
+        start = end;
+    }
+    jumps.iter().for_each(|&position| changes[position] = 0.0);
+    cumulate(&mut changes);
+    changes
+}
+
+/// Series that have unit roots and are not cointegrated: one dependent series, and its regressors.
+///
+/// Each series has a model of its changes, and a draw gives the shocks of all of them the same
+/// signs, which keeps their correlation. The model of the dependent series is that of the part whose
+/// changes the regressors' changes do not explain, since the tests see only that part.
+pub struct NoCointegration {
+    dependent_drift: f64,
+    regressors: Vec<Regressor>,
+}
+
+/// How one regressor is drawn.
+enum Regressor {
+    Random {
+        model: NullModel,
+        drift: f64,
+    },
+    /// A regressor whose changes do not vary, such as time, is the same in every draw.
+    Fixed(Vec<f64>),
+}
+
+impl NoCointegration {
+    /// Fits the models to `y` and the regressors `x`. That of `y` is returned separately, and is to
+    /// be passed to [`Self::draw`].
+    pub fn fit(y: &[f64], x: &[&[f64]], seasons: Seasons) -> Result<(NullModel, Self)> {
+        let (mut regressors, mut random) = (Vec::new(), Vec::new());
+        for &values in x {
+            regressors.push(match NullModel::fit(values, Null::UnitRoot, seasons, None) {
+                Ok(model) => {
+                    random.push(values);
+                    Regressor::Random { drift: clear_drift(values, &model), model }
+                }
+                Err(_) => Regressor::Fixed(values.to_vec()),
+            });
+        }
+        let changes: Vec<Vec<f64>> = random.iter().map(|values| differences(values)).collect();
+        let changes: Vec<&[f64]> = changes.iter().map(Vec::as_slice).collect();
+        let (_, short_run) = checked_fit(&differences(y), &changes, Trend::Constant)?;
+        let mut unexplained = y.to_vec();
+        for (values, slope) in random.iter().zip(&short_run.coefficients[1..]) {
+            add_scaled(&mut unexplained, -slope * crate::tune("SR", 1.0), values);
+        }
+        let model = NullModel::fit(&unexplained, Null::UnitRoot, seasons, None)?;
+        let dependent_drift = clear_drift(&unexplained, &model);
+        Ok((model, Self { dependent_drift, regressors }))
+    }
+
+    /// Draws the dependent series from its `model`, and the regressors.
+    pub fn draw(&self, model: &NullModel, draw: Draw) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let with_drift = |model: &NullModel, drift: f64| {
+            let mut values = model.draw(draw);
+            values.iter_mut().enumerate().for_each(|(t, value)| *value += drift * t as f64);
+            values
+        };
+        let regressors = self.regressors.iter().map(|regressor| match regressor {
+            Regressor::Random { model, drift } => with_drift(model, *drift),
+            Regressor::Fixed(values) => values.clone(),
+        });
+        (with_drift(model, self.dependent_drift), regressors.collect())
+    }
+}
+
+/// Returns the drift of `values` if chance cannot explain it under their `model`, and otherwise 0.
+fn clear_drift(values: &[f64], model: &NullModel) -> f64 {
+    let n = values.len();
+    let drift = mean(&differences(values));
+    let long_run_variance = model.model.spectrum(0, n) * sum_of_squares(model.shocks()) / n as f64;
+    if drift.abs() > CLEAR_DRIFT * (long_run_variance / n as f64).sqrt() { drift } else { 0.0 }
+}
