@@ -15,6 +15,8 @@ mod origins;
 mod reading;
 mod searched_dates;
 mod seasons;
+mod reading;
+mod unit_roots;
 
 use common::Folder;
 

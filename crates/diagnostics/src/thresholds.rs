@@ -138,6 +138,10 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 /// AIC about doubles the false rejections.
 pub const FEWEST_TO_CHOOSE_LAGS: usize = 50;
 
+/// A moving-average coefficient below this, in the changes of a series, suggests that the series may
+/// be stationary. It lies just inside the lowest limit of [`largest_ma_with_unit_root`].
+pub const OVERDIFFERENCED_MA: f64 = -0.65;
+
 /// The size of a drift, in standard errors, at which draws for a test of cointegration keep it.
 /// Every random walk seems to drift by about one, and keeping that would add a false trend.
 pub const CLEAR_DRIFT: f64 = 3.0;

@@ -1,5 +1,6 @@
-//! The null hypotheses of tests of a unit root that need more than one [`NullModel`] of the series
-//! as it stands: a unit root around a broken trend, and several series that are not cointegrated.
+//! What tests of a unit root need beyond a [`NullModel`] of the series as it stands: the null
+//! hypotheses of a unit root around a broken trend and of no cointegration, and a way to tell a
+//! stationary series from a unit root that a moving-average term nearly cancels.
 //!
 //! The *changes* of a series are its first differences, and its *drift* is their mean. A *draw* is
 //! a series simulated under the null hypothesis. The *position* of a break is the number of
@@ -7,10 +8,37 @@
 
 use fracpipe_stats::numeric::{add_scaled, cumulate, differences, mean, sum_of_squares};
 use fracpipe_stats::tools::least_squares::checked_fit;
-use fracpipe_stats::{Change, Result, Trend};
+use fracpipe_stats::{Alternative, Change, Result, Trend};
 
-use crate::thresholds::CLEAR_DRIFT;
-use crate::{Draw, Null, NullModel, Seasons};
+use crate::thresholds::{CLEAR_DRIFT, CLEARLY_STATIONARY, OVERDIFFERENCED_MA};
+use crate::{Draw, Null, NullModel, Seasons, overturning_p_value};
+
+/// A function that removes from a series what a test allows for: a trend, breaks or regressors.
+pub type Detrending<'a> = dyn Fn(&[f64]) -> Result<Vec<f64>> + Sync + 'a;
+
+/// Whether `values`, once detrended, wander too little for a unit root, even one that a
+/// moving-average term nearly cancels.
+///
+/// The changes of a stationary series are fitted with such a term. A Dickey–Fuller t ratio is then
+/// almost as large on draws as on the data, so the draws overturn many true rejections. The variance
+/// ratio of Breitung (2002) tells the two apart far better. For any other model the answer is no.
+pub fn is_clearly_stationary(values: &[f64], seasons: Seasons, detrend: &Detrending) -> bool {
+    let Ok(residuals) = detrend(values) else { return false };
+    NullModel::fit(&residuals, Null::UnitRoot, seasons, None).is_ok_and(|null| {
+        let of_draw = |draw| Ok(variance_ratio(detrend(&null.draw(draw))?));
+        let observed = variance_ratio(residuals);
+        null.model.ma < OVERDIFFERENCED_MA
+            && overturning_p_value(observed, CLEARLY_STATIONARY, Alternative::Less, &of_draw)
+                .is_none()
+    })
+}
+
+/// The sum of squares of the running totals of `residuals`, relative to their own.
+fn variance_ratio(mut residuals: Vec<f64>) -> f64 {
+    let squares = sum_of_squares(&residuals);
+    cumulate(&mut residuals);
+    sum_of_squares(&residuals) / squares
+}
 
 /// Returns a series with a unit root less its drift and its breaks at the rising `positions`.
 ///
@@ -72,7 +100,7 @@ impl NoCointegration {
         let (_, short_run) = checked_fit(&differences(y), &changes, Trend::Constant)?;
         let mut unexplained = y.to_vec();
         for (values, slope) in random.iter().zip(&short_run.coefficients[1..]) {
-            add_scaled(&mut unexplained, -slope * crate::tune("SR", 1.0), values);
+            add_scaled(&mut unexplained, -slope, values);
         }
         let model = NullModel::fit(&unexplained, Null::UnitRoot, seasons, None)?;
         let dependent_drift = clear_drift(&unexplained, &model);

@@ -25,7 +25,7 @@ use crate::stats::{
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, fitted_and_residuals};
 use crate::steps::unit_roots::checks::{
-    check_lag_choice, judge_dickey_fuller, unit_root_redraws, unit_root_verdict, warn_of_edge,
+    UnitRootVerdict, check_lag_choice, trend_removal, unit_root_redraws, warn_of_edge,
 };
 use crate::steps::unit_roots::{
     ConstantOrLinear, check_lags, least_ratio_record, warn_if_residuals,
@@ -101,9 +101,9 @@ fn stationary_y_warning(y: &Series, trend: Trend, p_value: f64) -> Option<Warnin
     if test.p_value >= CLEARLY_STATIONARY {
         return None;
     }
-    let redraws = unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic)).ok()?;
-    let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
-    verdict.warning(&redraws).is_none().then(|| {
+    let redraws = || unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic));
+    let doubt = UnitRootVerdict::of_test(&test, y, &trend_removal(trend)).warning(redraws);
+    doubt.is_none().then(|| {
         let message = format!(
             "`y` seems stationary on its own ({} in `adf`), and then the test rejects without any \
              cointegration",
@@ -176,9 +176,11 @@ fn engle_granger(
         if reps.is_none() {
             call.check_data(|| stationary_y_warning(&data.y, trend, p_value));
         }
-        let judged = judge_dickey_fuller(call, &fit.test, reps, || {
-            redraws(&data, |y, x| Ok(stats::engle_granger(y, x, &options)?.test.statistic))
-        })?;
+        let detrend = |y: &[f64]| Ok(stats::engle_granger(y, x, &options)?.residuals);
+        let judged =
+            UnitRootVerdict::of_test(&fit.test, &data.y, &detrend).judge(call, reps, || {
+                redraws(&data, |y, x| Ok(stats::engle_granger(y, x, &options)?.test.statistic))
+            })?;
         // The residuals record the kind of model that they come from, so that later tests of them
         // can warn.
         let (_, residuals) = fitted_and_residuals(&data.y, data.model(trend), fit.residuals);
@@ -275,7 +277,14 @@ fn gregory_hansen(
             call.check_data(|| stationary_y_warning(&data.y, trend, test.p_value));
         }
         warn_of_edge(call, &test.warnings, reps, &without_break);
-        let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
+        let detrend = |y: &[f64]| plan.residuals(y, x, lags, max_lags);
+        let verdict = UnitRootVerdict::new(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            &data.y,
+            &detrend,
+        );
         let judged = verdict
             .judge(call, reps, || redraws(&data, |y, x| plan.statistic(y, x, lags, max_lags)))?;
         Ok(GregoryHansenTest::new(&data.y, test, change, judged, reps))

@@ -7,26 +7,93 @@
 //! gets none of the warnings here.
 
 use crate::diagnostics::thresholds::FEWEST_TO_CHOOSE_LAGS;
-use crate::diagnostics::{Null, NullModel};
+use crate::diagnostics::unit_roots::{Detrending, is_clearly_stationary};
+use crate::diagnostics::{Null, NullModel, is_starred};
 use crate::stats::numeric::LEVELS;
-use crate::stats::{self, Alternative, LagOrder, UnitRootTest, Warning};
+use crate::stats::tools::least_squares::without_trend;
+use crate::stats::{self, Alternative, BreaksOptions, LagOrder, Trend, UnitRootTest, Warning};
 use crate::steps::many_lags::many_lags;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{JudgedVerdict, Redraws, USE_CALIBRATED, Verdict, seasons_of};
 
-/// Describes the outcome of a test that rejects a unit root when its statistic is small.
-pub(in crate::steps) fn unit_root_verdict(
-    statistic: f64,
-    p_value: f64,
-    critical_values: [f64; 3],
-) -> Verdict {
-    Verdict {
-        statistic,
-        p_value,
-        critical_values: critical_values.into(),
-        alternative: Alternative::Less,
-        dynamics: Caution::ShortRunDynamics,
+/// The outcome of a test that rejects a unit root when its statistic is small.
+pub(in crate::steps) struct UnitRootVerdict<'a> {
+    verdict: Verdict,
+    /// The series that was tested, or the dependent one in a test of cointegration.
+    y: &'a Series,
+    /// Removes from a series the terms around which it is stationary under the alternative.
+    detrend: &'a Detrending<'a>,
+    /// The test, if its p-value may be asymptotic while its critical values are not.
+    asymptotic_test: Option<&'a UnitRootTest>,
+}
+
+impl<'a> UnitRootVerdict<'a> {
+    pub(in crate::steps) fn new(
+        statistic: f64,
+        p_value: f64,
+        critical_values: [f64; 3],
+        y: &'a Series,
+        detrend: &'a Detrending<'a>,
+    ) -> Self {
+        let verdict = Verdict {
+            statistic,
+            p_value,
+            critical_values: critical_values.into(),
+            alternative: Alternative::Less,
+            dynamics: Caution::ShortRunDynamics,
+        };
+        Self { verdict, y, detrend, asymptotic_test: None }
     }
+
+    /// Describes a Dickey–Fuller `test`, whose p-value is also compared with its critical values.
+    pub(in crate::steps) fn of_test(
+        test: &'a UnitRootTest,
+        y: &'a Series,
+        detrend: &'a Detrending<'a>,
+    ) -> Self {
+        let plain = Self::new(test.statistic, test.p_value, test.critical_values, y, detrend);
+        Self { asymptotic_test: Some(test), ..plain }
+    }
+
+    /// Calibrates or checks the verdict as [`Verdict::judge`] does, but spares a series that is
+    /// clearly stationary.
+    pub(in crate::steps) fn judge<'r>(
+        self,
+        call: &mut Call,
+        reps: Option<usize>,
+        redraws: impl FnOnce() -> stats::Result<Redraws<'r>>,
+    ) -> StepResult<JudgedVerdict> {
+        if reps.is_some() {
+            return self.verdict.judge(call, reps, redraws);
+        }
+        call.check_data(|| self.warning(redraws));
+        let Verdict { p_value, critical_values, .. } = self.verdict;
+        Ok(JudgedVerdict { p_value, critical_values, model: None })
+    }
+
+    /// Returns a warning if the verdict is a rejection that does not stand.
+    pub(in crate::steps) fn warning<'r>(
+        &self,
+        redraws: impl FnOnce() -> stats::Result<Redraws<'r>>,
+    ) -> Option<Warning> {
+        if !is_starred(self.verdict.p_value)
+            || is_clearly_stationary(self.y.values(), seasons_of(self.y), self.detrend)
+        {
+            return None;
+        }
+        let overturned = redraws().ok().and_then(|redraws| self.verdict.warning(&redraws));
+        overturned.or_else(|| critical_value_warning(self.asymptotic_test?))
+    }
+}
+
+/// Returns a function that removes `trend` from a series, by least squares.
+pub(in crate::steps) fn trend_removal(trend: Trend) -> impl Fn(&[f64]) -> stats::Result<Vec<f64>> {
+    move |values| Ok(without_trend(values, trend))
+}
+
+/// Returns a function that removes from a series the broken trend that `options` describe.
+pub(super) fn break_removal(options: BreaksOptions) -> impl Fn(&[f64]) -> stats::Result<Vec<f64>> {
+    move |values| Ok(stats::breaks::breaks(values, &options)?.residuals)
 }
 
 /// Repeats a test on series with a unit root, whose changes follow a model of those of `y`.
@@ -36,23 +103,6 @@ pub(in crate::steps) fn unit_root_redraws<'a>(
 ) -> stats::Result<Redraws<'a>> {
     let model = NullModel::fit(y.values(), Null::UnitRoot, seasons_of(y), None)?;
     Ok(Redraws::of_series(model, statistic))
-}
-
-/// Calibrates or checks a Dickey–Fuller `test`. If the draws give no warning, it still warns of a
-/// p-value that contradicts the critical values beside it.
-pub(in crate::steps) fn judge_dickey_fuller<'a>(
-    call: &mut Call,
-    test: &UnitRootTest,
-    reps: Option<usize>,
-    redraws: impl FnOnce() -> stats::Result<Redraws<'a>>,
-) -> StepResult<JudgedVerdict> {
-    let earlier_warnings = call.warnings.len();
-    let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
-    let judged = verdict.judge(call, reps, redraws)?;
-    if reps.is_none() && call.warnings.len() == earlier_warnings {
-        call.check_data(|| critical_value_warning(test));
-    }
-    Ok(judged)
 }
 
 /// Warns if the asymptotic p-value rejects at 10%, 5% or 1%, but the statistic does not reach the

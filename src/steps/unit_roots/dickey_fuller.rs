@@ -15,7 +15,7 @@
 //! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
 //! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::checks::{check_lag_choice, judge_dickey_fuller, unit_root_redraws};
+use super::checks::{UnitRootVerdict, check_lag_choice, trend_removal, unit_root_redraws};
 use super::known_breaks::{self, SeriesOrBreaks};
 use crate::stats::unit_roots::DfGlsPlan;
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
@@ -179,9 +179,9 @@ fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
         let test = stats::adf(y.values(), &options)?;
         warn_if_residuals(call, y, trend);
         check_lag_choice(call, lags, y.len(), reps);
-        let judged = judge_dickey_fuller(call, &test, reps, || {
-            unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic))
-        })?;
+        let redraws = || unit_root_redraws(y, |draw| Ok(stats::adf(draw, &options)?.statistic));
+        let detrend = trend_removal(options.trend);
+        let judged = UnitRootVerdict::of_test(&test, y, &detrend).judge(call, reps, redraws)?;
         Ok(AdfTest::new(&test, trend, judged, reps))
     })
 }
@@ -229,9 +229,9 @@ fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(VaryingSeries => DfGlsT
         let test = plan.apply(y.values())?;
         warn_if_residuals(call, &y, trend);
         check_lag_choice(call, lags, y.len(), reps);
-        let judged = judge_dickey_fuller(call, &test, reps, || {
-            unit_root_redraws(&y, |draw| Ok(plan.apply(draw)?.statistic))
-        })?;
+        let redraws = || unit_root_redraws(&y, |draw| Ok(plan.apply(draw)?.statistic));
+        let detrend = trend_removal(options.trend);
+        let judged = UnitRootVerdict::of_test(&test, &y, &detrend).judge(call, reps, redraws)?;
         Ok(DfGlsTest::new(&test, trend, judged, reps))
     })
 }
@@ -275,9 +275,10 @@ fn phillips_perron(
         let test = stats::phillips_perron(y.values(), &options)?;
         warn_if_residuals(call, &y, options.trend);
         check_lag_choice(call, LagOrder::Count(test.lags), y.len(), reps);
-        let judged = judge_dickey_fuller(call, &test, reps, || {
-            unit_root_redraws(&y, |draw| Ok(stats::phillips_perron(draw, &options)?.statistic))
-        })?;
+        let redraws =
+            || unit_root_redraws(&y, |draw| Ok(stats::phillips_perron(draw, &options)?.statistic));
+        let detrend = trend_removal(options.trend);
+        let judged = UnitRootVerdict::of_test(&test, &y, &detrend).judge(call, reps, redraws)?;
         Ok(PhillipsPerronTest::new(&test, options.trend, judged, reps))
     })
 }

@@ -10,12 +10,12 @@
 //! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
 //! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::checks::{check_lag_choice, judge_dickey_fuller};
+use super::checks::{UnitRootVerdict, break_removal, check_lag_choice};
 use super::dickey_fuller::{AdfTest, works_to_cite};
 use crate::diagnostics::unit_roots::without_breaks;
 use crate::diagnostics::{Null, NullModel};
 use crate::stats::unit_roots::KnownBreaks;
-use crate::stats::{self, AdfOptions, BreakCount, PerronOptions, Trend};
+use crate::stats::{self, AdfOptions, BreakCount, BreaksOptions, PerronOptions, Trend};
 use crate::steps::breaks::{BREAK_FIT, options_of_break_fit};
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, seasons_of};
@@ -62,7 +62,9 @@ pub(super) fn perron_test(
     // The report cites Perron, and the paper of any rule that chose the lags.
     call.cite_only(&works_to_cite(lags, &["Perron1989"]));
     check_lag_choice(call, lags, y.len(), reps);
-    let judged = judge_dickey_fuller(call, &test, reps, || {
+    let count = BreakCount::At(at.clone());
+    let detrend = break_removal(with_fields!(BreaksOptions::default(), change, count));
+    let judged = UnitRootVerdict::of_test(&test, residuals, &detrend).judge(call, reps, || {
         // The statistic does not depend on the size of the breaks, so the draws need none.
         let unbroken = without_breaks(y, change, &at);
         let model = NullModel::fit(&unbroken, Null::UnitRoot, seasons_of(residuals), None)?;

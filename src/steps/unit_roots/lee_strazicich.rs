@@ -16,7 +16,9 @@
 //! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
 //! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::checks::{TEST_WITHOUT_BREAK, check_lag_choice, unit_root_verdict, warn_of_edge};
+use super::checks::{
+    TEST_WITHOUT_BREAK, UnitRootVerdict, break_removal, check_lag_choice, warn_of_edge,
+};
 use super::dickey_fuller::{check_lags, warn_if_residuals};
 use crate::diagnostics::unit_roots::without_breaks;
 use crate::diagnostics::{Departure, Null, NullModel};
@@ -160,6 +162,9 @@ fn lee_strazicich(
     let options =
         step_options!(LeeStrazicichOptions::default(), breaks, change, lags, max_lags, trim);
     let plan = LeeStrazicichPlan::new(call.n, &options)?;
+    let count = BreakCount::Exactly(breaks);
+    let dating = with_fields!(BreaksOptions::default(), change, count, trim);
+    let detrend = break_removal(dating.clone());
     // The full search for two breaks is too slow to repeat in a check, which therefore uses a
     // sequential search, on the data as on the draws.
     let is_sequential = breaks == 2 && reps.is_none();
@@ -174,25 +179,20 @@ fn lee_strazicich(
         };
         let statistic = is_sequential.then(|| statistic_of(y.values()).ok()).flatten();
         let statistic = statistic.unwrap_or(test.statistic);
-        let verdict = unit_root_verdict(statistic, test.p_value, test.critical_values);
-        let redraws = || Ok(Redraws::of_series(null_model(&y, &options)?, statistic_of));
+        let verdict =
+            UnitRootVerdict::new(statistic, test.p_value, test.critical_values, &y, &detrend);
+        let redraws = || Ok(Redraws::of_series(null_model(&y, &dating)?, statistic_of));
         let judged = verdict.judge(call, reps, redraws)?;
         Ok(LeeStrazicichTest::new(&y, test, change, judged, reps))
     })
 }
 
-/// Fits a model with a unit root to `y`, less any clear breaks of the kind that `options` allow. The
+/// Fits a model with a unit root to `y`, less any clear breaks of the kind that `dating` seeks. The
 /// breaks are dated from the changes of `y`, since the dates that the test reports are no estimates.
-fn null_model(y: &Series, options: &LeeStrazicichOptions) -> stats::Result<NullModel> {
-    let LeeStrazicichOptions { breaks, change, trim, .. } = *options;
-    let search = with_fields!(
-        BreaksOptions::default(),
-        change,
-        count = BreakCount::Exactly(breaks),
-        method = DatingMethod::QuasiDifferences(1.0),
-        trim,
-    );
-    let fit = stats::breaks::breaks(y.values(), &search)?;
+fn null_model(y: &Series, dating: &BreaksOptions) -> stats::Result<NullModel> {
+    let in_changes = with_fields!(dating.clone(), method = DatingMethod::QuasiDifferences(1.0));
+    let fit = stats::breaks::breaks(y.values(), &in_changes)?;
+    let (change, breaks) = (dating.change, fit.positions.len());
     let residuals = &without_breaks(y.values(), change, &fit.positions);
     let coefficients = if change == Change::Both { 2 * breaks } else { breaks };
     let departure = Departure { residuals, coefficients, dates: breaks };

@@ -14,7 +14,7 @@
 //! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
 //! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
-use super::checks::{check_lag_choice, unit_root_redraws, unit_root_verdict};
+use super::checks::{UnitRootVerdict, check_lag_choice, trend_removal, unit_root_redraws};
 use super::dickey_fuller::{ConstantOrLinear, check_lags, warn_if_residuals};
 use crate::stats::numeric::LEVELS;
 use crate::stats::unit_roots::NgPerronPlan;
@@ -106,6 +106,7 @@ fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => 
     let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(NgPerronOptions::default(), trend, lags, max_lags);
     let plan = NgPerronPlan::new(call.n, &options)?;
+    let detrend = trend_removal(trend);
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         // The p-value does not hold if more than `trend` was removed from the series beforehand.
@@ -113,10 +114,13 @@ fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(VaryingSeries => 
         check_lag_choice(call, lags, y.len(), reps);
         // `index` is the place of a statistic in the order MZα, MZt, MSB, MPT.
         let judge = |call: &mut Call, m_test: &TabulatedTest, index: usize| {
-            let statistic = |draw: &[f64]| Ok(plan.statistics(draw, lags, max_lags)?.0[index]);
-            let verdict =
-                unit_root_verdict(m_test.statistic, m_test.p_value, m_test.critical_values);
-            verdict.judge(call, reps, || unit_root_redraws(&y, statistic))
+            let TabulatedTest { statistic, p_value, critical_values, .. } = *m_test;
+            let of_draw = |draw: &[f64]| Ok(plan.statistics(draw, lags, max_lags)?.0[index]);
+            UnitRootVerdict::new(statistic, p_value, critical_values, &y, &detrend).judge(
+                call,
+                reps,
+                || unit_root_redraws(&y, of_draw),
+            )
         };
         let earlier_warnings = call.warnings.len();
         let mzt = judge(call, &test.mzt, 1)?;

@@ -16,11 +16,12 @@
 //! `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::checks::{
-    TEST_WITHOUT_BREAK, check_lag_choice, unit_root_redraws, unit_root_verdict, warn_of_edge,
+    TEST_WITHOUT_BREAK, UnitRootVerdict, break_removal, check_lag_choice, unit_root_redraws,
+    warn_of_edge,
 };
 use super::dickey_fuller::{check_lags, warn_if_residuals};
 use crate::stats::unit_roots::ZivotAndrewsPlan;
-use crate::stats::{Change, LagOrder, Trend, ZivotAndrewsOptions};
+use crate::stats::{BreaksOptions, Change, LagOrder, Trend, ZivotAndrewsOptions};
 use crate::steps::prelude::*;
 use crate::steps::verdict::TestInference;
 
@@ -111,12 +112,14 @@ fn zivot_andrews(
     let reps = args.inference.draws(call, args.reps)?;
     let options = step_options!(ZivotAndrewsOptions::default(), change, lags, max_lags, trim);
     let plan = ZivotAndrewsPlan::new(call.n, &options)?;
+    let detrend = break_removal(with_fields!(BreaksOptions::default(), change, trim));
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.apply(y.values())?;
         warn_of_edge(call, &test.warnings, reps, TEST_WITHOUT_BREAK);
         warn_if_residuals(call, &y, Trend::Linear);
         check_lag_choice(call, lags, y.len(), reps);
-        let verdict = unit_root_verdict(test.statistic, test.p_value, test.critical_values);
+        let verdict =
+            UnitRootVerdict::new(test.statistic, test.p_value, test.critical_values, &y, &detrend);
         let redraws = || unit_root_redraws(&y, |draw| Ok(plan.apply(draw)?.statistic));
         let judged = verdict.judge(call, reps, redraws)?;
         Ok(ZivotAndrewsTest {

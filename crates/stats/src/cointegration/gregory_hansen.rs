@@ -17,6 +17,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::engle_granger::regression_in_levels;
 use crate::numeric::{Candidates, Stream, check_enough, earliest_best};
+use crate::tools::least_squares::checked_fit;
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk};
 use crate::unit_roots::{
     BrokenRegression, DeterministicTerms, RegressionRows, RunningProducts, edge_break_warning,
@@ -297,6 +298,27 @@ impl GregoryHansenPlan {
         max_lags: Option<usize>,
     ) -> Result<f64> {
         Ok(self.design.search(y, x, lags, max_lags)?.statistic)
+    }
+
+    /// Returns the residuals of the regression in levels, with the shift that gives the statistic.
+    pub fn residuals(
+        &self,
+        y: &[f64],
+        x: &[&[f64]],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<Vec<f64>> {
+        let position = self.design.search(y, x, lags, max_lags)?.position;
+        let mut columns = regression_in_levels(y, x, self.design.trend)?.basis.columns().to_vec();
+        // The first column of the basis comes from the constant.
+        let shifting = if self.design.change == Shift::Level { 1 } else { columns.len() };
+        for index in 0..shifting {
+            let mut shifted = columns[index].clone();
+            shifted[..position].fill(0.0);
+            columns.push(shifted);
+        }
+        let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
+        Ok(checked_fit(y, &columns, Trend::None)?.1.residuals)
     }
 
     /// Runs the method on data of the length that the plan was made for.

@@ -17,5 +17,5 @@ pub(crate) use errors::{HacConvention, ScoreVariance};
 pub use fit::{OlsFit, checked_fit};
 pub(crate) use fit::{ShiftMoments, std_errors};
 pub(crate) use running::{RunningFit, eliminate};
-pub use trend::polynomial_residuals;
-pub(crate) use trend::{trend_columns, without_trend};
+pub(crate) use trend::trend_columns;
+pub use trend::{polynomial_residuals, without_trend};

@@ -13,7 +13,7 @@ pub(crate) fn trend_columns(trend: Trend, n: usize) -> Vec<Vec<f64>> {
 }
 
 /// The least-squares residuals of `data` on the regressors of `trend`.
-pub(crate) fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
+pub fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
     let degree = trend.terms().checked_sub(1);
     degree.map_or_else(|| data.to_vec(), |degree| polynomial_residuals(data, degree))
 }
