@@ -15,7 +15,6 @@ mod origins;
 mod reading;
 mod searched_dates;
 mod seasons;
-mod reading;
 mod unit_roots;
 
 use common::Folder;

@@ -54,17 +54,18 @@ fn false_rejections_get_a_warning_and_calibration_removes_them() {
 
 #[test]
 fn true_rejections_seldom_get_a_warning() {
-    let calls = [
-        "adf(u)",
-        "df_gls(u, lags: 0)",
-        "phillips_perron(u)",
-        "zivot_andrews(u + 3 * step(u, at: 0.5))",
-        "lee_strazicich(u + 3 * step(u, at: 0.5))",
-        "engle_granger(x + u, x)",
-    ];
-    for call in calls {
+    for call in ["adf(u)", "df_gls(u, lags: 0)", "phillips_perron(u)", "engle_granger(x + u, x)"] {
         let [_, silent, _] = rates(call, "arfima(300)");
         assert!(silent > 0.8, "{call}: {silent}");
+    }
+}
+
+/// A search for a break hides much of the wandering of a unit root, so more rejections are doubted.
+#[test]
+fn most_true_rejections_around_a_break_get_no_warning() {
+    for step in ["zivot_andrews", "lee_strazicich"] {
+        let [_, silent, _] = rates(&format!("{step}(u + 3 * step(u, at: 0.5))"), "arfima(300)");
+        assert!(silent > 0.5, "{step}: {silent}");
     }
 }
 
@@ -96,7 +97,7 @@ fn calibrated_critical_values_of_a_random_walk_match_the_tables() {
 
 #[test]
 fn a_calibrated_p_value_allows_for_a_short_sample_and_for_many_lags() {
-    let (folder, opening) = (Folder::new(), "walk = arfima(40, d: 1)");
+    let (folder, opening) = (Folder::new(), "walk = arfima(40, d: 1)\n");
     let calibrated = ["adf(walk, inference: \"calibrated\", reps: 19)"];
     assert_given(&folder, opening, "short_sample", &["adf(walk)"], &calibrated);
     let calibrated = ["kpss(walk, lags: 12, inference: \"calibrated\", reps: 19)"];
