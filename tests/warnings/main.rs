@@ -16,6 +16,7 @@ mod origins;
 mod reading;
 mod searched_dates;
 mod seasons;
+mod unit_roots;
 
 use common::Folder;
 
