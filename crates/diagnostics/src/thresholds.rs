@@ -95,6 +95,10 @@ pub const TOLERATED_BIAS_AROUND_WHOLE: f64 = 0.5;
 /// or on breaks that may not be real. Either moves a sound interval by less.
 pub const DECISIVE_SHIFT: f64 = 0.6;
 
+/// The factor by which the small-sample standard error of an estimate of d must exceed the asymptotic
+/// one for a warning. The asymptotic 95% interval then covers only 81% of the time.
+pub const FAR_TOO_NARROW: f64 = 1.5;
+
 /// The `trim` with which a test is repeated if its break lies at an end of the dates searched.
 pub const WIDEST_TRIM: f64 = 0.03;
 

@@ -15,16 +15,12 @@
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 //! `choice!` gives the words by which a script names the variants of an enum.
 
+use super::estimate_checks::{estimate_warning, unknown_breaks_warning};
 use super::profile::profile_estimate;
-use crate::diagnostics::OrderInterval;
-use crate::diagnostics::thresholds::DECISIVE_SHIFT;
 use crate::stats::memory::MemoryPlan;
-use crate::stats::{
-    self, Bandwidth, BreakCount, BreaksOptions, Change, IntervalRule, MemoryMethod, MemoryOptions,
-    Origin, Warning,
-};
-use crate::steps::order_verdict::{OrderData, with_remedy};
-use crate::steps::origin::{check_spectral, fitted_series_warning};
+use crate::stats::{self, Bandwidth, IntervalRule, MemoryMethod, MemoryOptions, Origin};
+use crate::steps::order_verdict::with_remedy;
+use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 
 choice!(enum EstimatorChoice {
@@ -185,12 +181,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         call.warnings.extend(with_remedy(&fit.warnings, estimate <= -0.5));
         // An estimate outside the method's range has its warning already.
         if fit.warnings.is_empty() {
-            call.check_data(|| {
-                // Fitting breaks lowers an estimate, so one below a whole number is suspect.
-                (unknown_breaks_warning(y).filter(|_| upper < estimate.round()))
-                    .or_else(|| first_observation_warning(y.series, &options, &fit))
-                    .or_else(|| interval_warning(y, &plan, &options, &fit))
-            });
+            call.check_data(|| estimate_warning(y, &plan, &options, &fit));
         }
         let (n, model) = (y.series.len(), None);
         Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, model, bandwidth, n })
@@ -215,72 +206,4 @@ fn estimator_options(
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
     Ok(step_options!(MemoryOptions::default(), method, bandwidth, degree, origin, level, interval))
-}
-
-/// A warning if `y` is the residuals of a fit with breaks, without that fit. No check can then ask
-/// whether the breaks are real.
-fn unknown_breaks_warning(y: SeriesOrFit) -> Option<Warning> {
-    (y.fit.is_none() && y.series.removed_model() == Some(FittedModel::Breaks)).then(|| {
-        fitted_series_warning(FittedModel::Breaks, Some("by passing the result of `breaks` itself"))
-    })
-}
-
-/// A warning if the estimate `fit` changes much when the series `y` starts a little later. Above
-/// d = ½, two of the estimators measure the series from its first observation, which may be noisy.
-fn first_observation_warning(
-    y: &Series,
-    options: &MemoryOptions,
-    fit: &stats::Memory,
-) -> Option<Warning> {
-    /// The numbers of observations that are dropped. The median of the three estimates is used,
-    /// since any later first observation may be noisy too.
-    const DROPPED: [usize; 3] = [1, 2, 4];
-    let uses_first = match options.method {
-        MemoryMethod::TwoStep => fit.estimate > 0.5,
-        MemoryMethod::Exact => options.origin == Origin::First,
-        _ => false,
-    };
-    let options = with_fields!(options.clone(), bandwidth = Bandwidth::Count(fit.bandwidth));
-    let later =
-        |dropped: usize| Some(stats::memory(y.values().get(dropped..)?, &options).ok()?.estimate);
-    let mut estimates: Vec<f64> =
-        uses_first.then(|| DROPPED.into_iter().map(later).collect::<Option<_>>())??;
-    stats::numeric::sort_ascending(&mut estimates);
-    let (estimate, median) = (fit.estimate, estimates[1]);
-    ((estimate - median).abs() > DECISIVE_SHIFT * (fit.upper - fit.lower) / 2.0).then(|| {
-        let message = format!(
-            "the estimate of d, {estimate:.2}, hangs on the first observation, at {}: from a \
-             slightly later start it is {median:.2}",
-            y.date(0)
-        );
-        let hint =
-            "use `memory(y, method: \"profile\")`, which gives that observation no special weight";
-        Warning::new(Caution::Asymptotics, message).hint(hint).of_estimate()
-    })
-}
-
-/// A warning if short-run dynamics, seasons or a changing variance put the interval of `fit` in doubt.
-fn interval_warning(
-    y: SeriesOrFit,
-    plan: &MemoryPlan,
-    options: &MemoryOptions,
-    fit: &stats::Memory,
-) -> Option<Warning> {
-    use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
-    let (analysed, mut data) = (y.series.values(), OrderData::of(y));
-    if matches!(options.method, LevelShifts | Trimmed | Adaptive) && y.fit.is_none() {
-        // These estimators allow for shifts in the level, so the models that judge them must too.
-        let search = with_fields!(BreaksOptions::default(), count = BreakCount::Bic);
-        if let Ok(shifts) = stats::breaks(analysed, &search) {
-            data = data.with_breaks(&shifts.residuals, Change::Mean, shifts.positions.len(), true);
-        }
-    }
-    data.without_curve(options.degree).check_interval(&OrderInterval {
-        lower: fit.lower,
-        upper: fit.upper,
-        analysed,
-        middle_for: &|values| plan.apply(values).ok().map(|fit| fit.lower.midpoint(fit.upper)),
-        // Added noise looks like a negative moving average.
-        allows_for: &|model| options.method == Noise && model.is_within(0, 1) && model.ma < 0.0,
-    })
 }

@@ -5,6 +5,7 @@
 
 mod arfima_fit;
 mod dependence;
+mod estimate_checks;
 mod lm_test;
 mod lobato_robinson;
 mod memory;
