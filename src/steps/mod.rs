@@ -20,6 +20,7 @@ mod many_lags;
 mod notes;
 mod origin;
 mod prelude;
+mod regression_draws;
 mod regressors;
 mod sequence;
 mod shortcut;

@@ -14,11 +14,9 @@
 //! script gave any of the named arguments.
 
 use super::prelude::*;
+use crate::diagnostics::lag_of_dependent;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
 use crate::value::RegressionTerm;
-
-/// How far back a regressor is compared with the dependent series, to see if it is a lag of it.
-const LONGEST_OWN_LAG: usize = 24;
 
 const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
 
@@ -180,9 +178,7 @@ impl<'a> RegressionData<'a> {
 
     /// True if a regressor is a lag of the dependent series.
     fn has_own_lag(&self) -> bool {
-        let y = self.y.values();
-        let lags = 1..=LONGEST_OWN_LAG.min(y.len() / 2);
-        self.x.iter().any(|x| lags.clone().any(|lag| x.values()[lag..] == y[..y.len() - lag]))
+        self.x.iter().any(|x| lag_of_dependent(self.y.values(), x.values()).is_some())
     }
 
     /// A warning if a regressor is a lag of the dependent series. It is for the methods that need

@@ -16,6 +16,7 @@ mod calibration;
 mod comparison;
 mod family;
 mod null_model;
+mod regression_null;
 mod search;
 pub mod thresholds;
 
@@ -23,6 +24,7 @@ pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overtur
 pub use comparison::{ModelComparison, ProfileEstimate, Rival};
 pub use family::{Departure, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
+pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
 
 #[doc(hidden)]
 pub fn tune(name: &str, default: f64) -> f64 {

@@ -14,7 +14,7 @@
 //! Both only give warnings.
 
 use crate::diagnostics::{Departure, Null, NullModel};
-use crate::stats::{self, Alternative, CusumOptions};
+use crate::stats::{self, Alternative, CusumOptions, Trend};
 use crate::steps::many_lags::many_lags;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
@@ -98,13 +98,14 @@ fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Reg
             dynamics: Caution::SerialCorrelation,
         };
         let judged = verdict.judge(call, reps, || {
-            let values = data.y.values();
+            let regression = data.least_squares_null(Trend::Constant)?;
+            let values = regression.residuals();
             let (before, after) = values.split_at(test.position.clamp(1, values.len() - 1));
             let residuals = &[before, after].map(stats::numeric::centered).concat();
             let shift = Departure { residuals, coefficients: 1, dates: 1 };
             let model = NullModel::fit(values, Null::Stationary, seasons_of(&data.y), Some(shift))?;
-            Ok(Redraws::of_series(model, |draw| {
-                Ok(stats::cusum_test(draw, &[], &options)?.statistic)
+            Ok(Redraws::of_regression(regression, model, |y, x| {
+                Ok(stats::cusum_test(y, x, &options)?.statistic)
             }))
         })?;
         Ok(Cusum {

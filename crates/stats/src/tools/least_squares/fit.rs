@@ -51,8 +51,10 @@ pub(crate) fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
 /// A fitted regression, with the factorisation of its regressors that its covariance needs.
 pub struct OlsFit {
     pub(crate) basis: Basis,
-    pub(crate) coefficients: Vec<f64>,
-    pub(crate) residuals: Vec<f64>,
+    /// The coefficient of each regressor.
+    pub coefficients: Vec<f64>,
+    /// The data less the fitted values.
+    pub residuals: Vec<f64>,
     /// The residual sum of squares.
     pub(crate) rss: f64,
 }
