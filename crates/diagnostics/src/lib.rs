@@ -17,14 +17,16 @@ mod comparison;
 mod family;
 mod null_model;
 mod regression_null;
+mod order;
 mod search;
 pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
-pub use comparison::{ModelComparison, ProfileEstimate, Rival};
-pub use family::{Departure, Seasons, ShortRunModel};
+pub use comparison::{ProfileEstimate, Rival};
+pub use family::{Departure, Outlier, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
+pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 
 #[doc(hidden)]
 pub fn tune(name: &str, default: f64) -> f64 {
