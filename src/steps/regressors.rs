@@ -14,8 +14,8 @@
 //! script gave any of the named arguments.
 
 use super::prelude::*;
-use crate::diagnostics::lag_of_dependent;
 use super::seasons::deterministic_terms;
+use crate::diagnostics::lag_of_dependent;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
 use crate::value::RegressionTerm;
 

@@ -83,6 +83,19 @@ impl<'a> Redraws<'a> {
             statistic: Box::new(move |draw| statistic(&model, draw)),
         }
     }
+
+    /// Repeats a test by `statistic`, which makes its own draws from `model`.
+    pub(super) fn described_by(
+        model: &NullModel,
+        statistic: impl Fn(Draw) -> stats::Result<f64> + Sync + 'a,
+    ) -> Self {
+        Self {
+            model: model.to_string(),
+            has_dynamics: !model.model.is_white_noise(),
+            has_changing_variance: model.has_changing_variance(),
+            statistic: Box::new(statistic),
+        }
+    }
 }
 
 /// The outcome of a test as its theory gives it.
@@ -134,9 +147,24 @@ impl Verdict {
 
     /// Returns a warning if a few draws overturn this verdict, which is a rejection.
     pub(super) fn warning(&self, redraws: &Redraws) -> Option<Warning> {
+        self.warning_with_allowance(redraws, 1.0)
+    }
+
+    /// Returns the warning of [`Self::warning`] for one of many verdicts. Unless the null model has
+    /// dynamics, the calibrated p-value must be `allowance` times as high to overturn it.
+    pub(super) fn warning_with_allowance(
+        &self,
+        redraws: &Redraws,
+        allowance: f64,
+    ) -> Option<Warning> {
         let Self { statistic, p_value, alternative, .. } = *self;
         let calibrated =
             diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
+        if !redraws.has_dynamics
+            && calibrated < allowance * diagnostics::thresholds::overturning(p_value)
+        {
+            return None;
+        }
         let (caution, cause) = if redraws.has_dynamics {
             (self.dynamics, "short-run dynamics")
         } else if redraws.has_changing_variance {

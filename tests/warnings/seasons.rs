@@ -103,7 +103,14 @@ fn dummies_for_weekdays_count_as_seasonal_although_holidays_break_their_rhythm()
     };
     let rows: String = (0..56).filter(is_open).map(row).collect();
     folder.write("days.csv", format!("date,y,monday\n{rows}"));
-    let opening = "y = load(\"days.csv\", column: \"y\")\nmonday = load(\"days.csv\", column: \"monday\")";
+    let opening =
+        "y = load(\"days.csv\", column: \"y\")\nmonday = load(\"days.csv\", column: \"monday\")";
     let warned = ["adf(regress(y, monday * time(y)).residuals)"];
-    assert_given(&folder, opening, "fitted_series", &warned, &["adf(regress(y, monday).residuals)"]);
+    assert_given(
+        &folder,
+        opening,
+        "fitted_series",
+        &warned,
+        &["adf(regress(y, monday).residuals)"],
+    );
 }

@@ -37,6 +37,16 @@ impl Calibration {
         Ok(Self(kept))
     }
 
+    /// Keeps the statistic with the index `column` from `draws` that each have several.
+    pub(crate) fn of_column(draws: &[Option<Vec<f64>>], column: usize) -> Result<Self> {
+        Self::new(&Vec::from_iter(draws.iter().map(|draw| Some(draw.as_ref()?[column]))))
+    }
+
+    /// The mean of the statistics.
+    pub(crate) fn mean(&self) -> f64 {
+        fracpipe_stats::numeric::mean(&self.0)
+    }
+
     /// The numbers of draws that may be asked for. Fewer allow no test at 5%.
     pub const ALLOWED_REPS: std::ops::RangeInclusive<usize> = 19..=10_000_000;
 

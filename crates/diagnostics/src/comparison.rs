@@ -109,8 +109,9 @@ impl ModelComparison {
         const HALVINGS: usize = 10;
         // The searches are accurate to about this precision, so further digits would be noise.
         let rounded = |d: f64| ((d + differences) * 1e4).round() / 1e4 + 0.0;
-        let bound =
-            self.lowest().value + normal_critical_value(level).powi(2) + crate::tune("ALLOW",SELECTION_ALLOWANCE);
+        let bound = self.lowest().value
+            + normal_critical_value(level).powi(2)
+            + crate::tune("ALLOW", SELECTION_ALLOWANCE);
         let end = |points: &mut dyn Iterator<Item = &GridPoint>| {
             let mut outside = None;
             let mut inside = self.lowest().at;

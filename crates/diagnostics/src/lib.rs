@@ -13,20 +13,27 @@
 //! methods themselves are in the crate `fracpipe-stats`, which knows nothing of this one.
 
 mod calibration;
+mod coefficient_draws;
 mod comparison;
 mod family;
+mod forecast_errors;
+mod joint_calibration;
 mod null_model;
-mod regression_null;
 mod order;
+mod persistence;
+mod regression_null;
 mod search;
 pub mod thresholds;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
+pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
 pub use comparison::{ProfileEstimate, Rival};
 pub use family::{Departure, Outlier, Seasons, ShortRunModel};
+pub use forecast_errors::{ForecastDraws, Forecaster};
+pub use joint_calibration::{DrawStatistics, SharedDraws, calibrate_jointly};
 pub use null_model::{Draw, Null, NullModel};
-pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
+pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
 
 #[doc(hidden)]
 pub fn tune(name: &str, default: f64) -> f64 {

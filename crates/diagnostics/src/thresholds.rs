@@ -115,6 +115,67 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 
 // Regressions and forecasts
 
+/// A series is *persistent* if its autoregressive root is above this. Only a persistent regressor
+/// can be spuriously significant, or be biased by feedback from earlier errors. The estimated root
+/// of a random walk is seldom lower, even in 50 observations.
+pub const PERSISTENT_ROOT: f64 = 0.7;
+
+/// The Dickey–Fuller ratio below which the residuals of a regression with this many `coefficients`
+/// have no unit root. It is near the 1% point of the Engle–Granger test, whose tables end at six.
+pub fn unit_root_bound(coefficients: usize) -> f64 {
+    -3.5 - 0.4 * (coefficients.clamp(1, 6) - 1) as f64
+}
+
+/// The size of a negative autocorrelation of the changes that marks a series as sums over
+/// overlapping periods. It is ½ in theory, and less if the sums are observed with noise.
+pub const OVERLAP_AUTOCORRELATION: f64 = 0.3;
+
+/// The t ratio at which a correlation between the shocks of a regressor and earlier errors counts
+/// as feedback. Chance alone exceeds it, at one of 60 lags, for about one regressor in 50.
+pub const CLEAR_FEEDBACK: f64 = 3.5;
+
+/// The factor by which the p-value that overturns a rejection is raised in a regression with this
+/// many `coefficients` and uncorrelated errors. Each coefficient is one more chance of a needless
+/// warning. The factor is measured, so that 25 coefficients get one in at most 10% of samples.
+pub fn search_allowance(coefficients: usize) -> f64 {
+    1.0 + 0.3 * libm::log(coefficients.max(2) as f64 - 1.0)
+}
+
+/// A robust standard error is estimated from the residuals of the observations that carry its
+/// coefficient. With fewer than this many, its 5% test has a size above about 12%.
+pub const FEWEST_ROBUST_OBSERVATIONS: f64 = 5.5;
+
+/// If draws overturn a robust test of a coefficient that fewer observations than this carry, the
+/// warning names that as the cause. With so few, White's 5% test has a size above about 7%.
+pub const FEW_OBSERVATIONS: f64 = 15.0;
+
+/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
+pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+
+/// The unweighted autocovariances of the Diebold–Mariano test are noisier still, and need this many
+/// forecasts each.
+pub const FORECASTS_PER_LAG: usize = 10;
+
+/// The factor by which forecast errors may exceed their standard errors without a warning. At this
+/// factor, a 95% interval misses 10% of the time.
+pub const LARGEST_ERROR_RATIO: f64 = 1.2;
+
+/// The number of draws in the check of forecast intervals. Few suffice, because the variance of the
+/// future shocks, which is most of a forecast's error, is not simulated.
+pub const FORECAST_CHECK_DRAWS: usize = 20;
+
+/// The most observations in a draw of that check, unless the horizon is above a tenth of it. The
+/// error in the estimates is then negligible, and longer draws would only be slow.
+pub const LONGEST_FORECAST_DRAW: usize = 1000;
+
+/// The range of the standard deviation of recent shocks, relative to that of all, within which a
+/// 95% forecast interval misses at most 12% of the time, and is less than half too wide.
+pub const USUAL_RECENT_SCALE: std::ops::Range<f64> = 0.7..1.25;
+
+/// The distance, in standard errors, at which the recent variance differs from that of the whole
+/// sample. Chance alone exceeds it in about 2% of samples.
+pub const CLEAR_RECENT_VARIANCE: f64 = 2.3;
+
 // (end of regressions)
 
 // Tests that allow for long memory

@@ -13,11 +13,15 @@
 use super::backtest::BACKTEST_RESULT;
 use super::comparability::ForecastTarget;
 use super::forecast::field;
-use crate::stats::forecasting::check_diebold_mariano;
-use crate::stats::tools::second_look::lags_beyond;
+use crate::diagnostics::thresholds::FORECASTS_PER_LAG;
+use crate::diagnostics::{Null, NullModel};
+use crate::stats::forecasting::{loss_differences, mean_loss_ratio};
+use crate::stats::numeric::centered;
 use crate::stats::{self, Alternative, DieboldMarianoOptions, Loss, LossVariance, Warning};
+use crate::steps::many_lags::{lags_beyond, many_lags};
 use crate::steps::prelude::*;
 use crate::steps::regressors::alignment_warning;
+use crate::steps::verdict::{Redraws, TestInference, USE_CALIBRATED, Verdict, seasons_of};
 
 choice!(Loss { "squared" => Squared, "absolute" => Absolute });
 choice!(LossVariance { "truncated" => Truncated, "bartlett" => Bartlett, "andrews" => Andrews });
@@ -40,7 +44,7 @@ record! {
     DIEBOLD_MARIANO_TEST: DieboldMarianoTest("a Diebold–Mariano test", "Diebold–Mariano test") {
         /// The t ratio, which is negative if the first forecast has the smaller loss.
         statistic: f64 as Statistic => "Statistic",
-        /// The p-value, from Student's t with n − 1 degrees of freedom.
+        /// The p-value, from Student's t with n − 1 degrees of freedom unless it is calibrated.
         p_value: f64 as PValue => "$p$-value",
         /// The mean loss of the first forecast, and of the second.
         losses: Vec<f64> => "Mean losses",
@@ -53,6 +57,11 @@ record! {
         variance: LossVariance => "Variance",
         /// How many periods ahead the forecasts were made.
         horizon: usize => "Horizon",
+        /// For a calibrated p-value, the model that was fitted to the differences in loss.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of dates that the two forecasts share.
         n: usize as SampleSize => "Forecasts",
     }
@@ -93,7 +102,16 @@ step! {
         /// autocovariances at lags below the horizon, and falls back on `"bartlett"` weights if that
         /// sum is not positive. `"andrews"` also allows for correlation at longer lags.
         variance: LossVariance = "\"truncated\"",
+        /// The source of the p-value. `"calibrated"` repeats the test on simulated differences in
+        /// loss with a mean of zero, and the autocorrelation and changing variance of the real ones.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> DieboldMarianoTest;
+    effects: [Bootstraps];
     cites: ["DieboldMariano1995", "HarveyLeybourneNewbold1997"];
     example: r#"nile = sample_data("Nile")
 test = diebold_mariano(backtest(nile, arfima_fit), backtest(nile, mean))
@@ -122,6 +140,7 @@ fn unlike_forecasts(errors: [&Series; 2], horizon: usize) -> Option<Warning> {
 }
 
 fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<DieboldMarianoTest> {
+    let reps = args.inference.draws(call, args.reps)?;
     let DieboldMarianoArgs {
         errors: first, other_errors: second, loss, alternative, variance, ..
     } = args;
@@ -159,17 +178,38 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     if test.variance != variance {
         call.note("the truncated variance is not positive, so the test has Bartlett's weights");
     }
-    let remedy = "it takes about ten forecasts for each period of the horizon";
     call.check_design(|| {
-        // The variance uses horizon − 1 autocovariances, which should be at most a tenth of the
-        // sample.
-        lags_beyond(horizon - 1, first_errors.len(), 10).map(|warning| warning.hint(remedy))
+        // The variance uses horizon − 1 autocovariances. A calibrated p-value bears more of them.
+        let (lags, n) = (horizon - 1, first_errors.len());
+        let remedy = "compare more forecasts, or forecasts for a shorter horizon";
+        many_lags(lags, n).map(|warning| warning.hint(remedy)).or_else(|| {
+            let warning = lags_beyond(lags, n, FORECASTS_PER_LAG).filter(|_| reps.is_none())?;
+            Some(warning.hint(USE_CALIBRATED))
+        })
     });
-    // This warns if a rejection may come from losses that stay correlated beyond the horizon.
-    call.check_data(|| check_diebold_mariano(first_errors, second_errors, &options, &test));
+    // The distance of a t ratio from zero, in the direction in which the test rejects.
+    let extremity = |ratio: f64| match alternative {
+        Alternative::Greater => ratio,
+        Alternative::Less => -ratio,
+        _ => ratio.abs(),
+    };
+    let verdict = Verdict {
+        statistic: extremity(test.statistic),
+        p_value: test.p_value,
+        critical_values: Vec::new(),
+        alternative: Alternative::Greater,
+        dynamics: Caution::SerialCorrelation,
+    };
+    let judged = verdict.judge(call, reps, || {
+        let differences = centered(&loss_differences(first_errors, second_errors, loss));
+        let model = NullModel::fit(&differences, Null::Stationary, seasons_of(&both[0]), None)?;
+        Ok(Redraws::of_series(model, |draw| Ok(extremity(mean_loss_ratio(draw, &options)?.0))))
+    })?;
     Ok(DieboldMarianoTest {
         statistic: test.statistic,
-        p_value: test.p_value,
+        p_value: judged.p_value,
+        model: judged.model,
+        reps,
         losses: test.losses.into(),
         loss,
         against: alternative,

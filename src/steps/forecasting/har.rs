@@ -1,6 +1,6 @@
 //! The step `har`, which fits Corsi's heterogeneous autoregression (HAR). That is a regression of a
 //! series on the means of its last few values, over *windows* of several lengths. This file names
-//! the coefficients and checks the residuals. The steps `forecast` and `backtest` take the result.
+//! the coefficients and checks their p-values. The steps `forecast` and `backtest` take the result.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
 //! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
@@ -10,12 +10,14 @@
 //! takes the data (the arguments in brackets), which a simulation reuses for every sample.
 //! A `VaryingSeries` has no missing value, and is neither a constant nor a straight line.
 
+use crate::diagnostics::RegressionSetup;
 use crate::stats::forecasting::har_regressors;
-use crate::stats::memory::autocorrelation_warning;
-use crate::stats::regression::RegressionChecks;
-use crate::stats::{self, HarOptions, RegressOptions, Trend, Warning};
+use crate::stats::{self, HarOptions, Trend};
+use crate::steps::call::CheckLevel;
 use crate::steps::prelude::*;
+use crate::steps::regression::coefficients::{CoefficientTests, calibrated_coefficients_note};
 use crate::steps::regressors::{StandardErrors, fitted_and_residuals, trend_terms};
+use crate::steps::verdict::{TestInference, seasons_of};
 use crate::value::RegressionTerm;
 
 record! {
@@ -26,7 +28,7 @@ record! {
         coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient.
         std_errors: Vec<f64> as CoefficientStdErrors,
-        /// The two-sided p-value of each coefficient, from Student's t.
+        /// The two-sided p-value of each coefficient, from Student's t unless it is calibrated.
         p_values: Vec<f64> as CoefficientPValues,
         /// The lengths of the windows.
         windows: Vec<usize>,
@@ -56,6 +58,11 @@ record! {
         aic: f64,
         /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1) for k coefficients.
         bic: f64,
+        /// For calibrated p-values, the model that was fitted to the errors.
+        #[note(calibrated_coefficients_note)]
+        model: Option<Text> => "Error model",
+        /// For calibrated p-values, the number of draws.
+        reps: Option<usize> => "Draws",
     }
 }
 
@@ -79,7 +86,16 @@ step! {
         lags: Option<usize>,
         /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
+        /// The source of the p-values. `"calibrated"` repeats the regression on simulated samples
+        /// with the autocorrelation, seasons and changing variance of the errors.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> WithTerms<HarModel>;
+    effects: [Bootstraps];
     cites: ["Corsi2009", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
 model = inflation |> har(windows: [1, 3, 12], errors: "white")
@@ -87,6 +103,7 @@ next = model |> forecast(horizon: 12)"#;
 }
 
 fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<HarModel>) {
+    let reps = args.inference.draws(call, args.reps)?;
     let HarArgs { windows, errors, lags, prewhiten, .. } = args;
     // This chooses the estimator of the standard errors, and refuses arguments that it would
     // ignore. The report then cites its paper and Corsi's.
@@ -99,26 +116,25 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<H
     let terms: Vec<Text> =
         trend_terms(Trend::Constant).chain(options.windows.iter().map(name)).collect();
     Ok(move |call: &mut Call, y: VaryingSeries| {
-        let stats::Har { regression: fit, windows, .. } = stats::har(y.values(), &options)?;
+        let stats::Har { regression: mut fit, windows, .. } = stats::har(y.values(), &options)?;
         // The regression starts after the longest window.
         let explained = y.slice(y.len() - fit.residuals.len()..y.len());
-        // Checks of the assumptions, which simulations skip. The first warning is reported: of
-        // autocorrelated residuals, of a set-up in which robust errors fail, or of residuals that
-        // suggest a spurious regression or misleading standard errors.
-        call.check_data(|| {
+        // The p-values are calibrated if the script asks for that, and otherwise checked. Most
+        // replications of a simulation do neither, and need not make the regressors again.
+        let mut error_model = None;
+        if reps.is_some() || call.check_level > CheckLevel::None {
             let means = har_regressors(y.values(), &windows);
-            let checks = RegressionChecks {
+            let setup = RegressionSetup {
                 y: explained.values(),
                 x: &Vec::from_iter(means.iter().map(Vec::as_slice)),
-                options: &with_fields!(RegressOptions::default(), trend = Trend::Constant, errors = options.errors),
-                name: &|term| terms[term].to_string(),
+                trend: Trend::Constant,
+                seasons: seasons_of(&explained),
+                windows: &windows,
             };
-            let autocorrelation = autocorrelation_warning(&fit.residuals, windows.len()).map(|_| {
-                let message = "the model leaves autocorrelation in its residuals, so its standard errors and forecast intervals do not hold";
-                Warning::new(Caution::SerialCorrelation, message).hint("add `windows`, or use `arfima_fit`")
-            });
-            autocorrelation.or_else(|| checks.check_design()).or_else(|| checks.check_data(&fit))
-        });
+            let name = &|term: usize| terms[term].to_string();
+            let tests = CoefficientTests { setup, errors: options.errors, name };
+            error_model = tests.judge(call, reps, &mut fit)?;
+        }
         // Both series record that a model of the dynamics was fitted, so that later tests can warn.
         let (fitted, residuals) =
             fitted_and_residuals(&explained, FittedModel::Dynamics, fit.residuals);
@@ -140,6 +156,8 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(VaryingSeries => WithTerms<H
             prewhiten,
             aic: fit.aic,
             bic: fit.bic,
+            model: error_model,
+            reps,
         };
         // The terms are attached with their degrees of freedom, n less their number.
         Ok(WithTerms::of_least_squares(

@@ -10,12 +10,13 @@
 //! that it draws. `check_design` and `check_data` record any warning that a check of the set-up or
 //! of the data gives.
 
-use crate::stats::regression::check_ljung_box;
-use crate::stats::tools::second_look::many_lags;
-use crate::stats::{self, LjungBoxOptions, Warning};
+use crate::diagnostics::{Null, NullModel, Seasons};
+use crate::stats::{self, Alternative, LjungBoxOptions, Warning};
 use crate::steps::forecasting::HAR_MODEL;
+use crate::steps::many_lags::many_lags;
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, TestInference, Verdict};
 use crate::value::Record;
 
 record! {
@@ -31,6 +32,11 @@ record! {
         /// Whether the test allows for a variance that changes.
         #[note(robust_note)]
         robust: bool,
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -61,7 +67,16 @@ step! {
         /// Whether to allow for a variance that changes, as under GARCH. Each squared
         /// autocorrelation is then divided by its own estimated variance.
         robust: bool = "false",
+        /// The source of the p-value. `"calibrated"` repeats the test on the data with random
+        /// signs, which keeps their changing variance and their outliers.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> LjungBoxTest;
+    effects: [Bootstraps];
     cites: ["LjungBox1978"];
     example: r#"test = sample_data("Nile") |> breaks |> ljung_box(lags: 10)
 expect test.p_value > 0.1"#;
@@ -82,7 +97,8 @@ fn dynamic_parameters(fit: &Record) -> Option<f64> {
     }
 }
 
-fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
+fn ljung_box(call: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         // `y.series` is the series itself or, if a fit was passed, its residuals.
         let (fit_parameters, y) = (y.fit.and_then(dynamic_parameters), y.series);
@@ -108,8 +124,36 @@ fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Ljung
                 Warning::new(Caution::FittedSeries, message).hint(hint)
             })
         });
-        // This warns if the plain test rejects only because the variance changes.
-        call.check_data(|| check_ljung_box(y.values(), &options, p_value));
-        Ok(LjungBoxTest { statistic, p_value, lags, df, robust: args.robust, n: y.len() })
+        let verdict = Verdict {
+            statistic,
+            p_value,
+            critical_values: Vec::new(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::ShortRunDynamics,
+        };
+        let judged = verdict.judge(call, reps, || {
+            let model = NullModel::fit(y.values(), Null::WhiteNoise, Seasons::None, None)?;
+            Ok(Redraws::of_series(model, |draw| statistic_of_draw(draw, lags, &options)))
+        })?;
+        Ok(LjungBoxTest {
+            statistic,
+            p_value: judged.p_value,
+            lags,
+            df,
+            robust: args.robust,
+            model: judged.model,
+            reps,
+            n: y.len(),
+        })
     })
+}
+
+/// The statistic of a series of white noise, had the dynamic parameters in `options` been fitted to
+/// it. Each parameter would absorb one of the first autocorrelations, so those are left out.
+fn statistic_of_draw(draw: &[f64], lags: usize, options: &LjungBoxOptions) -> stats::Result<f64> {
+    let up_to = |lags: usize| {
+        let options = with_fields!(options.clone(), lags = Some(lags), parameters = 0);
+        stats::ljung_box(draw, &options).map(|test| test.statistic)
+    };
+    Ok(up_to(lags)? - if options.parameters > 0 { up_to(options.parameters)? } else { 0.0 })
 }

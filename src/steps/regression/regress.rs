@@ -12,10 +12,12 @@
 //! A term has two names. Its entry in `terms` is the label of its series, such as "gdp". Its name
 //! in a table also shows the transforms, as in "Δlog gdp". `Entries` is a map from names to values.
 
-use crate::stats::regression::RegressionChecks;
+use super::coefficients::{CoefficientTests, calibrated_coefficients_note};
+use crate::diagnostics::RegressionSetup;
 use crate::stats::{self, RegressOptions, Trend};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, StandardErrors, fitted_and_residuals};
+use crate::steps::verdict::{TestInference, seasons_of};
 use crate::value::{Entries, RegressionTerm};
 
 record! {
@@ -26,7 +28,7 @@ record! {
         coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient.
         std_errors: Vec<f64> as CoefficientStdErrors,
-        /// The two-sided p-value of each coefficient, from Student's t.
+        /// The two-sided p-value of each coefficient, from Student's t unless it is calibrated.
         p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
         fitted: Series as Fitted,
@@ -74,6 +76,11 @@ record! {
         f_p_value: Option<f64> as JointPValue,
         /// The bandwidth of Andrews' errors.
         bandwidth: Option<f64> as Bandwidth => "Bandwidth",
+        /// For calibrated p-values, the model that was fitted to the errors.
+        #[note(calibrated_coefficients_note)]
+        model: Option<Text> => "Error model",
+        /// For calibrated p-values, the number of draws.
+        reps: Option<usize> => "Draws",
     }
 }
 
@@ -111,7 +118,16 @@ step! {
         /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1), which helps when the
         /// products of regressors and residuals are persistent.
         prewhiten: bool = "false",
+        /// The source of the p-values. `"calibrated"` repeats the regression on simulated samples
+        /// with the autocorrelation, seasons and changing variance of the errors.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> WithTerms<RegressionRecord>;
+    effects: [Bootstraps];
     cites: ["White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
@@ -126,22 +142,17 @@ fn regress(
     // for them, and has the report cite the estimator's paper and no further ones (`&[]`).
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
     let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         // `data` has the series on their shared dates, and `shown` describes each term for tables.
         let data = RegressionData::new(call, y, x)?;
         let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
-        let fit = stats::regress(y, x, &options)?;
-        let checks = RegressionChecks {
-            y,
-            x,
-            options: &options,
-            name: &|term| shown[term].name.to_string(),
-        };
-        // These record any warning about the set-up (too many lags, or a coefficient that rests on
-        // too few observations), and about the data (a spurious regression, or standard errors that
-        // mislead).
-        call.check_design(|| checks.check_design());
-        call.check_data(|| checks.check_data(&fit));
+        let mut fit = stats::regress(y, x, &options)?;
+        let seasons = seasons_of(&data.y);
+        let setup = RegressionSetup { y, x, trend: args.trend, seasons, windows: &[] };
+        let name = &|term: usize| shown[term].name.to_string();
+        // This calibrates the p-values if the script asks for that, and otherwise checks them.
+        let model = CoefficientTests { setup, errors, name }.judge(call, reps, &mut fit)?;
         // Both series remember the kind of model, so that a later test of them can warn of it.
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
@@ -176,6 +187,8 @@ fn regress(
             lags: fit.lags,
             prewhiten: args.prewhiten,
             uncentred: args.trend == Trend::None,
+            model,
+            reps,
         };
         // The number of observations gives the degrees of freedom of each term's t ratio.
         Ok(WithTerms::of_least_squares(regression, shown, data.y.len()))

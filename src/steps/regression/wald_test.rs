@@ -12,12 +12,15 @@
 //! convert a script's value into an argument. A `MapArg` is an argument of the form
 //! `{name: value, …}`.
 
+use super::coefficients::{regression_verdict, spurious_warning};
 use super::regress::REGRESSION;
-use crate::stats::Trend;
+use crate::diagnostics::{CoefficientDraws, RegressionSetup, is_starred};
 use crate::stats::regression::{Restriction, WaldTest, exclusions};
 use crate::stats::tools::least_squares::checked_fit;
+use crate::stats::{ErrorModel, Trend, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{GROUP_MARK, StandardErrors};
+use crate::steps::verdict::{Redraws, TestInference, USE_CALIBRATED, Verdict, seasons_of};
 use crate::suggest::{self, counted};
 use crate::value::{Record, exact_number, key_index};
 
@@ -39,6 +42,11 @@ record! {
         /// Whether the standard errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
+        /// For a calibrated p-value, the model that was fitted to the errors.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -98,7 +106,16 @@ step! {
         /// The value of each sum in `restrictions` under the null hypothesis: one number for all,
         /// or a list with one for each. It is an error without `restrictions`.
         equals: OneOrMany<f64> = "0",
+        /// The source of the p-value. `"calibrated"` repeats the test on simulated samples with the
+        /// autocorrelation, seasons and changing variance of the errors.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> Wald;
+    effects: [Bootstraps];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
 model = regress(long, {now: short, before: lag(short, 1..3), after: lead(short)}, errors: "andrews")
@@ -111,6 +128,7 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     if args.restrictions.is_none() {
         call.refuse(&["equals"], "without `restrictions`")?;
     }
+    let reps = args.inference.draws(call, args.reps)?;
     let (restrictions, hypothesis) = hypothesis(&args)?;
     // The test and its checks need the whole fit, so the regression is rebuilt from the result.
     let record = args.fit.record;
@@ -135,13 +153,22 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     let (_, fit) = checked_fit(&y, &x, trend)?;
     // `model` is the regression's covariance estimator, and `score_variance` the middle matrix of
     // its sandwich formula.
-    let test = WaldTest::new(&fit, model, &fit.score_variance(model)?, &restrictions)?;
-    // These record any warning: first that a robust covariance rests on too few observations, and
-    // then that the residuals have a unit root, autocorrelation or a changing variance that
-    // misleads the test.
-    call.check_design(|| test.check_design());
-    call.check_data(|| test.check_data(trend.terms()));
-    let WaldTest { statistic, p_value, df, .. } = test;
+    let WaldTest { statistic, p_value, df } =
+        WaldTest::new(&fit, &fit.score_variance(model)?, &restrictions)?;
+    let setup =
+        RegressionSetup { y: &y, x: &x, trend, seasons: seasons_of(residuals), windows: &[] };
+    let verdict = regression_verdict(statistic, p_value);
+    let (mut p_value, mut null_model) = (p_value, None);
+    if reps.is_some() {
+        let draws = CoefficientDraws::new(setup)?;
+        let judged = verdict.judge(call, reps, || Ok(redraws(&draws, model, &restrictions)))?;
+        (p_value, null_model) = (judged.p_value, judged.model);
+    } else {
+        call.check_data(|| {
+            let draws = is_starred(p_value).then(|| CoefficientDraws::new(setup))?.ok()?;
+            data_warning(&verdict, &draws, model, &restrictions)
+        });
+    }
     let chi_squared = statistic * df[0] as f64;
     Ok(Wald {
         hypothesis,
@@ -151,8 +178,50 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
         chi_squared,
         errors,
         prewhiten,
+        model: null_model,
+        reps,
         n: y.len(),
     })
+}
+
+/// Describes how the test is repeated on draws from the regression.
+fn redraws<'a>(
+    draws: &'a CoefficientDraws,
+    errors: ErrorModel,
+    restrictions: &[Restriction],
+) -> Redraws<'a> {
+    // The coefficients of a draw are measured from their true values, so each sum is zero there.
+    let sums: Vec<Restriction> =
+        restrictions.iter().map(|(weights, _)| (weights.clone(), 0.0)).collect();
+    Redraws::described_by(&draws.errors, move |draw| {
+        let refit = draws.refit(draw)?;
+        Ok(WaldTest::new(&refit, &refit.score_variance(errors)?, &sums)?.statistic)
+    })
+}
+
+/// A warning if the rejection in `verdict` may be spurious, or if a few draws overturn it.
+fn data_warning(
+    verdict: &Verdict,
+    draws: &CoefficientDraws,
+    errors: ErrorModel,
+    restrictions: &[Restriction],
+) -> Option<Warning> {
+    let mut terms =
+        restrictions.iter().flat_map(|(weights, _)| weights.iter().zip(&draws.may_be_spurious));
+    if terms.any(|(&weight, &may_be_spurious)| weight != 0.0 && may_be_spurious) {
+        return Some(
+            spurious_warning().hint(format!("{USE_CALIBRATED}, or regress the differences")),
+        );
+    }
+    let mut warning = verdict.warning(&redraws(draws, errors, restrictions))?;
+    // A robust covariance matrix of several restrictions needs a long sample.
+    if warning.caution == Caution::Asymptotics
+        && errors != ErrorModel::Classical
+        && restrictions.len() > 1
+    {
+        warning.caution = Caution::ShortSample;
+    }
+    Some(warning)
 }
 
 /// Turns the arguments `zero`, `restrictions` and `equals` into restrictions on the coefficients,

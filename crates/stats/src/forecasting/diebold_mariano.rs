@@ -8,13 +8,11 @@
 //! Student's t.
 
 use super::forecast::check_horizon;
-use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::least_squares::{OlsFit, std_errors};
 use crate::tools::long_run_variance::bartlett_sum;
-use crate::tools::second_look::*;
 use crate::tools::spectrum::products_to_lag;
-use crate::{Alternative, Error, ErrorModel, Result, Warning, options};
+use crate::{Alternative, Error, ErrorModel, Result, options};
 
 /// What a forecast error costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,23 +69,18 @@ pub struct DieboldMariano {
     pub variance: LossVariance,
 }
 
-/// The losses of two forecasts at each date.
-struct ForecastLosses {
-    first: Vec<f64>,
-    second: Vec<f64>,
-    /// The first loss less the second.
-    loss_differences: Vec<f64>,
+/// The loss of each of these forecast errors.
+fn losses(errors: &[f64], loss: Loss) -> Vec<f64> {
+    errors
+        .iter()
+        .map(|error| if loss == Loss::Squared { error * error } else { error.abs() })
+        .collect()
 }
 
-impl ForecastLosses {
-    fn new(errors: &[f64], other_errors: &[f64], loss: Loss) -> Self {
-        let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
-        let [first, second] =
-            [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
-        let loss_differences =
-            first.iter().zip(&second).map(|(first, second)| first - second).collect();
-        Self { first, second, loss_differences }
-    }
+/// The loss of the first forecast less that of the second, at each date.
+pub fn loss_differences(errors: &[f64], other_errors: &[f64], loss: Loss) -> Vec<f64> {
+    let pairs = losses(errors, loss).into_iter().zip(losses(other_errors, loss));
+    pairs.map(|(first, second)| first - second).collect()
 }
 
 /// Tests that two series of forecast errors have the same expected loss.
@@ -129,7 +122,7 @@ pub fn diebold_mariano(
     other_errors: &[f64],
     options: &DieboldMarianoOptions,
 ) -> Result<DieboldMariano> {
-    let DieboldMarianoOptions { horizon, loss, alternative, mut variance } = *options;
+    let DieboldMarianoOptions { horizon, loss, alternative, .. } = *options;
     check_finite("errors", errors)?;
     check_finite("other_errors", other_errors)?;
     if errors.len() != other_errors.len() {
@@ -146,15 +139,31 @@ pub fn diebold_mariano(
         2 * horizon + 3,
         &format!("to compare forecasts at a horizon of {horizon}"),
     )?;
-    let ForecastLosses { first, second, loss_differences } =
-        ForecastLosses::new(errors, other_errors, loss);
-    let (deviations, n, h) =
-        (centered(&loss_differences), loss_differences.len() as f64, horizon as f64);
-    if is_rounding_error(sum_of_squares(&deviations), &first) {
+    let [first, second] = [errors, other_errors].map(|errors| losses(errors, loss));
+    let (differences, n) = (loss_differences(errors, other_errors, loss), errors.len() as f64);
+    if is_rounding_error(sum_of_squares(&centered(&differences)), &first) {
         return Err(Error::degenerate(
             "the two losses differ by the same amount at every date, which leaves nothing to test",
         ));
     }
+    let (statistic, variance) = mean_loss_ratio(&differences, options)?;
+    let p_value = match alternative {
+        Alternative::TwoSided => 2.0 * t_cdf(-statistic.abs(), n - 1.0),
+        Alternative::Less => t_cdf(statistic, n - 1.0),
+        Alternative::Greater => t_cdf(-statistic, n - 1.0),
+    };
+    Ok(DieboldMariano { statistic, p_value, losses: [mean(&first), mean(&second)], variance })
+}
+
+/// Returns the t ratio of the mean of `loss_differences`, and the estimate of the variance that it
+/// used. [`diebold_mariano`] must have accepted the `options` for a sample of this length.
+pub fn mean_loss_ratio(
+    loss_differences: &[f64],
+    options: &DieboldMarianoOptions,
+) -> Result<(f64, LossVariance)> {
+    let DieboldMarianoOptions { horizon, mut variance, .. } = *options;
+    let (deviations, n, h) =
+        (centered(loss_differences), loss_differences.len() as f64, horizon as f64);
     // `products[j]` is n times the autocovariance at lag j. Each lag but 0 counts twice in the sum.
     let products = products_to_lag(&deviations, horizon - 1);
     let truncated = 2.0 * sum(&products[..horizon]) - products[0];
@@ -169,59 +178,13 @@ pub fn diebold_mariano(
         LossVariance::Andrews => {
             // The mean is the coefficient of a regression on a constant, with a robust standard
             // error.
-            let fit = OlsFit::new(&loss_differences, &[vec![1.0; loss_differences.len()]])?;
+            let fit = OlsFit::new(loss_differences, &[vec![1.0; loss_differences.len()]])?;
             std_errors(&fit.covariance(ErrorModel::Andrews { prewhiten: true })?)[0]
         }
     };
-    let statistic = mean(&loss_differences) / std_error;
+    let statistic = mean(loss_differences) / std_error;
     if !statistic.is_finite() {
         return Err(Error::degenerate("the difference in losses has no long-run variance"));
     }
-    let p_value = match alternative {
-        Alternative::TwoSided => 2.0 * t_cdf(-statistic.abs(), n - 1.0),
-        Alternative::Less => t_cdf(statistic, n - 1.0),
-        Alternative::Greater => t_cdf(-statistic, n - 1.0),
-    };
-    Ok(DieboldMariano { statistic, p_value, losses: [mean(&first), mean(&second)], variance })
-}
-
-/// A warning if a rejection may come from losses that stay correlated beyond the horizon.
-pub fn check_diebold_mariano(
-    errors: &[f64],
-    other_errors: &[f64],
-    options: &DieboldMarianoOptions,
-    test: &DieboldMariano,
-) -> Option<Warning> {
-    // `is_starred` means a p-value below 0.1. `overturns` means that a second p-value clearly takes
-    // away such a rejection, and `contrast` words the two p-values for the message.
-    is_starred(test.p_value).then_some(())?;
-    let andrews = DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options };
-    let andrews_p_value = diebold_mariano(errors, other_errors, &andrews).ok()?.p_value;
-    if overturns(test.p_value, andrews_p_value) {
-        let effect = contrast(test.p_value, "allowing for that", andrews_p_value);
-        let message = format!("the losses are correlated beyond the horizon: {effect}");
-        return Some(
-            Warning::new(Caution::SerialCorrelation, message).hint("use `variance: \"andrews\"`"),
-        );
-    }
-    // Andrews' estimate misses correlation that is weak but lasts, as when volatility clusters. So
-    // the test is also repeated with Bartlett's weights, as if the horizon were a tenth of the
-    // sample.
-    let loss_differences =
-        centered(&ForecastLosses::new(errors, other_errors, options.loss).loss_differences);
-    // The t ratio of the sum of five autocorrelations, from the lag of the horizon on.
-    let evidence = lasting_correlation(&loss_differences, options.horizon);
-    let horizon = options.horizon.max(errors.len() / 10);
-    let long = DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options };
-    let long_test = diebold_mariano(errors, other_errors, &long).ok()?;
-    // With even slight evidence of such correlation, any rise of the p-value beyond 0.001 is
-    // reported.
-    let is_weakened = evidence > 0.8 && long_test.p_value > test.p_value.max(0.001);
-    (is_weakened || overturns(test.p_value, long_test.p_value)).then(|| {
-        let effect =
-            contrast(test.p_value, &format!("with {} lags", horizon - 1), long_test.p_value);
-        let message = format!("the losses stay correlated long after the horizon: {effect}");
-        Warning::new(Caution::SerialCorrelation, message)
-            .hint(format!("use `variance: \"bartlett\", horizon: {horizon}`"))
-    })
+    Ok((statistic, variance))
 }

@@ -12,11 +12,9 @@
 //! is stationary, and its forecasts are the best linear predictions from the observations at hand.
 
 use super::har::Har;
-use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::arma::{ArmaTerms, StationaryArfima};
-use crate::tools::second_look::constant_variance_p_value;
-use crate::{ArfimaFit, Error, Likelihood, Result, Warning, options};
+use crate::{ArfimaFit, Error, Likelihood, Result, options};
 
 const LONGEST_HORIZON: usize = 1000;
 
@@ -231,20 +229,4 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
             .collect()
     };
     Ok(Forecast { lower: end(-1.0), upper: end(1.0), values, std_errors })
-}
-
-/// Warns if the last quarter of a fit's `residuals`, which must not be empty, is much larger or
-/// smaller than the intervals assume. Its root mean square must be below 0.7 or above 1.25 times
-/// that of all, and a test of constant variance, against a shift or clusters, must reject at 5%.
-pub fn check_recent_variance(residuals: &[f64]) -> Option<Warning> {
-    let n = residuals.len();
-    let recent = &residuals[n - (n / 4).max(1)..];
-    let ratio =
-        (sum_of_squares(recent) / recent.len() as f64 / (sum_of_squares(residuals) / n as f64))
-            .sqrt();
-    (!(0.7..1.25).contains(&ratio) && constant_variance_p_value(residuals) < 0.05).then(|| {
-        let fault = if ratio > 1.0 { "narrow" } else { "wide" };
-        let message = format!("the last quarter of the residuals has {ratio:.2} times the standard deviation of all, so the intervals may be too {fault}");
-        Warning::new(Caution::ChangingVariance, message).hint("fit a recent `window`, or check the coverage by `backtest`")
-    })
 }

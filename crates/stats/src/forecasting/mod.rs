@@ -10,10 +10,8 @@ mod forecast;
 mod har;
 
 pub use diebold_mariano::{
-    DieboldMariano, DieboldMarianoOptions, Loss, LossVariance, check_diebold_mariano,
-    diebold_mariano,
+    DieboldMariano, DieboldMarianoOptions, Loss, LossVariance, diebold_mariano, loss_differences,
+    mean_loss_ratio,
 };
-pub use forecast::{
-    Forecast, ForecastModel, ForecastOptions, check_horizon, check_recent_variance, forecast,
-};
+pub use forecast::{Forecast, ForecastModel, ForecastOptions, check_horizon, forecast};
 pub use har::{Har, HarOptions, har, har_regressors};

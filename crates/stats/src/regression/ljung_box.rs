@@ -6,11 +6,9 @@
 //! the deviations e from the mean, in place of (n − j)/(n(n + 2)). It allows the variance to
 //! change.
 
-use crate::caution::Caution;
 use crate::numeric::{centered, chi_squared_tail, sum_of_squares};
-use crate::tools::second_look::{constant_variance_p_value, contrast, is_starred, overturns};
 use crate::tools::spectrum::products_to_lag;
-use crate::{Error, Result, Warning, autocorrelations, options};
+use crate::{Error, Result, autocorrelations, options};
 
 options! {
     /// Options of [`ljung_box`].
@@ -101,20 +99,4 @@ fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
         .zip(&variances[1..])
         .filter(|(_, variance)| **variance > 1e-14 * variances[0]);
     terms.map(|(r, variance)| r * r / variance).sum()
-}
-
-/// Warns if the plain test rejects only because the variance changes. That takes three things:
-/// `p_value` is below 0.1 (`is_starred`), the robust test clearly does not reject (`overturns`),
-/// and a test of constant variance has a p-value below 0.2.
-pub fn check_ljung_box(y: &[f64], options: &LjungBoxOptions, p_value: f64) -> Option<Warning> {
-    let robust = LjungBoxOptions { robust: true, ..options.clone() };
-    let robust_p_value =
-        (is_starred(p_value) && !options.robust).then(|| ljung_box(y, &robust))?.ok()?.p_value;
-    (overturns(p_value, robust_p_value) && constant_variance_p_value(&centered(y)) < 0.2).then(
-        || {
-            let effect = contrast(p_value, "allowing for that", robust_p_value);
-            let message = format!("the variance changes over the sample: {effect}");
-            Warning::new(Caution::ChangingVariance, message).hint("use `robust: true`")
-        },
-    )
 }

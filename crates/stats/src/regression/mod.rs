@@ -12,10 +12,9 @@ mod regress;
 mod seasonal_means;
 mod wald;
 
-pub use checks::RegressionChecks;
 pub(crate) use checks::{ResidualDiagnostics, too_many_lags, white_test_p_value};
 pub use detrend::{DetrendOptions, detrend};
-pub use ljung_box::{LjungBox, LjungBoxOptions, check_ljung_box, ljung_box};
+pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};
 pub use seasonal_means::SeasonalMeans;
 pub use wald::{Restriction, WaldTest, exclusions};

@@ -105,7 +105,7 @@ pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regr
     // The restrictions that every coefficient but the constant, which comes first, is zero.
     let zero_slopes = exclusions(options.trend.terms().min(1)..size, size);
     let test = (!zero_slopes.is_empty())
-        .then(|| WaldTest::new(&fit, errors, &scores, &zero_slopes).ok())
+        .then(|| WaldTest::new(&fit, &scores, &zero_slopes).ok())
         .flatten();
     let (f_statistic, f_p_value) = test.map(|test| (test.statistic, test.p_value)).unzip();
     // −2 times the Gaussian log-likelihood.

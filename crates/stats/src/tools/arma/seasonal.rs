@@ -70,7 +70,7 @@ impl ArmaTerms {
     }
 
     /// The coefficients of the trend in a vector of parameters.
-    pub(crate) fn trend(self, parameters: &[f64]) -> &[f64] {
+    pub fn trend(self, parameters: &[f64]) -> &[f64] {
         &parameters[1 + self.count()..]
     }
 }

@@ -157,16 +157,6 @@ impl ErrorModel {
     }
 }
 
-impl ScoreVariance {
-    /// The number of lags with which Newey–West errors would be as noisy as this estimate.
-    pub(crate) fn equivalent_lags(&self, errors: ErrorModel) -> usize {
-        // An estimate's variance is proportional to the sum of its squared weights. That sum is
-        // about the bandwidth for Andrews' weights, and 2/3 of lags + 1 for Newey and West's.
-        let of_bandwidth = |bandwidth: f64| ((1.5 * bandwidth).round() as usize).saturating_sub(1);
-        self.bandwidth.map(of_bandwidth).or(errors.lags()).unwrap_or(0)
-    }
-}
-
 /// Divides each residual by (1 − leverage)^(`power`/2), as HC2 and HC3 do.
 fn inflated(residuals: &[f64], basis: &Basis, power: i32) -> Result<Vec<f64>> {
     let inflate = |(index, (residual, leverage)): (usize, (&f64, f64))| {

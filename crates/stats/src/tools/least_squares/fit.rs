@@ -11,7 +11,9 @@ use nalgebra::{DMatrix, DVector};
 use super::basis::Basis;
 use super::errors::{ErrorModel, ScoreVariance};
 use super::trend::trend_columns;
-use crate::numeric::{add_scaled, check_finite, check_inexact, check_varies};
+use crate::numeric::{
+    add_scaled, check_finite, check_inexact, check_varies, sum_of_squares, weighted_sum,
+};
 use crate::{Error, Result, Trend};
 
 /// Regresses `y` on the columns of `trend` (none, a constant, or a constant and time) and then `x`,
@@ -81,6 +83,50 @@ impl OlsFit {
         let basis = Basis::new(columns)?;
         let fit = basis.fit(y);
         Ok(Self { basis, coefficients: fit.coefficients, residuals: fit.residuals, rss: fit.rss })
+    }
+
+    /// Regresses another series `y` on the regressors of this fit.
+    pub fn refit(&self, y: &[f64]) -> Self {
+        let (basis, fit) = (self.basis.clone(), self.basis.fit(y));
+        Self { basis, coefficients: fit.coefficients, residuals: fit.residuals, rss: fit.rss }
+    }
+
+    /// The t ratio of each coefficient, given an estimate of Ω.
+    pub fn t_ratios(&self, scores: &ScoreVariance) -> Vec<f64> {
+        // With z for row i of R⁻¹, the variance of coefficient i is z′Ωz.
+        let ratio = |(index, coefficient): (usize, &f64)| {
+            let row = DVector::from_vec(self.inverse_row(index));
+            coefficient
+                / (row.dot(&(&scores.uncorrected * &row)) * scores.correction).max(0.0).sqrt()
+        };
+        self.coefficients.iter().enumerate().map(ratio).collect()
+    }
+
+    /// The leverage of each observation: the diagonal of X(X′X)⁻¹X′.
+    pub fn leverages(&self) -> Vec<f64> {
+        self.basis.leverages()
+    }
+
+    /// The rows of (X′X)⁻¹.
+    pub fn inverse_gram(&self) -> Vec<Vec<f64>> {
+        self.basis.inverse_gram()
+    }
+
+    /// For each coefficient, the effective number of observations that carry it. With the weights
+    /// w of the observations in the coefficient, which are a row of (X′X)⁻¹X′, that is (Σw²)²/Σw⁴.
+    pub fn effective_observations(&self) -> Vec<f64> {
+        let count = |index: usize| {
+            let row = self.inverse_row(index);
+            let (weights, total) = (weighted_sum(self.basis.columns(), &row), sum_of_squares(&row));
+            1.0 / weights.iter().map(|weight| (weight * weight / total).powi(2)).sum::<f64>()
+        };
+        (0..self.coefficients.len()).map(count).collect()
+    }
+
+    /// The row of R⁻¹ with this index, which solves R′z = u for the unit vector u of that index.
+    fn inverse_row(&self, index: usize) -> Vec<f64> {
+        let unit = (0..self.coefficients.len()).map(|other| f64::from(other == index)).collect();
+        self.basis.coordinates_from_products(unit)
     }
 
     /// The residual degrees of freedom.

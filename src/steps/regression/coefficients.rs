@@ -1,0 +1,160 @@
+//! The p-values of a regression's coefficients, as the steps `regress`, `wald_test` and `har` check
+//! and calibrate them.
+//!
+//! A *draw* is a sample that is simulated from the fitted regression. A *calibrated* p-value is the
+//! share of draws in which a statistic, measured from the draws' true coefficients, is as large as
+//! in the data. A *term* is one regressor, counting the constant and the trend.
+
+use crate::diagnostics::thresholds::{
+    FEW_OBSERVATIONS, FEWEST_ROBUST_OBSERVATIONS, OBSERVATIONS_PER_NEWEY_WEST_LAG, search_allowance,
+};
+use crate::diagnostics::{
+    CoefficientDraws, Draw, RegressionSetup, SharedDraws, calibrate_jointly, is_starred,
+};
+use crate::stats::regression::{WaldTest, exclusions};
+use crate::stats::tools::least_squares::checked_fit;
+use crate::stats::{Alternative, ErrorModel, Regression, Warning};
+use crate::steps::many_lags::lags_beyond;
+use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, Verdict};
+
+/// The p-values of one regression.
+pub(in crate::steps) struct CoefficientTests<'a> {
+    pub(in crate::steps) setup: RegressionSetup<'a>,
+    /// The kind of standard errors.
+    pub(in crate::steps) errors: ErrorModel,
+    /// Gives the name of the term with this index.
+    pub(in crate::steps) name: &'a dyn Fn(usize) -> String,
+}
+
+impl CoefficientTests<'_> {
+    /// Replaces the p-values in `fit` by calibrated ones from `reps` draws, and returns the name of
+    /// the model of the errors. If `reps` is `None`, it checks them and records any warnings.
+    pub(in crate::steps) fn judge(
+        &self,
+        call: &mut Call,
+        reps: Option<usize>,
+        fit: &mut Regression,
+    ) -> StepResult<Option<Text>> {
+        let n = self.setup.y.len();
+        let errors = self.errors.with_lags_for(n)?;
+        let Some(reps) = reps else {
+            call.check_design(|| {
+                (fit.lags.and_then(|lags| lags_beyond(lags, n, OBSERVATIONS_PER_NEWEY_WEST_LAG)))
+                    .or_else(|| self.leverage_warning())
+            });
+            call.check_data(|| self.data_warning(errors, fit));
+            return Ok(None);
+        };
+        let draws = CoefficientDraws::new(self.setup)?;
+        // The F statistic of the slopes, if there is one, follows the t ratios.
+        let size = fit.coefficients.len();
+        let slopes =
+            fit.f_statistic.map(|_| exclusions(self.setup.trend.terms().min(1)..size, size));
+        let statistics = |draw: Draw| {
+            let refit = draws.refit(draw)?;
+            let scores = refit.score_variance(errors)?;
+            let mut statistics = absolute(refit.t_ratios(&scores));
+            if let Some(slopes) = &slopes {
+                // A singular covariance matrix makes the statistic as large as can be.
+                let test = WaldTest::new(&refit, &scores, slopes);
+                statistics.push(test.map_or(f64::MAX, |test| test.statistic));
+            }
+            Ok(statistics)
+        };
+        let observed = Vec::from_iter(absolute_ratios(fit).into_iter().chain(fit.f_statistic));
+        let mut p_values = calibrate_jointly(&observed, reps, call.seed(), &statistics)?;
+        fit.f_p_value = p_values.split_off(size).pop();
+        fit.p_values = p_values;
+        Ok(Some(Text::plain(draws.errors.to_string())))
+    }
+
+    /// A warning if the standard errors are robust, and a coefficient rests on too few observations
+    /// for them.
+    fn leverage_warning(&self) -> Option<Warning> {
+        let RegressionSetup { y, x, trend, .. } = self.setup;
+        let (_, fit) =
+            (self.errors != ErrorModel::Classical).then(|| checked_fit(y, x, trend))?.ok()?;
+        let counts = fit.effective_observations();
+        let term = counts.iter().rposition(|&count| count < FEWEST_ROBUST_OBSERVATIONS)?;
+        let message = format!(
+            "the coefficient of `{}` rests on too few observations for robust errors, which make \
+             its standard error too small",
+            (self.name)(term)
+        );
+        let hint = "use `inference: \"calibrated\"` for its p-value, and quote its standard error \
+                    with `errors: \"classical\"`";
+        Some(Warning::new(Caution::Leverage, message).hint(hint))
+    }
+
+    /// A warning if a significant term may be spurious, or if a few draws overturn its p-value.
+    fn data_warning(&self, errors: ErrorModel, fit: &Regression) -> Option<Warning> {
+        // The search runs from the last coefficient, since a slope matters more than the constant.
+        let size = fit.p_values.len();
+        let starred =
+            Vec::from_iter((0..size).rev().filter(|&term| is_starred(fit.p_values[term])));
+        let draws = (!starred.is_empty()).then(|| CoefficientDraws::new(self.setup))?.ok()?;
+        if starred.iter().any(|&term| draws.may_be_spurious[term]) {
+            return Some(spurious_warning());
+        }
+        let statistics = |draw: Draw| {
+            let refit = draws.refit(draw)?;
+            Ok(absolute(refit.t_ratios(&refit.score_variance(errors)?)))
+        };
+        let (shared, ratios) = (SharedDraws::new(&statistics), absolute_ratios(fit));
+        starred.into_iter().find_map(|term| {
+            // Among many coefficients, the draws would often overturn one by chance.
+            let allowance = search_allowance(size);
+            let verdict = regression_verdict(ratios[term], fit.p_values[term]);
+            let redraws = Redraws::described_by(&draws.errors, |draw| shared.statistic(term, draw));
+            let mut warning = verdict.warning_with_allowance(&redraws, allowance)?;
+            if errors != ErrorModel::Classical
+                && warning.caution != Caution::SerialCorrelation
+                && draws.fit.effective_observations()[term] < FEW_OBSERVATIONS
+            {
+                warning.caution = Caution::Leverage;
+            }
+            warning.message = format!("for `{}`, {}", (self.name)(term), warning.message).into();
+            Some(warning)
+        })
+    }
+}
+
+fn absolute(values: Vec<f64>) -> Vec<f64> {
+    // A standard error of zero gives a ratio that is larger than any other, and not a failed draw.
+    values.into_iter().map(|value| value.abs().min(f64::MAX)).collect()
+}
+
+/// The absolute value of each coefficient's t ratio.
+fn absolute_ratios(fit: &Regression) -> Vec<f64> {
+    absolute(fit.coefficients.iter().zip(&fit.std_errors).map(|(b, error)| b / error).collect())
+}
+
+/// The verdict of a test on a regression that rejects for a large `statistic`.
+pub(in crate::steps) fn regression_verdict(statistic: f64, p_value: f64) -> Verdict {
+    Verdict {
+        statistic,
+        p_value,
+        critical_values: Vec::new(),
+        alternative: Alternative::Greater,
+        dynamics: Caution::SerialCorrelation,
+    }
+}
+
+/// The warning that a persistent term is significant while the residuals may have a unit root.
+pub(super) fn spurious_warning() -> Warning {
+    let message =
+        "the residuals may have a unit root, which makes unrelated terms look significant";
+    let hint = "regress the differences, as in `regress(diff(y), diff(x))`, or use \
+                `inference: \"calibrated\"`";
+    Warning::new(Caution::SpuriousRegression, message).hint(hint)
+}
+
+/// The note under a table of coefficients whose p-values are calibrated.
+pub(in crate::steps) fn calibrated_coefficients_note(model: &Value) -> Option<ResultNote> {
+    matches!(model, Value::Text(_)).then_some(ResultNote {
+        topic: NoteTopic::Inference,
+        sentence: "The $p$-values are calibrated by draws from the fitted regression. Standard \
+                   errors and intervals are not.",
+    })
+}
