@@ -58,6 +58,8 @@ pub(super) struct Redraws<'a> {
     model: String,
     has_dynamics: bool,
     has_changing_variance: bool,
+    /// The kind of warning and the cause that it names, if the test decides them itself.
+    cause: Option<(Caution, &'static str)>,
     statistic: Box<DrawStatistic<'a>>,
 }
 
@@ -80,8 +82,14 @@ impl<'a> Redraws<'a> {
             model: model.to_string(),
             has_dynamics: !model.model.is_white_noise(),
             has_changing_variance: model.has_changing_variance(),
+            cause: None,
             statistic: Box::new(move |draw| statistic(&model, draw)),
         }
+    }
+
+    /// Sets the name of the null `model`, and the kind and the `cause` of any warning.
+    pub(super) fn described(self, model: String, caution: Caution, cause: &'static str) -> Self {
+        Self { model, cause: Some((caution, cause)), ..self }
     }
 }
 
@@ -137,7 +145,9 @@ impl Verdict {
         let Self { statistic, p_value, alternative, .. } = *self;
         let calibrated =
             diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
-        let (caution, cause) = if redraws.has_dynamics {
+        let (caution, cause) = if let Some(described) = redraws.cause {
+            described
+        } else if redraws.has_dynamics {
             (self.dynamics, "short-run dynamics")
         } else if redraws.has_changing_variance {
             (Caution::ChangingVariance, "a changing variance or outliers")

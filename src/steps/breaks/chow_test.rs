@@ -11,14 +11,18 @@
 //!
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
-//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
-//! Both only give warnings.
+//! the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
-use crate::stats::breaks::{check_chow, check_chow_design};
-use crate::stats::{self, ChowOptions, Trend};
+use super::break_draws::{BreakRegression, Dates};
+use crate::diagnostics::thresholds::{CHOW_OBSERVATIONS_PER_COEFFICIENT, OBSERVATIONS_PER_HAC_LAG};
+use crate::stats::breaks::regime_ranges;
+use crate::stats::tools::long_run_variance::bartlett_lags;
+use crate::stats::{self, Alternative, ChowOptions, ChowTest, ErrorModel, Trend, Warning};
+use crate::steps::many_lags::lags_beyond;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, StandardErrors};
+use crate::steps::verdict::{TestInference, USE_CALIBRATED, Verdict};
 
 record! {
     CHOW: Chow("a Chow test", "Chow test") {
@@ -41,6 +45,12 @@ record! {
         /// Whether the Newey–West errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
+        /// For a calibrated p-value, the model of the errors that was fitted under the null
+        /// hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -68,7 +78,16 @@ step! {
         lags: Option<usize>,
         /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
+        /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> Chow;
+    effects: [Bootstraps];
     cites: ["Chow1960", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"test = chow_test(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")), at: @1979-09)"#;
 }
@@ -77,6 +96,7 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
     // This chooses the covariance estimator, refuses `lags` or `prewhiten` if it would ignore them,
     // and makes the call cite its paper and Chow's.
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = RegressionData::new(call, y, x)?;
         let positions = args.at.positions(&data.y)?;
@@ -85,14 +105,26 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
         // This warns if `y` is the residual of an earlier fit that removed more than this test's
         // own deterministic terms, since the p-value then does not hold.
         TrendAllowance::of_break_test(args.trend.terms()).check(call, &data.y);
-        // The first check warns of too many lags, or a regime too short for robust errors. The
-        // second warns if the verdict may come from autocorrelation, a changing variance or a short
-        // sample.
-        call.check_design(|| check_chow_design(data.y.len(), &options, &test));
-        call.check_data(|| check_chow(data.y.values(), &data.x(), &options, &test));
-        Ok(Chow {
+        if reps.is_none() {
+            call.check_design(|| design_warning(data.y.len(), &options, &test));
+        }
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
+            critical_values: Vec::new(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::SerialCorrelation,
+        };
+        let judged = verdict.judge(call, reps, || {
+            let regression = BreakRegression::new(&data, &[], args.trend);
+            let null = regression.null(&[], &options.at, Dates::Known)?;
+            Ok(null.redraws(|y, x, _| Ok(stats::chow_test(y, x, &options)?.statistic)))
+        })?;
+        Ok(Chow {
+            statistic: test.statistic,
+            p_value: judged.p_value,
+            model: judged.model,
+            reps,
             df: test.df.into(),
             dates: dates_at(&data.y, &options.at),
             fractions: fractions_at(&data.y, &options.at),
@@ -102,5 +134,29 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
             prewhiten: args.prewhiten,
             n: data.y.len(),
         })
+    })
+}
+
+/// A warning if a test on `n` observations has too many Newey–West lags, or a regime too short for
+/// its robust errors.
+fn design_warning(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
+    if let Some(warning) = lags_beyond(test.lags.unwrap_or(0), n, OBSERVATIONS_PER_HAC_LAG) {
+        return Some(warning);
+    }
+    let lags = match options.errors {
+        ErrorModel::Classical => return None,
+        // Andrews' errors have no set lags, and count as having the default of Newey–West errors.
+        ErrorModel::Andrews { .. } => bartlett_lags(None, n).ok()?,
+        _ => test.lags.unwrap_or(0),
+    };
+    let shortest = regime_ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
+    let coefficients = test.df[0] / options.at.len();
+    let needed = CHOW_OBSERVATIONS_PER_COEFFICIENT * (coefficients + 1) * (2 + lags) / 2;
+    (shortest < needed).then(|| {
+        let message = format!(
+            "robust errors from a regime of {shortest} observations make the test reject too \
+             often; it takes about {needed}"
+        );
+        Warning::new(Caution::ShortRegime, message).hint(USE_CALIBRATED)
     })
 }

@@ -11,13 +11,14 @@
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `call.refuse` fails if the
 //! script gave one of the named arguments, which would have no effect. `check_design` runs a check
-//! of the set-up, and `check_data` a check of the data, which is normally skipped for simulated
-//! data. Both only give warnings.
+//! of the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
-use crate::stats::breaks::check_variance_break;
-use crate::stats::tools::second_look::many_lags;
-use crate::stats::{self, VarianceBreakOptions};
+use crate::diagnostics::{Null, NullModel, VolatilityModel};
+use crate::stats::breaks::variance_break_statistic;
+use crate::stats::{self, Alternative, VarianceBreakOptions};
+use crate::steps::many_lags::many_lags;
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
 
 // The words by which the result's field `correction` reports the argument `robust`.
 choice!(enum VarianceCorrection { "kurtosis_and_dependence" => Robust, "none" => None });
@@ -26,7 +27,7 @@ record! {
     VARIANCE_BREAK: VarianceBreakTest("a variance break test", "Test for a change in variance") {
         /// The largest absolute value of `process`.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, under the null hypothesis of a constant variance.
+        /// The p-value, under the null hypothesis of a constant variance.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -45,6 +46,11 @@ record! {
         correction: VarianceCorrection => "Correction",
         /// The lags in the long-run variance of the squares, if the test is robust.
         lags: Option<usize> as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -66,9 +72,19 @@ step! {
         /// chosen from the data, by the rule of Newey and West (1994).
         lags: Option<usize>,
         /// The most changes to date. If several are found, each is significant at 5% in the stretch
-        /// between the changes on either side.
+        /// between the changes on either side, by the asymptotic test.
         max: usize = "1",
+        /// The source of the p-value. `"calibrated"` repeats the test on series drawn with a
+        /// constant variance, and with the autocorrelation, the heavy tails and the clusters of
+        /// large errors (GARCH) of the data.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for a calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> VarianceBreakTest;
+    effects: [Bootstraps];
     cites: ["InclanTiao1994", "SansoAragoCarrion2004"];
     example: r#"growth = 400 * diff(log(sample_data("GDPC1"))) |> window(@1950Q1, @2007Q4)
 test = growth |> variance_break_test
@@ -85,18 +101,28 @@ fn variance_break_test(
         call.cite_only(&["InclanTiao1994"]);
     }
     let options = step_options!(VarianceBreakOptions::default(), robust, lags, max);
+    let reps = args.inference.draws(call, args.reps)?;
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         // For a fitted model, both are its residuals. `values` fails if those are all zero.
         let (values, y) = (y.values()?, y.series);
         let test = stats::variance_break_test(values, &options)?;
-        // The first check warns if the script gave more lags than a quarter of the sample, and the
-        // second if a rejection may come from heavy tails or from clusters of large errors.
-        call.check_design(|| many_lags(lags?, y.len()));
-        call.check_data(|| check_variance_break(values, &options, &test));
-        Ok(VarianceBreakTest {
+        if reps.is_none() {
+            call.check_design(|| many_lags(lags?, y.len()));
+        }
+        let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values.into(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::SerialCorrelation,
+        };
+        let judged = verdict.judge(call, reps, || redraws(y, &test.positions, &options))?;
+        Ok(VarianceBreakTest {
+            statistic: test.statistic,
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
+            reps,
             dates: dates_at(y, &test.positions),
             fractions: fractions_at(y, &test.positions),
             positions: test.positions,
@@ -108,4 +134,30 @@ fn variance_break_test(
             n: y.len(),
         })
     })
+}
+
+/// Repeats the test on series with a constant variance. Random signs would keep the variance at
+/// each date, so the shocks are drawn from a model of their own. `positions` are the changes that
+/// the test found.
+fn redraws<'a>(
+    y: &Series,
+    positions: &[usize],
+    options: &'a VarianceBreakOptions,
+) -> stats::Result<Redraws<'a>> {
+    let dynamics = NullModel::fit(y.values(), Null::Stationary, seasons_of(y), None)?;
+    let volatility = VolatilityModel::fit(dynamics.shocks(), positions);
+    let name = format!("{dynamics}, {volatility}");
+    let (caution, cause) = if !options.robust {
+        (Caution::OutsideTheory, "errors that are not independent and normal")
+    } else if volatility.has_clusters() {
+        (Caution::SerialCorrelation, "clusters of large errors")
+    } else if dynamics.model.is_white_noise() {
+        (Caution::Asymptotics, "the large-sample approximation")
+    } else {
+        (Caution::SerialCorrelation, "short-run dynamics")
+    };
+    let redraws = Redraws::new(dynamics, move |dynamics, draw| {
+        variance_break_statistic(&dynamics.series_of(&volatility.draw(draw), draw), options)
+    });
+    Ok(redraws.described(name, caution, cause))
 }

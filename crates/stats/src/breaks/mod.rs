@@ -6,8 +6,7 @@
 //! `cusum_test` (one unknown date), `bai_perron` (several) and `slopes`, which allows for long
 //! memory, that is, autocorrelations that die out slowly. `variance_break_test` is for a variance.
 //! The other modules hold the computations behind these. A `…Plan` prepares a method for many
-//! series of one length, and a `check_…` function validates input or warns of assumptions that the
-//! data seem to violate.
+//! series of one length.
 
 mod bai_perron;
 mod breaks;
@@ -28,27 +27,30 @@ mod variance_break_test;
 mod weighted_trend_break;
 
 pub use bai_perron::{
-    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, check_bai_perron,
-    date_and_test_breaks, partial_bai_perron, require_tabulated,
+    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, EarlierBreaks, bai_perron,
+    date_and_test_breaks, partial_bai_perron, require_tabulated, sequential_statistic,
+    sup_f_statistics,
 };
 pub use breaks::{
     BreakCount, BreakFit, BreaksOptions, BreaksPlan, DatingMethod, FitDetail, breaks,
 };
 pub(crate) use breaks::{check_positions, edge_warning};
-pub use chow_test::{ChowOptions, ChowTest, check_chow, check_chow_design, chow_test};
-pub use cusum_test::{CusumOptions, CusumTest, check_cusum, cusum_test};
+pub use chow_test::{ChowOptions, ChowTest, chow_test};
+pub use cusum_test::{CusumOptions, CusumTest, cusum_test};
 pub use dating::BreakShape;
 pub(crate) use dating::{BreakSearch, DatingRegression, fit_trend};
 pub use mean_break_test::{
     MeanBreak, MeanBreakMethod, MeanBreakOptions, MeanBreakPlan, mean_break_test,
 };
+pub use regimes::{RegimeFit, fit_regimes, regime_ranges};
 pub use slopes::*;
+pub use sup_wald::HIGHEST_ESTIMATE;
 pub(crate) use sup_wald_draws::better_null_model;
-pub(crate) use trend_break_test::ALLOWED_REPS;
+pub use trend_break_test::ALLOWED_REPS;
 pub use trend_break_test::TrendBreakPlan;
 pub use trend_break_test::{TrendBreak, TrendBreakOptions, trend_break_test};
 pub use variance_break_test::{
-    VarianceBreak, VarianceBreakOptions, check_variance_break, variance_break_test,
+    VarianceBreak, VarianceBreakOptions, variance_break_statistic, variance_break_test,
 };
 pub use weighted_trend_break::{
     WeightedBreak, WeightedBreakOptions, WeightedBreakPlan, weighted_trend_break,

@@ -14,15 +14,15 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use crate::numeric::add_scaled;
-use crate::tools::least_squares::{HacConvention, OlsFit, std_errors};
-use crate::{Error, ErrorModel, Result};
+use crate::tools::least_squares::{HacConvention, OlsFit, checked_fit, std_errors};
+use crate::{Error, ErrorModel, Result, Trend};
 
 /// DVD′ counts as singular if some change in a coefficient keeps less than this share of its
 /// variance, given the earlier changes.
 const SINGULAR: f64 = 1e-12;
 
 /// The index ranges of the regimes into which breaks at these rising positions cut `whole`.
-pub(super) fn regime_ranges(whole: Range<usize>, positions: &[usize]) -> Vec<Range<usize>> {
+pub fn regime_ranges(whole: Range<usize>, positions: &[usize]) -> Vec<Range<usize>> {
     let ends = positions.iter().copied().chain([whole.end]);
     [whole.start].iter().chain(positions).zip(ends).map(|(&start, end)| start..end).collect()
 }
@@ -45,6 +45,33 @@ pub(super) fn joint_columns(
     };
     let parts = ranges.iter().flat_map(|range| changing.iter().map(|column| within(range, column)));
     parts.chain(fixed.iter().map(|column| within(&whole, column))).collect()
+}
+
+/// The result of [`fit_regimes`].
+pub struct RegimeFit {
+    /// For each regime, the coefficients of `x` and then those of `fixed`.
+    pub slopes: Vec<Vec<f64>>,
+    /// The data less the fitted values.
+    pub residuals: Vec<f64>,
+}
+
+/// Regresses `y` on the terms of `trend` and on `x`, whose coefficients change at these rising
+/// `positions`, and on `fixed`, whose coefficients do not.
+pub fn fit_regimes(
+    y: &[f64],
+    x: &[&[f64]],
+    fixed: &[&[f64]],
+    trend: Trend,
+    positions: &[usize],
+) -> Result<RegimeFit> {
+    let (columns, _) = checked_fit(y, &[x, fixed].concat(), trend)?;
+    let (changing, fixed) = columns.split_at(trend.terms() + x.len());
+    let regimes = Regimes::partial(y, changing, fixed, &regime_ranges(0..y.len(), positions))?;
+    let coefficients = regimes.coefficients();
+    let (by_regime, common) = coefficients.split_at(coefficients.len() - fixed.len());
+    let slopes = |of_regime: &[f64]| [&of_regime[trend.terms()..], common].concat();
+    let slopes = by_regime.chunks(changing.len().max(1)).map(slopes).collect();
+    Ok(RegimeFit { slopes, residuals: regimes.residuals() })
 }
 
 /// A regression fitted with breaks at given positions.

@@ -18,9 +18,8 @@ use problem::BreakProblem;
 
 use super::regimes::{Regimes, regime_ranges};
 use crate::numeric::*;
-use crate::regression::ResidualDiagnostics;
 use crate::tools::least_squares::checked_fit;
-use crate::tools::quantiles::{self, MOST_REGRESSORS, TabulatedDistribution};
+use crate::tools::quantiles::{self, MOST_REGRESSORS};
 use crate::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
 
 /// How many breaks [`bai_perron`] fits.
@@ -198,7 +197,7 @@ pub fn partial_bai_perron(
     options: &BaiPerronOptions,
 ) -> Result<BaiPerron> {
     require_tabulated("x", options.trend.terms() + x.len())?;
-    date_and_test_breaks(y, x, fixed, options)
+    date_and_test_breaks(y, x, fixed, options, None)
 }
 
 /// Fails if `size`, the number of changing coefficients, is more than the tables of p-values cover.
@@ -214,12 +213,14 @@ pub fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
 
 /// Computes [`partial_bai_perron`] for any number of changing coefficients. If there are more than
 /// the tables of p-values cover, the models have no tests, and `ud_max` and `wd_max` hold NaN for
-/// all but the statistic of UDmax.
+/// all but the statistic of UDmax. A `chosen` number of breaks takes the place of the one that the
+/// rule in `options` would choose.
 pub fn date_and_test_breaks(
     y: &[f64],
     x: &[&[f64]],
     fixed: &[&[f64]],
     options: &BaiPerronOptions,
+    chosen: Option<usize>,
 ) -> Result<BaiPerron> {
     check_level(options.level)?;
     // `columns` are the deterministic terms, `x` and `fixed`, in that order, and `unbroken` is the
@@ -247,7 +248,8 @@ pub fn date_and_test_breaks(
             .try_fold(0.0, |largest, model| sup_f(model).map(|f| f.max(largest)))?;
         (TabulatedTest { statistic, ..unknown }, unknown)
     };
-    let positions = models[problem.choose(&models, options)].positions.clone();
+    let chosen = chosen.unwrap_or_else(|| problem.choose(&models, options));
+    let positions = models[chosen].positions.clone();
 
     // The search used orthonormal regressors. The reported coefficients need the original ones.
     let (lower, upper) = problem.intervals(&positions, options.level)?;
@@ -271,54 +273,43 @@ pub fn date_and_test_breaks(
     })
 }
 
-/// Warns if the verdict of UDmax or WDmax in `fit` may come from autocorrelation or from a changing
-/// variance. Each check computes a second p-value that allows for the fault, and warns if that
-/// changes the verdict and the residuals show the fault. The other arguments are those that gave
-/// `fit`.
-pub fn check_bai_perron(
+/// Computes only the statistics sup-F(k) of [`partial_bai_perron`], for k from 1 to the most breaks
+/// considered.
+pub fn sup_f_statistics(
     y: &[f64],
-    (x, fixed): (&[&[f64]], &[&[f64]]),
+    x: &[&[f64]],
+    fixed: &[&[f64]],
     options: &BaiPerronOptions,
-    fit: &BaiPerron,
-) -> Option<Warning> {
-    let (_, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
-    let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)
-        .ok()
-        .filter(BreakProblem::is_tabulated)?;
-    // Real breaks would look like autocorrelation, so the residuals come from a model with at least
-    // one. Fitting a mean biases their autocorrelation down, and the diagnostics correct for
-    // `fitted_means` of them: one for each regime, and three for each date that was searched for.
-    let count = fit.positions.len().max(1);
-    let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
-    let residuals = ResidualDiagnostics {
-        values,
-        basis: &unbroken.basis,
-        fitted_means: 1 + 4 * count,
-        errors: problem.errors,
+) -> Result<Vec<f64>> {
+    let (_, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
+    let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)?;
+    let sup_f = |at: &Vec<usize>| problem.sup_f(&problem.regimes(0..y.len(), at)?, at.len());
+    problem.best_positions(problem.most)?.iter().map(sup_f).collect()
+}
+
+/// The breaks that the null hypothesis of a sequential test has.
+#[derive(Clone, Copy)]
+pub enum EarlierBreaks<'a> {
+    /// This many breaks, at the dates that fit best.
+    Estimated(usize),
+    /// Breaks at these positions.
+    At(&'a [usize]),
+}
+
+/// Computes only the statistic of [`partial_bai_perron`] for one break beyond the `earlier` ones.
+/// It is 0 if no regime is long enough to split.
+pub fn sequential_statistic(
+    y: &[f64],
+    x: &[&[f64]],
+    fixed: &[&[f64]],
+    options: &BaiPerronOptions,
+    earlier: EarlierBreaks,
+) -> Result<f64> {
+    let (_, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
+    let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)?;
+    let positions = match earlier {
+        EarlierBreaks::Estimated(count) => problem.best_positions(count)?.pop().unwrap_or_default(),
+        EarlierBreaks::At(positions) => positions.to_vec(),
     };
-    // The factor by which the variances in use are too small, if the errors are AR(1). Dividing a
-    // statistic by it allows for the autocorrelation.
-    let serial = residuals.mean_understatement();
-    // The sup-F statistic of a model with White's errors, which allow for a changing variance.
-    let white = |model: &BreakModel| {
-        let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
-        Some(regimes.wald(unbroken.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
-    };
-    let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
-    let overturned = |test: &TabulatedTest, limit: &TabulatedDistribution| {
-        residuals.serial_correlation(
-            serial,
-            test.p_value,
-            limit.test(test.statistic / serial).p_value,
-        )
-    };
-    let uneven = || {
-        let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
-        let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
-        // The factor 1.0 turns off the separate warning that standard errors are too small.
-        residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
-    };
-    let weighted =
-        || overturned(&fit.wd_max, &quantiles::wd_max(problem.size(), problem.most, problem.trim));
-    overturned(&fit.ud_max, &limit).or_else(uneven).or_else(weighted)
+    Ok(problem.further_break(&positions)?.unwrap_or(0.0))
 }

@@ -22,10 +22,10 @@
 //! digits.
 
 use std::array::from_fn;
-use std::cell::OnceCell;
 use std::f64::consts::{PI, TAU};
 use std::iter::successors;
 use std::sync::Arc;
+use std::sync::OnceLock;
 
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER};
 use crate::numeric::lanes::*;
@@ -88,7 +88,7 @@ pub(super) struct SeriesTransform {
 }
 
 /// One transform for each whole number of differences, from −1 up, made when it is first needed.
-pub(super) type TransformCache = [OnceCell<SeriesTransform>; WHOLE_ORDERS];
+pub(super) type TransformCache = [OnceLock<SeriesTransform>; WHOLE_ORDERS];
 
 /// The tables that depend only on the length of the series and on the bandwidth.
 pub(super) struct DifferencedSpectrum {
