@@ -24,6 +24,7 @@ mod persistence;
 mod regression_null;
 mod search;
 pub mod thresholds;
+mod volatility;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
@@ -34,3 +35,9 @@ pub use joint_calibration::{DrawStatistics, SharedDraws, calibrate_jointly};
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
+pub use volatility::VolatilityModel;
+
+#[doc(hidden)]
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

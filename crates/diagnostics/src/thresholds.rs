@@ -138,6 +138,33 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 
 // Breaks
 
+/// A number of breaks that a criterion chose is checked as if each were a rejection at this level.
+pub const COUNT_LEVEL: f64 = 0.05;
+
+/// The most observations in which a check repeats a slow search for several breaks. The time of
+/// such a search grows with the square of the length, so a longer sample is checked for one break.
+pub const LONGEST_REPEATED_SEARCH: usize = 1000;
+
+/// The ratio of the errors' long-run variance to their variance beyond which the intervals of break
+/// dates get a warning. At this ratio a 95% interval is half as long as it should be.
+pub const UNDERSTATED_DATE_VARIANCE: f64 = 2.0;
+
+/// With robust errors, each regime of a Chow test needs this many observations for each coefficient
+/// and for its variance, and half as many again for each lag. A 5% test then rejects a true null
+/// hypothesis at most about 10% of the time.
+pub const CHOW_OBSERVATIONS_PER_COEFFICIENT: usize = 4;
+
+/// Newey–West errors reject too often with fewer observations than this for each lag.
+pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
+
+/// The penalty for the two coefficients of a GARCH(1,1), which is that of the AIC. The BIC would
+/// miss clusters that are strong enough to look like a change in variance.
+pub const GARCH_PENALTY: f64 = 4.0;
+
+/// The penalty, times ln n, for a change in variance at an estimated date, when it competes with a
+/// GARCH(1,1). It is measured: a lower one lets a persistent GARCH pass for a change.
+pub const VARIANCE_BREAK_PENALTY: f64 = 3.0;
+
 // (end of breaks)
 
 // Regressions and forecasts

@@ -10,15 +10,19 @@
 //! text. In `record!`, `as Role` tells tables and plots what a field means, and `=> "label"` shows
 //! the field in the result's default table. The effect `Slow` makes the result worth caching.
 //! `check_data` runs a check that may warn about the data, and that is normally skipped for
-//! simulated data.
+//! simulated data. `bai_perron_draws.rs` has that check, and the calibrated tests.
 
-use crate::stats::breaks::{check_bai_perron, date_and_test_breaks, require_tabulated};
-use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
+use super::bai_perron_draws::{BaiPerronDraws, BreakTests, TestOutcome};
+use super::break_draws::BreakRegression;
+use crate::stats::breaks::{date_and_test_breaks, require_tabulated};
+use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, Trend};
+use crate::steps::CheckLevel;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{
     BasicErrors, RegressionData, Regressors, StandardErrors, fitted_and_residuals,
 };
+use crate::steps::verdict::{TestInference, USE_CALIBRATED};
 use crate::value::RegressionTerm;
 
 // A script gives `count` as a number, or as a word for the information criterion of Schwarz, of
@@ -29,10 +33,14 @@ record! {
     BREAK_TEST: BreakTest("a test for breaks", "Bai–Perron test") {
         /// The Wald statistic, divided by the number of breaks that the alternative adds.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, under the null hypothesis that those breaks do not exist.
+        /// The p-value, under the null hypothesis that those breaks do not exist.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
+        /// For a calibrated p-value, the model of the errors that was fitted under the null
+        /// hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -42,7 +50,7 @@ record! {
     BAI_PERRON_FIT: BaiPerronFit("a Bai–Perron fit", "Bai–Perron breaks") {
         /// UDmax, the largest of the sup-F statistics.
         statistic: f64 as Statistic => "UDmax",
-        /// The asymptotic p-value of UDmax, under the null hypothesis of no break.
+        /// The p-value of UDmax, under the null hypothesis of no break.
         p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
         critical_values: Option<Vec<f64>> as CriticalValues,
@@ -84,6 +92,11 @@ record! {
         /// Whether Newey–West or Andrews' errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
+        /// For calibrated tests, the model of the errors that was fitted without a break.
+        #[note(calibrated_tests_note)]
+        model: Option<Text> => "Null model",
+        /// For calibrated tests, the number of draws behind each.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
         /// A grid with a row for each number of breaks, `count`, from 0 to `max`. `sup_f` tests no
@@ -101,10 +114,10 @@ step! {
     /// test, is the largest sup-F over those numbers. The sequential test asks whether one more
     /// break is needed.
     ///
-    /// P-values are asymptotic, and those below 0.001 are extrapolated. The theory needs
-    /// short-memory errors and regressors without a trend. If more than ten coefficients change, as
-    /// with a constant and eleven monthly dummies, the result has dates and intervals but no
-    /// p-values.
+    /// By default the p-values are asymptotic, and those below 0.001 are extrapolated. The theory
+    /// needs short-memory errors and regressors without a trend. If more than ten coefficients
+    /// change, as with a constant and eleven monthly dummies, the result has dates and intervals
+    /// but no p-values, unless that of UDmax is calibrated.
     ///
     /// The dates minimise the sum of squares over all possible dates. The exception is a model with
     /// several breaks and some coefficients that do not change (`fixed`), where the search may stop
@@ -141,8 +154,18 @@ step! {
         /// Regressors whose coefficients stay the same in all regimes: a series, a list, or
         /// `{name: series}`.
         fixed: Option<Regressors<'a>>,
+        /// The source of the tests' p-values. `"calibrated"` repeats each test on series drawn under
+        /// its null hypothesis, with the autocorrelation, seasons and changing variance of the
+        /// data. A criterion then keeps only as many breaks as those tests support. The standard
+        /// errors and the intervals still depend on `errors` alone.
+        inference: TestInference = "\"asymptotic\"",
+        /// The number of draws for each calibrated p-value.
+        reps: usize = "999",
+        /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
+        /// Without it, a call that does not use `i` gets the same draws for every `i`.
+        per: Per,
     }) -> WithTerms<BaiPerronFit>;
-    effects: [Slow];
+    effects: [Slow, Bootstraps];
     cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987", "Andrews1991", "LiuWuZidek1997"];
     example: r#"fit = sample_data("Nile") |> bai_perron
 expect fit.dates == [@1898] and fit.lower == [@1895] and fit.upper == [@1902]
@@ -159,11 +182,13 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
     let options =
         step_options!(BaiPerronOptions::default(), count, max, trim, trend, errors, level);
+    let reps = args.inference.draws(call, args.reps)?;
     // Both hold `y`, on the same dates: `data` with the regressors whose coefficients change, and
     // `fixed` with the others.
     let (data, fixed) = RegressionData::with_fixed(call, args.y, args.x, args.fixed)?;
     let (y, changing_x, fixed_x) = (&data.y, &data.x()[..], &fixed.x()[..]);
-    let fit = date_and_test_breaks(y.values(), changing_x, fixed_x, &options).map_err(|error| {
+    let fit_with = |chosen| date_and_test_breaks(y.values(), changing_x, fixed_x, &options, chosen);
+    let mut fit = fit_with(None).map_err(|error| {
         // `error.term` is the index of a term that is collinear within some regime.
         let term = error.term.and_then(|index| data.terms(trend).into_iter().nth(index));
         let hint = term.map(|term| format!(
@@ -171,16 +196,43 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         ));
         StepError { hint, ..error.into() }
     })?;
+    let regression = BreakRegression::new(&data, fixed_x, trend);
+    let draws = BaiPerronDraws { regression, options: &options, fit: &fit };
+    let tests = match reps {
+        Some(reps) => draws.calibrated_tests(reps, call.seed())?,
+        None => BreakTests::asymptotic(&fit),
+    };
     // The tables of the null distributions stop at ten changing coefficients.
-    let untabulated = require_tabulated("x", trend.terms() + changing_x.len()).err();
-    untabulated.iter().for_each(|cause| call.note(format!("the result has no tests: {cause}")));
-    let is_tested = untabulated.is_none();
-    call.warn_all(&fit.warnings);
+    if let Err(cause) = require_tabulated("x", trend.terms() + changing_x.len()) {
+        let but_for = if reps.is_some() { " but UDmax" } else { "" };
+        call.note(format!("the result has no tests{but_for}: {cause}"));
+    }
+    let doubt = (reps.is_none() && call.check_level == CheckLevel::Full).then(|| draws.warning());
+    if reps.is_some() {
+        let (chosen, supported) = (fit.positions.len(), tests.supported_count(&options, &fit));
+        if supported != chosen {
+            fit = fit_with(Some(supported))?;
+            if count != BaiPerronCount::Sequential {
+                call.note(format!(
+                    "the calibrated tests support {supported} of the criterion's {chosen} breaks"
+                ));
+            }
+        }
+    }
+    call.warnings.extend(doubt.flatten());
+    for warning in &fit.warnings {
+        // Calibration allows for short regimes and for many lags.
+        match (warning.caution, reps) {
+            (Caution::ShortRegime | Caution::ManyLags, Some(_)) => {}
+            (Caution::ShortRegime, None) => {
+                call.warnings.push(warning.clone().hint(USE_CALIBRATED))
+            }
+            _ => call.warnings.push(warning.clone()),
+        }
+    }
     // This warns if `y` is the residual of an earlier fit that removed more than this test's own
     // deterministic terms, since the p-values then do not hold.
     TrendAllowance::of_break_test(trend.terms()).check(call, y);
-    // This warns if the verdict may come from autocorrelation or from a changing variance.
-    call.check_data(|| check_bai_perron(y.values(), (changing_x, fixed_x), &options, &fit));
     let regimes = fit.positions.len() + 1;
     // The residuals record which kind of model was removed, so that later tests of them can warn. A
     // set without regressors has the model `Polynomial`: only the deterministic terms. If both sets
@@ -207,9 +259,11 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     shown.extend(fixed.shown_terms(Trend::None));
     let fit = BaiPerronFit {
         statistic: fit.ud_max.statistic,
-        p_value: is_tested.then_some(fit.ud_max.p_value),
-        critical_values: is_tested.then(|| fit.ud_max.critical_values.into()),
-        wd_max: is_tested.then(|| break_test(&fit.wd_max, y.len())),
+        p_value: tests.ud_max.as_ref().map(|test| test.p_value),
+        critical_values: tests.ud_max.as_ref().map(|test| test.critical_values.clone()),
+        model: tests.ud_max.as_ref().and_then(|test| test.model.clone()),
+        reps,
+        wd_max: tests.wd_max.as_ref().map(|test| break_test(test, y.len())),
         count: fit.positions.len(),
         dates: dates_at(y, &fit.positions),
         lower: dates_at(y, &fit.lower),
@@ -228,16 +282,25 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         lags: fit.lags,
         prewhiten: args.prewhiten,
         n: y.len(),
-        tests: tests_by_count(y, &fit.models),
+        tests: tests_by_count(y, &fit.models, &tests),
     };
     // This attaches `shown` to the result, with the degrees of freedom of the t ratios.
     Ok(WithTerms::of_least_squares(fit, shown, y.len()))
 }
 
-/// Converts a test from `stats` into the result that a script sees.
-fn break_test(test: &TabulatedTest, n: usize) -> BreakTest {
-    let TabulatedTest { statistic, p_value, critical_values, .. } = *test;
-    BreakTest { statistic, p_value, critical_values: critical_values.into(), n }
+/// The note under a table of a result with calibrated tests, whose field `model` is then a text.
+fn calibrated_tests_note(model: &Value) -> Option<ResultNote> {
+    matches!(model, Value::Text(_)).then_some(ResultNote {
+        topic: NoteTopic::Inference,
+        sentence: "The tests for breaks are calibrated by draws from null models, which were fitted \
+                   to the data. Standard errors and intervals are not.",
+    })
+}
+
+/// Converts the outcome of a test into the result that a script sees.
+fn break_test(test: &TestOutcome, n: usize) -> BreakTest {
+    let TestOutcome { statistic, p_value, critical_values, model } = test.clone();
+    BreakTest { statistic, p_value, critical_values, model, n }
 }
 
 /// Repeats `terms` for each regime in turn. `in_regime` makes each copy from the term, the regime's
@@ -260,20 +323,20 @@ fn by_regime<T: Clone>(
 
 /// The field `tests`: a table with one row for each of the `models`, which are the best fits with
 /// 0, 1, 2, … breaks.
-fn tests_by_count(y: &Series, models: &[BreakModel]) -> Grid {
+fn tests_by_count(y: &Series, models: &[BreakModel], tests: &BreakTests) -> Grid {
     let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| GridColumn {
         name: name.to_owned(),
         values: models.iter().map(value).collect(),
     };
-    let test = |test: &Option<TabulatedTest>| {
-        test.as_ref().map(|test| break_test(test, y.len())).into_value()
+    let test = |by_count: &[Option<TestOutcome>], model: &BreakModel| {
+        by_count[model.positions.len()].as_ref().map(|test| break_test(test, y.len())).into_value()
     };
     // The arguments are the columns that identify a row, the other columns, and the number of rows.
     Grid::new(
         vec![column("count", &|model| model.positions.len().into_value())],
         vec![
-            column("sup_f", &|model| test(&model.sup_f)),
-            column("sequential", &|model| test(&model.sequential)),
+            column("sup_f", &|model| test(&tests.sup_f, model)),
+            column("sequential", &|model| test(&tests.sequential, model)),
             column("rss", &|model| model.rss.into_value()),
             column("bic", &|model| model.bic.into_value()),
             column("lwz", &|model| model.lwz.into_value()),

@@ -10,8 +10,7 @@
 //!
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
-//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
-//! Both only give warnings.
+//! the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
 use crate::diagnostics::{Departure, Null, NullModel};
 use crate::stats::{self, Alternative, CusumOptions, Trend};
@@ -25,7 +24,7 @@ record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
         /// The largest absolute value of `process`.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, under the null hypothesis that no coefficient changes.
+        /// The p-value, under the null hypothesis that no coefficient changes.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -87,9 +86,9 @@ fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Reg
         // This warns if `y` is the residual of an earlier fit that removed more than the one
         // deterministic term of this test, its constant. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &data.y);
-        // The first check warns if the lags exceed a quarter of the sample, and the second if the
-        // verdict may come from autocorrelation or from a changing variance.
-        call.check_design(|| many_lags(args.lags, data.y.len()));
+        if reps.is_none() {
+            call.check_design(|| many_lags(args.lags, data.y.len()));
+        }
         let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,

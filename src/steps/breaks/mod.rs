@@ -3,8 +3,11 @@
 //! `stats::breaks` for the mathematics, and turns the numbers into a result with dates.
 
 mod bai_perron;
+mod bai_perron_draws;
+mod break_draws;
 mod breaks;
 mod chow_test;
+mod count_check;
 mod cusum_test;
 mod date_inference;
 mod mean_break_test;

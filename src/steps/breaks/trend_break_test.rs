@@ -17,19 +17,28 @@
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. A *plan* holds the part of the
 //! computation that depends only on the options and the sample size, `call.n`. `call.refuse` fails
-//! if the script gave one of the named arguments, which would have no effect. `check_data` runs a
-//! check that may warn about the data, and that is normally skipped for simulated data. A
-//! `VaryingSeries` has no missing value, and is not a constant or a line but for rounding.
+//! if the script gave one of the named arguments, which would have no effect. `Verdict::judge`
+//! calibrates the p-value, or checks it. A `VaryingSeries` has no missing value, and is not a
+//! constant or a line but for rounding.
 
+use super::break_draws::trend_null;
 use super::weighted_trend_break::{self, WeightedBreakTest};
-use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
-use crate::stats::{Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions};
+use crate::stats::breaks::{ALLOWED_REPS, TrendBreakPlan, WeightedBreakPlan};
+use crate::stats::{
+    Alternative, Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions,
+};
 use crate::steps::CheckLevel;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, Verdict};
 
 choice!(enum TrendBreakMethod { "sup_wald" => SupWald, "weighted" => Weighted });
 choice!(enum SlopeOrBoth { "slope" => Slope, "both" => Both });
+choice!(enum TrendBreakInference {
+    "asymptotic" => Asymptotic,
+    "bootstrap" => Bootstrap,
+    "calibrated" => Calibrated,
+});
 
 /// The plan of whichever test the script chose. The weighted test's result reports whether the
 /// slope alone or the level too may change, so that choice is kept with its plan.
@@ -74,7 +83,10 @@ record! {
         reps: usize,
         /// The `inference` that gave the simulated statistics.
         #[note(notes::bootstrap_p_value)]
-        inference: Inference,
+        inference: TrendBreakInference,
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -85,9 +97,9 @@ step! {
     ///
     /// The default, `method: "sup_wald"`, estimates the order of integration d, differences the
     /// series and the regressors d times, and takes the largest Wald statistic for a break over the
-    /// candidate dates. Unless you ask for a bootstrap, the p-value comes from simulating the whole
-    /// test on Gaussian series with the estimated d. That simulation has a fixed seed, so the
-    /// result is the same in every script, and a `simulate` block computes it only once.
+    /// candidate dates. By default the p-value comes from simulating the whole test on Gaussian
+    /// series with the estimated d. That simulation has a fixed seed, so the result is the same in
+    /// every script, and a `simulate` block computes it only once.
     ///
     /// That test is built from the description in Chang and Perron (2017), and may differ in detail
     /// from that of Iacone, Leybourne and Taylor (2013).
@@ -110,10 +122,11 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// The number of simulated statistics behind the p-value.
         reps: usize = "4999",
-        /// For `"sup_wald"`, the source of the simulated series. `"asymptotic"` draws Gaussian
-        /// ones. `"bootstrap"` is a wild bootstrap of an ARFIMA(1, d, 0) model fitted to the data,
-        /// which keeps any changes in their variance. Its draws follow the script's random seed.
-        inference: Inference = "\"asymptotic\"",
+        /// The source of the simulated series. `"asymptotic"` draws Gaussian ones. `"calibrated"`
+        /// draws series with the order of integration, autocorrelation, seasons and changing
+        /// variance of the data. `"bootstrap"`, for `"sup_wald"` only, is a wild bootstrap of an
+        /// ARFIMA(1, d, 0) model. The draws of the last two follow the script's random seed.
+        inference: TrendBreakInference = "\"asymptotic\"",
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
@@ -134,12 +147,24 @@ fn trend_break_test(
     call: &mut Call,
     args: TrendBreakArgs,
 ) -> prepared!(VaryingSeries => EitherTest) {
-    let TrendBreakArgs { trim, bandwidth, reps, inference, .. } = args;
-    if inference != Inference::Bootstrap {
+    let TrendBreakArgs { trim, bandwidth, .. } = args;
+    if args.inference == TrendBreakInference::Asymptotic {
         call.refuse(&["per"], "without a bootstrap")?;
     }
+    let calibrating_reps = (args.inference == TrendBreakInference::Calibrated).then_some(args.reps);
+    // A calibrated p-value replaces that of the plan, which therefore simulates as little as it can.
+    let reps = if calibrating_reps.is_some() { *ALLOWED_REPS.start() } else { args.reps };
+    let inference = match args.inference {
+        TrendBreakInference::Bootstrap => Inference::Bootstrap,
+        _ => Inference::Asymptotic,
+    };
     let plan = if args.method == TrendBreakMethod::Weighted {
-        call.refuse(&["bandwidth", "inference"], "with `method: \"weighted\"`")?;
+        call.refuse(&["bandwidth"], "with `method: \"weighted\"`")?;
+        if inference == Inference::Bootstrap {
+            let message =
+                "`method: \"weighted\"` has no bootstrap; use `inference: \"calibrated\"`";
+            return Err(StepError::new(message).at("inference"));
+        }
         call.cite_only(&["HarveyLeybourneTaylor2009"]);
         let change = if args.change == SlopeOrBoth::Slope { Change::Slope } else { Change::Both };
         let options = step_options!(WeightedBreakOptions::default(), change, trim, reps);
@@ -163,15 +188,28 @@ fn trend_break_test(
         let plan = match &plan {
             ChosenTestPlan::SupWald(plan) => plan,
             ChosenTestPlan::Weighted(plan, change) => {
-                return Ok(EitherTest(
-                    weighted_trend_break::run_weighted_test(call, plan, *change, &y)?.into_value(),
-                ));
+                let test = weighted_trend_break::run_weighted_test(
+                    call,
+                    plan,
+                    *change,
+                    calibrating_reps,
+                    &y,
+                )?;
+                return Ok(EitherTest(test.into_value()));
             }
         };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
-        // This warns if a rejection disappears under a bootstrap that allows for autocorrelation.
-        call.check_data(|| plan.check(y.values(), &test));
+        let verdict = Verdict {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            alternative: Alternative::Greater,
+            dynamics: Caution::ShortRunDynamics,
+        };
+        let judged = verdict.judge(call, calibrating_reps, || {
+            Ok(Redraws::of_series(trend_null(&y, Change::Slope)?, |draw| plan.statistic(draw)))
+        })?;
         // This is a note and not a warning: short memory often gives d = 0, and the p-value still
         // holds. The check level is normally `Full` only for data that are not simulated. `memory`
         // is the step that estimates d.
@@ -183,8 +221,9 @@ fn trend_break_test(
         let positions = vec![test.position];
         let test = TrendBreakTest {
             statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.to_vec(),
+            p_value: judged.p_value,
+            critical_values: judged.critical_values,
+            model: judged.model,
             d: test.d,
             dates: dates_at(&y, &positions),
             fractions: fractions_at(&y, &positions),
@@ -196,8 +235,8 @@ fn trend_break_test(
                 "Wald statistic",
             ),
             bandwidth: test.bandwidth,
-            reps,
-            inference,
+            reps: args.reps,
+            inference: args.inference,
             n: y.len(),
         };
         Ok(EitherTest(test.into_value()))

@@ -30,6 +30,14 @@ impl Stream {
         distribution.sample(&mut self.0)
     }
 
+    /// Puts `values` in a random order.
+    pub fn shuffle(&mut self, values: &mut [f64]) {
+        for last in (1..values.len()).rev() {
+            let chosen = (u128::from(self.0.next_u64()) * (last as u128 + 1)) >> u64::BITS;
+            values.swap(last, chosen as usize);
+        }
+    }
+
     /// Draws `n` independent standard normal numbers.
     pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
         ziggurat::normals(&mut self.0, n)

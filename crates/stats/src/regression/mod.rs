@@ -12,7 +12,7 @@ mod regress;
 mod seasonal_means;
 mod wald;
 
-pub(crate) use checks::{ResidualDiagnostics, too_many_lags, white_test_p_value};
+pub(crate) use checks::{too_many_lags, white_test_p_value};
 pub use detrend::{DetrendOptions, detrend};
 pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};

@@ -164,6 +164,15 @@ impl<'a> BreakProblem<'a> {
         self.criterion(inflation * rss, breaks, 0.299 * libm::pow(libm::log(n), 2.1))
     }
 
+    /// The best positions for 1, 2, … and `most` breaks. With fixed regressors, the search for
+    /// several is local, and may miss the best.
+    pub(super) fn best_positions(&self, most: usize) -> Result<Vec<Vec<usize>>> {
+        match self.fixed {
+            [] => self.search.best(0..self.y.len(), most),
+            fixed => PartialSearch { all_changing: &self.search, fixed }.best(most),
+        }
+    }
+
     /// The best fit and its tests, for each number of breaks from 0 to the most considered.
     pub(super) fn models(&self) -> Result<Vec<BreakModel>> {
         let (n, size) = (self.y.len(), self.size());
@@ -178,13 +187,7 @@ impl<'a> BreakProblem<'a> {
             sequential: None,
         }];
         let limit = |breaks: usize| quantiles::sup_f(size, breaks, self.trim);
-        // The best positions for 1, 2, … breaks. With fixed regressors, the search for several is
-        // local, and may miss the best.
-        let all = match self.fixed {
-            [] => self.search.best(0..n, self.most)?,
-            fixed => PartialSearch { all_changing: &self.search, fixed }.best(self.most)?,
-        };
-        for positions in all {
+        for positions in self.best_positions(self.most)? {
             let breaks = positions.len();
             let regimes = self.regimes(0..n, &positions)?;
             check_inexact(regimes.rss, self.y)?;
@@ -224,7 +227,7 @@ impl<'a> BreakProblem<'a> {
 
     /// The largest Wald statistic for splitting one of the regimes between `positions` in two.
     /// Returns `None` if no regime can be split.
-    fn further_break(&self, positions: &[usize]) -> Result<Option<f64>> {
+    pub(super) fn further_break(&self, positions: &[usize]) -> Result<Option<f64>> {
         let mut largest = None;
         for range in regime_ranges(0..self.y.len(), positions) {
             let within = self.fixed_within(&range);
