@@ -234,6 +234,7 @@ pub(crate) fn table_of_periods(
     options.notes.push(
         RichText::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
     );
+    options.notes.extend(ResultNotes::new(&[record], false, &|_| false).notes());
     table_of_grid(grid, &options)
 }
 

@@ -155,7 +155,7 @@ fn doubts_and_bad_calls_name_their_cause() {
         PEER_SERIES,
         &[
             ("forecast(har(window(diff(short), @1970-02, @1982-12)))", "too narrow"),
-            ("har(long, windows: [12])", "leaves autocorrelation"),
+            ("har(long, windows: [12])", "times too small"),
         ],
     );
     assert_errors(

@@ -144,11 +144,11 @@ fn a_wald_test_warns_where_its_p_value_does_not_hold() {
         &[
             (
                 "wald_test(regress(head(y, 96), seasonals(y), errors: \"newey_west\"))",
-                "too few observations for these restrictions",
+                "under the fitted null model",
             ),
             (
                 "wald_test(regress(cumsum(y), cumsum(slack), accept: \"spurious_regression\"))",
-                "may be a unit root",
+                "may have a unit root",
             ),
         ],
     );

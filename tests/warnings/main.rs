@@ -8,6 +8,7 @@ mod dates;
 mod draws;
 mod keeping;
 mod origins;
+mod regression;
 mod searched_dates;
 mod seasons;
 

@@ -1,6 +1,6 @@
 //! Calibrates several statistics from one set of *draws*, the samples that are simulated under the
-//! null hypothesis. The t ratios of a regression are the main example. Every statistic here rejects
-//! when it is large.
+//! null hypothesis. The t ratios of a regression are the main example. A calibrated statistic
+//! rejects when it is large.
 
 use std::sync::OnceLock;
 

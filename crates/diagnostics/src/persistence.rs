@@ -48,13 +48,14 @@ fn dickey_fuller(values: &[f64]) -> Option<(f64, f64)> {
 /// periods later, so their changes have an autocorrelation near −½ at lag h. Unlike a cycle or a
 /// seasonal pattern, they have none at lag 2h.
 fn is_overlapping_sum(values: &[f64]) -> bool {
-    /// Longer overlaps are not looked for.
+    /// A shorter overlap does not pass for a unit root, and a longer one is not looked for.
+    const SHORTEST_OVERLAP: usize = 3;
     const LONGEST_OVERLAP: usize = 520;
     let changes = differences(values);
     let longest = (changes.len() / 4).min(LONGEST_OVERLAP);
     let bound = OVERLAP_AUTOCORRELATION.max(CLEAR_AUTOCORRELATION / (changes.len() as f64).sqrt());
     autocorrelations(&changes, 2 * longest).is_ok_and(|correlations| {
         let at = |lag: usize| correlations[lag - 1];
-        (2..=longest).any(|lag| at(lag) < -bound && at(2 * lag) < -at(lag) / 2.0)
+        (SHORTEST_OVERLAP..=longest).any(|lag| at(lag) < -bound && at(2 * lag) < -at(lag) / 2.0)
     })
 }

@@ -181,8 +181,8 @@ pub fn unit_root_bound(coefficients: usize) -> f64 {
 }
 
 /// The size of a negative autocorrelation of the changes that marks a series as sums over
-/// overlapping periods. It is ½ in theory, and less if the sums are observed with noise.
-pub const OVERLAP_AUTOCORRELATION: f64 = 0.3;
+/// overlapping periods. It is ½ in theory, and about 0.3 in the residuals of local projections.
+pub const OVERLAP_AUTOCORRELATION: f64 = 0.2;
 
 /// The t ratio at which a correlation between the shocks of a regressor and earlier errors counts
 /// as feedback. Chance alone exceeds it, at one of 60 lags, for about one regressor in 50.
@@ -194,6 +194,13 @@ pub const CLEAR_FEEDBACK: f64 = 3.5;
 pub fn search_allowance(coefficients: usize) -> f64 {
     1.0 + 0.3 * libm::log(coefficients.max(2) as f64 - 1.0)
 }
+
+/// The factor by which the standard error of a significant coefficient may be too small without a
+/// warning. At this factor, its 95% interval misses 19% of the time.
+pub const LARGEST_UNDERSTATEMENT: f64 = 1.5;
+
+/// The number of draws that estimate that factor, with a relative error of about 11%.
+pub const UNDERSTATEMENT_DRAWS: u64 = 40;
 
 /// A robust standard error is estimated from the residuals of the observations that carry its
 /// coefficient. With fewer than this many, its 5% test has a size above about 12%.

@@ -6,14 +6,15 @@
 //! in the data. A *term* is one regressor, counting the constant and the trend.
 
 use crate::diagnostics::thresholds::{
-    FEW_OBSERVATIONS, FEWEST_ROBUST_OBSERVATIONS, OBSERVATIONS_PER_NEWEY_WEST_LAG, search_allowance,
+    FEW_OBSERVATIONS, FEWEST_ROBUST_OBSERVATIONS, OBSERVATIONS_PER_NEWEY_WEST_LAG, search_allowance, LARGEST_UNDERSTATEMENT, UNDERSTATEMENT_DRAWS,
 };
 use crate::diagnostics::{
     CoefficientDraws, Draw, RegressionSetup, SharedDraws, calibrate_jointly, is_starred,
 };
+use crate::stats::numeric::{centered, sum_of_squares};
 use crate::stats::regression::{WaldTest, exclusions};
 use crate::stats::tools::least_squares::checked_fit;
-use crate::stats::{Alternative, ErrorModel, Regression, Warning};
+use crate::stats::{Alternative, ErrorModel, Regression, Trend, Warning};
 use crate::steps::many_lags::lags_beyond;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, Verdict};
@@ -87,7 +88,8 @@ impl CoefficientTests<'_> {
         Some(Warning::new(Caution::Leverage, message).hint(hint))
     }
 
-    /// A warning if a significant term may be spurious, or if a few draws overturn its p-value.
+    /// A warning if a significant term may be spurious, or if a few draws overturn its p-value or
+    /// show that its standard error is far too small.
     fn data_warning(&self, errors: ErrorModel, fit: &Regression) -> Option<Warning> {
         // The search runs from the last coefficient, since a slope matters more than the constant.
         let size = fit.p_values.len();
@@ -99,14 +101,14 @@ impl CoefficientTests<'_> {
         }
         let statistics = |draw: Draw| {
             let refit = draws.refit(draw)?;
-            Ok(absolute(refit.t_ratios(&refit.score_variance(errors)?)))
+            Ok(refit.t_ratios(&refit.score_variance(errors)?))
         };
         let (shared, ratios) = (SharedDraws::new(&statistics), absolute_ratios(fit));
-        starred.into_iter().find_map(|term| {
+        let overturned = |&term: &usize| {
             // Among many coefficients, the draws would often overturn one by chance.
             let allowance = search_allowance(size);
             let verdict = regression_verdict(ratios[term], fit.p_values[term]);
-            let redraws = Redraws::described_by(&draws.errors, |draw| shared.statistic(term, draw));
+            let redraws = Redraws::described_by(&draws.errors, |draw| Ok(shared.statistic(term, draw)?.abs().min(f64::MAX)));
             let mut warning = verdict.warning_with_allowance(&redraws, allowance)?;
             if errors != ErrorModel::Classical
                 && warning.caution != Caution::SerialCorrelation
@@ -116,6 +118,41 @@ impl CoefficientTests<'_> {
             }
             warning.message = format!("for `{}`, {}", (self.name)(term), warning.message).into();
             Some(warning)
+        };
+        starred.iter().find_map(overturned).or_else(|| {
+            // The constant's standard error is seldom of interest, unless it is the only term.
+            let is_constant = |term: usize| term == 0 && size > 1 && self.setup.trend != Trend::None;
+            let mut terms = starred.iter().filter(|&&term| !is_constant(term));
+            terms.find_map(|&term| self.understatement_warning(term, &draws, &shared))
+        })
+    }
+
+    /// A warning if the t ratios of `term` vary far more from draw to draw than its standard error
+    /// implies, and another kind of standard error would allow for the cause.
+    fn understatement_warning(
+        &self,
+        term: usize,
+        draws: &CoefficientDraws,
+        shared: &SharedDraws,
+    ) -> Option<Warning> {
+        let has_dynamics = !draws.errors.model.is_white_noise();
+        let (caution, cause, remedy) = if has_dynamics && !self.errors.is_prewhitened() {
+            let remedy = "use `errors: \"newey_west\", prewhiten: true`";
+            (Caution::SerialCorrelation, format!("follow {}", draws.errors), remedy)
+        } else if self.errors == ErrorModel::Classical {
+            (Caution::ChangingVariance, "have a changing variance".to_owned(), "use `errors: \"hc3\"`")
+        } else {
+            return None;
+        };
+        let ratio = |index: u64| shared.statistic(term, Draw { seed: 0, index }).ok();
+        let ratios = (0..UNDERSTATEMENT_DRAWS).map(ratio).collect::<Option<Vec<f64>>>()?;
+        let factor = (sum_of_squares(&centered(&ratios)) / ratios.len() as f64).sqrt();
+        (factor > LARGEST_UNDERSTATEMENT && factor.is_finite()).then(|| {
+            let message = format!(
+                "the standard error of `{}` may be {factor:.1} times too small, since the errors {cause}",
+                (self.name)(term)
+            );
+            Warning::new(caution, message).hint(remedy)
         })
     }
 }

@@ -1,9 +1,8 @@
 //! Least-squares regressions, and tests on them.
 //!
 //! `regress` fits a regression, `wald` tests linear restrictions on it, and `detrend` removes a
-//! polynomial in time. `ljung_box` tests a series or residuals for autocorrelation. `checks` warns
-//! when the residuals contradict what the standard errors assume. `seasonal_means` removes a fixed
-//! seasonal pattern.
+//! polynomial in time. `ljung_box` tests a series or residuals for autocorrelation. `seasonal_means`
+//! removes a fixed seasonal pattern. `checks` has two checks that the tests for breaks share.
 
 mod checks;
 mod detrend;

@@ -85,11 +85,9 @@ impl ErrorModel {
         }
     }
 
-    pub(crate) fn allows_autocorrelation(self) -> bool {
-        matches!(self, Self::NeweyWest { .. } | Self::Andrews { .. })
-    }
-
-    pub(crate) fn is_prewhitened(self) -> bool {
+    /// Whether the scores first pass through a fitted VAR(1).
+    #[doc(hidden)]
+    pub fn is_prewhitened(self) -> bool {
         matches!(self, Self::NeweyWest { prewhiten: true, .. } | Self::Andrews { prewhiten: true })
     }
 
