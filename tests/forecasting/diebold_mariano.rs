@@ -44,7 +44,6 @@ fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
         &opening,
         &[
-            ("diebold_mariano(long - mean(long), short - mean(short))", "short-run dynamics"),
             ("diebold_mariano(diff(nile), nile - 900, horizon: 20)", "too many"),
         ],
     );

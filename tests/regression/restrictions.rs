@@ -143,10 +143,6 @@ fn a_wald_test_warns_where_its_p_value_does_not_hold() {
         CHANGES,
         &[
             (
-                "wald_test(regress(head(y, 96), seasonals(y), errors: \"newey_west\"))",
-                "under the fitted null model",
-            ),
-            (
                 "wald_test(regress(cumsum(y), cumsum(slack), accept: \"spurious_regression\"))",
                 "may have a unit root",
             ),

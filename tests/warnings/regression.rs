@@ -58,6 +58,9 @@ fn a_false_slope_is_caught_and_calibration_cures_it() {
 fn other_false_rejections_are_caught_and_calibration_cures_them() {
     for body in [
         "test = wald_test(regress(arfima(150, ar: 0.7), lag(arfima(150, ar: 0.7), 1..3)) OPTIONS)",
+        // Robust errors are too noisy for eleven seasonal dummies in six years.
+        "y = series(arfima(72).values, start: @1990-01)
+         test = wald_test(regress(y, seasonals(y), errors: \"newey_west\") OPTIONS)",
         "test = ljung_box(arfima(200) * (5 - 4 * step(200, at: 0.25)) OPTIONS)",
         "test = diebold_mariano(arfima(200, ar: 0.8), arfima(200, ar: 0.8) OPTIONS)",
     ] {
@@ -80,7 +83,7 @@ fn sound_samples_seldom_get_a_warning() {
         "har(y)",
         "forecast(har(y), horizon: 12)",
     ] {
-        let found = rates(&format!("y = arfima(200)\nx = arfima(200)\ntest = {call}"), "false");
+        let found = rates(&format!("y = arfima(200)\nx = arfima(200)\ntest = {call}"), "y[1] > 0");
         assert!(found.warned < MOST, "{call}: {}", found.warned);
     }
 }
@@ -102,7 +105,8 @@ fn calibrated_p_values_are_near_the_exact_ones_where_those_exist() {
 
 #[test]
 fn a_dummy_for_one_period_gets_a_calibrated_p_value_of_the_right_size() {
-    let body = "test = regress(arfima(100), pulse(100, at: 40), inference: \"calibrated\", reps: 39)";
+    let body =
+        "test = regress(arfima(100), pulse(100, at: 40), inference: \"calibrated\", reps: 39)";
     let size = rates(body, "test.p_values[2] <= 0.05").wrong;
     assert!(size > 0.01 && size < 0.1, "{size}");
 }

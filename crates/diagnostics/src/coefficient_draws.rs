@@ -99,13 +99,16 @@ impl CoefficientDraws {
             false => Null::Stationary,
         };
         may_be_spurious.iter_mut().for_each(|term| *term &= null == Null::UnitRoot);
-        let coefficients = coefficients_beside_seasons(y, &columns, seasons, &fit.residuals)
-            .unwrap_or_else(|| fit.coefficients.clone());
+        let with_seasons = coefficients_beside_seasons(y, &columns, seasons, &fit);
+        // Seasonal regressors leave residuals with a negative autocorrelation at the seasonal lag,
+        // which the errors do not have. Seasonal dynamics then need the evidence of undated ones.
+        let error_seasons = if with_seasons.is_ok() { seasons } else { Seasons::Unknown };
+        let coefficients = with_seasons.unwrap_or_else(|_| fit.coefficients.clone());
         let mut residuals = y.to_vec();
         for (column, coefficient) in columns.iter().zip(&coefficients) {
             add_scaled(&mut residuals, -coefficient, column);
         }
-        let errors = NullModel::fit(&centered(&residuals), null, seasons, None)?;
+        let errors = NullModel::fit(&centered(&residuals), null, error_seasons, None)?;
         let slopes = coefficients[deterministic..].to_vec();
         let (mut autoregression, mut feedback) = (None, Vec::new());
         if !windows.is_empty() {
@@ -246,7 +249,7 @@ fn impulse_response(model: &NullModel) -> Vec<f64> {
 }
 
 /// Returns the coefficients of `columns` in the regression that also has seasonal means, if those
-/// are clearly needed and can be told from the columns.
+/// are clearly needed, and otherwise those of `fit`. Fails if the columns have seasonal terms.
 ///
 /// Seasonal means that were left out make any seasonal regressor look significant. The residuals
 /// hide that, because the regressor has absorbed its part of the pattern.
@@ -254,17 +257,17 @@ fn coefficients_beside_seasons(
     y: &[f64],
     columns: &[Vec<f64>],
     seasons: Seasons,
-    residuals: &[f64],
-) -> Option<Vec<f64>> {
-    let Seasons::Period(period) = seasons else { return None };
+    fit: &OlsFit,
+) -> Result<Vec<f64>> {
+    let Seasons::Period(period) = seasons else { return Ok(fit.coefficients.clone()) };
     let (n, mut all) = (y.len(), columns.to_vec());
     let dummy = |season| (0..n).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
     all.extend((1..period).map(|season| centered(&dummy(season))));
-    let fit = OlsFit::new(y, &all).ok()?;
+    let seasonal = OlsFit::new(y, &all)?;
     let gain = (n - all.len()) as f64
-        * libm::log(sum_of_squares(residuals) / sum_of_squares(&fit.residuals));
-    (gain > SEASONAL_MEAN_PENALTY * (period - 1) as f64)
-        .then(|| fit.coefficients[..columns.len()].to_vec())
+        * libm::log(sum_of_squares(&fit.residuals) / sum_of_squares(&seasonal.residuals));
+    let is_needed = gain > SEASONAL_MEAN_PENALTY * (period - 1) as f64;
+    Ok(if is_needed { &seasonal } else { fit }.coefficients[..columns.len()].to_vec())
 }
 
 /// Returns the lag at which `shocks` are most clearly correlated with the earlier `error_shocks`,

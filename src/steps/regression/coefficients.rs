@@ -6,7 +6,8 @@
 //! in the data. A *term* is one regressor, counting the constant and the trend.
 
 use crate::diagnostics::thresholds::{
-    FEW_OBSERVATIONS, FEWEST_ROBUST_OBSERVATIONS, OBSERVATIONS_PER_NEWEY_WEST_LAG, search_allowance, LARGEST_UNDERSTATEMENT, UNDERSTATEMENT_DRAWS,
+    FEW_OBSERVATIONS, FEWEST_ROBUST_OBSERVATIONS, LARGEST_UNDERSTATEMENT,
+    OBSERVATIONS_PER_NEWEY_WEST_LAG, UNDERSTATEMENT_DRAWS, search_allowance,
 };
 use crate::diagnostics::{
     CoefficientDraws, Draw, RegressionSetup, SharedDraws, calibrate_jointly, is_starred,
@@ -108,7 +109,9 @@ impl CoefficientTests<'_> {
             // Among many coefficients, the draws would often overturn one by chance.
             let allowance = search_allowance(size);
             let verdict = regression_verdict(ratios[term], fit.p_values[term]);
-            let redraws = Redraws::described_by(&draws.errors, |draw| Ok(shared.statistic(term, draw)?.abs().min(f64::MAX)));
+            let redraws = Redraws::described_by(&draws.errors, |draw| {
+                Ok(shared.statistic(term, draw)?.abs().min(f64::MAX))
+            });
             let mut warning = verdict.warning_with_allowance(&redraws, allowance)?;
             if errors != ErrorModel::Classical
                 && warning.caution != Caution::SerialCorrelation
@@ -121,7 +124,8 @@ impl CoefficientTests<'_> {
         };
         starred.iter().find_map(overturned).or_else(|| {
             // The constant's standard error is seldom of interest, unless it is the only term.
-            let is_constant = |term: usize| term == 0 && size > 1 && self.setup.trend != Trend::None;
+            let is_constant =
+                |term: usize| term == 0 && size > 1 && self.setup.trend != Trend::None;
             let mut terms = starred.iter().filter(|&&term| !is_constant(term));
             terms.find_map(|&term| self.understatement_warning(term, &draws, &shared))
         })
@@ -138,9 +142,13 @@ impl CoefficientTests<'_> {
         let has_dynamics = !draws.errors.model.is_white_noise();
         let (caution, cause, remedy) = if has_dynamics && !self.errors.is_prewhitened() {
             let remedy = "use `errors: \"newey_west\", prewhiten: true`";
-            (Caution::SerialCorrelation, format!("follow {}", draws.errors), remedy)
+            (Caution::SerialCorrelation, "the dynamics and the variances", remedy)
         } else if self.errors == ErrorModel::Classical {
-            (Caution::ChangingVariance, "have a changing variance".to_owned(), "use `errors: \"hc3\"`")
+            (
+                Caution::ChangingVariance,
+                "the changing variance",
+                "use `errors: \"hc3\"`",
+            )
         } else {
             return None;
         };
@@ -149,7 +157,7 @@ impl CoefficientTests<'_> {
         let factor = (sum_of_squares(&centered(&ratios)) / ratios.len() as f64).sqrt();
         (factor > LARGEST_UNDERSTATEMENT && factor.is_finite()).then(|| {
             let message = format!(
-                "the standard error of `{}` may be {factor:.1} times too small, since the errors {cause}",
+                "the standard error of `{}` may be {factor:.1} times too small, given {cause} of the errors",
                 (self.name)(term)
             );
             Warning::new(caution, message).hint(remedy)
