@@ -4,11 +4,16 @@
 mod common;
 
 mod assumptions;
+mod brevity;
 mod dates;
+mod doubts;
 mod draws;
+mod family;
 mod keeping;
+mod orders;
 mod origins;
 mod regression;
+mod reading;
 mod searched_dates;
 mod seasons;
 
