@@ -140,28 +140,30 @@ impl CoefficientTests<'_> {
         shared: &SharedDraws,
     ) -> Option<Warning> {
         let has_dynamics = !draws.errors.model.is_white_noise();
-        let (caution, cause, remedy) = if has_dynamics && !self.errors.is_prewhitened() {
-            let remedy = "use `errors: \"newey_west\", prewhiten: true`";
-            (Caution::SerialCorrelation, "the dynamics and the variances", remedy)
-        } else if self.errors == ErrorModel::Classical {
-            (
-                Caution::ChangingVariance,
-                "the changing variance",
-                "use `errors: \"hc3\"`",
-            )
+        let is_classical = self.errors == ErrorModel::Classical;
+        let remedy = if has_dynamics && !self.errors.is_prewhitened() {
+            "use `errors: \"newey_west\", prewhiten: true`"
+        } else if is_classical {
+            "use `errors: \"hc3\"`"
         } else {
             return None;
         };
         let ratio = |index: u64| shared.statistic(term, Draw { seed: 0, index }).ok();
         let ratios = (0..UNDERSTATEMENT_DRAWS).map(ratio).collect::<Option<Vec<f64>>>()?;
         let factor = (sum_of_squares(&centered(&ratios)) / ratios.len() as f64).sqrt();
-        (factor > LARGEST_UNDERSTATEMENT && factor.is_finite()).then(|| {
-            let message = format!(
-                "the standard error of `{}` may be {factor:.1} times too small, given {cause} of the errors",
-                (self.name)(term)
-            );
-            Warning::new(caution, message).hint(remedy)
-        })
+        (factor > LARGEST_UNDERSTATEMENT && factor.is_finite()).then_some(())?;
+        // The variance is the cause if White's standard error makes up most of the factor.
+        let ratio_under = |errors| Some(draws.fit.t_ratios(&draws.fit.score_variance(errors).ok()?)[term]);
+        let of_variance = ratio_under(ErrorModel::Classical)? / ratio_under(ErrorModel::White)?;
+        let (caution, cause) = match is_classical && (!has_dynamics || of_variance > factor.sqrt()) {
+            true => (Caution::ChangingVariance, "changing variance"),
+            false => (Caution::SerialCorrelation, "autocorrelation"),
+        };
+        let message = format!(
+            "the standard error of `{}` may be {factor:.1} times too small, given the {cause} of the errors",
+            (self.name)(term)
+        );
+        Some(Warning::new(caution, message).hint(remedy))
     }
 }
 
