@@ -206,12 +206,6 @@ impl NullModel {
         Self { d: 1.0, shocks, integration: Integration::Sum, fixed_part, outliers, shifts, ..self }
     }
 
-    /// Keeps the short-run model of a stationary series, but takes its shocks from `values`.
-    pub fn with_shocks_of(self, values: &[f64]) -> Self {
-        let fitted = Self::of_model(&without_outliers(values, &self.outliers), self.model, self.d);
-        Self { outliers: self.outliers, ..fitted }
-    }
-
     /// The fitted shocks, one for each observation.
     pub fn shocks(&self) -> &[f64] {
         &self.shocks

@@ -115,12 +115,16 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 pub const COUNT_LEVEL: f64 = 0.05;
 
 /// The most observations in which a check repeats a slow search for several breaks. The time of
-/// such a search grows with the square of the length, so a longer sample is checked for one break.
+/// such a search grows with the square of the length, so a longer sample is checked break by break.
 pub const LONGEST_REPEATED_SEARCH: usize = 1000;
 
 /// The ratio of the errors' long-run variance to their variance beyond which the intervals of break
 /// dates get a warning. At this ratio a 95% interval is half as long as it should be.
 pub const UNDERSTATED_DATE_VARIANCE: f64 = 2.0;
+
+/// The highest order of integration in the null model of a test for a trend break. It exceeds the
+/// range of the tests themselves, so that draws reveal when the data lie beyond that range.
+pub const HIGHEST_TREND_ORDER: f64 = 2.0;
 
 /// With robust errors, each regime of a Chow test needs this many observations for each coefficient
 /// and for its variance, and half as many again for each lag. A 5% test then rejects a true null
@@ -133,6 +137,10 @@ pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
 /// The penalty for the two coefficients of a GARCH(1,1), which is that of the AIC. The BIC would
 /// miss clusters that are strong enough to look like a change in variance.
 pub const GARCH_PENALTY: f64 = 4.0;
+
+/// What is taken off the deviance of a GARCH(1,1), times the logarithm of the total effect of a
+/// squared shock. It is measured, and offsets the downward bias of the estimated persistence.
+pub const CLUSTERING_REWARD: f64 = 2.0;
 
 /// The penalty, times ln n, for a change in variance at an estimated date, when it competes with a
 /// GARCH(1,1). It is measured: a lower one lets a persistent GARCH pass for a change.

@@ -12,7 +12,7 @@ use fracpipe_stats::breaks::regime_ranges;
 use fracpipe_stats::numeric::{mean, multiply, sum_of_squares};
 
 use crate::null_model::Draw;
-use crate::thresholds::{GARCH_PENALTY, VARIANCE_BREAK_PENALTY};
+use crate::thresholds::{CLUSTERING_REWARD, GARCH_PENALTY, VARIANCE_BREAK_PENALTY};
 
 /// The grid on which the GARCH is fitted. Its likelihood is too flat to repay a finer search.
 const ARCH_GRID: [f64; 6] = [0.03, 0.06, 0.1, 0.15, 0.22, 0.35];
@@ -35,9 +35,18 @@ impl Garch {
         1.0 - persistence + arch * shock * shock + (persistence - arch) * variance
     }
 
+    /// The total effect of one squared shock on itself and on all later squares.
+    fn long_run_response(self) -> f64 {
+        1.0 + self.arch / (1.0 - self.persistence)
+    }
+
     /// Each of these `shocks` with its conditional variance.
     fn with_variances(self, shocks: &[f64]) -> impl Iterator<Item = (f64, f64)> {
-        shocks.iter().scan(1.0, move |next: &mut f64, &shock| {
+        /// The recursion starts from the variance that this many first shocks suggest.
+        const START: usize = 30;
+        let backwards = shocks.iter().take(crate::tune("ST", START as f64) as usize).rev();
+        let first = backwards.fold(1.0, |variance, &shock| self.next_variance(variance, shock));
+        shocks.iter().scan(first, move |next: &mut f64, &shock| {
             let variance = *next;
             *next = self.next_variance(variance, shock);
             Some((shock, variance))
@@ -73,7 +82,7 @@ struct GarchFit {
     garch: Garch,
     /// The shocks after that division.
     scaled: Vec<f64>,
-    /// The deviance of the original shocks under this GARCH.
+    /// The deviance of the original shocks under this GARCH, less its reward for clustering.
     deviance: f64,
     /// The deviance of the original shocks if the scaled ones are independent.
     independent_deviance: f64,
@@ -93,7 +102,8 @@ impl GarchFit {
         let (mut garch, mut deviance) = (Garch::NONE, independent_deviance);
         for persistence in PERSISTENCE_GRID {
             for candidate in ARCH_GRID.map(|arch| Garch { arch, persistence }) {
-                let found = log_determinant + candidate.deviance(&scaled);
+                let reward = crate::tune("RW", CLUSTERING_REWARD) * libm::log(candidate.long_run_response());
+let found = log_determinant + candidate.deviance(&scaled) - reward;
                 if found < deviance {
                     (garch, deviance) = (candidate, found);
                 }

@@ -93,10 +93,10 @@ record! {
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// For calibrated tests, the model of the errors that was fitted without a break.
-        #[note(calibrated_tests_note)]
         model: Option<Text> => "Null model",
         /// For calibrated tests, the number of draws behind each.
-        reps: Option<usize> => "Draws",
+        #[note(calibrated_tests_note)]
+        reps: Option<usize>,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
         /// A grid with a row for each number of breaks, `count`, from 0 to `max`. `sup_f` tests no
@@ -288,9 +288,9 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     Ok(WithTerms::of_least_squares(fit, shown, y.len()))
 }
 
-/// The note under a table of a result with calibrated tests, whose field `model` is then a text.
-fn calibrated_tests_note(model: &Value) -> Option<ResultNote> {
-    matches!(model, Value::Text(_)).then_some(ResultNote {
+/// The note under a table of a result with calibrated tests, whose field `reps` is then not empty.
+fn calibrated_tests_note(reps: &Value) -> Option<ResultNote> {
+    (!reps.same(&None::<usize>.into_value())).then_some(ResultNote {
         topic: NoteTopic::Inference,
         sentence: "The tests for breaks are calibrated by draws from null models, which were fitted \
                    to the data. Standard errors and intervals are not.",

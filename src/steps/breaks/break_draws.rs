@@ -7,8 +7,9 @@
 //! of observations before it.
 
 use crate::data::Series;
+use crate::diagnostics::thresholds::HIGHEST_TREND_ORDER;
 use crate::diagnostics::{Departure, Draw, Null, NullModel, RegressionNull};
-use crate::stats::breaks::{HIGHEST_ESTIMATE, fit_regimes};
+use crate::stats::breaks::fit_regimes;
 use crate::stats::{self, BreakCount, BreaksOptions, Change, DatingMethod, Trend};
 use crate::steps::regressors::RegressionData;
 use crate::steps::stats_options::with_fields;
@@ -60,12 +61,8 @@ impl<'a> BreakRegression<'a> {
             coefficients: further * (self.trend.terms() + self.x.len()),
             dates: if dates == Dates::Known { 0 } else { further },
         };
-        let mut errors =
+        let errors =
             NullModel::fit(&fit.residuals, Null::Stationary, seasons_of(self.y), Some(departure))?;
-        if crate::diagnostics::tune("NS", 1.0) > 0.0 {
-            // A break can absorb an outlier, which the draws must keep.
-            errors = errors.with_shocks_of(&fit.residuals);
-        }
         let x = [&self.x, self.fixed].concat();
         let regression = RegressionNull::with_breaks(y, &x, positions, &fit.slopes, &fit.residuals);
         Ok(BreakNull { regression, errors, changing: self.x.len() })
@@ -111,6 +108,6 @@ pub(super) fn trend_null(y: &Series, change: Change) -> stats::Result<NullModel>
     };
     let coefficients = if change == Change::Both { 2 } else { 1 };
     let departure = Departure { residuals: &residuals(1)?, coefficients, dates: 1 };
-    let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_ESTIMATE };
+    let null = Null::Fractional { lowest: 0.0, highest: crate::diagnostics::tune("HD", HIGHEST_TREND_ORDER) };
     NullModel::fit(&residuals(0)?, null, seasons_of(y), Some(departure))
 }

@@ -185,7 +185,7 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
         let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
         if criterion.is_some() {
-            call.check_data(|| count_warning(&y, &options, &fit));
+            call.check_data(|| count_warning(&y, &options, &fit, requested_max > 0));
         }
         // `criteria` has one entry for each number of breaks tried, from 0, or none if no criterion
         // was used. So from 1 to `max` entries mean that the search stopped short of `max`.

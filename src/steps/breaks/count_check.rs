@@ -3,7 +3,8 @@
 //! The criteria assume uncorrelated errors, and mistake autocorrelation for breaks. The *evidence*
 //! for more than j breaks is the criterion with j, less the lowest with more. For each j below the
 //! chosen count, series are drawn with j breaks and with errors like those of the data. The count
-//! is in doubt if they often give as much evidence as the data.
+//! is in doubt if they often give as much evidence as the data. If the search for several breaks
+//! is too slow to repeat, the evidence is that for one break in the residuals from the j.
 
 use crate::caution::Caution;
 use crate::data::Series;
@@ -18,50 +19,64 @@ use crate::steps::stats_options::with_fields;
 use crate::steps::verdict::{Redraws, Verdict, seasons_of};
 
 /// A warning if draws with fewer breaks cast doubt on the count in `fit`, which the criterion in
-/// `options` chose for `y`.
+/// `options` chose for `y`. `is_max_given` says whether the script gave the argument `max`.
 pub(super) fn count_warning(
     y: &Series,
     options: &BreaksOptions,
     fit: &BreakFit,
+    is_max_given: bool,
 ) -> Option<Warning> {
     let chosen = Some(fit.positions.len()).filter(|&count| count > 0)?;
-    let fit_with = |count: BreakCount| {
-        let options = with_fields!(options.clone(), count = count);
-        BreaksPlan::new(y.len(), &options)?.apply(y.values())
-    };
+    let plan_for =
+        |count| BreaksPlan::new(y.len(), &with_fields!(options.clone(), count = count)).ok();
+    let broken = plan_for(BreakCount::At(fit.positions.clone()))?.apply(y.values()).ok()?;
     // Breaks that fit exactly leave no errors that could explain them.
-    let broken =
-        fit_with(BreakCount::At(fit.positions.clone())).ok().filter(|fit| fit.rss > 0.0)?;
-    let is_quick = options.change == Change::Mean && options.method == DatingMethod::Levels;
-    let max = if is_quick || y.len() <= LONGEST_REPEATED_SEARCH { options.max } else { 1 };
-    let plan = BreaksPlan::new(y.len(), &with_fields!(options.clone(), max = max)).ok()?;
-    (0..chosen.min(max)).find_map(|fewer| {
-        let evidence = |criteria: &[f64]| {
-            let with_more = criteria.iter().take(max.saturating_add(1)).skip(fewer + 1);
-            criteria[fewer] - with_more.copied().fold(f64::INFINITY, f64::min)
+    if broken.rss == 0.0 {
+        return None;
+    }
+    let is_quick = is_quick_search(options, y.len());
+    let max = if is_quick { options.max } else { 1 };
+    let search = BreaksPlan::new(y.len(), &with_fields!(options.clone(), max = max)).ok()?;
+    let evidence_beyond = |count: usize, values: &[f64]| -> stats::Result<f64> {
+        let criteria = search.apply_for(FitDetail::Dates, values)?.criteria;
+        Ok(criteria[count] - criteria[count + 1..].iter().copied().fold(f64::INFINITY, f64::min))
+    };
+    (0..chosen).find_map(|fewer| {
+        let restricted = plan_for(BreakCount::Exactly(fewer))?.apply(y.values()).ok()?;
+        let at_its_dates = plan_for(BreakCount::At(restricted.positions.clone()))?;
+        let evidence = |values: &[f64]| match is_quick {
+            true => evidence_beyond(fewer, values),
+            false => {
+                evidence_beyond(0, &at_its_dates.apply_for(FitDetail::Residuals, values)?.residuals)
+            }
         };
-        let restricted = fit_with(BreakCount::Exactly(fewer)).ok()?;
         let departure = Departure {
             residuals: &broken.residuals,
             coefficients: broken.coefficients.len() - restricted.coefficients.len(),
             dates: chosen - fewer,
         };
         // Dating in differences, by the script's choice or the hybrid's, implies a unit root.
-        let mut null = if fit.rho == Some(1.0) { Null::UnitRoot } else { Null::Stationary };
-        if crate::diagnostics::tune("FR", 0.0) > 0.0 { null = Null::Fractional { lowest: 0.0, highest: 1.0 }; }
+        let null = if fit.rho == Some(1.0) { Null::UnitRoot } else { Null::Stationary };
         let model = NullModel::fit(&restricted.residuals, null, seasons_of(y), Some(departure)).ok()?;
         let name = model.to_string();
-        let redraws = Redraws::new(model, |model, draw| -> stats::Result<f64> {
+        let redraws = Redraws::new(model, |model, draw| {
             let mut values = model.draw(draw);
             add_scaled(&mut values, 1.0, &restricted.fitted);
-            Ok(evidence(&plan.apply_for(FitDetail::Dates, &values)?.criteria))
+            evidence(&values)
         });
-        let warning = doubtful_count(evidence(&fit.criteria), &redraws, [fewer, chosen], &name)?;
-        let hint = format!(
-            "use `count: {fewer}`, or test for breaks with `bai_perron(y, inference: \"calibrated\")`"
-        );
-        Some(warning.hint(hint))
+        let warning = doubtful_count(evidence(y.values()).ok()?, &redraws, [fewer, chosen], &name)?;
+        let without_max = if is_max_given { ", without `max`" } else { "" };
+        Some(warning.hint(format!("use `count: {fewer}`{without_max}")))
     })
+}
+
+/// Whether the search for several breaks in `n` observations is quick enough to repeat on draws.
+fn is_quick_search(options: &BreaksOptions, n: usize) -> bool {
+    match (options.change, &options.method) {
+        (Change::Mean, DatingMethod::Levels) | (Change::Slope, DatingMethod::Differences) => true,
+        (Change::Both, DatingMethod::Levels) => n <= LONGEST_REPEATED_SEARCH,
+        _ => false,
+    }
 }
 
 /// A warning, without a hint, if `redraws` often give as much `evidence` of more breaks as the data.

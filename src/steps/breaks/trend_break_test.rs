@@ -30,7 +30,7 @@ use crate::stats::{
 use crate::steps::CheckLevel;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
-use crate::steps::verdict::{Redraws, Verdict};
+use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict};
 
 choice!(enum TrendBreakMethod { "sup_wald" => SupWald, "weighted" => Weighted });
 choice!(enum SlopeOrBoth { "slope" => Slope, "both" => Both });
@@ -199,7 +199,10 @@ fn trend_break_test(
             }
         };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
-        call.warn_all(&test.warnings);
+        // The draws of a calibrated p-value allow for an estimate of d that lies on its upper bound.
+        if calibrating_reps.is_none() {
+            call.warnings.extend(test.warnings.into_iter().map(|doubt| doubt.hint(USE_CALIBRATED)));
+        }
         let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,

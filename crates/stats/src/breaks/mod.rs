@@ -44,7 +44,6 @@ pub use mean_break_test::{
 };
 pub use regimes::{RegimeFit, fit_regimes, regime_ranges};
 pub use slopes::*;
-pub use sup_wald::HIGHEST_ESTIMATE;
 pub(crate) use sup_wald_draws::better_null_model;
 pub use trend_break_test::ALLOWED_REPS;
 pub use trend_break_test::TrendBreakPlan;

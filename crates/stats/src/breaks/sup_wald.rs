@@ -18,7 +18,7 @@ use crate::tools::least_squares::Basis;
 use crate::tools::spectrum::ExtendedWhittle;
 
 /// The upper bound of the estimate of d. Its lower bound is 0.
-pub const HIGHEST_ESTIMATE: f64 = 1.5;
+pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
 
 /// The regressors 1 and t, each differenced d times.
 pub(super) fn differenced_line(d: f64, n: usize) -> [Vec<f64>; 2] {
