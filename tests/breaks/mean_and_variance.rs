@@ -111,7 +111,7 @@ fn doubtful_verdicts_get_their_warnings() {
             ("mean_break_test(prices, method: \"fixed_b\")", "needs less than 0.5"),
             ("mean_break_test(inflation, d: -0.2)", "more memory than `d` says"),
             ("mean_break_test(detrend(nile))", "a trend was taken out"),
-            ("variance_break_test(diff(long), robust: false)", "robust: true"),
+            ("variance_break_test(diff(long), robust: false)", "not independent and normal"),
             ("variance_break_test(diff(short))", "clusters"),
         ],
     );

@@ -4,10 +4,13 @@
 mod common;
 
 mod assumptions;
+mod breaks;
 mod dates;
 mod draws;
 mod keeping;
 mod origins;
+mod searched_dates;
+mod seasons;
 
 use common::Folder;
 

@@ -24,7 +24,7 @@ mod volatility;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use comparison::{ProfileEstimate, Rival};
-pub use family::{Departure, Outlier, Seasons, ShortRunModel};
+pub use family::{Departure, Seasons, ShortRunModel};
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};

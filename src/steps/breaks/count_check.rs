@@ -57,7 +57,8 @@ pub(super) fn count_warning(
         };
         // Dating in differences, by the script's choice or the hybrid's, implies a unit root.
         let null = if fit.rho == Some(1.0) { Null::UnitRoot } else { Null::Stationary };
-        let model = NullModel::fit(&restricted.residuals, null, seasons_of(y), Some(departure)).ok()?;
+        let model =
+            NullModel::fit(&restricted.residuals, null, seasons_of(y), Some(departure)).ok()?;
         let name = model.to_string();
         let redraws = Redraws::new(model, |model, draw| {
             let mut values = model.draw(draw);
