@@ -102,8 +102,9 @@ impl GarchFit {
         let (mut garch, mut deviance) = (Garch::NONE, independent_deviance);
         for persistence in PERSISTENCE_GRID {
             for candidate in ARCH_GRID.map(|arch| Garch { arch, persistence }) {
-                let reward = crate::tune("RW", CLUSTERING_REWARD) * libm::log(candidate.long_run_response());
-let found = log_determinant + candidate.deviance(&scaled) - reward;
+                let reward =
+                    crate::tune("RW", CLUSTERING_REWARD) * libm::log(candidate.long_run_response());
+                let found = log_determinant + candidate.deviance(&scaled) - reward;
                 if found < deviance {
                     (garch, deviance) = (candidate, found);
                 }
