@@ -5,6 +5,7 @@ mod common;
 
 mod assumptions;
 mod brevity;
+mod breaks;
 mod dates;
 mod doubts;
 mod draws;
