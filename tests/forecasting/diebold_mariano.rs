@@ -43,9 +43,7 @@ fn doubts_and_bad_calls_name_their_cause() {
     let opening = format!("{PEER_SERIES}far = backtest(long, mean, horizon: 12)\n");
     assert_warnings(
         &opening,
-        &[
-            ("diebold_mariano(diff(nile), nile - 900, horizon: 20)", "too many"),
-        ],
+        &[("diebold_mariano(diff(nile), nile - 900, horizon: 20)", "too many")],
     );
     assert_errors(
         &opening,

@@ -141,12 +141,10 @@ fn a_manuscript_quotes_a_coefficient_by_its_name() {
 fn a_wald_test_warns_where_its_p_value_does_not_hold() {
     assert_warnings(
         CHANGES,
-        &[
-            (
-                "wald_test(regress(cumsum(y), cumsum(slack), accept: \"spurious_regression\"))",
-                "may have a unit root",
-            ),
-        ],
+        &[(
+            "wald_test(regress(cumsum(y), cumsum(slack), accept: \"spurious_regression\"))",
+            "may have a unit root",
+        )],
     );
 }
 

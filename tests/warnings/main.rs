@@ -4,8 +4,8 @@
 mod common;
 
 mod assumptions;
-mod brevity;
 mod breaks;
+mod brevity;
 mod dates;
 mod doubts;
 mod draws;
@@ -13,8 +13,8 @@ mod family;
 mod keeping;
 mod orders;
 mod origins;
-mod regression;
 mod reading;
+mod regression;
 mod searched_dates;
 mod seasons;
 

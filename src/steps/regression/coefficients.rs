@@ -153,9 +153,11 @@ impl CoefficientTests<'_> {
         let factor = (sum_of_squares(&centered(&ratios)) / ratios.len() as f64).sqrt();
         (factor > LARGEST_UNDERSTATEMENT && factor.is_finite()).then_some(())?;
         // The variance is the cause if White's standard error makes up most of the factor.
-        let ratio_under = |errors| Some(draws.fit.t_ratios(&draws.fit.score_variance(errors).ok()?)[term]);
+        let ratio_under =
+            |errors| Some(draws.fit.t_ratios(&draws.fit.score_variance(errors).ok()?)[term]);
         let of_variance = ratio_under(ErrorModel::Classical)? / ratio_under(ErrorModel::White)?;
-        let (caution, cause) = match is_classical && (!has_dynamics || of_variance > factor.sqrt()) {
+        let (caution, cause) = match is_classical && (!has_dynamics || of_variance > factor.sqrt())
+        {
             true => (Caution::ChangingVariance, "changing variance"),
             false => (Caution::SerialCorrelation, "autocorrelation"),
         };
