@@ -21,7 +21,7 @@ use fracpipe_stats::{Result, Trend};
 use crate::family::Seasons;
 use crate::null_model::{Draw, Null, NullModel};
 use crate::persistence::{is_persistent, most_persistent_null};
-use crate::thresholds::{CLEAR_FEEDBACK, SEASONAL_MEAN_PENALTY};
+use crate::thresholds::{CLEAR_FEEDBACK, OMITTED_SEASON_GAIN};
 use crate::{RegressionNull, lag_of_dependent};
 
 /// The most periods by which a regressor's shocks are taken to follow those of the errors.
@@ -99,16 +99,20 @@ impl CoefficientDraws {
             false => Null::Stationary,
         };
         may_be_spurious.iter_mut().for_each(|term| *term &= null == Null::UnitRoot);
-        let with_seasons = coefficients_beside_seasons(y, &columns, seasons, &fit);
-        // Seasonal regressors leave residuals with a negative autocorrelation at the seasonal lag,
-        // which the errors do not have. Seasonal dynamics then need the evidence of undated ones.
-        let error_seasons = if with_seasons.is_ok() { seasons } else { Seasons::Unknown };
-        let coefficients = with_seasons.unwrap_or_else(|_| fit.coefficients.clone());
+        let coefficients = coefficients_beside_seasons(y, &columns, seasons, &fit)
+            .unwrap_or_else(|| fit.coefficients.clone());
         let mut residuals = y.to_vec();
         for (column, coefficient) in columns.iter().zip(&coefficients) {
             add_scaled(&mut residuals, -coefficient, column);
         }
-        let errors = NullModel::fit(&centered(&residuals), null, error_seasons, None)?;
+        let model_with = |seasons| NullModel::fit(&centered(&residuals), null, seasons, None);
+        let mut errors = model_with(seasons)?;
+        // Seasonal regressors leave residuals with a negative autocorrelation at the seasonal lag,
+        // which the errors do not have.
+        let negative_lag = errors.model.negative_seasonal_lag();
+        if negative_lag.is_some_and(|period| fit_with_seasons(y, &columns, period).is_err()) {
+            errors = model_with(Seasons::None)?;
+        }
         let slopes = coefficients[deterministic..].to_vec();
         let (mut autoregression, mut feedback) = (None, Vec::new());
         if !windows.is_empty() {
@@ -249,7 +253,7 @@ fn impulse_response(model: &NullModel) -> Vec<f64> {
 }
 
 /// Returns the coefficients of `columns` in the regression that also has seasonal means, if those
-/// are clearly needed, and otherwise those of `fit`. Fails if the columns have seasonal terms.
+/// improve on `fit` and can be told from the columns.
 ///
 /// Seasonal means that were left out make any seasonal regressor look significant. The residuals
 /// hide that, because the regressor has absorbed its part of the pattern.
@@ -258,16 +262,21 @@ fn coefficients_beside_seasons(
     columns: &[Vec<f64>],
     seasons: Seasons,
     fit: &OlsFit,
-) -> Result<Vec<f64>> {
-    let Seasons::Period(period) = seasons else { return Ok(fit.coefficients.clone()) };
-    let (n, mut all) = (y.len(), columns.to_vec());
-    let dummy = |season| (0..n).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
-    all.extend((1..period).map(|season| centered(&dummy(season))));
-    let seasonal = OlsFit::new(y, &all)?;
-    let gain = (n - all.len()) as f64
+) -> Option<Vec<f64>> {
+    let Seasons::Period(period) = seasons else { return None };
+    let seasonal = fit_with_seasons(y, columns, period).ok()?;
+    let gain = (y.len() - seasonal.coefficients.len()) as f64
         * libm::log(sum_of_squares(&fit.residuals) / sum_of_squares(&seasonal.residuals));
-    let is_needed = gain > SEASONAL_MEAN_PENALTY * (period - 1) as f64;
-    Ok(if is_needed { &seasonal } else { fit }.coefficients[..columns.len()].to_vec())
+    (gain > OMITTED_SEASON_GAIN * (period - 1) as f64)
+        .then(|| seasonal.coefficients[..columns.len()].to_vec())
+}
+
+/// Regresses `y` on `columns` and on centred seasonal dummies with this `period`. Fails if the
+/// columns have such seasonal terms already, or leave no room for them.
+fn fit_with_seasons(y: &[f64], columns: &[Vec<f64>], period: usize) -> Result<OlsFit> {
+    let dummy = |season| (0..y.len()).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
+    let dummies = (1..period).map(|season| centered(&dummy(season)));
+    OlsFit::new(y, &Vec::from_iter(columns.iter().cloned().chain(dummies)))
 }
 
 /// Returns the lag at which `shocks` are most clearly correlated with the earlier `error_shocks`,
