@@ -56,6 +56,8 @@ pub struct CoefficientDraws {
     /// The number of deterministic terms.
     deterministic: usize,
     leverages: Vec<f64>,
+    /// The part of the seasonal means of the model of the errors that belongs to the regressors.
+    pattern: Vec<f64>,
     /// The true coefficients of the regressors in a draw.
     slopes: Vec<f64>,
     /// What rebuilds the lags of the dependent series, if the regressors include any.
@@ -105,13 +107,14 @@ impl CoefficientDraws {
         for (column, coefficient) in columns.iter().zip(&coefficients) {
             add_scaled(&mut residuals, -coefficient, column);
         }
-        let model_with = |seasons| NullModel::fit(&centered(&residuals), null, seasons, None);
-        let mut errors = model_with(seasons)?;
-        // Seasonal regressors leave residuals with a negative autocorrelation at the seasonal lag,
-        // which the errors do not have.
-        let negative_lag = errors.model.negative_seasonal_lag();
-        if negative_lag.is_some_and(|period| fit_with_seasons(y, &columns, period).is_err()) {
-            errors = model_with(Seasons::None)?;
+        // Seasonal regressors leave no variance at the seasonal frequencies, which would pass for a
+        // moving sum. So their pattern is put back, and the model decides if it is more than noise.
+        let mut pattern = seasonal_pattern(&columns, &coefficients);
+        let mut modelled = centered(&residuals);
+        add_scaled(&mut modelled, 1.0, &pattern);
+        let errors = NullModel::fit(&modelled, null, seasons, None)?;
+        if errors.model.seasonal_means.is_empty() {
+            pattern.fill(0.0);
         }
         let slopes = coefficients[deterministic..].to_vec();
         let (mut autoregression, mut feedback) = (None, Vec::new());
@@ -131,6 +134,7 @@ impl CoefficientDraws {
         }
         let mut draws = Self {
             leverages: fit.leverages(),
+            pattern,
             errors,
             fit,
             may_be_spurious,
@@ -163,6 +167,7 @@ impl CoefficientDraws {
         let mut shocks = self.restored_shocks(draw);
         multiply(&mut shocks, signs_lagged(0));
         let mut errors = self.errors.series_of(&shocks, draw);
+        add_scaled(&mut errors, -1.0, &self.pattern);
         if !self.has_feedback() {
             return Ok(self.fit.refit(&errors));
         }
@@ -264,19 +269,33 @@ fn coefficients_beside_seasons(
     fit: &OlsFit,
 ) -> Option<Vec<f64>> {
     let Seasons::Period(period) = seasons else { return None };
-    let seasonal = fit_with_seasons(y, columns, period).ok()?;
+    let dummy = |season| (0..y.len()).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
+    let dummies = (1..period).map(|season| centered(&dummy(season)));
+    let seasonal = OlsFit::new(y, &Vec::from_iter(columns.iter().cloned().chain(dummies))).ok()?;
     let gain = (y.len() - seasonal.coefficients.len()) as f64
         * libm::log(sum_of_squares(&fit.residuals) / sum_of_squares(&seasonal.residuals));
     (gain > OMITTED_SEASON_GAIN * (period - 1) as f64)
         .then(|| seasonal.coefficients[..columns.len()].to_vec())
 }
 
-/// Regresses `y` on `columns` and on centred seasonal dummies with this `period`. Fails if the
-/// columns have such seasonal terms already, or leave no room for them.
-fn fit_with_seasons(y: &[f64], columns: &[Vec<f64>], period: usize) -> Result<OlsFit> {
-    let dummy = |season| (0..y.len()).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
-    let dummies = (1..period).map(|season| centered(&dummy(season)));
-    OlsFit::new(y, &Vec::from_iter(columns.iter().cloned().chain(dummies)))
+/// Returns the part of the fitted values that comes from periodic `columns`, less its mean.
+fn seasonal_pattern(columns: &[Vec<f64>], coefficients: &[f64]) -> Vec<f64> {
+    /// The longest period that is looked for, which is a year of weeks.
+    const LONGEST_PERIOD: usize = 52;
+    /// The rounding error of a sine, relative to its amplitude, is far below this.
+    const TOLERANCE: f64 = 1e-9;
+    let n = columns[0].len();
+    let mut pattern = vec![0.0; n];
+    for (column, &coefficient) in columns.iter().zip(coefficients) {
+        let tolerance = TOLERANCE * (sum_of_squares(column) / n as f64).sqrt();
+        let repeats = |period: usize| {
+            column.iter().zip(&column[period..]).all(|(early, late)| (early - late).abs() <= tolerance)
+        };
+        if (2..=LONGEST_PERIOD.min(n / 2)).any(repeats) {
+            add_scaled(&mut pattern, coefficient, &centered(column));
+        }
+    }
+    pattern
 }
 
 /// Returns the lag at which `shocks` are most clearly correlated with the earlier `error_shocks`,

@@ -118,17 +118,6 @@ impl ShortRunModel {
             && self.seasonal_means.is_empty()
     }
 
-    /// The lag of the seasonal factor, if that makes the autocorrelation at its lag negative.
-    pub(crate) fn negative_seasonal_lag(&self) -> Option<usize> {
-        match self.seasonal {
-            SeasonalFactor::Autoregressive { lag, coefficient }
-            | SeasonalFactor::MovingAverage { lag, coefficient } => {
-                (coefficient < 0.0).then_some(lag)
-            }
-            _ => None,
-        }
-    }
-
     /// The spectrum at the frequency 2π·`cycles`/`n`, relative to that of the shocks. It leaves out
     /// the seasonal means.
     pub fn spectrum(&self, cycles: usize, n: usize) -> f64 {
