@@ -17,6 +17,7 @@ mod reading;
 mod regression;
 mod searched_dates;
 mod seasons;
+mod unit_roots;
 
 use common::Folder;
 

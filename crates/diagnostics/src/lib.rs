@@ -25,6 +25,7 @@ mod regression_null;
 mod search;
 pub mod thresholds;
 mod volatility;
+pub mod unit_roots;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
