@@ -289,7 +289,10 @@ fn seasonal_pattern(columns: &[Vec<f64>], coefficients: &[f64]) -> Vec<f64> {
     for (column, &coefficient) in columns.iter().zip(coefficients) {
         let tolerance = TOLERANCE * (sum_of_squares(column) / n as f64).sqrt();
         let repeats = |period: usize| {
-            column.iter().zip(&column[period..]).all(|(early, late)| (early - late).abs() <= tolerance)
+            column
+                .iter()
+                .zip(&column[period..])
+                .all(|(early, late)| (early - late).abs() <= tolerance)
         };
         if (2..=LONGEST_PERIOD.min(n / 2)).any(repeats) {
             add_scaled(&mut pattern, coefficient, &centered(column));

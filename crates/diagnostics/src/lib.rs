@@ -24,8 +24,8 @@ mod persistence;
 mod regression_null;
 mod search;
 pub mod thresholds;
-mod volatility;
 pub mod unit_roots;
+mod volatility;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
 pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
