@@ -58,8 +58,8 @@ fn a_false_slope_is_caught_and_calibration_cures_it() {
 fn other_false_rejections_are_caught_and_calibration_cures_them() {
     for body in [
         "test = wald_test(regress(arfima(150, ar: 0.7), lag(arfima(150, ar: 0.7), 1..3)) OPTIONS)",
-        // Robust errors are too noisy for eleven seasonal dummies in six years.
-        "y = series(arfima(72).values, start: @1990-01)
+        // Robust errors are too noisy for eleven seasonal dummies in ten years.
+        "y = series(arfima(120).values, start: @1990-01)
          test = wald_test(regress(y, seasonals(y), errors: \"newey_west\") OPTIONS)",
         "test = ljung_box(arfima(200) * (5 - 4 * step(200, at: 0.25)) OPTIONS)",
         "test = diebold_mariano(arfima(200, ar: 0.8), arfima(200, ar: 0.8) OPTIONS)",
