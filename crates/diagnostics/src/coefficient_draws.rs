@@ -6,8 +6,9 @@
 //!
 //! - A lag of the dependent series is rebuilt from the new series.
 //! - A persistent regressor has *feedback* if its shocks are correlated with those of the errors
-//!   some periods earlier, as a dividend yield's are with past returns (Stambaugh 1999). It is drawn
-//!   from a model of its own, whose shocks get the random signs of the errors that they follow.
+//!   some periods earlier, as a dividend yield's are with past returns (Stambaugh 1999). It is
+//!   drawn from a model of its own, whose shocks get the random signs of the errors that they
+//!   follow.
 //!
 //! A *source* is a series from which several regressors are made, by lags or by moving averages.
 //! They are drawn together, so that they stay as closely related as in the data.
@@ -203,7 +204,8 @@ impl CoefficientDraws {
     /// Returns the shocks of the errors, with the variance that least squares took from them.
     ///
     /// A residual with the leverage h keeps only the share 1 − h of its error's variance, and that
-    /// of a dummy for one period keeps none. The share h is borrowed from the shock of another date.
+    /// of a dummy for one period keeps none. The share h is borrowed from the shock of another
+    /// date.
     fn restored_shocks(&self, draw: Draw) -> Vec<f64> {
         /// Multiples of the golden ratio spread the borrowed dates evenly over the sample.
         const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;

@@ -43,8 +43,8 @@ impl ForecastDraws {
     }
 
     /// Returns the factor by which the standard error should be multiplied, for each period up to
-    /// the `horizon`. It is the root mean square of the errors over their standard errors, in `reps`
-    /// draws that have the last `length` shocks of the data.
+    /// the `horizon`. It is the root mean square of the errors over their standard errors, in
+    /// `reps` draws that have the last `length` shocks of the data.
     pub fn error_ratios(
         &self,
         forecaster: &Forecaster,

@@ -209,7 +209,8 @@ pub fn unit_root_bound(coefficients: usize) -> f64 {
 pub const OVERLAP_AUTOCORRELATION: f64 = 0.2;
 
 /// The fall in the deviance, for each seasonal mean, at which a regression seems to have left those
-/// means out. It is only the 5% point for monthly data, since the regressors hide part of a pattern.
+/// means out. It is only the 5% point for monthly data, since the regressors hide part of a
+/// pattern.
 pub const OMITTED_SEASON_GAIN: f64 = 1.8;
 
 /// The t ratio at which a correlation between the shocks of a regressor and earlier errors counts

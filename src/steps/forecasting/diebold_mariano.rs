@@ -82,9 +82,10 @@ fn one_sided_note(against: &Value) -> Option<ResultNote> {
 step! {
     /// Tests that two forecasts are equally accurate, on the dates that their errors share.
     ///
-    /// The test has the small-sample correction of Harvey, Leybourne and Newbold. It compares forecasts
-    /// and not models: if one model is a special case of the other and both are fitted to all the past,
-    /// it favours the smaller model. Backtests of different series or horizons get a warning.
+    /// The test has the small-sample correction of Harvey, Leybourne and Newbold. It compares
+    /// forecasts and not models: if one model is a special case of the other and both are fitted to
+    /// all the past, it favours the smaller model. Backtests of different series or horizons get a
+    /// warning.
     DIEBOLD_MARIANO: fn diebold_mariano(DieboldMarianoArgs {
         /// The errors of the first forecast, or a result of `backtest`.
         errors: ForecastErrors<'a>,
@@ -99,11 +100,12 @@ step! {
         /// loss, and `"greater"` that it has the larger.
         alternative: Alternative = "\"two_sided\"",
         /// How the variance of the mean difference in loss is estimated. `"truncated"` sums the
-        /// autocovariances at lags below the horizon, and falls back on `"bartlett"` weights if that
-        /// sum is not positive. `"andrews"` also allows for correlation at longer lags.
+        /// autocovariances at lags below the horizon, and falls back on `"bartlett"` weights if
+        /// that sum is not positive. `"andrews"` also allows for correlation at longer lags.
         variance: LossVariance = "\"truncated\"",
         /// The source of the p-value. `"calibrated"` repeats the test on simulated differences in
-        /// loss with a mean of zero, and the autocorrelation and changing variance of the real ones.
+        /// loss with a mean of zero, and the autocorrelation and changing variance of the real
+        /// ones.
         inference: TestInference = "\"asymptotic\"",
         /// The number of draws for a calibrated p-value.
         reps: usize = "999",
