@@ -21,6 +21,7 @@ mod notes;
 mod order_verdict;
 mod origin;
 mod prelude;
+mod regression_draws;
 mod regressors;
 mod searched_dates;
 mod seasons;

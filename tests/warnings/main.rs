@@ -4,6 +4,7 @@
 mod common;
 
 mod assumptions;
+mod breaks;
 mod brevity;
 mod dates;
 mod doubts;
@@ -14,6 +15,7 @@ mod long_memory;
 mod orders;
 mod origins;
 mod reading;
+mod regression;
 mod searched_dates;
 mod seasons;
 mod unit_roots;

@@ -158,9 +158,117 @@ pub const CLEARLY_STATIONARY: f64 = 0.01;
 
 // Breaks
 
+/// A number of breaks that a criterion chose is checked as if each were a rejection at this level.
+pub const COUNT_LEVEL: f64 = 0.05;
+
+/// The most observations in which a check repeats a slow search for several breaks. The time of
+/// such a search grows with the square of the length, so a longer sample is checked break by break.
+pub const LONGEST_REPEATED_SEARCH: usize = 1000;
+
+/// The ratio of the errors' long-run variance to their variance beyond which the intervals of break
+/// dates get a warning. At this ratio a 95% interval is half as long as it should be.
+pub const UNDERSTATED_DATE_VARIANCE: f64 = 2.0;
+
+/// The highest order of integration in the null model of a test for a trend break. It exceeds the
+/// range of the tests themselves, so that draws reveal when the data lie beyond that range.
+pub const HIGHEST_TREND_ORDER: f64 = 2.0;
+
+/// With robust errors, each regime of a Chow test needs this many observations for each coefficient
+/// and for its variance, and half as many again for each lag. A 5% test then rejects a true null
+/// hypothesis at most about 10% of the time.
+pub const CHOW_OBSERVATIONS_PER_COEFFICIENT: usize = 4;
+
+/// Newey–West errors reject too often with fewer observations than this for each lag.
+pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
+
+/// The penalty for the two coefficients of a GARCH(1,1), which is that of the AIC. The BIC would
+/// miss clusters that are strong enough to look like a change in variance.
+pub const GARCH_PENALTY: f64 = 4.0;
+
+/// What is taken off the deviance of a GARCH(1,1), times the logarithm of the total effect of a
+/// squared shock. It is measured, and offsets the downward bias of the estimated persistence.
+pub const CLUSTERING_REWARD: f64 = 2.0;
+
+/// The penalty, times ln n, for a change in variance at an estimated date, when it competes with a
+/// GARCH(1,1). It is measured: a lower one lets a persistent GARCH pass for a change.
+pub const VARIANCE_BREAK_PENALTY: f64 = 3.0;
+
 // (end of breaks)
 
 // Regressions and forecasts
+
+/// A series is *persistent* if its autoregressive root is above this. Only a persistent regressor
+/// can be spuriously significant, or be biased by feedback from earlier errors. The estimated root
+/// of a random walk is seldom lower, even in 50 observations.
+pub const PERSISTENT_ROOT: f64 = 0.7;
+
+/// The Dickey–Fuller ratio below which the residuals of a regression with this many `coefficients`
+/// have no unit root. It is near the 1% point of the Engle–Granger test, whose tables end at six.
+pub fn unit_root_bound(coefficients: usize) -> f64 {
+    -3.5 - 0.4 * (coefficients.clamp(1, 6) - 1) as f64
+}
+
+/// The size of a negative autocorrelation of the changes that marks a series as sums over
+/// overlapping periods. It is ½ in theory, and about 0.3 in the residuals of local projections.
+pub const OVERLAP_AUTOCORRELATION: f64 = 0.2;
+
+/// The fall in the deviance, for each seasonal mean, at which a regression seems to have left those
+/// means out. It is only the 5% point for monthly data, since the regressors hide part of a
+/// pattern.
+pub const OMITTED_SEASON_GAIN: f64 = 1.8;
+
+/// The t ratio at which a correlation between the shocks of a regressor and earlier errors counts
+/// as feedback. Chance alone exceeds it, at one of 60 lags, for about one regressor in 50.
+pub const CLEAR_FEEDBACK: f64 = 3.5;
+
+/// The factor by which the p-value that overturns a rejection is raised in a regression with this
+/// many `coefficients` and uncorrelated errors. Each coefficient is one more chance of a needless
+/// warning. The factor is measured, so that 25 coefficients get one in at most 10% of samples.
+pub fn search_allowance(coefficients: usize) -> f64 {
+    1.0 + 0.3 * libm::log(coefficients.max(2) as f64 - 1.0)
+}
+
+/// The factor by which the standard error of a significant coefficient may be too small without a
+/// warning. At this factor, its 95% interval misses 19% of the time.
+pub const LARGEST_UNDERSTATEMENT: f64 = 1.5;
+
+/// The number of draws that estimate that factor, with a relative error of about 11%.
+pub const UNDERSTATEMENT_DRAWS: u64 = 40;
+
+/// A robust standard error is estimated from the residuals of the observations that carry its
+/// coefficient. With fewer than this many, its 5% test has a size above about 12%.
+pub const FEWEST_ROBUST_OBSERVATIONS: f64 = 5.5;
+
+/// If draws overturn a robust test of a coefficient that fewer observations than this carry, the
+/// warning names that as the cause. With so few, White's 5% test has a size above about 7%.
+pub const FEW_OBSERVATIONS: f64 = 15.0;
+
+/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
+pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+
+/// The unweighted autocovariances of the Diebold–Mariano test are noisier still, and need this many
+/// forecasts each.
+pub const FORECASTS_PER_LAG: usize = 10;
+
+/// The factor by which forecast errors may exceed their standard errors without a warning. At this
+/// factor, a 95% interval misses 10% of the time.
+pub const LARGEST_ERROR_RATIO: f64 = 1.2;
+
+/// The number of draws in the check of forecast intervals. Few suffice, because the variance of the
+/// future shocks, which is most of a forecast's error, is not simulated.
+pub const FORECAST_CHECK_DRAWS: usize = 20;
+
+/// The most observations in a draw of that check, unless the horizon is above a tenth of it. The
+/// error in the estimates is then negligible, and longer draws would only be slow.
+pub const LONGEST_FORECAST_DRAW: usize = 1000;
+
+/// The range of the standard deviation of recent shocks, relative to that of all, within which a
+/// 95% forecast interval misses at most 12% of the time, and is less than half too wide.
+pub const USUAL_RECENT_SCALE: std::ops::Range<f64> = 0.7..1.25;
+
+/// The distance, in standard errors, at which the recent variance differs from that of the whole
+/// sample. Chance alone exceeds it in about 2% of samples.
+pub const CLEAR_RECENT_VARIANCE: f64 = 2.3;
 
 // (end of regressions)
 

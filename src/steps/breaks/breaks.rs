@@ -13,6 +13,7 @@
 //! if the script gave one of the named arguments, which would have no effect. A `VaryingSeries` has
 //! no missing value, and does not vary by rounding error alone.
 
+use super::count_check::count_warning;
 use crate::stats::breaks::{BreaksPlan, FitDetail};
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
@@ -102,6 +103,10 @@ step! {
     /// observations. It also does so for any number of breaks if `change` is `"mean"` or `"both"`
     /// and `method` is `"levels"`, or if `change` is `"slope"` and `method` is `"differences"`.
     /// Otherwise it may stop at a local minimum, and warns of that.
+    ///
+    /// BIC and HQ mistake autocorrelation for breaks. So if one of them chooses the count, the step
+    /// repeats the choice on series drawn with fewer breaks, and warns if those often seem to have
+    /// more.
     BREAKS: fn breaks([
         /// The series.
         y: VaryingSeries<'a>,
@@ -179,6 +184,9 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
+        if criterion.is_some() {
+            call.check_data(|| count_warning(&y, &options, &fit, requested_max > 0));
+        }
         // `criteria` has one entry for each number of breaks tried, from 0, or none if no criterion
         // was used. So from 1 to `max` entries mean that the search stopped short of `max`.
         if (1..=requested_max).contains(&fit.criteria.len()) {

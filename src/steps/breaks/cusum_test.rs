@@ -10,11 +10,10 @@
 //!
 //! The step's function checks the options, and returns a closure that takes the data (the arguments
 //! in brackets), so that a simulation can reuse it for every sample. `check_design` runs a check of
-//! the set-up, and `check_data` a check of the data, which is normally skipped for simulated data.
-//! Both only give warnings.
+//! the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
 use crate::diagnostics::{Departure, Null, NullModel};
-use crate::stats::{self, Alternative, CusumOptions};
+use crate::stats::{self, Alternative, CusumOptions, Trend};
 use crate::steps::many_lags::many_lags;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
@@ -25,7 +24,7 @@ record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
         /// The largest absolute value of `process`.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, under the null hypothesis that no coefficient changes.
+        /// The p-value, under the null hypothesis that no coefficient changes.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -87,9 +86,9 @@ fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Reg
         // This warns if `y` is the residual of an earlier fit that removed more than the one
         // deterministic term of this test, its constant. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &data.y);
-        // The first check warns if the lags exceed a quarter of the sample, and the second if the
-        // verdict may come from autocorrelation or from a changing variance.
-        call.check_design(|| many_lags(args.lags, data.y.len()));
+        if reps.is_none() {
+            call.check_design(|| many_lags(args.lags, data.y.len()));
+        }
         let verdict = Verdict {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -98,13 +97,14 @@ fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Reg
             dynamics: Caution::SerialCorrelation,
         };
         let judged = verdict.judge(call, reps, || {
-            let values = data.y.values();
+            let regression = data.least_squares_null(Trend::Constant)?;
+            let values = regression.residuals();
             let (before, after) = values.split_at(test.position.clamp(1, values.len() - 1));
             let residuals = &[before, after].map(stats::numeric::centered).concat();
             let shift = Departure { residuals, coefficients: 1, dates: 1 };
             let model = NullModel::fit(values, Null::Stationary, seasons_of(&data.y), Some(shift))?;
-            Ok(Redraws::of_series(model, |draw| {
-                Ok(stats::cusum_test(draw, &[], &options)?.statistic)
+            Ok(Redraws::of_regression(regression, model, |y, x| {
+                Ok(stats::cusum_test(y, x, &options)?.statistic)
             }))
         })?;
         Ok(Cusum {

@@ -8,17 +8,20 @@
 //! the options and the sample size. The *position* of a break is the number of observations before
 //! it.
 
-use crate::stats::Change;
+use super::break_draws::trend_null;
 use crate::stats::breaks::WeightedBreakPlan;
+use crate::stats::{Alternative, Change};
 use crate::steps::prelude::*;
+use crate::steps::verdict::{Redraws, Verdict};
 
 record! {
     WEIGHTED_BREAK: WeightedBreakTest("a weighted trend break test", "Weighted test for a trend break") {
         /// The weighted average of the largest t ratios in levels and in differences.
         statistic: f64 as Statistic => "Statistic",
-        /// The larger of the simulated p-values under white noise and under a random walk.
+        /// The larger of the simulated p-values under white noise and under a random walk, unless
+        /// it is calibrated.
         p_value: f64 as PValue => "$p$-value",
-        /// The critical values at 10%, 5% and 1%, each the larger of those two cases.
+        /// The critical values at 10%, 5% and 1%, from the same source as the p-value.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// For `"weighted"`, the weight of the t ratio in levels, to six decimals: near 1 for
         /// stationary errors, and 0 for a unit root.
@@ -35,27 +38,43 @@ record! {
         process: Series as Process,
         /// For `"weighted"`, the lags of the long-run variance in levels.
         lags: usize as Lags => "Lags",
+        /// For a calibrated p-value, the model that was fitted under the null hypothesis.
+        #[note(notes::calibrated_p_value)]
+        model: Option<Text> => "Null model",
+        /// For a calibrated p-value, the number of draws.
+        reps: Option<usize> => "Draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
 }
 
 /// Runs the weighted test on `y`, and dates the result. `change` says whether the slope alone or
-/// the level too may change. The plan was made for it, so here it is only reported.
+/// the level too may change, as in the plan. `reps` is the number of draws if the p-value is to be
+/// calibrated.
 pub(super) fn run_weighted_test(
     call: &mut Call,
     plan: &WeightedBreakPlan,
     change: Change,
+    reps: Option<usize>,
     y: &Series,
 ) -> StepResult<WeightedBreakTest> {
     let test = plan.apply(y.values())?;
-    // Normally skipped for simulated data, this check warns if a rejection disappears under a
-    // bootstrap that keeps the data's autocorrelation and their variance at each date.
-    call.check_data(|| plan.check(y.values(), &test));
-    Ok(WeightedBreakTest {
+    let verdict = Verdict {
         statistic: test.statistic,
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
+        alternative: Alternative::Greater,
+        dynamics: Caution::ShortRunDynamics,
+    };
+    let judged = verdict.judge(call, reps, || {
+        Ok(Redraws::of_series(trend_null(y, change)?, |draw| plan.statistic(draw)))
+    })?;
+    Ok(WeightedBreakTest {
+        statistic: test.statistic,
+        p_value: judged.p_value,
+        critical_values: judged.critical_values,
+        model: judged.model,
+        reps,
         // Rounded to six decimals, so that a table shows a negligible weight as 0.
         weight: (1e6 * test.weight).round() / 1e6,
         change,

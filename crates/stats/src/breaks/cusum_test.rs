@@ -5,14 +5,10 @@
 //! e_t/(σ√n) at each k. The statistic is its largest absolute value, whose limit is the supremum of
 //! the absolute value of a Brownian bridge (Kolmogorov's distribution).
 
-use super::regimes::{Regimes, regime_ranges};
 use crate::numeric::{cumulate, first_largest, kolmogorov_tail};
-use crate::regression::ResidualDiagnostics;
-use crate::tools::bootstrap::WildBootstrap;
-use crate::tools::least_squares::{Basis, checked_fit};
+use crate::tools::least_squares::checked_fit;
 use crate::tools::long_run_variance::{bartlett_lags, bartlett_sum};
-use crate::tools::second_look::{BootstrapCheck, constant_variance_p_value};
-use crate::{Alternative, ErrorModel, Result, Trend, Warning, options};
+use crate::{Result, Trend, options};
 
 /// The points that the limit exceeds with probability 10%, 5% and 1%.
 const KOLMOGOROV_CRITICAL: [f64; 3] = [1.22384787, 1.35809864, 1.62762361];
@@ -89,45 +85,4 @@ pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<Cus
         position: index + 1,
         process,
     })
-}
-
-/// Warns if the verdict of `test` may come from autocorrelation or from a changing variance. It
-/// computes a second p-value that allows for each in turn, and warns if the verdict changes.
-pub fn check_cusum(
-    y: &[f64],
-    x: &[&[f64]],
-    options: &CusumOptions,
-    test: &CusumTest,
-) -> Option<Warning> {
-    let (n, (_, unbroken)) = (y.len(), checked_fit(y, x, Trend::Constant).ok()?);
-    // A real shift would look like autocorrelation, so `values` are the residuals less a separate
-    // mean on each side of the peak of the process, with at least two observations on each side.
-    let constant = Basis::new(&[vec![1.0; n]]).ok()?;
-    let ranges = regime_ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
-    let values = &Regimes::new(&unbroken.residuals, constant.columns(), &ranges).ok()?.residuals();
-    let errors = ErrorModel::NeweyWest { lags: Some(options.lags), prewhiten: false };
-    // Fitting means biases an autocorrelation down. The diagnostics correct for four: the two that
-    // were fitted, and an allowance for choosing the date. `factor` is the ratio of the long-run
-    // variance under AR(1) errors to the σ² that the test used.
-    let residuals = ResidualDiagnostics { values, basis: &constant, fitted_means: 4, errors };
-    let factor = residuals.mean_understatement();
-    let second = kolmogorov_tail(test.statistic / factor.sqrt());
-    // The factor 1.0 turns off the warning that standard errors are too small: this test has none.
-    if let Some(warning) = residuals.serial_correlation(1.0, test.p_value, second) {
-        return Some(warning.hint("raise `lags`, or add a lag of the series to the regressors"));
-    }
-    let redraw = BootstrapCheck {
-        statistic: test.statistic,
-        p_value: test.p_value,
-        alternative: Alternative::Greater,
-        remedy: "`bai_perron` with `errors: \"white\"` allows for that",
-    };
-    // If the test rejects and the variance seems to change, the test is repeated on a wild
-    // bootstrap: the residuals with random signs, and with no fractional integration (0.0) and no
-    // ARMA terms (the empty lists). The test needs no setup for the draws, hence `Ok(())`.
-    let draws = || {
-        (constant_variance_p_value(values) < 0.05)
-            .then(|| WildBootstrap::new(&unbroken.residuals, 0.0, &[], &[]))
-    };
-    redraw.check(draws, || Ok(()), |(), draw| Ok(cusum_test(draw, x, options)?.statistic))
 }

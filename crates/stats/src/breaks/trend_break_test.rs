@@ -12,20 +12,19 @@
 use std::ops::RangeInclusive;
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
-use super::sup_wald_draws::{ShortRunTerm, better_null_model, null_model};
+use super::sup_wald_draws::{ShortRunTerm, null_model};
 use super::sup_wald_null::SupWaldNull;
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::bootstrap::{Retests, WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
-use crate::tools::second_look::*;
 use crate::tools::simulated_null::SimulatedNull;
 use crate::tools::spectrum::{AtBandwidth, ExtendedWhittle};
-use crate::{Alternative, Bandwidth, Inference, Result, TabulatedTest, Warning, options};
+use crate::{Bandwidth, Inference, Result, TabulatedTest, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
 /// The numbers of simulated statistics that a user may ask for.
-pub(crate) const ALLOWED_REPS: RangeInclusive<usize> = 99..=1_000_000;
+pub const ALLOWED_REPS: RangeInclusive<usize> = 99..=1_000_000;
 
 /// The warning for an estimate of d that ends on its upper bound.
 const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either the break is large, \
@@ -176,49 +175,17 @@ impl TrendBreakPlan {
         })
     }
 
-    /// Computes the test statistic on `reps` series from the bootstrap `draws`.
-    fn retest(&self, draws: &WildBootstrap, reps: usize, seed: u64) -> Result<Retests> {
-        let (n, options) = (draws.len(), &self.options);
-        let statistic = |plan: &Self, draw: &[f64]| {
-            let residuals = polynomial_residuals(draw, 1);
-            plan.by_bandwidth.with(&residuals, |_, (whittle, _)| {
-                let (_, statistic) =
-                    WaldProcess::new(&residuals, whittle, plan.candidates)?.supremum();
-                Ok(statistic)
-            })
-        };
-        // Each thread makes a plan of its own.
-        draws.retest(reps, seed, || Self::new(n, options), statistic)
+    /// Computes only the statistic of `data`.
+    pub fn statistic(&self, data: &[f64]) -> Result<f64> {
+        let residuals = polynomial_residuals(data, 1);
+        self.by_bandwidth.with(&residuals, |_, (whittle, _)| {
+            let (_, statistic) = WaldProcess::new(&residuals, whittle, self.candidates)?.supremum();
+            Ok(statistic)
+        })
     }
 
-    /// Warns if a rejection disappears under a bootstrap of the errors, with an autoregressive or a
-    /// moving-average term, whichever fits better.
-    pub fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
-        // Only a p-value below 0.1 (`is_starred`) is checked, and only if the sample is short
-        // enough to bootstrap quickly. `LOOK_REPS` and `LOOK_SEED` are the fixed draws and seed of
-        // such checks.
-        let needs_check = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
-        let (draws, term) = needs_check.then(|| better_null_model(data))?;
-        let is_ma = term == ShortRunTerm::Ma;
-        // In this case the test itself was the same bootstrap.
-        if !is_ma && self.options.inference == Inference::Bootstrap {
-            return None;
-        }
-        let retests = self.retest(&draws, LOOK_REPS, LOOK_SEED).ok()?;
-        let second_p_value = retests.p_value(test.statistic, Alternative::Greater);
-        let (caution, cause, hint) = match constant_variance_p_value(draws.shocks()) < 0.05 {
-            true if self.options.inference != Inference::Bootstrap => {
-                (Caution::ChangingVariance, "a variance that changes", USE_BOOTSTRAP)
-            }
-            _ if is_ma => (Caution::ShortRunDynamics, "moving-average errors", LOWER_BANDWIDTH),
-            _ => (Caution::ShortRunDynamics, "autoregressive errors", USE_BOOTSTRAP),
-        };
-        // `overturns` asks that the second p-value clearly fail to reject, and `contrast` words the
-        // two.
-        overturns(test.p_value, second_p_value).then(|| {
-            let effect =
-                contrast(test.p_value, "from a bootstrap that allows for that", second_p_value);
-            Warning::new(caution, format!("the verdict may come from {cause}: {effect}")).hint(hint)
-        })
+    /// Computes the test statistic on `reps` series from the bootstrap `draws`.
+    fn retest(&self, draws: &WildBootstrap, reps: usize, seed: u64) -> Result<Retests> {
+        draws.retest(reps, seed, || Ok(()), |(), draw| self.statistic(draw))
     }
 }

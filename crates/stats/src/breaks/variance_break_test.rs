@@ -13,13 +13,10 @@
 
 use std::ops::Range;
 
-use super::mean_break_test::{MeanBreakOptions, mean_break_test};
 use super::regimes::regime_ranges;
-use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::long_run_variance::{automatic_lags, bartlett_lags, bartlett_sum};
-use crate::tools::second_look::*;
-use crate::{Error, Result, Warning, options};
+use crate::{Error, Result, options};
 
 /// The shortest sample that is tested, and the shortest regime that is searched for another break.
 const FEWEST_OBSERVATIONS: usize = 20;
@@ -176,6 +173,11 @@ pub fn variance_break_test(y: &[f64], options: &VarianceBreakOptions) -> Result<
     Ok(VarianceBreak { statistic, p_value, critical_values, positions, sds, process, lags })
 }
 
+/// Computes only the statistic of [`variance_break_test`], with options that it has accepted.
+pub fn variance_break_statistic(y: &[f64], options: &VarianceBreakOptions) -> Result<f64> {
+    Ok(CusumOfSquares::new(&squared_deviations(y), options)?.statistic)
+}
+
 /// Finds up to `max_breaks` positions in `n` observations, starting from the break at
 /// `first_position`.
 ///
@@ -209,58 +211,4 @@ fn date_several_breaks(
         positions = kept;
     }
     positions
-}
-
-/// Warns if a rejection may come from heavy tails or from clusters of large errors. Each check
-/// computes a second p-value, which `overturns` the first if it clearly fails to reject. Only a
-/// p-value below 0.1 (`is_starred`) is checked.
-pub fn check_variance_break(
-    y: &[f64],
-    options: &VarianceBreakOptions,
-    test: &VarianceBreak,
-) -> Option<Warning> {
-    let squares = is_starred(test.p_value).then(|| squared_deviations(y))?;
-    if !options.robust {
-        let second_p_value =
-            kolmogorov_tail(CusumOfSquares::new(&squares, &Default::default()).ok()?.statistic);
-        if overturns(test.p_value, second_p_value) {
-            let effect = contrast(test.p_value, "allowing for that", second_p_value);
-            let message = format!("the errors may not be independent and normal: {effect}");
-            return Some(Warning::new(Caution::OutsideTheory, message).hint("use `robust: true`"));
-        }
-    }
-    // Once each regime is scaled by its variance, a true break leaves the squares uncorrelated, but
-    // clusters do not. `clustering` is the z statistic of the sum of their autocorrelations at lags
-    // 2 to 6. It leaves out lag 1, which the test's own lags allow for.
-    let relative = |(range, sd): (Range<usize>, &f64)| {
-        let variance = (sd * sd).max(f64::MIN_POSITIVE);
-        squares[range].iter().map(move |square| square / variance - 1.0)
-    };
-    let scaled_squares: Vec<f64> = regime_ranges(0..y.len(), &test.positions)
-        .into_iter()
-        .zip(&test.sds)
-        .flat_map(relative)
-        .collect();
-    let clustering = lasting_correlation(&scaled_squares, 2);
-    // The second test looks for a break in the mean of the squares, taken to have short memory
-    // (d = 0). It is self-normalised, so it allows for autocorrelation without a choice of lags. It
-    // is skipped if the squares show no sign of clusters. If the sign is strong, there is a warning
-    // unless the second test rejects decisively.
-    let options = MeanBreakOptions { d: Some(0.0), ..Default::default() };
-    let second_p_value =
-        (clustering > -0.5).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;
-    (overturns(test.p_value, second_p_value) || clustering > 1.3 && second_p_value > 0.002).then(
-        || {
-            let effect = contrast(
-                test.p_value,
-                "from a self-normalised test on the squares",
-                second_p_value,
-            );
-            let message = format!(
-                "large errors come in clusters, which look like a change in variance: {effect}"
-            );
-            let hint = "use more `lags`, or `mean_break_test` on the squared deviations";
-            Warning::new(Caution::SerialCorrelation, message).hint(hint)
-        },
-    )
 }

@@ -13,12 +13,11 @@ use super::dating::BreakShape::{Pulse, Ramp, Step};
 use super::kernel_scan::KernelScan;
 use super::trend_break_test::ALLOWED_REPS;
 use crate::numeric::*;
-use crate::tools::bootstrap::{WildBootstrap, check_reps};
+use crate::tools::bootstrap::check_reps;
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::long_run_variance::bartlett_sum;
-use crate::tools::second_look::{BootstrapCheck, QUOTE_LARGER};
 use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
-use crate::{Alternative, Change, Error, Result, Trend, Warning, options};
+use crate::{Change, Error, Result, Trend, options};
 
 /// The paper's constant m at the 5% level, for a break in the slope alone.
 const M_FOR_SLOPE: f64 = 0.853;
@@ -242,29 +241,8 @@ impl WeightedBreakPlan {
         })
     }
 
-    /// Warns if a rejection disappears under a wild bootstrap, which keeps the autocorrelation of
-    /// the data and their variance at each date.
-    pub fn check(&self, y: &[f64], test: &WeightedBreak) -> Option<Warning> {
-        let (WeightedBreak { statistic, p_value, weight, position, .. }, scans) =
-            (test, &self.scans);
-        // `sieve(values, d, 4)` fits an autoregression of up to 4 lags to `values`, and draws
-        // series by giving its shocks random signs and integrating d times. If the weight points to
-        // stationary errors, the values are the residuals from the broken trend. Otherwise they are
-        // the centred differences, after a 0 that restores the length.
-        let draws = || match *weight > 0.5 {
-            true => WildBootstrap::sieve(&scans.levels.residuals(y, *position).ok()?, 0.0, 4).ok(),
-            false => {
-                WildBootstrap::sieve(&[&[0.0], &centered(&differences(y))[..]].concat(), 1.0, 4)
-                    .ok()
-            }
-        };
-        let (statistic, p_value) = (*statistic, *p_value);
-        let redraw = BootstrapCheck {
-            statistic,
-            p_value,
-            alternative: Alternative::Greater,
-            remedy: QUOTE_LARGER,
-        };
-        redraw.check_dynamics(draws, |draw| Ok(scans.weigh(draw)?.statistic))
+    /// Computes only the statistic of `y`.
+    pub fn statistic(&self, y: &[f64]) -> Result<f64> {
+        Ok(self.scans.weigh(y)?.statistic)
     }
 }

@@ -18,7 +18,7 @@ use crate::numeric::{Filter, add_scaled, centered, dot, exact_floor, sum_of_squa
 use crate::{Error, Result};
 
 /// Returns `lags`, which must be below `n`, or the rule of thumb ⌊4·(n/100)^(2/9)⌋ if it is `None`.
-pub(crate) fn bartlett_lags(lags: Option<usize>, n: usize) -> Result<usize> {
+pub fn bartlett_lags(lags: Option<usize>, n: usize) -> Result<usize> {
     let lags = lags.unwrap_or_else(|| exact_floor(4.0 * libm::pow(n as f64 / 100.0, 2.0 / 9.0)));
     if lags >= n {
         let message = format!("`lags` must be below the {n} observations, but is {lags}");

@@ -74,7 +74,7 @@ pub(crate) enum AtBandwidth<T> {
     /// The automatic rule needs d itself, and takes it from a first estimate by `pilot`: the
     /// two-step exact local Whittle estimator at the default bandwidth. So the bandwidth differs
     /// between series, and the estimator is prepared anew for each.
-    Automatic { pilot: Box<TwoStepWhittle>, prepare: Box<dyn Fn(usize) -> Result<T> + Send> },
+    Automatic { pilot: Box<TwoStepWhittle>, prepare: Box<dyn Fn(usize) -> Result<T> + Send + Sync> },
 }
 
 impl<T> AtBandwidth<T> {
@@ -82,7 +82,7 @@ impl<T> AtBandwidth<T> {
     pub(crate) fn new(
         rule: Bandwidth,
         n: usize,
-        prepare: impl Fn(usize) -> Result<T> + Send + 'static,
+        prepare: impl Fn(usize) -> Result<T> + Send + Sync + 'static,
     ) -> Result<Self> {
         if let Some(bandwidth) = rule.fixed(n)? {
             return Ok(Self::Fixed { bandwidth, estimator: prepare(bandwidth)? });
