@@ -29,8 +29,3 @@ pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};
 pub use volatility::VolatilityModel;
-
-#[doc(hidden)]
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

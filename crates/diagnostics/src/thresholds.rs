@@ -161,17 +161,17 @@ pub const CHOW_OBSERVATIONS_PER_COEFFICIENT: usize = 4;
 /// Newey–West errors reject too often with fewer observations than this for each lag.
 pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
 
-/// The penalty for the two coefficients of a GARCH(1,1), which is that of the AIC. The BIC would
+/// The penalty for the two coefficients of a GARCH(1,1). It is measured: that of the BIC would
 /// miss clusters that are strong enough to look like a change in variance.
-pub const GARCH_PENALTY: f64 = 4.0;
+pub const GARCH_PENALTY: f64 = 5.0;
 
 /// What is taken off the deviance of a GARCH(1,1), times the logarithm of the total effect of a
 /// squared shock. It is measured, and offsets the downward bias of the estimated persistence.
-pub const CLUSTERING_REWARD: f64 = 2.0;
+pub const CLUSTERING_REWARD: f64 = 3.0;
 
 /// The penalty, times ln n, for a change in variance at an estimated date, when it competes with a
 /// GARCH(1,1). It is measured: a lower one lets a persistent GARCH pass for a change.
-pub const VARIANCE_BREAK_PENALTY: f64 = 3.0;
+pub const VARIANCE_BREAK_PENALTY: f64 = 4.0;
 
 // (end of breaks)
 

@@ -44,7 +44,7 @@ impl Garch {
     fn with_variances(self, shocks: &[f64]) -> impl Iterator<Item = (f64, f64)> {
         /// The recursion starts from the variance that this many first shocks suggest.
         const START: usize = 30;
-        let backwards = shocks.iter().take(crate::tune("ST", START as f64) as usize).rev();
+        let backwards = shocks.iter().take(START).rev();
         let first = backwards.fold(1.0, |variance, &shock| self.next_variance(variance, shock));
         shocks.iter().scan(first, move |next: &mut f64, &shock| {
             let variance = *next;
@@ -102,8 +102,7 @@ impl GarchFit {
         let (mut garch, mut deviance) = (Garch::NONE, independent_deviance);
         for persistence in PERSISTENCE_GRID {
             for candidate in ARCH_GRID.map(|arch| Garch { arch, persistence }) {
-                let reward =
-                    crate::tune("RW", CLUSTERING_REWARD) * libm::log(candidate.long_run_response());
+                let reward = CLUSTERING_REWARD * libm::log(candidate.long_run_response());
                 let found = log_determinant + candidate.deviance(&scaled) - reward;
                 if found < deviance {
                     (garch, deviance) = (candidate, found);
@@ -138,7 +137,7 @@ impl VolatilityModel {
         let fourth_powers: Vec<f64> = standardised.iter().map(|value| value.powi(4)).collect();
         let inflation = ((mean(&fourth_powers) - 1.0) / 2.0).max(1.0);
         let choose = |fit: &GarchFit| {
-            let with_clusters = fit.deviance / inflation + crate::tune("GP", GARCH_PENALTY);
+            let with_clusters = fit.deviance / inflation + GARCH_PENALTY;
             let without = fit.independent_deviance / inflation;
             if with_clusters < without {
                 (fit.garch, with_clusters)
@@ -148,7 +147,7 @@ impl VolatilityModel {
         };
         let ((garch, criterion), (broken_garch, broken_criterion)) =
             (choose(&unbroken), choose(&broken));
-        let penalty = crate::tune("VP", VARIANCE_BREAK_PENALTY) * libm::log(shocks.len() as f64);
+        let penalty = VARIANCE_BREAK_PENALTY * libm::log(shocks.len() as f64);
         let is_broken = broken_criterion + penalty * (positions.len() as f64) < criterion;
         let (fit, garch) = if is_broken { (broken, broken_garch) } else { (unbroken, garch) };
         Self { garch, standardised: fit.standardised(garch), scale: root_mean_square(shocks) }

@@ -108,9 +108,6 @@ pub(super) fn trend_null(y: &Series, change: Change) -> stats::Result<NullModel>
     };
     let coefficients = if change == Change::Both { 2 } else { 1 };
     let departure = Departure { residuals: &residuals(1)?, coefficients, dates: 1 };
-    let null = Null::Fractional {
-        lowest: 0.0,
-        highest: crate::diagnostics::tune("HD", HIGHEST_TREND_ORDER),
-    };
+    let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_TREND_ORDER };
     NullModel::fit(&residuals(0)?, null, seasons_of(y), Some(departure))
 }
