@@ -21,6 +21,7 @@ mod graph;
 mod imports;
 mod index;
 mod operators;
+mod origins;
 mod overrides;
 pub(crate) mod program;
 mod statements;
@@ -86,7 +87,11 @@ pub(crate) fn analyse(
     // A warning is marked as accepted if an `accept` statement declares its kind harmless.
     problems.extend(found.into_iter().map(|problem| problem.accepted_if_in(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
-    let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
-    program.iter().for_each(date_flow::mark);
+    let mut program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
+    if let Some(program) = &mut program {
+        date_flow::mark(program);
+        origins::keep(program);
+        fields_read::mark(program);
+    }
     Analysis { sources: gathered.sources, program, problems, index }
 }

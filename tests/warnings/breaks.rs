@@ -23,7 +23,7 @@ const AT_5_PERCENT: &str = "found.p_value <= 0.05";
 
 #[test]
 fn false_breaks_seldom_pass_without_a_warning() {
-    let outliers = "arfima(120) - 12 * pulse(120, at: 110) + 8 * pulse(120, at: 111)";
+    let outliers = "arfima(240) - 12 * pulse(240, at: 225) + 8 * pulse(240, at: 226)";
     let cases = [
         ("arfima(200, ar: 0.7)", "cusum_test(y, arfima(200))", AT_5_PERCENT),
         ("arfima(200, ar: 0.8)", "chow_test(y, at: 0.5)", AT_5_PERCENT),

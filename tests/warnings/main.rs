@@ -5,12 +5,18 @@ mod common;
 
 mod assumptions;
 mod breaks;
+mod brevity;
 mod dates;
+mod doubts;
 mod draws;
+mod family;
 mod keeping;
+mod orders;
 mod origins;
+mod reading;
 mod searched_dates;
 mod seasons;
+mod unit_roots;
 
 use common::Folder;
 

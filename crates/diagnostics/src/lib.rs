@@ -20,6 +20,7 @@ mod order;
 mod regression_null;
 mod search;
 pub mod thresholds;
+pub mod unit_roots;
 mod volatility;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};

@@ -66,7 +66,7 @@ pub const CHANGING_VARIANCE: f64 = 1.2;
 
 /// The gap beyond which the rejection of a value of d stands. It is measured: a lower one lets
 /// ARMA(1,1) pass for long memory, and a higher one doubts most true findings of d = 0.3.
-pub const DECISIVE_GAP: f64 = 5.0;
+pub const DECISIVE_GAP: f64 = 4.5;
 
 /// What the profile interval adds to the χ²(1) critical value of its level, to allow for the choice
 /// among models. At a level of 95%, the interval then holds just the values that have a rival.
@@ -133,6 +133,22 @@ pub const DECISIVE_COUNT: f64 = 1.75;
 pub const OBSERVATIONS_PER_LAG: usize = 4;
 
 // Unit roots and cointegration
+
+/// In a shorter sample, choosing the lags of a Dickey–Fuller regression by any rule but the modified
+/// AIC about doubles the false rejections.
+pub const FEWEST_TO_CHOOSE_LAGS: usize = 50;
+
+/// A moving-average coefficient below this, in the changes of a series, suggests that the series may
+/// be stationary. It lies just inside the lowest limit of [`largest_ma_with_unit_root`].
+pub const OVERDIFFERENCED_MA: f64 = -0.65;
+
+/// The size of a drift, in standard errors, at which draws for a test of cointegration keep it.
+/// Every random walk seems to drift by about one, and keeping that would add a false trend.
+pub const CLEAR_DRIFT: f64 = 3.0;
+
+/// The p-value of an ADF test below which the dependent series of a test of cointegration counts
+/// as stationary. The warning then falls on at most one in 100 series with a unit root.
+pub const CLEARLY_STATIONARY: f64 = 0.01;
 
 // (end of unit roots)
 
