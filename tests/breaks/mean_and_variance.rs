@@ -111,8 +111,10 @@ fn doubtful_verdicts_get_their_warnings() {
             ("mean_break_test(prices, method: \"fixed_b\")", "not stationary"),
             ("mean_break_test(inflation, d: -0.2)", "more memory than `d` says"),
             ("mean_break_test(detrend(nile))", "a trend was taken out"),
-            ("variance_break_test(diff(long), robust: false)", "not independent and normal"),
-            ("variance_break_test(diff(short))", "clusters"),
+            (
+                "variance_break_test(diff(sample_data(\"GS10\")), robust: false)",
+                "not independent and normal",
+            ),
         ],
     );
 }

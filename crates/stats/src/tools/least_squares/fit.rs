@@ -53,7 +53,7 @@ pub(crate) fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
 /// A fitted regression, with the factorisation of its regressors that its covariance needs.
 pub struct OlsFit {
     pub(crate) basis: Basis,
-    /// The coefficient of each regressor.
+    /// The coefficient of each regressor, from the deterministic terms on.
     pub coefficients: Vec<f64>,
     /// The data less the fitted values.
     pub residuals: Vec<f64>,
