@@ -136,6 +136,9 @@ pub const DECISIVE_COUNT: f64 = 1.75;
 /// A test has too many lags if the sample is less than this many times as long.
 pub const OBSERVATIONS_PER_LAG: usize = 4;
 
+/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
+pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+
 // Unit roots and cointegration
 
 /// In a shorter sample, choosing the lags of a Dickey–Fuller regression by any rule but the modified
@@ -143,7 +146,7 @@ pub const OBSERVATIONS_PER_LAG: usize = 4;
 pub const FEWEST_TO_CHOOSE_LAGS: usize = 50;
 
 /// A moving-average coefficient below this, in the changes of a series, suggests that the series may
-/// be stationary. It lies just inside the lowest limit of [`largest_ma_with_unit_root`].
+/// be stationary. It lies just inside the lowest limit of [`largest_ma`].
 pub const OVERDIFFERENCED_MA: f64 = -0.65;
 
 /// The size of a drift, in standard errors, at which draws for a test of cointegration keep it.
@@ -153,8 +156,6 @@ pub const CLEAR_DRIFT: f64 = 3.0;
 /// The p-value of an ADF test below which the dependent series of a test of cointegration counts
 /// as stationary. The warning then falls on at most one in 100 series with a unit root.
 pub const CLEARLY_STATIONARY: f64 = 0.01;
-
-// (end of unit roots)
 
 // Breaks
 
@@ -178,9 +179,6 @@ pub const HIGHEST_TREND_ORDER: f64 = 2.0;
 /// hypothesis at most about 10% of the time.
 pub const CHOW_OBSERVATIONS_PER_COEFFICIENT: usize = 4;
 
-/// Newey–West errors reject too often with fewer observations than this for each lag.
-pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
-
 /// The penalty for the two coefficients of a GARCH(1,1). It is measured: that of the BIC would
 /// miss clusters that are strong enough to look like a change in variance.
 pub const GARCH_PENALTY: f64 = 5.0;
@@ -192,8 +190,6 @@ pub const CLUSTERING_REWARD: f64 = 3.0;
 /// The penalty, times ln n, for a change in variance at an estimated date, when it competes with a
 /// GARCH(1,1). It is measured: a lower one lets a persistent GARCH pass for a change.
 pub const VARIANCE_BREAK_PENALTY: f64 = 4.0;
-
-// (end of breaks)
 
 // Regressions and forecasts
 
@@ -243,9 +239,6 @@ pub const FEWEST_ROBUST_OBSERVATIONS: f64 = 5.5;
 /// warning names that as the cause. With so few, White's 5% test has a size above about 7%.
 pub const FEW_OBSERVATIONS: f64 = 15.0;
 
-/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
-pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
-
 /// The unweighted autocovariances of the Diebold–Mariano test are noisier still, and need this many
 /// forecasts each.
 pub const FORECASTS_PER_LAG: usize = 10;
@@ -269,8 +262,6 @@ pub const USUAL_RECENT_SCALE: std::ops::Range<f64> = 0.7..1.25;
 /// The distance, in standard errors, at which the recent variance differs from that of the whole
 /// sample. Chance alone exceeds it in about 2% of samples.
 pub const CLEAR_RECENT_VARIANCE: f64 = 2.3;
-
-// (end of regressions)
 
 // Tests that allow for long memory
 
@@ -311,5 +302,3 @@ pub const ENDOGENEITY_LEVEL: f64 = 0.05;
 
 /// The bias, in standard errors, that matters. It makes a 95% interval miss 8% of the time.
 pub const HARMFUL_BIAS: f64 = 0.5;
-
-// (end of long memory)

@@ -39,33 +39,29 @@ macro_rules! cautions {
 }
 
 cautions! {
-    /// A conclusion about the order of integration d, or about a unit root, may be due to short-run dynamics that the model leaves out.
+    /// A conclusion may be due to short-run dynamics or seasons that the method leaves out.
     ///
-    /// A small autoregressive or moving-average term looks much like a change in d. fracpipe repeated
-    /// the analysis with an allowance for such a term, and the conclusion changed. The first
-    /// conclusion may be right, but these data do not show it.
+    /// An autoregressive or moving-average term, a seasonal pattern or overlapping changes can look
+    /// like long memory, like a break, or like evidence against a unit root. fracpipe fitted a
+    /// family of such models to the series, and the message names the one that explains the result.
+    /// The conclusion may be right, but these data do not show it.
     ///
-    /// In the tests of d, `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or
-    /// raise the ARMA orders `ar` or `ma`. In the tests for a break in trend or in persistence,
-    /// `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`.
-    ///
-    /// If the method has a `bandwidth`, which is the number of low frequencies that it uses, lower
-    /// it. In a Dickey–Fuller test, choose the lags by the modified AIC, with `lags: "maic"`. In
-    /// the stationarity test `kpss`, raise `lags`.
+    /// For a conclusion about the order of integration d, report `memory(y, method: "profile")`,
+    /// whose interval allows for those models. In any other test, use `inference: "calibrated"`.
+    /// `deseasonalise` removes a fixed seasonal pattern.
     ShortRunDynamics = "short_run_dynamics",
     /// The errors of a regression are more autocorrelated than its standard errors or its test allow for.
     ///
-    /// Use prewhitened Newey–West standard errors, with `errors: "newey_west", prewhiten: true`. In
-    /// the CUSUM test for a break, `cusum_test`, raise the `lags` of the long-run variance. If that
-    /// is not enough, add a lag of the dependent variable to the regressors.
+    /// Use `inference: "calibrated"`, which takes the p-values from samples with the autocorrelation
+    /// and the seasons of these errors. It leaves the standard errors as they are. For those, use
+    /// `errors: "newey_west", prewhiten: true`, or add a lag of the dependent variable to the
+    /// regressors.
     SerialCorrelation = "serial_correlation",
-    /// The errors are heteroskedastic, over time or with a regressor, and allowing for that changes the conclusion.
+    /// The variance of the errors changes, or there are outliers, and allowing for that changes the conclusion.
     ///
-    /// Use `errors: "white"` in a regression, and `robust: true` in the Ljung–Box test,
-    /// `ljung_box`. Use a wild bootstrap in the tests that offer one: `inference: "wild"` in
-    /// `stability_test` (the test of constant slopes), and `inference: "bootstrap"` in the others.
-    /// For a unit-root test that allows for a changing variance, use
-    /// `fractional_unit_root(y, inference: "bootstrap")`.
+    /// Use `inference: "calibrated"`, whose samples keep the size of the error at each date. For a
+    /// conclusion about the order of integration d, report `memory(y, method: "profile")`. For the
+    /// standard errors of a regression, use `errors: "white"`.
     ChangingVariance = "changing_variance",
     /// The residuals of a regression may have a unit root, so unrelated series can look related.
     ///
@@ -75,11 +71,9 @@ cautions! {
     SpuriousRegression = "spurious_regression",
     /// The p-value or interval rests on a large-sample approximation that is unreliable for this sample.
     ///
-    /// Use `inference: "bootstrap"` where the step offers it. When you estimate d with `memory`,
-    /// use `interval: "small_sample"`. For an interval or a test for a break date (`break_interval`
-    /// and `break_date_test`), keep the default options, which use a bootstrap. After the unit-root
-    /// tests `adf` and `phillips_perron`, compare the statistic with the result's
-    /// `.critical_values`, which allow for the sample size.
+    /// Use `inference: "calibrated"` where the step offers it. For a conclusion about the order of
+    /// integration d, report `memory(y, method: "profile")`. That also serves if an estimate of d
+    /// hangs on the first observation, or on breaks that may not be real.
     Asymptotics = "asymptotics",
     /// The series is detrended or consists of residuals, but the p-value assumes that it was observed directly.
     ///
@@ -107,9 +101,8 @@ cautions! {
     ManyLags = "many_lags",
     /// The sample is so short that the test rejects a true null hypothesis too often.
     ///
-    /// In a Dickey–Fuller test, set `lags` to a number, so that it is not chosen from the data. In
-    /// a Wald test (`wald_test`), test fewer restrictions, or use classical standard errors. A
-    /// `simulate` block can measure a test's true size at your sample length.
+    /// Use `inference: "calibrated"`, whose samples have the length of yours. A `simulate` block
+    /// can measure a test's true size at that length.
     ShortSample = "short_sample",
     /// A regime (a period between breaks) is too short for the robust standard errors or the asymptotic distribution of a test for breaks.
     ///

@@ -236,7 +236,7 @@ impl Family {
         let weights: Vec<f64> = cosines.iter().map(|&cosine| 1.0 / factor.gain(cosine)).collect();
         let sums = frequencies.cosine_sums(&products.weighted(&weights), *orders.end());
         let (log_determinant, log_n) =
-            (frequencies.log_gain_sum(factor), libm::log(frequencies.n as f64));
+            (factor.log_gain_sum(frequencies.n), libm::log(frequencies.n as f64));
         fits.clear();
         fits.extend(orders.map(|order| {
             let autoregression = Autoregression::fit(&sums, order, limits);

@@ -46,6 +46,17 @@ impl Binomial {
         1.0 + self.coefficient * (self.coefficient + 2.0 * cosine)
     }
 
+    /// Returns the sum of the logarithm of the gain over the frequencies 2πj/n other than zero. Over
+    /// all the m-th roots of unity z, the product of 1 + c·z is 1 − (−c)^m.
+    pub(super) fn log_gain_sum(self, n: usize) -> f64 {
+        let (mut repeats, mut remainder) = (n, self.lag);
+        while remainder > 0 {
+            (repeats, remainder) = (remainder, repeats % remainder);
+        }
+        let product = 1.0 - libm::pow(-self.coefficient, (n / repeats) as f64);
+        2.0 * (repeats as f64 * libm::log(product) - libm::log(1.0 + self.coefficient))
+    }
+
     /// Multiplies a series by the polynomial, taking values before the sample as zero.
     fn multiply(self, values: &mut [f64]) {
         if self.coefficient != 0.0 {
@@ -66,6 +77,12 @@ impl Binomial {
 }
 
 impl SeasonalFactor {
+    /// Returns the sum of the logarithm of the spectrum over the frequencies 2πj/n other than zero.
+    pub(super) fn log_spectrum_sum(self, n: usize) -> f64 {
+        let [numerator, denominator] = self.ratio();
+        numerator.log_gain_sum(n) - denominator.log_gain_sum(n)
+    }
+
     /// The factor as a numerator and a denominator.
     pub(super) fn ratio(self) -> [Binomial; 2] {
         match self {

@@ -153,23 +153,24 @@ impl RoughFit<'_> {
     ) -> Treatment {
         let mut deviance = |coefficient: f64| {
             let factor = factor(coefficient);
-            // Estimated means use up the seasonal frequencies, where the factor has the same gain as
-            // at frequency zero. Leaving them out of the determinant avoids a bias.
-            let [numerator, denominator] = factor.ratio();
-            let used_up = match factor {
-                SeasonalFactor::MovingSum { .. } => 0.0,
-                _ if numerator.lag.max(denominator.lag) != self.free_means + 1 => 0.0,
-                _ => libm::log(numerator.gain(1.0) / denominator.gain(1.0)),
-            };
-            self.treatment(factor).rough_deviance - self.free_means as f64 * used_up
+            // Leaving the used-up frequencies out of the determinant avoids a bias in the estimate.
+            self.treatment(factor).rough_deviance - self.used_up(factor).max(0.0)
         };
         let best = minimise_on_grid(&mut evenly_spaced(lowest, highest, 5), 3, &mut deviance);
         self.treatment(factor(best.at))
     }
 
+    /// The part of a factor's log determinant that belongs to the seasonal frequencies, if estimated
+    /// means have used those up.
+    fn used_up(&self, factor: SeasonalFactor) -> f64 {
+        factor.log_spectrum_sum(self.free_means + 1)
+    }
+
     fn treatment(&self, seasonal: SeasonalFactor) -> Treatment {
         let n = self.frequencies.n;
         let (products, log_determinant) = self.frequencies.without_factor(&self.products, seasonal);
+        // A factor gets no credit for a low spectrum at frequencies that the means have emptied.
+        let log_determinant = log_determinant - self.used_up(seasonal).min(0.0);
         let limits = FitLimits {
             frequencies: (n - 1) as f64,
             largest_root: largest_stationary_root(n),

@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use fracpipe_stats::numeric::{centered, dot, real_fft};
 
 use super::autoregression::{CosineSums, MOST_LAGS};
-use super::model::{Binomial, SeasonalFactor};
+use super::model::SeasonalFactor;
 
 /// The three products at each frequency, or summed over each band of frequencies.
 #[derive(Clone)]
@@ -130,18 +130,7 @@ impl Frequencies {
                 index += 1;
             }
         }
-        (banded, self.log_gain_sum(numerator) - self.log_gain_sum(denominator))
-    }
-
-    /// Returns Σ ln |1 + c·exp(i·lag·λ_j)|² over the n − 1 frequencies other than zero. Over all the
-    /// m-th roots of unity z, the product of 1 + c·z is 1 − (−c)^m.
-    pub(super) fn log_gain_sum(&self, Binomial { lag, coefficient }: Binomial) -> f64 {
-        let (mut repeats, mut remainder) = (self.n, lag);
-        while remainder > 0 {
-            (repeats, remainder) = (remainder, repeats % remainder);
-        }
-        let product = 1.0 - libm::pow(-coefficient, (self.n / repeats) as f64);
-        2.0 * (repeats as f64 * libm::log(product) - libm::log(1.0 + coefficient))
+        (banded, factor.log_spectrum_sum(self.n))
     }
 
     /// Returns the cosine sums of the `banded` products, for the lags up to `order`.

@@ -19,7 +19,6 @@ mod persistence_test;
 mod qu_test;
 mod robust;
 mod score;
-mod short_run;
 
 pub use crate::tools::arma::ArmaTerms;
 pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, ArfimaFitPlan, Likelihood, arfima_fit};
@@ -40,5 +39,3 @@ pub use persistence_test::{
 };
 pub use qu_test::{QuOptions, QuPlan, QuTest, qu_test};
 pub(crate) use score::{ScorePlan, ScoreTest};
-pub(crate) use short_run::ScoreChecks;
-pub use short_run::autocorrelation_warning;

@@ -2,16 +2,14 @@
 //!
 //! `regress` fits a regression, `wald` tests linear restrictions on it, and `detrend` removes a
 //! polynomial in time. `ljung_box` tests a series or residuals for autocorrelation. `seasonal_means`
-//! removes a fixed seasonal pattern. `checks` has two checks that the tests for breaks share.
+//! removes a fixed seasonal pattern.
 
-mod checks;
 mod detrend;
 mod ljung_box;
 mod regress;
 mod seasonal_means;
 mod wald;
 
-pub(crate) use checks::{too_many_lags, white_test_p_value};
 pub use detrend::{DetrendOptions, detrend};
 pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};

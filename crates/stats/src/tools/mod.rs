@@ -2,8 +2,7 @@
 //! least squares, ARMA fits, bootstraps, spectral estimates and tables of null distributions.
 //!
 //! Of the less obvious names, `comparison` compares simulated figures with published ones, and
-//! `partition` searches for break dates. `second_look` repeats a test without a doubtful
-//! assumption, in order to warn if the verdict changes.
+//! `partition` searches for break dates.
 
 pub mod arma;
 pub mod bootstrap;
@@ -13,7 +12,6 @@ pub mod long_run_variance;
 pub mod partition;
 pub mod prefixes;
 pub(crate) mod quantiles;
-pub mod second_look;
 pub(crate) mod simulated_null;
 pub(crate) mod spectrum;
 pub(crate) mod stationary_noise;
