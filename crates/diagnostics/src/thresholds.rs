@@ -169,6 +169,10 @@ pub const UNDERSTATED_DATE_VARIANCE: f64 = 2.0;
 /// range of the tests themselves, so that draws reveal when the data lie beyond that range.
 pub const HIGHEST_TREND_ORDER: f64 = 2.0;
 
+/// In that null model, the date of a trend break is penalised as this many dates. It is measured:
+/// with 1, a chance bend in a random walk is often kept as a break, and the tests reject 11% at 5%.
+pub const TREND_DATE_WEIGHT: usize = 3;
+
 /// With robust errors, each regime of a Chow test needs this many observations for each coefficient
 /// and for its variance, and half as many again for each lag. A 5% test then rejects a true null
 /// hypothesis at most about 10% of the time.

@@ -7,7 +7,7 @@
 //! of observations before it.
 
 use crate::data::Series;
-use crate::diagnostics::thresholds::HIGHEST_TREND_ORDER;
+use crate::diagnostics::thresholds::{HIGHEST_TREND_ORDER, TREND_DATE_WEIGHT};
 use crate::diagnostics::{Departure, Draw, Null, NullModel, RegressionNull};
 use crate::stats::breaks::fit_regimes;
 use crate::stats::{self, BreakCount, BreaksOptions, Change, DatingMethod, Trend};
@@ -107,7 +107,7 @@ pub(super) fn trend_null(y: &Series, change: Change) -> stats::Result<NullModel>
         stats::breaks(y.values(), &options).map(|fit| fit.residuals)
     };
     let coefficients = if change == Change::Both { 2 } else { 1 };
-    let departure = Departure { residuals: &residuals(1)?, coefficients, dates: 1 };
+    let departure = Departure { residuals: &residuals(1)?, coefficients, dates: TREND_DATE_WEIGHT };
     let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_TREND_ORDER };
     NullModel::fit(&residuals(0)?, null, seasons_of(y), Some(departure))
 }
