@@ -272,6 +272,7 @@ pub(crate) fn table_of_periods(
     options.notes.push(
         RichText::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
     );
+    options.notes.extend(ResultNotes::new(&[record], false, &|_| false).notes());
     // The grid holds plain numbers, which all have the warnings of the result.
     let mut marks = DoubtMarks::new(&options);
     let mut table = table_of_grid(grid, &TableOptions { marks_doubts: false, ..options })?;

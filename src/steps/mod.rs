@@ -27,6 +27,7 @@ mod searched_dates;
 mod seasons;
 mod sequence;
 mod shortcut;
+mod slope_errors;
 mod stats_options;
 mod verdict;
 

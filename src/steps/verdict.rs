@@ -58,8 +58,8 @@ pub(super) struct Redraws<'a> {
     model: String,
     has_dynamics: bool,
     has_changing_variance: bool,
-    /// The kind of warning and the cause that it names, if the test decides them itself.
-    cause: Option<(Caution, &'static str)>,
+    /// The kind of warning and the cause that it names, if the test knows better than the model.
+    cause: Option<(Caution, String)>,
     statistic: Box<DrawStatistic<'a>>,
 }
 
@@ -87,9 +87,34 @@ impl<'a> Redraws<'a> {
         }
     }
 
+    /// Gives a warning this kind, and completes "the rejection may come from" with this cause. With
+    /// `None`, the short-run model decides both.
+    pub(super) fn blaming(self, cause: Option<(Caution, String)>) -> Self {
+        Self { cause, ..self }
+    }
+
+    /// Changes the name of the null model, for draws that are more than one series of one model.
+    pub(super) fn renamed(self, rename: impl FnOnce(String) -> String) -> Self {
+        Self { model: rename(self.model), ..self }
+    }
+
+    /// Repeats a test by `statistic`, which makes its own draws from `model`.
+    pub(super) fn described_by(
+        model: &NullModel,
+        statistic: impl Fn(Draw) -> stats::Result<f64> + Sync + 'a,
+    ) -> Self {
+        Self {
+            model: model.to_string(),
+            has_dynamics: !model.model.is_white_noise(),
+            has_changing_variance: model.has_changing_variance(),
+            cause: None,
+            statistic: Box::new(statistic),
+        }
+    }
+
     /// Sets the name of the null `model`, and the kind and the `cause` of any warning.
     pub(super) fn described(self, model: String, caution: Caution, cause: &'static str) -> Self {
-        Self { model, cause: Some((caution, cause)), ..self }
+        Self { model, cause: Some((caution, cause.to_owned())), ..self }
     }
 }
 
@@ -142,11 +167,26 @@ impl Verdict {
 
     /// Returns a warning if a few draws overturn this verdict, which is a rejection.
     pub(super) fn warning(&self, redraws: &Redraws) -> Option<Warning> {
+        self.warning_with_allowance(redraws, 1.0)
+    }
+
+    /// Returns the warning of [`Self::warning`] for one of many verdicts. Unless the null model has
+    /// dynamics, the calibrated p-value must be `allowance` times as high to overturn it.
+    pub(super) fn warning_with_allowance(
+        &self,
+        redraws: &Redraws,
+        allowance: f64,
+    ) -> Option<Warning> {
         let Self { statistic, p_value, alternative, .. } = *self;
         let calibrated =
             diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
-        let (caution, cause) = if let Some(described) = redraws.cause {
-            described
+        if !redraws.has_dynamics
+            && calibrated < allowance * diagnostics::thresholds::overturning(p_value)
+        {
+            return None;
+        }
+        let (caution, cause) = if let Some((caution, cause)) = &redraws.cause {
+            (*caution, cause.as_str())
         } else if redraws.has_dynamics {
             (self.dynamics, "short-run dynamics")
         } else if redraws.has_changing_variance {

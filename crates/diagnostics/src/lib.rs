@@ -13,10 +13,17 @@
 //! methods themselves are in the crate `fracpipe-stats`, which knows nothing of this one.
 
 mod calibration;
+mod coefficient_draws;
 mod comparison;
+mod constant_persistence;
 mod family;
+mod linear_estimates;
+mod mean_shifts;
+mod forecast_errors;
+mod joint_calibration;
 mod null_model;
 mod order;
+mod persistence;
 mod regression_null;
 mod search;
 pub mod thresholds;
@@ -24,8 +31,14 @@ pub mod unit_roots;
 mod volatility;
 
 pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
+pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
 pub use comparison::{ProfileEstimate, Rival};
+pub use constant_persistence::ConstantPersistence;
 pub use family::{Departure, Seasons, ShortRunModel};
+pub use linear_estimates::model_std_errors;
+pub use mean_shifts::MeanShifts;
+pub use forecast_errors::{ForecastDraws, Forecaster};
+pub use joint_calibration::{DrawStatistics, SharedDraws, calibrate_jointly};
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};

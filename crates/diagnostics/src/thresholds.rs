@@ -95,6 +95,10 @@ pub const TOLERATED_BIAS_AROUND_WHOLE: f64 = 0.5;
 /// or on breaks that may not be real. Either moves a sound interval by less.
 pub const DECISIVE_SHIFT: f64 = 0.6;
 
+/// The factor by which the small-sample standard error of an estimate of d must exceed the asymptotic
+/// one for a warning. The asymptotic 95% interval then covers only 81% of the time.
+pub const FAR_TOO_NARROW: f64 = 1.5;
+
 /// The `trim` with which a test is repeated if its break lies at an end of the dates searched.
 pub const WIDEST_TRIM: f64 = 0.03;
 
@@ -197,8 +201,119 @@ pub const VARIANCE_BREAK_PENALTY: f64 = 4.0;
 
 // Regressions and forecasts
 
+/// A series is *persistent* if its autoregressive root is above this. Only a persistent regressor
+/// can be spuriously significant, or be biased by feedback from earlier errors. The estimated root
+/// of a random walk is seldom lower, even in 50 observations.
+pub const PERSISTENT_ROOT: f64 = 0.7;
+
+/// The Dickey–Fuller ratio below which the residuals of a regression with this many `coefficients`
+/// have no unit root. It is near the 1% point of the Engle–Granger test, whose tables end at six.
+pub fn unit_root_bound(coefficients: usize) -> f64 {
+    -3.5 - 0.4 * (coefficients.clamp(1, 6) - 1) as f64
+}
+
+/// The size of a negative autocorrelation of the changes that marks a series as sums over
+/// overlapping periods. It is ½ in theory, and about 0.3 in the residuals of local projections.
+pub const OVERLAP_AUTOCORRELATION: f64 = 0.2;
+
+/// The fall in the deviance, for each seasonal mean, at which a regression seems to have left those
+/// means out. It is only the 5% point for monthly data, since the regressors hide part of a
+/// pattern.
+pub const OMITTED_SEASON_GAIN: f64 = 1.8;
+
+/// The t ratio at which a correlation between the shocks of a regressor and earlier errors counts
+/// as feedback. Chance alone exceeds it, at one of 60 lags, for about one regressor in 50.
+pub const CLEAR_FEEDBACK: f64 = 3.5;
+
+/// The factor by which the p-value that overturns a rejection is raised in a regression with this
+/// many `coefficients` and uncorrelated errors. Each coefficient is one more chance of a needless
+/// warning. The factor is measured, so that 25 coefficients get one in at most 10% of samples.
+pub fn search_allowance(coefficients: usize) -> f64 {
+    1.0 + 0.3 * libm::log(coefficients.max(2) as f64 - 1.0)
+}
+
+/// The factor by which the standard error of a significant coefficient may be too small without a
+/// warning. At this factor, its 95% interval misses 19% of the time.
+pub const LARGEST_UNDERSTATEMENT: f64 = 1.5;
+
+/// The number of draws that estimate that factor, with a relative error of about 11%.
+pub const UNDERSTATEMENT_DRAWS: u64 = 40;
+
+/// A robust standard error is estimated from the residuals of the observations that carry its
+/// coefficient. With fewer than this many, its 5% test has a size above about 12%.
+pub const FEWEST_ROBUST_OBSERVATIONS: f64 = 5.5;
+
+/// If draws overturn a robust test of a coefficient that fewer observations than this carry, the
+/// warning names that as the cause. With so few, White's 5% test has a size above about 7%.
+pub const FEW_OBSERVATIONS: f64 = 15.0;
+
+/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
+pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+
+/// The unweighted autocovariances of the Diebold–Mariano test are noisier still, and need this many
+/// forecasts each.
+pub const FORECASTS_PER_LAG: usize = 10;
+
+/// The factor by which forecast errors may exceed their standard errors without a warning. At this
+/// factor, a 95% interval misses 10% of the time.
+pub const LARGEST_ERROR_RATIO: f64 = 1.2;
+
+/// The number of draws in the check of forecast intervals. Few suffice, because the variance of the
+/// future shocks, which is most of a forecast's error, is not simulated.
+pub const FORECAST_CHECK_DRAWS: usize = 20;
+
+/// The most observations in a draw of that check, unless the horizon is above a tenth of it. The
+/// error in the estimates is then negligible, and longer draws would only be slow.
+pub const LONGEST_FORECAST_DRAW: usize = 1000;
+
+/// The range of the standard deviation of recent shocks, relative to that of all, within which a
+/// 95% forecast interval misses at most 12% of the time, and is less than half too wide.
+pub const USUAL_RECENT_SCALE: std::ops::Range<f64> = 0.7..1.25;
+
+/// The distance, in standard errors, at which the recent variance differs from that of the whole
+/// sample. Chance alone exceeds it in about 2% of samples.
+pub const CLEAR_RECENT_VARIANCE: f64 = 2.3;
+
 // (end of regressions)
 
 // Tests that allow for long memory
+
+/// The order of integration from which a series is not stationary.
+pub const NONSTATIONARY_ORDER: f64 = 0.5;
+
+/// The highest order of integration that a null model may have. The tests' own p-values end there.
+pub const HIGHEST_NULL_ORDER: f64 = 1.5;
+
+/// How far the fitted d of a null model must lie from the d that a test assumes for a warning to
+/// name it as the cause. Under white noise that is two standard errors at n = 240.
+pub const CLEAR_ORDER_GAP: f64 = 0.1;
+
+/// The most shifts in the mean that are fitted. More could not be told from long memory.
+pub const MOST_MEAN_SHIFTS: usize = 4;
+
+/// The share of the sample at each end in which no shift in the mean is sought. It is below the
+/// trimming of the tests, since a shift outside their range of dates still moves their statistics.
+pub const SHIFT_TRIM: f64 = 0.05;
+
+/// The fall in the deviance beyond which a change in one coefficient, at a date that was searched
+/// for, counts as real in `n` observations. At n = 200 it is about the 2% point of the sup-F test.
+pub fn searched_change_penalty(n: usize) -> f64 {
+    2.0 * libm::log(n as f64)
+}
+
+/// The factor by which a model of the errors must widen a 95% interval for a slope before there is
+/// a warning. An interval that is too narrow by this factor misses 12% of the time.
+pub const TOO_NARROW: f64 = 1.25;
+
+/// The factor that takes the place of [`TOO_NARROW`] in a narrow-band regression. It is measured:
+/// the standard errors there vary so much by chance that 1.25 warns of one sound sample in seven.
+pub const TOO_NARROW_BAND: f64 = 1.45;
+
+/// The p-value below which the errors of a long-run relation count as moving with its regressors.
+/// It is the usual level, since the warning also needs the bias to matter.
+pub const ENDOGENEITY_LEVEL: f64 = 0.05;
+
+/// The bias, in standard errors, that matters. It makes a 95% interval miss 8% of the time.
+pub const HARMFUL_BIAS: f64 = 0.5;
 
 // (end of long memory)

@@ -85,11 +85,9 @@ impl ErrorModel {
         }
     }
 
-    pub(crate) fn allows_autocorrelation(self) -> bool {
-        matches!(self, Self::NeweyWest { .. } | Self::Andrews { .. })
-    }
-
-    pub(crate) fn is_prewhitened(self) -> bool {
+    /// Whether the scores first pass through a fitted VAR(1).
+    #[doc(hidden)]
+    pub fn is_prewhitened(self) -> bool {
         matches!(self, Self::NeweyWest { prewhiten: true, .. } | Self::Andrews { prewhiten: true })
     }
 
@@ -154,16 +152,6 @@ impl ErrorModel {
             None => sum,
         };
         Ok(ScoreVariance { uncorrected: plain, correction, bandwidth })
-    }
-}
-
-impl ScoreVariance {
-    /// The number of lags with which Newey–West errors would be as noisy as this estimate.
-    pub(crate) fn equivalent_lags(&self, errors: ErrorModel) -> usize {
-        // An estimate's variance is proportional to the sum of its squared weights. That sum is
-        // about the bandwidth for Andrews' weights, and 2/3 of lags + 1 for Newey and West's.
-        let of_bandwidth = |bandwidth: f64| ((1.5 * bandwidth).round() as usize).saturating_sub(1);
-        self.bandwidth.map(of_bandwidth).or(errors.lags()).unwrap_or(0)
     }
 }
 
