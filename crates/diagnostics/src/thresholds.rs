@@ -182,9 +182,6 @@ pub const TREND_DATE_WEIGHT: usize = 3;
 /// hypothesis at most about 10% of the time.
 pub const CHOW_OBSERVATIONS_PER_COEFFICIENT: usize = 4;
 
-/// Newey–West errors reject too often with fewer observations than this for each lag.
-pub const OBSERVATIONS_PER_HAC_LAG: usize = 6;
-
 /// The penalty for the two coefficients of a GARCH(1,1). It is measured: that of the BIC would
 /// miss clusters that are strong enough to look like a change in variance.
 pub const GARCH_PENALTY: f64 = 5.0;

@@ -14,7 +14,9 @@
 //! the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
 use super::break_draws::{BreakRegression, Dates};
-use crate::diagnostics::thresholds::{CHOW_OBSERVATIONS_PER_COEFFICIENT, OBSERVATIONS_PER_HAC_LAG};
+use crate::diagnostics::thresholds::{
+    CHOW_OBSERVATIONS_PER_COEFFICIENT, OBSERVATIONS_PER_NEWEY_WEST_LAG,
+};
 use crate::stats::breaks::regime_ranges;
 use crate::stats::tools::long_run_variance::bartlett_lags;
 use crate::stats::{self, Alternative, ChowOptions, ChowTest, ErrorModel, Trend, Warning};
@@ -140,7 +142,7 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
 /// A warning if a test on `n` observations has too many Newey–West lags, or a regime too short for
 /// its robust errors.
 fn design_warning(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
-    if let Some(warning) = lags_beyond(test.lags.unwrap_or(0), n, OBSERVATIONS_PER_HAC_LAG) {
+    if let Some(warning) = lags_beyond(test.lags.unwrap_or(0), n, OBSERVATIONS_PER_NEWEY_WEST_LAG) {
         return Some(warning);
     }
     let lags = match options.errors {
