@@ -100,7 +100,7 @@ impl<'a> OrderData<'a> {
     /// which is positive if it points to a higher d.
     pub(super) fn check_rejection(&self, d0: f64, p_value: f64, score: f64) -> Option<Warning> {
         let rival = self.evidence().doubt_rejection(d0, p_value, score > 0.0)?;
-        let claim = format!("the rejection of d = {d0} ({})", format_p_value(p_value));
+        let claim = format!("d = {d0} may be rejected ({})", format_p_value(p_value));
         Some(self.rival_warning(&claim, &rival))
     }
 
@@ -114,7 +114,7 @@ impl<'a> OrderData<'a> {
         };
         let (caution, message) = match self.evidence().doubt_interval(interval)? {
             IntervalDoubt::Rival(rival) => {
-                let claim = format!("that the interval, {span}, leaves out d = {}", rival.d);
+                let claim = format!("the interval, {span}, may leave out d = {}", rival.d);
                 return Some(self.rival_warning(&claim, &rival));
             }
             IntervalDoubt::Dynamics { model, middle } => {
@@ -139,7 +139,7 @@ impl<'a> OrderData<'a> {
         Some(Warning::new(caution, message).hint(USE_PROFILE))
     }
 
-    /// The warning that a `claim` about d may come from what the `rival` has.
+    /// The warning that a value of d has a `rival`. `claim` opens the message, and says what is in doubt.
     fn rival_warning(&self, claim: &str, rival: &Rival) -> Warning {
         let (caution, cause) = if !rival.model.is_white_noise() {
             (Caution::ShortRunDynamics, "short-run dynamics")
@@ -157,7 +157,7 @@ impl<'a> OrderData<'a> {
         };
         let Rival { model, d, .. } = rival;
         let message = format!(
-            "{claim} may come from {cause}: {model}{around} fits about as well with d = {d}"
+            "{claim} because of {cause}: {model}{around} fits about as well with d = {d}"
         );
         Warning::new(caution, message).hint(USE_PROFILE)
     }

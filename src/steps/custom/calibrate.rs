@@ -18,6 +18,7 @@ use crate::steps::verdict::seasons_of;
 
 choice!(enum NullChoice {
     "short_memory" => ShortMemory,
+    "stationary" => Stationary,
     "unit_root" => UnitRoot,
     "white_noise" => WhiteNoise,
 });
@@ -70,9 +71,11 @@ step! {
         y: VaryingSeries<'a>,
         /// The function that computes the statistic from a series, with the dates of `y`.
         statistic: StatisticFunction,
-        /// The null hypothesis. Under `"short_memory"` the draws have the mean of the series, and
-        /// no trend. Under `"unit_root"` its changes have short memory, and the draws start where
-        /// it does, with no drift. Under `"white_noise"` it is uncorrelated.
+        /// The null hypothesis. Under `"short_memory"` the draws have the mean of the series, no
+        /// trend, and no autoregressive root above 1 − 1/√n. `"stationary"` allows a root nearer
+        /// to 1, and suits a statistic that tests for something other than persistence, such as a
+        /// break. Under `"unit_root"` the changes have short memory, and the draws start where the
+        /// series does, with no drift. Under `"white_noise"` the series is uncorrelated.
         null: NullChoice = "\"short_memory\"",
         /// The side on which the statistic rejects: `"greater"` if large values do.
         alternative: Alternative = "\"greater\"",
@@ -98,6 +101,7 @@ fn calibrate(call: &mut Call, args: CalibrateArgs) -> StepResult<CalibratedTest>
     check_reps(reps, Calibration::ALLOWED_REPS)?;
     let null = match args.null {
         NullChoice::ShortMemory => Null::ShortMemory,
+        NullChoice::Stationary => Null::Stationary,
         NullChoice::UnitRoot => Null::UnitRoot,
         NullChoice::WhiteNoise => Null::WhiteNoise,
     };
