@@ -156,9 +156,8 @@ impl<'a> OrderData<'a> {
             (false, false) => "",
         };
         let Rival { model, d, .. } = rival;
-        let message = format!(
-            "{claim} because of {cause}: {model}{around} fits about as well with d = {d}"
-        );
+        let message =
+            format!("{claim} because of {cause}: {model}{around} fits about as well with d = {d}");
         Warning::new(caution, message).hint(USE_PROFILE)
     }
 }

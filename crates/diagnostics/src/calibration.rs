@@ -90,7 +90,7 @@ pub fn calibrate(reps: usize, seed: u64, statistic: &DrawStatistic) -> Result<Ca
 /// gave with this `p_value`, and `None` if the rejection stands.
 ///
 /// The draws have a fixed seed, so that a warning does not depend on the seed of a script. They stop
-/// as soon as the answer is clear: after about 40 if none is as extreme as the data.
+/// as soon as the answer is clear: after about 50 if none is as extreme as the data.
 pub fn overturning_p_value(
     observed: f64,
     p_value: f64,

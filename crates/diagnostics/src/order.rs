@@ -191,7 +191,9 @@ impl OrderEvidence<'_> {
             };
             let OrderEvidence { values, departure, seasons } = evidence;
             let family = Family::new(values, departure, seasons, selection).ok()?;
-            let grid = &mut evenly_spaced(d - count - 1.0, d - count + 0.75, 8);
+            // Below the range of the profile, a root near 1 would only restate a lower d.
+            let lowest = (d - 1.0).max(PROFILE_RANGE[0].min(d - 0.25));
+            let grid = &mut evenly_spaced(lowest - count, d - count + 0.75, 7);
             let best = minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at;
             let FamilyFit { mut model, has_departure: has_breaks, .. } = family.fit(best);
             let Family { mut outliers, variance_inflation, .. } = family;

@@ -121,10 +121,10 @@ pub const STARRED: f64 = 0.1;
 /// The calibrated p-value that overturns a rejection with this `p_value`. It lies far enough above
 /// the level that the two seldom differ so much by the chance of a few draws.
 pub fn overturning(p_value: f64) -> f64 {
-    if p_value <= 0.05 { 0.075_f64.max(1.6 * p_value) } else { 0.25 }
+    if p_value <= 0.05 { 0.06_f64.max(1.6 * p_value) } else { 0.25 }
 }
 
-/// The most draws of a check. They estimate a p-value of 0.075 with a standard error of 0.019.
+/// The most draws of a check. They estimate a p-value of 0.06 with a standard error of 0.017.
 pub const MOST_CHECK_DRAWS: usize = 200;
 
 /// A check stops early once its count of extreme draws is this many standard errors from the count
