@@ -118,8 +118,8 @@ impl<'a> OrderData<'a> {
                 return Some(self.rival_warning(&claim, &rival));
             }
             IntervalDoubt::Dynamics { model, middle } => {
-                let effect = moves("short-run dynamics shift", middle);
-                (Caution::ShortRunDynamics, format!("{effect}, if they are those of {model}"))
+                let effect = moves("short-run dynamics or seasons shift", middle);
+                (Caution::ShortRunDynamics, format!("{effect}; the best model is {model}"))
             }
             IntervalDoubt::Outliers { clearest, middle } => {
                 let (effect, date) = (moves("outliers shift", middle), self.series.date(clearest));

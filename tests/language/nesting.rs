@@ -128,7 +128,7 @@ fn a_failure_costs_a_replication_of_the_simulation_that_it_varies_with() {
 #[test]
 fn a_fault_of_the_design_is_said_once() {
     let script =
-        "s = simulate 6 { m = simulate 5 { t = kpss(arfima(40), lags: 20).statistic }.t.mean }";
+        "s = simulate 6 { m = simulate 5 { t = kpss(arfima(40), lags: 20).p_value }.t.mean }";
     let said = Folder::new().run(script).expect(0).stderr;
     assert_eq!(said.matches("warning: 20 lags are too many").count(), 1, "{said}");
 }

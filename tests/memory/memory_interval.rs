@@ -62,7 +62,7 @@ fn finds_a_set_that_falls_between_two_points_of_the_grid() {
 #[test]
 fn says_when_it_is_empty_cut_off_or_in_pieces() {
     let empty = invert(&fractional_noise(500, 1.0, 1), SEMIPARAMETRIC).unwrap();
-    assert!(empty.pieces.is_empty() && warns(&empty.warnings, "d seems to be higher"));
+    assert!(empty.pieces.is_empty() && warns(&empty.warnings, "set is empty"));
 
     let cut_off = invert(&fractional_noise(200, 0.45, 1), SEMIPARAMETRIC).unwrap();
     assert!(!cut_off.bounded && warns(&cut_off.warnings, "reaches an end"));

@@ -35,7 +35,7 @@ fn an_empty_confidence_set_says_so_and_has_no_bounds() {
     let script = format!("{PRICES}d = memory_interval(prices, method: \"lobato_robinson\")\n");
     let folder = Folder::new();
     let ran = folder.run(&script).expect(0);
-    assert!(ran.stderr.contains("d seems to be higher"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("set is empty"), "{}", ran.stderr);
     assert_eq!(folder.results("out")["values"]["d"]["set"], "empty");
     assert_errors(&script, &[("d.lower", "`lower` does not apply")]);
 }

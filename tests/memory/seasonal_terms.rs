@@ -188,5 +188,5 @@ fn unusable_seasonal_terms_are_refused() {
         ],
     );
     let fixed_pattern = "arfima_fit(y, seasonal_ar: 1, seasonal_ma: 1)";
-    assert_warnings(INFLATION, &[(fixed_pattern, "`deseasonalise` the series")]);
+    assert_warnings(INFLATION, &[(fixed_pattern, "fit `deseasonalise(y)`")]);
 }

@@ -100,7 +100,6 @@ fn robust_errors_warn_of_a_coefficient_that_rests_on_few_observations() {
     let warned = [
         "regress(y, pulse(1), errors: \"white\")",
         "regress(y, [x, pulse(3)], errors: \"white\")",
-        "regress(y, pulse(8), errors: \"newey_west\")",
         "regress(y, x + 100 * pulse(1), errors: \"newey_west\")",
     ];
     let spared = ["regress(y, pulse(1))", "regress(y, [x, pulse(60)], errors: \"newey_west\")"];

@@ -60,7 +60,7 @@ fn the_fits_minimise_the_literal_whittle_deviance() {
         let y = arma(240, &[], &[-0.5], seed);
         if fit(&y).to_string() == "MA(1)" {
             let literal = literal_whittle(&y, |ma, cosine| 1.0 + ma * (ma + 2.0 * cosine));
-            assert!((fit(&y).ma - literal).abs() < 0.005, "{:?}, {literal}", fit(&y));
+            assert!((fit(&y).ma[0] - literal).abs() < 0.005, "{:?}, {literal}", fit(&y));
             compared[1] += 1;
         }
         let y = frac_diff(&arma(240, &[], &[], seed), -0.2).unwrap();
@@ -80,6 +80,7 @@ fn each_kind_of_model_is_recognised_in_most_samples() {
     let cases = [
         ("white noise", vec![], vec![], 0.0),
         ("AR(2)", vec![1.3, -0.6], vec![], 0.0),
+        ("MA(2)", vec![], vec![-0.3, -0.4], 0.0),
         ("ARMA(1,1)", vec![0.9], vec![-0.6], 0.0),
         ("seasonal AR at lag 12", at_lag(12, 0.6), vec![], 0.0),
         ("seasonal MA at lag 12", vec![], at_lag(12, -0.6), 0.0),

@@ -7,7 +7,7 @@
 //! whole numbers beside it, which are what a reader concludes from, and about a clear bias.
 
 use fracpipe_stats::Result;
-use fracpipe_stats::numeric::{centered, cumulate, differences, mean};
+use fracpipe_stats::numeric::{centered, cumulate, differences, dot, mean, sum_of_squares};
 
 use crate::calibration::is_starred;
 use crate::comparison::{ModelComparison, ProfileEstimate, Rival};
@@ -104,7 +104,13 @@ impl OrderEvidence<'_> {
         const SPACING: f64 = 0.1;
         let [lowest, highest] = PROFILE_RANGE;
         let in_levels = ModelComparison::new(self, PROFILE_RANGE, SPACING)?.estimate(level, 0.0);
-        if in_levels.estimate <= HIGHEST_UNDIFFERENCED {
+        // The levels leak too much to show an order of 2 or more, but their changes then wander.
+        let changes = centered(&differences(self.values));
+        let autocorrelation =
+            dot(&changes[1..], &changes[..changes.len() - 1]) / sum_of_squares(&changes);
+        if in_levels.estimate <= HIGHEST_UNDIFFERENCED
+            && autocorrelation < largest_short_memory_root(changes.len())
+        {
             return Ok(in_levels);
         }
         self.differenced_for(highest, &|changes, count| {
@@ -113,10 +119,21 @@ impl OrderEvidence<'_> {
         })
     }
 
+    /// Returns the end of the profile's range beyond which d lies, if the estimate `found` is at or
+    /// near that end, and an order beyond it fits decisively better.
+    pub fn exceeded_end(self, found: &ProfileEstimate) -> Option<f64> {
+        let [lowest, highest] = PROFILE_RANGE;
+        let is_high = found.upper == highest && found.estimate > HIGHEST_UNDIFFERENCED;
+        let end = if is_high { highest } else { (found.estimate == lowest).then_some(lowest)? };
+        self.rival(end, is_high).is_none().then_some(end)
+    }
+
     /// Returns a rival of the value `d0`, against the higher orders or the lower ones.
     fn rival(self, d0: f64, against_higher: bool) -> Option<Rival> {
         const SPACING: f64 = 0.25;
-        self.differenced_for(d0, &|evidence, count| {
+        // Orders far above a high `d0` leak unless the series is differenced once more.
+        let is_high = against_higher && d0 > HIGHEST_UNDIFFERENCED;
+        self.differenced_for(if is_high { d0 + 0.5 } else { d0 }, &|evidence, count| {
             let at = d0 - count;
             let range = if against_higher { [at, at + 1.5] } else { [at - 1.25, at] };
             let rival = ModelComparison::new(evidence, range, SPACING).ok()?.at(at);
@@ -136,17 +153,20 @@ impl OrderEvidence<'_> {
     pub fn doubt_interval(self, interval: &OrderInterval) -> Option<IntervalDoubt> {
         let OrderInterval { lower, upper, .. } = *interval;
         let (middle, half_width) = (lower.midpoint(upper), (upper - lower) / 2.0);
-        let has_whole_number = lower.ceil() <= upper;
+        // A negative whole number is no conclusion that a reader would draw.
+        let has_whole_number = lower.ceil().max(0.0) <= upper;
         if !has_whole_number {
             // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
-            let nearest = middle.round() + 0.0;
+            let nearest = middle.round().max(0.0) + 0.0;
             let sides = [nearest, nearest + (middle - nearest).signum()];
-            for whole in sides.into_iter().filter(|whole| (middle - whole).abs() < FARTHEST_BIAS) {
+            let is_near =
+                |whole: &f64| *whole >= 0.0 && (middle.max(0.0) - whole).abs() < FARTHEST_BIAS;
+            for whole in sides.into_iter().filter(is_near) {
                 let distance = (middle - whole).abs() / half_width;
-                // A sound interval misses by chance too, but then by little, or with a plain rival.
+                // A sound interval misses by chance too, but then by little.
                 if distance > CHANCE_MISS
                     && let Some(rival) = self.rival(whole, middle > whole)
-                    && !rival.is_plain()
+                    && (distance > PLAIN_MISS || !rival.is_plain())
                 {
                     return Some(IntervalDoubt::Rival(rival));
                 }

@@ -15,6 +15,19 @@ pub fn largest_ma(n: usize) -> f64 {
     (1.0 - 2.0 / (n as f64).sqrt()).clamp(0.7, 0.9)
 }
 
+/// The least total effect of a unit shock in a model of `n` observations. It keeps several terms from
+/// cancelling a unit root together, and lies a little below the effect under the largest MA(1).
+pub fn least_long_run_gain(n: usize) -> f64 {
+    0.6 * (1.0 - largest_ma(n))
+}
+
+/// A model has at most one ARMA parameter for each this many observations.
+pub const OBSERVATIONS_PER_PARAMETER: usize = 12;
+
+/// The ratio of two adjacent values of the periodogram to those around them at which they count as
+/// a fixed cycle. Chance alone exceeds it at about one frequency in 10,000.
+pub const CLEAR_LINE: f64 = 20.0;
+
 /// The largest size of a seasonal moving-average coefficient. A more negative one is read as a
 /// moving sum, which it then resembles.
 pub const LARGEST_SEASONAL_MA: f64 = 0.8;
@@ -72,14 +85,14 @@ pub const DECISIVE_GAP: f64 = 4.5;
 /// among models. At a level of 95%, the interval then holds just the values that have a rival.
 pub const SELECTION_ALLOWANCE: f64 = DECISIVE_GAP - 3.84;
 
-/// A profile interval that lies within this distance of an end of the range of d is cut off by that
-/// end. A wider one merely includes it.
-pub const EDGE_OF_PROFILE: f64 = 0.15;
-
 /// An interval is not doubted for leaving out a whole number within this many half-widths of its
 /// middle, unless the series has clear dynamics. It is measured: the default interval of `memory`
 /// misses so by chance in one sound sample in fifteen.
 pub const CHANCE_MISS: f64 = 1.2;
+
+/// The distance that takes the place of [`CHANCE_MISS`] if the rival is only white noise. A sound
+/// interval seldom misses by more.
+pub const PLAIN_MISS: f64 = 1.75;
 
 /// The penalty for a parameter, as a multiple of ln n, at which dynamics count as clear. It is
 /// measured, and white noise then shows them in about one sample in thirty.
@@ -154,7 +167,8 @@ pub const OVERDIFFERENCED_MA: f64 = -0.65;
 pub const CLEAR_DRIFT: f64 = 3.0;
 
 /// The p-value of an ADF test below which the dependent series of a test of cointegration counts
-/// as stationary. The warning then falls on at most one in 100 series with a unit root.
+/// as stationary. The warning then falls on at most one in 100 series with a unit root. A variance
+/// ratio that shows a series to be clearly stationary is checked as a rejection with this p-value.
 pub const CLEARLY_STATIONARY: f64 = 0.01;
 
 // Breaks

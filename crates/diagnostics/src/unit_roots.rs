@@ -27,7 +27,7 @@ pub fn is_clearly_stationary(values: &[f64], seasons: Seasons, detrend: &Detrend
     NullModel::fit(&residuals, Null::UnitRoot, seasons, None).is_ok_and(|null| {
         let of_draw = |draw| Ok(variance_ratio(detrend(&null.draw(draw))?));
         let observed = variance_ratio(residuals);
-        null.model.ma < OVERDIFFERENCED_MA
+        null.model.ma.iter().sum::<f64>() < OVERDIFFERENCED_MA
             && overturning_p_value(observed, CLEARLY_STATIONARY, Alternative::Less, &of_draw)
                 .is_none()
     })

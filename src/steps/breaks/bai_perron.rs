@@ -214,7 +214,7 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
             fit = fit_with(Some(supported))?;
             if count != BaiPerronCount::Sequential {
                 call.note(format!(
-                    "the calibrated tests support {supported} of the criterion's {chosen} breaks"
+                    "the criterion's count of breaks is {chosen}, but the calibrated tests support {supported}"
                 ));
             }
         }

@@ -96,9 +96,14 @@ pub(super) fn doubtful_count(
         dynamics: Caution::SerialCorrelation,
     };
     let caution = verdict.warning(redraws)?.caution;
+    let doubt = match chosen {
+        1 => "the break may not be real".to_owned(),
+        _ => format!("the {chosen} breaks may not all be real"),
+    };
+    let breaks = if fewer == 1 { "break" } else { "breaks" };
     let message = format!(
-        "the number of breaks, {chosen}, may be too high: series with {fewer} often give as much \
-         evidence of more, under the fitted model of the errors, {model}"
+        "{doubt}: series with {fewer} {breaks} often show as much evidence of more, if their errors \
+         follow the fitted model, {model}"
     );
     Some(Warning::new(caution, message))
 }

@@ -110,6 +110,8 @@ fn interval_warning(
         analysed,
         middle_for: &|values| plan.apply(values).ok().map(|fit| fit.lower.midpoint(fit.upper)),
         // Added noise looks like a negative moving average.
-        allows_for: &|model| options.method == Noise && model.is_within(0, 1) && model.ma < 0.0,
+        allows_for: &|model| {
+            options.method == Noise && model.is_within(0, 1) && model.ma.iter().all(|&ma| ma < 0.0)
+        },
     })
 }

@@ -77,8 +77,8 @@ record! {
         /// For `"profile"`, the model of the short-run dynamics that fits best.
         #[note(profile_note)]
         model: Option<Text> => "Best model",
-        /// The number of frequencies used.
-        bandwidth: usize as Bandwidth => "Bandwidth",
+        /// The number of frequencies used, unless the method is `"profile"`, which uses all.
+        bandwidth: Option<usize> as Bandwidth => "Bandwidth",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
     }
@@ -183,7 +183,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         if fit.warnings.is_empty() {
             call.check_data(|| estimate_warning(y, &plan, &options, &fit));
         }
-        let (n, model) = (y.series.len(), None);
+        let (n, model, bandwidth) = (y.series.len(), None, Some(bandwidth));
         Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, model, bandwidth, n })
     })
 }

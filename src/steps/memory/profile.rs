@@ -4,7 +4,6 @@
 //! does the comparison, and this file makes the step's result from it.
 
 use super::memory::{EstimatorChoice, MemoryEstimate};
-use crate::diagnostics::thresholds::EDGE_OF_PROFILE;
 use crate::diagnostics::{PROFILE_RANGE, ProfileEstimate};
 use crate::stats::Warning;
 use crate::stats::numeric::normal_critical_value;
@@ -19,20 +18,18 @@ pub(super) fn profile_estimate(
     level: f64,
 ) -> StepResult<MemoryEstimate> {
     let n = y.values()?.len();
-    let ProfileEstimate { estimate, lower, upper, model } =
-        OrderData::of(y).without_curve(degree).evidence().profile(level)?;
-    let [lowest, highest] = PROFILE_RANGE;
-    let beyond = |side: &str, bound: f64, hint: &'static str| {
-        let message = format!("d seems to lie {side} {bound}, the end of the range searched");
-        Warning::new(Caution::OrderOutOfRange, message).hint(hint).of_estimate()
-    };
-    if estimate == lowest && upper < lowest + EDGE_OF_PROFILE {
-        let hint = "use `memory(cumsum(y), method: \"profile\")`, and subtract 1";
-        call.warnings.push(beyond("at or below", lowest, hint));
-    } else if estimate == highest && lower > highest - EDGE_OF_PROFILE {
-        let hint = "use `memory(diff(y), method: \"profile\")`, and add 1";
-        call.warnings.push(beyond("at or above", highest, hint));
-    }
+    let data = OrderData::of(y).without_curve(degree);
+    let found = data.evidence().profile(level)?;
+    call.check_data(|| {
+        let end = data.evidence().exceeded_end(&found)?;
+        let (side, hint) = match end == PROFILE_RANGE[0] {
+            true => ("below", "use `memory(cumsum(y), method: \"profile\")`, and subtract 1"),
+            false => ("above", "use `memory(diff(y), method: \"profile\")`, and add 1"),
+        };
+        let message = format!("d seems to lie {side} {end}, the end of the range searched");
+        Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint).of_estimate())
+    });
+    let ProfileEstimate { estimate, lower, upper, model } = found;
     Ok(MemoryEstimate {
         estimate,
         std_error: (estimate - lower).max(upper - estimate) / normal_critical_value(level),
@@ -41,7 +38,7 @@ pub(super) fn profile_estimate(
         level,
         method: EstimatorChoice::Profile,
         model: Some(Text::plain(model.to_string())),
-        bandwidth: n / 2,
+        bandwidth: None,
         n,
     })
 }

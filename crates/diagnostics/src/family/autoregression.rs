@@ -88,6 +88,11 @@ impl Autoregression {
         if deviance < plain.deviance { detrended } else { plain }
     }
 
+    /// The value a(1) of the polynomial, which is 1 less the sum of the coefficients.
+    pub(super) fn at_one(&self) -> f64 {
+        self.polynomial.iter().sum()
+    }
+
     /// The coefficients a_1 to a_p.
     pub(super) fn coefficients(&self) -> Vec<f64> {
         self.polynomial[1..=self.order].iter().map(|term| -term).collect()

@@ -1,15 +1,19 @@
 //! The family of short-run models, and the choice of its best member for one series.
 //!
-//! A member is an autoregression of up to eight lags, or an ARMA(p,1) with p up to 2. It may be
-//! multiplied by a seasonal autoregressive or moving-average term, or by a moving sum of any length,
-//! and it may have seasonal means and a linear trend. For a given order of integration d, the best
+//! A member is an autoregression of up to eight lags, an ARMA(p,1) with p up to 2, or a moving
+//! average of up to four lags. It may be multiplied by seasonal autoregressive or moving-average terms, or by a moving sum of any
+//! length, and it may have seasonal means, long fixed cycles and a linear trend.
+//!
+//! For a given order of integration d, the best
 //! member has the lowest *criterion*: its *deviance* (−2 times the Whittle log likelihood) plus a
 //! penalty for its parameters.
 //!
 //! A changing variance or an outlier makes the likelihood seem more informative than it is. So each
 //! deviance is divided by the factor by which they inflate the variance of an autocorrelation.
 
+mod arma;
 mod autoregression;
+mod cycles;
 mod ends;
 mod model;
 mod outliers;
@@ -19,25 +23,21 @@ mod transform;
 use fracpipe_stats::numeric::{centered, check_enough, check_varies, dot, sum_of_squares};
 use fracpipe_stats::{Error, Result};
 
-use crate::search::{GridPoint, evenly_spaced, refine};
-use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN, largest_ma};
-use autoregression::{Autoregression, FitLimits, MOST_LAGS};
+use crate::thresholds::{DATE_PENALTY, ROUGH_FIT_MARGIN};
+use arma::ArmaSearch;
+use autoregression::FitLimits;
+use cycles::long_cycles;
 use ends::{forgets_quickly, with_joined_ends};
-use model::Binomial;
 pub use model::ShortRunModel;
 pub(crate) use outliers::Outlier;
 pub(crate) use outliers::{outliers, without_outliers};
 pub use seasons::Seasons;
 pub(crate) use seasons::without_means;
 use seasons::{Treatment, treatments};
-use transform::{FourierProducts, Frequencies};
+use transform::Frequencies;
 
 /// The fewest observations to which the family is fitted.
 const FEWEST_OBSERVATIONS: usize = 12;
-/// A model has at most one ARMA parameter for each this many observations.
-const OBSERVATIONS_PER_PARAMETER: usize = 12;
-/// The highest autoregressive order beside a moving-average term.
-const MOST_LAGS_WITH_MA: usize = 2;
 
 /// What is left of a series once something that was searched for is removed, such as a break.
 ///
@@ -81,6 +81,8 @@ pub(crate) struct Family {
     candidates: Vec<(Treatment, bool)>,
     /// The standard deviation of the series, by which it was divided.
     scale: f64,
+    /// The sum of the long cycles that were taken out of the series. It is empty if there are none.
+    cycles: Vec<f64>,
     /// The additive outliers, which were taken out of the series.
     pub(crate) outliers: Vec<Outlier>,
     /// The factor, at least 1, by which each deviance is divided.
@@ -100,9 +102,14 @@ impl Family {
         check_varies("y", values)?;
         let (frequencies, log_n) = (Frequencies::new(n), libm::log(n as f64));
         let scale = (sum_of_squares(&centered(values)) / n as f64).sqrt();
-        let outliers = outliers(departure.map_or(values, |departure| departure.residuals));
+        let cleanest = departure.map_or(values, |departure| departure.residuals);
+        let outliers = outliers(cleanest);
+        let cycles = match seasons {
+            Seasons::Unknown => long_cycles(&without_outliers(cleanest, &outliers)),
+            _ => Vec::new(),
+        };
         let scaled = |values: &[f64]| {
-            let cleaned = centered(&without_outliers(values, &outliers));
+            let cleaned = centered(&without_means(&without_outliers(values, &outliers), &cycles));
             cleaned.iter().map(|value| value / scale).collect()
         };
         let mut versions: Vec<(Vec<f64>, f64)> = vec![(scaled(values), 0.0)];
@@ -143,7 +150,7 @@ impl Family {
         if candidates.is_empty() {
             return Err(Error::degenerate("the series has no random variation to model"));
         }
-        Ok(Self { frequencies, selection, candidates, scale, outliers, variance_inflation })
+        Ok(Self { frequencies, selection, candidates, scale, cycles, outliers, variance_inflation })
     }
 
     /// Returns the best member for the series differenced `d` times.
@@ -163,7 +170,15 @@ impl Family {
         let model = ShortRunModel::WHITE_NOISE;
         let mut best = FamilyFit { model, criterion: f64::INFINITY, has_departure: false };
         for (treatment, has_departure) in &self.candidates {
-            let arma = self.best_arma(&treatment.products.weighted(&weights), limits);
+            let search = ArmaSearch {
+                frequencies: &self.frequencies,
+                products: &treatment.products.weighted(&weights),
+                limits,
+                parameter_penalty: self.selection.parameter_penalty,
+                variance_inflation: self.variance_inflation,
+                seasonal: treatment.rough_model.seasonal,
+            };
+            let arma = search.best();
             let criterion = arma.criterion
                 + (log_determinant + treatment.log_determinant) / self.variance_inflation
                 + treatment.penalty;
@@ -171,9 +186,9 @@ impl Family {
                 let means = &treatment.rough_model.seasonal_means;
                 let model = ShortRunModel {
                     ar: arma.autoregression.coefficients(),
-                    ma: arma.ma,
+                    ma: arma.ma_coefficients(),
                     seasonal: treatment.rough_model.seasonal,
-                    seasonal_means: means.iter().map(|mean| mean * self.scale).collect(),
+                    seasonal_means: self.with_cycles(means),
                     slope: arma.autoregression.slope * self.scale,
                 };
                 best = FamilyFit { model, criterion, has_departure: *has_departure };
@@ -182,80 +197,16 @@ impl Family {
         best
     }
 
-    /// Returns the ARMA model with the lowest criterion for these banded Fourier products.
-    fn best_arma(&self, products: &FourierProducts, limits: FitLimits) -> ArmaCandidate {
-        /// The number of moving-average coefficients in the first grid.
-        const GRID_SIZE: usize = 8;
-        /// An order whose best criterion on that grid is this much, times n, above the lowest
-        /// cannot catch up between the points of the grid.
-        const GRID_LOSS: f64 = 0.05;
-        let n = self.frequencies.n;
-        let most_parameters = n / OBSERVATIONS_PER_PARAMETER;
-        let lower =
-            |a: ArmaCandidate, b: ArmaCandidate| if b.criterion < a.criterion { b } else { a };
-        let mut fits = Vec::new();
-        self.fit_orders(products, limits, 0.0, 0..=most_parameters.min(MOST_LAGS), &mut fits);
-        let mut best = fits.iter().copied().fold(fits[0], lower);
-        // The likelihood is nearly quadratic in the arcsine of the coefficient.
-        let (widest, most_lags) =
-            (libm::asin(largest_ma(n)), MOST_LAGS_WITH_MA.min(most_parameters - 1));
-        let mut profiles = vec![Vec::new(); most_lags + 1];
-        for at in evenly_spaced(-widest, widest, GRID_SIZE) {
-            self.fit_orders(products, limits, libm::sin(at), 0..=most_lags, &mut fits);
-            for (profile, &fit) in profiles.iter_mut().zip(&fits) {
-                profile.push(GridPoint { at, value: fit.criterion });
-                best = lower(best, fit);
-            }
+    /// Returns scaled seasonal `means` in the units of the series, with any long cycles added.
+    fn with_cycles(&self, means: &[f64]) -> Vec<f64> {
+        let means = means.iter().map(|mean| mean * self.scale);
+        if self.cycles.is_empty() {
+            return means.collect();
         }
-        for (order, profile) in profiles.iter_mut().enumerate() {
-            if profile.iter().any(|point| point.value < best.criterion + GRID_LOSS * n as f64) {
-                let steps = if n > 2000 { 4 } else { 2 };
-                refine(profile, steps, &mut |at| {
-                    self.fit_orders(products, limits, libm::sin(at), order..=order, &mut fits);
-                    best = lower(best, fits[0]);
-                    fits[0].criterion
-                });
-            }
-        }
-        best
+        let mut pattern = self.cycles.clone();
+        pattern.iter_mut().zip(means.cycle()).for_each(|(value, mean)| *value += mean);
+        pattern
     }
-
-    /// Replaces `fits` by the autoregressions of these `orders`, each with the moving-average
-    /// coefficient `ma`.
-    fn fit_orders(
-        &self,
-        products: &FourierProducts,
-        limits: FitLimits,
-        ma: f64,
-        orders: std::ops::RangeInclusive<usize>,
-        fits: &mut Vec<ArmaCandidate>,
-    ) {
-        let Self { frequencies, selection, variance_inflation, .. } = self;
-        let factor = Binomial { lag: 1, coefficient: ma };
-        let cosines = &frequencies.band_cosines[1];
-        let weights: Vec<f64> = cosines.iter().map(|&cosine| 1.0 / factor.gain(cosine)).collect();
-        let sums = frequencies.cosine_sums(&products.weighted(&weights), *orders.end());
-        let (log_determinant, log_n) =
-            (factor.log_gain_sum(frequencies.n), libm::log(frequencies.n as f64));
-        fits.clear();
-        fits.extend(orders.map(|order| {
-            let autoregression = Autoregression::fit(&sums, order, limits);
-            let parameters = order + usize::from(ma != 0.0);
-            let penalty = selection.parameter_penalty * parameters.min(2) as f64
-                + log_n * parameters.saturating_sub(2) as f64;
-            let criterion =
-                (autoregression.deviance + log_determinant) / variance_inflation + penalty;
-            ArmaCandidate { autoregression, ma, criterion }
-        }));
-    }
-}
-
-/// A fitted ARMA model, with its criterion before the terms for d and the seasons are added.
-#[derive(Clone, Copy)]
-struct ArmaCandidate {
-    autoregression: Autoregression,
-    ma: f64,
-    criterion: f64,
 }
 
 /// Returns the series less its mean, and less the trend and the seasonal means of the `model`.

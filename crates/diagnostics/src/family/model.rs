@@ -1,7 +1,7 @@
 //! One fitted member of the family of short-run models: its name, its spectrum and its filters.
 //!
 //! With the lag operator L, the model of a series x with no mean is
-//! (1 − a_1·L − … − a_p·L^p)·x_t = (1 + θ·L)·S(L)·ε_t. The ε_t are the uncorrelated *shocks*, and
+//! (1 − a_1·L − … − a_p·L^p)·x_t = (1 + θ_1·L + …)·S(L)·ε_t. The ε_t are the uncorrelated *shocks*, and
 //! S is a [`SeasonalFactor`]. The series may also have a fixed mean for each season.
 
 use std::f64::consts::TAU;
@@ -22,6 +22,12 @@ pub(crate) enum SeasonalFactor {
     MovingAverage {
         lag: usize,
         coefficient: f64,
+    },
+    /// (1 + ma·L^lag)/(1 − ar·L^lag), which is a seasonal pattern that changes slowly, plus noise.
+    Mixed {
+        lag: usize,
+        ar: f64,
+        ma: f64,
     },
     /// 1 + r·L + … + (r·L)^(lag − 1), where r is `damping`. With r = 1 this is the sum of `lag`
     /// periods, as in a year-on-year change. That sum has no inverse, so r stays just below 1.
@@ -83,6 +89,12 @@ impl SeasonalFactor {
         numerator.log_gain_sum(n) - denominator.log_gain_sum(n)
     }
 
+    /// The total effect S(1) of a unit shock.
+    pub(super) fn total_effect(self) -> f64 {
+        let [numerator, denominator] = self.ratio();
+        (1.0 + numerator.coefficient) / (1.0 + denominator.coefficient)
+    }
+
     /// The factor as a numerator and a denominator.
     pub(super) fn ratio(self) -> [Binomial; 2] {
         match self {
@@ -92,6 +104,9 @@ impl SeasonalFactor {
             }
             Self::MovingAverage { lag, coefficient } => {
                 [Binomial { lag, coefficient }, Binomial::ONE]
+            }
+            Self::Mixed { lag, ar, ma } => {
+                [Binomial { lag, coefficient: ma }, Binomial { lag, coefficient: -ar }]
             }
             Self::MovingSum { lag, damping } => [
                 Binomial { lag, coefficient: -libm::pow(damping, lag as f64) },
@@ -106,11 +121,11 @@ impl SeasonalFactor {
 pub struct ShortRunModel {
     /// The autoregressive coefficients a_1 to a_p.
     pub ar: Vec<f64>,
-    /// The moving-average coefficient θ, which is 0 if the model has none.
-    pub ma: f64,
+    /// The moving-average coefficients θ_1 to θ_q.
+    pub ma: Vec<f64>,
     pub(crate) seasonal: SeasonalFactor,
     /// The mean of each season less the overall mean, from the season of the first observation on.
-    /// It is empty if the model has no seasonal means.
+    /// It is empty if the model has no seasonal means, and as long as the series if it has long cycles.
     pub seasonal_means: Vec<f64>,
     /// The slope of a linear trend, which is 0 if the model has none. For a very persistent series
     /// this is not a real trend, but the slope from the first observation to the last.
@@ -121,7 +136,7 @@ impl ShortRunModel {
     /// The model of uncorrelated observations.
     pub const WHITE_NOISE: Self = Self {
         ar: Vec::new(),
-        ma: 0.0,
+        ma: Vec::new(),
         seasonal: SeasonalFactor::None,
         seasonal_means: Vec::new(),
         slope: 0.0,
@@ -130,7 +145,7 @@ impl ShortRunModel {
     /// Whether the model has neither autocorrelation nor seasonal means.
     pub fn is_white_noise(&self) -> bool {
         self.ar.is_empty()
-            && self.ma == 0.0
+            && self.ma.is_empty()
             && self.seasonal == SeasonalFactor::None
             && self.seasonal_means.is_empty()
     }
@@ -140,15 +155,19 @@ impl ShortRunModel {
     pub fn spectrum(&self, cycles: usize, n: usize) -> f64 {
         let angle = |lag: usize| TAU * (lag * cycles % n) as f64 / n as f64;
         let gain = |binomial: Binomial| binomial.gain(libm::cos(angle(binomial.lag)));
-        let (mut real, mut imaginary) = (1.0, 0.0);
-        for (coefficient, lag) in self.ar.iter().zip(1..) {
-            let (sine, cosine) = libm::sincos(angle(lag));
-            real -= coefficient * cosine;
-            imaginary += coefficient * sine;
-        }
+        // The squared modulus of 1 − c_1·L − … for these coefficients c.
+        let polynomial_gain = |coefficients: &[f64]| {
+            let (mut real, mut imaginary) = (1.0, 0.0);
+            for (coefficient, lag) in coefficients.iter().zip(1..) {
+                let (sine, cosine) = libm::sincos(angle(lag));
+                real -= coefficient * cosine;
+                imaginary += coefficient * sine;
+            }
+            real * real + imaginary * imaginary
+        };
         let [numerator, denominator] = self.seasonal.ratio();
-        gain(self.moving_average()) * gain(numerator)
-            / (gain(denominator) * (real * real + imaginary * imaginary))
+        polynomial_gain(&self.negated_ma()) * gain(numerator)
+            / (gain(denominator) * polynomial_gain(&self.ar))
     }
 
     /// The spectrum at frequency zero, relative to that of the shocks.
@@ -159,19 +178,23 @@ impl ShortRunModel {
     /// Whether the model is an ARMA model of at most these orders, with nothing seasonal.
     pub fn is_within(&self, ar: usize, ma: usize) -> bool {
         self.ar.len() <= ar
-            && usize::from(self.ma != 0.0) <= ma
+            && self.ma.len() <= ma
             && self.seasonal == SeasonalFactor::None
             && self.seasonal_means.is_empty()
     }
 
-    fn moving_average(&self) -> Binomial {
-        Binomial { lag: 1, coefficient: self.ma }
+    /// The moving-average polynomial in the form 1 − c_1·L − …, which the filters take.
+    fn negated_ma(&self) -> Vec<f64> {
+        self.ma.iter().map(|coefficient| -coefficient).collect()
     }
 
     /// Turns shocks into a series with the model's autocorrelation, starting from zero.
     pub(crate) fn colour(&self, values: &mut [f64]) {
         let [numerator, denominator] = self.seasonal.ratio();
-        self.moving_average().multiply(values);
+        if !self.ma.is_empty() {
+            let filtered = multiplied(values, &self.negated_ma());
+            values.copy_from_slice(&filtered);
+        }
         numerator.multiply(values);
         denominator.divide(values);
         apply_inverse(&self.ar, values);
@@ -183,7 +206,7 @@ impl ShortRunModel {
         let mut values = multiplied(values, &self.ar);
         denominator.multiply(&mut values);
         numerator.divide(&mut values);
-        self.moving_average().divide(&mut values);
+        apply_inverse(&self.negated_ma(), &mut values);
         values
     }
 
@@ -222,16 +245,17 @@ const LONGEST_START: usize = 5000;
 /// Names the model, as in "ARMA(1,1) with seasonal means".
 impl fmt::Display for ShortRunModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let regular = match (self.ar.len(), self.ma != 0.0) {
-            (0, false) => None,
-            (0, true) => Some("MA(1)".to_owned()),
-            (order, false) => Some(format!("AR({order})")),
-            (order, true) => Some(format!("ARMA({order},1)")),
+        let regular = match (self.ar.len(), self.ma.len()) {
+            (0, 0) => None,
+            (0, ma) => Some(format!("MA({ma})")),
+            (ar, 0) => Some(format!("AR({ar})")),
+            (ar, ma) => Some(format!("ARMA({ar},{ma})")),
         };
         let seasonal = match self.seasonal {
             SeasonalFactor::None => None,
             SeasonalFactor::Autoregressive { lag, .. } => Some(format!("seasonal AR at lag {lag}")),
             SeasonalFactor::MovingAverage { lag, .. } => Some(format!("seasonal MA at lag {lag}")),
+            SeasonalFactor::Mixed { lag, .. } => Some(format!("seasonal ARMA at lag {lag}")),
             SeasonalFactor::MovingSum { lag, .. } => Some(format!("{lag}-period moving sum")),
         };
         match (regular, seasonal) {

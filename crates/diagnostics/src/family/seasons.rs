@@ -84,7 +84,9 @@ pub(super) fn treatments(
             // real.
             let free_means = period - 1;
             let gain = gain_of_means(&prewhitened(values), period) / free_means as f64;
-            add(values, Vec::new(), if gain < 0.1 && free_means > 3 { free_means } else { 0 });
+            // A moving sum over a year has no seasonal means either, but none were estimated.
+            let were_removed = gain < 0.1 && free_means > 3 && overlap.is_none();
+            add(values, Vec::new(), if were_removed { free_means } else { 0 });
             if gain > 0.5 {
                 add(&adjusted, means, free_means);
             }
@@ -109,7 +111,9 @@ impl RoughFit<'_> {
     /// Returns the treatment without a factor, and each factor that is worth its penalty.
     /// `overlap` is the length of a moving sum to try.
     fn treatments(&self, period: Option<usize>, overlap: Option<usize>) -> Vec<Treatment> {
-        use SeasonalFactor::{Autoregressive, MovingAverage, MovingSum};
+        use SeasonalFactor::{Autoregressive, Mixed, MovingAverage, MovingSum};
+        /// The autoregressive coefficients that are tried beside a seasonal moving average.
+        const MIXED_ROOTS: [f64; 2] = [0.8, 0.95];
         /// The range of damping^lag in a moving sum.
         const SUM_WEIGHTS: [f64; 2] = [0.6, 0.98];
         let symmetric = |largest: f64| [-largest, largest];
@@ -140,6 +144,18 @@ impl RoughFit<'_> {
             });
         }
         let plain = self.treatment(SeasonalFactor::None);
+        // A pattern that changes slowly shows first as a positive seasonal autoregression.
+        if let Some(first) = found.first()
+            && let Autoregressive { lag, coefficient } = first.rough_model.seasonal
+            && coefficient > 0.0
+            && first.rough_deviance + self.parameter_penalty / 2.0 < plain.rough_deviance
+        {
+            let with_root = |ar: f64| self.best([-ar + 0.05, 0.0], &|ma| Mixed { lag, ar, ma });
+            let mixed = MIXED_ROOTS.map(with_root).into_iter();
+            let best = mixed.min_by(|a, b| a.rough_deviance.total_cmp(&b.rough_deviance));
+            let penalty = self.parameter_penalty;
+            found.extend(best.map(|best| Treatment { penalty: best.penalty + penalty, ..best }));
+        }
         found.retain(|treatment| treatment.rough_criterion() < plain.rough_criterion());
         found.push(plain);
         found
@@ -181,7 +197,7 @@ impl RoughFit<'_> {
         let fit = Autoregression::fit(&sums, ROUGH_ORDER, limits);
         let rough_model = ShortRunModel {
             ar: fit.coefficients(),
-            ma: 0.0,
+            ma: Vec::new(),
             seasonal,
             seasonal_means: self.means.clone(),
             slope: fit.slope,
