@@ -28,6 +28,7 @@ mod statements;
 mod step_calls;
 mod timing;
 mod types;
+mod warning_flow;
 
 use std::path::{Path, PathBuf};
 
@@ -35,6 +36,7 @@ pub(crate) use blocks::replications;
 pub(crate) use index::NameIndex;
 use program::Program;
 pub(crate) use types::Ty;
+pub(crate) use warning_flow::{Dependence, WarningFlow};
 
 use crate::diagnostic::{Diagnostic, ScriptSource};
 

@@ -20,6 +20,7 @@ use serde_json::Value as Json;
 use super::arguments::{VerifyArguments, output_folder};
 use super::compare::{describe_changes, results_on_disk, section};
 use super::{CommandResult, Status, terminal};
+use crate::check::WarningFlow;
 use crate::stats::numeric::{ProbeDirection, SearchProbe};
 use crate::study::changes::{self, ValueChange};
 use crate::study::{self, AuditTolerance, FileFinding, FinishedRun, Job};
@@ -55,6 +56,8 @@ struct Verification {
     stored: Json,
     /// The tables and figures that another version laid out differently.
     renamed: Vec<String>,
+    /// The changes in values that the script computes from warnings, if another version wrote them.
+    from_warnings: Vec<ValueChange>,
     /// The values that do not hold.
     changes: Vec<ValueChange>,
     /// Each output file that is not as the new run gives it, with what is the matter.
@@ -67,12 +70,14 @@ struct Verification {
 impl Verification {
     /// Compares the `stored` results and the files in `folder` with the new `run`. `probes` are the
     /// probe runs so far, and `levels` the significance levels at which tables give stars.
+    /// `warning_flow` says what the script computes from warnings.
     fn new(
         stored: &Json,
         folder: &Path,
         run: &FinishedRun,
         probes: &[FinishedRun],
         levels: &[f64],
+        warning_flow: &WarningFlow,
     ) -> Self {
         // Another version may add fields to a result, or relabel a table, and neither is a fault.
         let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
@@ -91,9 +96,15 @@ impl Verification {
             .map(|probe| (&probe.results, &probe.rendered.files))
             .unzip();
         // Each `adopt_…` function overwrites harmless differences in this copy with the new values,
-        // so that only real changes remain. They are, in turn, tables and figures that differ only
-        // in layout, numbers that are zero to nine decimals in both runs, and values that hold.
-        let mut stored = stored.clone();
+        // so that only real changes remain. They are, in turn, values computed from another
+        // version's warnings, tables and figures that differ only in layout, numbers that are zero
+        // to nine decimals in both runs, and values that hold.
+        let (as_written, mut stored) = (stored, stored.clone());
+        if is_other_version && has_same_inputs {
+            study::adopt_from_warnings(&mut stored, &run.results, warning_flow);
+        }
+        let mut from_warnings = changes::in_values(as_written, &stored, levels);
+        from_warnings.retain(|change| !change.is_new_field());
         let renamed = match is_other_version {
             true => study::adopt_layout(&mut stored, &run.results, &results),
             false => Vec::new(),
@@ -112,9 +123,10 @@ impl Verification {
             probes: &files,
             has_same_inputs,
             is_rounded_otherwise,
+            warning_flow,
         };
         let findings = study::audit(folder, &run.rendered.files, leeway);
-        Self { is_other_version, stored, renamed, changes, findings, excess }
+        Self { is_other_version, stored, renamed, from_warnings, changes, findings, excess }
     }
 
     /// True if another probe could show that more of the stored output holds. `probes` is the
@@ -171,8 +183,9 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     // These are the script's assertions (`expect`) that failed.
     terminal::diagnostics(&run.unmet, &job.sources);
 
+    let (levels, warning_flow) = (job.settings.style.star_levels(), job.warning_flow());
     let compare = |probes: &[FinishedRun]| {
-        Verification::new(&stored, &folder, &run, probes, job.settings.style.star_levels())
+        Verification::new(&stored, &folder, &run, probes, levels, &warning_flow)
     };
     let (mut comparison, mut probes) = (compare(&[]), Vec::new());
     for (done, shift) in PROBE_SHIFTS.into_iter().enumerate().filter(|_| searches.has_searched()) {
@@ -187,12 +200,17 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
         comparison = compare(&probes);
     }
 
-    let Verification { is_other_version, stored, renamed, changes, findings, .. } = comparison;
+    let Verification {
+        is_other_version, stored, renamed, from_warnings, changes, findings, ..
+    } = comparison;
     let files_with = |wanted| {
         findings.iter().filter(move |(finding, _)| *finding == wanted).map(|(_, file)| file.clone())
     };
     let title = "Laid out differently by this version, which is no fault:";
     let mut text = section(title, renamed.into_iter().chain(files_with(FileFinding::LaidOut)));
+    let title = "Computed from warnings, and different in this version, which is no fault:";
+    let from_warnings = from_warnings.iter().map(ToString::to_string);
+    text += &section(title, from_warnings.chain(files_with(FileFinding::FromWarnings)));
     text += &describe_changes(&changes, &stored, &run.results);
     text.extend(FILE_FAULTS.map(|(finding, title, _)| section(title, files_with(finding))));
 

@@ -23,6 +23,7 @@ mod disk;
 mod environment;
 mod exact_json;
 mod folder;
+mod from_warnings;
 mod hashing;
 #[cfg(test)]
 mod in_memory;
@@ -48,6 +49,7 @@ pub(crate) use disk::{
 use environment::StudyEnvironment;
 pub(crate) use exact_json::values_as_exact_json;
 pub(crate) use folder::{AuditTolerance, FileFinding, audit, has_unedited_results, publish};
+pub(crate) use from_warnings::adopt_from_warnings;
 pub(crate) use layouts::adopt_layout;
 pub(crate) use paths::folder_of;
 pub(crate) use progress::Progress;
@@ -151,6 +153,11 @@ impl Job {
     /// The warnings about results, less those that the script silences with an `accept` statement.
     pub(crate) fn unaccepted_caveats(&self) -> impl Iterator<Item = &ReportedWarning> {
         self.caveats.iter().filter(|caveat| !caveat.doubt.is_accepted)
+    }
+
+    /// What the script computes from the field `.warnings` of its results.
+    pub(crate) fn warning_flow(&self) -> check::WarningFlow {
+        self.program.as_ref().map(check::WarningFlow::of).unwrap_or_default()
     }
 
     /// Whether the script has a simulation that shards can split.

@@ -141,6 +141,96 @@ fn another_version_may_rename_rows_but_not_change_their_numbers() {
     verify(&now.replace("log ", "")).expect(1);
 }
 
+/// Each value whose name starts with `free` is computed from warnings, and no other is.
+const COUNTS_WARNINGS: &str = r#"
+fn verdict(test) = {rejects: test.p_value <= 0.05, warns: count(test.warnings) > 0}
+rates = simulate 4 for n in [40, 60] {
+  found = verdict(adf(arfima(n, d: 1)))
+  size = found.rejects
+  warned = found.warns
+}
+cells = for n in [40, 60] {
+  cell = rates[n: n]
+  size = cell.size.mean
+  warned = cell.warned.mean
+}
+free_total = sum(cells.warned)
+free_choice = if free_total > 1 then 1 else 2
+free_rows = for n in [40, 60] where free_total < 9 { twice = 2 * n }
+free_table = table(cells, cells: "warned")
+total = sum(cells.size)
+rows = count(cells)
+second = for i in [2] { size = cells[i].size }
+named = for n in [40] { warnings = n + 1 }.warnings
+size_table = table(cells, cells: "size")
+report "Rates" {
+  free_table
+  table(cells)
+}
+"#;
+
+#[test]
+fn another_version_may_change_only_what_is_computed_from_warnings() {
+    let folder = Folder::new();
+    folder.run(COUNTS_WARNINGS).expect(0);
+    let now = folder.results("out");
+    let verify = |version: &str, pointer: &str| {
+        let mut stored = now.clone();
+        stored["inputs"]["version"] = version.into();
+        *stored["values"].pointer_mut(pointer).expect(pointer) = 0.123.into();
+        folder.write("out/results.json", stored.to_string());
+        folder.fracpipe(&["verify", "s.pipe", "--out", "out"])
+    };
+    let last_cell = |table: &str| {
+        let mut heads = now["values"][table]["rows"][0].as_object().unwrap().keys();
+        format!("/{table}/rows/0/{}", heads.next_back().unwrap())
+    };
+    for pointer in [
+        "/rates/0/warned/mean",
+        "/cells/1/warned",
+        "/cells/1/cell/warned/mean",
+        "/free_total",
+        "/free_choice",
+        "/free_rows/0/twice",
+        &last_cell("free_table"),
+    ] {
+        let said = verify("0.0.1", pointer).expect(0).stdout;
+        assert!(said.contains("Computed from warnings") && said.contains("0.123 ->"), "{said}");
+        verify(env!("CARGO_PKG_VERSION"), pointer).expect(1);
+    }
+    for pointer in [
+        "/rates/0/size/mean",
+        "/cells/1/size",
+        "/cells/1/cell/size/mean",
+        "/total",
+        "/rows",
+        "/second/0/size",
+        "/named/0",
+        &last_cell("size_table"),
+    ] {
+        let said = verify("0.0.1", pointer).expect(1).stdout;
+        assert!(said.contains("1 changed value"), "{pointer}: {said}");
+    }
+}
+
+#[test]
+fn another_version_may_change_only_the_files_that_show_what_is_computed_from_warnings() {
+    let folder = Folder::new();
+    folder.run(COUNTS_WARNINGS).expect(0);
+    as_if_earlier(&folder);
+    let verify = || folder.fracpipe(&["verify", "s.pipe", "--out", "out"]);
+    let change = |file: &str| folder.write(file, folder.read(file) + "80,0.123\n");
+    change("out/tables/free_table.csv");
+    assert!(verify().expect(1).stdout.contains("Edited by hand"));
+    // Without the record of the generated files, the change may be that of the other version.
+    fs::remove_file(folder.path("out/.fracpipe-files")).unwrap();
+    change("out/tables/table-1.csv");
+    let said = verify().expect(0).stdout;
+    assert!(said.contains("Computed from warnings") && said.contains("table-1.csv"), "{said}");
+    change("out/tables/size_table.csv");
+    assert!(verify().expect(1).stdout.contains("1 outdated file"));
+}
+
 /// The totals of `s.pipe` in these shards belong to other cells, or were computed from such totals.
 #[test]
 fn a_merge_runs_again_what_the_shards_of_release_0_2_left_ambiguous() {

@@ -16,8 +16,10 @@ use std::path::{Path, PathBuf, absolute};
 
 use super::OutputFiles;
 use super::manifest::{MANIFEST, Manifest, hash_on_disk};
+use crate::check::WarningFlow;
 use crate::study::RESULTS;
 use crate::study::disk::read_data;
+use crate::study::from_warnings::may_show_warnings;
 use crate::study::hashing::text_hash;
 use crate::study::tolerance::{
     allowance, differ_in_rounding_errors, number, pieces, probed_pieces, text_holds,
@@ -37,6 +39,9 @@ pub(crate) enum FileFinding {
     /// The folder was written by another version, and this version lays the file out differently or
     /// adds it. That is not a failure.
     LaidOut,
+    /// The folder was written by another version, and the file differs and may show a value that is
+    /// computed from warnings. That is not a failure either.
+    FromWarnings,
 }
 
 /// The circumstances that may excuse a difference between a stored file and the recomputed one.
@@ -52,6 +57,8 @@ pub(crate) struct AuditTolerance<'a> {
     /// Whether the values in `results.json` differ from the recomputed ones although neither that
     /// file nor the inputs have changed. The difference is then put down to rounding.
     pub(crate) is_rounded_otherwise: bool,
+    /// What the script computes from warnings, which another version may give in other cases.
+    pub(crate) warning_flow: &'a WarningFlow,
 }
 
 /// Whether the manifest of an output folder shows that its `results.json` is as fracpipe wrote it.
@@ -106,6 +113,9 @@ pub(crate) fn audit(
                 None
             }
             None if may_be_rounding && recomputed.is_some() && is_sensitive() => None,
+            _ if may_be_layout && may_show_warnings(name, leeway.warning_flow) => {
+                Some(FileFinding::FromWarnings)
+            }
             // If another version wrote the folder from the same inputs, what remains is put down to
             // layout, if the manifest shows that there was no edit, or if the stored tables have no
             // new number.
