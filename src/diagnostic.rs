@@ -22,7 +22,7 @@ use std::path::PathBuf;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::digest::{FEW_GROUPS, WarningGroup, WarningText, topics};
+pub(crate) use self::digest::{FEW_GROUPS, WarningGroup, WarningText, is_worded_alike, topics};
 pub(crate) use self::listing::{WarningDetail, render_all};
 use crate::caution::{Caution, Cautions};
 

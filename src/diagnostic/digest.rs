@@ -90,6 +90,16 @@ pub(crate) fn topics<'g, 'a>(
     kinds.into_iter().flat_map(by_hint).collect()
 }
 
+/// True if every warning of a topic, in each of its cells, has the message and advice of the first.
+pub(crate) fn is_worded_alike(topic: &[&WarningGroup]) -> bool {
+    let first = topic[0].first();
+    topic.iter().flat_map(|group| &group.0).all(|other| {
+        other.hint == first.hint
+            && other.message == first.message
+            && other.details.cell_messages.iter().all(|message| message == first.message)
+    })
+}
+
 /// Divides items into classes of those that are `alike`, in the order of first appearance.
 pub(super) fn partition<T>(
     items: impl IntoIterator<Item = T>,

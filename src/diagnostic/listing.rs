@@ -10,7 +10,7 @@
 
 use annotate_snippets::{Group, Level};
 
-use super::digest::{FEW_GROUPS, WarningGroup, WarningText, partition, topics};
+use super::digest::{FEW_GROUPS, WarningGroup, WarningText, is_worded_alike, partition, topics};
 use super::{CELLS_WIDTH, Diagnostic, ScriptSource, Span, printable, renderer};
 use crate::suggest::counted;
 
@@ -162,8 +162,9 @@ impl Listing<'_> {
             }
         }
         lines.extend(first.hint.map(|hint| format!("  = help: {hint}")));
-        let headline =
-            self.headline(Level::WARNING, Some(first.details.caution.name()), first.message);
+        let remark = if is_worded_alike(groups) { "" } else { " (in the first case)" };
+        let message = format!("{}{remark}", first.message);
+        let headline = self.headline(Level::WARNING, Some(first.details.caution.name()), &message);
         headline + &printable(&lines.join("\n")) + "\n"
     }
 

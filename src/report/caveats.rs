@@ -6,7 +6,9 @@
 //! *binding* is a top-level `name = value` of the script, and a *cell* is one combination of the
 //! values of loop variables.
 
-use crate::diagnostic::{FEW_GROUPS, WarningDetails, WarningGroup, WarningText, topics};
+use crate::diagnostic::{
+    FEW_GROUPS, WarningDetails, WarningGroup, WarningText, is_worded_alike, topics,
+};
 use crate::document::RichText;
 
 /// The headings of the table of warnings.
@@ -93,14 +95,8 @@ pub(super) fn warning_rows(caveats: &[&ReportedWarning]) -> Vec<WarningRow> {
     let row = |topic: &Vec<&WarningGroup>| {
         let first = topic[0].first();
         let name = first.details.caution.name();
-        let mut all = topic.iter().flat_map(|group| &group.0);
-        let is_alike = all.all(|other| {
-            other.hint == first.hint
-                && other.details.cell_messages.iter().all(|message| message == first.message)
-                && other.message == first.message
-        });
         let text = RichText::code(name)
-            .then_text(if is_alike { ": " } else { ", in the first case: " })
+            .then_text(if is_worded_alike(topic) { ": " } else { ", in the first case: " })
             .then(&caveats[first.index].message_and_hint())
             .then_text(".");
         let places = RichText::join(&topic.iter().map(place).collect::<Vec<_>>(), "; ");

@@ -69,7 +69,7 @@ fn many_warnings_share_a_message_and_each_points_at_its_line() {
     let said = Folder::new().run(&script).expect(0).stderr;
     assert!(said.starts_with("warning[many_lags]: 30 lags are too many"), "{said}");
     assert!(said.contains("  --> s.pipe:7:11, `test_35`\n"), "{said}");
-    for once in ["lags are too many", "fracpipe help"] {
+    for once in ["lags are too many", "(in the first case)", "fracpipe help"] {
         assert_eq!(said.matches(once).count(), 1, "{said}");
     }
 }

@@ -19,7 +19,7 @@ pub(super) fn inline(text: &RichText) -> String {
             RichToken::Newline | RichToken::Break => out.push(' '),
             RichToken::Open(InlineSpan::Superscript) => {
                 // A dagger is plainly the sign of a footnote, so it needs no `^`.
-                let is_dagger = |text: &str| text.starts_with('†');
+                let is_dagger = |text: &str| text.starts_with(['†', '‡']);
                 if !matches!(text.tokens().get(index + 1), Some(RichToken::Text(text)) if is_dagger(text))
                 {
                     out.push('^');
