@@ -2,14 +2,14 @@
 //! shares. A series has order d if it has short memory once it is differenced d times.
 //!
 //! The crate `diagnostics` compares models of the series, and finds any *rival*: a model of the
-//! short-run dynamics that fits about as well with a value of d that was rejected. This file gathers
-//! the data for that comparison, and puts its findings into words. The remedy is always
+//! short-run dynamics that fits about as well with a value of d that was rejected. This file
+//! gathers the data for that comparison, and puts its findings into words. The remedy is always
 //! `memory(y, method: "profile")`, whose interval holds every value of d that has a rival.
 
 use super::breaks::options_of_break_fit;
 use super::prelude::*;
 use super::verdict::{format_p_value, seasons_of};
-use crate::diagnostics::thresholds::{WIDEST_TRIM, overturning};
+use crate::diagnostics::thresholds::{TREND_DATE_WEIGHT, WIDEST_TRIM, overturning};
 use crate::diagnostics::{
     Departure, IntervalDoubt, OrderEvidence, OrderInterval, Rival, is_starred,
 };
@@ -57,7 +57,8 @@ impl<'a> OrderData<'a> {
         data.with_breaks(y.series.values(), options.change, count, is_searched)
     }
 
-    /// Removes a polynomial trend of this `degree`, unless it is a line, which the models allow for.
+    /// Removes a polynomial trend of this `degree`, unless it is a line, which the models allow
+    /// for.
     pub(super) fn without_curve(mut self, degree: usize) -> Self {
         if degree > 1 {
             self.values = polynomial_residuals(&self.values, degree);
@@ -79,10 +80,12 @@ impl<'a> OrderData<'a> {
         // The fit's own straight line stays in, so that both versions of the series have it.
         let fitted: Vec<f64> = self.values.iter().zip(deviations).map(|(y, e)| y - e).collect();
         let shifts = polynomial_residuals(&fitted, change.degree());
+        let date_weight =
+            if matches!(change, Change::Slope | Change::Both) { TREND_DATE_WEIGHT } else { 1 };
         let breaks = (count > 0).then(|| FittedShifts {
             residuals: self.values.iter().zip(shifts).map(|(y, shift)| y - shift).collect(),
             coefficients: count * if change == Change::Both { 2 } else { 1 },
-            dates: if is_searched { count } else { 0 },
+            dates: if is_searched { count * date_weight } else { 0 },
         });
         Self { breaks, ..self }
     }
@@ -125,9 +128,10 @@ impl<'a> OrderData<'a> {
                 let (effect, date) = (moves("outliers shift", middle), self.series.date(clearest));
                 (Caution::ChangingVariance, format!("{effect}; the clearest is at {date}"))
             }
-            IntervalDoubt::FalseBreaks { middle } => {
-                (Caution::Asymptotics, moves("fitting breaks that may not be real shifts", middle))
-            }
+            IntervalDoubt::FalseBreaks { middle } => (
+                Caution::Asymptotics,
+                moves("fitting breaks that seem not to be real moves", middle),
+            ),
             IntervalDoubt::ChangingVariance(widening) => (
                 Caution::ChangingVariance,
                 format!(
@@ -139,7 +143,8 @@ impl<'a> OrderData<'a> {
         Some(Warning::new(caution, message).hint(USE_PROFILE))
     }
 
-    /// The warning that a value of d has a `rival`. `claim` opens the message, and says what is in doubt.
+    /// The warning that a value of d has a `rival`. `claim` opens the message, and says what is in
+    /// doubt.
     fn rival_warning(&self, claim: &str, rival: &Rival) -> Warning {
         let (caution, cause) = if !rival.model.is_white_noise() {
             (Caution::ShortRunDynamics, "short-run dynamics")

@@ -207,8 +207,9 @@ impl Record {
 }
 
 impl Value {
-    /// The kinds of warning of a result, or of a list of results. Gives `None` if the value does not
-    /// carry the warnings of the calls behind it, as a number or a summary of many results does not.
+    /// The kinds of warning of a result, or of a list of results. Gives `None` if the value does
+    /// not carry the warnings of the calls behind it, as a number or a summary of many results does
+    /// not.
     pub(crate) fn cautions(&self) -> Option<Cautions> {
         let is_summary = |record: &Record| record.is(&SUMMARY) || record.over_windows().is_some();
         match self {

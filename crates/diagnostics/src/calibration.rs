@@ -1,8 +1,8 @@
-//! Calibrated p-values: the share of *draws*, series simulated under the null hypothesis, on which a
-//! test's statistic is as extreme as on the data.
+//! Calibrated p-values: the share of *draws*, series simulated under the null hypothesis, on which
+//! a test's statistic is as extreme as on the data.
 //!
-//! [`calibrate`] gives the p-value of `inference: "calibrated"`. [`overturning_p_value`] is the same
-//! computation with as few draws as will show whether an asymptotic rejection stands.
+//! [`calibrate`] gives the p-value of `inference: "calibrated"`. [`overturning_p_value`] is the
+//! same computation with as few draws as will show whether an asymptotic rejection stands.
 
 use fracpipe_stats::tools::bootstrap::{check_reps, critical_draws, upper_tail};
 use fracpipe_stats::{Alternative, Error, Result};
@@ -89,8 +89,8 @@ pub fn calibrate(reps: usize, seed: u64, statistic: &DrawStatistic) -> Result<Ca
 /// Returns a rough calibrated p-value if it overturns the rejection that the `observed` statistic
 /// gave with this `p_value`, and `None` if the rejection stands.
 ///
-/// The draws have a fixed seed, so that a warning does not depend on the seed of a script. They stop
-/// as soon as the answer is clear: after about 50 if none is as extreme as the data.
+/// The draws have a fixed seed, so that a warning does not depend on the seed of a script. They
+/// stop as soon as the answer is clear: after about 50 if none is as extreme as the data.
 pub fn overturning_p_value(
     observed: f64,
     p_value: f64,

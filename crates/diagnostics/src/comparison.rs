@@ -101,8 +101,8 @@ impl ModelComparison {
         }
     }
 
-    /// Returns the estimate of d, and its interval with this coverage. The interval spans all values
-    /// with a small gap, even if they lie in separate stretches. The series was differenced
+    /// Returns the estimate of d, and its interval with this coverage. The interval spans all
+    /// values with a small gap, even if they lie in separate stretches. The series was differenced
     /// `differences` times, which is added to each value.
     pub(crate) fn estimate(&self, level: f64, differences: f64) -> ProfileEstimate {
         /// The ends are found by halving a step of the grid this many times.

@@ -1,9 +1,9 @@
 //! The checks of a verdict on the order of integration d, and the estimate
 //! `memory(method: "profile")`, all by comparing models.
 //!
-//! A *rival* of a rejection is a short-run model that has the rejected value of d, and fits about as
-//! well as any model with a d on the side to which the method points. An interval rejects every d
-//! outside it, and nearly always one of those has a rival. So an interval is asked only about the
+//! A *rival* of a rejection is a short-run model that has the rejected value of d, and fits about
+//! as well as any model with a d on the side to which the method points. An interval rejects every
+//! d outside it, and nearly always one of those has a rival. So an interval is asked only about the
 //! whole numbers beside it, which are what a reader concludes from, and about a clear bias.
 
 use fracpipe_stats::Result;
@@ -11,7 +11,7 @@ use fracpipe_stats::numeric::{centered, cumulate, differences, dot, mean, sum_of
 
 use crate::calibration::is_starred;
 use crate::comparison::{ModelComparison, ProfileEstimate, Rival};
-use crate::family::{Departure, Family, FamilyFit, Outlier, Seasons, Selection, ShortRunModel};
+use crate::family::{Departure, Family, Outlier, Seasons, Selection, ShortRunModel};
 use crate::family::{without_means, without_outliers};
 use crate::search::{evenly_spaced, minimise_on_grid};
 use crate::thresholds::*;
@@ -64,7 +64,7 @@ pub enum IntervalDoubt {
         /// The middle of the interval without them.
         middle: f64,
     },
-    /// Breaks were removed that the series does not clearly have, and that moves the interval.
+    /// Breaks were removed, but the series fits decisively better without them and with another d.
     FalseBreaks {
         /// The middle of the interval for the series with its breaks left in.
         middle: f64,
@@ -78,8 +78,6 @@ struct ClearFeatures {
     model: ShortRunModel,
     /// The additive outliers, the clearest first.
     outliers: Vec<Outlier>,
-    /// Whether it has the breaks that the method fitted.
-    has_breaks: bool,
     /// The factor by which a changing variance inflates that of an estimate.
     variance_inflation: f64,
 }
@@ -144,9 +142,12 @@ impl OrderEvidence<'_> {
     /// Returns a rival that puts the rejection of `d0` with this `p_value` in doubt.
     /// `points_higher` says whether the test's statistic points to a higher d.
     pub fn doubt_rejection(self, d0: f64, p_value: f64, points_higher: bool) -> Option<Rival> {
-        // A rejection at only 10% claims little, and white noise would always be its rival.
         let rival = is_starred(p_value).then(|| self.rival(d0, points_higher))??;
-        (p_value <= 0.05 || !rival.is_plain()).then_some(rival)
+        // A rejection at only 10% claims little, and nearly always has a rival.
+        let is_clear = |clear: ClearFeatures| {
+            !clear.model.is_white_noise() || clear.variance_inflation > CHANGING_VARIANCE
+        };
+        (p_value <= 0.05 || self.clear_features(d0).is_some_and(is_clear)).then_some(rival)
     }
 
     /// Returns the first reason to doubt an `interval` for d.
@@ -192,10 +193,10 @@ impl OrderEvidence<'_> {
         }
         let has_searched = self.departure.is_some_and(|departure| departure.dates > 0);
         if has_searched
-            && !clear.has_breaks
-            && let Some(middle) = moved(self.values, 2.0 * DECISIVE_SHIFT)
+            && let Some(unbroken) = moved(self.values, DECISIVE_SHIFT)
+            && self.rival(middle, unbroken > middle).is_none()
         {
-            return Some(IntervalDoubt::FalseBreaks { middle });
+            return Some(IntervalDoubt::FalseBreaks { middle: unbroken });
         }
         (clear.variance_inflation > DISTORTING_VARIANCE)
             .then(|| IntervalDoubt::ChangingVariance(clear.variance_inflation.sqrt()))
@@ -215,13 +216,13 @@ impl OrderEvidence<'_> {
             let lowest = (d - 1.0).max(PROFILE_RANGE[0].min(d - 0.25));
             let grid = &mut evenly_spaced(lowest - count, d - count + 0.75, 7);
             let best = minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at;
-            let FamilyFit { mut model, has_departure: has_breaks, .. } = family.fit(best);
+            let mut model = family.fit(best).model;
             let Family { mut outliers, variance_inflation, .. } = family;
             if count > 0.0 {
                 // These belong to the changes, and cannot be subtracted from the series.
                 (model.seasonal_means, outliers) = (Vec::new(), Vec::new());
             }
-            Some(ClearFeatures { model, outliers, has_breaks, variance_inflation })
+            Some(ClearFeatures { model, outliers, variance_inflation })
         })
     }
 }

@@ -15,8 +15,9 @@ pub fn largest_ma(n: usize) -> f64 {
     (1.0 - 2.0 / (n as f64).sqrt()).clamp(0.7, 0.9)
 }
 
-/// The least total effect of a unit shock in a model of `n` observations. It keeps several terms from
-/// cancelling a unit root together, and lies a little below the effect under the largest MA(1).
+/// The least total effect of a unit shock in a model of `n` observations. It keeps several terms
+/// from cancelling a unit root together, and lies a little below the effect under the largest
+/// MA(1).
 pub fn least_long_run_gain(n: usize) -> f64 {
     0.6 * (1.0 - largest_ma(n))
 }
@@ -52,9 +53,13 @@ pub fn largest_stationary_root(n: usize) -> f64 {
 /// The penalty for each seasonal mean. Chance alone exceeds it in one monthly series in 2,000.
 pub const SEASONAL_MEAN_PENALTY: f64 = 3.0;
 
-/// The penalty for each break date that was searched for, as a multiple of ln n. A date fits as much
-/// noise as two coefficients (Ninomiya 2005).
+/// The penalty for each break date that was searched for, as a multiple of ln n. A date fits as
+/// much noise as two coefficients (Ninomiya 2005).
 pub const DATE_PENALTY: f64 = 2.0;
+
+/// The date of a break in a trend is penalised as this many dates. It is measured: with 1, a chance
+/// bend in a random walk is often kept as a break, and the tests for one reject 11% at 5%.
+pub const TREND_DATE_WEIGHT: usize = 3;
 
 /// The t ratio beyond which an observation is an outlier. Normal data reach it in one observation
 /// in a million or two.
@@ -101,15 +106,16 @@ pub const CLEAR_DYNAMICS_PENALTY: f64 = 1.25;
 /// The bias that an interval may have, in half-widths. A 95% interval then covers 91% of the time.
 pub const TOLERATED_BIAS: f64 = 0.3;
 
-/// The bias that an interval may have if it holds a whole number, which is then most often the truth.
+/// The bias that an interval may have if it holds a whole number, which is then most often the
+/// truth.
 pub const TOLERATED_BIAS_AROUND_WHOLE: f64 = 0.5;
 
-/// The shift, in half-widths, beyond which an interval hangs on one choice: on the first observation,
-/// or on breaks that may not be real. Either moves a sound interval by less.
+/// The shift, in half-widths, beyond which an interval hangs on one choice: on the first
+/// observation, or on breaks that may not be real. Either moves a sound interval by less.
 pub const DECISIVE_SHIFT: f64 = 0.6;
 
-/// The factor by which the small-sample standard error of an estimate of d must exceed the asymptotic
-/// one for a warning. The asymptotic 95% interval then covers only 81% of the time.
+/// The factor by which the small-sample standard error of an estimate of d must exceed the
+/// asymptotic one for a warning. The asymptotic 95% interval then covers only 81% of the time.
 pub const FAR_TOO_NARROW: f64 = 1.5;
 
 /// The `trim` with which a test is repeated if its break lies at an end of the dates searched.
@@ -154,12 +160,12 @@ pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
 
 // Unit roots and cointegration
 
-/// In a shorter sample, choosing the lags of a Dickey–Fuller regression by any rule but the modified
-/// AIC about doubles the false rejections.
+/// In a shorter sample, choosing the lags of a Dickey–Fuller regression by any rule but the
+/// modified AIC about doubles the false rejections.
 pub const FEWEST_TO_CHOOSE_LAGS: usize = 50;
 
-/// A moving-average coefficient below this, in the changes of a series, suggests that the series may
-/// be stationary. It lies just inside the lowest limit of [`largest_ma`].
+/// A moving-average coefficient below this, in the changes of a series, suggests that the series
+/// may be stationary. It lies just inside the lowest limit of [`largest_ma`].
 pub const OVERDIFFERENCED_MA: f64 = -0.65;
 
 /// The size of a drift, in standard errors, at which draws for a test of cointegration keep it.
@@ -187,10 +193,6 @@ pub const UNDERSTATED_DATE_VARIANCE: f64 = 2.0;
 /// The highest order of integration in the null model of a test for a trend break. It exceeds the
 /// range of the tests themselves, so that draws reveal when the data lie beyond that range.
 pub const HIGHEST_TREND_ORDER: f64 = 2.0;
-
-/// In that null model, the date of a trend break is penalised as this many dates. It is measured:
-/// with 1, a chance bend in a random walk is often kept as a break, and the tests reject 11% at 5%.
-pub const TREND_DATE_WEIGHT: usize = 3;
 
 /// With robust errors, each regime of a Chow test needs this many observations for each coefficient
 /// and for its variance, and half as many again for each lag. A 5% test then rejects a true null

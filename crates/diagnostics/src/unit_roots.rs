@@ -20,8 +20,9 @@ pub type Detrending<'a> = dyn Fn(&[f64]) -> Result<Vec<f64>> + Sync + 'a;
 /// moving-average term nearly cancels.
 ///
 /// The changes of a stationary series are fitted with such a term. A Dickey–Fuller t ratio is then
-/// almost as large on draws as on the data, so the draws overturn many true rejections. The variance
-/// ratio of Breitung (2002) tells the two apart far better. For any other model the answer is no.
+/// almost as large on draws as on the data, so the draws overturn many true rejections. The
+/// variance ratio of Breitung (2002) tells the two apart far better. For any other model the answer
+/// is no.
 pub fn is_clearly_stationary(values: &[f64], seasons: Seasons, detrend: &Detrending) -> bool {
     let Ok(residuals) = detrend(values) else { return false };
     NullModel::fit(&residuals, Null::UnitRoot, seasons, None).is_ok_and(|null| {
@@ -64,8 +65,8 @@ pub fn without_breaks(values: &[f64], change: Change, positions: &[usize]) -> Ve
 /// Series that have unit roots and are not cointegrated: one dependent series, and its regressors.
 ///
 /// Each series has a model of its changes, and a draw gives the shocks of all of them the same
-/// signs, which keeps their correlation. The model of the dependent series is that of the part whose
-/// changes the regressors' changes do not explain, since the tests see only that part.
+/// signs, which keeps their correlation. The model of the dependent series is that of the part
+/// whose changes the regressors' changes do not explain, since the tests see only that part.
 pub struct NoCointegration {
     dependent_drift: f64,
     regressors: Vec<Regressor>,
@@ -74,7 +75,7 @@ pub struct NoCointegration {
 /// How one regressor is drawn.
 enum Regressor {
     Random {
-        model: NullModel,
+        model: Box<NullModel>,
         drift: f64,
     },
     /// A regressor whose changes do not vary, such as time, is the same in every draw.
@@ -90,7 +91,7 @@ impl NoCointegration {
             regressors.push(match NullModel::fit(values, Null::UnitRoot, seasons, None) {
                 Ok(model) => {
                     random.push(values);
-                    Regressor::Random { drift: clear_drift(values, &model), model }
+                    Regressor::Random { drift: clear_drift(values, &model), model: Box::new(model) }
                 }
                 Err(_) => Regressor::Fixed(values.to_vec()),
             });

@@ -54,8 +54,8 @@ record! {
         p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
         critical_values: Option<Vec<f64>> as CriticalValues,
-        /// The WDmax test: the largest sup-F statistic, after weighting each to have the same critical
-        /// value at 5%.
+        /// The WDmax test: the largest sup-F statistic, after weighting each to have the same
+        /// critical value at 5%.
         wd_max: Option<BreakTest> => "WDmax",
         /// The number of breaks fitted.
         count: usize => "Breaks",
@@ -154,10 +154,10 @@ step! {
         /// Regressors whose coefficients stay the same in all regimes: a series, a list, or
         /// `{name: series}`.
         fixed: Option<Regressors<'a>>,
-        /// The source of the tests' p-values. `"calibrated"` repeats each test on series drawn under
-        /// its null hypothesis, with the autocorrelation, seasons and changing variance of the
-        /// data. A criterion then keeps only as many breaks as those tests support. The standard
-        /// errors and the intervals still depend on `errors` alone.
+        /// The source of the tests' p-values. `"calibrated"` repeats each test on series drawn
+        /// under its null hypothesis, with the autocorrelation, seasons and changing variance of
+        /// the data. A criterion then keeps only as many breaks as those tests support. The
+        /// standard errors and the intervals still depend on `errors` alone.
         inference: TestInference = "\"asymptotic\"",
         /// The number of draws for each calibrated p-value.
         reps: usize = "999",

@@ -65,12 +65,13 @@ record! {
         change: Change,
         /// The method that dated the breaks, unless they were known.
         method: Option<DatingChoice>,
-        /// The ρ of the quasi-differences that dated the breaks. For `"hybrid"`, it is the ρ that was
-        /// chosen.
+        /// The ρ of the quasi-differences that dated the breaks. For `"hybrid"`, it is the ρ that
+        /// was chosen.
         rho: Option<f64>,
         /// BIC or HQ for 0, 1, 2, … breaks, if one of them chose the count.
         criteria: Option<Vec<f64>>,
-        /// If one break was estimated, the dating regression's sum of squares at each candidate date.
+        /// If one break was estimated, the dating regression's sum of squares at each candidate
+        /// date.
         process: Option<Series> as Process,
         /// Whether the dates are certain to minimise the sum of squares over all possible dates.
         exhaustive: bool,

@@ -80,8 +80,9 @@ fn is_quick_search(options: &BreaksOptions, n: usize) -> bool {
     }
 }
 
-/// A warning, without a hint, if `redraws` often give as much `evidence` of more breaks as the data.
-/// The draws have `fewer` breaks than were `chosen`, and errors from the model with this name.
+/// A warning, without a hint, if `redraws` often give as much `evidence` of more breaks as the
+/// data. The draws have `fewer` breaks than were `chosen`, and errors from the model with this
+/// name.
 pub(super) fn doubtful_count(
     evidence: f64,
     redraws: &Redraws,

@@ -60,7 +60,8 @@ step! {
         /// The regressors: a series, a list, or `{name: series}`. Without any, the mean is tested.
         x: Option<Regressors<'a>>,
     ], CusumArgs {
-        /// The number of autocovariances in the long-run variance of the errors, with Bartlett weights.
+        /// The number of autocovariances in the long-run variance of the errors, with Bartlett
+        /// weights.
         lags: usize = "0",
         /// The source of the p-value. `"calibrated"` repeats the test on series drawn under the
         /// null hypothesis, with the autocorrelation, seasons and changing variance of the data.

@@ -73,14 +73,15 @@ record! {
         lower_positions: Vec<usize>,
         /// The number of the observation at `upper`, in a list.
         upper_positions: Vec<usize>,
-        /// For `"prewhitened"` and `"sieve"`, the estimated d of the errors, kept between 0 and 0.49.
+        /// For `"prewhitened"` and `"sieve"`, the estimated d of the errors, kept between 0 and
+        /// 0.49.
         d: Option<f64>,
         /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of d.
         bandwidth: Option<usize> as Bandwidth,
         /// For `"prewhitened"` and `"sieve"`, the number of lags in the filter of the residuals.
         lags: Option<usize> as Lags,
-        /// For `"prewhitened"` and `"sieve"`, the filtered residuals that were resampled, which should
-        /// look like white noise.
+        /// For `"prewhitened"` and `"sieve"`, the filtered residuals that were resampled, which
+        /// should look like white noise.
         innovations: Option<Series>,
     }
 }
@@ -116,8 +117,8 @@ step! {
         /// errors' order of integration d and to smooth the periodogram: a count, or `power(a)` for
         /// ⌊n^a⌋. `"auto"` is refused here.
         bandwidth: Bandwidth = "power(0.7)",
-        /// For `"prewhitened"`, the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4. For
-        /// `"sieve"`, the order of the autoregression, by default the one that AIC picks.
+        /// For `"prewhitened"`, the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
+        /// For `"sieve"`, the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.
@@ -212,8 +213,8 @@ record! {
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of the errors'
-        /// d.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of the
+        /// errors' d.
         bandwidth: Option<usize> as Bandwidth,
         /// For `"prewhitened"` and `"sieve"`, the number of lags in the filter of the residuals.
         lags: Option<usize> as Lags,

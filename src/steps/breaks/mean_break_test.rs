@@ -64,7 +64,8 @@ record! {
 }
 
 step! {
-    /// Tests a constant mean against one that breaks at an unknown date, in a series that may have long memory.
+    /// Tests a constant mean against one that breaks at an unknown date, in a series that may have
+    /// long memory.
     ///
     /// The statistic compares the means before and after each candidate date, and takes the largest
     /// standardised difference. The series must be stationary, with an order of integration d

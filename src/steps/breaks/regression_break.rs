@@ -67,11 +67,11 @@ record! {
         terms: Vec<Text> as Terms,
         /// The estimate of each term.
         coefficients: Vec<f64> as Coefficients,
-        /// The standard error of each term, which allows for long memory and assumes that there is a
-        /// break.
+        /// The standard error of each term, which allows for long memory and assumes that there is
+        /// a break.
         std_errors: Vec<f64> as CoefficientStdErrors,
-        /// The two-sided p-value of each term. The p-value of a change is not a test for a break: use
-        /// `stability_test` for that.
+        /// The two-sided p-value of each term. The p-value of a change is not a test for a break:
+        /// use `stability_test` for that.
         p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
         fitted: Series as Fitted,

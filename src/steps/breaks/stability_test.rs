@@ -74,14 +74,15 @@ record! {
         /// For a bootstrap, the `statistic` and `p_value` of each `functional`, with and without
         /// `levelled`, all from the same draws.
         variants: Option<Grid>,
-        /// For each candidate date, the standardised change in the slopes with a break at that date.
+        /// For each candidate date, the standardised change in the slopes with a break at that
+        /// date.
         process: Series as Process,
     }
 }
 
 step! {
-    /// Tests whether the slopes of a regression are constant, when the regressors and the errors may
-    /// have long memory.
+    /// Tests whether the slopes of a regression are constant, when the regressors and the errors
+    /// may have long memory.
     ///
     /// The change in the slopes is estimated as if the break were at each date in turn. These
     /// estimates, standardised, form the *process*, and the statistic measures how far it strays

@@ -93,7 +93,8 @@ record! {
 }
 
 step! {
-    /// Tests a linear trend against one whose slope changes at an unknown date, for any d from 0 to 1.5.
+    /// Tests a linear trend against one whose slope changes at an unknown date, for any d from 0 to
+    /// 1.5.
     ///
     /// The default, `method: "sup_wald"`, estimates the order of integration d, differences the
     /// series and the regressors d times, and takes the largest Wald statistic for a break over the
@@ -152,7 +153,8 @@ fn trend_break_test(
         call.refuse(&["per"], "without a bootstrap")?;
     }
     let calibrating_reps = (args.inference == TrendBreakInference::Calibrated).then_some(args.reps);
-    // A calibrated p-value replaces that of the plan, which therefore simulates as little as it can.
+    // A calibrated p-value replaces that of the plan, which therefore simulates as little as it
+    // can.
     let reps = if calibrating_reps.is_some() { *ALLOWED_REPS.start() } else { args.reps };
     let inference = match args.inference {
         TrendBreakInference::Bootstrap => Inference::Bootstrap,
@@ -199,7 +201,8 @@ fn trend_break_test(
             }
         };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
-        // The draws of a calibrated p-value allow for an estimate of d that lies on its upper bound.
+        // The draws of a calibrated p-value allow for an estimate of d that lies on its upper
+        // bound.
         if calibrating_reps.is_none() {
             call.warnings.extend(test.warnings.into_iter().map(|doubt| doubt.hint(USE_CALIBRATED)));
         }

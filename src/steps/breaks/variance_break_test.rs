@@ -39,8 +39,8 @@ record! {
         fractions: Vec<f64> as BreakFractions,
         /// The standard deviation in each regime, about the mean of the whole series.
         sds: Vec<f64> => "Standard deviations",
-        /// The scaled running sum of the squared deviations less their average. It is positive where
-        /// the variance so far has been above its average.
+        /// The scaled running sum of the squared deviations less their average. It is positive
+        /// where the variance so far has been above its average.
         process: Series as Process,
         /// `"kurtosis_and_dependence"` if the test is robust, and otherwise `"none"`.
         correction: VarianceCorrection => "Correction",
@@ -57,7 +57,8 @@ record! {
 }
 
 step! {
-    /// Tests a constant variance against one that changes at an unknown date, and dates the changes.
+    /// Tests a constant variance against one that changes at an unknown date, and dates the
+    /// changes.
     ///
     /// It cumulates the squared deviations from the mean. A mean that moves looks like a change in
     /// variance, so in that case model the mean first, for example with `breaks`, and pass the fit.

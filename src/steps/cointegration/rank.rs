@@ -75,7 +75,8 @@ record! {
 }
 
 step! {
-    /// Tests and estimates the number of cointegrating relations among series of one fractional order.
+    /// Tests and estimates the number of cointegrating relations among series of one fractional
+    /// order.
     ///
     /// This is Nielsen's variance ratio test, which compares the variance of the series with that
     /// of their fractional partial sums of order 0.1. The number of relations is the *rank*. The

@@ -12,8 +12,8 @@
 //!
 //! Each step's function checks the options, and returns a closure that takes the data (the
 //! arguments in brackets), so that a simulation can reuse it for every sample. `steps::verdict`
-//! checks a rejection, or calibrates the p-value, by repeating the test on *draws*: series simulated
-//! under the null hypothesis. `reps` is their number for a calibrated p-value.
+//! checks a rejection, or calibrates the p-value, by repeating the test on *draws*: series
+//! simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
 
 use crate::diagnostics::is_starred;
 use crate::diagnostics::thresholds::CLEARLY_STATIONARY;
@@ -45,7 +45,8 @@ record! {
         critical_values: Vec<f64> as CriticalValues,
         /// The terms of the regression in levels.
         terms: Vec<Text> as Terms,
-        /// The coefficient of each term. The usual standard errors do not hold here, so none are given.
+        /// The coefficient of each term. The usual standard errors do not hold here, so none are
+        /// given.
         coefficients: Vec<f64> as Coefficients,
         /// The residuals of the regression in levels, which are the distance from the long-run
         /// relation.
@@ -123,7 +124,8 @@ fn trend_argument(trend: Trend) -> &'static str {
 }
 
 step! {
-    /// Tests that series with unit roots are not cointegrated, by the residuals of a regression in levels.
+    /// Tests that series with unit roots are not cointegrated, by the residuals of a regression in
+    /// levels.
     ///
     /// The p-value is MacKinnon's asymptotic one for the number of series in the regression. The
     /// alternative is that the residuals have short memory. If they may have long memory, the test
@@ -214,8 +216,8 @@ step! {
     /// regression in levels, over the candidate dates of the shift. A rejection shows
     /// cointegration, and not that the relation has shifted. The reported date is the one least
     /// favourable to the null hypothesis. The number of lags is chosen once, in the regression
-    /// without a break. The p-value is simulated for this sample size (400 at most), trimming and number of
-    /// series, and is at least 0.0001.
+    /// without a break. The p-value is simulated for this sample size (400 at most), trimming and
+    /// number of series, and is at least 0.0001.
     GREGORY_HANSEN: fn gregory_hansen([
         /// The series to explain, with 30 or more observations.
         y: &'a Series,

@@ -26,7 +26,8 @@ const MONTHS: [&str; 12] = [
 ];
 
 step! {
-    /// A list of seasonal dummies: one for each month or quarter except January or the first quarter.
+    /// A list of seasonal dummies: one for each month or quarter except January or the first
+    /// quarter.
     SEASONALS: fn seasonals(SeasonalsArgs {
         /// The series whose dates the dummies get. Its values are not used.
         y: &'a Series,

@@ -76,8 +76,8 @@ step! {
         /// The series.
         y: VaryingSeries<'a>,
     ], HarArgs {
-        /// The lengths of the windows, in increasing order. The default is a day, a week and a month of
-        /// trading days; `[1, 3, 12]` suits monthly data.
+        /// The lengths of the windows, in increasing order. The default is a day, a week and a
+        /// month of trading days; `[1, 3, 12]` suits monthly data.
         windows: Vec<usize> = "[1, 5, 22]",
         /// The kind of standard errors. `"white"`, `"hc2"` and `"hc3"` allow for
         /// heteroskedasticity, and `"newey_west"` and `"andrews"` for autocorrelation too.

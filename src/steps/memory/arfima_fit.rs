@@ -59,8 +59,8 @@ record! {
         fitted: Series as Fitted,
         /// The residuals, which estimate the innovations e.
         residuals: Series as Residuals,
-        /// The residual sum of squares. The exact likelihood first scales the early residuals, whose
-        /// variance is larger.
+        /// The residual sum of squares. The exact likelihood first scales the early residuals,
+        /// whose variance is larger.
         rss: f64,
         /// The number of observations.
         n: usize as SampleSize => "Observations",

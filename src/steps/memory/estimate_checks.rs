@@ -2,7 +2,8 @@
 //! which comes from the lowest frequencies of the periodogram. The *bandwidth* is their number.
 //!
 //! The main check, for short-run dynamics and seasons, is the one that all intervals for d share.
-//! The others concern these estimators alone. A *plan* is an estimator prepared for one sample size.
+//! The others concern these estimators alone. A *plan* is an estimator prepared for one sample
+//! size.
 
 use crate::diagnostics::OrderInterval;
 use crate::diagnostics::thresholds::{DECISIVE_SHIFT, FAR_TOO_NARROW};
@@ -15,7 +16,8 @@ use crate::steps::order_verdict::OrderData;
 use crate::steps::origin::fitted_series_warning;
 use crate::steps::prelude::*;
 
-/// Returns the first reason to doubt `fit`, the estimate for `y` by this `plan` with these `options`.
+/// Returns the first reason to doubt `fit`, the estimate for `y` by this `plan` with these
+/// `options`.
 pub(super) fn estimate_warning(
     y: SeriesOrFit,
     plan: &MemoryPlan,
@@ -88,7 +90,8 @@ fn first_observation_warning(
     })
 }
 
-/// A warning if short-run dynamics, seasons or a changing variance put the interval of `fit` in doubt.
+/// A warning if short-run dynamics, seasons or a changing variance put the interval of `fit` in
+/// doubt.
 fn interval_warning(
     y: SeriesOrFit,
     plan: &MemoryPlan,

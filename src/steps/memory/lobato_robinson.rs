@@ -53,7 +53,8 @@ record! {
 }
 
 step! {
-    /// Tests the order of integration of a stationary series, with no model of its short-run dynamics.
+    /// Tests the order of integration of a stationary series, with no model of its short-run
+    /// dynamics.
     ///
     /// The test asks whether the periodogram has the slope of an I(`d0`) series at the lowest
     /// frequencies. A shift in the mean looks like long memory there, so to allow for shifts, pass

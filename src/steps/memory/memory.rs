@@ -130,8 +130,8 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// The degree of a polynomial trend to remove first: 0 for the mean, 1 for a line.
         degree: usize = "0",
-        /// For `"exact"`, the level from which the series starts: its `"mean"` (for d below 0.75), its
-        /// `"first"` observation (for d above 0.5), or `"zero"`.
+        /// For `"exact"`, the level from which the series starts: its `"mean"` (for d below 0.75),
+        /// its `"first"` observation (for d above 0.5), or `"zero"`.
         origin: Origin = "\"mean\"",
         /// The coverage of the interval.
         level: f64 = "0.95",

@@ -37,7 +37,8 @@ choice!(enum TestToInvert { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson
 
 record! {
     MEMORY_SET: MemorySet("a confidence set for d", "Confidence set for $d$") {
-        /// The set in words: its pieces, or "empty". An end that the search cut off is marked with ≤ or ≥.
+        /// The set in words: its pieces, or "empty". An end that the search cut off is marked with
+        /// ≤ or ≥.
         set: Text as SetAsText => "Set",
         /// The lowest d in the set, unless it is empty.
         lower: Option<f64> as LowerBound,
@@ -80,7 +81,8 @@ step! {
         method: TestToInvert = "\"lm_test\"",
         /// The coverage.
         level: f64 = "0.95",
-        /// The number of breaks to estimate: in the trend for `"lm_test"`, and otherwise in the mean.
+        /// The number of breaks to estimate: in the trend for `"lm_test"`, and otherwise in the
+        /// mean.
         breaks: usize = "1",
         /// Known breaks, in place of estimated ones. Give the last observation before each: its
         /// date, its number (1 or more), or a fraction of the sample (below 1). Giving `breaks`,
@@ -89,7 +91,8 @@ step! {
         /// For `"lm_test"`, the deterministic terms. `"none"` has no break, and asking for one is
         /// an error.
         trend: Trend = "\"linear\"",
-        /// For `"lm_test"`, the autoregressive order, or `"bic"` or `"aic"` to choose it at each `d0`.
+        /// For `"lm_test"`, the autoregressive order, or `"bic"` or `"aic"` to choose it at each
+        /// `d0`.
         ar: ArOrder = "0",
         /// The highest autoregressive order that `"bic"` or `"aic"` may choose.
         max_ar: usize = "2",

@@ -41,8 +41,8 @@ choice!(enum PersistenceInference {
 
 record! {
     PERSISTENCE: PersistenceTest("a persistence test", "Test for a change in persistence") {
-        /// The statistic. The ratio test rejects when it is large. The other tests reject when it is
-        /// small for `"up"`, and when it is large for `"down"`.
+        /// The statistic. The ratio test rejects when it is large. The other tests reject when it
+        /// is small for `"up"`, and when it is large for `"down"`.
         statistic: f64 as Statistic => "Statistic",
         /// The simulated p-value, which is one-sided.
         p_value: f64 as PValue => "$p$-value",
@@ -117,7 +117,8 @@ step! {
         /// The share of the sample at each end in which no change is sought. A value of 1 or more
         /// is a number of observations.
         trim: f64 = "0.2",
-        /// The deterministic terms to remove from each subsample, before and after a candidate date.
+        /// The deterministic terms to remove from each subsample, before and after a candidate
+        /// date.
         trend: ConstantOrLinear = "\"constant\"",
         /// For `"ratio"`, whether to divide each subsample's statistic by its variance. Giving it
         /// with `lags` above 0 is an error.

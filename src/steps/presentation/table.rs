@@ -123,7 +123,8 @@ step! {
         /// `"rows"` its own row, and `"panels"` its own panel. Without a grid, it says whether the
         /// fields of the results are `"columns"` or `"rows"`.
         cells_as: Option<CellsAs>,
-        /// The decimals, or `{name: decimals, …}` for some cells. Left out, the house style decides.
+        /// The decimals, or `{name: decimals, …}` for some cells. Left out, the house style
+        /// decides.
         digits: PerCell<Decimals>,
         /// What stands under each cell in brackets: a field such as `"p_value"`, a binding,
         /// `"interval"`, a list of up to three of these, or `"none"`. `{name: field, …}` chooses
@@ -162,8 +163,8 @@ step! {
         /// and it does not fit in one.
         float: Option<Float>,
         /// Whether to mark with ‡ each cell whose test, estimate or fit has a warning, even one
-        /// that the script accepts. A note names the warnings. A cell must hold the result itself or
-        /// one field of it, and not a number computed from that.
+        /// that the script accepts. A note names the warnings. A cell must hold the result itself
+        /// or one field of it, and not a number computed from that.
         doubts: bool = "false",
     }) -> ResultTable;
     example: r#"nile = sample_data("Nile")

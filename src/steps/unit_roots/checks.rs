@@ -143,8 +143,8 @@ pub(in crate::steps) fn check_lag_choice(
     });
 }
 
-/// Records the `warnings` of a search for a break, which say that it ended at the edge of its dates.
-/// Their hint is the call `without_break`.
+/// Records the `warnings` of a search for a break, which say that it ended at the edge of its
+/// dates. Their hint is the call `without_break`.
 pub(in crate::steps) fn warn_of_edge(
     call: &mut Call,
     warnings: &[Warning],

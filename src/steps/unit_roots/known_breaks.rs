@@ -6,9 +6,9 @@
 //! Dickey–Fuller test of that fit's residuals: it regresses their changes on their lagged level and
 //! on some *lags* of the changes. Its p-value is simulated for the dates of the breaks.
 //!
-//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
-//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
-//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on
+//! *draws*: series simulated under the null hypothesis. `reps` is their number for a calibrated
+//! p-value. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::checks::{UnitRootVerdict, break_removal, check_lag_choice};
 use super::dickey_fuller::{AdfTest, works_to_cite};

@@ -11,9 +11,9 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
-//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
-//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on
+//! *draws*: series simulated under the null hypothesis. `reps` is their number for a calibrated
+//! p-value. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use crate::diagnostics::{Null, NullModel};
 use crate::stats::breaks::BreaksPlan;

@@ -12,9 +12,9 @@
 //! reuses for every sample. A *plan* holds what depends only on the options and the sample size,
 //! `call.n`.
 //!
-//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on *draws*:
-//! series simulated under the null hypothesis. `reps` is their number for a calibrated p-value.
-//! `step_options!` and `with_fields!` give their first argument with some fields replaced.
+//! `steps::verdict` checks a rejection, or calibrates the p-value, by repeating the test on
+//! *draws*: series simulated under the null hypothesis. `reps` is their number for a calibrated
+//! p-value. `step_options!` and `with_fields!` give their first argument with some fields replaced.
 
 use super::checks::{
     TEST_WITHOUT_BREAK, UnitRootVerdict, break_removal, check_lag_choice, warn_of_edge,
@@ -188,7 +188,8 @@ fn lee_strazicich(
 }
 
 /// Fits a model with a unit root to `y`, less any clear breaks of the kind that `dating` seeks. The
-/// breaks are dated from the changes of `y`, since the dates that the test reports are no estimates.
+/// breaks are dated from the changes of `y`, since the dates that the test reports are no
+/// estimates.
 fn null_model(y: &Series, dating: &BreaksOptions) -> stats::Result<NullModel> {
     let in_changes = with_fields!(dating.clone(), method = DatingMethod::QuasiDifferences(1.0));
     let fit = stats::breaks::breaks(y.values(), &in_changes)?;

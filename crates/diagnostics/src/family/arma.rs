@@ -1,9 +1,9 @@
-//! Finds the ARMA model with the lowest *criterion*, a penalised Whittle deviance, for a series from
-//! which the seasons and the order of integration have been taken out.
+//! Finds the ARMA model with the lowest *criterion*, a penalised Whittle deviance, for a series
+//! from which the seasons and the order of integration have been taken out.
 //!
 //! Given the moving-average polynomial b, the best autoregression has a closed form. So only b is
-//! searched: on a grid if it has one coefficient, and by Fisher scoring if it has more. The series is
-//! given by its Fourier products, which `transform.rs` explains.
+//! searched: on a grid if it has one coefficient, and by Fisher scoring if it has more. The series
+//! is given by its Fourier products, which `transform.rs` explains.
 
 use fracpipe_stats::numeric::{add_scaled, dot, roots_within};
 
@@ -83,8 +83,8 @@ impl ArmaSearch<'_> {
         const STEPS: usize = 4;
         let n = self.frequencies.n;
         let most_parameters = n / OBSERVATIONS_PER_PARAMETER;
-        // A longer autoregression could undo a seasonal MA term at the seasonal frequencies, and leave
-        // only its root near 1.
+        // A longer autoregression could undo a seasonal MA term at the seasonal frequencies, and
+        // leave only its root near 1.
         let longest = match self.seasonal {
             SeasonalFactor::MovingAverage { lag, .. } => (lag / 2).min(MOST_LAGS),
             _ => MOST_LAGS,
@@ -122,7 +122,8 @@ impl ArmaSearch<'_> {
         best
     }
 
-    /// Returns the coefficients of a moving average of this `order`, by Fisher scoring from `start`.
+    /// Returns the coefficients of a moving average of this `order`, by Fisher scoring from
+    /// `start`.
     fn scored(&self, start: &ArmaCandidate, order: usize) -> MovingAverage {
         const STEPS: usize = 4;
         let FourierProducts { series, cross, trend } = self.products;
@@ -132,7 +133,8 @@ impl ArmaSearch<'_> {
         let periodogram: Vec<f64> = (0..series.len()).map(detrended).collect();
         let mut ma = start.ma;
         for _ in 0..STEPS {
-            // The score is the mean slope of the log spectrum, weighted by the whitened periodogram.
+            // The score is the mean slope of the log spectrum, weighted by the whitened
+            // periodogram.
             let (terms, mut weights) = (terms_of(ma), self.inverse_spectrum(ma));
             let total = dot(&periodogram, &weights);
             weights

@@ -164,7 +164,8 @@ fn fit_polynomial(covariances: &ByLag, order: usize, limits: FitLimits) -> ByLag
         true => 2.0 * variance / (count * at_one + discriminant.sqrt()),
         false => f64::INFINITY,
     };
-    // No real root may pass the limit, and no pair of roots may be nearer to 1 than two at the limit.
+    // No real root may pass the limit, and no pair of roots may be nearer to 1 than two at the
+    // limit.
     let at_limit = |terms: &ByLag| terms[..=order].iter().rfold(0.0, |sum, term| sum / root + term);
     if at_limit(&direction) > 0.0 {
         distance = distance.min(at_limit(&polynomial) / at_limit(&direction));

@@ -1,5 +1,5 @@
-//! Finds long fixed cycles in a series whose dates do not give its seasons, such as the annual cycle
-//! of daily or weekly data.
+//! Finds long fixed cycles in a series whose dates do not give its seasons, such as the annual
+//! cycle of daily or weekly data.
 //!
 //! A year of such data has too many seasons for a mean each, and is not a whole number of periods.
 //! Its cycle is a sine wave or a few, and each shows as a *line*: a value of the periodogram that
@@ -17,7 +17,8 @@ use crate::thresholds::CLEAR_LINE;
 const MOST_LINES: usize = 3;
 /// A shorter cycle is left to the seasonal means.
 const SHORTEST_PERIOD: usize = 13;
-/// A cycle must repeat this often in the sample, or it could be the wandering of a persistent series.
+/// A cycle must repeat this often in the sample, or it could be the wandering of a persistent
+/// series.
 const FEWEST_REPEATS: usize = 3;
 /// The number of frequencies on each side with which a line is compared.
 const NEIGHBOURS: usize = 8;

@@ -1,8 +1,9 @@
 //! The family of short-run models, and the choice of its best member for one series.
 //!
 //! A member is an autoregression of up to eight lags, an ARMA(p,1) with p up to 2, or a moving
-//! average of up to four lags. It may be multiplied by seasonal autoregressive or moving-average terms, or by a moving sum of any
-//! length, and it may have seasonal means, long fixed cycles and a linear trend.
+//! average of up to four lags. It may be multiplied by seasonal autoregressive or moving-average
+//! terms, or by a moving sum of any length, and it may have seasonal means, long fixed cycles and a
+//! linear trend.
 //!
 //! For a given order of integration d, the best
 //! member has the lowest *criterion*: its *deviance* (−2 times the Whittle log likelihood) plus a

@@ -1,8 +1,8 @@
 //! One fitted member of the family of short-run models: its name, its spectrum and its filters.
 //!
-//! With the lag operator L, the model of a series x with no mean is
-//! (1 − a_1·L − … − a_p·L^p)·x_t = (1 + θ_1·L + …)·S(L)·ε_t. The ε_t are the uncorrelated *shocks*, and
-//! S is a [`SeasonalFactor`]. The series may also have a fixed mean for each season.
+//! With the lag operator L, the model of a series x with no mean is (1 − a_1·L − … − a_p·L^p)·x_t =
+//! (1 + θ_1·L + …)·S(L)·ε_t. The ε_t are the uncorrelated *shocks*, and S is a [`SeasonalFactor`].
+//! The series may also have a fixed mean for each season.
 
 use std::f64::consts::TAU;
 use std::fmt;
@@ -52,8 +52,8 @@ impl Binomial {
         1.0 + self.coefficient * (self.coefficient + 2.0 * cosine)
     }
 
-    /// Returns the sum of the logarithm of the gain over the frequencies 2πj/n other than zero. Over
-    /// all the m-th roots of unity z, the product of 1 + c·z is 1 − (−c)^m.
+    /// Returns the sum of the logarithm of the gain over the frequencies 2πj/n other than zero.
+    /// Over all the m-th roots of unity z, the product of 1 + c·z is 1 − (−c)^m.
     pub(super) fn log_gain_sum(self, n: usize) -> f64 {
         let (mut repeats, mut remainder) = (n, self.lag);
         while remainder > 0 {
@@ -125,7 +125,8 @@ pub struct ShortRunModel {
     pub ma: Vec<f64>,
     pub(crate) seasonal: SeasonalFactor,
     /// The mean of each season less the overall mean, from the season of the first observation on.
-    /// It is empty if the model has no seasonal means, and as long as the series if it has long cycles.
+    /// It is empty if the model has no seasonal means, and as long as the series if it has long
+    /// cycles.
     pub seasonal_means: Vec<f64>,
     /// The slope of a linear trend, which is 0 if the model has none. For a very persistent series
     /// this is not a real trend, but the slope from the first observation to the last.

@@ -1,8 +1,8 @@
 //! Finds the *additive outliers* of a series: single observations that are far from what their
 //! neighbours on both sides imply, and that leave no trace in later ones.
 //!
-//! Such an observation hides the autocorrelation of the others, so the family of short-run models is
-//! fitted without it. The method is that of Chang, Tiao and Chen (1988), with an AR(2). A large
+//! Such an observation hides the autocorrelation of the others, so the family of short-run models
+//! is fitted without it. The method is that of Chang, Tiao and Chen (1988), with an AR(2). A large
 //! shock that does carry over to later observations does no such harm, and is left in.
 
 use fracpipe_stats::numeric::{centered, dot, multiplied};
@@ -69,8 +69,8 @@ fn clearest(values: &[f64]) -> Option<Outlier> {
     best.filter(|_| typical > 0.1 * (dot(&residuals, &residuals) / n as f64).sqrt())
 }
 
-/// Estimates the standard deviation of centred `residuals` from their median size, which outliers do
-/// not affect.
+/// Estimates the standard deviation of centred `residuals` from their median size, which outliers
+/// do not affect.
 fn typical_size(residuals: &[f64]) -> f64 {
     /// The median of the absolute value of a standard normal variable.
     const NORMAL_MEDIAN: f64 = 0.6745;

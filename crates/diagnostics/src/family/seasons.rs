@@ -176,8 +176,8 @@ impl RoughFit<'_> {
         self.treatment(factor(best.at))
     }
 
-    /// The part of a factor's log determinant that belongs to the seasonal frequencies, if estimated
-    /// means have used those up.
+    /// The part of a factor's log determinant that belongs to the seasonal frequencies, if
+    /// estimated means have used those up.
     fn used_up(&self, factor: SeasonalFactor) -> f64 {
         factor.log_spectrum_sum(self.free_means + 1)
     }
