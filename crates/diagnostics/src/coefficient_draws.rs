@@ -102,8 +102,18 @@ impl CoefficientDraws {
             false => Null::Stationary,
         };
         may_be_spurious.iter_mut().for_each(|term| *term &= null == Null::UnitRoot);
-        let coefficients = coefficients_beside_seasons(y, &columns, seasons, &fit)
-            .unwrap_or_else(|| fit.coefficients.clone());
+        let (mut coefficients, mut error_seasons) = (fit.coefficients.clone(), seasons);
+        // Seasonal means that were left out make any seasonal regressor look significant. The
+        // residuals hide that, because the regressor has absorbed its part of the pattern.
+        if let Seasons::Period(period) = seasons
+            && let Some(seasonal) = with_seasonal_means(y, &columns, period, &fit)
+        {
+            if has_seasonal_regressor(x, period) {
+                (coefficients, error_seasons) = (seasonal.coefficients, Seasons::WithMeans(period));
+            } else if seasonal.is_better {
+                coefficients = seasonal.coefficients;
+            }
+        }
         let mut residuals = y.to_vec();
         for (column, coefficient) in columns.iter().zip(&coefficients) {
             add_scaled(&mut residuals, -coefficient, column);
@@ -113,7 +123,7 @@ impl CoefficientDraws {
         let mut pattern = seasonal_pattern(&columns, &coefficients);
         let mut modelled = centered(&residuals);
         add_scaled(&mut modelled, 1.0, &pattern);
-        let errors = NullModel::fit(&modelled, null, seasons, None)?;
+        let errors = NullModel::fit(&modelled, null, error_seasons, None)?;
         if errors.model.seasonal_means.is_empty() {
             pattern.fill(0.0);
         }
@@ -259,25 +269,47 @@ fn impulse_response(model: &NullModel) -> Vec<f64> {
     response
 }
 
-/// Returns the coefficients of `columns` in the regression that also has seasonal means, if those
-/// improve on `fit` and can be told from the columns.
-///
-/// Seasonal means that were left out make any seasonal regressor look significant. The residuals
-/// hide that, because the regressor has absorbed its part of the pattern.
-fn coefficients_beside_seasons(
+/// Whether any of the regressors `x` has seasonal means. Even weak seasonal means in the errors then
+/// bias its coefficient, so they are modelled without a test of their own.
+fn has_seasonal_regressor(x: &[&[f64]], period: usize) -> bool {
+    /// The lags of the regressor that absorb its autocorrelation.
+    const LAGS: usize = 2;
+    let is_seasonal = |regressor: &[f64]| {
+        let (current, n) = (regressor.get(LAGS..)?, regressor.len());
+        let lags = (1..=LAGS).map(|lag| regressor[LAGS - lag..n - lag].to_vec());
+        let columns: Vec<Vec<f64>> = lags.chain([vec![1.0; current.len()]]).collect();
+        let plain = OlsFit::new(current, &columns).ok()?;
+        Some(with_seasonal_means(current, &columns, period, &plain)?.is_better)
+    };
+    x.iter().any(|regressor| is_seasonal(regressor) == Some(true))
+}
+
+/// A regression to which seasonal means were added.
+struct SeasonalRegression {
+    /// The coefficients of the other terms.
+    coefficients: Vec<f64>,
+    /// Whether the means improve the fit by more than chance would.
+    is_better: bool,
+}
+
+/// Adds means for `period` seasons to the regression `fit` of `y` on `columns`, if they can be told
+/// from those columns.
+fn with_seasonal_means(
     y: &[f64],
     columns: &[Vec<f64>],
-    seasons: Seasons,
+    period: usize,
     fit: &OlsFit,
-) -> Option<Vec<f64>> {
-    let Seasons::Period(period) = seasons else { return None };
+) -> Option<SeasonalRegression> {
+    (y.len() > columns.len() + period).then_some(())?;
     let dummy = |season| (0..y.len()).map(|t| f64::from(t % period == season)).collect::<Vec<_>>();
     let dummies = (1..period).map(|season| centered(&dummy(season)));
     let seasonal = OlsFit::new(y, &Vec::from_iter(columns.iter().cloned().chain(dummies))).ok()?;
     let gain = (y.len() - seasonal.coefficients.len()) as f64
         * libm::log(sum_of_squares(&fit.residuals) / sum_of_squares(&seasonal.residuals));
-    (gain > OMITTED_SEASON_GAIN * (period - 1) as f64)
-        .then(|| seasonal.coefficients[..columns.len()].to_vec())
+    Some(SeasonalRegression {
+        coefficients: seasonal.coefficients[..columns.len()].to_vec(),
+        is_better: gain > OMITTED_SEASON_GAIN * (period - 1) as f64,
+    })
 }
 
 /// Returns the part of the fitted values that comes from periodic `columns`, less its mean.

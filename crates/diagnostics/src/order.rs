@@ -147,7 +147,12 @@ impl OrderEvidence<'_> {
         let is_clear = |clear: ClearFeatures| {
             !clear.model.is_white_noise() || clear.variance_inflation > CHANGING_VARIANCE
         };
-        (p_value <= 0.05 || self.clear_features(d0).is_some_and(is_clear)).then_some(rival)
+        let is_doubted = match p_value {
+            ..=MARGINAL_REJECTION => true,
+            ..=0.05 => !rival.is_plain(),
+            _ => self.clear_features(d0).is_some_and(is_clear),
+        };
+        is_doubted.then_some(rival)
     }
 
     /// Returns the first reason to doubt an `interval` for d.
@@ -212,9 +217,11 @@ impl OrderEvidence<'_> {
             };
             let OrderEvidence { values, departure, seasons } = evidence;
             let family = Family::new(values, departure, seasons, selection).ok()?;
-            // Below the range of the profile, a root near 1 would only restate a lower d.
-            let lowest = (d - 1.0).max(PROFILE_RANGE[0].min(d - 0.25));
-            let grid = &mut evenly_spaced(lowest - count, d - count + 0.75, 7);
+            // The grid must hold `d` itself, where a model without dynamics has a narrow dip. Below
+            // the range of the profile, a root near 1 would only restate a lower d.
+            let is_in_range = |step: &f64| *step > -0.5 || d + step >= PROFILE_RANGE[0];
+            let grid =
+                &mut evenly_spaced(-1.0, 0.75, 8).filter(is_in_range).map(|step| d - count + step);
             let best = minimise_on_grid(grid, 2, &mut |d| family.fit(d).criterion).at;
             let mut model = family.fit(best).model;
             let Family { mut outliers, variance_inflation, .. } = family;

@@ -90,6 +90,10 @@ pub const DECISIVE_GAP: f64 = 4.5;
 /// among models. At a level of 95%, the interval then holds just the values that have a rival.
 pub const SELECTION_ALLOWANCE: f64 = DECISIVE_GAP - 3.84;
 
+/// A rejection with a p-value above this is not doubted if its rival is only white noise. It is then
+/// one of the false rejections that any test at 5% makes.
+pub const MARGINAL_REJECTION: f64 = 0.02;
+
 /// An interval is not doubted for leaving out a whole number within this many half-widths of its
 /// middle, unless the series has clear dynamics. It is measured: the default interval of `memory`
 /// misses so by chance in one sound sample in fifteen.

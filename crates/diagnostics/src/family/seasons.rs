@@ -21,6 +21,8 @@ pub enum Seasons {
     None,
     /// There are this many, as 12 in a monthly series.
     Period(usize),
+    /// There are this many, and the model must give each a mean, however weak the evidence.
+    WithMeans(usize),
     /// The dates do not tell, so the usual periods are tried.
     Unknown,
 }
@@ -64,7 +66,9 @@ pub(super) fn treatments(
     let n = values.len();
     let period = match seasons {
         Seasons::None => None,
-        Seasons::Period(period) => Some(period).filter(|period| FEWEST_CYCLES * period <= n),
+        Seasons::Period(period) | Seasons::WithMeans(period) => {
+            Some(period).filter(|period| FEWEST_CYCLES * period <= n)
+        }
         Seasons::Unknown => likely_period(&prewhitened(values)),
     };
     let means = period.map_or(Vec::new(), |period| seasonal_means(values, period));
@@ -78,6 +82,7 @@ pub(super) fn treatments(
     };
     match period {
         None => add(values, Vec::new(), 0),
+        Some(period) if seasons == Seasons::WithMeans(period) => add(&adjusted, means, period - 1),
         Some(period) => {
             // Seasonal means explain a χ² with period − 1 degrees of freedom by chance. A tenth of
             // that shows that they were removed beforehand, and half as much again that they may be
