@@ -142,7 +142,7 @@ impl Family {
             };
             let lowest = found.iter().map(criterion).fold(f64::INFINITY, f64::min);
             for mut treatment in found {
-                if criterion(&treatment) < lowest + ROUGH_FIT_MARGIN {
+                if treatment.is_always_fitted || criterion(&treatment) < lowest + ROUGH_FIT_MARGIN {
                     treatment.penalty += penalty;
                     candidates.push((treatment, index > 0));
                 }

@@ -8,7 +8,7 @@
 use fracpipe_stats::numeric::{centered, cumulate, differences, dot, mean, multiplied};
 use fracpipe_stats::numeric::{lagged_products, sum_of_squares};
 
-use super::autoregression::{Autoregression, FitLimits};
+use super::autoregression::{Autoregression, FitLimits, MOST_LAGS};
 use super::model::{SeasonalFactor, ShortRunModel};
 use super::transform::{FourierProducts, Frequencies};
 use crate::search::{evenly_spaced, minimise_on_grid};
@@ -46,6 +46,9 @@ pub(super) struct Treatment {
     pub(super) penalty: f64,
     /// The deviance of the rough fit.
     pub(super) rough_deviance: f64,
+    /// True if the treatment goes on to the full fit however the rough fit went. That is so for one
+    /// without a factor if the period is short, since a factor may then only stand in for ARMA terms.
+    pub(super) is_always_fitted: bool,
 }
 
 impl Treatment {
@@ -162,7 +165,9 @@ impl RoughFit<'_> {
             found.extend(best.map(|best| Treatment { penalty: best.penalty + penalty, ..best }));
         }
         found.retain(|treatment| treatment.rough_criterion() < plain.rough_criterion());
-        found.push(plain);
+        let is_always_fitted =
+            !found.is_empty() && period.is_some_and(|period| period <= MOST_LAGS);
+        found.push(Treatment { is_always_fitted, ..plain });
         found
     }
 
@@ -210,7 +215,14 @@ impl RoughFit<'_> {
         let penalty = SEASONAL_MEAN_PENALTY * self.means.len().saturating_sub(1) as f64
             + if seasonal == SeasonalFactor::None { 0.0 } else { self.parameter_penalty };
         let rough_deviance = fit.deviance + log_determinant;
-        Treatment { rough_model, products, log_determinant, penalty, rough_deviance }
+        Treatment {
+            rough_model,
+            products,
+            log_determinant,
+            penalty,
+            rough_deviance,
+            is_always_fitted: false,
+        }
     }
 }
 
