@@ -68,7 +68,8 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
             .expect(0);
     };
     cargo(&["package", "--locked", "--allow-dirty", "--no-verify"]);
-    let [unpacked, unpacked_stats] = ["fracpipe", "fracpipe-stats"].map(|package| {
+    let packages = ["fracpipe", "fracpipe-stats", "fracpipe-diagnostics"];
+    let [unpacked, stats_folder, diagnostics_folder] = packages.map(|package| {
         let name = format!("{package}-{}", env!("CARGO_PKG_VERSION"));
         let archive = target.join(format!("package/{name}.crate"));
         run_to_end(Command::new("tar").arg("-xzf").arg(archive).current_dir(folder.path("")))
@@ -83,9 +84,11 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         .expect(0);
 
     let url = format!("file://{}", folder.path("repository").display());
-    // The packaged program would look for its statistics crate in a registry.
-    let patch = format!("patch.crates-io.fracpipe-stats.path='{unpacked_stats}'");
-    for source in [&["--path", &unpacked, "--config", &patch][..], &["--git", &url]] {
+    // The packaged program would look for its other two crates in a registry.
+    let stats = format!("patch.crates-io.fracpipe-stats.path='{stats_folder}'");
+    let diagnostics = format!("patch.crates-io.fracpipe-diagnostics.path='{diagnostics_folder}'");
+    let packaged = ["--path", &unpacked, "--config", &stats, "--config", &diagnostics];
+    for source in [&packaged[..], &["--git", &url]] {
         let home = Folder::new();
         let destination = home.path("");
         // The test is whether the files suffice, so a development build will do, which saves minutes.

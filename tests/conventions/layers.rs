@@ -80,10 +80,10 @@ fn each_subject_has_its_four_folders() {
     }
 }
 
-/// `crates/stats/Cargo.toml` turns unit tests off, so a test added to that crate would never run.
+/// The crates in `crates` turn unit tests off, so a test added to one of them would never run.
 #[test]
-fn the_statistics_crate_has_no_unit_tests() {
-    for file in files_in(&root().join("crates/stats/src"), "rs") {
+fn the_optimised_crates_have_no_unit_tests() {
+    for file in files_in(&root().join("crates"), "rs") {
         assert!(!fs::read_to_string(&file).unwrap().contains("#[test]"), "{}", file.display());
     }
 }
