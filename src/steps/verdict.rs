@@ -10,6 +10,7 @@
 
 use super::call::CheckLevel;
 use super::prelude::*;
+use super::seasons::calendar_period;
 use crate::data::Frequency;
 use crate::diagnostics::{self, Draw, DrawStatistic, NullModel, Seasons, is_starred};
 use crate::stats::{self, Alternative, Warning};
@@ -41,9 +42,7 @@ pub(super) const USE_CALIBRATED: &str = "use `inference: \"calibrated\"`";
 pub(super) fn seasons_of(y: &Series) -> Seasons {
     match y.frequency() {
         Frequency::Annual => Seasons::None,
-        Frequency::Quarterly => Seasons::Period(4),
-        Frequency::Monthly => Seasons::Period(12),
-        Frequency::Daily | Frequency::Intraday | Frequency::Undated => Seasons::Unknown,
+        frequency => calendar_period(frequency).map_or(Seasons::Unknown, Seasons::Period),
     }
 }
 
@@ -140,6 +139,17 @@ pub(super) struct JudgedVerdict {
 }
 
 impl Verdict {
+    /// The verdict of a test that rejects when its statistic is large.
+    pub(super) fn upper_tail(
+        statistic: f64,
+        p_value: f64,
+        critical_values: impl Into<Vec<f64>>,
+        dynamics: Caution,
+    ) -> Self {
+        let (critical_values, alternative) = (critical_values.into(), Alternative::Greater);
+        Self { statistic, p_value, critical_values, alternative, dynamics }
+    }
+
     /// Calibrates the verdict with `reps` draws. If `reps` is `None`, it leaves the verdict as it
     /// is, but checks a rejection and records any warning. `redraws` fits the null model, and is
     /// called only if draws are needed.

@@ -4,7 +4,7 @@
 //! [`calibrate`] gives the p-value of `inference: "calibrated"`. [`overturning_p_value`] is the
 //! same computation with as few draws as will show whether an asymptotic rejection stands.
 
-use fracpipe_stats::tools::bootstrap::{check_reps, critical_draws, upper_tail};
+use fracpipe_stats::tools::bootstrap::{check_reps, critical_draws, p_value_among};
 use fracpipe_stats::{Alternative, Error, Result};
 use rayon::prelude::*;
 
@@ -55,15 +55,9 @@ impl Calibration {
         self.0.iter().all(|draw| (draw - self.0[0]).abs() <= 1e-12 * self.0[0].abs())
     }
 
-    /// Returns the p-value of the `observed` statistic. A two-sided test doubles the smaller tail,
-    /// since the draws are seldom centred on zero.
+    /// Returns the p-value of the `observed` statistic.
     pub fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {
-        let tail = |sign: f64| upper_tail(self.0.iter().map(|draw| sign * draw), sign * observed);
-        match alternative {
-            Alternative::Greater => tail(1.0),
-            Alternative::Less => tail(-1.0),
-            _ => (2.0 * tail(1.0).min(tail(-1.0))).min(1.0),
-        }
+        p_value_among(&self.0, observed, alternative)
     }
 
     /// Returns the critical values of a one-sided test at 10%, 5% and 1%, without any for which the

@@ -19,7 +19,7 @@ use crate::diagnostics::thresholds::{
 };
 use crate::stats::breaks::regime_ranges;
 use crate::stats::tools::long_run_variance::bartlett_lags;
-use crate::stats::{self, Alternative, ChowOptions, ChowTest, ErrorModel, Trend, Warning};
+use crate::stats::{self, ChowOptions, ChowTest, ErrorModel, Trend, Warning};
 use crate::steps::many_lags::lags_beyond;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
@@ -110,13 +110,8 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
         if reps.is_none() {
             call.check_design(|| design_warning(data.y.len(), &options, &test));
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: Vec::new(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::SerialCorrelation,
-        };
+        let verdict =
+            Verdict::upper_tail(test.statistic, test.p_value, [], Caution::SerialCorrelation);
         let judged = verdict.judge(call, reps, || {
             let regression = BreakRegression::new(&data, &[], args.trend);
             let null = regression.null(&[], &options.at, Dates::Known)?;

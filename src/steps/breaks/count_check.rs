@@ -12,9 +12,7 @@ use crate::diagnostics::thresholds::{COUNT_LEVEL, LONGEST_REPEATED_SEARCH};
 use crate::diagnostics::{Departure, Null, NullModel};
 use crate::stats::breaks::{BreaksPlan, FitDetail};
 use crate::stats::numeric::add_scaled;
-use crate::stats::{
-    self, Alternative, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Warning,
-};
+use crate::stats::{self, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Warning};
 use crate::steps::stats_options::with_fields;
 use crate::steps::verdict::{Redraws, Verdict, seasons_of};
 
@@ -89,13 +87,7 @@ pub(super) fn doubtful_count(
     [fewer, chosen]: [usize; 2],
     model: &str,
 ) -> Option<Warning> {
-    let verdict = Verdict {
-        statistic: evidence,
-        p_value: COUNT_LEVEL,
-        critical_values: Vec::new(),
-        alternative: Alternative::Greater,
-        dynamics: Caution::SerialCorrelation,
-    };
+    let verdict = Verdict::upper_tail(evidence, COUNT_LEVEL, [], Caution::SerialCorrelation);
     let caution = verdict.warning(redraws)?.caution;
     let doubt = match chosen {
         1 => "the break may not be real".to_owned(),

@@ -13,7 +13,7 @@
 //! the set-up, which only gives warnings. `Verdict::judge` calibrates the p-value, or checks it.
 
 use crate::diagnostics::{Departure, Null, NullModel};
-use crate::stats::{self, Alternative, CusumOptions, Trend};
+use crate::stats::{self, CusumOptions, Trend};
 use crate::steps::many_lags::many_lags;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
@@ -90,13 +90,12 @@ fn cusum_test(call: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Reg
         if reps.is_none() {
             call.check_design(|| many_lags(args.lags, data.y.len()));
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::SerialCorrelation,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::SerialCorrelation,
+        );
         let judged = verdict.judge(call, reps, || {
             let regression = data.least_squares_null(Trend::Constant)?;
             let values = regression.residuals();

@@ -293,13 +293,12 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
         };
         if calibrated_reps.is_some() || is_doubtful() {
             let refit = DateRefit::new(fit.y.values(), &fit.x, &fit.options)?;
-            let verdict = Verdict {
-                statistic: refit.statistic(position).abs(),
+            let verdict = Verdict::upper_tail(
+                refit.statistic(position).abs(),
                 p_value,
-                critical_values: Vec::new(),
-                alternative: Alternative::Greater,
-                dynamics: Caution::Asymptotics,
-            };
+                [],
+                Caution::Asymptotics,
+            );
             let judged = verdict.judge(call, calibrated_reps, || {
                 let cause = match coverage_warning(inference, tails) {
                     Some(_) => (Caution::Asymptotics, "a kind of test that rejects too often"),

@@ -22,7 +22,7 @@
 use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER, NONSTATIONARY_ORDER};
 use crate::diagnostics::{MeanShifts, Null, NullModel};
 use crate::stats::breaks::MeanBreakPlan;
-use crate::stats::{Alternative, Bandwidth, MeanBreakMethod, MeanBreakOptions, Trend};
+use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions, Trend};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
@@ -129,13 +129,12 @@ fn mean_break_test(
         // This warns if `y` is the residual of an earlier fit that removed more than the one
         // deterministic term of this test, the mean. The p-value then does not hold.
         TrendAllowance::of_break_test(1).check(call, &y);
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::ShortRunDynamics,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::ShortRunDynamics,
+        );
         let judged = verdict.judge(call, reps, || {
             let shifts = MeanShifts::fit(y.values(), Trend::Constant);
             let null = Null::Fractional { lowest: d.unwrap_or(-0.5), highest: HIGHEST_NULL_ORDER };

@@ -20,9 +20,7 @@
 use crate::diagnostics::thresholds::HIGHEST_NULL_ORDER;
 use crate::diagnostics::{Null, NullModel};
 use crate::stats::breaks::StabilityPlan;
-use crate::stats::{
-    self, Alternative, Functional, StabilityInference, StabilityOptions, StabilityVariant,
-};
+use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors};
 use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
@@ -169,13 +167,12 @@ fn stability_test(
         }
         // The theory does not allow a regressor that is a lag of `y`.
         call.check_design(|| data.own_lag_warning());
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values,
-            alternative: Alternative::Greater,
-            dynamics: Caution::SerialCorrelation,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::SerialCorrelation,
+        );
         let judged = verdict.judge(call, is_calibrated.then_some(reps), || {
             let plan = StabilityPlan::new(data.y.values(), &data.x(), &options)?;
             let null = Null::Fractional { lowest: 0.0, highest: HIGHEST_NULL_ORDER };

@@ -24,9 +24,7 @@
 use super::break_draws::trend_null;
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{ALLOWED_REPS, TrendBreakPlan, WeightedBreakPlan};
-use crate::stats::{
-    Alternative, Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions,
-};
+use crate::stats::{Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions};
 use crate::steps::CheckLevel;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
@@ -206,13 +204,12 @@ fn trend_break_test(
         if calibrating_reps.is_none() {
             call.warnings.extend(test.warnings.into_iter().map(|doubt| doubt.hint(USE_CALIBRATED)));
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::ShortRunDynamics,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::ShortRunDynamics,
+        );
         let judged = verdict.judge(call, calibrating_reps, || {
             Ok(Redraws::of_series(trend_null(&y, Change::Slope)?, |draw| plan.statistic(draw)))
         })?;

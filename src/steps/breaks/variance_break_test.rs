@@ -15,7 +15,7 @@
 
 use crate::diagnostics::{Null, NullModel, VolatilityModel};
 use crate::stats::breaks::variance_break_statistic;
-use crate::stats::{self, Alternative, VarianceBreakOptions};
+use crate::stats::{self, VarianceBreakOptions};
 use crate::steps::many_lags::many_lags;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
@@ -110,13 +110,12 @@ fn variance_break_test(
         if reps.is_none() {
             call.check_design(|| many_lags(lags?, y.len()));
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::SerialCorrelation,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::SerialCorrelation,
+        );
         let judged = verdict.judge(call, reps, || redraws(y, &test.positions, &options))?;
         Ok(VarianceBreakTest {
             statistic: test.statistic,

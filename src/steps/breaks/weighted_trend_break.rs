@@ -9,8 +9,8 @@
 //! it.
 
 use super::break_draws::trend_null;
+use crate::stats::Change;
 use crate::stats::breaks::WeightedBreakPlan;
-use crate::stats::{Alternative, Change};
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, Verdict};
 
@@ -59,13 +59,12 @@ pub(super) fn run_weighted_test(
     y: &Series,
 ) -> StepResult<WeightedBreakTest> {
     let test = plan.apply(y.values())?;
-    let verdict = Verdict {
-        statistic: test.statistic,
-        p_value: test.p_value,
-        critical_values: test.critical_values.into(),
-        alternative: Alternative::Greater,
-        dynamics: Caution::ShortRunDynamics,
-    };
+    let verdict = Verdict::upper_tail(
+        test.statistic,
+        test.p_value,
+        test.critical_values,
+        Caution::ShortRunDynamics,
+    );
     let judged = verdict.judge(call, reps, || {
         Ok(Redraws::of_series(trend_null(y, change)?, |draw| plan.statistic(draw)))
     })?;

@@ -195,13 +195,12 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
         Alternative::Less => -ratio,
         _ => ratio.abs(),
     };
-    let verdict = Verdict {
-        statistic: extremity(test.statistic),
-        p_value: test.p_value,
-        critical_values: Vec::new(),
-        alternative: Alternative::Greater,
-        dynamics: Caution::SerialCorrelation,
-    };
+    let verdict = Verdict::upper_tail(
+        extremity(test.statistic),
+        test.p_value,
+        [],
+        Caution::SerialCorrelation,
+    );
     let judged = verdict.judge(call, reps, || {
         let differences = centered(&loss_differences(first_errors, second_errors, loss));
         let model = NullModel::fit(&differences, Null::Stationary, seasons_of(&both[0]), None)?;

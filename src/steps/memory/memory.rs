@@ -161,7 +161,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
     if estimator.is_none() {
         call.refuse(&["bandwidth", "interval"], "with `method: \"profile\"`")?;
     }
-    // The profile estimate uses the plan of the default estimator only to check the options.
+    // The profile estimate runs the default estimator too, which refuses bad options and data.
     let options = estimator_options(
         call,
         &args,

@@ -17,7 +17,7 @@ use crate::data::Calendar;
 use crate::diagnostics::thresholds::NONSTATIONARY_ORDER;
 use crate::diagnostics::{MeanShifts, Null, NullModel};
 use crate::stats::memory::QuPlan;
-use crate::stats::{Alternative, Bandwidth, QuOptions, Trend};
+use crate::stats::{Bandwidth, QuOptions, Trend};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, USE_CALIBRATED, Verdict, seasons_of};
@@ -100,13 +100,12 @@ fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
         if !matches!(y.removed_model(), Some(FittedModel::Regressors { .. })) {
             allowance.check(call, y);
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::ShortRunDynamics,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::ShortRunDynamics,
+        );
         let judged = verdict.judge(call, reps, || {
             let shifts = MeanShifts::fit(y.values(), Trend::Constant);
             let null = Null::Fractional { lowest: -0.5, highest: NONSTATIONARY_ORDER };

@@ -15,7 +15,7 @@ use crate::diagnostics::{
 use crate::stats::numeric::{centered, sum_of_squares};
 use crate::stats::regression::{WaldTest, exclusions};
 use crate::stats::tools::least_squares::checked_fit;
-use crate::stats::{Alternative, ErrorModel, Regression, Trend, Warning};
+use crate::stats::{ErrorModel, Regression, Trend, Warning};
 use crate::steps::many_lags::lags_beyond;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, Verdict};
@@ -181,13 +181,7 @@ fn absolute_ratios(fit: &Regression) -> Vec<f64> {
 
 /// The verdict of a test on a regression that rejects for a large `statistic`.
 pub(in crate::steps) fn regression_verdict(statistic: f64, p_value: f64) -> Verdict {
-    Verdict {
-        statistic,
-        p_value,
-        critical_values: Vec::new(),
-        alternative: Alternative::Greater,
-        dynamics: Caution::SerialCorrelation,
-    }
+    Verdict::upper_tail(statistic, p_value, [], Caution::SerialCorrelation)
 }
 
 /// The warning that a persistent term is significant while the residuals may have a unit root.

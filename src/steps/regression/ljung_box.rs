@@ -11,7 +11,7 @@
 //! of the data gives.
 
 use crate::diagnostics::{Null, NullModel, Seasons};
-use crate::stats::{self, Alternative, LjungBoxOptions, Warning};
+use crate::stats::{self, LjungBoxOptions, Warning};
 use crate::steps::forecasting::HAR_MODEL;
 use crate::steps::many_lags::many_lags;
 use crate::steps::memory::ARFIMA_MODEL;
@@ -124,13 +124,7 @@ fn ljung_box(call: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Lj
                 Warning::new(Caution::FittedSeries, message).hint(hint)
             })
         });
-        let verdict = Verdict {
-            statistic,
-            p_value,
-            critical_values: Vec::new(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::ShortRunDynamics,
-        };
+        let verdict = Verdict::upper_tail(statistic, p_value, [], Caution::ShortRunDynamics);
         let judged = verdict.judge(call, reps, || {
             let model = NullModel::fit(y.values(), Null::WhiteNoise, Seasons::None, None)?;
             Ok(Redraws::of_series(model, |draw| statistic_of_draw(draw, lags, &options)))

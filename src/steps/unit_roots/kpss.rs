@@ -19,7 +19,7 @@ use crate::diagnostics::{Null, NullModel};
 use crate::stats::breaks::BreaksPlan;
 use crate::stats::numeric::add_scaled;
 use crate::stats::unit_roots::KpssPlan;
-use crate::stats::{self, Alternative, BreakCount, Change, KpssLags, KpssOptions};
+use crate::stats::{self, BreakCount, Change, KpssLags, KpssOptions};
 use crate::steps::breaks::{BREAK_FIT, options_of_break_fit};
 use crate::steps::many_lags::many_lags;
 use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
@@ -128,13 +128,12 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
         if let (KpssLags::Count(lags), None) = (args.lags, reps) {
             call.check_design(|| many_lags(lags, values.len()));
         }
-        let verdict = Verdict {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            alternative: Alternative::Greater,
-            dynamics: Caution::ShortRunDynamics,
-        };
+        let verdict = Verdict::upper_tail(
+            test.statistic,
+            test.p_value,
+            test.critical_values,
+            Caution::ShortRunDynamics,
+        );
         let judged = verdict.judge(call, reps, || redraws(y, plan, args.lags, reps.is_some()))?;
         // The report cites the second paper of `cites` only for a test with breaks.
         if count == 0 {

@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 use crate::numeric::{LEVELS, exact_floor};
-use crate::{Error, Result};
+use crate::{Alternative, Error, Result};
 
 /// Refuses a number of draws outside the `allowed` range.
 pub fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<()> {
@@ -27,6 +27,17 @@ pub fn simulated_p_value(as_extreme: usize, reps: usize) -> f64 {
 pub fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f64) -> f64 {
     let reps = draws.len();
     simulated_p_value(draws.filter(|&draw| draw >= observed).count(), reps)
+}
+
+/// The p-value of a test that rejects on the side `alternative`. A two-sided test doubles the
+/// smaller tail, since the draws are seldom centred on zero.
+pub fn p_value_among(draws: &[f64], observed: f64, alternative: Alternative) -> f64 {
+    let tail = |sign: f64| upper_tail(draws.iter().map(|draw| sign * draw), sign * observed);
+    match alternative {
+        Alternative::Greater => tail(1.0),
+        Alternative::Less => tail(-1.0),
+        Alternative::TwoSided => (2.0 * tail(1.0).min(tail(-1.0))).min(1.0),
+    }
 }
 
 /// Returns the index, among `reps` draws in increasing order, of the one that a statistic must

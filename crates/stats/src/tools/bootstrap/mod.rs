@@ -20,7 +20,7 @@ mod wild;
 pub(crate) use draws::{LaneDraws, Resampler, bootstrap};
 pub(crate) use fourier::{FourierBootstrap, FourierScheme};
 pub(crate) use inference::critical_rank;
-pub use inference::{check_reps, critical_draws, simulated_p_value, upper_tail};
+pub use inference::{check_reps, critical_draws, p_value_among, simulated_p_value, upper_tail};
 pub(crate) use prewhitened::Prewhitened;
 pub(crate) use retest::Retests;
 pub(crate) use sieve::Sieve;

@@ -6,7 +6,7 @@
 //! model's innovations.
 
 use super::draws::in_eights;
-use super::inference::{critical_draws, upper_tail};
+use super::inference::{critical_draws, p_value_among};
 use super::wild::WildBootstrap;
 use crate::numeric::Stream;
 use crate::{Alternative, Error, Result, TabulatedTest};
@@ -44,15 +44,9 @@ impl WildBootstrap {
 }
 
 impl Retests {
-    /// Returns the p-value of the `observed` statistic. A two-sided test doubles the smaller tail,
-    /// since the draws are seldom centred on zero.
+    /// Returns the p-value of the `observed` statistic.
     pub(crate) fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {
-        let tail = |sign: f64| upper_tail(self.0.iter().map(|draw| sign * draw), sign * observed);
-        match alternative {
-            Alternative::Greater => tail(1.0),
-            Alternative::Less => tail(-1.0),
-            Alternative::TwoSided => (2.0 * tail(1.0).min(tail(-1.0))).min(1.0),
-        }
+        p_value_among(&self.0, observed, alternative)
     }
 
     /// Returns the p-value, and the critical values at 10%, 5% and 1%, of a test that rejects when
