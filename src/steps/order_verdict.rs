@@ -8,16 +8,16 @@
 
 use super::breaks::options_of_break_fit;
 use super::prelude::*;
-use super::verdict::{format_p_value, seasons_of};
+use super::verdict::{format_p_value, seasons_of, unchecked_warning};
 use crate::diagnostics::thresholds::{TREND_DATE_WEIGHT, WIDEST_TRIM, overturning};
 use crate::diagnostics::{
-    Departure, IntervalDoubt, OrderEvidence, OrderInterval, Rival, is_starred,
+    Departure, IntervalDoubt, OrderEvidence, OrderInterval, Rival, check_sample_size, is_starred,
 };
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::{self, BreakCount, Change, Warning};
 
 /// The hint of a warning about a verdict on d.
-const USE_PROFILE: &str = "use `memory(y, method: \"profile\")`, whose interval allows for short-run dynamics and seasons";
+pub(super) const USE_PROFILE: &str = "use `memory(y, method: \"profile\")`, whose interval allows for short-run dynamics and seasons";
 
 /// The series on which a verdict on d rests, with any breaks that the method fitted.
 pub(super) struct OrderData<'a> {
@@ -102,6 +102,9 @@ impl<'a> OrderData<'a> {
     /// Warns if a test's rejection of `d0` has a rival. `score` is the test's signed statistic,
     /// which is positive if it points to a higher d.
     pub(super) fn check_rejection(&self, d0: f64, p_value: f64, score: f64) -> Option<Warning> {
+        if let Err(error) = is_starred(p_value).then(|| check_sample_size(self.values.len()))? {
+            return Some(unchecked_warning(&error));
+        }
         let rival = self.evidence().doubt_rejection(d0, p_value, score > 0.0)?;
         let claim = format!("d = {d0} may be rejected ({})", format_p_value(p_value));
         Some(self.rival_warning(&claim, &rival))
@@ -110,6 +113,9 @@ impl<'a> OrderData<'a> {
     /// Warns if an interval for d leaves out a whole number that has a rival, or is clearly biased
     /// or too narrow.
     pub(super) fn check_interval(&self, interval: &OrderInterval) -> Option<Warning> {
+        if let Err(error) = check_sample_size(self.values.len()) {
+            return Some(unchecked_warning(&error));
+        }
         let OrderInterval { lower, upper, .. } = *interval;
         let (span, middle) = (format!("{lower:.2} to {upper:.2}"), lower.midpoint(upper));
         let moves = |cause: &str, moved: f64| {

@@ -6,14 +6,14 @@
 //! hypothesis. [`Verdict::judge`] then does one of two things. If the script asked for it, it gives
 //! the *calibrated* p-value, from many draws. Otherwise it checks a rejection with a few draws, and
 //! warns if they overturn it. So the remedy for that warning is always the same, and a call that
-//! takes it has nothing left to warn of.
+//! takes it has nothing left to warn of. A check that cannot be run gives a warning too.
 
 use super::call::CheckLevel;
 use super::prelude::*;
 use super::seasons::calendar_period;
 use crate::data::Frequency;
 use crate::diagnostics::{self, Draw, DrawStatistic, NullModel, Seasons, is_starred};
-use crate::stats::{self, Alternative, Warning};
+use crate::stats::{self, Alternative, ErrorKind, Warning};
 
 /// The argument `inference` of a test that has no bootstrap of its own.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +49,27 @@ pub(super) fn seasons_of(y: &Series) -> Seasons {
 /// Formats a p-value for a message, as "p = 0.031".
 pub(super) fn format_p_value(p_value: f64) -> String {
     if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
+}
+
+/// Runs a `check` of a verdict on what it `needs`, such as a fitted model. If that is an error, the
+/// warning says that the verdict is unchecked, since silence would suggest that it had passed.
+pub(super) fn check_with<T>(
+    needs: stats::Result<T>,
+    check: impl FnOnce(T) -> Option<Warning>,
+) -> Option<Warning> {
+    needs.map_or_else(|error| Some(unchecked_warning(&error)), check)
+}
+
+/// The warning that a verdict could not be checked, because of this `error`.
+pub(super) fn unchecked_warning(error: &stats::Error) -> Warning {
+    let (caution, remedy) = match error.kind() {
+        ErrorKind::TooFewObservations => (Caution::ShortSample, "use a longer sample"),
+        _ => (Caution::Asymptotics, "look at a plot of the data"),
+    };
+    let message = format!("the assumptions of this result could not be checked: {error}");
+    let hint =
+        format!("{remedy}, or add `accept: \"{}\"` if you know that they hold", caution.name());
+    Warning::new(caution, message).hint(hint)
 }
 
 /// How a test is repeated under its null hypothesis.
@@ -161,7 +182,7 @@ impl Verdict {
     ) -> StepResult<JudgedVerdict> {
         let Some(reps) = reps else {
             if call.check_level == CheckLevel::Full && is_starred(self.p_value) {
-                call.warnings.extend(redraws().ok().and_then(|redraws| self.warning(&redraws)));
+                call.warnings.extend(check_with(redraws(), |redraws| self.warning(&redraws)));
             }
             let Self { p_value, critical_values, .. } = self;
             return Ok(JudgedVerdict { p_value, critical_values, model: None });
@@ -175,26 +196,26 @@ impl Verdict {
         })
     }
 
-    /// Returns a warning if a few draws overturn this verdict, which is a rejection.
+    /// Returns a warning if a few draws overturn this verdict, which is a rejection, or if they fail.
     pub(super) fn warning(&self, redraws: &Redraws) -> Option<Warning> {
-        self.warning_with_allowance(redraws, 1.0)
+        check_with(self.overturning_warning(redraws, 1.0), |warning| warning)
     }
 
-    /// Returns the warning of [`Self::warning`] for one of many verdicts. Unless the null model has
-    /// dynamics, the calibrated p-value must be `allowance` times as high to overturn it.
-    pub(super) fn warning_with_allowance(
+    /// Returns a warning if a few draws overturn this verdict, and an error if they fail. Unless the
+    /// null model has dynamics, the calibrated p-value must be `allowance` times as high as usual to
+    /// overturn it, which suits one verdict among many.
+    pub(super) fn overturning_warning(
         &self,
         redraws: &Redraws,
         allowance: f64,
-    ) -> Option<Warning> {
+    ) -> stats::Result<Option<Warning>> {
         let Self { statistic, p_value, alternative, .. } = *self;
-        let calibrated =
+        let drawn =
             diagnostics::overturning_p_value(statistic, p_value, alternative, &*redraws.statistic)?;
-        if !redraws.has_dynamics
-            && calibrated < allowance * diagnostics::thresholds::overturning(p_value)
-        {
-            return None;
-        }
+        let bound = allowance * diagnostics::thresholds::overturning(p_value);
+        let Some(calibrated) = drawn.filter(|&drawn| redraws.has_dynamics || drawn >= bound) else {
+            return Ok(None);
+        };
         let (caution, cause) = if let Some((caution, cause)) = &redraws.cause {
             (*caution, cause.as_str())
         } else if redraws.has_dynamics {
@@ -210,6 +231,6 @@ impl Verdict {
             format_p_value(p_value),
             redraws.model
         );
-        Some(Warning::new(caution, message).hint(USE_CALIBRATED))
+        Ok(Some(Warning::new(caution, message).hint(USE_CALIBRATED)))
     }
 }

@@ -81,7 +81,8 @@ pub fn calibrate(reps: usize, seed: u64, statistic: &DrawStatistic) -> Result<Ca
 }
 
 /// Returns a rough calibrated p-value if it overturns the rejection that the `observed` statistic
-/// gave with this `p_value`, and `None` if the rejection stands.
+/// gave with this `p_value`, and `None` if the rejection stands. It is an error if the statistic
+/// fails on most draws, since they then show neither.
 ///
 /// The draws have a fixed seed, so that a warning does not depend on the seed of a script. They
 /// stop as soon as the answer is clear: after about 50 if none is as extreme as the data.
@@ -90,7 +91,7 @@ pub fn overturning_p_value(
     p_value: f64,
     alternative: Alternative,
     statistic: &DrawStatistic,
-) -> Option<f64> {
+) -> Result<Option<f64>> {
     /// The count is looked at after each batch of this many draws, but not after the first.
     const BATCH: usize = 8;
     let bound = overturning(p_value);
@@ -103,13 +104,16 @@ pub fn overturning_p_value(
             below += f64::from(drawn <= observed);
         }
         if index > BATCH && (index + 1) % BATCH == 0 {
+            if 2.0 * kept < index as f64 {
+                return Err(Error::degenerate("the test fails in most draws from the null model"));
+            }
             let extreme = match alternative {
                 Alternative::Greater => above,
                 Alternative::Less => below,
                 _ => above.min(below),
             };
-            share = (tails * extreme / kept.max(1.0)).min(1.0);
-            let std_error = (bound * (tails - bound) / kept.max(1.0)).sqrt();
+            share = (tails * extreme / kept).min(1.0);
+            let std_error = (bound * (tails - bound) / kept).sqrt();
             // A needless warning is cheap to avoid, so it takes twice the evidence.
             let distance = (share - bound) / std_error;
             if !(-DECISIVE_COUNT..=2.0 * DECISIVE_COUNT).contains(&distance) {
@@ -117,5 +121,5 @@ pub fn overturning_p_value(
             }
         }
     }
-    (share >= bound).then_some(share)
+    Ok((share >= bound).then_some(share))
 }

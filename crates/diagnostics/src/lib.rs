@@ -34,7 +34,7 @@ pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overtur
 pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
 pub use comparison::{ProfileEstimate, Rival};
 pub use constant_persistence::ConstantPersistence;
-pub use family::{Departure, Seasons, ShortRunModel};
+pub use family::{Departure, Seasons, ShortRunModel, check_sample_size};
 pub use forecast_errors::{ForecastDraws, Forecaster};
 pub use joint_calibration::{DrawStatistics, SharedDraws, calibrate_jointly};
 pub use linear_estimates::model_std_errors;

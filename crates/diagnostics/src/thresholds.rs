@@ -122,6 +122,10 @@ pub const DECISIVE_SHIFT: f64 = 0.6;
 /// asymptotic one for a warning. The asymptotic 95% interval then covers only 81% of the time.
 pub const FAR_TOO_NARROW: f64 = 1.5;
 
+/// In a shorter sample, the interval of `arfima_fit` is unreliable whatever the dynamics. It is
+/// measured: on white noise, a 95% interval then covers less than 86% of the time.
+pub const FEWEST_FOR_ARFIMA_INTERVAL: usize = 50;
+
 /// The `trim` with which a test is repeated if its break lies at an end of the dates searched.
 pub const WIDEST_TRIM: f64 = 0.03;
 

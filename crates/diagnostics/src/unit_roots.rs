@@ -30,7 +30,7 @@ pub fn is_clearly_stationary(values: &[f64], seasons: Seasons, detrend: &Detrend
         let observed = variance_ratio(residuals);
         null.model.ma.iter().sum::<f64>() < OVERDIFFERENCED_MA
             && overturning_p_value(observed, CLEARLY_STATIONARY, Alternative::Less, &of_draw)
-                .is_none()
+                == Ok(None)
     })
 }
 

@@ -23,7 +23,7 @@ use crate::stats::{
     Warning,
 };
 use crate::steps::stats_options::with_fields;
-use crate::steps::verdict::{USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{USE_CALIBRATED, Verdict, check_with, seasons_of, unchecked_warning};
 use crate::text::Text;
 
 /// The outcome of one of the tests.
@@ -186,22 +186,27 @@ impl BaiPerronDraws<'_> {
         };
         if unweighted.p_value <= COUNT_LEVEL || chosen == 0 && is_starred(unweighted.p_value) {
             let verdict = verdict(observed(unweighted.statistic)?, unweighted.p_value);
-            let warning = verdict.warning(&unweighted_redraws(self.null(0).ok()?));
+            let warning =
+                check_with(self.null(0), |null| verdict.warning(&unweighted_redraws(null)));
             if warning.is_some() || unweighted.p_value <= COUNT_LEVEL {
                 return warning;
             }
         }
         if chosen > 0 {
-            let null = self.null(0).ok()?;
-            let (name, evidence) = (null.errors.to_string(), observed(unweighted.statistic)?);
-            let warning = doubtful_count(evidence, &unweighted_redraws(null), [0, chosen], &name);
-            return warning.map(|warning| warning.hint(USE_CALIBRATED));
+            return check_with(self.null(0), |null| {
+                let (name, evidence) = (null.errors.to_string(), observed(unweighted.statistic)?);
+                let warning =
+                    doubtful_count(evidence, &unweighted_redraws(null), [0, chosen], &name);
+                warning.map(|warning| warning.hint(USE_CALIBRATED))
+            });
         }
-        let null = is_starred(weighted.p_value).then(|| self.null(0))?.ok()?;
-        let redraws =
-            null.redraws(|y, x, fixed| Ok(self.wd_max(&sup_f_statistics(y, x, fixed, options)?)));
-        let warning = verdict(observed(weighted.statistic)?, weighted.p_value).warning(&redraws)?;
-        Some(in_test("WDmax", warning))
+        check_with(is_starred(weighted.p_value).then(|| self.null(0))?, |null| {
+            let redraws = null
+                .redraws(|y, x, fixed| Ok(self.wd_max(&sup_f_statistics(y, x, fixed, options)?)));
+            let warning =
+                verdict(observed(weighted.statistic)?, weighted.p_value).warning(&redraws)?;
+            Some(in_test("WDmax", warning))
+        })
     }
 
     /// Checks each break after the first, for as long as it is among those `chosen` from the data
@@ -213,7 +218,10 @@ impl BaiPerronDraws<'_> {
             if count >= chosen && test.p_value > COUNT_LEVEL {
                 break;
             }
-            let null = self.null(count).ok()?;
+            let null = match self.null(count) {
+                Ok(null) => null,
+                Err(error) => return Some(unchecked_warning(&error)),
+            };
             let (name, earlier) =
                 (null.errors.to_string(), EarlierBreaks::At(&models[count].positions));
             let redraws = null

@@ -14,7 +14,7 @@ use crate::stats::breaks::{BreaksPlan, FitDetail};
 use crate::stats::numeric::add_scaled;
 use crate::stats::{self, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Warning};
 use crate::steps::stats_options::with_fields;
-use crate::steps::verdict::{Redraws, Verdict, seasons_of};
+use crate::steps::verdict::{Redraws, Verdict, seasons_of, unchecked_warning};
 
 /// A warning if draws with fewer breaks cast doubt on the count in `fit`, which the criterion in
 /// `options` chose for `y`. `is_max_given` says whether the script gave the argument `max`.
@@ -56,7 +56,10 @@ pub(super) fn count_warning(
         // Dating in differences, by the script's choice or the hybrid's, implies a unit root.
         let null = if fit.rho == Some(1.0) { Null::UnitRoot } else { Null::Stationary };
         let model =
-            NullModel::fit(&restricted.residuals, null, seasons_of(y), Some(departure)).ok()?;
+            match NullModel::fit(&restricted.residuals, null, seasons_of(y), Some(departure)) {
+                Ok(model) => model,
+                Err(error) => return Some(unchecked_warning(&error)),
+            };
         let name = model.to_string();
         let redraws = Redraws::new(model, |model, draw| {
             let mut values = model.draw(draw);
@@ -88,7 +91,10 @@ pub(super) fn doubtful_count(
     model: &str,
 ) -> Option<Warning> {
     let verdict = Verdict::upper_tail(evidence, COUNT_LEVEL, [], Caution::SerialCorrelation);
-    let caution = verdict.warning(redraws)?.caution;
+    let caution = match verdict.overturning_warning(redraws, 1.0) {
+        Ok(warning) => warning?.caution,
+        Err(error) => return Some(unchecked_warning(&error)),
+    };
     let doubt = match chosen {
         1 => "the break may not be real".to_owned(),
         _ => format!("the {chosen} breaks may not all be real"),

@@ -24,7 +24,7 @@ use crate::stats::{self, Alternative, RegressionBreakOptions, Slope, SlopeInfere
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, bootstrap_reps, fitted_and_residuals};
 use crate::steps::slope_errors::{calibrated_std_errors, narrow_interval_warning};
-use crate::steps::verdict::seasons_of;
+use crate::steps::verdict::{check_with, seasons_of};
 use crate::value::RegressionTerm;
 
 /// The suffixes that name a regressor's three terms: its slope before the break, its slope after
@@ -174,15 +174,16 @@ fn regression_break(
             // The standard errors allow for autocorrelation, but not for a variance that moves
             // with the regressors or changes at the break.
             call.check_data(|| {
-                let (model, std_errors) = modelled().ok()?;
-                let reported: Vec<f64> = slopes.iter().map(|slope| slope.std_error).collect();
-                narrow_interval_warning(
-                    Caution::ChangingVariance,
-                    &model,
-                    &std_errors,
-                    &reported,
-                    TOO_NARROW,
-                )
+                check_with(modelled(), |(model, std_errors)| {
+                    let reported: Vec<f64> = slopes.iter().map(|slope| slope.std_error).collect();
+                    narrow_interval_warning(
+                        Caution::ChangingVariance,
+                        &model,
+                        &std_errors,
+                        &reported,
+                        TOO_NARROW,
+                    )
+                })
             });
         }
         // The residuals record `model`, the kind of fit that they come from, so that later tests of

@@ -23,11 +23,10 @@ use crate::stats::cointegration::NarrowBandPlan;
 use crate::stats::memory::search_bound_warning;
 use crate::stats::numeric::{earliest_best, t_cdf, t_quantile};
 use crate::stats::{self, Bandwidth, NarrowBand, NarrowBandOptions, Trend, Warning};
-use crate::steps::call::CheckLevel;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, fitted_and_residuals};
 use crate::steps::slope_errors::{calibrated_std_errors, narrow_interval_warning};
-use crate::steps::verdict::{TestInference, USE_CALIBRATED, seasons_of};
+use crate::steps::verdict::{TestInference, USE_CALIBRATED, check_with, seasons_of};
 
 record! {
     NARROW_BAND_FIT: NarrowBandFit("a narrow-band regression", "Narrow-band least squares") {
@@ -118,11 +117,12 @@ fn narrow_band(
             doubts.calibrate(&plan, &mut fit, options.level);
             call.check_data(|| doubts.spurious_warning(&plan, &fit));
             model = Some(Text::plain(doubts.model.to_string()));
-        } else if call.check_level == CheckLevel::Full
-            && let Ok(doubts) = SlopeDoubts::new(&plan, &data, &fit)
-        {
-            let warning = doubts.spurious_warning(&plan, &fit).or_else(|| doubts.warning(&fit));
-            call.warnings.extend(warning);
+        } else {
+            call.check_data(|| {
+                check_with(SlopeDoubts::new(&plan, &data, &fit), |doubts| {
+                    doubts.spurious_warning(&plan, &fit).or_else(|| doubts.warning(&fit))
+                })
+            });
         }
         // The residuals record the kind of model that they come from, so that later tests of them
         // can warn. That model has a constant. The lists of terms below have only the slopes, hence

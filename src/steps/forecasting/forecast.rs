@@ -22,7 +22,7 @@ use crate::stats::{
 };
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
-use crate::steps::verdict::{TestInference, USE_CALIBRATED, seasons_of};
+use crate::steps::verdict::{TestInference, USE_CALIBRATED, seasons_of, unchecked_warning};
 use crate::value::Record;
 
 /// An argument that is a fit from which one can forecast: a result of `arfima_fit` or `har`.
@@ -107,7 +107,10 @@ impl<'a> ForecastableFit<'a> {
     /// A warning if a few draws show that the intervals up to the `horizon`, whose coverage should
     /// be `level`, are much too narrow, or if a fall in the variance has made them too wide.
     fn interval_warning(&self, horizon: usize, level: f64) -> Option<Warning> {
-        let draws = self.draws().ok()?;
+        let draws = match self.draws() {
+            Ok(draws) => draws,
+            Err(error) => return Some(unchecked_warning(&error)),
+        };
         let (caution, message) = if let Some(scale) = draws.recent_scale {
             let fault = if scale > 1.0 { "narrow" } else { "wide" };
             let message = format!(

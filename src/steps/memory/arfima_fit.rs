@@ -13,10 +13,11 @@
 //! A *plan* holds the work that depends only on the options and that size, `call.n`. `check_data`
 //! runs a check of the method's assumptions and records its warning, but not in a simulation.
 
-use crate::diagnostics::{Null, NullModel, OrderInterval};
+use crate::diagnostics::thresholds::FEWEST_FOR_ARFIMA_INTERVAL;
+use crate::diagnostics::{Null, NullModel, OrderInterval, check_sample_size};
 use crate::stats::memory::ArfimaFitPlan;
-use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
-use crate::steps::order_verdict::{OrderData, with_remedy};
+use crate::stats::{ArfimaFitOptions, Likelihood, Trend, Warning};
+use crate::steps::order_verdict::{OrderData, USE_PROFILE, with_remedy};
 use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
@@ -181,6 +182,7 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
         call.warnings.extend(with_remedy(&fit.warnings, fit.upper < -0.5));
         // This warns if the series is itself the residuals of a model of the dynamics.
         check_spectral(call, y.series);
+        call.check_design(|| short_sample_warning(y.series.len()));
         call.check_data(|| {
             // A fit with ARMA terms has allowed for the dynamics if it leaves none.
             let leaves_none = || {
@@ -225,5 +227,14 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
             seasonal_ma_order: seasonal_ma,
             period,
         })
+    })
+}
+
+/// Warns if `n` observations are enough for the profile estimate, but too few for this interval.
+/// Still fewer get the warning that the interval could not be checked.
+fn short_sample_warning(n: usize) -> Option<Warning> {
+    (n < FEWEST_FOR_ARFIMA_INTERVAL && check_sample_size(n).is_ok()).then(|| {
+        let message = format!("with {n} observations, the interval for d misses too often");
+        Warning::new(Caution::ShortSample, message).hint(USE_PROFILE)
     })
 }

@@ -18,7 +18,7 @@ use crate::stats::tools::least_squares::checked_fit;
 use crate::stats::{ErrorModel, Regression, Trend, Warning};
 use crate::steps::many_lags::lags_beyond;
 use crate::steps::prelude::*;
-use crate::steps::verdict::{Redraws, Verdict};
+use crate::steps::verdict::{Redraws, Verdict, unchecked_warning};
 
 /// The p-values of one regression.
 pub(in crate::steps) struct CoefficientTests<'a> {
@@ -96,7 +96,10 @@ impl CoefficientTests<'_> {
         let size = fit.p_values.len();
         let starred =
             Vec::from_iter((0..size).rev().filter(|&term| is_starred(fit.p_values[term])));
-        let draws = (!starred.is_empty()).then(|| CoefficientDraws::new(self.setup))?.ok()?;
+        let draws = match (!starred.is_empty()).then(|| CoefficientDraws::new(self.setup))? {
+            Ok(draws) => draws,
+            Err(error) => return Some(unchecked_warning(&error)),
+        };
         if starred.iter().any(|&term| draws.may_be_spurious[term]) {
             return Some(spurious_warning());
         }
@@ -112,7 +115,10 @@ impl CoefficientTests<'_> {
             let redraws = Redraws::described_by(&draws.errors, |draw| {
                 Ok(shared.statistic(term, draw)?.abs().min(f64::MAX))
             });
-            let mut warning = verdict.warning_with_allowance(&redraws, allowance)?;
+            let mut warning = match verdict.overturning_warning(&redraws, allowance) {
+                Ok(warning) => warning?,
+                Err(error) => return Some(unchecked_warning(&error)),
+            };
             if errors != ErrorModel::Classical
                 && warning.caution != Caution::SerialCorrelation
                 && draws.fit.effective_observations()[term] < FEW_OBSERVATIONS

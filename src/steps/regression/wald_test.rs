@@ -20,7 +20,9 @@ use crate::stats::tools::least_squares::checked_fit;
 use crate::stats::{ErrorModel, Trend, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{GROUP_MARK, StandardErrors};
-use crate::steps::verdict::{Redraws, TestInference, USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{
+    Redraws, TestInference, USE_CALIBRATED, Verdict, check_with, seasons_of,
+};
 use crate::suggest::{self, counted};
 use crate::value::{Record, exact_number, key_index};
 
@@ -165,8 +167,8 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
         (p_value, null_model) = (judged.p_value, judged.model);
     } else {
         call.check_data(|| {
-            let draws = is_starred(p_value).then(|| CoefficientDraws::new(setup))?.ok()?;
-            data_warning(&verdict, &draws, model, &restrictions)
+            let draws = is_starred(p_value).then(|| CoefficientDraws::new(setup))?;
+            check_with(draws, |draws| data_warning(&verdict, &draws, model, &restrictions))
         });
     }
     let chi_squared = statistic * df[0] as f64;

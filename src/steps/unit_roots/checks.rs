@@ -14,7 +14,9 @@ use crate::stats::tools::least_squares::without_trend;
 use crate::stats::{self, Alternative, BreaksOptions, LagOrder, Trend, UnitRootTest, Warning};
 use crate::steps::many_lags::many_lags;
 use crate::steps::prelude::*;
-use crate::steps::verdict::{JudgedVerdict, Redraws, USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{
+    JudgedVerdict, Redraws, USE_CALIBRATED, Verdict, check_with, seasons_of,
+};
 
 /// The outcome of a test that rejects a unit root when its statistic is small.
 pub(in crate::steps) struct UnitRootVerdict<'a> {
@@ -81,7 +83,7 @@ impl<'a> UnitRootVerdict<'a> {
         {
             return None;
         }
-        let overturned = redraws().ok().and_then(|redraws| self.verdict.warning(&redraws));
+        let overturned = check_with(redraws(), |redraws| self.verdict.warning(&redraws));
         overturned.or_else(|| critical_value_warning(self.asymptotic_test?))
     }
 }

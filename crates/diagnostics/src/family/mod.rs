@@ -40,6 +40,11 @@ use transform::Frequencies;
 /// The fewest observations to which the family is fitted.
 const FEWEST_OBSERVATIONS: usize = 12;
 
+/// Fails if `n` observations are too few for the family.
+pub fn check_sample_size(n: usize) -> Result<()> {
+    check_enough(n, FEWEST_OBSERVATIONS, "to fit a model of the short-run dynamics")
+}
+
 /// What is left of a series once something that was searched for is removed, such as a break.
 ///
 /// A real break would pass for very persistent dynamics, and a false one hides real persistence. So
@@ -99,7 +104,7 @@ impl Family {
         selection: Selection,
     ) -> Result<Self> {
         let n = values.len();
-        check_enough(n, FEWEST_OBSERVATIONS, "to fit a model of the short-run dynamics")?;
+        check_sample_size(n)?;
         check_varies("y", values)?;
         let (frequencies, log_n) = (Frequencies::new(n), libm::log(n as f64));
         let scale = (sum_of_squares(&centered(values)) / n as f64).sqrt();
