@@ -8,10 +8,10 @@
 
 use super::breaks::options_of_break_fit;
 use super::prelude::*;
-use super::verdict::{format_p_value, seasons_of, unchecked_warning};
+use super::verdict::{check_with, format_p_value, seasons_of};
 use crate::diagnostics::thresholds::{TREND_DATE_WEIGHT, WIDEST_TRIM, overturning};
 use crate::diagnostics::{
-    Departure, IntervalDoubt, OrderEvidence, OrderInterval, Rival, check_sample_size, is_starred,
+    Departure, IntervalDoubt, OrderEvidence, OrderInterval, Rival, is_starred,
 };
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::{self, BreakCount, Change, Warning};
@@ -102,29 +102,31 @@ impl<'a> OrderData<'a> {
     /// Warns if a test's rejection of `d0` has a rival. `score` is the test's signed statistic,
     /// which is positive if it points to a higher d.
     pub(super) fn check_rejection(&self, d0: f64, p_value: f64, score: f64) -> Option<Warning> {
-        if let Err(error) = is_starred(p_value).then(|| check_sample_size(self.values.len()))? {
-            return Some(unchecked_warning(&error));
-        }
-        let rival = self.evidence().doubt_rejection(d0, p_value, score > 0.0)?;
-        let claim = format!("d = {d0} may be rejected ({})", format_p_value(p_value));
-        Some(self.rival_warning(&claim, &rival))
+        check_with(self.evidence().doubt_rejection(d0, p_value, score > 0.0), |rival| {
+            let claim = format!("d = {d0} may be rejected ({})", format_p_value(p_value));
+            Some(self.rival_warning(&claim, &rival?))
+        })
     }
 
     /// Warns if an interval for d leaves out a whole number that has a rival, or is clearly biased
     /// or too narrow.
     pub(super) fn check_interval(&self, interval: &OrderInterval) -> Option<Warning> {
-        if let Err(error) = check_sample_size(self.values.len()) {
-            return Some(unchecked_warning(&error));
-        }
+        check_with(self.evidence().doubt_interval(interval), |doubt| {
+            Some(self.interval_warning(interval, doubt?))
+        })
+    }
+
+    /// Puts a `doubt` about an `interval` for d into words.
+    fn interval_warning(&self, interval: &OrderInterval, doubt: IntervalDoubt) -> Warning {
         let OrderInterval { lower, upper, .. } = *interval;
         let (span, middle) = (format!("{lower:.2} to {upper:.2}"), lower.midpoint(upper));
         let moves = |cause: &str, moved: f64| {
             format!("{cause} the interval for d, {span}, by about {:+.2}", middle - moved)
         };
-        let (caution, message) = match self.evidence().doubt_interval(interval)? {
+        let (caution, message) = match doubt {
             IntervalDoubt::Rival(rival) => {
                 let claim = format!("the interval, {span}, may leave out d = {}", rival.d);
-                return Some(self.rival_warning(&claim, &rival));
+                return self.rival_warning(&claim, &rival);
             }
             IntervalDoubt::Dynamics { model, middle } => {
                 let effect = moves("short-run dynamics or seasons shift", middle);
@@ -146,7 +148,7 @@ impl<'a> OrderData<'a> {
                 ),
             ),
         };
-        Some(Warning::new(caution, message).hint(USE_PROFILE))
+        Warning::new(caution, message).hint(USE_PROFILE)
     }
 
     /// The warning that a value of d has a `rival`. `claim` opens the message, and says what is in

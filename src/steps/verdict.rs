@@ -8,6 +8,8 @@
 //! warns if they overturn it. So the remedy for that warning is always the same, and a call that
 //! takes it has nothing left to warn of. A check that cannot be run gives a warning too.
 
+use std::sync::Arc;
+
 use super::call::CheckLevel;
 use super::prelude::*;
 use super::seasons::calendar_period;
@@ -67,8 +69,10 @@ pub(super) fn unchecked_warning(error: &stats::Error) -> Warning {
         _ => (Caution::Asymptotics, "look at a plot of the data"),
     };
     let message = format!("the assumptions of this result could not be checked: {error}");
-    let hint =
-        format!("{remedy}, or add `accept: \"{}\"` if you know that they hold", caution.name());
+    let hint = format!(
+        "{remedy}, or add `accept: \"{}\"` if you know that the assumptions hold",
+        caution.name()
+    );
     Warning::new(caution, message).hint(hint)
 }
 
@@ -98,13 +102,8 @@ impl<'a> Redraws<'a> {
         model: NullModel,
         statistic: impl Fn(&NullModel, Draw) -> stats::Result<f64> + Sync + 'a,
     ) -> Self {
-        Self {
-            model: model.to_string(),
-            has_dynamics: !model.model.is_white_noise(),
-            has_changing_variance: model.has_changing_variance(),
-            cause: None,
-            statistic: Box::new(move |draw| statistic(&model, draw)),
-        }
+        let model = Arc::new(model);
+        Self::described_by(&Arc::clone(&model), move |draw| statistic(&model, draw))
     }
 
     /// Gives a warning this kind, and completes "the rejection may come from" with this cause. With
@@ -130,11 +129,6 @@ impl<'a> Redraws<'a> {
             cause: None,
             statistic: Box::new(statistic),
         }
-    }
-
-    /// Sets the name of the null `model`, and the kind and the `cause` of any warning.
-    pub(super) fn described(self, model: String, caution: Caution, cause: &'static str) -> Self {
-        Self { model, cause: Some((caution, cause.to_owned())), ..self }
     }
 }
 

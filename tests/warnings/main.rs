@@ -18,6 +18,7 @@ mod reading;
 mod regression;
 mod searched_dates;
 mod seasons;
+mod short_samples;
 mod unit_roots;
 
 use common::Folder;

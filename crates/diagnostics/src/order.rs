@@ -123,26 +123,35 @@ impl OrderEvidence<'_> {
         let [lowest, highest] = PROFILE_RANGE;
         let is_high = found.upper == highest && found.estimate > HIGHEST_UNDIFFERENCED;
         let end = if is_high { highest } else { (found.estimate == lowest).then_some(lowest)? };
-        self.rival(end, is_high).is_none().then_some(end)
+        self.rival(end, is_high).ok().flatten().is_none().then_some(end)
     }
 
-    /// Returns a rival of the value `d0`, against the higher orders or the lower ones.
-    fn rival(self, d0: f64, against_higher: bool) -> Option<Rival> {
+    /// Returns a rival of the value `d0`, against the higher orders or the lower ones. This and
+    /// the checks below fail if the family of models cannot be fitted.
+    fn rival(self, d0: f64, against_higher: bool) -> Result<Option<Rival>> {
         const SPACING: f64 = 0.25;
         // Orders far above a high `d0` leak unless the series is differenced once more.
         let is_high = against_higher && d0 > HIGHEST_UNDIFFERENCED;
         self.differenced_for(if is_high { d0 + 0.5 } else { d0 }, &|evidence, count| {
             let at = d0 - count;
             let range = if against_higher { [at, at + 1.5] } else { [at - 1.25, at] };
-            let rival = ModelComparison::new(evidence, range, SPACING).ok()?.at(at);
-            (rival.gap <= DECISIVE_GAP).then_some(Rival { d: d0, ..rival })
+            let rival = ModelComparison::new(evidence, range, SPACING)?.at(at);
+            Ok((rival.gap <= DECISIVE_GAP).then_some(Rival { d: d0, ..rival }))
         })
     }
 
     /// Returns a rival that puts the rejection of `d0` with this `p_value` in doubt.
     /// `points_higher` says whether the test's statistic points to a higher d.
-    pub fn doubt_rejection(self, d0: f64, p_value: f64, points_higher: bool) -> Option<Rival> {
-        let rival = is_starred(p_value).then(|| self.rival(d0, points_higher))??;
+    pub fn doubt_rejection(
+        self,
+        d0: f64,
+        p_value: f64,
+        points_higher: bool,
+    ) -> Result<Option<Rival>> {
+        if !is_starred(p_value) {
+            return Ok(None);
+        }
+        let Some(rival) = self.rival(d0, points_higher)? else { return Ok(None) };
         // A rejection at only 10% claims little, and nearly always has a rival.
         let is_clear = |clear: ClearFeatures| {
             !clear.model.is_white_noise() || clear.variance_inflation > CHANGING_VARIANCE
@@ -150,13 +159,13 @@ impl OrderEvidence<'_> {
         let is_doubted = match p_value {
             ..=MARGINAL_REJECTION => true,
             ..=0.05 => !rival.is_plain(),
-            _ => self.clear_features(d0).is_some_and(is_clear),
+            _ => is_clear(self.clear_features(d0)?),
         };
-        is_doubted.then_some(rival)
+        Ok(is_doubted.then_some(rival))
     }
 
     /// Returns the first reason to doubt an `interval` for d.
-    pub fn doubt_interval(self, interval: &OrderInterval) -> Option<IntervalDoubt> {
+    pub fn doubt_interval(self, interval: &OrderInterval) -> Result<Option<IntervalDoubt>> {
         let OrderInterval { lower, upper, .. } = *interval;
         let (middle, half_width) = (lower.midpoint(upper), (upper - lower) / 2.0);
         // A negative whole number is no conclusion that a reader would draw.
@@ -171,10 +180,10 @@ impl OrderEvidence<'_> {
                 let distance = (middle - whole).abs() / half_width;
                 // A sound interval misses by chance too, but then by little.
                 if distance > CHANCE_MISS
-                    && let Some(rival) = self.rival(whole, middle > whole)
+                    && let Some(rival) = self.rival(whole, middle > whole)?
                     && (distance > PLAIN_MISS || !rival.is_plain())
                 {
-                    return Some(IntervalDoubt::Rival(rival));
+                    return Ok(Some(IntervalDoubt::Rival(rival)));
                 }
             }
         }
@@ -189,26 +198,26 @@ impl OrderEvidence<'_> {
             if let Some(middle) =
                 moved(&without_dynamics(&cleaned, &clear.model, middle), tolerated)
             {
-                return Some(IntervalDoubt::Dynamics { model: clear.model, middle });
+                return Ok(Some(IntervalDoubt::Dynamics { model: clear.model, middle }));
             }
         } else if let Some(outlier) = clear.outliers.first()
             && let Some(middle) = moved(&cleaned, tolerated)
         {
-            return Some(IntervalDoubt::Outliers { clearest: outlier.index, middle });
+            return Ok(Some(IntervalDoubt::Outliers { clearest: outlier.index, middle }));
         }
         let has_searched = self.departure.is_some_and(|departure| departure.dates > 0);
         if has_searched
             && let Some(unbroken) = moved(self.values, DECISIVE_SHIFT)
-            && self.rival(middle, unbroken > middle).is_none()
+            && self.rival(middle, unbroken > middle)?.is_none()
         {
-            return Some(IntervalDoubt::FalseBreaks { middle: unbroken });
+            return Ok(Some(IntervalDoubt::FalseBreaks { middle: unbroken }));
         }
-        (clear.variance_inflation > DISTORTING_VARIANCE)
-            .then(|| IntervalDoubt::ChangingVariance(clear.variance_inflation.sqrt()))
+        Ok((clear.variance_inflation > DISTORTING_VARIANCE)
+            .then(|| IntervalDoubt::ChangingVariance(clear.variance_inflation.sqrt())))
     }
 
     /// Returns what the series clearly has, if its order lies within about 1 of `d`.
-    fn clear_features(self, d: f64) -> Option<ClearFeatures> {
+    fn clear_features(self, d: f64) -> Result<ClearFeatures> {
         self.differenced_for(d, &|evidence, count| {
             let n = evidence.values.len();
             let selection = Selection {
@@ -216,7 +225,7 @@ impl OrderEvidence<'_> {
                 largest_root: largest_short_memory_root(n),
             };
             let OrderEvidence { values, departure, seasons } = evidence;
-            let family = Family::new(values, departure, seasons, selection).ok()?;
+            let family = Family::new(values, departure, seasons, selection)?;
             // The grid must hold `d` itself, where a model without dynamics has a narrow dip. Below
             // the range of the profile, a root near 1 would only restate a lower d.
             let is_in_range = |step: &f64| *step > -0.5 || d + step >= PROFILE_RANGE[0];
@@ -229,7 +238,7 @@ impl OrderEvidence<'_> {
                 // These belong to the changes, and cannot be subtracted from the series.
                 (model.seasonal_means, outliers) = (Vec::new(), Vec::new());
             }
-            Some(ClearFeatures { model, outliers, variance_inflation })
+            Ok(ClearFeatures { model, outliers, variance_inflation })
         })
     }
 }

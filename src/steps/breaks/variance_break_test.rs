@@ -159,5 +159,5 @@ fn redraws<'a>(
     let redraws = Redraws::new(dynamics, move |dynamics, draw| {
         variance_break_statistic(&dynamics.series_of(&volatility.draw(draw), draw), options)
     });
-    Ok(redraws.described(name, caution, cause))
+    Ok(redraws.blaming(Some((caution, cause.to_owned()))).renamed(|_| name))
 }
