@@ -19,6 +19,7 @@ fn a_rejection_in_too_few_observations_to_check_gets_a_warning() {
         "breaks(shift, count: \"bic\")",
         "regress(shift, rising)",
         "wald_test(regress(shift, rising, accept: \"short_sample\"), \"x\")",
+        "break_interval(regression_break(rising * (1 + shift) + flat, rising))",
         "adf(flat, lags: 0)",
         "lm_test(rising, d0: 2, alternative: \"less\")",
         // The check of so high an order fits the eleven changes.
@@ -59,4 +60,15 @@ fn draws_that_mostly_fail_do_not_confirm_a_rejection() {
     };
     assert_eq!(check(1), Ok(None));
     assert!(check(4).is_err());
+}
+
+#[test]
+fn the_hint_for_a_choice_of_lags_can_be_followed() {
+    for (n, remedy) in [(12, "lags: 0"), (13, "inference: \"calibrated\"")] {
+        let folder = Folder::new();
+        let opening = format!("y = head(log(sample_data(\"GDPC1\")), {n})");
+        let warned = folder.run(&format!("{opening}\ntest = adf(y)")).expect(0);
+        assert!(warned.stderr.contains(&format!("use `{remedy}`")), "{}", warned.stderr);
+        assert_given(&folder, &opening, "short_sample", &[], &[&format!("adf(y, {remedy})")]);
+    }
 }

@@ -102,9 +102,10 @@ cautions! {
     /// The sample is so short that the test rejects a true null hypothesis too often, or that its assumptions cannot be checked.
     ///
     /// Use `inference: "calibrated"`, whose samples have the length of yours, or for the order of
-    /// integration d, `memory(y, method: "profile")`. Both need 12 observations, as the checks do.
-    /// With fewer, a significant result may come from autocorrelation that the sample cannot
-    /// reveal. A `simulate` block can measure a test's true size at that length.
+    /// integration d, `memory(y, method: "profile")`. Both need 12 observations, as the checks do,
+    /// not counting any that are lost to lags or differences. With fewer, a significant result may
+    /// come from autocorrelation that the sample cannot reveal. A `simulate` block can measure a
+    /// test's true size at that length.
     ShortSample = "short_sample",
     /// A regime (a period between breaks) is too short for the robust standard errors or the asymptotic distribution of a test for breaks.
     ///

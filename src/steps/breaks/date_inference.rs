@@ -26,7 +26,7 @@ use crate::stats::numeric::{centered, dot, mean, sum_of_squares};
 use crate::stats::{self, Alternative, Bandwidth, BreakDateOptions, DateInference, Tails, Warning};
 use crate::steps::call::CheckLevel;
 use crate::steps::prelude::*;
-use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, check_with, seasons_of};
 
 choice!(enum DateSource {
     "asymptotic" => Asymptotic,
@@ -156,9 +156,7 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
             }
         } else {
             call.warn_all(&interval.warnings);
-            call.check_data(|| {
-                coverage_warning(inference, tails).or_else(|| variance_warning(&fit))
-            });
+            call.check_data(|| doubt(&fit, inference, tails));
         }
         // This is the filter by which the prewhitened or the sieve bootstrap made the residuals
         // uncorrelated. Other kinds of inference have none.
@@ -289,7 +287,7 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
         let is_doubtful = || {
             call.check_level == CheckLevel::Full
                 && diagnostics::is_starred(test.p_value)
-                && coverage_warning(inference, tails).or_else(|| variance_warning(&fit)).is_some()
+                && doubt(&fit, inference, tails).is_some()
         };
         if calibrated_reps.is_some() || is_doubtful() {
             let refit = DateRefit::new(fit.y.values(), &fit.x, &fit.options)?;
@@ -334,6 +332,13 @@ fn bootstrap_note(inference: &Value) -> Option<ResultNote> {
         return None;
     }
     notes::bootstrap_p_value(&stats::Inference::Bootstrap.into_value())
+}
+
+/// Returns the first reason to doubt this kind of `inference` on the date of `fit`.
+fn doubt(fit: &FittedBreak, inference: DateSource, tails: Tails) -> Option<Warning> {
+    check_with(diagnostics::check_sample_size(fit.y.len()), |()| {
+        coverage_warning(inference, tails).or_else(|| variance_warning(fit))
+    })
 }
 
 /// Fits a model of stationary errors, which may have long memory, to the residuals of `fit`.

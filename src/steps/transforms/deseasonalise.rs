@@ -22,8 +22,9 @@ step! {
     /// The pattern that is removed is fixed and additive, so take logarithms first if it grows with
     /// the level. For a pattern that changes over the years, see `seasonal_ar` in `arfima_fit`.
     /// Tests take the result as they take an observed series, since their large-sample
-    /// distributions stay the same. The means use the whole sample, so a `backtest` of the result
-    /// gets the warning `look_ahead`.
+    /// distributions stay the same. But over whole years its periodogram is zero at the seasonal
+    /// frequencies, so `memory(method: "gph")` needs a bandwidth below the number of years. The
+    /// means use the whole sample, so a `backtest` of the result gets the warning `look_ahead`.
     DESEASONALISE: fn deseasonalise(DeseasonaliseArgs {
         /// The series.
         y: &'a Series,

@@ -8,7 +8,7 @@
 
 use crate::diagnostics::thresholds::FEWEST_TO_CHOOSE_LAGS;
 use crate::diagnostics::unit_roots::{Detrending, is_clearly_stationary};
-use crate::diagnostics::{Null, NullModel, is_starred};
+use crate::diagnostics::{Null, NullModel, check_sample_size, is_starred};
 use crate::stats::numeric::LEVELS;
 use crate::stats::tools::least_squares::without_trend;
 use crate::stats::{self, Alternative, BreaksOptions, LagOrder, Trend, UnitRootTest, Warning};
@@ -140,7 +140,10 @@ pub(in crate::steps) fn check_lag_choice(
                 "with {n} observations, choosing the lags from the data makes the test reject too \
                  often"
             );
-            Warning::new(Caution::ShortSample, message).hint(USE_CALIBRATED)
+            // Calibration fits a model to the changes of the series.
+            let can_calibrate = check_sample_size(n.saturating_sub(1)).is_ok();
+            let hint = if can_calibrate { USE_CALIBRATED } else { "use `lags: 0`" };
+            Warning::new(Caution::ShortSample, message).hint(hint)
         }),
     });
 }

@@ -105,7 +105,8 @@ impl Family {
     ) -> Result<Self> {
         let n = values.len();
         check_sample_size(n)?;
-        check_varies("y", values)?;
+        let without_variation = || Error::degenerate("the series has no random variation to model");
+        check_varies("y", values).map_err(|_| without_variation())?;
         let (frequencies, log_n) = (Frequencies::new(n), libm::log(n as f64));
         let scale = (sum_of_squares(&centered(values)) / n as f64).sqrt();
         let cleanest = departure.map_or(values, |departure| departure.residuals);
@@ -154,7 +155,7 @@ impl Family {
             }
         }
         if candidates.is_empty() {
-            return Err(Error::degenerate("the series has no random variation to model"));
+            return Err(without_variation());
         }
         Ok(Self { frequencies, selection, candidates, scale, cycles, outliers, variance_inflation })
     }

@@ -37,9 +37,11 @@ fn regression_from(first: usize, ordinates: &[f64], regressor: &[f64]) -> Result
     let ordinates = &ordinates[first - 1..];
     let level = mean(ordinates);
     if let Some(index) = ordinates.iter().position(|ordinate| *ordinate <= VANISHING * level) {
+        let frequency = first + index;
         return Err(Error::degenerate(format!(
-            "the periodogram is zero at Fourier frequency {}, so it has no logarithm",
-            first + index
+            "the periodogram is zero at Fourier frequency {frequency}, so it has no logarithm; \
+             removing seasonal means from whole years does this, so use another method, or a \
+             bandwidth below {frequency}"
         )));
     }
     let logs: Vec<f64> = ordinates.iter().map(|ordinate| libm::log(ordinate / level)).collect();
