@@ -79,7 +79,7 @@ pub(super) fn unchecked_warning(error: &stats::Error) -> Warning {
 /// How a test is repeated under its null hypothesis.
 pub(super) struct Redraws<'a> {
     /// The name of the null model.
-    model: String,
+    pub(super) model: String,
     has_dynamics: bool,
     has_changing_variance: bool,
     /// The kind of warning and the cause that it names, if the test knows better than the model.
@@ -165,6 +165,11 @@ impl Verdict {
         Self { statistic, p_value, critical_values, alternative, dynamics }
     }
 
+    /// The p-value and the critical values as the test's theory gives them.
+    pub(super) fn uncalibrated(self) -> JudgedVerdict {
+        JudgedVerdict { p_value: self.p_value, critical_values: self.critical_values, model: None }
+    }
+
     /// Calibrates the verdict with `reps` draws. If `reps` is `None`, it leaves the verdict as it
     /// is, but checks a rejection and records any warning. `redraws` fits the null model, and is
     /// called only if draws are needed.
@@ -178,8 +183,7 @@ impl Verdict {
             if call.check_level == CheckLevel::Full && is_starred(self.p_value) {
                 call.warnings.extend(check_with(redraws(), |redraws| self.warning(&redraws)));
             }
-            let Self { p_value, critical_values, .. } = self;
-            return Ok(JudgedVerdict { p_value, critical_values, model: None });
+            return Ok(self.uncalibrated());
         };
         let redraws = redraws()?;
         let calibration = diagnostics::calibrate(reps, call.seed(), &*redraws.statistic)?;

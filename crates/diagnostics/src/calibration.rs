@@ -73,11 +73,20 @@ impl Calibration {
     }
 }
 
-/// Computes `statistic` on `reps` draws, on all cores.
-pub fn calibrate(reps: usize, seed: u64, statistic: &DrawStatistic) -> Result<Calibration> {
+/// Runs `compute` on `reps` draws, on all cores. A draw on which it fails gives `None`.
+pub fn on_draws<T: Send>(
+    reps: usize,
+    seed: u64,
+    compute: &(dyn Fn(Draw) -> Result<T> + Sync),
+) -> Result<Vec<Option<T>>> {
     check_reps(reps, Calibration::ALLOWED_REPS)?;
-    let of_draw = |index: usize| statistic(Draw { seed, index: index as u64 }).ok();
-    Calibration::new(&(0..reps).into_par_iter().with_min_len(16).map(of_draw).collect::<Vec<_>>())
+    let of_draw = |index: usize| compute(Draw { seed, index: index as u64 }).ok();
+    Ok((0..reps).into_par_iter().map(of_draw).collect())
+}
+
+/// Computes `statistic` on `reps` draws.
+pub fn calibrate(reps: usize, seed: u64, statistic: &DrawStatistic) -> Result<Calibration> {
+    Calibration::new(&on_draws(reps, seed, statistic)?)
 }
 
 /// Returns a rough calibrated p-value if it overturns the rejection that the `observed` statistic

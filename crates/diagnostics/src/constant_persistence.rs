@@ -7,9 +7,8 @@
 //! that is so, and if they are also clear beside the fitted dynamics. A *deviance* is −2 times a
 //! log likelihood.
 
-use fracpipe_stats::numeric::{
-    add_scaled, centered, dot, fractional_difference, mean, sum_of_squares,
-};
+use fracpipe_stats::numeric::{add_scaled, centered, fractional_difference, mean, sum_of_squares};
+use fracpipe_stats::tools::least_squares::polynomial_residuals;
 use fracpipe_stats::{Direction, Result, Trend};
 
 use crate::family::{Departure, Seasons};
@@ -47,12 +46,7 @@ impl ConstantPersistence {
         if null == Null::UnitRoot {
             return NullModel::fit(values, null, seasons, None).map(constant_mean);
         }
-        let mut deviations = centered(values);
-        if trend == Trend::Linear {
-            let time = centered(&(0..n).map(|t| t as f64).collect::<Vec<_>>());
-            let slope = dot(&time, values) / sum_of_squares(&time);
-            add_scaled(&mut deviations, -slope, &time);
-        }
+        let deviations = polynomial_residuals(values, usize::from(trend == Trend::Linear));
         let (position, deviance) = best_change(&deviations);
         // The change has a searched date and a second mean, like a shift. Its second coefficient
         // costs ln n more, as in the BIC.

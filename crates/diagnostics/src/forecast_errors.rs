@@ -7,11 +7,9 @@
 //! effect of the future shocks, whose variance is known.
 
 use fracpipe_stats::numeric::{centered, flip_signs, fractional_difference, mean, sum_of_squares};
-use fracpipe_stats::tools::bootstrap::check_reps;
 use fracpipe_stats::{Forecast, Result};
-use rayon::prelude::*;
 
-use crate::calibration::Calibration;
+use crate::calibration::{Calibration, on_draws};
 use crate::family::Seasons;
 use crate::null_model::{Draw, Null, NullModel};
 use crate::persistence::most_persistent_null;
@@ -52,7 +50,6 @@ impl ForecastDraws {
         reps: usize,
         seed: u64,
     ) -> Result<Vec<f64>> {
-        check_reps(reps, Calibration::ALLOWED_REPS)?;
         let all_shocks = self.model.shocks();
         let shocks = &all_shocks[all_shocks.len().saturating_sub(length)..];
         let variance = sum_of_squares(all_shocks) / all_shocks.len() as f64
@@ -60,19 +57,19 @@ impl ForecastDraws {
         let mut impulse = vec![0.0; horizon];
         impulse[0] = variance.sqrt();
         let response = self.filtered(impulse, 0);
-        let of_draw = |index: usize| {
-            let path = self.path(shocks, horizon, Draw { seed, index: index as u64 });
+        let of_draw = |draw: Draw| {
+            let path = self.path(shocks, horizon, draw);
             let (past, best_forecasts) = path.split_at(shocks.len());
-            let forecast = forecaster(past).ok()?;
+            let forecast = forecaster(past)?;
             let mut future_variance = 0.0;
             let squared_ratio = |period: usize| {
                 future_variance += response[period].powi(2);
                 let distance = forecast.values[period] - best_forecasts[period];
                 (distance * distance + future_variance) / forecast.std_errors[period].powi(2)
             };
-            Some((0..horizon).map(squared_ratio).collect::<Vec<f64>>())
+            Ok((0..horizon).map(squared_ratio).collect::<Vec<f64>>())
         };
-        let draws: Vec<_> = (0..reps).into_par_iter().map(of_draw).collect();
+        let draws = on_draws(reps, seed, &of_draw)?;
         let of_period = |period: usize| Ok(Calibration::of_column(&draws, period)?.mean().sqrt());
         (0..horizon).map(of_period).collect()
     }

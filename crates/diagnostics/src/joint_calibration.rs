@@ -4,11 +4,9 @@
 
 use std::sync::OnceLock;
 
-use fracpipe_stats::tools::bootstrap::check_reps;
 use fracpipe_stats::{Alternative, Error, Result};
-use rayon::prelude::*;
 
-use crate::calibration::Calibration;
+use crate::calibration::{Calibration, on_draws};
 use crate::null_model::Draw;
 
 /// A function that makes the data of one draw, and computes all the statistics on them.
@@ -21,9 +19,7 @@ pub fn calibrate_jointly(
     seed: u64,
     statistics: &DrawStatistics,
 ) -> Result<Vec<f64>> {
-    check_reps(reps, Calibration::ALLOWED_REPS)?;
-    let of_draw = |index: usize| statistics(Draw { seed, index: index as u64 }).ok();
-    let draws: Vec<_> = (0..reps).into_par_iter().with_min_len(16).map(of_draw).collect();
+    let draws = on_draws(reps, seed, statistics)?;
     let p_value = |(column, &statistic): (usize, &f64)| {
         Ok(Calibration::of_column(&draws, column)?.p_value(statistic, Alternative::Greater))
     };

@@ -30,7 +30,9 @@ pub mod thresholds;
 pub mod unit_roots;
 mod volatility;
 
-pub use calibration::{Calibration, DrawStatistic, calibrate, is_starred, overturning_p_value};
+pub use calibration::{
+    Calibration, DrawStatistic, calibrate, is_starred, on_draws, overturning_p_value,
+};
 pub use coefficient_draws::{CoefficientDraws, RegressionSetup};
 pub use comparison::{ProfileEstimate, Rival};
 pub use constant_persistence::ConstantPersistence;
@@ -38,7 +40,6 @@ pub use family::{Departure, Seasons, ShortRunModel, check_sample_size};
 pub use forecast_errors::{ForecastDraws, Forecaster};
 pub use joint_calibration::{DrawStatistics, SharedDraws, calibrate_jointly};
 pub use linear_estimates::model_std_errors;
-pub use mean_shifts::MeanShifts;
 pub use null_model::{Draw, Null, NullModel};
 pub use order::{IntervalDoubt, OrderEvidence, OrderInterval, PROFILE_RANGE};
 pub use regression_null::{RegressionNull, RegressionSample, lag_of_dependent};

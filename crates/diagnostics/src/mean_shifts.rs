@@ -5,15 +5,16 @@
 //! independent errors find many shifts. A *deviance* is −2 times a log likelihood.
 
 use fracpipe_stats::numeric::{centered, dot, sum_of_squares};
-use fracpipe_stats::{BreakCount, BreaksOptions, Change, Trend, breaks::breaks};
+use fracpipe_stats::{BreakCount, BreaksOptions, Change, Result, Trend, breaks::breaks};
 
-use crate::family::Departure;
+use crate::family::{Departure, Seasons};
+use crate::null_model::{Null, NullModel};
 use crate::thresholds::{MOST_MEAN_SHIFTS, SHIFT_TRIM, searched_change_penalty};
 
 /// The shifts in the mean that fit a series best. There is at least one, whether or not it is real.
-pub struct MeanShifts {
+pub(crate) struct MeanShifts {
     /// The number of observations before each shift.
-    pub positions: Vec<usize>,
+    pub(crate) positions: Vec<usize>,
     /// The series less its shifting mean and any linear trend.
     pub(crate) residuals: Vec<f64>,
     /// The deviance of an AR(1) for those residuals, plus a penalty for each shift.
@@ -22,7 +23,7 @@ pub struct MeanShifts {
 
 impl MeanShifts {
     /// Fits the shifts about this `trend`. Returns `None` if the values are too few or fit exactly.
-    pub fn fit(values: &[f64], trend: Trend) -> Option<Self> {
+    pub(crate) fn fit(values: &[f64], trend: Trend) -> Option<Self> {
         let mut best = Self::with_count(values, trend, 1)?;
         for count in 2..=MOST_MEAN_SHIFTS {
             match Self::with_count(values, trend, count) {
@@ -42,11 +43,19 @@ impl MeanShifts {
             + count as f64 * searched_change_penalty(values.len());
         Some(Self { positions: fit.positions, residuals: fit.residuals, criterion })
     }
+}
 
-    /// The shifts as a departure from the null hypothesis of a constant mean.
-    pub fn departure(&self) -> Departure<'_> {
-        let count = self.positions.len();
-        Departure { residuals: &self.residuals, coefficients: count, dates: count }
+impl NullModel {
+    /// Fits the null hypothesis of a constant mean. Any clear shifts in the mean are set aside, so
+    /// that they do not pass for persistence.
+    pub fn with_constant_mean(values: &[f64], null: Null, seasons: Seasons) -> Result<Self> {
+        let shifts = MeanShifts::fit(values, Trend::Constant);
+        let departure = shifts.as_ref().map(|MeanShifts { residuals, positions, .. }| Departure {
+            residuals,
+            coefficients: positions.len(),
+            dates: positions.len(),
+        });
+        Self::fit(values, null, seasons, departure)
     }
 }
 

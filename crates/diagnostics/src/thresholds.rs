@@ -163,8 +163,8 @@ pub const DECISIVE_COUNT: f64 = 1.75;
 /// A test has too many lags if the sample is less than this many times as long.
 pub const OBSERVATIONS_PER_LAG: usize = 4;
 
-/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
-pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+// The limit for Newey–West errors is with the methods, one of which applies it itself.
+pub use fracpipe_stats::tools::long_run_variance::OBSERVATIONS_PER_NEWEY_WEST_LAG;
 
 // Unit roots and cointegration
 

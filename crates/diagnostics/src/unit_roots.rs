@@ -127,6 +127,7 @@ impl NoCointegration {
 fn clear_drift(values: &[f64], model: &NullModel) -> f64 {
     let n = values.len();
     let drift = mean(&differences(values));
-    let long_run_variance = model.model.spectrum(0, n) * sum_of_squares(model.shocks()) / n as f64;
+    let long_run_variance =
+        model.model.long_run_variance() * sum_of_squares(model.shocks()) / n as f64;
     if drift.abs() > CLEAR_DRIFT * (long_run_variance / n as f64).sqrt() { drift } else { 0.0 }
 }

@@ -6,24 +6,22 @@
 //! breaks against one more has draws of its own, from the regression with the best k breaks. A
 //! number of breaks is *supported* if UDmax rejects, and so does each sequential test up to it.
 
-use rayon::prelude::*;
-
 use super::break_draws::{BreakNull, BreakRegression, Dates};
 use super::count_check::doubtful_count;
 use crate::caution::Caution;
 use crate::diagnostics::thresholds::{
     COUNT_LEVEL, LONGEST_REPEATED_SEARCH, UNDERSTATED_DATE_VARIANCE,
 };
-use crate::diagnostics::{Calibration, Draw, Null, NullModel, calibrate, is_starred};
+use crate::diagnostics::{Calibration, Null, NullModel, calibrate, is_starred, on_draws};
 use crate::stats::breaks::{EarlierBreaks, sequential_statistic, sup_f_statistics};
 use crate::stats::numeric::sum_of_squares;
-use crate::stats::tools::bootstrap::check_reps;
 use crate::stats::{
     self, Alternative, BaiPerron, BaiPerronCount, BaiPerronOptions, ErrorModel, TabulatedTest,
     Warning,
 };
+use crate::steps::regression::coefficients::regression_verdict;
 use crate::steps::stats_options::with_fields;
-use crate::steps::verdict::{USE_CALIBRATED, Verdict, check_with, seasons_of, unchecked_warning};
+use crate::steps::verdict::{USE_CALIBRATED, check_with, seasons_of, unchecked_warning};
 use crate::text::Text;
 
 /// The outcome of one of the tests.
@@ -123,13 +121,10 @@ impl BaiPerronDraws<'_> {
 
     /// Calibrates every test with `reps` draws.
     pub(super) fn calibrated_tests(&self, reps: usize, seed: u64) -> stats::Result<BreakTests> {
-        check_reps(reps, Calibration::ALLOWED_REPS)?;
         let (options, unbroken) = (self.options, self.null(0)?);
-        let of_draw = |index: usize| {
-            let draw = Draw { seed, index: index as u64 };
-            unbroken.on_draw(draw, |y, x, fixed| sup_f_statistics(y, x, fixed, options).ok())
-        };
-        let draws: Vec<Option<Vec<f64>>> = (0..reps).into_par_iter().map(of_draw).collect();
+        let draws = on_draws(reps, seed, &|draw| {
+            unbroken.on_draw(draw, |y, x, fixed| sup_f_statistics(y, x, fixed, options))
+        })?;
         let outcome = |observed: f64, statistic: &dyn Fn(&[f64]) -> f64| {
             let drawn: Vec<_> = draws.iter().map(|sup_f| sup_f.as_deref().map(statistic)).collect();
             Calibration::new(&drawn)
@@ -185,7 +180,7 @@ impl BaiPerronDraws<'_> {
             null.redraws(move |y, x, fixed| Ok(ud_max(&sup_f_statistics(y, x, fixed, options)?)))
         };
         if unweighted.p_value <= COUNT_LEVEL || chosen == 0 && is_starred(unweighted.p_value) {
-            let verdict = verdict(observed(unweighted.statistic)?, unweighted.p_value);
+            let verdict = regression_verdict(observed(unweighted.statistic)?, unweighted.p_value);
             let warning =
                 check_with(self.null(0), |null| verdict.warning(&unweighted_redraws(null)));
             if warning.is_some() || unweighted.p_value <= COUNT_LEVEL {
@@ -194,17 +189,16 @@ impl BaiPerronDraws<'_> {
         }
         if chosen > 0 {
             return check_with(self.null(0), |null| {
-                let (name, evidence) = (null.errors.to_string(), observed(unweighted.statistic)?);
-                let warning =
-                    doubtful_count(evidence, &unweighted_redraws(null), [0, chosen], &name);
+                let evidence = observed(unweighted.statistic)?;
+                let warning = doubtful_count(evidence, &unweighted_redraws(null), [0, chosen]);
                 warning.map(|warning| warning.hint(USE_CALIBRATED))
             });
         }
         check_with(is_starred(weighted.p_value).then(|| self.null(0))?, |null| {
             let redraws = null
                 .redraws(|y, x, fixed| Ok(self.wd_max(&sup_f_statistics(y, x, fixed, options)?)));
-            let warning =
-                verdict(observed(weighted.statistic)?, weighted.p_value).warning(&redraws)?;
+            let warning = regression_verdict(observed(weighted.statistic)?, weighted.p_value)
+                .warning(&redraws)?;
             Some(in_test("WDmax", warning))
         })
     }
@@ -222,16 +216,15 @@ impl BaiPerronDraws<'_> {
                 Ok(null) => null,
                 Err(error) => return Some(unchecked_warning(&error)),
             };
-            let (name, earlier) =
-                (null.errors.to_string(), EarlierBreaks::At(&models[count].positions));
+            let earlier = EarlierBreaks::At(&models[count].positions);
             let redraws = null
                 .redraws(|y, x, fixed| sequential_statistic(y, x, fixed, self.options, earlier));
             let warning = if count < chosen {
-                doubtful_count(test.statistic, &redraws, [count, chosen], &name)
+                doubtful_count(test.statistic, &redraws, [count, chosen])
                     .map(|warning| warning.hint(USE_CALIBRATED))
             } else {
                 let which = format!("the sequential test of break {}", count + 1);
-                let warning = verdict(test.statistic, test.p_value).warning(&redraws);
+                let warning = regression_verdict(test.statistic, test.p_value).warning(&redraws);
                 warning.map(|warning| in_test(&which, warning))
             };
             if warning.is_some() {
@@ -251,8 +244,7 @@ impl BaiPerronDraws<'_> {
         }
         let seasons = seasons_of(self.regression.y);
         let errors = NullModel::fit(residuals, Null::Stationary, seasons, None).ok()?;
-        let ratio =
-            errors.model.spectrum(0, residuals.len()) * sum_of_squares(errors.shocks()) / rss;
+        let ratio = errors.model.long_run_variance() * sum_of_squares(errors.shocks()) / rss;
         (ratio > UNDERSTATED_DATE_VARIANCE).then(|| {
             let message = format!(
                 "the standard errors and the intervals of the dates are too narrow: the errors fit \
@@ -267,12 +259,6 @@ impl BaiPerronDraws<'_> {
 /// UDmax for these statistics sup-F(k).
 fn ud_max(sup_f: &[f64]) -> f64 {
     sup_f.iter().copied().fold(0.0, f64::max)
-}
-
-/// The verdict of one of the tests, for a check.
-fn verdict(statistic: f64, p_value: f64) -> Verdict {
-    let (alternative, dynamics) = (Alternative::Greater, Caution::SerialCorrelation);
-    Verdict { statistic, p_value, critical_values: Vec::new(), alternative, dynamics }
 }
 
 /// Makes a warning name its test, which is not the main one.

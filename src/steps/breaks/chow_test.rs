@@ -18,9 +18,8 @@ use crate::diagnostics::thresholds::{
     CHOW_OBSERVATIONS_PER_COEFFICIENT, OBSERVATIONS_PER_NEWEY_WEST_LAG,
 };
 use crate::stats::breaks::regime_ranges;
-use crate::stats::tools::long_run_variance::bartlett_lags;
+use crate::stats::tools::long_run_variance::{bartlett_lags, lags_beyond};
 use crate::stats::{self, ChowOptions, ChowTest, ErrorModel, Trend, Warning};
-use crate::steps::many_lags::lags_beyond;
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{RegressionData, Regressors, StandardErrors};

@@ -60,13 +60,12 @@ pub(super) fn count_warning(
                 Ok(model) => model,
                 Err(error) => return Some(unchecked_warning(&error)),
             };
-        let name = model.to_string();
         let redraws = Redraws::new(model, |model, draw| {
             let mut values = model.draw(draw);
             add_scaled(&mut values, 1.0, &restricted.fitted);
             evidence(&values)
         });
-        let warning = doubtful_count(evidence(y.values()).ok()?, &redraws, [fewer, chosen], &name)?;
+        let warning = doubtful_count(evidence(y.values()).ok()?, &redraws, [fewer, chosen])?;
         let without_max = if is_max_given { ", without `max`" } else { "" };
         Some(warning.hint(format!("use `count: {fewer}`{without_max}")))
     })
@@ -82,13 +81,11 @@ fn is_quick_search(options: &BreaksOptions, n: usize) -> bool {
 }
 
 /// A warning, without a hint, if `redraws` often give as much `evidence` of more breaks as the
-/// data. The draws have `fewer` breaks than were `chosen`, and errors from the model with this
-/// name.
+/// data. The draws have `fewer` breaks than were `chosen`.
 pub(super) fn doubtful_count(
     evidence: f64,
     redraws: &Redraws,
     [fewer, chosen]: [usize; 2],
-    model: &str,
 ) -> Option<Warning> {
     let verdict = Verdict::upper_tail(evidence, COUNT_LEVEL, [], Caution::SerialCorrelation);
     let caution = match verdict.overturning_warning(redraws, 1.0) {
@@ -102,7 +99,8 @@ pub(super) fn doubtful_count(
     let breaks = if fewer == 1 { "break" } else { "breaks" };
     let message = format!(
         "{doubt}: series with {fewer} {breaks} often show as much evidence of more, if their errors \
-         follow the fitted model, {model}"
+         follow the fitted model, {}",
+        redraws.model
     );
     Some(Warning::new(caution, message))
 }

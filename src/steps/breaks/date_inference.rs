@@ -133,15 +133,7 @@ interval = regression_break(y, x) |> break_interval(level: 0.9)"#;
 
 fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak => DateInterval) {
     let IntervalArgs { inference, level, tails, reps, bandwidth, lags, .. } = args;
-    refuse_unused(call, inference)?;
-    let options = step_options!(
-        BreakDateOptions::default(),
-        inference = inference.inference(),
-        tails,
-        reps,
-        bandwidth,
-        lags
-    );
+    let options = date_options(call, inference, tails, reps, bandwidth, lags)?;
     Ok(move |call: &mut Call, fit: FittedBreak| {
         let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let mut interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
@@ -265,18 +257,10 @@ test = regression_break(y, x) |> break_date_test(at: 0.5)"#;
 
 fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak => DateTest) {
     let DateTestArgs { at, inference, tails, reps, bandwidth, lags, .. } = args;
-    refuse_unused(call, inference)?;
+    let options = date_options(call, inference, tails, reps, bandwidth, lags)?;
     let Some(&[position]) = call.positions(Some(&at))?.as_deref() else {
         return Err(StepError::new("`at` must be one date, since the fit has one break").at("at"));
     };
-    let options = step_options!(
-        BreakDateOptions::default(),
-        inference = inference.inference(),
-        tails,
-        reps,
-        bandwidth,
-        lags
-    );
     Ok(move |call: &mut Call, fit: FittedBreak| {
         let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
@@ -399,14 +383,22 @@ fn variance_warning(fit: &FittedBreak) -> Option<Warning> {
     })
 }
 
-/// Fails if the script gave `reps`, `bandwidth` or `lags`, and this kind of inference would ignore
-/// it.
-fn refuse_unused(call: &Call, inference: DateSource) -> StepResult<()> {
+/// Makes the options from a step's arguments. Fails if the script gave `reps`, `bandwidth` or `lags`,
+/// and this kind of `inference` would ignore it.
+fn date_options(
+    call: &Call,
+    inference: DateSource,
+    tails: Tails,
+    reps: usize,
+    bandwidth: Bandwidth,
+    lags: Option<usize>,
+) -> StepResult<BreakDateOptions> {
     if inference == DateSource::Asymptotic {
         call.refuse(&["reps"], "on asymptotic inference")?;
     }
-    if matches!(inference, DateSource::Prewhitened | DateSource::Sieve) {
-        return Ok(());
+    if !matches!(inference, DateSource::Prewhitened | DateSource::Sieve) {
+        call.refuse(&["bandwidth", "lags"], "unless `inference` is \"prewhitened\" or \"sieve\"")?;
     }
-    call.refuse(&["bandwidth", "lags"], "unless `inference` is \"prewhitened\" or \"sieve\"")
+    let inference = inference.inference();
+    Ok(step_options!(BreakDateOptions::default(), inference, tails, reps, bandwidth, lags))
 }

@@ -20,9 +20,9 @@
 //! the p-value or checks it, by draws from a model that was fitted under the null hypothesis.
 
 use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER, NONSTATIONARY_ORDER};
-use crate::diagnostics::{MeanShifts, Null, NullModel};
+use crate::diagnostics::{Null, NullModel};
 use crate::stats::breaks::MeanBreakPlan;
-use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions, Trend};
+use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, Verdict, seasons_of};
@@ -136,10 +136,8 @@ fn mean_break_test(
             Caution::ShortRunDynamics,
         );
         let judged = verdict.judge(call, reps, || {
-            let shifts = MeanShifts::fit(y.values(), Trend::Constant);
             let null = Null::Fractional { lowest: d.unwrap_or(-0.5), highest: HIGHEST_NULL_ORDER };
-            let departure = shifts.as_ref().map(MeanShifts::departure);
-            let model = NullModel::fit(y.values(), null, seasons_of(&y), departure)?;
+            let model = NullModel::with_constant_mean(y.values(), null, seasons_of(&y))?;
             let cause = excess_memory(model.d, d).map(|cause| (Caution::OrderOutOfRange, cause));
             Ok(Redraws::of_series(model, plan.statistic()).blaming(cause))
         })?;

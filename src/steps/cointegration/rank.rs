@@ -20,9 +20,7 @@ use crate::diagnostics::thresholds::{CLEAR_ORDER_GAP, HIGHEST_NULL_ORDER, NONSTA
 use crate::diagnostics::{Null, NullModel, is_starred};
 use crate::stats::cointegration::RankPlan;
 use crate::stats::numeric::earliest_best;
-use crate::stats::{
-    self, Alternative, Bandwidth, Memory, RankOptions, TabulatedTest, Trend, Warning,
-};
+use crate::stats::{self, Bandwidth, Memory, RankOptions, TabulatedTest, Trend, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::alignment_warning;
 use crate::steps::unit_roots::warn_if_residuals;
@@ -149,14 +147,13 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
     let (mut judged, mut is_reached) = (Vec::<JudgedVerdict>::new(), true);
     for (rank, test) in result.tests.iter().enumerate() {
         let TabulatedTest { statistic, p_value, critical_values, .. } = *test;
-        let critical_values = critical_values.to_vec();
+        let verdict =
+            Verdict::upper_tail(statistic, p_value, critical_values, Caution::ShortRunDynamics);
         // One warning is enough, and a rank is of no interest unless all below it were rejected.
         judged.push(if reps.is_some() || is_reached && call.warnings.len() == earlier_warnings {
-            let (alternative, dynamics) = (Alternative::Greater, Caution::ShortRunDynamics);
-            let verdict = Verdict { statistic, p_value, critical_values, alternative, dynamics };
             verdict.judge(call, reps, || redraws(&aligned, rank, &plan, &options))?
         } else {
-            JudgedVerdict { p_value, critical_values, model: None }
+            verdict.uncalibrated()
         });
         is_reached &= is_starred(p_value);
     }

@@ -28,7 +28,7 @@ use crate::steps::origin::{LINEAR_TREND, TrendAllowance};
 use crate::steps::prelude::*;
 use crate::steps::regressors::bootstrap_reps;
 use crate::steps::unit_roots::ConstantOrLinear;
-use crate::steps::verdict::{JudgedVerdict, Redraws, USE_CALIBRATED, Verdict, seasons_of};
+use crate::steps::verdict::{Redraws, USE_CALIBRATED, Verdict, seasons_of};
 
 choice!(PersistenceMethod { "ratio" => Ratio, "cusum" => Cusum, "long_memory" => LongMemory });
 choice!(Direction { "up" => Up, "down" => Down });
@@ -233,8 +233,7 @@ fn persistence_test(
         let shift = fitted.as_ref().and_then(|fitted| shift_warning(&y, &fitted.shifts));
         let judged = if let Some(warning) = shift {
             call.warnings.push(warning);
-            let Verdict { p_value, critical_values, .. } = verdict;
-            JudgedVerdict { p_value, critical_values, model: None }
+            verdict.uncalibrated()
         } else {
             verdict.judge(call, calibrated_reps, || {
                 let fitted = fitted.map_or_else(|| null_model(&y, &options), Ok)?;

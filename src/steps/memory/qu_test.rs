@@ -15,9 +15,9 @@
 
 use crate::data::Calendar;
 use crate::diagnostics::thresholds::NONSTATIONARY_ORDER;
-use crate::diagnostics::{MeanShifts, Null, NullModel};
+use crate::diagnostics::{Null, NullModel};
 use crate::stats::memory::QuPlan;
-use crate::stats::{Bandwidth, QuOptions, Trend};
+use crate::stats::{Bandwidth, QuOptions};
 use crate::steps::origin::TrendAllowance;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, USE_CALIBRATED, Verdict, seasons_of};
@@ -107,10 +107,8 @@ fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
             Caution::ShortRunDynamics,
         );
         let judged = verdict.judge(call, reps, || {
-            let shifts = MeanShifts::fit(y.values(), Trend::Constant);
             let null = Null::Fractional { lowest: -0.5, highest: NONSTATIONARY_ORDER };
-            let departure = shifts.as_ref().map(MeanShifts::departure);
-            let model = NullModel::fit(y.values(), null, seasons_of(y), departure)?;
+            let model = NullModel::with_constant_mean(y.values(), null, seasons_of(y))?;
             Ok(Redraws::of_series(model, |draw| Ok(plan.apply(draw)?.statistic)))
         })?;
         // The running sums are numbered by frequency, from the first that the trimming leaves. So

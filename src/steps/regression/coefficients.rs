@@ -15,8 +15,8 @@ use crate::diagnostics::{
 use crate::stats::numeric::{centered, sum_of_squares};
 use crate::stats::regression::{WaldTest, exclusions};
 use crate::stats::tools::least_squares::checked_fit;
+use crate::stats::tools::long_run_variance::lags_beyond;
 use crate::stats::{ErrorModel, Regression, Trend, Warning};
-use crate::steps::many_lags::lags_beyond;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, Verdict, unchecked_warning};
 

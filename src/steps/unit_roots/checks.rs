@@ -69,8 +69,7 @@ impl<'a> UnitRootVerdict<'a> {
             return self.verdict.judge(call, reps, redraws);
         }
         call.check_data(|| self.warning(redraws));
-        let Verdict { p_value, critical_values, .. } = self.verdict;
-        Ok(JudgedVerdict { p_value, critical_values, model: None })
+        Ok(self.verdict.uncalibrated())
     }
 
     /// Returns a warning if the verdict is a rejection that does not stand.

@@ -26,6 +26,7 @@ use crate::stats::unit_roots::LeeStrazicichPlan;
 use crate::stats::{
     self, BreakCount, BreaksOptions, Change, DatingMethod, LagOrder, LeeStrazicichOptions, Trend,
 };
+use crate::steps::call::CheckLevel;
 use crate::steps::prelude::*;
 use crate::steps::verdict::{Redraws, TestInference, seasons_of};
 
@@ -177,7 +178,8 @@ fn lee_strazicich(
             true => plan.sequential_statistic(values),
             false => plan.apply(values).map(|repeated| repeated.statistic),
         };
-        let statistic = is_sequential.then(|| statistic_of(y.values()).ok()).flatten();
+        let is_needed = is_sequential && call.check_level == CheckLevel::Full;
+        let statistic = is_needed.then(|| statistic_of(y.values()).ok()).flatten();
         let statistic = statistic.unwrap_or(test.statistic);
         let verdict =
             UnitRootVerdict::new(statistic, test.p_value, test.critical_values, &y, &detrend);

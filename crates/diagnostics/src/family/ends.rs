@@ -6,7 +6,7 @@
 //! fit too well. So the first few values are rebuilt from their own shocks, as if the last values
 //! had come before them.
 
-use fracpipe_stats::numeric::add_scaled;
+use fracpipe_stats::numeric::{add_scaled, sum_of_squares};
 use fracpipe_stats::tools::least_squares::polynomial_residuals;
 
 use super::model::ShortRunModel;
@@ -29,8 +29,7 @@ pub(super) fn with_joined_ends(values: &[f64], model: &ShortRunModel) -> Option<
     let n = values.len();
     let random = polynomial_residuals(&without_means(values, &model.seasonal_means), 1);
     let shocks = model.shocks(&random);
-    let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
-    if squares(&random) < STRONG_DYNAMICS * squares(&shocks) {
+    if sum_of_squares(&random) < STRONG_DYNAMICS * sum_of_squares(&shocks) {
         return None;
     }
     let mut twice = shocks.repeat(2);

@@ -14,8 +14,22 @@ use nalgebra::DMatrix;
 
 use super::least_squares::least_squares;
 use super::spectrum::{first_autocorrelation, products_to_lag};
+use crate::caution::Caution;
 use crate::numeric::{Filter, add_scaled, centered, dot, exact_floor, sum_of_squares};
-use crate::{Error, Result};
+use crate::{Error, Result, Warning};
+
+/// Newey–West errors are too noisy for their t ratios with fewer observations than this per lag.
+pub const OBSERVATIONS_PER_NEWEY_WEST_LAG: usize = 6;
+
+/// A warning if the `n` observations are fewer than `observations_per_lag` for each of the `lags`.
+pub fn lags_beyond(lags: usize, n: usize, observations_per_lag: usize) -> Option<Warning> {
+    let most = n / observations_per_lag;
+    (lags > most).then(|| {
+        let message =
+            format!("{lags} lags are too many for {n} observations, so the p-value does not hold");
+        Warning::new(Caution::ManyLags, message).hint(format!("use `lags: {most}` or fewer"))
+    })
+}
 
 /// Returns `lags`, which must be below `n`, or the rule of thumb ⌊4·(n/100)^(2/9)⌋ if it is `None`.
 pub fn bartlett_lags(lags: Option<usize>, n: usize) -> Result<usize> {

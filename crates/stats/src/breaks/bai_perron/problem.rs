@@ -16,6 +16,7 @@ use crate::breaks::regimes::{Regimes, columns_within, regime_ranges};
 use crate::caution::Caution;
 use crate::numeric::*;
 use crate::tools::least_squares::{Basis, HacConvention, OlsFit};
+use crate::tools::long_run_variance::{OBSERVATIONS_PER_NEWEY_WEST_LAG, lags_beyond};
 use crate::tools::partition::RegressionSearch;
 use crate::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
@@ -347,17 +348,8 @@ impl<'a> BreakProblem<'a> {
             .into_iter()
             .filter(|&(applies, ..)| applies)
             .map(|(_, caution, message)| Warning::new(caution, message));
-        /// Newey–West errors reject too often with fewer observations than this for each lag.
-        const OBSERVATIONS_PER_LAG: usize = 6;
-        let n = self.y.len();
-        let many_lags =
-            options.errors.lags().filter(|lags| lags * OBSERVATIONS_PER_LAG > n).map(|lags| {
-                let message = format!(
-                    "{lags} lags are too many for {n} observations, so the p-value does not hold"
-                );
-                Warning::new(Caution::ManyLags, message)
-                    .hint(format!("use `lags: {}` or fewer", n / OBSERVATIONS_PER_LAG))
-            });
+        let many_lags = (options.errors.lags())
+            .and_then(|lags| lags_beyond(lags, self.y.len(), OBSERVATIONS_PER_NEWEY_WEST_LAG));
         others.chain(short).chain(many_lags).collect()
     }
 }
