@@ -20,6 +20,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Serialize, Serializer};
+use smallvec::{SmallVec, smallvec};
 
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
@@ -222,7 +223,7 @@ impl Node {
 
     /// The block that this node runs, if it is a loop, a simulation, or a call with a function
     /// argument.
-    fn nested(&self) -> Option<&NestedBlock> {
+    pub(crate) fn nested(&self) -> Option<&NestedBlock> {
         match &self.op {
             Op::Call(call) => call.function.as_ref(),
             Op::Block(nested) => Some(nested),
@@ -230,16 +231,28 @@ impl Node {
         }
     }
 
-    /// The nodes of the same block that this node is directly computed from. The captures of a
-    /// nested block come last.
-    pub(super) fn operands(&self) -> Vec<&Self> {
-        let mut operands: Vec<&Self> = match &self.op {
+    /// Identifies the node for as long as its program lives.
+    pub(crate) fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    /// True if this node's own operation draws random numbers, or anything in its nested block does.
+    pub(crate) fn draws(&self) -> bool {
+        let mut within = self.nested().into_iter().flat_map(|nested| nested.block.nodes());
+        matches!(&self.op, Op::Call(call) if call.stream != 0)
+            || within.any(|node| node.parts().into_iter().any(Self::draws))
+    }
+
+    /// The nodes of the same block that this node is directly computed from, apart from the
+    /// captures of a nested block.
+    pub(crate) fn arguments(&self) -> SmallVec<[&Self; 16]> {
+        match &self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
-                Vec::new()
+                SmallVec::new()
             }
             Op::List(items) | Op::Text(items, _) => items.iter().collect(),
             Op::Map(entries) => entries.iter().map(|(_, value)| value).collect(),
-            Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
+            Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => smallvec![&**inner],
             Op::Binary(_, pair) | Op::Index(pair) => pair.iter().collect(),
             Op::If(parts) => parts.iter().collect(),
             Op::Pick(grid, wanted) => {
@@ -249,9 +262,13 @@ impl Node {
             Op::Block(nested) => {
                 nested.simulation.iter().map(|simulation| &simulation.reps).collect()
             }
-        };
-        operands.extend(self.nested().into_iter().flat_map(|nested| &nested.captures));
-        operands
+        }
+    }
+
+    /// The [`Self::arguments`], and then the captures of any nested block.
+    pub(crate) fn operands(&self) -> Vec<&Self> {
+        let captures = self.nested().into_iter().flat_map(|nested| &nested.captures);
+        self.arguments().into_iter().chain(captures).collect()
     }
 
     /// The operands that are computed whichever way conditions go. Of an `if`, an `and` or an `or`,

@@ -53,8 +53,12 @@ impl Host for NoHost {
         Err(StepError::new("no function can be applied here"))
     }
 
-    fn sequential_function(&self, _: FunctionLogging) -> SequentialFunction<'_> {
+    fn sequential_function(&self, _: FunctionLogging, _: usize) -> SequentialFunction<'_> {
         Box::new(|_| Err(StepError::new("no function can be applied here")))
+    }
+
+    fn recursion(&self, _: &[f64], _: f64) -> Option<Vec<f64>> {
+        None
     }
 
     fn count_progress(&self, _: &'static str, _: u64) -> ProgressCounter {

@@ -13,21 +13,18 @@
 
 use std::sync::Arc;
 
+use fracpipe_machine::Itemwise;
+
 use super::missing::Holes;
-use super::pointwise::combined;
 use super::provenance::Provenance;
 use super::series::{first_invalid, shown};
 use super::{Calendar, Date, Frequency, Series, SeriesName};
 use crate::text::Text;
 
 impl Series {
-    /// Applies `f` to each pair of values that share a date. The result is missing where either
+    /// Applies a function to each pair of values that share a date. The result is missing where either
     /// value is, and any other result that is not finite is an error.
-    pub(crate) fn zip_with(
-        &self,
-        other: &Self,
-        f: impl Fn(f64, f64) -> f64,
-    ) -> Result<Self, String> {
+    pub(crate) fn zip_with(&self, other: &Self, function: Itemwise) -> Result<Self, String> {
         let aligned;
         let (left, right) = if self.has_dates_of(other) {
             (self, other)
@@ -45,15 +42,13 @@ impl Series {
             }
             result
                 .with_provenance(left.provenance().joined(right.provenance()))
-                .with_rounding([(left, 0), (right, 0)], &f)
+                .with_rounding([(left, 0), (right, 0)], |a, b| function.at([a, b, 0.0]))
         };
-        // The quick way, which succeeds if no value is missing and every result is finite.
-        if let Some(values) = combined(a, b, &f) {
+        let mut values = vec![0.0; a.len()];
+        if function.over(&[a, b], &mut values) {
             return Ok(finished(Self::new(values, calendar, label)));
         }
         let is_missing = |index: usize| a[index].is_nan() || b[index].is_nan();
-        let result = |index| if is_missing(index) { f64::NAN } else { f(a[index], b[index]) };
-        let values: Vec<f64> = (0..a.len()).map(result).collect();
         if let Some(index) = first_invalid(&values, is_missing) {
             return Err(format!(
                 "the result for {} is not a finite number; the values there are {} and {}",
@@ -141,7 +136,8 @@ impl Series {
         Ok(all.iter().map(cut).collect())
     }
 
-    fn is_loose(&self) -> bool {
+    /// True for independent random draws, which may take the dates of any equally long series.
+    pub(crate) fn is_loose(&self) -> bool {
         self.history().is_loose
     }
 

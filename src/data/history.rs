@@ -9,6 +9,7 @@
 
 use std::sync::Arc;
 
+use fracpipe_machine::Itemwise;
 use serde::{Deserialize, Serialize};
 
 use super::Series;
@@ -147,8 +148,12 @@ impl Series {
             ratio.is_finite().then_some(ratio)
         };
         let factor = (0..self.len()).find_map(ratio).unwrap_or(1.0);
-        let is_scaled_copy = self.agrees_with(&errors.map(|error| factor * error).ok()?);
-        is_scaled_copy.then_some((observed.map(|value| factor.abs() * value).ok()?, *horizon))
+        let is_scaled_copy =
+            self.agrees_with(&errors.map(Itemwise::Multiply, [Some(factor), None]).ok()?);
+        is_scaled_copy.then_some((
+            observed.map(Itemwise::Multiply, [Some(factor.abs()), None]).ok()?,
+            *horizon,
+        ))
     }
 
     /// Replaces the name by what `rename` makes of it, after a transform. The label and the record

@@ -16,7 +16,6 @@ mod history;
 mod missing;
 mod name;
 mod names;
-mod pointwise;
 mod provenance;
 mod read;
 mod rounding;
@@ -33,7 +32,6 @@ pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
 pub(crate) use history::{FitComponent, FittedModel};
 pub(crate) use name::SeriesName;
-pub(crate) use pointwise::{are_finite, combine_into};
 pub(crate) use read::{
     Arrangement, DataSource, DateOrder, Decimal, FiscalYear, Gaps, LoadRequest, Loaded, Memo,
     ParseOptions, Pattern, Pick, ReadProblem, RowCondition, TextRow, TextTable, inspect, load,

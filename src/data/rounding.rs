@@ -13,6 +13,9 @@ use super::Series;
 /// the result is not itself lost to rounding.
 const MAGNIFIED: f64 = 1024.0;
 
+/// How many times larger than in one replication of a simulation an error may be in another.
+const BOUND_FACTOR: f64 = 65536.0;
+
 impl Series {
     /// The estimated absolute error of the value at `index`, which is at least its own precision.
     fn error_at(&self, index: usize) -> f64 {
@@ -45,6 +48,14 @@ impl Series {
         // error in a stretch of the series where the values are far smaller.
         self.history_mut().rounding = if self.stays_within(2.0 * most) { most } else { least };
         self
+    }
+
+    /// A generous bound on the rounding error of a series that is computed as this one was, from
+    /// other numbers of about the same size. A step only ever refuses a series for its rounding
+    /// error, so one that it accepts with this bound would be accepted with the estimate too.
+    pub(super) fn rounding_bound(&self) -> f64 {
+        let size = [0, self.len() / 2, self.len() - 1].map(|index| self.error_at(index));
+        BOUND_FACTOR * size.into_iter().fold(0.0, f64::max)
     }
 
     /// True if some value is present, and all that are present lie within `tolerance` of the first.

@@ -16,12 +16,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use fracpipe_machine::{Itemwise, are_finite};
 use serde::{Deserialize, Serialize};
 
 use super::history::SeriesHistory;
 use super::missing::{Hole, Holes};
 use super::name::SeriesName;
-use super::pointwise::{are_finite, combined};
 use super::provenance::Provenance;
 use super::{Calendar, Date, Frequency};
 use crate::text::Text;
@@ -129,6 +129,51 @@ impl Series {
 
     pub(crate) fn values(&self) -> &[f64] {
         &self.0.values
+    }
+
+    /// Makes this a copy of `template` with other `values`, and other dates if those are given. If
+    /// it is such a copy already, and has no clones, its memory is reused.
+    pub(crate) fn refill(&mut self, template: &Self, values: &[f64], dates: Option<Calendar>) {
+        let calendar = dates.unwrap_or_else(|| template.calendar().clone());
+        match Arc::get_mut(&mut self.0) {
+            Some(data) => {
+                data.values.copy_from_slice(values);
+                (data.calendar, data.periodogram) = (calendar, OnceLock::new());
+            }
+            None => {
+                let history = SeriesHistory {
+                    rounding: template.rounding_bound(),
+                    ..template.history().clone()
+                };
+                let (label, provenance) = (template.label().clone(), template.provenance().clone());
+                *self = Self::from_parts(
+                    values.to_vec(),
+                    calendar,
+                    label,
+                    Holes::NONE,
+                    history,
+                    provenance,
+                );
+            }
+        }
+    }
+
+    /// True if steps treat this series as they do `template` with the same values, and with other
+    /// `dates` if those are given.
+    pub(crate) fn is_like(&self, template: &Self, dates: Option<Calendar>) -> bool {
+        let (history, expected) = (self.history(), template.history());
+        let has_dates = |dates| self.len() == template.len() && *self.calendar() == dates;
+        dates.map_or_else(|| self.has_dates_of(template), has_dates)
+            && self.label() == template.label()
+            && (history.fit, history.is_loose) == (expected.fit, expected.is_loose)
+            && history.forecasts.is_none()
+            && expected.forecasts.is_none()
+    }
+
+    /// The indices of the consecutive observations that have exactly the dates of `part`, if any do.
+    pub(crate) fn indices_of(&self, part: &Self) -> Option<Range<usize>> {
+        let indices = self.indices_between(part.date(0), part.date(part.len() - 1)).ok()?;
+        (self.frequency() == part.frequency() && indices.len() == part.len()).then_some(indices)
     }
 
     /// The periodogram, which `compute` makes from the values. Studies often test one series many
@@ -334,20 +379,23 @@ impl Series {
         format!("{prefix}{}", self.date(index))
     }
 
-    /// Applies `f` to each value. A missing value stays missing, and any other result that is not
-    /// finite is an error.
-    pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
-        let inputs = self.values();
-        // `with_rounding` estimates the rounding error of the result from that of two operands,
-        // each with the index at which it starts. Here this series stands for both.
-        let finished = |values| self.with_values(values).with_rounding([(self, 0); 2], |x, _| f(x));
-        // This fast path gives `None` if any value is missing or any result is not finite.
-        if let Some(values) = combined(inputs, inputs, |x, _| f(x)) {
-            return Ok(finished(values));
-        }
-        let values: Vec<f64> = inputs.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
-        match first_invalid(&values, |index| inputs[index].is_nan()) {
-            None => Ok(finished(values)),
+    /// Applies a function to each value. `numbers` has its first two operands, with `None` for this
+    /// series. A missing value stays missing, and any other result that is not finite is an error.
+    pub(crate) fn map(
+        &self,
+        function: Itemwise,
+        numbers: [Option<f64>; 2],
+    ) -> Result<Self, String> {
+        let (inputs, mut values) = (self.values(), vec![0.0; self.len()]);
+        let operands =
+            numbers.each_ref().map(|number| number.as_ref().map_or(inputs, std::slice::from_ref));
+        let is_finite = function.over(&operands, &mut values);
+        let at = |x: f64, _| function.at([numbers[0].unwrap_or(x), numbers[1].unwrap_or(x), 0.0]);
+        match (!is_finite).then(|| first_invalid(&values, |index| inputs[index].is_nan())).flatten()
+        {
+            // `with_rounding` estimates the rounding error of the result from that of two operands,
+            // each with the index at which it starts. Here this series stands for both.
+            None => Ok(self.with_values(values).with_rounding([(self, 0); 2], at)),
             Some(index) => Err(format!(
                 "the result for {} is not a finite number; the value there is {}",
                 self.describe_observation(index),

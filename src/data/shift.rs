@@ -37,18 +37,15 @@ impl Series {
         })
     }
 
-    /// Reverses the order of the values, and keeps the dates as they are.
-    pub(crate) fn reversed(&self) -> Self {
-        let values = self.values().iter().rev().copied().collect();
+    /// Makes a series of this one's `values` in reverse order, and keeps the dates as they are.
+    pub(crate) fn reversed(&self, values: Vec<f64>) -> Self {
         self.derived(values, self.calendar().clone(), |index| Some(self.len() - 1 - index))
             .renamed(|name| name.with_remark(|| "reversed".to_owned()))
     }
 
-    /// Computes the changes `y[t] - y[t - lags]`. `lags` must be less than the length.
-    pub(crate) fn differenced(&self, lags: usize) -> Result<Self, String> {
+    /// Makes a series of this one's changes `y[t] - y[t - lags]`, which are the `values`.
+    pub(crate) fn differenced(&self, lags: usize, values: Vec<f64>) -> Result<Self, String> {
         let levels = self.values();
-        let values: Vec<f64> =
-            levels[lags..].iter().zip(levels).map(|(now, then)| now - then).collect();
         let cause =
             |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
         // A change that is not finite, although neither of its levels is missing, has overflowed.

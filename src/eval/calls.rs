@@ -1,13 +1,14 @@
-//! Evaluates a call of a *step*, which is a built-in function of the language.
+//! Runs a call of a *step*, which is a built-in function of the language.
 //!
-//! The interpreter comes here for each call in a script. This file evaluates the arguments, derives
-//! the seed if the step draws random numbers, runs the step, and logs its warnings and errors.
+//! The interpreter and compiled code come here with the values of a call's arguments. This file
+//! derives the seed if the step draws random numbers, runs the step, and logs its warnings and
+//! errors.
 //!
 //! A call may be repeated in every *cell* or *row* of a loop (one combination of the values of its
 //! loop variables, or *axes*) and in every *replication* (one draw of a simulation). A node's
 //! `varies` says which axes its value depends on, and in how many of the nested `simulations`
 //! around it the value is new in each replication. If that number is not 0, the value is *random*.
-//! Three things save work:
+//! Two things save work:
 //!
 //! - The result of a slow step may come from the *cache*, a store on disk of results from earlier
 //!   runs. The cache is not used where `scope.is_repeated` marks one of many short evaluations,
@@ -15,22 +16,16 @@
 //! - A *staged* step is first prepared for its *options* (all but its leading data arguments) and
 //!   for the length of its data, and then applied to the data. The `worker`, which is the state of
 //!   the current thread, keeps the prepared calls and the log of messages.
-//! - In a simulation, a staged call whose options are the same in every replication is *settled*
-//!   for its cell: later replications evaluate only its data.
 //!
 //! Each warning has a kind, its *caution*. A script can *accept* a caution, which hides such
 //! warnings. It *counts warnings* if one of its simulations reads the `.warnings` of a result.
 
-use std::borrow::Cow;
 use std::sync::Arc;
-
-use smallvec::SmallVec;
 
 use super::captures::Capture;
 use super::evaluator::Evaluator;
 use super::log::MessageKind;
-use super::store::SlotStore;
-use super::worker::{CallInRow, CallSite, SettledCall, SettledCalls};
+use super::worker::CallSite;
 use super::{EvalError, EvalResult};
 use crate::caution::{Caution, Cautions};
 use crate::check::program::{CheckedBlock, Node, Op, StepCall, Varies};
@@ -38,15 +33,28 @@ use crate::data::{DataSource, Series};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
 use crate::steps::{
-    Call, CheckLevel, Effect, FunctionLogging, Host, PathArg, ProgressCounter, SequentialFunction,
-    Staged, StepImplementation,
+    Call, CheckLevel, Effect, FunctionLogging, Host, NumericForm, PathArg, Prepared,
+    ProgressCounter, SequentialFunction, Staged, StepImplementation,
 };
 use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
-/// The arguments of a call stay off the heap if there are at most this many, which covers every
-/// statistical test.
-const ARGUMENTS: usize = 16;
+/// What the caller of a step keeps from one call to the next, and what it learns from a call.
+#[derive(Default)]
+pub(super) struct CallState {
+    /// The prepared step, and the length of the data that it was prepared for. A caller may keep
+    /// this only while the options stay the same.
+    prepared: Option<(usize, Arc<Prepared>)>,
+    is_listening: bool,
+    /// How the step computed its numbers, if the caller is listening and the step said so.
+    pub(super) form: Option<NumericForm>,
+}
+
+impl CallState {
+    pub(super) fn listening() -> Self {
+        Self { is_listening: true, ..Self::default() }
+    }
+}
 
 /// What a running step can ask of the interpreter: to read a file, to apply the function that the
 /// step was given, or to show progress.
@@ -75,10 +83,23 @@ impl Host for CallHost<'_> {
             .map_err(|fault| self.keep_fault(fault))
     }
 
-    fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'_> {
+    fn sequential_function(
+        &self,
+        logging: FunctionLogging,
+        calls: usize,
+    ) -> SequentialFunction<'_> {
         let mut function =
-            self.evaluator.in_turn(self.function(), self.captures, self.varies, logging);
+            self.evaluator.in_turn(self.function(), self.captures, self.varies, logging, calls);
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
+    }
+
+    fn recursion(&self, items: &[f64], start: f64) -> Option<Vec<f64>> {
+        self.evaluator.compiled_recursion(
+            (self.function(), self.captures),
+            self.varies,
+            items,
+            start,
+        )
     }
 
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter {
@@ -104,50 +125,29 @@ impl CallHost<'_> {
     }
 }
 
-impl<'a> Evaluator<'a> {
-    /// Evaluates the call of a step at `node`.
-    pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> EvalResult {
-        let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
-        let data_count =
-            if let StepImplementation::Staged(staged) = &call.step.run { staged.data } else { 0 };
-        for arg in &call.args[..data_count] {
-            values.push(self.value(arg)?);
-        }
-        if let Some(outcome) = self.apply_settled(call, node, &values) {
-            return outcome;
-        }
-        for arg in &call.args[data_count..] {
-            values.push(self.value(arg)?);
-        }
-        let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
-        // `call.stream` is 0 if the call draws nothing. Otherwise the seed comes from the key of
-        // its stream and the numbers of the current replications. `note_stream` records the key,
-        // so that a warning can be given if two different cells turn out to have the same draws.
-        let seed = (call.stream != 0).then(|| {
-            let stream = self.stream(call, &args);
-            self.note_stream(call, node, &args, stream);
-            self.scope.position.seed(stream)
-        });
-        let run = |captures: &[Capture]| self.run_or_recall(call, node, &args, captures, seed);
-        // If an argument is a function, the step also needs the function's *captures*: the values
-        // that it takes from the code around it.
-        match &call.function {
-            Some(function) => self.with_captures(function, run),
-            None => run(&[]),
-        }
-    }
-
-    /// Runs a step on evaluated arguments. Its result may come from the cache if the step is slow
-    /// or runs a bootstrap in this call, reads no file, and is not one of many short evaluations.
-    fn run_or_recall(
+impl Evaluator<'_> {
+    /// Runs the call of a step at `node`. `captures` are the values that its function argument, if
+    /// it has one, takes from the code around it. The result may come from the cache if the step is
+    /// slow or runs a bootstrap in this call, reads no file, and is not one of many short
+    /// evaluations.
+    pub(super) fn call(
         &self,
         call: &StepCall,
         node: &Node,
         args: &[&Value],
         captures: &[Capture],
-        seed: Option<u64>,
+        state: &mut CallState,
     ) -> EvalResult {
-        let run = |evaluator: &Evaluator| evaluator.run_step(call, node, args, captures, seed);
+        // `call.stream` is 0 if the call draws nothing. Otherwise the seed comes from the key of
+        // its stream and the numbers of the current replications. `note_stream` records the key,
+        // so that a warning can be given if two different cells turn out to have the same draws.
+        let seed = (call.stream != 0).then(|| {
+            let stream = self.stream(call, args);
+            self.note_stream(call, node, args, stream);
+            self.scope.position.seed(stream)
+        });
+        let mut run =
+            |evaluator: &Evaluator| evaluator.run_and_log(call, node, args, captures, seed, state);
         let function = call.function.as_ref().map(|function| &function.block);
         if self.scope.is_repeated
             || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
@@ -173,42 +173,6 @@ impl<'a> Evaluator<'a> {
             captures,
         );
         self.cached(node, &inputs, function, run)
-    }
-
-    /// The table of settled calls, and the key of this call in it. Gives `None` unless the step is
-    /// staged and is being evaluated in a replication, which is when a row has `scratch` storage.
-    fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, CallInRow)> {
-        let (SlotStore::Rows { row, scratch: Some(scratch), .. }, StepImplementation::Staged(_)) =
-            (self.store, &call.step.run)
-        else {
-            return None;
-        };
-        Some((&scratch.settled, CallInRow { address: std::ptr::from_ref(call).addr(), row }))
-    }
-
-    /// Applies a call that an earlier replication settled in this cell, without evaluating its
-    /// options. Gives `None` if it is not settled, or was prepared for data of another length or
-    /// other dates.
-    fn apply_settled(
-        &self,
-        call: &StepCall,
-        node: &Node,
-        data: &[Cow<Value>],
-    ) -> Option<EvalResult> {
-        let (settled, key) = self.settled(call)?;
-        // `handle` refers to the prepared call in the worker, and `n` is the length that it is for.
-        let SettledCall { handle, n, stream } = *settled.borrow().get(&key)?;
-        let data: SmallVec<[&Value; 4]> = data.iter().map(|value| &**value).collect();
-        let (calls, sample) = (self.worker.calls.borrow(), sample_of(&data));
-        let prepared = calls
-            .get(handle)
-            .filter(|prepared| sample.map_or(0, Series::len) == n && prepared.suits(sample))?;
-        let seed = stream.map(|stream| self.scope.position.seed(stream));
-        Some(
-            self.run_and_log(call, node, &data, &[], seed, |context| {
-                prepared.apply(context, &data)
-            }),
-        )
     }
 
     /// The key of a call's stream of random numbers in this cell. It is a hash of the study's seed,
@@ -269,24 +233,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Runs a step on evaluated arguments, without the cache.
-    pub(super) fn run_step(
-        &self,
-        call: &StepCall,
-        node: &Node,
-        args: &[&Value],
-        captures: &[Capture],
-        seed: Option<u64>,
-    ) -> EvalResult {
-        self.run_and_log(call, node, args, captures, seed, |context| match call.step.run {
-            StepImplementation::Direct(run) => run(context, args),
-            StepImplementation::Staged(ref staged) => {
-                self.run_staged(staged, call, node.varies, args, context)
-            }
-        })
-    }
-
-    /// Runs a step by calling `run`, and logs its warnings, its notes and the published works that
+    /// Runs a step without the cache, and logs its warnings, its notes and the published works that
     /// it cites. A result that is not finite is an error. An error points at the argument that
     /// caused it, where that is known.
     fn run_and_log(
@@ -296,7 +243,7 @@ impl<'a> Evaluator<'a> {
         args: &[&Value],
         captures: &[Capture],
         seed: Option<u64>,
-        run: impl FnOnce(&mut Call) -> StepResult<Value>,
+        state: &mut CallState,
     ) -> EvalResult {
         let step = call.step;
         let host =
@@ -306,7 +253,15 @@ impl<'a> Evaluator<'a> {
         // `read` lists the fields of the result that the script uses. The step may skip the others.
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
         let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
-        let result = fits_in_memory.map_err(StepError::new).and_then(|()| run(&mut context));
+        context.keeps_kernel = state.is_listening;
+        let result = fits_in_memory.map_err(StepError::new).and_then(|()| match &step.run {
+            StepImplementation::Direct(run) => run(&mut context, args),
+            StepImplementation::Staged(staged) => {
+                let prepared = self.prepare(staged, call, node.varies, args, &context, state)?;
+                prepared.apply(&mut context, &args[..staged.data])
+            }
+        });
+        state.form = context.form.take();
         let mut result = result.and_then(|value| {
             let message =
                 || format!("`{}` met numbers too large or too small to compute with", step.name);
@@ -359,19 +314,23 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Prepares a staged step and applies it to its data. The preparation is reused if this thread
-    /// has one for the same call, options and length. On such a reuse, the call is also settled if
-    /// it has no function argument and no option is new in each replication of this simulation.
-    fn run_staged(
+    /// Prepares a staged step for its options and its data. It reuses the preparation in `state`, or
+    /// else one that this thread has for the same call, options and length.
+    fn prepare<'s>(
         &self,
         staged: &Staged,
         call: &StepCall,
         varies: Varies,
         args: &[&Value],
-        context: &mut Call,
-    ) -> StepResult<Value> {
-        let data = &args[..staged.data];
-        let sample = sample_of(data);
+        context: &Call,
+        state: &'s mut CallState,
+    ) -> StepResult<&'s Prepared> {
+        let sample = sample_of(&args[..staged.data]);
+        let length = sample.map_or(0, Series::len);
+        state.prepared.take_if(|(known, prepared)| *known != length || !prepared.suits(sample));
+        if let Some((_, ref prepared)) = state.prepared {
+            return Ok(prepared);
+        }
         let options = call.args.iter().zip(args).skip(staged.data);
         let per = call.per.map(|per| &call.args[per]);
         let is_per = move |node: &Node| per.is_some_and(|per| std::ptr::eq(per, node));
@@ -380,31 +339,22 @@ impl<'a> Evaluator<'a> {
         let options =
             options.filter(move |(node, _)| !matches!(node.op, Op::Constant(_)) && !is_per(node));
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
-        let site = CallSite {
-            address: std::ptr::from_ref(call).addr(),
-            length: sample.map_or(0, Series::len),
-            axes_key: self.axes_key(axes),
-        };
-        let options = options.map(|(_, value)| *value);
-        let mut calls = self.worker.calls.borrow_mut();
-        if let Some((handle, prepared)) = calls.find(&site, options.clone(), sample) {
-            let depth = self.scope.position.depth();
-            if let Some((settled, key)) = self.settled(call)
-                && call.function.is_none()
-                && call.args[staged.data..].iter().all(|arg| arg.varies.simulations < depth)
-            {
-                let stream = (call.stream != 0).then(|| self.stream(call, args));
-                settled.borrow_mut().insert(key, SettledCall { handle, n: site.length, stream });
+        let address = std::ptr::from_ref(call).addr();
+        let site = CallSite { address, length, axes_key: self.axes_key(axes) };
+        let (options, mut calls) =
+            (options.map(|(_, value)| *value), self.worker.calls.borrow_mut());
+        let prepared = match calls.find(&site, options.clone(), sample) {
+            Some(prepared) => prepared,
+            None => {
+                let prepared = Arc::new(context.prepare(staged, args, sample)?);
+                // A call that varies with nothing is not repeated, so its preparation is not kept.
+                if varies != Varies::default() {
+                    calls.keep(site, options.cloned().collect(), prepared.clone());
+                }
+                prepared
             }
-            return prepared.apply(context, data);
-        }
-        let prepared = context.prepare(staged, args, sample)?;
-        let result = prepared.apply(context, data);
-        // A call that varies with nothing will not be repeated, so its preparation is not kept.
-        if varies != Varies::default() {
-            calls.keep(site, options.cloned().collect(), prepared);
-        }
-        result
+        };
+        Ok(&state.prepared.insert((length, prepared)).1)
     }
 }
 

@@ -23,7 +23,7 @@ use crate::value::Value;
 #[derive(Default, Serialize)]
 pub(super) struct Capture {
     /// The value, or `None` if it has not been computed.
-    value: Option<Value>,
+    pub(super) value: Option<Value>,
     /// Whether the block has asked for the value while it was not there.
     #[serde(skip)]
     is_requested: AtomicBool,
@@ -95,18 +95,22 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value that `node` names, if it has been computed already. The node may name a top-level
-    /// value, or a loop variable, a capture or a stored value (local) of the current block. A local
-    /// that is not yet stored may itself be only another name for one of these.
+    /// value, or a loop variable, a capture or a stored value (local) of the current block.
     fn if_computed(&self, node: &'a Node) -> Option<&'a Value> {
         match node.op {
             Op::Global(index) => self.scope.interpreter.globals[index].get(),
             Op::Axis(axis) => Some(self.axis_value(axis)),
             Op::Captured(index) => self.scope.captures[index].value.as_ref(),
-            Op::Local(local) => match self.stored_local(local) {
-                Some(outcome) => outcome.as_ref().ok(),
-                None => self.if_computed(&self.scope.block.locals[local]),
-            },
+            Op::Local(local) => self.local_if_computed(local),
             _ => None,
+        }
+    }
+
+    /// The value of a local, if it has been computed already, or is another name for such a value.
+    pub(super) fn local_if_computed(&self, local: usize) -> Option<&'a Value> {
+        match self.stored_local(local) {
+            Some(outcome) => outcome.as_ref().ok(),
+            None => self.if_computed(&self.scope.block.locals[local]),
         }
     }
 }

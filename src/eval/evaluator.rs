@@ -19,9 +19,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
+use super::calls::CallState;
 use super::captures::Capture;
 use super::identity::has_unique_key;
-use super::layout::AxisValues;
+use super::layout::{AxisValues, GridLayout};
 use super::log::{MessageKind, ROW_PLACEHOLDER};
 use super::position::ReplicationPosition;
 use super::store::{ScratchSlots, SlotStore};
@@ -35,6 +38,10 @@ use crate::limits;
 use crate::steps::{alignment_warning, time_zone_warning};
 use crate::text::Text;
 use crate::value::{MemoryCount, Value};
+
+/// The operands of a node stay off the heap if there are at most this many, which covers every
+/// statistical test.
+pub(super) const ARGUMENTS: usize = 16;
 
 /// An axis of the current block or of one around it, at its current value.
 #[derive(Clone, Copy)]
@@ -102,7 +109,16 @@ pub(super) struct BlockScope<'a> {
     pub(super) replications: u64,
 }
 
-impl BlockScope<'_> {
+impl<'a> BlockScope<'a> {
+    /// This scope once the block's rows are known.
+    pub(super) fn with_rows(&self, layout: &'a GridLayout) -> Self {
+        Self {
+            axes: &layout.axes,
+            nested_rows: self.nested_rows * layout.rows.len().max(1),
+            ..*self
+        }
+    }
+
     /// This scope within the given replication of the simulation that is nested `depth` deep.
     pub(super) fn at(&self, depth: u8, replication: u64) -> Self {
         Self { position: self.position.at(depth, replication), is_repeated: true, ..*self }
@@ -133,6 +149,15 @@ impl<'a> Evaluator<'a> {
     ) -> EvalResult {
         let scratch = ScratchSlots::new(scope.block.locals.len());
         Evaluator { scope, value_indices, store: SlotStore::Single(&scratch), worker }.owned(node)
+    }
+
+    /// This evaluator at another row of its block, if that has rows.
+    pub(super) fn at_row(&self, row: usize) -> Self {
+        let SlotStore::Rows { layout, shared, scratch, .. } = self.store else {
+            return Self { ..*self };
+        };
+        let store = SlotStore::Rows { layout, row, shared, scratch };
+        Self { value_indices: &layout.rows[row], store, ..*self }
     }
 
     /// Evaluates a node to an owned value.
@@ -180,19 +205,15 @@ impl<'a> Evaluator<'a> {
                 let slot = layout.slot(local, row);
                 // With `logs_by_slot`, each slot has its own log, so that a simulation can be
                 // cached in parts, each with the messages that arose in it.
+                let logging_slot = self.store.logs_by_slot().then_some(slot);
                 let compute =
-                    |evaluator: &Self| match scratch.is_some_and(|slots| slots.logs_by_slot) {
-                        true => self.worker.in_slot(slot, || evaluator.owned(node)),
-                        false => evaluator.owned(node),
-                    };
+                    |evaluator: &Self| self.worker.in_slot(logging_slot, || evaluator.owned(node));
                 match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
                     Some(scratch) => scratch.get(slot, node.span, || compute(self)),
                     // The value is computed at the first of the rows that share it, so that
                     // messages name the same row whichever thread gets here first.
                     None => shared.get(slot, node.span, || {
-                        let row = layout.first_row(local, row);
-                        let store = SlotStore::Rows { layout, row, shared, scratch };
-                        compute(&Evaluator { value_indices: &layout.rows[row], store, ..*self })
+                        compute(&self.at_row(layout.first_row(local, row)))
                     }),
                 }
             }
@@ -202,49 +223,90 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates a node that is more than a constant or a name within the block.
     fn compute(&self, node: &'a Node) -> EvalResult<Cow<'a, Value>> {
-        let within_limits = |value: Value| value.require_size_within_limits().map(|()| value);
-        let result = match &node.op {
-            Op::Constant(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
-                return self.value(node);
-            }
+        match &node.op {
             Op::Global(index) => {
                 // A global (top-level value) is computed after those that it needs. But a study
                 // that is split over machines runs in stages, and an early stage may give up a
                 // global that it cannot compute from its part of the replications.
                 let value = self.scope.interpreter.globals[*index].get().map(Cow::Borrowed);
-                return value.ok_or_else(|| fatal(node.error("this stage does not compute this")));
+                value.ok_or_else(|| fatal(node.error("this stage does not compute this")))
             }
-            Op::If(parts) => return self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
-            Op::Call(call) => return self.call(call, node).map(Cow::Owned),
-            Op::Block(nested) => return self.block(nested, node).map(Cow::Owned),
-            Op::List(items) => within_limits(Value::list(self.items(items.iter(), node)?)),
-            Op::Map(entries) => {
-                let values = self.items(entries.iter().map(|(_, value)| value), node)?;
-                let keys = entries.iter().map(|(key, _)| key.clone());
-                within_limits(Value::Map(Arc::new(keys.zip(values).collect())))
-            }
-            Op::Text(pieces, source) => self.text(pieces, *source)?,
-            Op::Negate(inner) => self.value(inner)?.negated(),
-            Op::Not(inner) => self.value(inner)?.logical_not(),
+            Op::If(parts) => self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
             Op::Binary(operator, pair) => {
                 let left = self.value(&pair[0])?;
                 // `and` and `or` short-circuit.
                 if operator.is_decided_by(&left) {
                     return Ok(left);
                 }
-                let right = self.value(&pair[1])?;
-                let result = operator.apply(&left, &right);
-                if let Ok(result) = &result {
-                    self.check_spacing([&left, &right], result, node);
-                }
-                result
+                let operands = [&*left, &*self.value(&pair[1])?];
+                self.operate(node, &operands, &[], &mut CallState::default()).map(Cow::Owned)
             }
-            Op::Index(pair) => self.value(&pair[0])?.index(&*self.value(&pair[1])?),
-            Op::Field(target, name, field_index) => {
-                let target = self.value(target)?;
+            _ => self.compute_from_all(node).map(Cow::Owned),
+        }
+    }
+
+    /// Evaluates a node that needs all its operands, and whatever captures its block asks for.
+    fn compute_from_all(&self, node: &'a Node) -> EvalResult {
+        let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
+        // A long list or map must stop before memory runs out.
+        let mut memory = matches!(node.op, Op::List(_) | Op::Map(_)).then(MemoryCount::default);
+        for argument in node.arguments() {
+            let value = self.value(argument)?;
+            let counted = memory.as_mut().map_or(Ok(()), |memory| memory.add(&value));
+            counted.map_err(|message| self.fault(node.varies, node.error(message)))?;
+            values.push(value);
+        }
+        let operands: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
+        let run = |captures: &[Capture]| {
+            self.operate(node, &operands, captures, &mut CallState::default())
+        };
+        match node.nested() {
+            Some(nested) => self.with_captures(nested, run),
+            None => run(&[]),
+        }
+    }
+
+    /// Applies the operation of a node to the values of its [arguments](Node::arguments), and logs
+    /// its messages. Compiled code calls this too. `state` lasts as long as the caller keeps it.
+    pub(super) fn operate(
+        &self,
+        node: &Node,
+        operands: &[&Value],
+        captures: &[Capture],
+        state: &mut CallState,
+    ) -> EvalResult {
+        let within_limits = |value: Value| value.require_size_within_limits().map(|()| value);
+        let owned = operands.iter().map(|&operand| operand.clone());
+        let result = match &node.op {
+            Op::Constant(_)
+            | Op::Global(_)
+            | Op::Axis(_)
+            | Op::Captured(_)
+            | Op::Local(_)
+            | Op::If(_) => {
+                unreachable!("a name or a choice is no operation")
+            }
+            Op::Call(call) => return self.call(call, node, operands, captures, state),
+            Op::Block(nested) => return self.block(nested, node, operands, captures),
+            Op::List(_) => within_limits(Value::list(owned)),
+            Op::Map(entries) => {
+                let keys = entries.iter().map(|(key, _)| key.clone());
+                within_limits(Value::Map(Arc::new(keys.zip(owned).collect())))
+            }
+            Op::Text(pieces, source) => self.text(pieces, operands, *source)?,
+            Op::Negate(_) => operands[0].negated(),
+            Op::Not(_) => operands[0].logical_not(),
+            Op::Binary(operator, _) => {
+                let sides = [operands[0], operands[1]];
+                operator
+                    .apply(sides[0], sides[1])
+                    .inspect(|result| self.check_spacing(sides, result, node))
+            }
+            Op::Index(_) => operands[0].index(operands[1]),
+            Op::Field(_, name, field_index) => {
                 // If the kind of result was known before the run, so is the field's index in it,
                 // which saves a search by name.
-                let field = match (&*target, field_index) {
+                let field = match (operands[0], field_index) {
                     (Value::Record(record), Some((kind, field_index))) if record.is(kind) => {
                         Ok(record.values[*field_index].clone())
                     }
@@ -257,9 +319,9 @@ impl<'a> Evaluator<'a> {
                     other => other,
                 }
             }
-            Op::Pick(grid, wanted) => return self.pick(grid, wanted, node).map(Cow::Owned),
+            Op::Pick(grid, wanted) => return self.pick(grid, wanted, operands, node),
         };
-        result.map(Cow::Owned).map_err(|message| self.fault(node.varies, node.error(message)))
+        result.map_err(|message| self.fault(node.varies, node.error(message)))
     }
 
     /// An operator pairs the observations of two series by date. This warns if that dropped many
@@ -289,17 +351,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Evaluates the items of a list or map that the script writes out, within the limit on memory.
-    fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> EvalResult<Vec<Value>> {
-        let mut memory = MemoryCount::default();
-        let item = |node| {
-            let value = self.owned(node)?;
-            let too_much = |message| self.fault(whole.varies, whole.error(message));
-            memory.add(&value).map_err(too_much).map(|()| value)
-        };
-        nodes.map(item).collect()
-    }
-
     /// Evaluates a condition, which must be true or false.
     fn truth(&self, node: &'a Node) -> EvalResult<bool> {
         match *self.value(node)? {
@@ -310,10 +361,14 @@ impl<'a> Evaluator<'a> {
 
     /// Joins the pieces of a text that has values inserted. `source` is the number of the script
     /// file that wrote it. The inner error says that the text is too long.
-    fn text(&self, pieces: &'a [Node], source: usize) -> EvalResult<Result<Value, String>> {
+    fn text(
+        &self,
+        pieces: &[Node],
+        values: &[&Value],
+        source: usize,
+    ) -> EvalResult<Result<Value, String>> {
         let (mut segments, mut bytes) = (Vec::new(), 0);
-        for piece in pieces {
-            let value = self.value(piece)?;
+        for (piece, value) in pieces.iter().zip(values) {
             let text = value.in_prose().ok_or_else(|| {
                 let error = piece.error(format!("{} cannot stand in a sentence", value.describe()));
                 self.fault(
@@ -335,21 +390,26 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates `grid[axis: value, …]`, which picks the rows that have those values.
-    fn pick(&self, grid: &'a Node, wanted: &'a [(String, Node)], node: &Node) -> EvalResult {
-        let target = self.value(grid)?;
-        let values =
-            wanted.iter().map(|(_, value)| self.owned(value)).collect::<EvalResult<Vec<_>>>()?;
-        let error = match &*target {
-            Value::Grid(grid) => match grid.pick(
-                &wanted.iter().map(|(axis, _)| axis.as_str()).zip(&values).collect::<Vec<_>>(),
-            ) {
-                Ok(picked) => return Ok(picked),
-                // `index` says which of the wanted values is at fault.
-                Err((index, message)) => {
-                    let (_, value) = &wanted[index];
-                    value.error(message)
+    /// `values` has the wanted values, and then the grid.
+    fn pick(
+        &self,
+        grid: &Node,
+        wanted: &[(String, Node)],
+        values: &[&Value],
+        node: &Node,
+    ) -> EvalResult {
+        let axes = wanted.iter().map(|(axis, _)| axis.as_str());
+        let error = match values[wanted.len()] {
+            Value::Grid(grid) => {
+                match grid.pick(&axes.zip(values.iter().copied()).collect::<Vec<_>>()) {
+                    Ok(picked) => return Ok(picked),
+                    // `index` says which of the wanted values is at fault.
+                    Err((index, message)) => {
+                        let (_, value) = &wanted[index];
+                        value.error(message)
+                    }
                 }
-            },
+            }
             other => grid.error(format!(
                 "only a grid has axes to pick from, and this is {}",
                 other.describe()
@@ -428,9 +488,7 @@ impl<'a> Evaluator<'a> {
         let row = match self.store {
             // A slot's own log may be cached and reused in a loop whose rows are numbered
             // differently, so its row is filled in later.
-            SlotStore::Rows { scratch: Some(scratch), .. } if scratch.logs_by_slot => {
-                ROW_PLACEHOLDER
-            }
+            _ if self.store.logs_by_slot() => ROW_PLACEHOLDER,
             SlotStore::Rows { row, .. } => row,
             SlotStore::Single(_) => 0,
         };

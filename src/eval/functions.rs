@@ -1,13 +1,14 @@
 //! Applies a function that a script passes to a built-in function, such as `rolling` (which applies
 //! it to each window of a series) or `minimise`. This is part of the interpreter.
 //!
-//! The function has been compiled to a *block*, like the body of a `for` loop, with one *axis*
+//! The function has been made a *block*, like the body of a `for` loop, with one *axis*
 //! (loop variable) for each parameter. Its *locals* are the numbered values that it computes and
 //! stores. Its only *binding* (output) says which local is the function's value. Its *captures* are
 //! the values that it takes from the code around it.
 
 use super::EvalResult;
 use super::captures::Capture;
+use super::compiled::CompiledFunction;
 use super::evaluator::{BlockScope, Evaluator};
 use super::grid::GridRun;
 use super::layout::{AxisValues, GridLayout, block_axes};
@@ -27,26 +28,28 @@ impl Evaluator<'_> {
         supplier: Varies,
         inputs: Vec<Value>,
     ) -> EvalResult<Vec<Value>> {
-        // The loop has one row for each input. `columns` computes the value in every row, and its
-        // result is indexed by local.
+        let rows: Vec<usize> = (0..inputs.len()).collect();
         let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
-            let scope = &BlockScope { supplier, ..*scope };
-            let mut columns = GridRun::new(scope, &layout).columns(|_| true, self.worker)?;
-            Ok(columns[function.bindings[0].local].take().unwrap_or_default())
+            let grid_run = GridRun::new(&BlockScope { supplier, ..*scope }, &layout);
+            // What is the same for all inputs is computed first, so that no two threads both do it.
+            grid_run.columns(|local| block_axes(function, local.varies) == 0, self.worker)?;
+            let start = |calls| CompiledFunction::new(function, calls).of_windows();
+            grid_run.map_rows((&rows, "windows"), self.worker, start, CompiledFunction::call)
         })
     }
 
     /// Gives a closure that applies the function to one set of arguments after another, as a search
     /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
     /// says whether the function's warnings are logged or discarded, and `supplier` is what the
-    /// call that gives the arguments varies with.
+    /// call that gives the arguments varies with. About this many `calls` will be made.
     pub(super) fn in_turn<'b>(
         &'b self,
         block: &'b CheckedBlock,
         captures: &'b [Capture],
         supplier: Varies,
         logging: FunctionLogging,
+        calls: usize,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
         // `outer` has the current values of the variables of the loops around the function. Each of
         // its own axes holds a single value, the current argument, and `scratch` stores its locals.
@@ -56,6 +59,7 @@ impl Evaluator<'_> {
             (vec![0; axes.len()], ScratchSlots::new(block.locals.len()));
         // A worker holds a thread's log of warnings, so a spare one swallows them.
         let discarding_worker = (logging == FunctionLogging::Silent).then(Worker::default);
+        let mut function = CompiledFunction::new(block, calls);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
             // Forget each local that depends on a parameter: `block_axes` has a bit for each such.
@@ -77,7 +81,7 @@ impl Evaluator<'_> {
                 store: SlotStore::Single(&scratch),
                 worker,
             };
-            evaluator.local(block.bindings[0].local).cloned()
+            function.call(&evaluator)
         }
     }
 }

@@ -19,7 +19,6 @@ use rayon::prelude::*;
 use super::captures::Capture;
 use super::evaluator::{BlockScope, Evaluator};
 use super::layout::GridLayout;
-use super::log::Log;
 use super::store::{ScratchSlots, SharedSlots, SlotStore};
 use super::worker::Worker;
 use super::{EvalResult, fatal};
@@ -27,6 +26,10 @@ use crate::caution::Cautions;
 use crate::check::program::{CheckedBlock, NestedBlock, Node, Varies};
 use crate::limits;
 use crate::value::{Grid, GridColumn, OriginCautions, Value};
+
+/// The rows of a loop are divided into this many parts for each thread, so that the threads finish
+/// at about the same time.
+const PARTS_PER_THREAD: usize = 16;
 
 /// One run of a block: its rows, and the values of its locals as they are computed.
 pub(super) struct GridRun<'a> {
@@ -39,13 +42,7 @@ pub(super) struct GridRun<'a> {
 
 impl<'a> GridRun<'a> {
     pub(super) fn new(scope: &BlockScope<'a>, layout: &'a GridLayout) -> Self {
-        // `nested_rows` counts the rows of this loop times those around it, for a limit on size.
-        let scope = BlockScope {
-            axes: &layout.axes,
-            nested_rows: scope.nested_rows * layout.rows.len().max(1),
-            ..*scope
-        };
-        Self { scope, layout, shared: SharedSlots::new(layout.slots) }
+        Self { scope: scope.with_rows(layout), layout, shared: SharedSlots::new(layout.slots) }
     }
 
     /// An evaluator at one row. `scope` is this run's scope, or that scope within a replication; in
@@ -61,40 +58,47 @@ impl<'a> GridRun<'a> {
         Evaluator { scope, value_indices: &self.layout.rows[row], store, worker }
     }
 
-    /// Computes a local once for each combination of the axes that it varies with. This uses all
-    /// cores, unless the block holds a simulation, which will use them itself.
-    fn fill(&self, local: usize, worker: &Worker) -> EvalResult<()> {
-        // The first row of each set of rows in which the local has the same value.
-        let rows = &self.layout.classes(local).first_rows;
-        let compute_row = |row: usize, worker: &Worker| {
-            self.evaluator(&self.scope, row, None, worker).local(local).map(drop)
+    /// Calls `compute` with an evaluator at each of the `rows`, and gives the results or the error of
+    /// the earliest row. This uses all cores, unless the block is one of many short runs, or holds
+    /// a simulation, which will use them itself. Neighbouring rows share a state, which `start`
+    /// makes from their number. `unit` names the rows in the progress line.
+    pub(super) fn map_rows<S, T: Send>(
+        &self,
+        (rows, unit): (&[usize], &'static str),
+        worker: &Worker,
+        start: impl Fn(usize) -> S + Sync,
+        compute: impl Fn(&mut S, &Evaluator) -> EvalResult<T> + Sync,
+    ) -> EvalResult<Vec<T>> {
+        let environment = self.scope.interpreter.environment;
+        let progress =
+            (!self.scope.is_repeated).then(|| environment.count_progress(unit, rows.len() as u64));
+        // The rows after one that failed are skipped.
+        let first_failure = AtomicUsize::new(usize::MAX);
+        let run = |rows: &[usize], worker: &Worker| -> EvalResult<Vec<T>> {
+            let mut state = start(rows.len());
+            let wanted =
+                rows.iter().take_while(|&&row| row < first_failure.load(Ordering::Relaxed));
+            let results = wanted.map(|&row| {
+                let result = compute(&mut state, &self.evaluator(&self.scope, row, None, worker));
+                progress.iter().for_each(|count| count(1));
+                result.inspect_err(|_| _ = first_failure.fetch_min(row, Ordering::Relaxed))
+            });
+            results.collect()
         };
-        // A function that is passed to a built-in such as `rolling` also runs as a block, with a
-        // row for each window of the data. It has one binding, without a name.
-        let is_function = self.scope.block.bindings.iter().any(|binding| binding.name.is_empty());
-        let unit = if is_function { "windows" } else { "rows" };
-        let progress = self.scope.interpreter.environment.count_progress(unit, rows.len() as u64);
-        let is_parallel = rows.len() > 1 && !self.scope.block.simulates;
-        if is_parallel {
-            // The rows after one that failed are skipped. The error of the earliest row is the one
-            // reported, whatever the order of the threads.
-            let first_failure = AtomicUsize::new(usize::MAX);
-            let visit = |worker: Worker, &row: &usize| {
-                if row < first_failure.load(Ordering::Relaxed) && compute_row(row, &worker).is_err()
-                {
-                    first_failure.fetch_min(row, Ordering::Relaxed);
-                }
-                progress(1);
-                worker
-            };
-            let logs: Vec<Log> =
-                rows.par_iter().fold(Worker::default, visit).map(Worker::into_log).collect();
-            logs.into_iter().for_each(|log| worker.log().borrow_mut().merge(log));
+        if rows.len() < 2 || self.scope.is_repeated || self.scope.block.simulates {
+            return run(rows, worker);
         }
-        // Without a parallel pass, this computes the rows and counts their progress. After one, the
-        // values and errors are stored, so this only finds the first row that failed.
-        rows.iter()
-            .try_for_each(|&row| compute_row(row, worker).map(|()| progress((!is_parallel).into())))
+        let run_apart = |rows| {
+            let worker = Worker::default();
+            (run(rows, &worker), worker.into_log())
+        };
+        let length = rows.len().div_ceil(PARTS_PER_THREAD * rayon::current_num_threads());
+        let mut results = Vec::with_capacity(rows.len());
+        for (part, log) in rows.par_chunks(length).map(run_apart).collect::<Vec<_>>() {
+            worker.log().borrow_mut().merge(log);
+            results.append(&mut part?);
+        }
+        Ok(results)
     }
 
     /// A local's value in every row.
@@ -117,7 +121,10 @@ impl<'a> GridRun<'a> {
             // their rows share. A local that only some branch of an `if` needs waits for its use.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
-                    self.fill(local, worker)?;
+                    let rows = (&self.layout.classes(local).first_rows[..], "rows");
+                    self.map_rows(rows, worker, drop, |(), evaluator| {
+                        evaluator.local(local).map(drop)
+                    })?;
                 }
             }
         }
@@ -167,7 +174,7 @@ impl<'a> GridRun<'a> {
     }
 }
 
-impl<'a> Evaluator<'a> {
+impl Evaluator<'_> {
     /// Calls `run` with the scope of a block that is nested in the current one. The scope has no
     /// axes of its own yet.
     pub(super) fn enter<T>(
@@ -182,18 +189,22 @@ impl<'a> Evaluator<'a> {
         run(&BlockScope { block, captures, outer: &outer, axes: &[], supplier, ..*self.scope })
     }
 
-    /// Evaluates the `for` or `simulate` at `node` to a grid.
-    pub(super) fn block(&self, nested: &'a NestedBlock, node: &Node) -> EvalResult {
+    /// Evaluates the `for` or `simulate` at `node` to a grid. The only operand of a simulation is its
+    /// number of replications. A `for` may come from the cache on disk of earlier results, unless it
+    /// is one of many short runs, reads files or holds a simulation.
+    pub(super) fn block(
+        &self,
+        nested: &NestedBlock,
+        node: &Node,
+        operands: &[&Value],
+        captures: &[Capture],
+    ) -> EvalResult {
         // A bit for each outer axis along which this block, or one around it, is run anew. These
         // tell the runs of a simulation apart when their results are written to files.
-        let enclosing_axes = self.scope.enclosing_axes | node.varies.axes;
-        let evaluator = Evaluator { scope: &BlockScope { enclosing_axes, ..*self.scope }, ..*self };
-        self.with_captures(nested, |captures| evaluator.run_block(nested, node, captures))
-    }
-
-    /// Runs a block with these captures. A `for` may come from the cache on disk of earlier
-    /// results, unless it is one of many short runs, reads files or holds a simulation.
-    fn run_block(&self, nested: &'a NestedBlock, node: &Node, captures: &[Capture]) -> EvalResult {
+        let scope = &BlockScope {
+            enclosing_axes: self.scope.enclosing_axes | node.varies.axes,
+            ..*self.scope
+        };
         let block = &nested.block;
         // Enters the block, works out its rows, and hands the run to `run`.
         let with_rows = |evaluator: &Evaluator, run: &dyn Fn(&GridRun) -> EvalResult| {
@@ -203,7 +214,7 @@ impl<'a> Evaluator<'a> {
         };
         if let Some(simulation) = &nested.simulation {
             // `reps` is the number of replications that the script asks for, once validated.
-            let reps = crate::check::replications(&*self.value(&simulation.reps)?)
+            let reps = crate::check::replications(operands[0])
                 .map_err(|message| self.fault(node.varies, simulation.reps.error(message)))?;
             let replications = self.scope.replications.saturating_mul(reps);
             if replications > limits::NESTED_REPLICATIONS {
@@ -215,7 +226,7 @@ impl<'a> Evaluator<'a> {
             // An inner simulation stands within another, or within a function that a built-in
             // applies, and so is run many times.
             let is_repeated = self.scope.is_repeated || simulation.is_inner;
-            let scope = &BlockScope { replications, is_repeated, ..*self.scope };
+            let scope = &BlockScope { replications, is_repeated, ..*scope };
             let simulate = |grid_run: &GridRun| self.simulate(grid_run, simulation, reps, node);
             return with_rows(&Evaluator { scope, ..*self }, &simulate);
         }
@@ -224,9 +235,10 @@ impl<'a> Evaluator<'a> {
                 grid_run.finish(grid_run.columns(|_| true, evaluator.worker)?, node)
             })
         };
-        if self.scope.is_repeated || block.reads_files || block.simulates {
-            return run(self);
+        let evaluator = Evaluator { scope, ..*self };
+        if scope.is_repeated || block.reads_files || block.simulates {
+            return run(&evaluator);
         }
-        self.cached(node, &(block, captures), Some(block), run)
+        evaluator.cached(node, &(block, captures), Some(block), run)
     }
 }

@@ -32,15 +32,16 @@ impl Evaluator<'_> {
         }
         // Set this thread's messages aside, so that those of the replications can be dropped if the
         // simulation fails.
-        let (outer_log, mut runner) = (self.worker.log().take(), Runner::new(plan, self.worker));
+        let (outer_log, mut runner) = (self.worker.log().take(), Runner::new(plan, reps));
         // `others` counts draws such as series. A cell that has those is not summarised, and so
         // needs no successes.
         let fewer_than =
             |least| move |totals: &CellTotals| totals.others == 0 && totals.successes() < least;
         // The first replications are a trial: the rest run only if every cell has succeeded once.
-        let mut outcome = runner.run(0..reps.min(EARLY_REPLICATIONS), &mut tally.cells);
+        let mut outcome =
+            runner.run(0..reps.min(EARLY_REPLICATIONS), &mut tally.cells, self.worker);
         if outcome.is_ok() && !tally.cells.iter().any(fewer_than(1)) {
-            outcome = runner.run(reps.min(EARLY_REPLICATIONS)..reps, &mut tally.cells);
+            outcome = runner.run(reps.min(EARLY_REPLICATIONS)..reps, &mut tally.cells, self.worker);
         }
         let inner_log = self.worker.log().replace(outer_log);
         let hopeless = tally.cells.iter().position(fewer_than(2)).filter(|_| outcome.is_ok());

@@ -221,6 +221,12 @@ impl GridLayout {
         Self::of_rows(block, vec![axis], rows, node.span)
     }
 
+    /// The layout of a function with one row, in which each parameter is [`AxisValues::single`].
+    pub(super) fn of_arguments(block: &CheckedBlock) -> EvalResult<Self> {
+        let axes = block.axes.iter().map(|_| AxisValues::single()).collect();
+        Self::of_rows(block, axes, vec![vec![0; block.axes.len()]], Span::default())
+    }
+
     /// Completes a layout whose rows are known, by giving each local its slots.
     fn of_rows(
         block: &CheckedBlock,

@@ -165,6 +165,14 @@ impl Log {
         }
     }
 
+    /// Gives a log of this one's messages, if it has any, and puts those of `other` in their place.
+    #[inline]
+    pub(super) fn replace_messages(&mut self, other: Option<Self>) -> Option<Self> {
+        let entries =
+            std::mem::replace(&mut self.entries, other.map(|log| log.entries).unwrap_or_default());
+        (!entries.is_empty()).then(|| Self { entries, ..Self::default() })
+    }
+
     /// Whether the log has no messages. It may still have citations.
     pub(super) fn is_silent(&self) -> bool {
         self.entries.is_empty()

@@ -128,7 +128,7 @@ impl Evaluator<'_> {
         // next time, and from then on until it is slow enough to be worth storing.
         let quick_nodes =
             || self.scope.interpreter.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
-        let (address, began) = (std::ptr::from_ref(node).addr(), environment.now());
+        let (address, began) = (node.address(), environment.now());
         if quick_nodes().contains(&address) {
             let outcome = compute(self);
             if environment.is_worth_keeping(environment.time_since(began)) {

@@ -13,10 +13,11 @@
 //! a simulation can use the complete result of one in an earlier stage.
 //!
 //! To read on, start with `evaluator` (the *nodes* of expression trees), `calls` (steps), `grid`
-//! (`for`) and `simulation` (`simulate`).
+//! (`for`), `simulation` (`simulate`) and `compiled` (code that runs many times).
 
 mod calls;
 mod captures;
+mod compiled;
 mod evaluator;
 mod exact_sum;
 mod expectations;
@@ -37,8 +38,6 @@ mod store;
 mod stored;
 mod streams;
 mod tally;
-mod tape;
-mod trace;
 mod worker;
 
 use std::collections::HashSet;
@@ -75,6 +74,10 @@ pub(crate) trait RunEnvironment: Sync {
     fn read(&self, source: usize, name: &str) -> Result<Arc<DataSource>, String>;
     /// Frees the data files that are kept in memory, once no later binding will read one.
     fn forget_files(&self);
+    /// False if all code is to be interpreted, which is how tests check the compiler.
+    fn allows_compiling(&self) -> bool;
+    /// Says that compiled code has done this many runs, with this many general instructions.
+    fn count_compiled(&self, runs: u32, general_instructions: u32);
     fn has_cache(&self) -> bool;
     /// Whether a result that took this long to compute should be stored in the cache.
     fn is_worth_keeping(&self, time: Duration) -> bool;

@@ -29,6 +29,12 @@ impl ReplicationPosition {
         self
     }
 
+    /// The position that is this many replications of the innermost simulation further on.
+    pub(super) fn later(mut self, replications: usize) -> Self {
+        self.numbers[usize::from(self.depth.max(1)) - 1] += replications as u32;
+        self
+    }
+
     pub(super) fn depth(self) -> u8 {
         self.depth
     }

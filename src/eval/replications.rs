@@ -79,10 +79,20 @@ impl<'a> SimulationPlan<'a> {
         Self { grid_run, depth, cells, groups }
     }
 
+    /// Makes a runner and a worker for each thread, which together will do this many `replications`.
+    pub(super) fn threads(&self, replications: u64) -> Vec<(Runner<'_>, Worker)> {
+        let count = rayon::current_num_threads() as u64;
+        // A *slot* holds one local for all rows that share its value. Each slot gets its own log of
+        // warnings, so that a cell can be saved to disk and reused with just its own warnings.
+        let runner = || Runner::new(self, replications / count).logging_by_slot();
+        (0..count).map(|_| (runner(), Worker::by_slot(self.grid_run.layout.slots))).collect()
+    }
+
     /// Runs replications from the start of `range` until it ends or `time` is up, and adds them to
     /// `tally`. Those that were run are consecutive. `progress` is told how many each batch had.
     pub(super) fn run(
         &self,
+        threads: &mut [(Runner, Worker)],
         range: Range<u64>,
         time: Duration,
         tally: &mut SimulationTally,
@@ -91,19 +101,14 @@ impl<'a> SimulationPlan<'a> {
         let environment = self.grid_run.scope.interpreter.environment;
         let (next, stopped, start) =
             (AtomicU64::new(range.start), AtomicBool::new(false), environment.now());
-        let threads = rayon::current_num_threads();
-        let work = |_| {
-            let mut thread_tally = SimulationTally::new(self.cells.len());
-            // A *slot* holds one local for all rows that share its value. Each slot gets its own
-            // log of warnings, so that a cell can be saved to disk and reused with just its own
-            // warnings.
-            let worker = Worker::by_slot(self.grid_run.layout.slots);
-            let (mut runner, mut size) = (Runner::new(self, &worker).logging_by_slot(), 1);
+        let thread_count = threads.len() as u64;
+        let work = |(runner, worker): &mut (Runner, Worker)| {
+            let (mut thread_tally, mut size) = (SimulationTally::new(self.cells.len()), 1);
             while !stopped.load(Ordering::Relaxed) {
                 let first = next.fetch_add(size, Ordering::Relaxed).min(range.end);
                 let batch = first..range.end.min(first + size);
                 let began = environment.now();
-                let outcome = runner.run(batch.clone(), &mut thread_tally.cells);
+                let outcome = runner.run(batch.clone(), &mut thread_tally.cells, worker);
                 thread_tally.replications += batch.end - batch.start;
                 progress(batch.end - batch.start);
                 if outcome.is_err()
@@ -115,20 +120,16 @@ impl<'a> SimulationPlan<'a> {
                 outcome?;
                 size *= if environment.time_since(began) < BATCH_TIME { 2 } else { 1 };
                 // Batches shorten towards the end, so that the threads finish together.
-                size = size.min(1 + (range.end - batch.end) / (BATCHES_PER_SHARE * threads as u64));
+                size = size.min(1 + (range.end - batch.end) / (BATCHES_PER_SHARE * thread_count));
             }
-            drop(runner);
-            let logs = self.grid_run.layout.slot_ids().zip(worker.into_logs_by_slot());
+            let logs = self.grid_run.layout.slot_ids().zip(worker.take_logs_by_slot());
             Ok(SimulationTally {
                 by_slot: logs.filter(|(_, log)| !log.is_empty()).collect(),
                 ..thread_tally
             })
         };
-        let parts = (0..threads)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(work)
-            .collect::<EvalResult<Vec<_>>>()?;
+        let parts =
+            threads.par_iter_mut().with_max_len(1).map(work).collect::<EvalResult<Vec<_>>>()?;
         for part in parts {
             tally.merge(part);
         }

@@ -273,9 +273,15 @@ impl Evaluator<'_> {
         }
         let progress = (tally.replications < total)
             .then(|| environment.count_replications(name, tally.replications, total));
-        let mut time = CHECKPOINT;
+        let (mut time, mut threads) = (CHECKPOINT, plan.threads(total - tally.replications));
         while let Some(progress) = progress.as_ref().filter(|_| tally.replications < total) {
-            plan.run(range.start + tally.replications..range.end, time, &mut tally, progress)?;
+            plan.run(
+                &mut threads,
+                range.start + tally.replications..range.end,
+                time,
+                &mut tally,
+                progress,
+            )?;
             if range.start == 0 && tally.replications >= EARLY_REPLICATIONS {
                 require_successes(plan, &tally, false)?;
             }

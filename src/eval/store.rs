@@ -15,7 +15,6 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::layout::GridLayout;
-use super::worker::SettledCalls;
 use super::{EvalResult, fatal};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{MemoryCount, Value};
@@ -23,7 +22,7 @@ use crate::value::{MemoryCount, Value};
 /// The memory of the scratch slots is counted exactly each time that this many more *items*
 /// (entries of lists, observations of series and the like) have been put there. Counting at every
 /// value would be slow.
-const ITEMS_BETWEEN_COUNTS: usize = 1 << 23;
+pub(super) const ITEMS_BETWEEN_COUNTS: usize = 1 << 23;
 
 /// Identifies a slot of a grid by what it holds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -50,6 +49,13 @@ pub(super) enum SlotStore<'a> {
     },
 }
 
+impl SlotStore<'_> {
+    /// True if each slot has a log of its own.
+    pub(super) fn logs_by_slot(self) -> bool {
+        matches!(self, Self::Rows { scratch: Some(scratch), .. } if scratch.logs_by_slot)
+    }
+}
+
 /// Slots that belong to one thread, for the values of one replication or of one evaluation without
 /// a grid.
 pub(super) struct ScratchSlots {
@@ -58,9 +64,6 @@ pub(super) struct ScratchSlots {
     filled: RefCell<Vec<usize>>,
     /// The number of items that have been stored since the memory was last counted.
     uncounted: Cell<usize>,
-    /// The calls of built-in functions whose options are the same in every replication, so that
-    /// later replications can skip setting them up. Clearing the slots keeps these.
-    pub(super) settled: SettledCalls,
     /// Whether the warnings that arise in computing a slot go to a separate log for that slot. A
     /// part of a simulation can then be cached on disk with just its own warnings.
     pub(super) logs_by_slot: bool,
@@ -69,13 +72,7 @@ pub(super) struct ScratchSlots {
 impl ScratchSlots {
     pub(super) fn new(slots: usize) -> Self {
         let values = (0..slots).map(|_| OnceCell::new()).collect();
-        Self {
-            values,
-            filled: RefCell::default(),
-            uncounted: Cell::new(0),
-            settled: RefCell::default(),
-            logs_by_slot: false,
-        }
+        Self { values, filled: RefCell::default(), uncounted: Cell::new(0), logs_by_slot: false }
     }
 
     /// Empties every slot, for the next replication.

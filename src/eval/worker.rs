@@ -10,6 +10,7 @@
 //! the simulation, for all rows in which it is the same.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -47,21 +48,29 @@ impl Worker {
         self.slot.get().and_then(|slot| self.by_slot.get(slot)).unwrap_or(&self.log)
     }
 
-    /// Calls `work`, and sends the messages that arise meanwhile to the log of `slot`.
+    /// Calls `work`, and sends the messages that arise meanwhile to the log of `slot`, if any.
     #[inline]
-    pub(super) fn in_slot<T>(&self, slot: usize, work: impl FnOnce() -> T) -> T {
-        let outer_slot = self.slot.replace(Some(slot));
+    pub(super) fn in_slot<T>(&self, slot: Option<usize>, work: impl FnOnce() -> T) -> T {
+        let outer_slot = self.slot.replace(slot.or(self.slot.get()));
         let result = work();
         self.slot.set(outer_slot);
         result
+    }
+
+    /// Calls `work`, and gives its messages, if it has any, instead of logging them.
+    #[inline]
+    pub(super) fn withholding_messages<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Log>) {
+        let earlier = self.log().borrow_mut().replace_messages(None);
+        let result = work();
+        (result, self.log().borrow_mut().replace_messages(earlier))
     }
 
     pub(super) fn into_log(self) -> Log {
         self.log.into_inner()
     }
 
-    pub(super) fn into_logs_by_slot(self) -> impl Iterator<Item = Log> {
-        self.by_slot.into_iter().map(RefCell::into_inner)
+    pub(super) fn take_logs_by_slot(&self) -> impl Iterator<Item = Log> {
+        self.by_slot.iter().map(RefCell::take)
     }
 }
 
@@ -76,37 +85,21 @@ pub(super) struct CallSite {
     pub(super) axes_key: u64,
 }
 
-/// Refers to a prepared call without a search, and stops working once the worker drops or replaces
-/// that call.
-#[derive(Clone, Copy)]
-pub(super) struct CallHandle {
-    /// The call's index in [`PreparedCalls`].
-    index: usize,
-    /// The call's serial number, which tells it from a later call at the same index.
-    serial: u64,
-}
-
 /// A prepared call that a worker keeps.
 struct KeptCall {
     /// The values of the options that are not constants. They are compared at each use, since
     /// random options differ within one call site.
     options: Vec<Value>,
-    call: Prepared,
-    /// How many calls the worker had ever kept, this one included, when it kept this one.
-    serial: u64,
+    call: Arc<Prepared>,
 }
 
 /// The calls that one thread has prepared.
 #[derive(Default)]
 pub(super) struct PreparedCalls {
-    calls: Vec<KeptCall>,
-    /// The index in `calls` of the call of each site.
-    indices: FxHashMap<CallSite, usize>,
+    calls: FxHashMap<CallSite, KeptCall>,
     /// The sum of the lengths that the calls were prepared for, including calls that have been
     /// replaced.
     observations: usize,
-    /// How many calls have ever been kept, which gives each its serial number.
-    count: u64,
 }
 
 impl PreparedCalls {
@@ -118,60 +111,23 @@ impl PreparedCalls {
         site: &CallSite,
         options: impl Iterator<Item = &'a Value>,
         sample: Option<&Series>,
-    ) -> Option<(CallHandle, &Prepared)> {
-        let index = *self.indices.get(site)?;
-        let KeptCall { options: kept_options, call, serial } = &self.calls[index];
-        (call.suits(sample)
-            && kept_options
-                .iter()
-                .zip(options)
-                .all(|(kept_options, current)| kept_options.same(current)))
-        .then_some((CallHandle { index, serial: *serial }, call))
-    }
-
-    /// The call that `handle` refers to, if it is still kept.
-    pub(super) fn get(&self, handle: CallHandle) -> Option<&Prepared> {
-        self.calls
-            .get(handle.index)
-            .filter(|kept| kept.serial == handle.serial)
-            .map(|kept| &kept.call)
+    ) -> Option<Arc<Prepared>> {
+        let kept = self.calls.get(site).filter(|kept| kept.call.suits(sample))?;
+        kept.options
+            .iter()
+            .zip(options)
+            .all(|(kept, current)| kept.same(current))
+            .then(|| kept.call.clone())
     }
 
     /// Keeps a call in place of any at the same site. If that would pass the limit, all others are
     /// dropped first.
-    pub(super) fn keep(&mut self, site: CallSite, options: Vec<Value>, call: Prepared) {
+    pub(super) fn keep(&mut self, site: CallSite, options: Vec<Value>, call: Arc<Prepared>) {
         let size = call.n.max(FEWEST_OBSERVATIONS);
         if self.observations + size > MOST_OBSERVATIONS {
-            *self = Self { count: self.count, ..Self::default() };
+            *self = Self::default();
         }
-        (self.observations, self.count) = (self.observations + size, self.count + 1);
-        let kept = KeptCall { options, call, serial: self.count };
-        match *self.indices.entry(site).or_insert(self.calls.len()) {
-            index if index < self.calls.len() => self.calls[index] = kept,
-            _ => self.calls.push(kept),
-        }
+        self.observations += size;
+        self.calls.insert(site, KeptCall { options, call });
     }
 }
-
-/// What later replications need in order to repeat a call in one row of a simulation, without
-/// evaluating its options. A call that has this is *settled*, which it can be only if its options
-/// are not random.
-#[derive(Clone, Copy)]
-pub(super) struct SettledCall {
-    pub(super) handle: CallHandle,
-    /// The number of observations that the call was prepared for.
-    pub(super) n: usize,
-    /// If the call draws random numbers, the hash from which each replication derives its seed.
-    pub(super) stream: Option<u64>,
-}
-
-/// Identifies one call of the program in one row of a simulation.
-#[derive(PartialEq, Eq, Hash)]
-pub(super) struct CallInRow {
-    /// The address of the call in the program.
-    pub(super) address: usize,
-    pub(super) row: usize,
-}
-
-/// The settled calls of one thread in one simulation.
-pub(super) type SettledCalls = RefCell<FxHashMap<CallInRow, SettledCall>>;

@@ -15,7 +15,7 @@
 use std::sync::Arc;
 
 use super::known_dates::KnownDates;
-use super::{Apply, LookAhead, PathArg, Staged, Step};
+use super::{Apply, LookAhead, NumericForm, PathArg, Staged, Step};
 use crate::caution::Caution;
 use crate::data::{DataSource, Frequency, Series};
 use crate::stats::{self, Warning};
@@ -33,8 +33,12 @@ pub(crate) trait Host {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>>;
     /// Applies the step's function argument to each input, in parallel.
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
-    /// Gives the step's function argument as a closure, to be called one input at a time.
-    fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'_>;
+    /// Gives the step's function argument as a closure, to be called about this many times.
+    fn sequential_function(&self, logging: FunctionLogging, calls: usize)
+    -> SequentialFunction<'_>;
+    /// Computes y(t) = f(y(t − 1), x(t)) for the function argument f, the `items` x and y(0) =
+    /// `start`, if it can do so in one fast loop and without any message.
+    fn recursion(&self, items: &[f64], start: f64) -> Option<Vec<f64>>;
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
     fn count_progress(&self, unit: &'static str, total: u64) -> ProgressCounter;
 }
@@ -99,6 +103,10 @@ pub(crate) struct Call<'a> {
     pub(crate) look_ahead: Option<LookAhead>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
+    /// How the step computed the numbers of its result, if it has said so.
+    pub(crate) form: Option<NumericForm>,
+    /// Whether `form` is also to be set if it is a kernel, which takes an allocation.
+    pub(crate) keeps_kernel: bool,
 }
 
 /// A step that has been prepared for its options, and can be applied to any data of length `n`.
@@ -155,6 +163,8 @@ impl<'a> Call<'a> {
             look_ahead: None,
             warnings,
             notes,
+            form: None,
+            keeps_kernel: false,
         }
     }
 
@@ -301,8 +311,19 @@ impl<'a> Call<'a> {
     }
 
     /// Gives the step's function argument as a closure, for a search or a recursion, in which each
-    /// input depends on earlier results.
-    pub(crate) fn sequential_function(&self, logging: FunctionLogging) -> SequentialFunction<'a> {
-        self.host.sequential_function(logging)
+    /// input depends on earlier results. It will be called about this many times.
+    pub(crate) fn sequential_function(
+        &self,
+        logging: FunctionLogging,
+        calls: usize,
+    ) -> SequentialFunction<'a> {
+        self.host.sequential_function(logging, calls)
+    }
+
+    /// Says that the step is a [`NumericForm::Recursion`], and runs that in one fast loop. If this
+    /// gives `None`, the step must call its function argument itself.
+    pub(crate) fn recursion(&mut self, items: &[f64], start: f64) -> Option<Vec<f64>> {
+        self.form = Some(NumericForm::Recursion);
+        self.host.recursion(items, start)
     }
 }

@@ -11,7 +11,7 @@
 //! millions of times. So a step can be *staged*: prepared once for its options, and then applied to
 //! each sample.
 
-use super::{Call, Shortcut, StepResult};
+use super::{Call, StepResult};
 use crate::bibliography::Reference;
 use crate::value::{Field, FieldRole, IntoValue, Type, Value};
 
@@ -34,13 +34,7 @@ pub(crate) struct Step {
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: StepImplementation,
-    /// Makes the step's *shortcut*, if it has one: a faster form for simulations, which works on
-    /// plain arrays of numbers, without dates or checks.
-    pub(crate) shortcut: Option<MakeShortcut>,
 }
-
-/// Makes the shortcut for one call from all its arguments, or gives `None` if that call has none.
-type MakeShortcut = fn(&[&Value]) -> Option<Shortcut>;
 
 /// How the interpreter runs a step.
 #[derive(Debug)]
@@ -61,7 +55,7 @@ pub(crate) struct Staged {
 }
 
 /// A prepared step: a function from the data arguments to the result.
-pub(crate) type Apply = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send>;
+pub(crate) type Apply = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send + Sync>;
 
 /// One parameter of a step.
 #[derive(Debug)]
@@ -215,7 +209,7 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 /// only the options, and returns a closure that takes the data, of the type [`prepared!`].
 ///
 /// The rules that start with `@` are internal: `@run` builds the [`StepImplementation`],
-/// `@shortcut` the shortcut, `@param` one [`Param`], and `@next` converts the next argument.
+/// `@param` one [`Param`], and `@next` converts the next argument.
 /// `[$(Some(x),)? None][0]` is `Some(x)` if x was given, and otherwise `None`.
 macro_rules! step {
     (
@@ -227,7 +221,6 @@ macro_rules! step {
             }
         ) -> $returns:ty $(= |$args_pattern:pat_param $(, $call:ident)?| $body:expr)?;
         $(effects: [$($effect:ident $(($effect_of:literal))?),*];)?
-        $(shortcut: |$short_args:pat_param| $shortcut:expr;)?
         $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
     ) => {
@@ -266,16 +259,8 @@ macro_rules! step {
                 cites: &[$($($cite),*)?],
                 example: $example,
                 run: step!(@run $name, $returns $(, [$($data: $data_ty),*])?),
-                shortcut: step!(@shortcut $args $(, $short_args, $shortcut)?),
             }
         };
-    };
-    (@shortcut $args:ident) => { None };
-    (@shortcut $args:ident, $args_pattern:pat_param, $shortcut:expr) => {
-        Some(|values| {
-            let $args_pattern: $args = arguments(values.iter().copied()).ok()?;
-            Some($shortcut)
-        })
     };
     (@run $name:ident, $returns:ty) => {
         StepImplementation::Direct(|call, values| {

@@ -18,6 +18,7 @@ mod known_dates;
 pub(crate) mod manual;
 mod many_lags;
 mod notes;
+mod numeric_form;
 mod order_verdict;
 mod origin;
 mod prelude;
@@ -26,7 +27,6 @@ mod regressors;
 mod searched_dates;
 mod seasons;
 mod sequence;
-mod shortcut;
 mod slope_errors;
 mod stats_options;
 mod verdict;
@@ -55,9 +55,9 @@ pub(crate) use call::{
 };
 pub(crate) use declare::{Apply, Effect, PER, Param, Staged, Step, StepImplementation, bare};
 pub(crate) use look_ahead::{LookAhead, Reach};
+pub(crate) use numeric_form::NumericForm;
 pub(crate) use regressors::{alignment_warning, time_zone_warning};
 pub(crate) use searched_dates::{DateUse, SearchedDate};
-pub(crate) use shortcut::{Kernel, Shortcut};
 
 use crate::value::{RecordKind, SUMMARY, StepError, StepResult, Type};
 

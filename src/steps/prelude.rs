@@ -4,12 +4,13 @@
 //! step (`step!`) and its result (`record!`), the types of common parameters, and the types of
 //! values and errors.
 
+pub(super) use fracpipe_machine::Itemwise;
+
 pub(super) use super::args::*;
 pub(super) use super::call::Call;
 pub(super) use super::declare::{ItemByItem, LikeFirst, follows, prepared, step};
 pub(super) use super::known_dates::{KnownDates, break_statistic_series, dates_at, fractions_at};
 pub(super) use super::notes;
-pub(super) use super::shortcut::Shortcut;
 pub(super) use super::stats_options::{step_options, with_fields};
 pub(super) use crate::caution::Caution;
 pub(super) use crate::data::{Date, FitComponent, FittedModel, Series};

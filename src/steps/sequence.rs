@@ -122,12 +122,12 @@ impl Matched {
         Ok(Self { arguments, length: Some(series[0].len()), series })
     }
 
-    /// The numbers of the argument with this index. A single number is repeated for each item.
-    pub(super) fn values(&self, argument: usize) -> Cow<'_, [f64]> {
+    /// The numbers of the argument with this index. A single number stands for every item.
+    pub(super) fn values(&self, argument: usize) -> &[f64] {
         match &self.arguments[argument] {
-            MatchedArgument::Single(number) => vec![*number; self.length.unwrap_or(1)].into(),
-            MatchedArgument::List(items) => items.into(),
-            MatchedArgument::Series(index) => self.series[*index].values().into(),
+            MatchedArgument::Single(number) => std::slice::from_ref(number),
+            MatchedArgument::List(items) => items,
+            MatchedArgument::Series(index) => self.series[*index].values(),
         }
     }
 
@@ -145,10 +145,18 @@ impl Matched {
         }
     }
 
-    /// Wraps one value for each item as a series if any argument is one, else as a list if any is
-    /// one, else as a number. `name` names the series. The caller may pass a missing value (NaN)
-    /// only for an item at which some argument is missing.
-    pub(super) fn result(&self, values: Vec<f64>, name: impl FnOnce() -> SeriesName) -> ItemByItem {
+    /// Applies a function to the arguments, item by item. The result is a series if any argument is
+    /// one, else a list if any is one, else a number. `name` names the series. The function must
+    /// give a finite number wherever no argument is missing.
+    pub(super) fn apply(
+        &self,
+        function: Itemwise,
+        name: impl FnOnce() -> SeriesName,
+    ) -> ItemByItem {
+        let operands: Vec<_> =
+            (0..self.arguments.len()).map(|argument| self.values(argument)).collect();
+        let mut values = vec![0.0; self.length.unwrap_or(1)];
+        function.over(&operands, &mut values);
         ItemByItem(match (self.series.is_empty(), self.length) {
             (false, _) => Series::made_of(&self.series, values, name).into_value(),
             (true, Some(_)) => values.into_value(),

@@ -8,6 +8,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -25,6 +26,9 @@ use crate::steps::ProgressCounter;
 /// A file of at least this size is hashed on a thread of its own while it is parsed, since hashing
 /// takes as long as parsing.
 const LARGE_BYTES: usize = 1 << 20;
+
+/// The environment variable by which tests compare compiled code with the interpreter.
+const EVALUATOR: &str = "FRACPIPE_EVALUATOR";
 
 /// The hash of the bytes that one read of a file gave, which another thread may still be computing.
 type PendingHash = Arc<OnceLock<String>>;
@@ -44,6 +48,10 @@ pub(super) struct StudyEnvironment<'a> {
     /// The files that were read most recently, with what has been parsed of them. A file that has
     /// been dropped from here is read and hashed again if the script needs it.
     recent: Memo<PathBuf, Result<Arc<data::DataSource>, String>>,
+    /// False if the variable [`EVALUATOR`] is `interpret`.
+    allows_compiling: bool,
+    /// If that variable is `count`, the runs of compiled code so far, and their general instructions.
+    compiled: Option<[AtomicU64; 2]>,
 }
 
 impl<'a> StudyEnvironment<'a> {
@@ -54,7 +62,10 @@ impl<'a> StudyEnvironment<'a> {
         shows_progress: bool,
     ) -> Self {
         let progress = Progress::begin("starting", shows_progress);
+        let evaluator = world.variable(EVALUATOR).unwrap_or_default();
         Self {
+            allows_compiling: evaluator != "interpret",
+            compiled: (evaluator == "count").then(Default::default),
             world,
             sources,
             cache,
@@ -76,6 +87,12 @@ impl<'a> StudyEnvironment<'a> {
         let write_error = self.cache.and_then(Cache::finish);
         messages
             .extend(write_error.map(|message| Diagnostic::new(Severity::Warning, None, message)));
+        if let Some([runs, general]) = self.compiled.map(|counts| counts.map(AtomicU64::into_inner))
+        {
+            let message =
+                format!("compiled code did {runs} runs and {general} general instructions");
+            messages.push(Diagnostic::new(Severity::Note, None, message));
+        }
         let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
         inputs.extend(data.keys().cloned());
         let mut hashes = Hashes::new();
@@ -128,6 +145,16 @@ impl RunEnvironment for StudyEnvironment<'_> {
     /// Frees the files in memory, once the script will read no more.
     fn forget_files(&self) {
         self.recent.clear();
+    }
+
+    fn allows_compiling(&self) -> bool {
+        self.allows_compiling
+    }
+
+    fn count_compiled(&self, runs: u32, general_instructions: u32) {
+        for (total, count) in self.compiled.iter().flatten().zip([runs, general_instructions]) {
+            total.fetch_add(count.into(), Ordering::Relaxed);
+        }
     }
 
     fn has_cache(&self) -> bool {

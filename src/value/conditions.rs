@@ -5,7 +5,9 @@
 //! false is called an *indicator*. A missing value in a series is NaN. Errors are messages without
 //! a source position.
 
-use super::operators::{Elementwise, each_pair};
+use fracpipe_machine::Itemwise;
+
+use super::operators::each_pair;
 use super::{Operator, Value};
 use Operator::*;
 
@@ -48,7 +50,7 @@ impl Operator {
                 let (left, right) = (&operand(left)?, &operand(right)?);
                 // Apply the operator, as a function of two numbers that gives 1 or 0, to the
                 // numbers or to the series' values.
-                self.on_numbers(Elementwise { operator: self, left, right })
+                self.elementwise(left, right)
             }
             // Two single values, which were reached as items of lists.
             _ => self.apply(left, right)?.as_indicator(),
@@ -91,17 +93,16 @@ impl Value {
         ))
     }
 
-    /// The logical negation, `not value`. For a series or a list it is `indicator == 0`, item by
-    /// item, and the displayed name of a series gets the prefix "not ".
+    /// The logical negation, `not value`. A series or a list is negated item by item, and the
+    /// displayed name of a series gets the prefix "not ".
     pub(crate) fn logical_not(&self) -> Result<Self, String> {
         match self {
             Self::Bool(holds) => Ok(Self::Bool(!holds)),
-            Self::Series(series) => match Equal.apply(&self.as_indicator()?, &Self::Number(0.0))? {
-                Self::Series(negation) => {
-                    Ok(Self::Series(negation.named(series.name().prefixed("not "))))
-                }
-                other => Ok(other),
-            },
+            Self::Series(series) => {
+                let negation =
+                    self.as_indicator().and_then(|_| series.map(Itemwise::Not, [None; 2]))?;
+                Ok(Self::Series(negation.without_fit().named(series.name().prefixed("not "))))
+            }
             Self::List(_) => Equal.apply(&self.as_indicator()?, &Self::Number(0.0)),
             other => {
                 Err(format!("what follows `not` must be true or false, not {}", other.describe()))

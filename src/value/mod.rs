@@ -14,6 +14,7 @@ mod into_value;
 mod lookup;
 mod memory;
 mod naming;
+mod numbers;
 mod operators;
 mod record;
 mod role;
@@ -35,7 +36,7 @@ pub(crate) use into_value::{Entries, IntoValue};
 pub(crate) use lookup::not_on_axis;
 pub(crate) use memory::{MemoryCount, require_memory_for};
 pub(crate) use naming::{is_generic_estimate_name, path_is_within_p_values, path_is_within_terms};
-pub(crate) use operators::{Operator, WithFunction};
+pub(crate) use operators::Operator;
 pub(crate) use record::{Field, FieldSet, Record, RecordKind, WARNINGS, record};
 pub(crate) use role::{FieldRole, Meaning, NoteTopic, ResultNote};
 pub(crate) use show::{exact_number, show_number};
@@ -98,6 +99,18 @@ impl Value {
             Self::Record(record) => Some(record),
             _ => None,
         }
+    }
+
+    pub(crate) fn as_series(&self) -> Option<&Series> {
+        match self {
+            Self::Series(series) => Some(series),
+            _ => None,
+        }
+    }
+
+    /// Whether the value is a number, or true or false.
+    pub(crate) fn is_scalar(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Bool(_))
     }
 
     /// Whether the value is a series or a list.

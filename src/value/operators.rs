@@ -7,6 +7,7 @@
 
 use std::cmp::Ordering;
 
+use fracpipe_machine::{Itemwise, agree};
 use serde::Serialize;
 
 use super::{Value, show_number};
@@ -59,18 +60,16 @@ impl Operator {
 
     pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<Value, String> {
         let holds = match self {
-            Add | Subtract | Multiply | Divide | Power => {
-                return self.on_numbers(Elementwise { operator: self, left, right });
-            }
+            Add | Subtract | Multiply | Divide | Power => return self.elementwise(left, right),
             Range => return range(left, right),
             // A comparison or logical operation such as `series > 0` gives 1 or 0 for each item.
             _ if self.goes_by_item(left, right) => return self.on_items(left, right),
             Equal => left.equals(right, 0.0)?,
             NotEqual => !left.equals(right, 0.0)?,
-            Less => self.order(left, right)?.is_lt(),
-            LessOrEqual => self.order(left, right)?.is_le(),
-            Greater => self.order(left, right)?.is_gt(),
-            GreaterOrEqual => self.order(left, right)?.is_ge(),
+            Less | LessOrEqual | Greater | GreaterOrEqual => {
+                let [a, b] = self.ranks(left, right)?;
+                self.function().is_some_and(|function| function.at([a, b, 0.0]) == 1.0)
+            }
             In => match right {
                 Value::List(items) => items.iter().try_fold(false, |found, item| {
                     Ok::<_, String>(found || left.equals(item, 0.0)?)
@@ -91,27 +90,25 @@ impl Operator {
         matches!((self, left), (And, Value::Bool(false)) | (Or, Value::Bool(true)))
     }
 
-    /// Runs `task` with this operator as a function of two numbers, in which 1 is true and 0 is
-    /// false. The task's loop is thus compiled once for each operator, with no branch on the
-    /// operator within it. `..` and `in` are no such functions, and give NaN.
-    #[inline]
-    pub(crate) fn on_numbers<T: WithFunction>(self, task: T) -> T::Output {
-        match self {
-            Add => task.run(|a, b| a + b),
-            Subtract => task.run(|a, b| a - b),
-            Multiply => task.run(|a, b| a * b),
-            Divide => task.run(|a, b| a / b),
-            Power => task.run(power),
-            Equal => task.run(|a, b| f64::from(agree(a, b, 0.0))),
-            NotEqual => task.run(|a, b| f64::from(!agree(a, b, 0.0))),
-            Less => task.run(|a, b| f64::from((a < b) & !agree(a, b, 0.0))),
-            LessOrEqual => task.run(|a, b| f64::from((a < b) | agree(a, b, 0.0))),
-            Greater => task.run(|a, b| f64::from((a > b) & !agree(a, b, 0.0))),
-            GreaterOrEqual => task.run(|a, b| f64::from((a > b) | agree(a, b, 0.0))),
-            And => task.run(|a, b| indicator(a) * indicator(b)),
-            Or => task.run(|a, b| 1.0 - (1.0 - indicator(a)) * (1.0 - indicator(b))),
-            Range | In => task.run(|_, _| f64::NAN),
-        }
+    /// This operator as a function of two numbers, in which 1 is true and 0 is false. `..` and `in`
+    /// are no such functions.
+    pub(crate) fn function(self) -> Option<Itemwise> {
+        Some(match self {
+            Add => Itemwise::Add,
+            Subtract => Itemwise::Subtract,
+            Multiply => Itemwise::Multiply,
+            Divide => Itemwise::Divide,
+            Power => Itemwise::Power,
+            Equal => Itemwise::Equal,
+            NotEqual => Itemwise::NotEqual,
+            Less => Itemwise::Less,
+            LessOrEqual => Itemwise::LessOrEqual,
+            Greater => Itemwise::Greater,
+            GreaterOrEqual => Itemwise::GreaterOrEqual,
+            And => Itemwise::And,
+            Or => Itemwise::Or,
+            Range | In => return None,
+        })
     }
 
     /// The message for operands of the wrong types. `left` and `right` describe them, as in "a
@@ -125,14 +122,10 @@ impl Operator {
         self.mismatch_message(left.describe(), right.describe())
     }
 
-    /// Applies `f`, which is this operator on two numbers, to numbers, series or lists. Two series
-    /// are paired by date. A result that is not finite is an error, unless an operand was missing.
-    fn elementwise(
-        self,
-        left: &Value,
-        right: &Value,
-        f: impl Fn(f64, f64) -> f64 + Copy,
-    ) -> Result<Value, String> {
+    /// Applies this operator's [function](Self::function) to numbers, series or lists. Two series are
+    /// paired by date. A result that is not finite is an error, unless an operand was missing.
+    pub(super) fn elementwise(self, left: &Value, right: &Value) -> Result<Value, String> {
+        let function = self.function().ok_or_else(|| self.mismatch(left, right))?;
         // A new series records its operands, from which its displayed name is made. `sides` has the
         // left and the right operand, with `None` for one that is `number` and not a series.
         let with_history = |sides, number: f64| {
@@ -142,7 +135,7 @@ impl Operator {
             }
         };
         match (left, right) {
-            (&Value::Number(a), &Value::Number(b)) => match f(a, b) {
+            (&Value::Number(a), &Value::Number(b)) => match function.at([a, b, 0.0]) {
                 result if result.is_finite() => Ok(Value::Number(result)),
                 _ if self == Divide && b == 0.0 => Err("this divides by zero".to_owned()),
                 _ => Err(format!(
@@ -153,13 +146,13 @@ impl Operator {
                 )),
             },
             (Value::Series(series), &Value::Number(b)) => {
-                series.map(|a| f(a, b)).map(with_history([Some(series), None], b))
+                series.map(function, [None, Some(b)]).map(with_history([Some(series), None], b))
             }
             (&Value::Number(a), Value::Series(series)) => {
-                series.map(|b| f(a, b)).map(with_history([None, Some(series)], a))
+                series.map(function, [Some(a), None]).map(with_history([None, Some(series)], a))
             }
             (Value::Series(a), Value::Series(b)) => {
-                a.zip_with(b, f).map(with_history([Some(a), Some(b)], 0.0))
+                a.zip_with(b, function).map(with_history([Some(a), Some(b)], 0.0))
             }
             (Value::List(_), Value::List(_) | Value::Number(_))
             | (Value::Number(_), Value::List(_)) => each_pair(left, right, |a, b| self.apply(a, b)),
@@ -170,35 +163,14 @@ impl Operator {
         }
     }
 
-    /// Orders two numbers or two dates. `self` only names the operator in an error.
-    fn order(self, left: &Value, right: &Value) -> Result<Ordering, String> {
+    /// Two numbers that are in the order of these two numbers or dates. `self` only names the
+    /// operator in an error.
+    fn ranks(self, left: &Value, right: &Value) -> Result<[f64; 2], String> {
         match (as_plain_number(left), as_plain_number(right), left, right) {
-            (Some(a), Some(b), ..) => {
-                Ok(if agree(a, b, 0.0) { Ordering::Equal } else { a.total_cmp(&b) })
-            }
-            (.., Value::Date(a), Value::Date(b)) => a.compare(*b),
+            (Some(a), Some(b), ..) => Ok([a, b]),
+            (.., Value::Date(a), Value::Date(b)) => Ok([f64::from(a.compare(*b)? as i8), 0.0]),
             _ => Err(self.mismatch(left, right)),
         }
-    }
-}
-
-/// Work that needs an operator as a function of two numbers. See [`Operator::on_numbers`].
-pub(crate) trait WithFunction {
-    type Output;
-    fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output;
-}
-
-/// The task of applying an operator item by item to two values.
-pub(super) struct Elementwise<'a> {
-    pub(super) operator: Operator,
-    pub(super) left: &'a Value,
-    pub(super) right: &'a Value,
-}
-
-impl WithFunction for Elementwise<'_> {
-    type Output = Result<Value, String>;
-    fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output {
-        self.operator.elementwise(self.left, self.right, f)
     }
 }
 
@@ -221,11 +193,6 @@ pub(super) fn each_pair(
     items.map(Value::list)
 }
 
-/// The number if it is 1 or 0. Any other number is not a truth value, and gives NaN.
-fn indicator(number: f64) -> f64 {
-    if number == 0.0 || number == 1.0 { number.abs() } else { f64::NAN }
-}
-
 /// The value as a number. The "date" of an observation in an undated series is its position, and so
 /// counts.
 fn as_plain_number(value: &Value) -> Option<f64> {
@@ -234,22 +201,6 @@ fn as_plain_number(value: &Value) -> Option<f64> {
         Value::Date(Date { frequency: Frequency::Undated, ordinal, .. }) => Some(ordinal as f64),
         _ => None,
     }
-}
-
-fn power(base: f64, exponent: f64) -> f64 {
-    // A missing value stays missing, though pow(NaN, 0) and pow(1, NaN) are 1. The added term is
-    // NaN if either operand is, and otherwise 0.
-    if exponent == 2.0 {
-        base * base
-    } else {
-        libm::pow(base, exponent) + 0.0 * (base + exponent).signum()
-    }
-}
-
-/// Whether |a − b| ≤ tolerance + 10⁻¹² max(|a|, |b|). The second term makes 0.1 + 0.2 == 0.3, as on
-/// paper.
-fn agree(a: f64, b: f64, tolerance: f64) -> bool {
-    (a - b).abs() <= tolerance + 1e-12 * a.abs().max(b.abs())
 }
 
 /// `from..to`: the list of whole numbers or consecutive dates, with both ends.

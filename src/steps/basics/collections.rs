@@ -33,8 +33,6 @@ step! {
         x: ItemCount,
     }) -> usize = |args| Ok(args.x.0);
     effects: [UsesDates];
-    // A simulation may reuse the first count, since that does not depend on the numbers drawn.
-    shortcut: |_| Shortcut::Unchanging;
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
 }
 

@@ -2,14 +2,13 @@
 //! `median` and `quantile`.
 //!
 //! `step!` declares a built-in function, with defaults written as in a script. The doc comments
-//! within it are the manual's text. Each function here also declares a `shortcut`: the same
-//! computation on the bare numbers of the first argument, which a simulation uses for speed, and
-//! which must give the same bits. A parameter of type `Rest` takes all the remaining unnamed
+//! within it are the manual's text. A parameter of type `Rest` takes all the remaining unnamed
 //! arguments.
 
 use std::borrow::Cow;
 
 use crate::stats::numeric::{self, SortedSample, standard_deviation};
+use crate::steps::NumericForm;
 use crate::steps::prelude::*;
 
 const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
@@ -68,8 +67,7 @@ step! {
     MEAN: fn mean(MeanArgs {
         /// The values. For a binding `x` of a simulation `study`, write `study.x.mean` instead.
         x: Numbers<'a>,
-    }) -> f64 = |args| args.x.at_least(1).map(numeric::mean);
-    shortcut: |_| Shortcut::reduce(numeric::mean);
+    }) -> f64 = |args, call| Ok(call.reduce([args.x.at_least(1)?], |[x]| numeric::mean(x)));
     example: "flow = sample_data(\"Nile\") |> mean\nexpect flow == 919.35";
 }
 
@@ -79,8 +77,7 @@ step! {
         /// Two or more values. For a binding `x` of a simulation `study`, write `study.x.sd`
         /// instead.
         x: Numbers<'a>,
-    }) -> f64 = |args| args.x.at_least(2).map(standard_deviation);
-    shortcut: |_| Shortcut::reduce(standard_deviation);
+    }) -> f64 = |args, call| Ok(call.reduce([args.x.at_least(2)?], |[x]| standard_deviation(x)));
     example: "spread = sd([1, 3, 5])\nexpect spread == 2";
 }
 
@@ -89,15 +86,18 @@ step! {
     SUM: fn sum(SumArgs {
         /// The values.
         x: Numbers<'a>,
-    }) -> f64 = |args| Ok(numeric::sum(&args.x.0));
-    shortcut: |_| Shortcut::Sum;
+    }) -> f64 = |args, call| Ok(call.sum(&args.x.0));
     example: "total = sum(1..100)\nexpect total == 5050";
 }
 
-/// The smallest or largest number in all the arguments. `pick` is `f64::min` or `f64::max`.
-fn extreme(arguments: &Rest<Numbers>, pick: fn(f64, f64) -> f64) -> StepResult<f64> {
-    let values = arguments.0.iter().flat_map(|numbers| numbers.0.iter().copied());
-    values.reduce(pick).ok_or_else(|| StepError::new("this needs at least 1 value"))
+/// The smallest or largest number in all the arguments, as `function` is `Min` or `Max`.
+fn extreme(call: &mut Call, arguments: &Rest<Numbers>, function: Itemwise) -> StepResult<f64> {
+    call.form = Some(NumericForm::Extreme(function));
+    let filled = arguments.0.iter().filter(|numbers| !numbers.0.is_empty());
+    let extremes = filled.map(|numbers| function.extreme(&numbers.0));
+    extremes
+        .reduce(|a, b| function.at([a, b, 0.0]))
+        .ok_or_else(|| StepError::new("this needs at least 1 value"))
 }
 
 step! {
@@ -105,8 +105,7 @@ step! {
     MIN: fn min(MinArgs {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
-    }) -> f64 = |args| extreme(&args.x, f64::min);
-    shortcut: |_| Shortcut::reduce(|x| x.iter().copied().fold(x[0], f64::min));
+    }) -> f64 = |args, call| extreme(call, &args.x, Itemwise::Min);
     example: "lowest = min(sample_data(\"Nile\"))\nexpect min(lowest, 500) == 456";
 }
 
@@ -115,8 +114,7 @@ step! {
     MAX: fn max(MaxArgs {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
-    }) -> f64 = |args| extreme(&args.x, f64::max);
-    shortcut: |_| Shortcut::reduce(|x| x.iter().copied().fold(x[0], f64::max));
+    }) -> f64 = |args, call| extreme(call, &args.x, Itemwise::Max);
     example: "highest = max(sample_data(\"Nile\"))\nexpect max(highest, 500) == 1370";
 }
 
@@ -126,8 +124,7 @@ step! {
         /// The values. A simulated binding is a random number that is named in a `simulate` block.
         /// It stands for its draws in all the replications.
         x: NumbersOrDraws<'a>,
-    }) -> f64 = |args| Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
-    shortcut: |_| quantile_shortcut(0.5);
+    }) -> f64 = |args, call| quantile_of(call, &args.x, 0.5);
     example: "flow = sample_data(\"Nile\") |> median\nexpect flow == 893.5";
 }
 
@@ -143,8 +140,7 @@ step! {
         x: NumbersOrDraws<'a>,
         /// From 0 to 1.
         probability: UnitInterval,
-    }) -> f64;
-    shortcut: |args| quantile_shortcut(args.probability.0);
+    }) -> f64 = |args, call| quantile_of(call, &args.x, args.probability.0);
     example: r#"
         null = simulate 1000 { statistic = lm_test(arfima(100), d0: 0).statistic }
         critical = quantile(null.statistic, 0.95)
@@ -152,10 +148,7 @@ step! {
     "#;
 }
 
-fn quantile_shortcut(probability: f64) -> Shortcut {
-    Shortcut::reduce(move |x| SortedSample::new(x.to_vec()).quantile(probability))
-}
-
-fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
-    Ok(SortedSample::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability.0))
+fn quantile_of(call: &mut Call, x: &NumbersOrDraws, probability: f64) -> StepResult<f64> {
+    Ok(call
+        .reduce([x.0.at_least(1)?], move |[x]| SortedSample::new(x.to_vec()).quantile(probability)))
 }

@@ -18,7 +18,7 @@ step! {
     NORMAL_CDF: fn normal_cdf(NormalCdfArgs {
         /// The point.
         x: f64,
-    }) -> f64 = |args| Ok(numeric::normal_cdf(args.x));
+    }) -> f64 = |args, call| Ok(call.at_number(args.x, numeric::normal_cdf));
     example: "p = normal_cdf(1.96)\nexpect p == 0.975002 within 1e-6";
 }
 
@@ -72,13 +72,13 @@ step! {
     "#;
 }
 
-fn chi2_cdf(_: &mut Call, args: Chi2CdfArgs) -> StepResult<f64> {
+fn chi2_cdf(call: &mut Call, args: Chi2CdfArgs) -> StepResult<f64> {
     if !(0.0..=LARGEST).contains(&args.noncentrality) {
         let message =
             format!("`noncentrality` must lie from 0 to {LARGEST}, not {}", args.noncentrality);
         return Err(StepError::new(message).at("noncentrality"));
     }
-    Ok(chi_squared_cdf(args.x, args.df.0, args.noncentrality))
+    Ok(call.at_number(args.x, move |x| chi_squared_cdf(x, args.df.0, args.noncentrality)))
 }
 
 step! {
@@ -99,7 +99,7 @@ step! {
         x: f64,
         /// The degrees of freedom.
         df: DegreesOfFreedom,
-    }) -> f64 = |args| Ok(numeric::t_cdf(args.x, args.df.0));
+    }) -> f64 = |args, call| Ok(call.at_number(args.x, move |x| numeric::t_cdf(x, args.df.0)));
     example: "p_value = 2 * t_cdf(-abs(2.228), df: 10)\nexpect p_value == 0.05 within 1e-4";
 }
 
@@ -124,7 +124,7 @@ step! {
         df1: DegreesOfFreedom,
         /// The degrees of freedom of the denominator.
         df2: DegreesOfFreedom,
-    }) -> f64 = |args| Ok(numeric::f_tails(args.x, args.df1.0, args.df2.0)[0]);
+    }) -> f64 = |args, call| Ok(call.at_number(args.x, move |x| numeric::f_tails(x, args.df1.0, args.df2.0)[0]));
     example: "p_value = 1 - f_cdf(3.098, df1: 3, df2: 20)\nexpect p_value == 0.05 within 1e-4";
 }
 

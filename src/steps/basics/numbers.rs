@@ -2,7 +2,7 @@
 //! *bandwidth*: the number of frequencies that a spectral method uses.
 //!
 //! Rounding here gives the answer of exact decimal arithmetic, where binary arithmetic would miss
-//! it. Adding `0.0` to a result turns −0 into 0. `apply_elementwise` applies a function to every
+//! it. `Itemwise` defines it. `unary` and `apply_elementwise` apply a function to every
 //! number in a number, a series or a list, and `LikeFirst` declares that the result has the type of
 //! the first argument.
 //!
@@ -11,13 +11,7 @@
 //! later observations, and `Constant` that the result can be computed before the script runs.
 
 use crate::steps::prelude::*;
-use crate::steps::transforms::{Numeric, apply_elementwise};
-
-/// The nearest whole number if `x` differs from it only by rounding error, as 0.29 * 100 does;
-/// otherwise `x`.
-fn snapped(x: f64) -> f64 {
-    if (x - x.round()).abs() <= 8.0 * f64::EPSILON * x.abs() { x.round() } else { x }
-}
+use crate::steps::transforms::{Numeric, apply_elementwise, unary};
 
 /// The message for a result that overflows.
 const TOO_LARGE: &str = "rounding needs a smaller number";
@@ -38,20 +32,12 @@ step! {
     example: "x = round(2.675, digits: 2)\nexpect x == 2.68";
 }
 
-fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
+fn round(call: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
     if args.digits > 15 {
         return Err(StepError::new("`digits` must be at most 15").at("digits"));
     }
-    let scale = 10_u64.pow(args.digits as u32) as f64;
-    // Doubling makes a half a whole number, which `snapped` can restore. So 2.675, which is stored
-    // slightly low, still rounds up.
-    apply_elementwise(
-        args.x.0,
-        |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0,
-        "round",
-        TOO_LARGE,
-    )
-    .map(LikeFirst)
+    let function = (call.itemwise(Itemwise::Round), Some(args.digits as f64));
+    apply_elementwise(args.x.0, function, "round", TOO_LARGE).map(LikeFirst)
 }
 
 step! {
@@ -62,7 +48,7 @@ step! {
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply_elementwise(args.x.0, |x| snapped(x).floor(), "floor", TOO_LARGE).map(LikeFirst);
+    }) -> LikeFirst = |args, call| unary(call, args.x, Itemwise::Floor, "floor", TOO_LARGE);
     effects: [Causal];
     example: "position = floor(0.29 * 100)\nexpect position == 29";
 }
@@ -75,7 +61,7 @@ step! {
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply_elementwise(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", TOO_LARGE).map(LikeFirst);
+    }) -> LikeFirst = |args, call| unary(call, args.x, Itemwise::Ceil, "ceil", TOO_LARGE);
     effects: [Causal];
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }

@@ -15,13 +15,13 @@ from_value! { PairedVariable<'a> as Type::OneOf(&[Type::Series, Type::List(&Type
     Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
 }
 
-/// The two variables less their means. Series are cut to the dates that they share, and must have
-/// no missing value there. `check` may refuse either series, and is not applied to lists.
-fn deviations(
+/// The two variables, of at least two items each. Series are cut to the dates that they share, and
+/// must have no missing value there. `check` may refuse either series, and is not applied to lists.
+fn paired(
     call: &mut Call,
     variables: [PairedVariable; 2],
     check: fn(&Series) -> StepResult<()>,
-) -> StepResult<[Vec<f64>; 2]> {
+) -> StepResult<Matched> {
     // This fails for lists of different lengths, and for a list with a series. It leaves a warning
     // in `call` if matching drops many dates.
     let both = Matched::new(call, &variables.map(|variable| variable.0))?;
@@ -32,7 +32,7 @@ fn deviations(
     if both.values(0).len() < 2 {
         return Err(StepError::new("this needs at least 2 pairs of values"));
     }
-    Ok([0, 1].map(|variable| centered(&both.values(variable))))
+    Ok(both)
 }
 
 step! {
@@ -49,8 +49,9 @@ step! {
 }
 
 fn covariance(call: &mut Call, args: CovarianceArgs) -> StepResult<f64> {
-    let [x, y] = deviations(call, [args.x, args.y], |_| Ok(()))?;
-    Ok(dot(&x, &y) / (x.len() - 1) as f64)
+    let both = paired(call, [args.x, args.y], |_| Ok(()))?;
+    let variables = [0, 1].map(|variable| both.values(variable));
+    Ok(call.reduce(variables, |[x, y]| dot(&centered(x), &centered(y)) / (x.len() - 1) as f64))
 }
 
 step! {
@@ -71,7 +72,8 @@ fn correlation(call: &mut Call, args: CorrelationArgs) -> StepResult<f64> {
     // below.
     let varies =
         |series: &Series| refuse_rounding(series.is_constant_but_for_rounding(), "constant");
-    let mut variables = deviations(call, [args.x, args.y], varies)?;
+    let both = paired(call, [args.x, args.y], varies)?;
+    let mut variables = [0, 1].map(|variable| centered(both.values(variable)));
     for (variable, argument) in variables.iter_mut().zip(["x", "y"]) {
         if variable.iter().all(|value| *value == variable[0]) {
             let message = format!("`{argument}` is constant, so it has no correlation");

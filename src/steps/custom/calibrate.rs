@@ -106,13 +106,13 @@ fn calibrate(call: &mut Call, args: CalibrateArgs) -> StepResult<CalibratedTest>
         NullChoice::WhiteNoise => Null::WhiteNoise,
     };
     let model = NullModel::fit(y.values(), null, seasons_of(y), None)?;
-    let found = call.sequential_function(FunctionLogging::Logged)(&[Value::Series(y.clone())])?;
+    let found = call.sequential_function(FunctionLogging::Logged, 1)(&[Value::Series(y.clone())])?;
     let statistic = found.as_number().ok_or_else(|| {
         let message = format!("`statistic` must give a number, not {}", found.describe());
         StepError::new(message).at("statistic")
     })?;
     // The function's warnings about the draws would say nothing about the data.
-    let mut evaluate = call.sequential_function(FunctionLogging::Silent);
+    let mut evaluate = call.sequential_function(FunctionLogging::Silent, reps);
     let (seed, progress) = (call.seed(), call.count_progress("draws", reps));
     let of_draw = |index: u64| {
         let drawn = y.with_values(model.draw(Draw { seed, index }));

@@ -13,6 +13,9 @@ use crate::stats::numeric::{SearchEnding, earliest_best, minimise_widely};
 use crate::steps::FunctionLogging;
 use crate::steps::prelude::*;
 
+/// About how many points a search between bounds tries.
+const USUAL_EVALUATIONS: usize = 40;
+
 const POINT: Type = Type::OneOf(&[Type::Number, Type::Date]);
 
 // What the script's function must take and give. `Common` gives it the same random draws at every
@@ -93,7 +96,8 @@ fn require_number(value: Value) -> StepResult<f64> {
 
 fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
     // This closure runs the argument `objective`, which the interpreter holds on the call's behalf.
-    let mut evaluate_quietly = call.sequential_function(FunctionLogging::Silent);
+    let calls = args.over.as_ref().map_or(USUAL_EVALUATIONS, Vec::len);
+    let mut evaluate_quietly = call.sequential_function(FunctionLogging::Silent, calls);
     // If the function fails, the error holds the point at which it did.
     let mut objective_at = |at: Value| {
         evaluate_quietly(std::slice::from_ref(&at)).and_then(require_number).map_err(|_| at)
@@ -119,7 +123,7 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<MinimumRecord> {
     };
     // If the search failed, running the function again at that point gives the error to report.
     let (at, warning) = found.unwrap_or_else(|failed_at| (failed_at, None));
-    let value = require_number(call.sequential_function(FunctionLogging::Logged)(
+    let value = require_number(call.sequential_function(FunctionLogging::Logged, 1)(
         std::slice::from_ref(&at),
     )?)?;
     // `of_estimate` keeps the warning even where those about p-values are dropped, as in forecasts.

@@ -24,7 +24,7 @@ function! {
 step! {
     /// Builds a series by a recursion of your own, y(t) = rule(y(t − 1), x(t)).
     ///
-    /// For a linear recursion, the ARMA filter `filter` is far quicker. To use several input
+    /// A linear recursion can also be written with the ARMA filter `filter`. To use several input
     /// series, say `a` and `b`, pass `time(a)`, which is 1, 2, …, n, as the argument `x`. The
     /// rule's second argument is then t, and it can read `a[t]` and `b[t]`.
     RECUR: fn recur(RecurArgs {
@@ -43,8 +43,17 @@ expect highest_yet == [3, 3, 4, 4]"#;
 }
 
 fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<LikeSequence> {
-    // `rule` runs the script's function, whose warnings are reported.
-    let (mut rule, mut previous) = (call.sequential_function(FunctionLogging::Logged), start);
+    let values =
+        call.recursion(&x.values, start).map_or_else(|| one_by_one(call, &x, start), Ok)?;
+    // A series keeps the dates of `x`, and gets the remark after its name. If `x` was marked as the
+    // residuals or fitted values of a model, the result is not.
+    Ok(x.with_values(values, "in a recursion").unfitted())
+}
+
+/// Calls the script's rule for one item after another, and reports its warnings and errors.
+fn one_by_one(call: &Call, x: &Sequence, start: f64) -> StepResult<Vec<f64>> {
+    let mut rule = call.sequential_function(FunctionLogging::Logged, x.values.len());
+    let mut previous = start;
     let next = |(index, &now): (usize, &f64)| {
         let position = || {
             x.series
@@ -58,8 +67,5 @@ fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<L
         })?;
         Ok(previous)
     };
-    let values = x.values.iter().enumerate().map(next).collect::<StepResult<_>>()?;
-    // A series keeps the dates of `x`, and gets the remark after its name. If `x` was marked as the
-    // residuals or fitted values of a model, the result is not.
-    Ok(x.with_values(values, "in a recursion").unfitted())
+    x.values.iter().enumerate().map(next).collect()
 }

@@ -8,9 +8,15 @@
 //!
 //! A `UnitInterval` is a number from 0 to 1, and a `Probability` lies strictly between them.
 
+use std::ops::RangeInclusive;
+
 use crate::document::RichText;
 use crate::stats::numeric::normal_critical_value;
+use crate::steps::NumericForm;
 use crate::steps::prelude::*;
+
+/// The range of an argument that may be any number.
+const ANY: RangeInclusive<f64> = f64::MIN..=f64::MAX;
 
 /// The name of a custom result: text that has been checked to be valid Markdown with `$math$`.
 pub(super) struct Title(pub(super) Text);
@@ -64,7 +70,9 @@ step! {
 test = sample_data("Nile") |> diff |> sign_test"#;
 }
 
-fn test_result(_: &mut Call, args: TestArgs) -> StepResult<CustomTest> {
+fn test_result(call: &mut Call, args: TestArgs) -> StepResult<CustomTest> {
+    call.form =
+        Some(NumericForm::Fields(&[("statistic", ANY), ("p_value", 0.0..=1.0), ("process", ANY)]));
     let is_ordered = |values: &[f64]| {
         values.len() == 3 && (values.is_sorted() || values.iter().rev().is_sorted())
     };
@@ -135,6 +143,14 @@ fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<CustomEsti
     let EstimateArgs { estimate, std_error, level: Probability(level), .. } = args;
     if std_error.is_some_and(|error| error < 0.0) {
         return Err(StepError::new("`std_error` must be 0 or more").at("std_error"));
+    }
+    if !call.reads(&["lower", "upper"]) {
+        // Within these ranges, the bounds cannot overflow.
+        call.form = Some(NumericForm::Fields(&[
+            ("estimate", -1e300..=1e300),
+            ("std_error", 0.0..=1e300),
+            ("p_value", 0.0..=1.0),
+        ]));
     }
     let bounds = match (args.interval.as_deref(), std_error) {
         (Some(&[lower, upper]), _) if lower <= upper => Some((lower, upper)),

@@ -134,8 +134,6 @@ step! {
         y: DatesOrLength<'a>,
     }) -> Series = |TimeArgs { y, .. }| Ok(y.series(BreakShape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
     effects: [UsesDates];
-    // Given a series, the trend is the same in every draw of a simulation, which can reuse it.
-    shortcut: |args| matches!(args.y, DatesOrLength::Dates(_)).then_some(Shortcut::Unchanging)?;
     example: r#"output = sample_data("GDPC1") |> log
 quadratic = output - regress(output, [time(output), time(output)^2], accept: "spurious_regression").fitted"#;
 }

@@ -7,9 +7,10 @@
 //!
 //! `step!` declares the arguments, and its doc comments are the text of `fracpipe help`. Its empty
 //! brackets say that no argument is data, so that one plan serves a whole simulation. The
-//! `shortcut:` draws the same numbers without making a series, which simulations use for speed. The
 //! argument `per` is read by the interpreter, which mixes it into the seed. `choice!` gives the
 //! words by which a script names the variants of an enum.
+
+use std::sync::Arc;
 
 use crate::stats::generators::ArfimaPlan;
 use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};
@@ -60,14 +61,6 @@ step! {
         per: Per,
     }) -> Series;
     effects: [Random];
-    shortcut: |args| {
-        let plan = plan(args).ok()?;
-        Shortcut::draw(move |seed, values| match plan.draw(seed) {
-            Ok(drawn) => values.copy_from_slice(&drawn),
-            // A number that is not finite is how a shortcut reports a failure.
-            Err(_) => values.fill(f64::NAN),
-        })
-    };
     cites: ["Hosking1981"];
     example: r#"noise = arfima(500, d: 0.3, ar: 0.5, kind: "stationary")
 returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
@@ -79,10 +72,13 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
         // With a whole d nothing is fractional, so the report need not cite Hosking.
         call.cite_only(&[]);
     }
-    let plan = plan(args)?;
+    let plan = Arc::new(plan(args)?);
     // This tells the interpreter the length of the series that the closure draws.
     call.n = plan.length();
-    Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
+    Ok(move |call: &mut Call| {
+        let plan = plan.clone();
+        call.try_compute([], move |[], seed| Ok(plan.draw(seed)?)).map(Series::undated)
+    })
 }
 
 /// Checks the arguments, and makes the plan that draws such series.

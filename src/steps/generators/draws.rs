@@ -3,8 +3,7 @@
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
 //! comments are the text of `fracpipe help`. The effect `Random` makes the interpreter give each
-//! call a seed, into which it has mixed the argument `per`. A `shortcut:` draws the same numbers
-//! into a plain array, without making a series, which simulations use for speed.
+//! call a seed, into which it has mixed the argument `per`.
 
 use crate::stats::Warning;
 use crate::stats::generators::{
@@ -15,10 +14,13 @@ use crate::steps::sequence::{LikeSequence, Matched, Sequence};
 
 /// Makes a series of `n` draws, which `fill` writes given the call's seed. The series has no dates,
 /// and may be combined with any series of the same length.
-fn draw_series(call: &Call, n: usize, fill: impl Fn(u64, &mut [f64])) -> StepResult<Series> {
+fn draw_series(
+    call: &mut Call,
+    n: usize,
+    fill: impl Fn(u64, &mut [f64]) + Send + 'static,
+) -> StepResult<Series> {
     check_length(n)?;
-    let mut values = vec![0.0; n];
-    fill(call.seed(), &mut values);
+    let values = call.compute([], n, move |[], seed, values| fill(seed, values));
     Ok(Series::independent_draws(values))
 }
 
@@ -36,15 +38,12 @@ step! {
         per: Per,
     }) -> Series;
     effects: [Random];
-    shortcut: |UniformArgs { from, to, .. }| {
-        Shortcut::draw(move |seed, values| fill_uniform(seed, from, to, values))
-    };
     example: "exponential = -log(uniform(500))";
 }
 
 fn uniform(call: &mut Call, UniformArgs { n, from, to, .. }: UniformArgs) -> StepResult<Series> {
     require_interval(from, to)?;
-    draw_series(call, n, |seed, values| fill_uniform(seed, from, to, values))
+    draw_series(call, n, move |seed, values| fill_uniform(seed, from, to, values))
 }
 
 step! {
@@ -57,9 +56,8 @@ step! {
         /// A loop variable, or a list of them: `per: i` gives new random draws for each `i`.
         /// Without it, a call that does not use `i` gets the same draws for every `i`.
         per: Per,
-    }) -> Series = |args, call| draw_series(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
+    }) -> Series = |args, call| draw_series(call, args.n, move |seed, values| fill_bernoulli(seed, args.p.0, values));
     effects: [Random];
-    shortcut: |BernoulliArgs { p, .. }| Shortcut::draw(move |seed, values| fill_bernoulli(seed, p.0, values));
     example: "rare_shifts = cumsum(bernoulli(1000, p: 0.01) * arfima(1000))";
 }
 
@@ -73,7 +71,6 @@ step! {
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, fill_signs);
     effects: [Random];
-    shortcut: |_| Shortcut::draw(fill_signs);
     example: r#"change = sample_data("GS10") |> diff
 boot = simulate 999 { average = mean((change - mean(change)) * rademacher(count(change))) }"#;
 }
@@ -109,9 +106,6 @@ step! {
         per: Per,
     }) -> LikeFirst;
     effects: [Random];
-    shortcut: |ResampleArgs { block, .. }| {
-        Shortcut::Compute(Box::new(move |y, seed, values| fill_resample(seed, y, block, values)))
-    };
     cites: ["Kunsch1989"];
     example: r#"nile = sample_data("Nile")
 boot = simulate 999 { average = mean(resample(nile, block: 10)) }
@@ -123,35 +117,30 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         // The paper on the block bootstrap does not apply, so the report cites nothing.
         call.cite_only(&[]);
     }
-    // Every series is drawn from the same seed, and so at the same indices.
-    let seed = call.seed();
     let mut length = 0;
-    let mut resample_one = |y: Sequence| {
+    let mut resample_one = |call: &mut Call, y: Sequence| {
         length = y.values.len();
         if !(1..=y.values.len()).contains(&block) {
             let message =
                 format!("`block` must be from 1 to the {} values, not {block}", y.values.len());
             return Err(StepError::new(message).at("block"));
         }
-        let mut values = vec![0.0; y.values.len()];
-        fill_resample(seed, &y.values, block, &mut values);
+        // Every series is drawn from the same seed, and so at the same indices.
+        let values = call.compute([&y.values], length, move |[data], seed, values| {
+            fill_resample(seed, data, block, values);
+        });
         // A series keeps its dates, and gets the remark after its name. It is no longer marked as
         // the residuals or fitted values of a model.
         let LikeSequence(resampled) = y.with_values(values, "resampled").unfitted();
         Ok(resampled)
     };
     let drawn = match y {
-        ResampleInput::One(y) => resample_one(y)?,
+        ResampleInput::One(y) => resample_one(call, y)?,
         ResampleInput::Several(several) => {
-            let resample_series = |y: &Series| resample_one(Sequence::of(y)?);
             // `Matched` cuts the series to the dates that they share.
-            Value::list(
-                Matched::new(call, &several)?
-                    .series()
-                    .iter()
-                    .map(resample_series)
-                    .collect::<StepResult<Vec<_>>>()?,
-            )
+            let matched = Matched::new(call, &several)?;
+            let resampled = matched.series().iter().map(|y| resample_one(call, Sequence::of(y)?));
+            Value::list(resampled.collect::<StepResult<Vec<_>>>()?)
         }
     };
     call.warnings

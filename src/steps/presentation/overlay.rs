@@ -115,9 +115,7 @@ fn observed(fit: &Record) -> Option<(Option<RichText>, Series)> {
         ));
     }
     let fitted = fit.series_of(FieldRole::Fitted)?;
-    let series = fitted
-        .zip_with(fit.series_of(FieldRole::Residuals)?, |fitted, residual| fitted + residual)
-        .ok()?;
+    let series = fitted.zip_with(fit.series_of(FieldRole::Residuals)?, Itemwise::Add).ok()?;
     Some((
         RichText::parse(fitted.fitted_series_name()).ok().filter(|label| !label.is_empty()),
         series,
@@ -348,7 +346,11 @@ impl Overlay {
             let label = RichText::plain(if is_first { "5% critical value" } else { "" });
             self.line(label, LayerRole::Guide, critical)?;
             if matches!(record.value_of(FieldRole::IsTwoSided), Some(Value::Bool(true))) {
-                self.line(RichText::default(), LayerRole::Guide, &critical.map(|height| -height)?)?;
+                self.line(
+                    RichText::default(),
+                    LayerRole::Guide,
+                    &critical.map(Itemwise::Multiply, [Some(-1.0), None])?,
+                )?;
             }
         } else if let Some(p_values) = record.series_of(FieldRole::PValue) {
             let rejects = (0..path.len()).filter(|&index| p_values.values()[index] < 0.05);

@@ -59,7 +59,7 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     // The two series are matched by date, which their time zones may put in doubt. `zip_with` keeps
     // only the dates that they share, so a shorter result means that the fit lacks some.
     call.warnings.extend(crate::steps::time_zone_warning([&*y, fitted]));
-    let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
+    let residuals = y.zip_with(fitted, Itemwise::Subtract).ok();
     let Some(residuals) = residuals.filter(|residuals| residuals.len() == y.len()) else {
         let span =
             |series: &Series| format!("{} to {}", series.date(0), series.date(series.len() - 1));

@@ -7,14 +7,15 @@
 //! no result depends on a later observation, and `StartsAt` that an argument drops the first
 //! observations.
 //!
-//! A `shortcut:` is the same computation on bare numbers, which simulations use for speed.
-//! `Shortcut::Compute` has a closure `(input, seed, output)`. `Shortcut::Slice(i)` says that the
-//! result's values are a stretch of the input's from index i. A `Sequence` is a list of numbers or
-//! a series without missing values, and `LikeSequence` a result of the same kind.
+//! A `Sequence` is a list of numbers or a series without missing values, and `LikeSequence` a result
+//! of the same kind.
 
-use crate::data::are_finite;
+use std::sync::Arc;
+
+use fracpipe_machine::are_finite;
+
 use crate::stats::generators::ArmaFilter;
-use crate::stats::numeric::{Differencer, check_finite, check_order};
+use crate::stats::numeric::{Differencer, check_finite, check_order, cumulate};
 use crate::steps::prelude::*;
 use crate::steps::sequence::{LikeSequence, Sequence};
 use crate::suggest::counted;
@@ -41,19 +42,18 @@ step! {
         lags: usize = "1",
     }) -> Series;
     effects: [Causal, StartsAt("lags")];
-    shortcut: |DiffArgs { lags, .. }| Shortcut::Compute(Box::new(move |y, _, changes| {
-        let pairs = y[lags..].iter().zip(y);
-        changes.iter_mut().zip(pairs).for_each(|(change, (current, earlier))| *change = current - earlier);
-    }));
     example: r#"inflation = 100 * diff(log(sample_data("CPIAUCNS")), lags: 12)"#;
 }
 
-fn diff(_: &mut Call, args: DiffArgs) -> StepResult<Series> {
-    if args.lags == 0 {
+fn diff(call: &mut Call, DiffArgs { y, lags, .. }: DiffArgs) -> StepResult<Series> {
+    if lags == 0 {
         return Err(StepError::new("`lags` must be 1 or more").at("lags"));
     }
-    require_longer(args.y, args.lags, "lags")?;
-    Ok(args.y.differenced(args.lags)?)
+    require_longer(y, lags, "lags")?;
+    let changes = call.compute([y.values()], y.len() - lags, move |[levels], _, changes| {
+        Itemwise::Subtract.over(&[&levels[lags..], &levels[..changes.len()]], changes);
+    });
+    Ok(y.differenced(lags, changes)?)
 }
 
 // `follows!` declares a wrapper of a `Value` whose type in the script language follows from that of
@@ -106,10 +106,14 @@ step! {
         y: &'a Series,
         /// How many observations back to look. A list, such as `1..4`, gives a list of series.
         lags: Shifts = "1",
-    }) -> Shifted = |args| args.lags.apply_to(args.y, "lags", Series::lagged);
+    }) -> Shifted = |args, call| {
+        // A lag keeps the first values, and moves them to later dates.
+        if let Shifts::One(lags) = args.lags {
+            call.slice(0..args.y.len().saturating_sub(lags));
+        }
+        args.lags.apply_to(args.y, "lags", Series::lagged)
+    };
     effects: [Causal];
-    // A lag keeps the first values, and moves them to later dates.
-    shortcut: |_| Shortcut::Slice(0);
     example: r#"rate = sample_data("UNRATE")
 last_year = rate |> lag(12)
 autoregression = regress(diff(rate), lag(diff(rate), 1..4), errors: "hc3")"#;
@@ -124,21 +128,13 @@ step! {
         y: &'a Series,
         /// How many observations ahead to look. A list, such as `1..4`, gives a list of series.
         leads: Shifts = "1",
-    }) -> Shifted = |args| args.leads.apply_to(args.y, "leads", Series::led);
-    shortcut: |args| match args.leads {
-        Shifts::One(leads) => Shortcut::Slice(leads),
-        Shifts::Many(_) => return None,
+    }) -> Shifted = |args, call| {
+        if let Shifts::One(leads) = args.leads {
+            call.slice(leads..args.y.len());
+        }
+        args.leads.apply_to(args.y, "leads", Series::led)
     };
     example: "next_year = sample_data(\"Nile\") |> lead\nexpect next_year[@1871] == 1160";
-}
-
-/// Replaces each value by the sum of the values up to and including it.
-fn accumulate(values: &mut [f64]) {
-    let mut total = 0.0;
-    for value in values {
-        total += *value;
-        *value = total;
-    }
 }
 
 step! {
@@ -148,14 +144,15 @@ step! {
         y: Sequence<'a>,
     }) -> LikeSequence;
     effects: [Causal];
-    shortcut: |_| Shortcut::in_place(accumulate);
     example: r#"total_flow = sample_data("Nile") |> cumsum"#;
 }
 
-fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<LikeSequence> {
-    let mut totals = args.y.values.to_vec();
-    accumulate(&mut totals);
-    if totals.last().is_some_and(|total| !total.is_finite()) {
+fn cumsum(call: &mut Call, args: CumsumArgs) -> StepResult<LikeSequence> {
+    let totals = call.compute([&args.y.values], args.y.values.len(), |[values], _, totals| {
+        totals.copy_from_slice(values);
+        cumulate(totals);
+    });
+    if !are_finite(&totals) {
         return Err(StepError::new("the total is too large to hold"));
     }
     Ok(args.y.with_values(totals, "cumulated"))
@@ -177,15 +174,14 @@ step! {
         ma: OneOrMany<f64> = "[]",
     }) -> LikeSequence;
     effects: [Causal];
-    shortcut: |args| {
-        let arma = ArmaFilter::new(&args.ar.0, &args.ma.0).ok()?;
-        Shortcut::Compute(Box::new(move |x, _, y| y.copy_from_slice(&arma.apply(x.to_vec()))))
-    };
     example: "response = filter([1, 0, 0], ar: 0.5, ma: 1)\nexpect response == [1, 1.5, 0.75]";
 }
 
-fn filter(_: &mut Call, args: FilterArgs) -> StepResult<LikeSequence> {
-    let values = ArmaFilter::new(&args.ar.0, &args.ma.0)?.apply(args.x.values.to_vec());
+fn filter(call: &mut Call, args: FilterArgs) -> StepResult<LikeSequence> {
+    let arma = ArmaFilter::new(&args.ar.0, &args.ma.0)?;
+    let values = call.compute([&args.x.values], args.x.values.len(), move |[shocks], _, result| {
+        result.copy_from_slice(&arma.apply(shocks.to_vec()));
+    });
     if !are_finite(&values) {
         return Err(StepError::new("the result explodes; lower the coefficients").at("ar"));
     }
@@ -217,10 +213,13 @@ shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(CompleteSeries => Series) {
     // This refuses an order so large that the weights could overflow.
     check_order("d", args.d)?;
-    let differencer = Differencer::new(args.d, call.n);
-    Ok(move |_: &mut Call, y: CompleteSeries| {
-        check_finite("y", y.values())?;
-        let values = differencer.of(y.values());
+    let differencer = Arc::new(Differencer::new(args.d, call.n));
+    Ok(move |call: &mut Call, y: CompleteSeries| {
+        let differencer = differencer.clone();
+        let values = call.try_compute([y.values()], move |[values], _| {
+            check_finite("y", values)?;
+            Ok(differencer.of(values))
+        })?;
         if !are_finite(&values) {
             return Err(StepError::new("the result is too large to hold"));
         }

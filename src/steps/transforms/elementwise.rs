@@ -3,9 +3,8 @@
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
 //! comments are the text of `fracpipe help`. `LikeFirst` is a result of the same type as the first
-//! argument. The effect `Causal` says that no result depends on a later observation. A `shortcut:`
-//! is the same computation on bare numbers, which simulations use for speed. The functions come
-//! from `libm` where the platform's own could differ in the last digit.
+//! argument. The effect `Causal` says that no result depends on a later observation. The functions
+//! themselves are defined by [`Itemwise`].
 
 use crate::steps::prelude::*;
 
@@ -28,17 +27,19 @@ impl<'a> FromValue<'a> for Numeric<'a> {
     }
 }
 
-/// Applies `f` to every number in `value`. Missing values of a series, which are NaN, stay missing.
+/// Applies a function to every number in `value`, with `second` as its second argument if it takes
+/// one. Missing values of a series, which are NaN, stay missing.
 ///
 /// Any other result that is not finite is an error, whose message starts with `domain`, such as "a
 /// logarithm needs a number above 0". `name` is the function's name, which goes into the name of a
 /// series, as in "exp(x)" or "log x".
 pub(crate) fn apply_elementwise(
     value: &Value,
-    f: impl Fn(f64) -> f64 + Copy,
+    (function, second): (Itemwise, Option<f64>),
     name: &str,
     domain: &str,
 ) -> StepResult<Value> {
+    let f = |x: f64| function.at([x, second.unwrap_or_default(), 0.0]);
     let domain_error = |number: f64, place: String| {
         StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
             .at("x")
@@ -58,7 +59,7 @@ pub(crate) fn apply_elementwise(
         },
         // `Series::map` skips missing values, and fails if any other result is not finite. The
         // message then names the first such observation.
-        Value::Series(series) => series.map(f).map(named).map_err(|_| {
+        Value::Series(series) => series.map(function, [None, second]).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();
             domain_error(
@@ -67,11 +68,23 @@ pub(crate) fn apply_elementwise(
             )
         }),
         Value::List(items) => {
-            let results = items.iter().map(|item| apply_elementwise(item, f, name, domain));
+            let results =
+                items.iter().map(|item| apply_elementwise(item, (function, second), name, domain));
             results.collect::<StepResult<Vec<_>>>().map(Value::list)
         }
         other => Err(Numeric::mismatch(other)),
     }
+}
+
+/// Applies a function of one number to the argument `x` of a step. See [`apply_elementwise`].
+pub(crate) fn unary(
+    call: &mut Call,
+    x: Numeric,
+    function: Itemwise,
+    name: &str,
+    domain: &str,
+) -> StepResult<LikeFirst> {
+    apply_elementwise(x.0, (call.itemwise(function), None), name, domain).map(LikeFirst)
 }
 
 step! {
@@ -79,11 +92,10 @@ step! {
     LOG: fn log(LogArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Log, "log", "a logarithm needs a number above 0")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(libm::log);
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
 }
 
@@ -92,11 +104,10 @@ step! {
     EXP: fn exp(ExpArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Exp, "exp", "`exp` needs a number below 709.78")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(libm::exp);
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
 }
 
@@ -105,11 +116,10 @@ step! {
     SQRT: fn sqrt(SqrtArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Sqrt, "sqrt", "a square root needs a number of 0 or more")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(f64::sqrt);
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
 }
 
@@ -118,17 +128,11 @@ step! {
     ABS: fn abs(AbsArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Abs, "abs", "`abs` needs a finite number")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(f64::abs);
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
-}
-
-/// The sign of `x`. Unlike `f64::signum`, it is 0 at zero.
-fn signum(x: f64) -> f64 {
-    f64::from(x > 0.0) - f64::from(x < 0.0)
 }
 
 step! {
@@ -136,11 +140,10 @@ step! {
     SIGN: fn sign(SignArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Sign, "sign", "`sign` needs a finite number")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(signum);
     example: "signs = sign([-2, 0, 0.5])\nexpect signs == [-1, 0, 1]";
 }
 
@@ -151,11 +154,10 @@ step! {
     SIN: fn sin(SinArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Sin, "sin", "`sin` needs a finite number")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(libm::sin);
     example: r#"prices = sample_data("CPIAUCNS")
 cycle = sin(2 * pi * time(prices) / 12)"#;
 }
@@ -165,10 +167,9 @@ step! {
     COS: fn cos(CosArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| {
-        apply_elementwise(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
+    }) -> LikeFirst = |args, call| {
+        unary(call, args.x, Itemwise::Cos, "cos", "`cos` needs a finite number")
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::elementwise(libm::cos);
     example: "half = cos(pi / 3)\nexpect half == 0.5";
 }

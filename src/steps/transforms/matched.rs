@@ -3,7 +3,7 @@
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
 //! comments are the text of `fracpipe help`. `Matched` lines the arguments up: it cuts series to
 //! the dates that they share, requires lists of one length, and repeats a single number. It knows
-//! each argument by its index, and `result` makes a series, a list or a number of the values
+//! each argument by its index, and `apply` makes a series, a list or a number of the results
 //! (`ItemByItem`). A missing value is NaN, and gives a missing result.
 //!
 //! `from_value!` says which values of a script an argument accepts. The effect `Causal` says that
@@ -51,15 +51,9 @@ cuts = choose(change < 0, change, 0)"#;
 
 fn choose(call: &mut Call, args: ChooseArgs) -> StepResult<ItemByItem> {
     let matched = Matched::new(call, &[&args.condition.0, args.a.0, args.b.0])?;
-    let [holds, a, b] = [0, 1, 2].map(|argument| matched.values(argument));
-    let chosen = |index: usize| match holds[index] {
-        1.0 => a[index],
-        0.0 => b[index],
-        missing => missing,
-    };
     // A resulting series is named "a if condition, else b".
     let name = || matched.name(1).chosen_by(&matched.name(0), &matched.name(2));
-    Ok(matched.result((0..holds.len()).map(chosen).collect(), name))
+    Ok(matched.apply(call.itemwise(Itemwise::Choose), name))
 }
 
 step! {
@@ -79,22 +73,9 @@ step! {
 
 fn r#mod(call: &mut Call, args: ModArgs) -> StepResult<ItemByItem> {
     let matched = Matched::new(call, &[args.x.0, args.by.0])?;
-    let [x, by] = [0, 1].map(|argument| matched.values(argument));
-    if by.contains(&0.0) {
+    if matched.values(1).contains(&0.0) {
         return Err(StepError::new("this divides by zero").at("by"));
     }
-    let remainder = |(&x, &by): (&f64, &f64)| {
-        // Whole numbers divide exactly. For others, a remainder within a few rounding errors of 0
-        // or of the divisor counts as 0, so that 0.3 is a multiple of 0.1, as it is on paper.
-        let (rest, is_whole) = (x % by, x.fract() == 0.0 && by.fract() == 0.0);
-        let tolerance = if is_whole { 0.0 } else { 4.0 * f64::EPSILON * x.abs() };
-        match () {
-            () if rest.abs() <= tolerance || by.abs() - rest.abs() <= tolerance => 0.0,
-            // Rust's `%` has the sign of `x`. Adding the divisor gives it the divisor's sign.
-            () if (rest < 0.0) != (by < 0.0) => rest + by,
-            () => rest,
-        }
-    };
     let name = || matched.name(0).joined("mod", &matched.name(1));
-    Ok(matched.result(x.iter().zip(&*by).map(remainder).collect(), name))
+    Ok(matched.apply(call.itemwise(Itemwise::Modulo), name))
 }

@@ -13,7 +13,7 @@ mod matched;
 mod order;
 mod select;
 
-pub(super) use elementwise::{Numeric, apply_elementwise};
+pub(super) use elementwise::{Numeric, apply_elementwise, unary};
 
 use super::Step;
 

@@ -8,8 +8,7 @@
 //!
 //! The `effects:` serve to detect forecasts that use future data. `Causal` says that no result
 //! depends on a later observation, and `StartsAt` and `EndsAt` name the argument that cuts off the
-//! start or the end. A `shortcut:` is the same computation on bare numbers, which simulations use
-//! for speed. `Shortcut::Slice(i)` says that the result is a stretch of the input from index i.
+//! start or the end.
 
 use std::ops::Range;
 
@@ -39,15 +38,20 @@ impl SeriesOrList<'_> {
 
     /// Keeps the `n` items whose indices `range` gives. `range` is called only if `n` is at most
     /// the length, so it may subtract `n` from the length.
-    fn keep(&self, n: usize, range: impl Fn() -> Range<usize>) -> StepResult<LikeFirst> {
+    fn keep(
+        &self,
+        call: &mut Call,
+        n: usize,
+        range: impl Fn() -> Range<usize>,
+    ) -> StepResult<LikeFirst> {
         let refuse = |message: String| Err(StepError::new(message).at("n"));
         match self {
             _ if n > self.len() => {
                 refuse(format!("`n` is {n}, but there are only {}", counted(self.len(), "item")))
             }
             Self::Series(_) if n == 0 => refuse("a series needs at least one value".to_owned()),
-            Self::Series(series) => Ok(LikeFirst(series.slice(range()).into_value())),
-            Self::List(items) => Ok(LikeFirst(Value::list(items[range()].to_vec()))),
+            Self::Series(series) => Ok(LikeFirst(series.slice(call.slice(range())).into_value())),
+            Self::List(items) => Ok(LikeFirst(Value::list(items[call.slice(range())].to_vec()))),
         }
     }
 }
@@ -59,9 +63,8 @@ step! {
         x: SeriesOrList<'a>,
         /// How many to keep. It is an error if there are fewer.
         n: usize,
-    }) -> LikeFirst = |HeadArgs { x, n, .. }| x.keep(n, || 0..n);
+    }) -> LikeFirst = |HeadArgs { x, n, .. }, call| x.keep(call, n, || 0..n);
     effects: [Causal, EndsAt("n")];
-    shortcut: |_| Shortcut::Slice(0);
     example: "lowest = head(periodogram(sample_data(\"Nile\")).ordinates, 10)";
 }
 
@@ -72,9 +75,8 @@ step! {
         x: SeriesOrList<'a>,
         /// How many to keep. It is an error if there are fewer.
         n: usize,
-    }) -> LikeFirst = |TailArgs { x, n, .. }| x.keep(n, || x.len() - n..x.len());
+    }) -> LikeFirst = |TailArgs { x, n, .. }, call| x.keep(call, n, || x.len() - n..x.len());
     effects: [Causal, StartsAt("n")];
-    shortcut: |args| Shortcut::Slice(args.x.len() - args.n);
     example: "decade = tail(sample_data(\"Nile\"), 10)\nexpect decade.start == @1961";
 }
 
@@ -85,12 +87,21 @@ step! {
     REVERSE: fn reverse(ReverseArgs {
         /// The series or list.
         x: SeriesOrList<'a>,
-    }) -> LikeFirst = |args| Ok(LikeFirst(match args.x {
-        SeriesOrList::Series(series) => series.reversed().into_value(),
-        SeriesOrList::List(items) => Value::list(items.iter().rev().cloned()),
-    }));
-    shortcut: |_| Shortcut::in_place(<[f64]>::reverse);
+    }) -> LikeFirst;
     example: "still_to_come = [1, 2, 4] |> reverse |> cumsum |> reverse\nexpect still_to_come == [7, 6, 4]";
+}
+
+fn reverse(call: &mut Call, args: ReverseArgs) -> StepResult<LikeFirst> {
+    Ok(LikeFirst(match args.x {
+        SeriesOrList::Series(series) => {
+            let values = call.compute([series.values()], series.len(), |[values], _, reversed| {
+                reversed.copy_from_slice(values);
+                reversed.reverse();
+            });
+            series.reversed(values).into_value()
+        }
+        SeriesOrList::List(items) => Value::list(items.iter().rev().cloned()),
+    }))
 }
 
 step! {
@@ -101,13 +112,14 @@ step! {
         /// The series or list.
         x: Sequence<'a>,
     }) -> LikeSequence;
-    shortcut: |_| Shortcut::in_place(sort_ascending);
     example: "second_lowest = sort(sample_data(\"Nile\"))[2]\nexpect second_lowest == 649";
 }
 
-fn sort(_: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<LikeSequence> {
-    let mut values = x.values.to_vec();
-    sort_ascending(&mut values);
+fn sort(call: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<LikeSequence> {
+    let values = call.compute([&x.values], x.values.len(), |[values], _, sorted| {
+        sorted.copy_from_slice(values);
+        sort_ascending(sorted);
+    });
     let named = |y: &Series| y.name().with_remark(|| "sorted".to_owned());
     Ok(LikeSequence(match x.series {
         Some(y) => Series::undated(values).named(named(y)).into_value(),

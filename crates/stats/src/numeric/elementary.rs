@@ -1,4 +1,4 @@
-//! The exponential, sine and cosine of eight numbers at once, one in each SIMD lane.
+//! The exponential, logarithm, sine and cosine of eight numbers at once, one in each SIMD lane.
 //!
 //! They use the polynomial approximations of the C library fdlibm, as the `libm` crate does. The
 //! terms are grouped exactly as there, however odd that looks, so that every operation rounds
@@ -7,6 +7,9 @@
 use std::f64::consts::LOG2_E;
 
 use super::lanes::*;
+
+/// ln 2 as a sum of two parts. The first has so few bits that its multiples are exact.
+const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
 
 /// Evaluates the polynomial c_0 + x·(c_1 + x·(c_2 + …)) in each lane.
 #[inline(always)]
@@ -22,8 +25,6 @@ fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
 /// approximates exp(r), and adds k to the binary exponent.
 #[inline(always)]
 pub fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
-    /// ln 2 as a sum of two parts. The first has so few bits that its multiples are exact.
-    const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
     /// The coefficients of (r·coth(r/2) − 2)/r² as a polynomial in r², fitted by Remez's algorithm.
     const REMEZ: [f64; 5] = [
         0.16666666666666602,
@@ -50,6 +51,32 @@ pub fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
     let result =
         Vector::from_bits(exp_rest.to_bits() + ((doublings + TO_LOW_BITS).to_bits() << 52));
     x.abs().simd_ge(LINEAR_BELOW).select(result, x + 1.0)
+}
+
+/// Returns ln(x) in each lane, for x that is positive, finite and not subnormal. It writes
+/// x = 2^k·(1 + f), with 1 + f between √½ and √2, and approximates ln(1 + f).
+#[inline(always)]
+pub fn logarithms<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
+    /// With s = f/(2 + f), these are the coefficients of s², s⁶, … in ln(1 + f)/s − 2.
+    const ODD: [f64; 4] =
+        [0.6666666666666735, 0.2857142874366239, 0.1818357216161805, 0.14798198605116586];
+    /// These are the coefficients of s⁴, s⁸ and s¹².
+    const EVEN: [f64; 3] = [0.3999999999940942, 0.22222198432149784, 0.15313837699209373];
+    /// The leading bits of √½.
+    const ROOT_HALF: u64 = 0x3fe6_a09e << 32;
+    const FRACTION_BITS: u64 = (1 << 52) - 1;
+    /// A small whole number in the lowest bits of this constant is added to its value.
+    const FROM_LOW_BITS: f64 = (1_u64 << 52) as f64;
+
+    let bits = x.to_bits() + (1_f64.to_bits() - ROOT_HALF);
+    let doublings =
+        Vector::from_bits((bits >> 52) | FROM_LOW_BITS.to_bits()) - (FROM_LOW_BITS + 1023.0);
+    let f = Vector::from_bits((bits & FRACTION_BITS) + ROOT_HALF) - 1.0;
+    let (half_square, s) = (f * 0.5 * f, f / (f + 2.0));
+    let square = s * s;
+    let fourth = square * square;
+    let series = square * horner(simd, fourth, &ODD) + fourth * horner(simd, fourth, &EVEN);
+    s * (half_square + series) + doublings * LN_2[1] - half_square + f + doublings * LN_2[0]
 }
 
 /// Returns exp(i·`angle`) = cos + i·sin in each lane, for angles within ±π/4.

@@ -1,0 +1,252 @@
+//! Collects the instructions of a program, and makes a [`Machine`] of them.
+//!
+//! Each method adds an instruction to the *current* list, and returns the operand that will hold
+//! its result. An instruction that repeats an earlier one is not added again.
+
+use std::ops::RangeInclusive;
+
+use fracpipe_stats::numeric::lanes::LANES;
+use rustc_hash::FxHashMap;
+
+use crate::instruction::{Instruction, Instructions, Operation};
+use crate::memory::{Location, place};
+use crate::{Itemwise, Kernel, LaneSet, List, Machine, Operand};
+
+/// The lanes together should use about this many numbers, which fit in the fastest cache.
+const CACHED_NUMBERS: usize = 1 << 12;
+/// With a recursion they may use this many, since each of its steps then serves many runs.
+const NUMBERS_WITH_RECURSION: usize = 1 << 19;
+
+/// Identifies a computation whose result depends on its inputs alone.
+#[derive(PartialEq, Eq, Hash)]
+enum Computation {
+    Itemwise(Itemwise),
+    Sum,
+    /// A kernel, by a hash that its maker gives.
+    Kernel(u64),
+}
+
+/// A program under construction.
+pub struct Builder {
+    lists: Vec<Instructions>,
+    /// The list to which instructions are added.
+    pub current: List,
+    registers: Vec<Location>,
+    constants: Vec<f64>,
+    /// The constant that holds each single number, by its bits.
+    numbers: FxHashMap<u64, Operand>,
+    /// The result of each computation on its inputs, and the list that computes it.
+    computed: FxHashMap<(Computation, [Option<Operand>; 3]), (Operand, List)>,
+    /// The factors of each product of two arrays, and whether a dot product has taken its place.
+    products: FxHashMap<Operand, ([Operand; 2], bool)>,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self {
+            lists: vec![Instructions::default()],
+            current: List::default(),
+            registers: Vec::new(),
+            constants: Vec::new(),
+            numbers: FxHashMap::default(),
+            computed: FxHashMap::default(),
+            products: FxHashMap::default(),
+        }
+    }
+}
+
+impl Builder {
+    /// The size of the instructions and constants so far, measured in numbers.
+    pub fn size(&self) -> usize {
+        self.constants.len() + size_of::<Instruction>() / size_of::<f64>() * self.registers.len()
+    }
+
+    /// Starts an empty list, which may use the results that `parent` has so far.
+    pub fn new_list(&mut self, parent: List) -> List {
+        self.lists.push(Instructions { parent, ..Instructions::default() });
+        List(self.lists.len() - 1)
+    }
+
+    /// True if the list has no instruction.
+    pub fn is_empty(&self, list: List) -> bool {
+        self.lists[list.0].instructions.is_empty()
+    }
+
+    fn register(&mut self, location: Location, length: usize) -> Operand {
+        self.registers.push(location);
+        Operand { register: self.registers.len() as u32 - 1, offset: 0, length: length as u32 }
+    }
+
+    /// An array that is the same in every run.
+    pub fn constant(&mut self, numbers: &[f64]) -> Operand {
+        let bits = if let [single] = numbers { Some(single.to_bits()) } else { None };
+        if let Some(known) = bits.and_then(|bits| self.numbers.get(&bits)) {
+            return *known;
+        }
+        let start = self.constants.len().next_multiple_of(numbers.len().clamp(1, LANES));
+        self.constants.resize(start, 0.0);
+        self.constants.extend_from_slice(numbers);
+        let constant = self.register(Location { start, stride: 0 }, numbers.len());
+        self.numbers.extend(bits.map(|bits| (bits, constant)));
+        constant
+    }
+
+    /// A number that [`Self::recursion`] sets before each of its steps.
+    pub fn variable(&mut self) -> Operand {
+        self.register(Location::unplaced(1), 1)
+    }
+
+    fn push(&mut self, operation: Operation, inputs: &[Operand], length: usize) -> Operand {
+        let result = self.register(Location::unplaced(length), length);
+        let instruction = Instruction { operation, inputs: inputs.into(), result };
+        self.lists[self.current.0].instructions.push(instruction);
+        result
+    }
+
+    /// The result of an earlier computation of the same, if every run has it at this point, and
+    /// otherwise what `add` returns.
+    fn reuse_or(
+        &mut self,
+        computation: Computation,
+        inputs: &[Operand],
+        add: impl FnOnce(&mut Self) -> Operand,
+    ) -> Operand {
+        let key = (computation, [0, 1, 2].map(|index| inputs.get(index).copied()));
+        let parent = |list: &List| (list.0 > 0).then(|| self.lists[list.0].parent);
+        if let Some(&(result, list)) = self.computed.get(&key)
+            && std::iter::successors(Some(self.current), parent).any(|known| known == list)
+        {
+            return result;
+        }
+        let result = add(self);
+        self.computed.insert(key, (result, self.current));
+        result
+    }
+
+    /// Applies a function item by item. The inputs have one length, or are single numbers.
+    pub fn itemwise(&mut self, function: Itemwise, inputs: &[Operand]) -> Operand {
+        if function == Itemwise::Power && self.numbers.get(&2_f64.to_bits()) == Some(&inputs[1]) {
+            return self.itemwise(Itemwise::Multiply, &[inputs[0]; 2]);
+        }
+        let length = inputs.iter().map(|input| input.length()).max().unwrap_or(1);
+        self.reuse_or(Computation::Itemwise(function), inputs, |builder| {
+            let result = builder.push(Operation::Itemwise(function), inputs, length);
+            if let (Itemwise::Multiply, &[a, b]) = (function, inputs)
+                && a.length == b.length
+            {
+                builder.products.insert(result, ([a, b], false));
+            }
+            result
+        })
+    }
+
+    /// The sum of the `terms`.
+    pub fn sum(&mut self, terms: Operand) -> Operand {
+        self.reuse_or(Computation::Sum, &[terms], |builder| {
+            let Some((factors, is_replaced)) = builder.products.get_mut(&terms) else {
+                return builder.push(Operation::Sum, &[terms], 1);
+            };
+            // The product is left out later if nothing else reads it, and it lies in this list: a
+            // run must not skip a product that may overflow, and then skip its sum too.
+            let mut written = builder.lists[builder.current.0].instructions.iter().rev().take(8);
+            *is_replaced |= written.any(|instruction| instruction.result == terms);
+            let factors = *factors;
+            builder.push(Operation::Dot, &factors, 1)
+        })
+    }
+
+    /// The `parts`, one after another.
+    pub fn join(&mut self, parts: &[Operand]) -> Operand {
+        self.push(Operation::Join, parts, parts.iter().map(|part| part.length()).sum())
+    }
+
+    /// The item at a `position`, counted from 1. A run exits if there is no such item.
+    pub fn pick(&mut self, items: Operand, position: Operand) -> Operand {
+        self.push(Operation::Pick, &[items, position], 1)
+    }
+
+    /// Runs a kernel whose result has this `length`. Kernels with one `identity` must compute the
+    /// same. `stream` is the key from which the host derives the seed of any draws.
+    pub fn kernel(
+        &mut self,
+        (kernel, identity): (Kernel, u64),
+        inputs: &[Operand],
+        stream: Option<u64>,
+        length: usize,
+    ) -> Operand {
+        let add =
+            |builder: &mut Self| builder.push(Operation::Kernel(kernel, stream), inputs, length);
+        match stream {
+            Some(_) => add(self),
+            None => self.reuse_or(Computation::Kernel(identity), inputs, add),
+        }
+    }
+
+    /// Makes a run exit if any of these `numbers` is outside the range.
+    pub fn require_within(&mut self, numbers: Operand, range: RangeInclusive<f64>) {
+        if range != (f64::MIN..=f64::MAX) {
+            let check: Kernel = Box::new(move |[numbers, _], _, result| {
+                let is_within = numbers.iter().all(|number| range.contains(number));
+                result[0] = if is_within { 0.0 } else { f64::NAN };
+            });
+            self.push(Operation::Kernel(check, None), &[numbers], 1);
+        }
+    }
+
+    /// Has the host perform its action with this number, which writes `length` numbers.
+    pub fn host(&mut self, action: usize, inputs: &[Operand], length: usize) -> Operand {
+        self.push(Operation::Host(action), inputs, length)
+    }
+
+    /// Runs the first of the `arms` where the `condition` is true, and the second where it is false.
+    pub fn branch(&mut self, condition: Operand, arms: [List; 2]) {
+        self.push(Operation::Branch(arms), &[condition], 0);
+    }
+
+    /// Runs a finished `list`, unless it has run since its parent started.
+    pub fn once(&mut self, list: List) {
+        let parent = self.lists[list.0].parent;
+        let siblings = &mut self.lists[parent.0].run_once;
+        if !siblings.iter().rev().any(|&sibling| sibling == list) {
+            siblings.push(list);
+        }
+        self.push(Operation::Once(list), &[], 0);
+    }
+
+    /// Runs `body` for each of the `items`, and collects its results. The body computes `next` from
+    /// the two `variables`: the previous result, which at first is `start`, and the item.
+    pub fn recursion(
+        &mut self,
+        [items, start]: [Operand; 2],
+        [previous, item]: [Operand; 2],
+        body: List,
+        next: Operand,
+    ) -> Operand {
+        self.push(Operation::Recursion(body), &[items, start, previous, item, next], items.length())
+    }
+
+    /// Makes the machine, with at most `most_lanes` lanes. `host_numbers` is about how many numbers
+    /// the host keeps for each lane.
+    pub fn finish(self, most_lanes: usize, host_numbers: usize) -> Machine {
+        let Self { mut lists, mut registers, constants, products, .. } = self;
+        let mut is_read = vec![false; registers.len()];
+        let mut has_recursion = false;
+        for instruction in lists.iter().flat_map(|list| &list.instructions) {
+            instruction.inputs.iter().for_each(|input| is_read[input.register as usize] = true);
+            has_recursion |= matches!(instruction.operation, Operation::Recursion(_));
+        }
+        for list in &mut lists {
+            list.instructions.retain(|&Instruction { result, .. }| {
+                let is_needed = is_read[result.register as usize]
+                    || !products.get(&result).is_some_and(|(_, is_replaced)| *is_replaced);
+                // A stride of 0 keeps the register from getting a place.
+                registers[result.register as usize].stride *= usize::from(is_needed);
+                is_needed
+            });
+        }
+        let lane_size = place(&lists, &mut registers);
+        let room = if has_recursion { NUMBERS_WITH_RECURSION } else { CACHED_NUMBERS };
+        let lanes = (room / (lane_size + host_numbers).max(1)).min(LaneSet::BITS as usize);
+        Machine::new(lists, registers, &constants, lane_size, lanes.min(most_lanes).max(1))
+    }
+}

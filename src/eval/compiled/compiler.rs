@@ -1,0 +1,510 @@
+//! Turns the nodes of a block into instructions, in the order in which the interpreter computes them.
+//!
+//! A *frame* is one row of one entry into a block. A value that many nodes use, such as a local, is
+//! compiled once. If it is first needed within a branch, it gets a list of instructions of its own,
+//! which each run executes at its first use, as the interpreter would.
+
+use fracpipe_machine::{Builder, Itemwise, List, Operand};
+use rustc_hash::FxHashMap;
+
+use super::program::{Action, Compiled, NodeSet, Place, Program, Site};
+use crate::check::program::{CheckedBlock, Node, Op};
+use crate::data::Series;
+use crate::eval::captures::Capture;
+use crate::eval::evaluator::Evaluator;
+use crate::eval::layout::{GridLayout, block_axes};
+use crate::eval::replications::SummaryCell;
+use crate::eval::store::SlotStore;
+use crate::value::{Operator, Value};
+
+/// Why some code cannot be compiled.
+pub(in crate::eval) enum Refusal {
+    /// It needs a value that the interpreter has not computed so far.
+    NotYet,
+    /// It is left to the interpreter, as are very long series, on which that costs little.
+    Never,
+}
+
+pub(super) type Outcome<T = Compiled> = Result<T, Refusal>;
+
+/// The frame of the compiled block itself has this number.
+const OUTERMOST: usize = 0;
+
+/// One row of one entry into a block.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'f, 'a> {
+    /// A number that identifies the entry.
+    pub(super) entry: usize,
+    pub(super) block: &'a CheckedBlock,
+    pub(super) captures: Captures<'f, 'a>,
+    pub(super) axes: &'f [Compiled],
+    /// The rows and the index of this one, if there are several.
+    pub(super) row: Option<(&'f GridLayout, usize)>,
+    pub(super) site: &'f Site<'a>,
+    /// The list that enters the block, and the list of what varies with the block's axes.
+    pub(super) lists: [List; 2],
+}
+
+/// Where a block's captures come from.
+#[derive(Clone, Copy)]
+pub(super) enum Captures<'f, 'a> {
+    Given(&'f [Capture]),
+    /// These nodes compute them, in the enclosing frame.
+    Computed(&'a [Node], &'f Frame<'f, 'a>),
+}
+
+/// Identifies a value that is compiled only once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shared {
+    /// An entry into a block, the index of a local, and its slot if the frame has rows.
+    Local(usize, usize, Option<usize>),
+    /// An entry into a block, and the index of a capture.
+    Capture(usize, usize),
+    /// The value with this number, moved from a variable to the machine or the other way.
+    Moved(usize),
+    /// The numbers of the list with this number, copied into one array.
+    Joined(usize),
+}
+
+/// The state of one compilation.
+pub(in crate::eval) struct Compiler<'c, 'a> {
+    /// The interpreter at the run that gives the samples.
+    pub(super) run: &'c Evaluator<'c>,
+    pub(super) irregular: &'c NodeSet,
+    pub(super) builder: Builder,
+    actions: Vec<Action<'a>>,
+    variables: usize,
+    /// The number of a function's parameters, which is 0 for a simulation.
+    parameters: usize,
+    /// The sample of a function's window.
+    pub(super) window: Option<Series>,
+    /// Each shared value, with its own list of instructions if it has one.
+    shared: FxHashMap<Shared, (Compiled, Option<List>)>,
+    /// The fixed series and lists that are in the machine, by their addresses.
+    constants: FxHashMap<usize, (Value, Operand)>,
+    /// The last number that was given to a value or an entry.
+    last_number: usize,
+    /// The number of items in the values that the program keeps outside the machine.
+    pub(super) items: usize,
+    /// The limit on the size of the program, in numbers.
+    pub(super) room: usize,
+    /// True within a branch that the sample run does not take.
+    pub(super) is_untaken: bool,
+    /// True within a recursion, where a message would have to name the step.
+    pub(super) is_in_recursion: bool,
+    /// True once a series may have a name, such as "0.53 × x", that holds only in the sample run.
+    pub(super) has_sample_names: bool,
+}
+
+impl<'c, 'a> Compiler<'c, 'a> {
+    pub(super) fn new(run: &'c Evaluator<'c>, irregular: &'c NodeSet, room: usize) -> Self {
+        Self {
+            run,
+            irregular,
+            builder: Builder::default(),
+            actions: Vec::new(),
+            variables: 0,
+            parameters: 0,
+            window: None,
+            shared: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            last_number: OUTERMOST,
+            items: 0,
+            room,
+            is_untaken: false,
+            is_in_recursion: false,
+            has_sample_names: false,
+        }
+    }
+
+    /// Compiles the `cells` of the simulation whose body is `block`, for this many `runs`.
+    pub(in crate::eval) fn cells(
+        mut self,
+        block: &'a CheckedBlock,
+        cells: impl Iterator<Item = SummaryCell>,
+        runs: u64,
+    ) -> Outcome<Program<'a>> {
+        let SlotStore::Rows { layout, .. } = self.run.store else { return Err(Refusal::Never) };
+        let mut outputs = Vec::new();
+        for SummaryCell { local, row, .. } in cells {
+            let (axes, site) =
+                (self.axes_at(layout, row), Site { row: Some(row), ..Site::default() });
+            let frame = Frame { row: Some((layout, row)), ..self.outermost(block, &axes, &site) };
+            outputs.push(self.local(&frame, local)?);
+        }
+        self.finish(&outputs, runs as usize)
+    }
+
+    /// Compiles a function, whose argument may be a window of a series.
+    pub(super) fn function(
+        mut self,
+        block: &'a CheckedBlock,
+        takes_windows: bool,
+    ) -> Outcome<Program<'a>> {
+        let arguments = (0..block.axes.len()).map(|index| self.run.axis_value(index).clone());
+        let arguments: Vec<_> = arguments.collect();
+        if let (true, [Value::Series(window)]) = (takes_windows, &arguments[..]) {
+            self.window = Some(window.clone());
+        }
+        self.parameters = arguments.len();
+        let axes = block.axes.iter().zip(arguments);
+        let axes: Vec<_> =
+            axes.map(|(axis, sample)| self.variable(&axis.values, sample, false).0).collect();
+        let value =
+            self.local(&self.outermost(block, &axes, &Site::default()), block.bindings[0].local)?;
+        self.finish(&[value], 1)
+    }
+
+    fn outermost<'f>(
+        &self,
+        block: &'a CheckedBlock,
+        axes: &'f [Compiled],
+        site: &'f Site<'a>,
+    ) -> Frame<'f, 'a>
+    where
+        'c: 'f,
+    {
+        let captures = Captures::Given(self.run.scope.captures);
+        Frame {
+            entry: OUTERMOST,
+            block,
+            captures,
+            axes,
+            row: None,
+            site,
+            lists: Default::default(),
+        }
+    }
+
+    pub(super) fn finish(
+        mut self,
+        outputs: &[Compiled],
+        most_lanes: usize,
+    ) -> Outcome<Program<'a>> {
+        let outputs = outputs.iter().map(|output| self.stored(output)).collect::<Outcome<_>>()?;
+        let (code_size, machine) =
+            (self.builder.size(), self.builder.finish(most_lanes, self.items));
+        let size = code_size + machine.size() + machine.lanes() * self.items;
+        let variables = vec![vec![Value::Nothing; self.variables]; machine.lanes()];
+        let (actions, parameters, pending) = (self.actions, self.parameters, Vec::new());
+        Ok(Program {
+            machine,
+            actions,
+            variables,
+            parameters,
+            outputs,
+            pending,
+            is_outdated: false,
+            size,
+        })
+    }
+
+    /// Gives a new number for a value or an entry.
+    pub(super) fn number(&mut self) -> usize {
+        self.last_number += 1;
+        self.last_number
+    }
+
+    pub(super) fn value(&mut self, sample: Value, place: Place) -> Compiled {
+        let origin = (self.number(), self.builder.current);
+        let is_irregular =
+            matches!(&place, Place::Parts(parts) if parts.iter().any(|part| part.is_irregular));
+        Compiled { sample, place, window_offset: None, is_irregular, origin }
+    }
+
+    pub(super) fn fixed(&mut self, value: Value) -> Compiled {
+        self.value(value, Place::Fixed)
+    }
+
+    /// Makes a variable for the value of `node`, and gives it with its index. `inherits` says that
+    /// the value is computed from an irregular one, which makes any but a number irregular too.
+    pub(super) fn variable(
+        &mut self,
+        node: &Node,
+        sample: Value,
+        inherits: bool,
+    ) -> (Compiled, usize) {
+        let (index, source) = (self.variables, node.address());
+        let is_irregular = self.irregular.contains(&source) || inherits && !sample.is_scalar();
+        (self.variables, self.items) = (index + 1, self.items + sample.item_count());
+        let window_offset = self.offset_in_window(&sample);
+        let value = self.value(sample, Place::Variable { index, source });
+        (Compiled { window_offset, is_irregular, ..value }, index)
+    }
+
+    /// Where a series starts in the function's window, if it has the dates of a part of that.
+    pub(super) fn offset_in_window(&self, sample: &Value) -> Option<usize> {
+        let (window, Value::Series(series)) = (self.window.as_ref()?, sample) else { return None };
+        window.indices_of(series).map(|indices| indices.start)
+    }
+
+    /// The values of the axes in one row.
+    pub(super) fn axes_at(&mut self, layout: &GridLayout, row: usize) -> Vec<Compiled> {
+        let axes = layout.axes.iter().zip(&layout.rows[row]);
+        axes.map(|(axis, &index)| self.fixed(axis.values[index as usize].clone())).collect()
+    }
+
+    /// Adds an action, which reads these `inputs` of the machine and writes `length` numbers.
+    pub(super) fn act(&mut self, action: Action<'a>, inputs: &[Operand], length: usize) -> Operand {
+        self.actions.push(action);
+        self.builder.host(self.actions.len() - 1, inputs, length)
+    }
+
+    /// Calls `compile`, whose instructions go to `list`.
+    pub(super) fn within<T>(&mut self, list: List, compile: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.builder.current, list);
+        let result = compile(self);
+        self.builder.current = outer;
+        result
+    }
+
+    /// Compiles a value that is to be computed at most once each time that the list `home` runs.
+    fn once(
+        &mut self,
+        key: Shared,
+        home: List,
+        compile: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
+        if !self.shared.contains_key(&key) {
+            let list =
+                if self.builder.current == home { home } else { self.builder.new_list(home) };
+            let value = self.within(list, compile)?;
+            let is_inline = list == home || value.is_fixed() && self.builder.is_empty(list);
+            self.shared.insert(key, (value, (!is_inline).then_some(list)));
+        }
+        let (value, list) = self.shared[&key].clone();
+        list.into_iter().for_each(|list| self.builder.once(list));
+        Ok(value)
+    }
+
+    pub(super) fn local(&mut self, frame: &Frame<'_, 'a>, local: usize) -> Outcome {
+        let node = &frame.block.locals[local];
+        let has_axes = block_axes(frame.block, node.varies) != 0;
+        let differs_by_run = match self.parameters {
+            0 => node.varies.simulations == self.run.scope.position.depth(),
+            _ => has_axes,
+        };
+        if frame.entry == OUTERMOST && !differs_by_run {
+            let value =
+                frame.site.enter(self.run, |evaluator| evaluator.local_if_computed(local).cloned());
+            return Ok(self.fixed(value.ok_or(Refusal::NotYet)?));
+        }
+        let slot = frame.row.map(|(layout, row)| layout.slot(local, row));
+        self.once(
+            Shared::Local(frame.entry, local, slot),
+            frame.lists[usize::from(has_axes)],
+            |compiler| {
+                let mut site = frame.site.clone();
+                if frame.entry == OUTERMOST {
+                    site.slot = slot.filter(|_| compiler.run.store.logs_by_slot());
+                } else if let (Some((layout, _)), Some((_, row))) =
+                    (frame.row, site.loops.last_mut())
+                {
+                    *row = layout.first_row(local, *row);
+                }
+                compiler.node(&Frame { site: &site, ..*frame }, node)
+            },
+        )
+    }
+
+    pub(super) fn capture(&mut self, frame: &Frame<'_, 'a>, index: usize) -> Outcome {
+        match frame.captures {
+            Captures::Given(given) => {
+                Ok(self.fixed(given[index].value.clone().ok_or(Refusal::NotYet)?))
+            }
+            Captures::Computed(nodes, outer) => {
+                let key = Shared::Capture(frame.entry, index);
+                self.once(key, frame.lists[0], |compiler| compiler.node(outer, &nodes[index]))
+            }
+        }
+    }
+
+    /// The first `count` captures of a frame, as far as they have been compiled.
+    pub(super) fn compiled_captures(&self, frame: &Frame, count: usize) -> Vec<Option<Compiled>> {
+        let known = |index| self.shared.get(&Shared::Capture(frame.entry, index));
+        (0..count).map(|index| known(index).map(|(value, _)| value.clone())).collect()
+    }
+
+    pub(super) fn node(&mut self, frame: &Frame<'_, 'a>, node: &'a Node) -> Outcome {
+        match &node.op {
+            Op::Constant(value) => Ok(self.fixed(value.clone())),
+            Op::Global(index) => {
+                let value = self.run.scope.interpreter.globals[*index].get();
+                Ok(self.fixed(value.ok_or(Refusal::NotYet)?.clone()))
+            }
+            Op::Axis(index) => Ok(frame.axes[*index].clone()),
+            Op::Captured(index) => self.capture(frame, *index),
+            Op::Local(local) => self.local(frame, *local),
+            Op::If(parts) => {
+                let condition = self.node(frame, &parts[0])?;
+                self.branch(node, condition, &|compiler, holds| {
+                    compiler.node(frame, &parts[if holds { 1 } else { 2 }])
+                })
+            }
+            Op::Binary(operator @ (Operator::And | Operator::Or), pair) => {
+                let with_left = |compiler: &mut Self, left: Compiled| {
+                    if left.is_fixed() && operator.is_decided_by(&left.sample) {
+                        return Ok(left);
+                    }
+                    let right = compiler.node(frame, &pair[1])?;
+                    compiler.operation(frame, node, vec![left, right])
+                };
+                match self.node(frame, &pair[0])? {
+                    left if left.sample.is_many() => with_left(self, left),
+                    left => self.branch(node, left, &|compiler, holds| {
+                        let left = compiler.fixed(Value::Bool(holds));
+                        with_left(compiler, left)
+                    }),
+                }
+            }
+            _ => {
+                let operands =
+                    node.arguments().into_iter().map(|operand| self.node(frame, operand));
+                let operands = operands.collect::<Outcome<_>>()?;
+                self.operation(frame, node, operands)
+            }
+        }
+    }
+
+    /// Compiles a choice at `node`. `arm` compiles the value for one outcome of the `condition`.
+    fn branch(
+        &mut self,
+        node: &Node,
+        condition: Compiled,
+        arm: &dyn Fn(&mut Self, bool) -> Outcome,
+    ) -> Outcome {
+        let condition = self.assumed_like(condition, &Value::Bool(false));
+        let Value::Bool(holds) = condition.sample else { return Err(Refusal::NotYet) };
+        if condition.is_fixed() {
+            return arm(self, holds);
+        }
+        let flag = self.numbers(&condition).ok_or(Refusal::NotYet)?;
+        let outer = (self.builder.current, self.is_untaken);
+        let (mut arms, lists) = (Vec::new(), [(); 2].map(|()| self.builder.new_list(outer.0)));
+        for outcome in [holds, !holds] {
+            let list = lists[usize::from(!outcome)];
+            self.is_untaken |= outcome != holds;
+            match self.within(list, |compiler| arm(compiler, outcome)) {
+                Ok(value) => arms.push((list, value)),
+                Err(Refusal::NotYet) => {
+                    _ = self.within(list, |compiler| compiler.act(Action::Exit, &[], 0))
+                }
+                Err(Refusal::Never) => return Err(Refusal::Never),
+            }
+        }
+        self.is_untaken = outer.1;
+        self.builder.branch(flag, lists);
+        let [(taken_list, taken), (other_list, other)] = match <[_; 2]>::try_from(arms) {
+            Ok(both) => both,
+            Err(mut fewer) => return fewer.pop().map(|(_, only)| only).ok_or(Refusal::NotYet),
+        };
+        let other = self.assumed_like(other, &taken.sample);
+        if taken.window_offset == other.window_offset
+            && taken.sample.is_like(&other.sample, None)
+            && let Some(first) = self.within(taken_list, |compiler| compiler.numbers(&taken))
+            && let Some(second) = self.within(other_list, |compiler| compiler.numbers(&other))
+        {
+            let inputs = if holds { [flag, first, second] } else { [flag, second, first] };
+            let chosen = Place::Numbers(self.builder.itemwise(Itemwise::Choose, &inputs));
+            self.has_sample_names |= taken.has_label();
+            return Ok(Compiled {
+                window_offset: taken.window_offset,
+                ..self.value(taken.sample, chosen)
+            });
+        }
+        let (chosen, index) = self.variable(node, taken.sample.clone(), true);
+        for (list, value) in [(taken_list, taken), (other_list, other)] {
+            self.within(list, |compiler| {
+                compiler
+                    .stored(&value)
+                    .map(|value| compiler.act(Action::Store(value, index), &[], 0))
+            })?;
+        }
+        Ok(chosen)
+    }
+
+    /// A value that has no sample is taken to be like this number or truth value, as runs will check.
+    fn assumed_like(&mut self, value: Compiled, guess: &Value) -> Compiled {
+        match (&value.sample, &value.place) {
+            (Value::Nothing, &Place::Variable { source, .. }) if guess.is_scalar() => {
+                let (is_irregular, (_, list)) = (self.irregular.contains(&source), value.origin);
+                Compiled {
+                    sample: guess.clone(),
+                    is_irregular,
+                    origin: (self.number(), list),
+                    ..value
+                }
+            }
+            _ => value,
+        }
+    }
+
+    /// Puts a value's numbers in the machine, if it has only numbers and is regular.
+    pub(super) fn numbers(&mut self, value: &Compiled) -> Option<Operand> {
+        let (sample, (number, home)) = (&value.sample, value.origin);
+        let address = match (&value.place, sample) {
+            (Place::Numbers(operand), _) => return Some(*operand),
+            _ if value.is_irregular => return None,
+            (Place::Fixed, Value::Series(series)) => series.values().as_ptr().addr(),
+            (Place::Fixed, Value::List(items)) => items.as_ptr().addr(),
+            (Place::Fixed, _) => return Some(self.builder.constant(&sample.numbers()?)),
+            (Place::Parts(parts), _) => {
+                sample.numbers()?;
+                let joined = self.once(Shared::Joined(number), home, |compiler| {
+                    let parts = compiler.all_numbers(parts.iter()).ok_or(Refusal::Never)?;
+                    let operand = compiler.builder.join(&parts);
+                    Ok(compiler.value(Value::Nothing, Place::Numbers(operand)))
+                });
+                return self.numbers(&joined.ok()?);
+            }
+            (&Place::Variable { index, .. }, _) => {
+                let length = sample.numbers().filter(|_| sample.is_like(sample, None))?.len();
+                self.has_sample_names |= value.has_label() && index >= self.parameters;
+                let loaded = self.once(Shared::Moved(number), home, |compiler| {
+                    let operand = compiler.act(Action::Load(value.clone()), &[], length);
+                    Ok(compiler.value(Value::Nothing, Place::Numbers(operand)))
+                });
+                return self.numbers(&loaded.ok()?);
+            }
+        };
+        if !self.constants.contains_key(&address) {
+            self.constants
+                .insert(address, (sample.clone(), self.builder.constant(&sample.numbers()?)));
+        }
+        Some(self.constants[&address].1)
+    }
+
+    /// Gives a value as the interpreter has it: fixed, or in a variable.
+    pub(super) fn stored(&mut self, value: &Compiled) -> Outcome {
+        fn collect(value: &Compiled, inputs: &mut Vec<Operand>) {
+            match &value.place {
+                Place::Numbers(operand) => inputs.push(*operand),
+                Place::Parts(parts) => parts.iter().for_each(|part| collect(part, inputs)),
+                _ => {}
+            }
+        }
+        if let Place::Fixed | Place::Variable { .. } = value.place {
+            return Ok(value.clone());
+        }
+        let (number, home) = value.origin;
+        self.once(Shared::Moved(number), home, |compiler| {
+            let (index, mut inputs) = (compiler.variables, Vec::new());
+            (compiler.variables, compiler.items) =
+                (index + 1, compiler.items + value.sample.item_count());
+            collect(value, &mut inputs);
+            compiler.act(Action::Store(value.clone(), index), &inputs, 0);
+            Ok(Compiled { place: Place::Variable { index, source: 0 }, ..value.clone() })
+        })
+    }
+}
+
+impl Compiled {
+    pub(super) fn is_fixed(&self) -> bool {
+        matches!(self.place, Place::Fixed)
+    }
+
+    /// True for a series that has a label, and therefore a name.
+    pub(super) fn has_label(&self) -> bool {
+        matches!(&self.sample, Value::Series(series) if !series.label().is_empty())
+    }
+}

@@ -1,0 +1,329 @@
+//! A compiled program, and the *actions* by which it reaches the values of the interpreter.
+//!
+//! The machine holds plain numbers, with a *lane* for each of the runs that it does at once. Any
+//! other value is kept here, in a numbered *variable* of the lane. An action makes such a value from
+//! numbers, takes numbers out of one, or has the interpreter apply an operation to some.
+
+use std::sync::Arc;
+
+use fracpipe_machine::{Host, Inputs, LaneSet, Machine, Operand};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::check::program::{CheckedBlock, Node, Op, Varies};
+use crate::data::Calendar;
+use crate::eval::calls::CallState;
+use crate::eval::captures::{Capture, requested};
+use crate::eval::evaluator::{ARGUMENTS, BlockScope, Evaluator};
+use crate::eval::layout::GridLayout;
+use crate::eval::log::Log;
+use crate::eval::store::{ITEMS_BETWEEN_COUNTS, SharedSlots, SlotStore};
+use crate::eval::worker::Worker;
+use crate::value::Value;
+
+/// A set of nodes, by their addresses.
+pub(super) type NodeSet = FxHashSet<usize>;
+
+/// What the compiler knows of a value.
+#[derive(Clone)]
+pub(super) struct Compiled {
+    /// The value in the run that was compiled, or `Nothing` if that run could not compute it.
+    pub(super) sample: Value,
+    pub(super) place: Place,
+    /// For a series whose dates move with a function's window, where in the window it starts.
+    pub(super) window_offset: Option<usize>,
+    /// True if the value may be unlike its sample, so that only general instructions can use it.
+    pub(super) is_irregular: bool,
+    /// A number that identifies the value, and the list of instructions that computes it.
+    pub(super) origin: (usize, fracpipe_machine::List),
+}
+
+/// Where a run keeps a value.
+#[derive(Clone)]
+pub(super) enum Place {
+    /// Nowhere, since the value is its sample in every run.
+    Fixed,
+    /// In the machine. The value is its sample with other numbers.
+    Numbers(Operand),
+    /// The value is its sample with other [parts](Value::parts_mut), each in a place of its own.
+    Parts(Arc<[Compiled]>),
+    /// In the variable with this index, where the node at the address `source` puts it.
+    Variable { index: usize, source: usize },
+}
+
+/// Where in the script an operation stands, which decides its random draws and its messages.
+#[derive(Clone, Default)]
+pub(super) struct Site<'a> {
+    /// In a simulation, the row of its grid.
+    pub(super) row: Option<usize>,
+    /// The slot whose log takes the messages, if slots have logs.
+    pub(super) slot: Option<usize>,
+    /// The loops around the operation that are part of the program, each with its current row.
+    pub(super) loops: Vec<(Arc<InlinedBlock<'a>>, usize)>,
+}
+
+/// A `for` loop or a recursion whose body is part of the program.
+pub(super) struct InlinedBlock<'a> {
+    pub(super) block: &'a CheckedBlock,
+    pub(super) layout: GridLayout,
+    /// For a recursion, what its items vary with.
+    pub(super) supplier: Varies,
+    /// Stays empty, since the program holds the values.
+    pub(super) slots: SharedSlots,
+}
+
+impl Site<'_> {
+    /// Calls `work` with an evaluator that stands at this site, given one for the whole run.
+    #[inline]
+    pub(super) fn enter<T>(&self, run: &Evaluator, work: impl FnOnce(&Evaluator) -> T) -> T {
+        fn within<T>(
+            loops: &[(Arc<InlinedBlock>, usize)],
+            outer: &Evaluator,
+            work: impl FnOnce(&Evaluator) -> T,
+        ) -> T {
+            let [(inlined, row), inner @ ..] = loops else { return work(outer) };
+            let InlinedBlock { block, ref layout, supplier, slots: ref shared } = **inlined;
+            outer.enter(block, &[], |scope| {
+                let scope = &BlockScope { supplier, ..scope.with_rows(layout) };
+                let store = SlotStore::Rows { layout, row: *row, shared, scratch: None };
+                within(inner, &Evaluator { scope, store, ..*outer }.at_row(*row), work)
+            })
+        }
+        within(&self.loops, &self.row.map_or(Evaluator { ..*run }, |row| run.at_row(row)), work)
+    }
+}
+
+/// Something that the machine cannot do itself.
+pub(super) enum Action<'a> {
+    General(Box<GeneralInstruction<'a>>),
+    /// Builds a value in the variable with this index. The machine gives its numbers.
+    Store(Compiled, usize),
+    /// Gives the machine the numbers of a value in a variable, which must be like its sample.
+    Load(Compiled),
+    /// Exits unless a value in a variable is the same as its sample.
+    Require(Compiled),
+    /// Exits from a branch that can be compiled only once the interpreter has taken it.
+    Exit,
+}
+
+/// Applies the operation of any node to values that are fixed or in variables.
+pub(super) struct GeneralInstruction<'a> {
+    pub(super) node: &'a Node,
+    pub(super) site: Site<'a>,
+    pub(super) operands: Vec<Compiled>,
+    /// The captures of the node's nested block, of which some may be left out.
+    pub(super) captures: Vec<Option<Compiled>>,
+    /// The prepared step, which is kept if the options are fixed.
+    pub(super) state: Option<CallState>,
+    /// True if the run's messages so far might differ from the interpreter's, so that any means exit.
+    pub(super) needs_silence: bool,
+    /// The index of the variable for the result.
+    pub(super) result: usize,
+}
+
+/// The messages of a general instruction, which wait until its run has succeeded.
+pub(super) struct PendingMessages {
+    lane: usize,
+    slot: Option<usize>,
+    messages: Log,
+}
+
+/// The compiled form of a function, or of a group of a simulation's cells.
+pub(in crate::eval) struct Program<'a> {
+    pub(super) machine: Machine,
+    pub(super) actions: Vec<Action<'a>>,
+    /// The variables of each lane. Those of a function start with its `parameters`.
+    pub(super) variables: Vec<Vec<Value>>,
+    pub(super) parameters: usize,
+    /// The results, which are fixed or in variables.
+    pub(super) outputs: Vec<Compiled>,
+    pub(super) pending: Vec<PendingMessages>,
+    /// True if a run has exited for a reason that a new program would avoid.
+    pub(super) is_outdated: bool,
+    /// The memory that the program takes, in numbers.
+    pub(super) size: usize,
+}
+
+impl Program<'_> {
+    pub(super) fn has_general_instructions(&self) -> bool {
+        self.actions.iter().any(|action| matches!(action, Action::General(_)))
+    }
+
+    /// Does `count` runs, and returns those that succeeded. Adds to `irregular` any node that made
+    /// a run exit by its value.
+    pub(super) fn run(
+        &mut self,
+        first: &Evaluator,
+        count: usize,
+        irregular: &mut NodeSet,
+    ) -> LaneSet {
+        let Self { machine, actions, variables, pending, is_outdated, .. } = self;
+        pending.clear();
+        // Results may share the series that `Store` built. Without them it can overwrite those.
+        for action in &*actions {
+            if let Action::General(general) = action {
+                variables[..count]
+                    .iter_mut()
+                    .for_each(|lane| lane[general.result] = Value::Nothing);
+            }
+        }
+        (0..self.parameters)
+            .for_each(|index| variables[0][index] = first.axis_value(index).clone());
+        let mut runs = Runs {
+            first,
+            actions,
+            variables,
+            pending,
+            irregular,
+            is_outdated,
+            items: 0,
+            general: 0,
+        };
+        let completed = machine.run(count, &mut runs);
+        first.scope.interpreter.environment.count_compiled(completed.count_ones(), runs.general);
+        completed
+    }
+
+    /// Logs the messages of a run that succeeded, and gives its results.
+    pub(super) fn results(&mut self, lane: usize, worker: &Worker) -> impl Iterator<Item = &Value> {
+        for pending in self.pending.extract_if(.., |pending| pending.lane == lane) {
+            worker.in_slot(pending.slot, || worker.log().borrow_mut().merge(pending.messages));
+        }
+        let variables = &self.variables[lane];
+        self.outputs.iter().map(|output| output.read(variables))
+    }
+}
+
+impl Compiled {
+    /// The value in a lane that has these `variables`. It must be fixed or in one of them.
+    fn read<'v>(&'v self, variables: &'v [Value]) -> &'v Value {
+        if let Place::Variable { index, .. } = self.place {
+            &variables[index]
+        } else {
+            &self.sample
+        }
+    }
+
+    /// The dates of a series that moves with the window, which is the first of the `variables`.
+    fn moved_dates(&self, variables: &[Value]) -> Option<Calendar> {
+        let (offset, Value::Series(window)) = (self.window_offset?, &variables[0]) else {
+            return None;
+        };
+        let end = offset + self.sample.item_count();
+        (end <= window.len()).then(|| window.calendar().slice(offset..end))
+    }
+
+    /// Makes `target` this value, and reuses its memory if it is one from an earlier run.
+    fn build(&self, target: &mut Value, numbers: &mut Inputs, variables: &[Value]) {
+        match &self.place {
+            Place::Fixed | Place::Variable { .. } => *target = self.read(variables).clone(),
+            Place::Numbers(_) => {
+                let numbers = numbers.next().expect("the instruction has the numbers of each part");
+                target.refill(&self.sample, numbers, self.moved_dates(variables));
+            }
+            Place::Parts(parts) => {
+                if let Value::Nothing = target {
+                    *target = self.sample.clone();
+                }
+                for (target, part) in target.parts_mut().zip(parts.iter()) {
+                    part.build(target, numbers, variables);
+                }
+            }
+        }
+    }
+}
+
+/// The runs that the machine is doing.
+struct Runs<'r, 'a> {
+    /// The interpreter at the run of the first lane.
+    first: &'r Evaluator<'r>,
+    actions: &'r mut [Action<'a>],
+    variables: &'r mut [Vec<Value>],
+    pending: &'r mut Vec<PendingMessages>,
+    irregular: &'r mut NodeSet,
+    is_outdated: &'r mut bool,
+    /// The number of items in the results of general instructions, and of those instructions.
+    items: usize,
+    general: u32,
+}
+
+impl Host for Runs<'_, '_> {
+    fn act(&mut self, action: usize, lane: usize, mut inputs: Inputs, result: &mut [f64]) -> bool {
+        let variables = &mut self.variables[lane];
+        let (value, is_as_expected) = match &self.actions[action] {
+            Action::General(_) => return self.operate(action, lane),
+            Action::Store(value, index) => {
+                let mut target = std::mem::replace(&mut variables[*index], Value::Nothing);
+                value.build(&mut target, &mut inputs, variables);
+                variables[*index] = target;
+                return true;
+            }
+            Action::Load(value) => {
+                let dates = value.moved_dates(variables);
+                (value, value.read(variables).copy_numbers_if_like(&value.sample, dates, result))
+            }
+            Action::Require(value) => (value, value.read(variables).same(&value.sample)),
+            Action::Exit => {
+                *self.is_outdated = true;
+                return false;
+            }
+        };
+        if !is_as_expected && let Place::Variable { source, .. } = value.place {
+            *self.is_outdated |= self.irregular.insert(source);
+        }
+        is_as_expected
+    }
+
+    fn seed(&self, stream: u64, lane: usize) -> u64 {
+        self.first.scope.position.later(lane).seed(stream)
+    }
+}
+
+impl Runs<'_, '_> {
+    /// Does a general instruction in one lane, and returns false if the run must exit.
+    fn operate(&mut self, action: usize, lane: usize) -> bool {
+        let Action::General(general) = &mut self.actions[action] else { return false };
+        let GeneralInstruction { node, site, operands, captures, state, .. } = &mut **general;
+        let (variables, worker) = (&self.variables[lane], self.first.worker);
+        let operands: SmallVec<[&Value; ARGUMENTS]> =
+            operands.iter().map(|operand| operand.read(variables)).collect();
+        let capture = |value: &Compiled| Capture::of(value.read(variables).clone());
+        let captures: Vec<_> =
+            captures.iter().map(|value| value.as_ref().map(capture).unwrap_or_default()).collect();
+        let position = self.first.scope.position.later(lane);
+        let run = Evaluator { scope: &BlockScope { position, ..*self.first.scope }, ..*self.first };
+        let (outcome, messages) = worker.in_slot(site.slot, || {
+            worker.withholding_messages(|| {
+                site.enter(&run, |evaluator| match state {
+                    Some(state) => evaluator.operate(node, &operands, &captures, state),
+                    None => {
+                        evaluator.operate(node, &operands, &captures, &mut CallState::default())
+                    }
+                })
+            })
+        });
+        // The interpreter would not have computed the right side of this `and` or `or`.
+        let mut must_exit =
+            matches!(node.op, Op::Binary(operator, _) if operator.is_decided_by(operands[0]));
+        drop(operands);
+        if let Some(nested) = node.nested() {
+            for index in requested(nested, &captures) {
+                *self.is_outdated |= self.irregular.insert(nested.captures[index].address());
+                must_exit = true;
+            }
+        }
+        self.pending.extend(messages.map(|messages| PendingMessages {
+            lane,
+            slot: site.slot,
+            messages,
+        }));
+        must_exit |=
+            general.needs_silence && self.pending.iter().any(|pending| pending.lane == lane);
+        let Ok(value) = outcome else { return false };
+        let variable = &mut self.variables[lane][general.result];
+        // The interpreter enforces the limits on memory.
+        (self.items, self.general) = (self.items + value.item_count(), self.general + 1);
+        self.items -= std::mem::replace(variable, value).item_count().min(self.items);
+        !must_exit && self.items <= ITEMS_BETWEEN_COUNTS
+    }
+}
