@@ -20,15 +20,17 @@
 //! Each warning has a kind, its *caution*. A script can *accept* a caution, which hides such
 //! warnings. It *counts warnings* if one of its simulations reads the `.warnings` of a result.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::captures::Capture;
+use super::compiled::CompiledFunction;
 use super::evaluator::Evaluator;
 use super::log::MessageKind;
 use super::worker::CallSite;
 use super::{EvalError, EvalResult};
 use crate::caution::{Caution, Cautions};
-use crate::check::program::{CheckedBlock, Node, Op, StepCall, Varies};
+use crate::check::program::{NestedBlock, Node, Op, StepCall, Varies};
 use crate::data::{DataSource, Series};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
@@ -41,16 +43,19 @@ use crate::value::{StepError, StepResult, Value};
 
 /// What the caller of a step keeps from one call to the next, and what it learns from a call.
 #[derive(Default)]
-pub(super) struct CallState {
-    /// The prepared step, and the length of the data that it was prepared for. A caller may keep
-    /// this only while the options stay the same.
+pub(super) struct CallState<'a> {
+    /// The prepared step, and the length of the data that it was prepared for.
     prepared: Option<(usize, Arc<Prepared>)>,
+    /// True if the options are the same in every call, so that `prepared` can serve the next.
+    pub(super) keeps_preparation: bool,
+    /// The step's function argument, if its compiled code is to serve many calls.
+    pub(super) function: Option<Box<RefCell<CompiledFunction<'a>>>>,
     is_listening: bool,
     /// How the step computed its numbers, if the caller is listening and the step said so.
     pub(super) form: Option<NumericForm>,
 }
 
-impl CallState {
+impl CallState<'_> {
     pub(super) fn listening() -> Self {
         Self { is_listening: true, ..Self::default() }
     }
@@ -58,13 +63,14 @@ impl CallState {
 
 /// What a running step can ask of the interpreter: to read a file, to apply the function that the
 /// step was given, or to show progress.
-struct CallHost<'a> {
+struct CallHost<'a, 'k> {
     evaluator: &'a Evaluator<'a>,
     call: &'a StepCall,
     /// What the call varies with, and so the arguments that it gives to its function argument.
     varies: Varies,
     /// The values that the step's function argument takes from the code around it.
     captures: &'a [Capture],
+    kept: Option<&'a RefCell<CompiledFunction<'k>>>,
     /// The error that the function argument gave, if it failed. It is reported in place of the
     /// step's error, because it points at the line within the function.
     fault: std::cell::Cell<Option<Arc<EvalError>>>,
@@ -72,7 +78,7 @@ struct CallHost<'a> {
 
 // `read` looks for a file relative to the script that wrote its path. `apply` maps the function
 // argument over the inputs, and `sequential_function` gives it as a closure, for use in a search.
-impl Host for CallHost<'_> {
+impl Host for CallHost<'_, '_> {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<DataSource>> {
         Ok(self.evaluator.scope.interpreter.environment.read(path.0.source(), &path.0.as_str())?)
     }
@@ -88,14 +94,19 @@ impl Host for CallHost<'_> {
         logging: FunctionLogging,
         calls: usize,
     ) -> SequentialFunction<'_> {
-        let mut function =
-            self.evaluator.in_turn(self.function(), self.captures, self.varies, logging, calls);
+        let mut function = self.evaluator.in_turn(
+            (self.function(), self.captures),
+            self.kept,
+            self.varies,
+            logging,
+            calls,
+        );
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 
     fn recursion(&self, items: &[f64], start: f64) -> Option<Vec<f64>> {
         self.evaluator.compiled_recursion(
-            (self.function(), self.captures),
+            (&self.function().block, self.captures),
             self.varies,
             items,
             start,
@@ -111,10 +122,10 @@ impl Host for CallHost<'_> {
     }
 }
 
-impl CallHost<'_> {
-    /// The body of the step's function argument.
-    fn function(&self) -> &CheckedBlock {
-        &self.call.function.as_ref().expect("only a step that takes a function applies one").block
+impl CallHost<'_, '_> {
+    /// The step's function argument.
+    fn function(&self) -> &NestedBlock {
+        self.call.function.as_ref().expect("only a step that takes a function applies one")
     }
 
     /// Remembers an error of the function argument, and converts it to the error type of steps.
@@ -246,8 +257,9 @@ impl Evaluator<'_> {
         state: &mut CallState,
     ) -> EvalResult {
         let step = call.step;
-        let host =
-            CallHost { evaluator: self, call, varies: node.varies, captures, fault: None.into() };
+        let CallState { prepared, function, .. } = state;
+        let (varies, kept) = (node.varies, function.as_deref());
+        let host = CallHost { evaluator: self, call, varies, captures, kept, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
         context.check_level = self.check_level(call, node.varies);
         // `read` lists the fields of the result that the script uses. The step may skip the others.
@@ -257,7 +269,8 @@ impl Evaluator<'_> {
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| match &step.run {
             StepImplementation::Direct(run) => run(&mut context, args),
             StepImplementation::Staged(staged) => {
-                let prepared = self.prepare(staged, call, node.varies, args, &context, state)?;
+                prepared.take_if(|_| !state.keeps_preparation);
+                let prepared = self.prepare(staged, call, varies, args, &context, prepared)?;
                 prepared.apply(&mut context, &args[..staged.data])
             }
         });
@@ -314,7 +327,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Prepares a staged step for its options and its data. It reuses the preparation in `state`, or
+    /// Prepares a staged step for its options and its data. It reuses the `last` preparation, or
     /// else one that this thread has for the same call, options and length.
     fn prepare<'s>(
         &self,
@@ -323,12 +336,12 @@ impl Evaluator<'_> {
         varies: Varies,
         args: &[&Value],
         context: &Call,
-        state: &'s mut CallState,
+        last: &'s mut Option<(usize, Arc<Prepared>)>,
     ) -> StepResult<&'s Prepared> {
         let sample = sample_of(&args[..staged.data]);
         let length = sample.map_or(0, Series::len);
-        state.prepared.take_if(|(known, prepared)| *known != length || !prepared.suits(sample));
-        if let Some((_, ref prepared)) = state.prepared {
+        last.take_if(|(known, prepared)| *known != length || !prepared.suits(sample));
+        if let Some((_, ref prepared)) = *last {
             return Ok(prepared);
         }
         let options = call.args.iter().zip(args).skip(staged.data);
@@ -354,7 +367,7 @@ impl Evaluator<'_> {
                 prepared
             }
         };
-        Ok(&state.prepared.insert((length, prepared)).1)
+        Ok(&last.insert((length, prepared)).1)
     }
 }
 

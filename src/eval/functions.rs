@@ -6,15 +6,17 @@
 //! stores. Its only *binding* (output) says which local is the function's value. Its *captures* are
 //! the values that it takes from the code around it.
 
+use std::cell::RefCell;
+
 use super::EvalResult;
 use super::captures::Capture;
-use super::compiled::CompiledFunction;
+use super::compiled::{CompiledFunction, FunctionUse};
 use super::evaluator::{BlockScope, Evaluator};
 use super::grid::GridRun;
 use super::layout::{AxisValues, GridLayout, block_axes};
 use super::store::{ScratchSlots, SlotStore};
 use super::worker::Worker;
-use crate::check::program::{CheckedBlock, Varies};
+use crate::check::program::{NestedBlock, Varies};
 use crate::steps::FunctionLogging;
 use crate::value::Value;
 
@@ -23,18 +25,18 @@ impl Evaluator<'_> {
     /// on all cores where that pays. `supplier` is what the call that gives the inputs varies with.
     pub(super) fn apply(
         &self,
-        function: &CheckedBlock,
+        nested: &NestedBlock,
         captures: &[Capture],
         supplier: Varies,
         inputs: Vec<Value>,
     ) -> EvalResult<Vec<Value>> {
-        let rows: Vec<usize> = (0..inputs.len()).collect();
+        let (function, rows) = (&nested.block, Vec::from_iter(0..inputs.len()));
         let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
             let grid_run = GridRun::new(&BlockScope { supplier, ..*scope }, &layout);
             // What is the same for all inputs is computed first, so that no two threads both do it.
             grid_run.columns(|local| block_axes(function, local.varies) == 0, self.worker)?;
-            let start = |calls| CompiledFunction::new(function, calls).of_windows();
+            let start = |calls| CompiledFunction::new(nested, FunctionUse::Windows, calls);
             grid_run.map_rows((&rows, "windows"), self.worker, start, CompiledFunction::call)
         })
     }
@@ -42,15 +44,17 @@ impl Evaluator<'_> {
     /// Gives a closure that applies the function to one set of arguments after another, as a search
     /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
     /// says whether the function's warnings are logged or discarded, and `supplier` is what the
-    /// call that gives the arguments varies with. About this many `calls` will be made.
-    pub(super) fn in_turn<'b>(
+    /// call that gives the arguments varies with. About this many `calls` will be made. `kept`
+    /// is the function as earlier calls of the step have compiled it.
+    pub(super) fn in_turn<'b, 'k>(
         &'b self,
-        block: &'b CheckedBlock,
-        captures: &'b [Capture],
+        (nested, captures): (&'b NestedBlock, &'b [Capture]),
+        kept: Option<&'b RefCell<CompiledFunction<'k>>>,
         supplier: Varies,
         logging: FunctionLogging,
         calls: usize,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
+        let block = &nested.block;
         // `outer` has the current values of the variables of the loops around the function. Each of
         // its own axes holds a single value, the current argument, and `scratch` stores its locals.
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
@@ -59,7 +63,8 @@ impl Evaluator<'_> {
             (vec![0; axes.len()], ScratchSlots::new(block.locals.len()));
         // A worker holds a thread's log of warnings, so a spare one swallows them.
         let discarding_worker = (logging == FunctionLogging::Silent).then(Worker::default);
-        let mut function = CompiledFunction::new(block, calls);
+        let kept = kept.filter(|kept| kept.borrow_mut().restart(captures, logging));
+        let mut fresh = CompiledFunction::new(nested, FunctionUse::OneCall, calls);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
             // Forget each local that depends on a parameter: `block_axes` has a bit for each such.
@@ -81,7 +86,10 @@ impl Evaluator<'_> {
                 store: SlotStore::Single(&scratch),
                 worker,
             };
-            function.call(&evaluator)
+            match kept {
+                Some(kept) => kept.borrow_mut().call(&evaluator),
+                None => fresh.call(&evaluator),
+            }
         }
     }
 }

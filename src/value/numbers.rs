@@ -76,16 +76,24 @@ impl Value {
             *self = template.clone();
         }
         match (self, template) {
-            (Self::Number(number), _) => *number = numbers[0],
-            (Self::Bool(holds), _) => *holds = numbers[0] != 0.0,
             (Self::Series(series), Self::Series(template)) => {
                 series.refill(template, numbers, dates)
             }
-            (list, _) => {
-                for (item, number) in list.parts_mut().zip(numbers.chunks(1)) {
-                    item.refill(&Self::Nothing, number, None);
+            (Self::List(items), _) => {
+                for (item, &number) in Arc::make_mut(items).iter_mut().zip(numbers) {
+                    item.set_scalar(number);
                 }
             }
+            (scalar, _) => scalar.set_scalar(numbers[0]),
+        }
+    }
+
+    #[inline]
+    fn set_scalar(&mut self, number: f64) {
+        match self {
+            Self::Number(value) => *value = number,
+            Self::Bool(holds) => *holds = number != 0.0,
+            _ => {}
         }
     }
 

@@ -113,7 +113,7 @@ fn a_simulation_gives_the_same_whichever_fields_it_reads() {
 }
 
 #[test]
-fn a_settled_call_follows_a_length_or_an_option_that_is_drawn() {
+fn a_prepared_call_follows_a_length_or_an_option_that_is_drawn() {
     values(
         "s = simulate 40 {
           y = arfima(60)

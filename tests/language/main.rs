@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod compiled;
 mod formatting;
 mod grids;
 mod limits;
@@ -13,7 +14,6 @@ mod needs;
 mod nesting;
 mod picking;
 mod simulations;
-mod tapes;
 
 use common::{Folder, files_in, root, values};
 use serde_json::json;

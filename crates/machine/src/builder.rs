@@ -74,7 +74,8 @@ impl Builder {
 
     fn register(&mut self, location: Location, length: usize) -> Operand {
         self.registers.push(location);
-        Operand { register: self.registers.len() as u32 - 1, offset: 0, length: length as u32 }
+        let (register, stride) = (self.registers.len() as u32 - 1, location.stride as u32);
+        Operand { register, offset: 0, length: length as u32, stride }
     }
 
     /// An array that is the same in every run.
@@ -247,6 +248,6 @@ impl Builder {
         let lane_size = place(&lists, &mut registers);
         let room = if has_recursion { NUMBERS_WITH_RECURSION } else { CACHED_NUMBERS };
         let lanes = (room / (lane_size + host_numbers).max(1)).min(LaneSet::BITS as usize);
-        Machine::new(lists, registers, &constants, lane_size, lanes.min(most_lanes).max(1))
+        Machine::new(lists, &registers, &constants, lane_size, lanes.min(most_lanes).max(1))
     }
 }

@@ -12,14 +12,23 @@ use crate::Itemwise;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Operand {
     pub(crate) register: u32,
+    /// The index of the first number: in the register, or in memory once the machine is made.
     pub(crate) offset: u32,
     pub(crate) length: u32,
+    /// The distance in memory from one lane to the next, which is 0 for a constant.
+    pub(crate) stride: u32,
 }
 
 impl Operand {
     /// How many numbers the operand has.
     pub fn length(self) -> usize {
         self.length as usize
+    }
+
+    /// The index in the machine's memory of the operand's first number in a lane.
+    #[inline(always)]
+    pub(crate) fn start(self, lane: usize) -> usize {
+        self.offset as usize + lane * self.stride as usize
     }
 
     /// The `length` numbers of this operand from the index `start` on.

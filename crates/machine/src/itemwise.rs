@@ -105,7 +105,11 @@ impl Itemwise {
     /// are one to three `operands`, each as long as `results`, or else one number for all items.
     pub fn over(self, operands: &[&[f64]], results: &mut [f64]) -> bool {
         let operand = |index: usize| operands.get(index).copied().unwrap_or(&[0.0]);
-        let (a, b, c) = (operand(0), operand(1), operand(2));
+        self.over_three([operand(0), operand(1), operand(2)], results)
+    }
+
+    /// Does the work of [`Self::over`], with a single number for each operand that is not used.
+    pub(crate) fn over_three(self, [a, b, c]: [&[f64]; 3], results: &mut [f64]) -> bool {
         // The vector forms of `exp` and `log` give the bits of `libm`, within their ranges.
         let is_within = |values: &Lanes, low: f64, high: f64| {
             values.iter().fold(true, |all, value| all & (low <= *value) & (*value <= high))
@@ -258,8 +262,8 @@ impl Task for OneByOne<'_> {
     fn scalar(self, function: impl Fn(f64, f64, f64) -> f64) -> bool {
         let Loop { operands, results } = self.0;
         for (index, result) in results.iter_mut().enumerate() {
-            let [a, b, c] = operands.map(|values| values[index.min(values.len() - 1)]);
-            *result = function(a, b, c);
+            let item = |values: &[f64]| values[index.min(values.len() - 1)];
+            *result = function(item(operands[0]), item(operands[1]), item(operands[2]));
         }
         are_finite(results)
     }
@@ -330,17 +334,26 @@ fn by_eights<S: Simd>(
             _ => *values[start..].first_chunk().expect("an operand is as long as the results"),
         }
     }
+    // Rust accepts an attribute on a closure only if that is an argument.
+    let inlined = std::convert::identity;
     // Zero times a result is ±0 if that is finite and NaN otherwise, so a bitwise OR of such
     // products shows any bad result.
-    let (mut products, last, mut start) = (splat(simd, 0.0).to_bits(), results.len() - LANES, 0);
-    loop {
-        let values = function([eight_from(a, start), eight_from(b, start), eight_from(c, start)]);
-        results[start..start + LANES].copy_from_slice(&values);
-        products |= (load(simd, &values) * 0.0).to_bits();
-        if start == last {
-            return Vector::from_bits(products).simd_eq(0.0).all_true();
-        }
-        // Redoing some of the last eight items is quicker than a loop over the remainder.
-        start = last.min(start + LANES);
+    let (mut products, length) = (splat(simd, 0.0).to_bits(), results.len());
+    let mut write = inlined(
+        #[inline(always)]
+        |start: usize| {
+            let values =
+                function([eight_from(a, start), eight_from(b, start), eight_from(c, start)]);
+            results[start..start + LANES].copy_from_slice(&values);
+            products |= (load(simd, &values) * 0.0).to_bits();
+        },
+    );
+    let mut start = 0;
+    while start < length - LANES {
+        write(start);
+        start += LANES;
     }
+    // Redoing some of the last eight items is quicker than a loop over the remainder.
+    write(length - LANES);
+    Vector::from_bits(products).simd_eq(0.0).all_true()
 }

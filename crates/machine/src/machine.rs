@@ -5,14 +5,14 @@
 //! does as soon as a number is not finite or the host reports a failure. Lanes never exchange
 //! numbers, so a run gives the same bits whatever runs beside it.
 
-use std::ops::Range;
-
-use fracpipe_stats::numeric::lanes::LANES;
+use fracpipe_stats::numeric::lanes::*;
 use fracpipe_stats::numeric::{dot, sum};
 
 use crate::instruction::{Instruction, Instructions, Operation};
 use crate::memory::Location;
 use crate::{Itemwise, List, Operand, are_finite};
+
+const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 
 /// A set of lanes, with bit i for lane i.
 pub type LaneSet = u32;
@@ -28,7 +28,6 @@ pub trait Host {
 /// The inputs of an instruction in one lane, in order.
 pub struct Inputs<'a> {
     operands: std::slice::Iter<'a, Operand>,
-    registers: &'a [Location],
     lane: usize,
     memory: Around<'a>,
 }
@@ -39,7 +38,7 @@ impl<'a> Iterator for Inputs<'a> {
     #[inline(always)]
     fn next(&mut self) -> Option<&'a [f64]> {
         let operand = *self.operands.next()?;
-        Some(self.memory.read(self.registers[operand.register as usize].range(operand, self.lane)))
+        Some(self.memory.read(operand.start(self.lane), operand.length()))
     }
 }
 
@@ -54,17 +53,17 @@ struct Around<'a> {
 
 impl<'a> Around<'a> {
     #[inline(always)]
-    fn split(memory: &'a mut [f64], result: Range<usize>) -> (Self, &'a mut [f64]) {
-        let (rest, after) = memory.split_at_mut(result.end);
-        let (before, written) = rest.split_at_mut(result.start);
-        (Self { before, after, after_start: result.end }, written)
+    fn split(memory: &'a mut [f64], start: usize, length: usize) -> (Self, &'a mut [f64]) {
+        let (before, rest) = memory.split_at_mut(start);
+        let (written, after) = rest.split_at_mut(length);
+        (Self { before, after, after_start: start + length }, written)
     }
 
     #[inline(always)]
-    fn read(self, range: Range<usize>) -> &'a [f64] {
-        match range.start.checked_sub(self.after_start) {
-            Some(start) => &self.after[start..start + range.len()],
-            None => &self.before[range],
+    fn read(self, start: usize, length: usize) -> &'a [f64] {
+        match start.checked_sub(self.after_start) {
+            Some(start) => &self.after[start..][..length],
+            None => &self.before[start..][..length],
         }
     }
 }
@@ -72,7 +71,6 @@ impl<'a> Around<'a> {
 /// A program, and the memory that it works in.
 pub struct Machine {
     lists: Vec<Instructions>,
-    registers: Vec<Location>,
     memory: Vec<f64>,
     /// For each list that runs once, the lanes in which it has run.
     finished: Vec<LaneSet>,
@@ -83,8 +81,8 @@ impl Machine {
     /// Lays out the memory. The `registers` have their places for a single lane, of `lane_size`
     /// numbers, or else among the `constants`.
     pub(crate) fn new(
-        lists: Vec<Instructions>,
-        mut registers: Vec<Location>,
+        mut lists: Vec<Instructions>,
+        registers: &[Location],
         constants: &[f64],
         lane_size: usize,
         lanes: usize,
@@ -94,10 +92,23 @@ impl Machine {
         // Vectors are loaded and stored faster if they start at a multiple of their size.
         let first = memory.as_ptr().align_offset(LANES * size_of::<f64>()).min(LANES);
         memory[first..first + constants.len()].copy_from_slice(constants);
-        for Location { start, stride } in &mut registers {
-            *start = first + if *stride == 0 { *start } else { constants_size + lanes * *start };
+        for Instruction { inputs, result, .. } in
+            lists.iter_mut().flat_map(|list| &mut list.instructions)
+        {
+            for operand in inputs.iter_mut().chain([result]) {
+                let Location { start, stride } = registers[operand.register as usize];
+                operand.offset += (first
+                    + if stride == 0 { start } else { constants_size + lanes * start })
+                    as u32;
+            }
         }
-        Self { finished: vec![0; lists.len()], lists, registers, memory, lanes }
+        Self { finished: vec![0; lists.len()], lists, memory, lanes }
+    }
+
+    /// Has the lists that run once for each start of `parent` run again. Their results last from one
+    /// run to the next if no instruction starts `parent`.
+    pub fn restart(&mut self, parent: List) {
+        self.lists[parent.0].run_once.iter().for_each(|child| self.finished[child.0] = 0);
     }
 
     /// The most runs that [`Self::run`] can do at once.
@@ -113,9 +124,9 @@ impl Machine {
     /// Runs the program in the first `count` lanes, and returns those that reached its end.
     pub fn run(&mut self, count: usize, host: &mut dyn Host) -> LaneSet {
         assert!((1..=self.lanes).contains(&count), "the machine has a lane for each run");
-        let Self { lists, registers, memory, finished, .. } = self;
+        let Self { lists, memory, finished, .. } = self;
         let mut execution =
-            Execution { lists, registers, memory, finished, host, count, keeps_inactive: false };
+            Execution { lists, memory, finished, host, count, keeps_inactive: false };
         execution.list(List::default(), LaneSet::MAX >> (LaneSet::BITS as usize - count))
     }
 }
@@ -139,7 +150,6 @@ fn those(lanes: LaneSet, mut test: impl FnMut(usize) -> bool) -> LaneSet {
 /// One call of [`Machine::run`]. Its methods take the active lanes, and return those that remain.
 struct Execution<'a> {
     lists: &'a [Instructions],
-    registers: &'a [Location],
     memory: &'a mut [f64],
     finished: &'a mut [LaneSet],
     host: &'a mut dyn Host,
@@ -150,19 +160,6 @@ struct Execution<'a> {
 }
 
 impl Execution<'_> {
-    #[inline(always)]
-    fn location(&self, operand: Operand) -> Location {
-        let location = self.registers[operand.register as usize];
-        Location { start: location.start + operand.offset as usize, ..location }
-    }
-
-    /// The first number of an operand in a lane.
-    #[inline(always)]
-    fn number(&self, operand: Operand, lane: usize) -> f64 {
-        let Location { start, stride } = self.location(operand);
-        self.memory[start + lane * stride]
-    }
-
     fn list(&mut self, list: List, mut active: LaneSet) -> LaneSet {
         let Instructions { instructions, run_once, .. } = &self.lists[list.0];
         run_once.iter().for_each(|child| self.finished[child.0] &= !active);
@@ -171,12 +168,17 @@ impl Execution<'_> {
                 break;
             }
             active = match *operation {
-                Operation::Itemwise(function) if result.length == 1 => {
-                    self.on_numbers(function, inputs, *result, active)
+                Operation::Itemwise(function) => {
+                    let last = inputs.len() - 1;
+                    let inputs = [inputs[0], inputs[last.min(1)], inputs[last]];
+                    match result.length {
+                        1 => self.on_numbers(function, inputs, *result, active),
+                        _ => self.on_arrays(function, inputs, *result, active),
+                    }
                 }
                 Operation::Pick => self.pick([inputs[0], inputs[1]], *result, active),
                 Operation::Branch([then, otherwise]) => {
-                    let holds = those(active, |lane| self.number(inputs[0], lane) != 0.0);
+                    let holds = self.where_true(inputs[0], active);
                     self.list(then, holds) | self.list(otherwise, active & !holds)
                 }
                 Operation::Once(list) => self.once(list, active),
@@ -187,53 +189,95 @@ impl Execution<'_> {
         active
     }
 
+    /// True if an instruction on single numbers had better be done in all lanes, with no test of each.
+    #[inline(always)]
+    fn is_dense(&self, active: LaneSet) -> bool {
+        self.count >= LANES
+            && !self.keeps_inactive
+            && 4 * active.count_ones() as usize >= self.count
+    }
+
     /// Applies a function to single numbers, in one vector loop over the lanes if it can.
     #[inline(always)]
     fn on_numbers(
         &mut self,
         function: Itemwise,
-        inputs: &[Operand],
+        [a, b, c]: [Operand; 3],
         result: Operand,
         active: LaneSet,
     ) -> LaneSet {
-        let last = inputs.len() - 1;
-        let inputs = [0, last.min(1), last].map(|index| self.location(inputs[index]));
-        let start = self.location(result).start;
-        let is_worthwhile = self.count >= LANES && 4 * active.count_ones() as usize >= self.count;
-        if !is_worthwhile || self.keeps_inactive || inputs.iter().any(|input| input.stride > 1) {
+        if a.stride.max(b.stride).max(c.stride) > 1 || !self.is_dense(active) {
+            let memory = &mut *self.memory;
             return those(active, |lane| {
-                let numbers = inputs.map(|input| self.memory[input.start + lane * input.stride]);
-                let value = function.at(numbers);
-                self.memory[start + lane] = value;
+                let value = function.at([
+                    memory[a.start(lane)],
+                    memory[b.start(lane)],
+                    memory[c.start(lane)],
+                ]);
+                memory[result.start(lane)] = value;
                 value.is_finite()
             });
         }
-        let (memory, results) = Around::split(self.memory, start..start + self.count);
-        let last_lane = self.count - 1;
-        let inputs = inputs.map(|at| memory.read(at.start..at.start + 1 + last_lane * at.stride));
-        match function.over(&inputs, results) {
+        let (memory, results) = Around::split(self.memory, result.start(0), self.count);
+        let lanes = |input: Operand| {
+            memory.read(input.start(0), if input.stride == 0 { 1 } else { self.count })
+        };
+        match function.over_three([lanes(a), lanes(b), lanes(c)], results) {
             true => active,
             false => those(active, |lane| results[lane].is_finite()),
         }
     }
 
+    #[inline(always)]
+    fn on_arrays(
+        &mut self,
+        function: Itemwise,
+        [a, b, c]: [Operand; 3],
+        result: Operand,
+        active: LaneSet,
+    ) -> LaneSet {
+        those(active, |lane| {
+            let (memory, results) = Around::split(self.memory, result.start(lane), result.length());
+            let read = |input: Operand| memory.read(input.start(lane), input.length());
+            function.over_three([read(a), read(b), read(c)], results)
+        })
+    }
+
+    /// The active lanes in which a condition holds.
+    fn where_true(&self, condition: Operand, active: LaneSet) -> LaneSet {
+        let flags = &self.memory[condition.start(0)..];
+        if condition.stride != 1 || !self.count.is_multiple_of(LANES) {
+            return those(active, |lane| self.memory[condition.start(lane)] != 0.0);
+        }
+        let false_lanes = vectorised!(|simd| {
+            let mut lanes = 0;
+            for eight in flags[..self.count].as_chunks().0.iter().rev() {
+                lanes = lanes << LANES | load(simd, eight).simd_eq(0.0).to_bitmask();
+            }
+            lanes
+        });
+        active & !(false_lanes as LaneSet)
+    }
+
+    #[inline(never)]
     fn pick(
         &mut self,
         [items, position]: [Operand; 2],
         result: Operand,
         active: LaneSet,
     ) -> LaneSet {
-        let (from, to) = (self.location(items), self.location(result).start);
-        those(active, |lane| {
-            let position = self.number(position, lane);
-            let index = (position as i32).wrapping_sub(1);
-            let exists = (index as u32) < items.length && f64::from(index + 1) == position;
-            if exists {
-                self.memory[to + lane] =
-                    self.memory[from.start + lane * from.stride + index as usize];
+        let (memory, mut missing) = (&mut *self.memory, 0);
+        for lane in each(active) {
+            let position = memory[position.start(lane)];
+            // Adding 2⁵² leaves the nearest whole number in the lowest bits of the sum.
+            let shifted = position + TWO_TO_52;
+            let index = shifted.to_bits().wrapping_sub(TWO_TO_52.to_bits() + 1);
+            match index < items.length.into() && shifted - TWO_TO_52 == position {
+                true => memory[result.start(lane)] = memory[items.start(lane) + index as usize],
+                false => missing |= 1 << lane,
             }
-            exists
-        })
+        }
+        active & !missing
     }
 
     fn once(&mut self, list: List, active: LaneSet) -> LaneSet {
@@ -249,47 +293,49 @@ impl Execution<'_> {
         active & finished | remaining
     }
 
+    /// Copies one number in each active lane, and perhaps in others.
+    #[inline(always)]
+    fn copy(&mut self, from: Operand, to: Operand, active: LaneSet) {
+        let (is_dense, memory) = (self.is_dense(active), &mut *self.memory);
+        let copy = |lane: usize| memory[to.start(lane)] = memory[from.start(lane)];
+        if is_dense { (0..self.count).for_each(copy) } else { each(active).for_each(copy) }
+    }
+
+    #[inline(never)]
     fn recursion(
         &mut self,
         body: List,
         inputs: &[Operand],
-        result: Operand,
+        results: Operand,
         mut active: LaneSet,
     ) -> LaneSet {
-        let [items, start, previous, item, next] =
-            [0, 1, 2, 3, 4].map(|at| self.location(inputs[at]));
-        let results = self.location(result);
-        for step in 0..result.length() {
-            let before = if step == 0 { start } else { next };
-            for lane in each(active) {
-                self.memory[previous.start + lane] =
-                    self.memory[before.start + lane * before.stride];
-                self.memory[item.start + lane] =
-                    self.memory[items.start + lane * items.stride + step];
-            }
+        let [items, start, previous, item, next] = [0, 1, 2, 3, 4].map(|index| inputs[index]);
+        let at = |array: Operand, step: u32| Operand { offset: array.offset + step, ..array };
+        self.copy(start, previous, active);
+        for step in 0..results.length {
+            self.copy(at(items, step), item, active);
             active = self.list(body, active);
-            for lane in each(active) {
-                self.memory[results.start + lane * results.stride + step] =
-                    self.memory[next.start + lane * next.stride];
+            self.copy(next, at(results, step), active);
+            match next.stride == 1 && self.count >= LANES {
+                true => self
+                    .memory
+                    .copy_within(next.start(0)..next.start(self.count), previous.start(0)),
+                false => self.copy(next, previous, active),
             }
         }
         active
     }
 
-    /// Does an instruction on arrays, or an action of the host.
-    #[inline(always)]
+    /// Does an instruction that takes long enough for its lanes to be done one by one.
+    #[inline(never)]
     fn lane_by_lane(&mut self, instruction: &Instruction, active: LaneSet) -> LaneSet {
-        let (registers, target) = (self.registers, instruction.result);
+        let Instruction { operation, inputs, result } = instruction;
+        let operands = inputs.as_slice();
         those(active, |lane| {
-            let range = registers[target.register as usize].range(target, lane);
-            let (memory, result) = Around::split(self.memory, range);
-            let mut inputs =
-                Inputs { operands: instruction.inputs.iter(), registers, lane, memory };
-            let mut next = || inputs.next().unwrap_or(&[0.0]);
-            match &instruction.operation {
-                Operation::Itemwise(function) => {
-                    return function.over(&[next(), next(), next()], result);
-                }
+            let (memory, result) = Around::split(self.memory, result.start(lane), result.length());
+            let mut inputs = Inputs { operands: operands.iter(), lane, memory };
+            let mut next = || inputs.next().unwrap_or_default();
+            match operation {
                 Operation::Host(action) => return self.host.act(*action, lane, inputs, result),
                 Operation::Sum => result[0] = sum(next()),
                 Operation::Dot => result[0] = dot(next(), next()),

@@ -5,11 +5,8 @@
 //! vector instruction serves eight runs. A register gives its place to a later one once it has been
 //! read for the last time, which keeps the work in the processor's fastest cache.
 
-use std::ops::Range;
-
 use fracpipe_stats::numeric::lanes::LANES;
 
-use crate::Operand;
 use crate::instruction::Instructions;
 
 /// Where a register lies in memory.
@@ -32,13 +29,6 @@ impl Location {
             padded => padded,
         };
         Self { start: 0, stride }
-    }
-
-    /// The indices in memory of an operand that lies in this register.
-    #[inline(always)]
-    pub(crate) fn range(self, operand: Operand, lane: usize) -> Range<usize> {
-        let start = self.start + lane * self.stride + operand.offset as usize;
-        start..start + operand.length()
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
 use super::program::{Action, Compiled, GeneralInstruction, InlinedBlock, Place, Program, Site};
+use super::{CompiledFunction, FunctionUse};
 use crate::check::program::{CaptureNeed, CheckedBlock, NestedBlock, Node, Op, Varies};
 use crate::data::Series;
 use crate::eval::EvalResult;
@@ -38,10 +39,9 @@ impl<'a> Compiler<'_, 'a> {
         node: &'a Node,
         operands: Vec<Compiled>,
     ) -> Outcome {
-        let (entry, lists) = (self.number(), [self.builder.current; 2]);
+        let (entry, list) = (self.number(), self.builder.current);
         let inner = node.nested().map(|NestedBlock { block, captures, .. }| {
-            let captures = Captures::Computed(captures, frame);
-            Frame { entry, block, captures, axes: &[], row: None, site: frame.site, lists }
+            Frame::new(entry, block, Captures::Computed(captures, frame), frame.site, list)
         });
         let mut captures = Vec::new();
         if let (Some(nested), Some(inner)) = (node.nested(), &inner) {
@@ -52,10 +52,13 @@ impl<'a> Compiler<'_, 'a> {
                         .transpose()?,
                 );
             }
-            if let (Op::Block(_), None) = (&node.op, &nested.simulation)
-                && let Some(grid) = self.unrolled(inner, node)?
-            {
-                return Ok(grid);
+            if let (Op::Block(_), None) = (&node.op, &nested.simulation) {
+                match self.unrolled(inner, node)? {
+                    Some(grid) => return Ok(grid),
+                    // In a program for a single call of the step, the rows may be fixed.
+                    None if self.call_start.is_some() => return Err(Refusal::Never),
+                    None => {}
+                }
             }
         }
         let mut state = CallState::listening();
@@ -112,8 +115,18 @@ impl<'a> Compiler<'_, 'a> {
         force_captures(self)?;
         let is_irregular = inputs().any(|input| input.is_irregular);
         let (value, result) = self.variable(node, outcome.unwrap_or(Value::Nothing), is_irregular);
-        let has_fixed_options = matches!(&node.op, Op::Call(call)
-            if matches!(&call.step.run, StepImplementation::Staged(staged) if operands[staged.data..].iter().all(Compiled::is_fixed)));
+        let mut state = CallState::default();
+        if let Op::Call(call) = &node.op {
+            state.keeps_preparation = matches!(&call.step.run, StepImplementation::Staged(staged)
+                if operands[staged.data..].iter().all(Compiled::is_fixed));
+            // The draws of a function within a window's function differ from window to window.
+            let is_fixed =
+                captures.iter().map(|value| value.as_ref().is_some_and(Compiled::is_fixed));
+            let kind = FunctionUse::ManyCalls { is_fixed: is_fixed.collect() };
+            let function = call.function.as_ref().filter(|_| self.window.is_none());
+            state.function = function
+                .map(|function| Box::new(CompiledFunction::new(function, kind, usize::MAX).into()));
+        }
         let captures =
             captures.iter().map(|value| value.as_ref().map(|value| self.stored(value)).transpose());
         let general = GeneralInstruction {
@@ -124,7 +137,7 @@ impl<'a> Compiler<'_, 'a> {
                 .iter()
                 .map(|operand| self.stored(operand))
                 .collect::<Outcome<_>>()?,
-            state: has_fixed_options.then(CallState::default),
+            state,
             needs_silence: self.is_in_recursion || self.has_sample_names || has_optional,
             result,
         };
@@ -148,11 +161,11 @@ impl<'a> Compiler<'_, 'a> {
     fn sample(
         &mut self,
         frame: &Frame<'_, 'a>,
-        node: &Node,
+        node: &'a Node,
         operands: &[Compiled],
         inner: Option<&Frame<'_, 'a>>,
         captures: &mut [Option<Compiled>],
-        state: &mut CallState,
+        state: &mut CallState<'a>,
     ) -> Outcome<(EvalResult, bool)> {
         let samples: Vec<&Value> = operands.iter().map(|operand| &operand.sample).collect();
         let capture_nodes = node.nested().map_or(&[][..], |nested| &nested.captures);
@@ -317,9 +330,14 @@ impl<'a> Compiler<'_, 'a> {
     ) -> Outcome<Program<'a>> {
         let (items, start) =
             (self.fixed(Value::Series(items.clone())), self.fixed(Value::Number(start)));
-        let (entry, captures, site) = (self.number(), Captures::Given(captures), &Site::default());
-        let rule =
-            Frame { entry, block, captures, axes: &[], row: None, site, lists: Default::default() };
+        let (captures, site) = (self.given(captures), &Site::default());
+        let rule = Frame::new(
+            self.number(),
+            block,
+            Captures::Given(&captures),
+            site,
+            self.builder.current,
+        );
         let place = self.recursion(&rule, supplier, &items, &start)?.ok_or(Refusal::Never)?;
         let value = self.value(items.sample, place);
         self.finish(&[value], 1)

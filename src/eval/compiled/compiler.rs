@@ -7,8 +7,9 @@
 use fracpipe_machine::{Builder, Itemwise, List, Operand};
 use rustc_hash::FxHashMap;
 
+use super::FunctionUse;
 use super::program::{Action, Compiled, NodeSet, Place, Program, Site};
-use crate::check::program::{CheckedBlock, Node, Op};
+use crate::check::program::{BlockAxis, CheckedBlock, NestedBlock, Node, Op};
 use crate::data::Series;
 use crate::eval::captures::Capture;
 use crate::eval::evaluator::Evaluator;
@@ -45,10 +46,23 @@ pub(super) struct Frame<'f, 'a> {
     pub(super) lists: [List; 2],
 }
 
+impl<'f, 'a> Frame<'f, 'a> {
+    /// The frame of a block that `list` has just entered, before it has axes.
+    pub(super) fn new(
+        entry: usize,
+        block: &'a CheckedBlock,
+        captures: Captures<'f, 'a>,
+        site: &'f Site<'a>,
+        list: List,
+    ) -> Self {
+        Self { entry, block, captures, axes: &[], row: None, site, lists: [list; 2] }
+    }
+}
+
 /// Where a block's captures come from.
 #[derive(Clone, Copy)]
 pub(super) enum Captures<'f, 'a> {
-    Given(&'f [Capture]),
+    Given(&'f [Option<Compiled>]),
     /// These nodes compute them, in the enclosing frame.
     Computed(&'a [Node], &'f Frame<'f, 'a>),
 }
@@ -76,6 +90,9 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     variables: usize,
     /// The number of a function's parameters, which is 0 for a simulation.
     parameters: usize,
+    /// Set if the program serves many calls of a step, whose function has other captures in each.
+    /// This list stands for the start of such a call.
+    pub(super) call_start: Option<List>,
     /// The sample of a function's window.
     pub(super) window: Option<Series>,
     /// Each shared value, with its own list of instructions if it has one.
@@ -105,6 +122,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
             actions: Vec::new(),
             variables: 0,
             parameters: 0,
+            call_start: None,
             window: None,
             shared: FxHashMap::default(),
             constants: FxHashMap::default(),
@@ -125,55 +143,56 @@ impl<'c, 'a> Compiler<'c, 'a> {
         runs: u64,
     ) -> Outcome<Program<'a>> {
         let SlotStore::Rows { layout, .. } = self.run.store else { return Err(Refusal::Never) };
-        let mut outputs = Vec::new();
+        let (mut outputs, captures) = (Vec::new(), self.given(self.run.scope.captures));
         for SummaryCell { local, row, .. } in cells {
-            let (axes, site) =
-                (self.axes_at(layout, row), Site { row: Some(row), ..Site::default() });
-            let frame = Frame { row: Some((layout, row)), ..self.outermost(block, &axes, &site) };
-            outputs.push(self.local(&frame, local)?);
+            let axes = &self.axes_at(layout, row);
+            let site = &Site { row: Some(row), ..Site::default() };
+            let frame =
+                Frame::new(OUTERMOST, block, Captures::Given(&captures), site, List::default());
+            outputs.push(self.local(&Frame { axes, row: Some((layout, row)), ..frame }, local)?);
         }
         self.finish(&outputs, runs as usize)
     }
 
-    /// Compiles a function, whose argument may be a window of a series.
+    /// Compiles a function, whose variables start with its arguments, and then its captures.
     pub(super) fn function(
         mut self,
-        block: &'a CheckedBlock,
-        takes_windows: bool,
+        function: &'a NestedBlock,
+        kind: &FunctionUse,
     ) -> Outcome<Program<'a>> {
-        let arguments = (0..block.axes.len()).map(|index| self.run.axis_value(index).clone());
-        let arguments: Vec<_> = arguments.collect();
-        if let (true, [Value::Series(window)]) = (takes_windows, &arguments[..]) {
-            self.window = Some(window.clone());
+        let (block, run) = (&function.block, self.run);
+        self.parameters = block.axes.len();
+        self.window =
+            run.axis_value(0).as_series().filter(|_| *kind == FunctionUse::Windows).cloned();
+        let argument = |(index, axis): (_, &BlockAxis)| {
+            self.variable(&axis.values, run.axis_value(index).clone(), false).0
+        };
+        let axes: &Vec<_> = &block.axes.iter().enumerate().map(argument).collect();
+        let mut captures = self.given(run.scope.captures);
+        if let FunctionUse::ManyCalls { is_fixed } = kind {
+            let start = *self.call_start.insert(self.builder.new_list(List::default()));
+            for ((capture, node), is_fixed) in
+                captures.iter_mut().zip(&function.captures).zip(is_fixed)
+            {
+                let sample = capture.as_ref().map_or(Value::Nothing, |value| value.sample.clone());
+                let (variable, _) =
+                    self.within(start, |compiler| compiler.variable(node, sample, false));
+                *capture = capture.take().map(|fixed| if *is_fixed { fixed } else { variable });
+            }
         }
-        self.parameters = arguments.len();
-        let axes = block.axes.iter().zip(arguments);
-        let axes: Vec<_> =
-            axes.map(|(axis, sample)| self.variable(&axis.values, sample, false).0).collect();
-        let value =
-            self.local(&self.outermost(block, &axes, &Site::default()), block.bindings[0].local)?;
+        let (site, lists) =
+            (&Site::default(), [self.call_start.unwrap_or_default(), List::default()]);
+        let frame = Frame::new(OUTERMOST, block, Captures::Given(&captures), site, lists[1]);
+        let value = self.local(&Frame { axes, lists, ..frame }, block.bindings[0].local)?;
         self.finish(&[value], 1)
     }
 
-    fn outermost<'f>(
-        &self,
-        block: &'a CheckedBlock,
-        axes: &'f [Compiled],
-        site: &'f Site<'a>,
-    ) -> Frame<'f, 'a>
-    where
-        'c: 'f,
-    {
-        let captures = Captures::Given(self.run.scope.captures);
-        Frame {
-            entry: OUTERMOST,
-            block,
-            captures,
-            axes,
-            row: None,
-            site,
-            lists: Default::default(),
-        }
+    /// The captures that the interpreter has computed, as fixed values.
+    pub(super) fn given(&mut self, captures: &[Capture]) -> Vec<Option<Compiled>> {
+        captures
+            .iter()
+            .map(|capture| capture.value.clone().map(|value| self.fixed(value)))
+            .collect()
     }
 
     pub(super) fn finish(
@@ -182,19 +201,20 @@ impl<'c, 'a> Compiler<'c, 'a> {
         most_lanes: usize,
     ) -> Outcome<Program<'a>> {
         let outputs = outputs.iter().map(|output| self.stored(output)).collect::<Outcome<_>>()?;
-        let (code_size, machine) =
-            (self.builder.size(), self.builder.finish(most_lanes, self.items));
-        let size = code_size + machine.size() + machine.lanes() * self.items;
+        let Self { builder, actions, parameters, call_start, items, .. } = self;
+        let (code_size, machine) = (builder.size(), builder.finish(most_lanes, items));
+        let size = code_size + machine.size() + machine.lanes() * items;
         let variables = vec![vec![Value::Nothing; self.variables]; machine.lanes()];
-        let (actions, parameters, pending) = (self.actions, self.parameters, Vec::new());
+        let (pending, is_outdated) = Default::default();
         Ok(Program {
             machine,
             actions,
             variables,
             parameters,
+            call_start,
             outputs,
             pending,
-            is_outdated: false,
+            is_outdated,
             size,
         })
     }
@@ -284,7 +304,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
             0 => node.varies.simulations == self.run.scope.position.depth(),
             _ => has_axes,
         };
-        if frame.entry == OUTERMOST && !differs_by_run {
+        if frame.entry == OUTERMOST && !differs_by_run && self.call_start.is_none() {
             let value =
                 frame.site.enter(self.run, |evaluator| evaluator.local_if_computed(local).cloned());
             return Ok(self.fixed(value.ok_or(Refusal::NotYet)?));
@@ -309,9 +329,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
 
     pub(super) fn capture(&mut self, frame: &Frame<'_, 'a>, index: usize) -> Outcome {
         match frame.captures {
-            Captures::Given(given) => {
-                Ok(self.fixed(given[index].value.clone().ok_or(Refusal::NotYet)?))
-            }
+            Captures::Given(given) => given[index].clone().ok_or(Refusal::NotYet),
             Captures::Computed(nodes, outer) => {
                 let key = Shared::Capture(frame.entry, index);
                 self.once(key, frame.lists[0], |compiler| compiler.node(outer, &nodes[index]))

@@ -24,8 +24,9 @@ use super::EvalResult;
 use super::captures::Capture;
 use super::evaluator::Evaluator;
 use super::worker::Worker;
-use crate::check::program::{CheckedBlock, Varies};
+use crate::check::program::{CheckedBlock, NestedBlock, Varies};
 use crate::data::Series;
+use crate::steps::FunctionLogging;
 use crate::value::Value;
 
 /// The limit on the size of the programs of one simulation or function on one thread, in numbers.
@@ -71,6 +72,10 @@ impl<'a> CompiledCode<'a> {
         self.program.as_mut().expect("only a program completes runs").results(lane, worker)
     }
 
+    fn needs_program(&self) -> bool {
+        self.program.as_ref().is_none_or(|program| program.is_outdated)
+    }
+
     /// Makes, replaces or gives up the program. The interpreter must have done the run at which
     /// `evaluator` stands, and about `remaining` runs will follow. `room` is what is left of
     /// [`SIZE_LIMIT`].
@@ -82,8 +87,8 @@ impl<'a> CompiledCode<'a> {
         compile: impl FnOnce(Compiler<'_, 'a>) -> Result<Program<'a>, Refusal>,
     ) {
         let allowed = MOST_COMPILATIONS.min(FIRST_COMPILATIONS + self.runs / FEWEST_RUNS);
-        let is_wanted = self.program.as_ref().is_none_or(|program| program.is_outdated)
-            && evaluator.scope.interpreter.environment.allows_compiling();
+        let is_wanted =
+            self.needs_program() && evaluator.scope.interpreter.environment.allows_compiling();
         if is_wanted && self.compilations < allowed && remaining >= FEWEST_RUNS {
             *room += self.program.take().map_or(0, |program| program.size);
             (self.compilations, self.completed, self.exited) = (self.compilations + 1, 0, 0);
@@ -102,40 +107,59 @@ impl<'a> CompiledCode<'a> {
     }
 }
 
+/// How a step uses its function, which decides what a program may take as fixed.
+#[derive(PartialEq)]
+pub(super) enum FunctionUse {
+    /// Within one call of the step, whose captures are fixed.
+    OneCall,
+    /// Likewise, on stretches of one series, whose dates therefore differ.
+    Windows,
+    /// In many calls of the step, in which only some captures are fixed. Messages are not kept.
+    ManyCalls { is_fixed: Vec<bool> },
+}
+
 /// A function that a step calls many times.
 pub(super) struct CompiledFunction<'a> {
-    block: &'a CheckedBlock,
+    function: &'a NestedBlock,
+    kind: FunctionUse,
     code: CompiledCode<'a>,
     /// About how many calls are still to come.
     remaining: u64,
-    takes_windows: bool,
 }
 
 impl<'a> CompiledFunction<'a> {
-    pub(super) fn new(block: &'a CheckedBlock, calls: usize) -> Self {
-        Self { block, code: CompiledCode::default(), remaining: calls as u64, takes_windows: false }
+    pub(super) fn new(function: &'a NestedBlock, kind: FunctionUse, calls: usize) -> Self {
+        Self { function, kind, code: CompiledCode::default(), remaining: calls as u64 }
     }
 
-    /// Says that the arguments are stretches of one series, whose dates therefore differ.
-    pub(super) fn of_windows(self) -> Self {
-        Self { takes_windows: true, ..self }
+    /// Starts another call of the step, and returns false if this function cannot serve it.
+    pub(super) fn restart(&mut self, captures: &[Capture], logging: FunctionLogging) -> bool {
+        self.code.program.iter_mut().for_each(|program| program.restart(captures));
+        let has_no_messages =
+            self.code.program.as_ref().is_some_and(|program| !program.has_general_instructions());
+        self.kind != FunctionUse::OneCall && (logging == FunctionLogging::Silent || has_no_messages)
     }
 
     /// The function's value at the arguments where `evaluator` stands.
     pub(super) fn call(&mut self, evaluator: &Evaluator) -> EvalResult {
-        let Self { block, takes_windows, .. } = *self;
-        self.remaining = self.remaining.saturating_sub(1);
-        if self.code.run(evaluator, 1) == 1 {
-            return Ok(self
-                .code
-                .results(0, evaluator.worker)
-                .next()
-                .cloned()
-                .unwrap_or(Value::Nothing));
+        let Self { function, kind, code, remaining } = self;
+        *remaining = remaining.saturating_sub(1);
+        if code.run(evaluator, 1) == 1 {
+            let value = code.results(0, evaluator.worker).next().cloned();
+            return Ok(value.unwrap_or(Value::Nothing));
         }
-        let value = evaluator.local(block.bindings[0].local)?.clone();
-        let compile = |compiler: Compiler<'_, 'a>| compiler.function(block, takes_windows);
-        self.code.update(evaluator, self.remaining, &mut { SIZE_LIMIT }, compile);
+        let value = evaluator.local(function.block.bindings[0].local)?.clone();
+        // What differs between the calls of the step may still be fixed within each of them.
+        if matches!(kind, FunctionUse::ManyCalls { .. })
+            && code.compilations > 0
+            && code.needs_program()
+        {
+            (*kind, *code) = (FunctionUse::OneCall, CompiledCode::default());
+        }
+        code.update(evaluator, *remaining, &mut { SIZE_LIMIT }, |compiler| {
+            compiler.function(function, kind)
+        });
+        code.program.iter_mut().for_each(|program| program.restart(evaluator.scope.captures));
         Ok(value)
     }
 }

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use fracpipe_machine::{Host, Inputs, LaneSet, Machine, Operand};
+use fracpipe_machine::{Host, Inputs, LaneSet, List, Machine, Operand};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -35,7 +35,7 @@ pub(super) struct Compiled {
     /// True if the value may be unlike its sample, so that only general instructions can use it.
     pub(super) is_irregular: bool,
     /// A number that identifies the value, and the list of instructions that computes it.
-    pub(super) origin: (usize, fracpipe_machine::List),
+    pub(super) origin: (usize, List),
 }
 
 /// Where a run keeps a value.
@@ -113,8 +113,7 @@ pub(super) struct GeneralInstruction<'a> {
     pub(super) operands: Vec<Compiled>,
     /// The captures of the node's nested block, of which some may be left out.
     pub(super) captures: Vec<Option<Compiled>>,
-    /// The prepared step, which is kept if the options are fixed.
-    pub(super) state: Option<CallState>,
+    pub(super) state: CallState<'a>,
     /// True if the run's messages so far might differ from the interpreter's, so that any means exit.
     pub(super) needs_silence: bool,
     /// The index of the variable for the result.
@@ -135,6 +134,8 @@ pub(in crate::eval) struct Program<'a> {
     /// The variables of each lane. Those of a function start with its `parameters`.
     pub(super) variables: Vec<Vec<Value>>,
     pub(super) parameters: usize,
+    /// For a function that serves many calls of a step, the parent of what is computed once in each.
+    pub(super) call_start: Option<List>,
     /// The results, which are fixed or in variables.
     pub(super) outputs: Vec<Compiled>,
     pub(super) pending: Vec<PendingMessages>,
@@ -149,6 +150,15 @@ impl Program<'_> {
         self.actions.iter().any(|action| matches!(action, Action::General(_)))
     }
 
+    /// Starts another call of the step that this function was given to, with these `captures`.
+    pub(super) fn restart(&mut self, captures: &[Capture]) {
+        let Some(start) = self.call_start else { return };
+        self.machine.restart(start);
+        for (variable, capture) in self.variables[0][self.parameters..].iter_mut().zip(captures) {
+            *variable = capture.value.clone().unwrap_or(Value::Nothing);
+        }
+    }
+
     /// Does `count` runs, and returns those that succeeded. Adds to `irregular` any node that made
     /// a run exit by its value.
     pub(super) fn run(
@@ -160,7 +170,7 @@ impl Program<'_> {
         let Self { machine, actions, variables, pending, is_outdated, .. } = self;
         pending.clear();
         // Results may share the series that `Store` built. Without them it can overwrite those.
-        for action in &*actions {
+        for action in actions.iter().filter(|_| self.call_start.is_none()) {
             if let Action::General(general) = action {
                 variables[..count]
                     .iter_mut()
@@ -294,12 +304,7 @@ impl Runs<'_, '_> {
         let run = Evaluator { scope: &BlockScope { position, ..*self.first.scope }, ..*self.first };
         let (outcome, messages) = worker.in_slot(site.slot, || {
             worker.withholding_messages(|| {
-                site.enter(&run, |evaluator| match state {
-                    Some(state) => evaluator.operate(node, &operands, &captures, state),
-                    None => {
-                        evaluator.operate(node, &operands, &captures, &mut CallState::default())
-                    }
-                })
+                site.enter(&run, |evaluator| evaluator.operate(node, &operands, &captures, state))
             })
         });
         // The interpreter would not have computed the right side of this `and` or `or`.

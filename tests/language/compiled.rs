@@ -1,0 +1,269 @@
+//! Compiled code does run, and gives the interpreter's very bits, failures and messages.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::common::{Folder, run_to_end};
+
+/// Forms of a series `$` and a number `#`. `a` and `b` are shared draws, and `data` has dates.
+const SERIES: &[&str] = &[
+    "($ + $)",
+    "($ * $)",
+    "($ - #)",
+    "(# / $)",
+    "($^2)",
+    "(abs($)^#)",
+    "(-$)",
+    "($ > $)",
+    "($ <= #)",
+    "(sign($) == 1)",
+    "($ > 0 and not ($ > #))",
+    "($ > 0 or # > 0)",
+    "(# > 0 and $ > 0) * 1",
+    "choose($ > #, $, #)",
+    "mod($, 0.7)",
+    "round($, digits: 1)",
+    "floor($ * 3)",
+    "lag($)",
+    "lead($, 2)",
+    "lag($, 1..2)[2]",
+    "diff($)",
+    "cumsum($)",
+    "reverse($)",
+    "tail($, 20)",
+    "sqrt($ + 2)",
+    "log(abs($))",
+    "exp($)",
+    "cos($)",
+    "frac_diff($, d: 0.3)",
+    "filter($, ar: 0.5, ma: -0.3)",
+    "filter($, ar: sin(#))",
+    "(if # > 0 then $ else $)",
+    "($ * time(a))",
+    "lag($, floor(count(b) / 9))",
+    "lag($, 1 + sum([# > 0]))",
+    "tail($, 20 + sum([# > 0, # > 0]))",
+    "detrend($)",
+    "regress($, $).residuals",
+    "recur($, fn(previous, now) = sin(#) * previous + now)",
+    "recur($, fn(previous, now) = if now > previous then now else max(previous - 1, #), start: #)",
+    "recur(time(a), fn(previous, t) = (if t > 1 then a[t - 1] else #) + previous * $[t] / 9)",
+    "recur($, fn(previous, now) = normal_quantile(0.5 + sin(previous) / 3) + now)",
+    "rolling($, fn(w) = sum(w * lag(w)) / count(w) + w[2] + #, window: 4)",
+    "rolling($ * data, fn(w) = mean(w * $) + sum(time(w) * diff(w)), window: 5)",
+    "rolling($, fn(w) = adf(cumsum(w) * #, lags: 0).statistic + sum(detrend(w) * w), window: 12)",
+    "expanding($, fn(w) = max(w) - #, window: 3)",
+];
+const NUMBERS: &[&str] = &[
+    "sum($)",
+    "sum($ * $)",
+    "mean($)",
+    "sd($)",
+    "max($, #)",
+    "min($)",
+    "min(#, #, 1)",
+    "median($)",
+    "count($)",
+    "$.n",
+    "$[3]",
+    "$[2 + sum([# > 0])]",
+    "sort($)[2]",
+    "(# * #)",
+    "(# / #)",
+    "log(3 + #)",
+    "ceil(#)",
+    "t_cdf(#, df: 5)",
+    "covariance($, $)",
+    "correlation($, $)",
+    "mean([#, #] > #)",
+    "[#, #, 1][2 + sign(#)]",
+    "sum(for j in 1..3 { term = sum($ * lag(a, j)) / j + # }.term)",
+    "sum(for j in 1..(count(a) / 10), i in 1..j where i != 2 { term = if # > i then # else j }.term)",
+    "sum(for j in 1..(1 + sum([# > 0])) { term = j * # }.term)",
+    "for j in [2, 5] { term = j * # }[j: 5].term",
+    "{x: #, y: #}.y",
+    "(if # > 0 then {x: #} else {x: 1}).x",
+    "(if # > # or # == 0 then 1 else #)",
+    "(if a[2] > 0 then sqrt(a[2]) else log(-a[2]) + #)",
+    "(if # > 0 then shared else if # > 0 then shared * 2 else 0)",
+    "sum(head($.values, 4) * [1, 2, 3, #])",
+    "test_result(#, p_value: normal_cdf(#)).p_value",
+    "test_result(#, p_value: #).statistic",
+    "estimate_result(#, std_error: #).estimate",
+    "estimate_result(#, std_error: 1).upper",
+    "adf($, lags: 1).p_value",
+    "breaks($).positions[1]",
+    "sum(periodogram($).frequencies) * #",
+    "minimise(fn(m) = sum(($ - m)^2) + (if m > 0 then # else 0), from: -1, to: 1).value",
+    "minimise(fn(m) = sd(filter($, ar: m)) * minimise(fn(z) = (z - m * #)^2 + 1, over: 0..3).value, over: sequence(-0.9, 0.9, by: 0.1)).at",
+];
+/// Forms that draw random numbers, which the rule of a recursion may not do.
+const DRAWN_SERIES: &[&str] =
+    &["resample($, block: 3)", "($ * rademacher(count(a)))", "resample($, block: 9)"];
+const DRAWN_NUMBERS: &[&str] = &[
+    "sum(uniform(1 + sum($ > 0)))",
+    "simulate 20 { z = if # > 0 then mean(resample($)) else # }.z.mean",
+];
+const FIRST_SERIES: &[&str] = &["a", "a", "b", "b", "data", "cumsum(a)"];
+const FIRST_DRAWS: &[&str] =
+    &["uniform(30, from: -1)", "bernoulli(30, p: 0.4)", "arfima(30, d: 0.3)"];
+const FIRST_NUMBERS: &[&str] = &["0.5", "k", "a[1]", "mean(b)"];
+
+/// Fills each place in `form`, as the choices say.
+fn written(
+    form: &str,
+    depth: usize,
+    may_draw: bool,
+    choices: &mut impl Iterator<Item = usize>,
+) -> String {
+    let may_draw = may_draw && !form.contains("fn(");
+    let mut piece = |symbol: char| {
+        let (forms, drawn) = match (symbol, depth) {
+            ('$', 0) => (FIRST_SERIES, FIRST_DRAWS),
+            ('$', _) => (SERIES, DRAWN_SERIES),
+            ('#', 0) => (FIRST_NUMBERS, &[][..]),
+            ('#', _) => (NUMBERS, DRAWN_NUMBERS),
+            _ => return symbol.to_string(),
+        };
+        let forms = [forms, if may_draw { drawn } else { &[] }].concat();
+        let form = forms[choices.next().unwrap_or(0) % forms.len()];
+        written(form, depth.saturating_sub(1), may_draw, choices)
+    };
+    form.chars().map(&mut piece).collect()
+}
+
+/// What compiled code did in one run of a script.
+#[derive(Debug, PartialEq)]
+struct Counts {
+    runs: u64,
+    general_instructions: u64,
+}
+
+/// Runs a script with and without the compiler, and checks that all results and messages agree.
+/// Gives `None` if the script fails.
+fn compare(script: &str) -> Option<Counts> {
+    let folder = Folder::new();
+    folder.write("s.pipe", script);
+    let [interpreted, counted] = ["interpret", "count"].map(|evaluator| {
+        let mut command = folder.command(&["run", "s.pipe", "--no-cache", "--threads", "1"]);
+        let ran = run_to_end(command.args(["--out", "out"]).env("FRACPIPE_EVALUATOR", evaluator));
+        let results = (ran.status == 0).then(|| folder.results("out"));
+        assert!(results.is_some() || ran.stderr.contains("error"), "{script}\n{}", ran.stderr);
+        (results, ran.stderr)
+    });
+    assert_eq!(counted.0, interpreted.0, "{script}");
+    let (count_lines, messages): (Vec<_>, Vec<_>) =
+        counted.1.lines().partition(|line| line.contains("compiled code did"));
+    let text = |lines: &[&str]| lines.join(" ").split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(text(&messages), text(&[&interpreted.1]), "{script}");
+    let mut numbers = count_lines.first()?.split(' ').filter_map(|word| word.parse().ok());
+    counted.0.and(Some(Counts { runs: numbers.next()?, general_instructions: numbers.next()? }))
+}
+
+fn simulation(replications: u64, number: &str) -> String {
+    format!(
+        "data = head(diff(sample_data(\"Nile\")), 30) / 200
+        fn statistic(a, b, k) {{
+          shared = breaks(a).positions[1] / 30
+          {number}
+        }}
+        s = simulate {replications} for k in [1, 2] {{
+          x = statistic(arfima(30), rademacher(30) * data, k)
+          high = x > 0
+        }}
+        draws = for k in [1, 2] {{ middle = median(s[k: k].x) }}"
+    )
+}
+
+#[test]
+fn compiled_code_runs_and_equals_the_interpreter_on_random_scripts() {
+    // `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer search.
+    let is_default = std::env::var_os("PROPTEST_CASES").is_none();
+    let usual = Config { cases: 200, rng_seed: RngSeed::Fixed(14), ..Config::default() };
+    let config = if is_default { usual } else { Config::default() };
+    let mut runner =
+        TestRunner::new(Config { max_shrink_iters: 200, failure_persistence: None, ..config });
+    let (succeeded, compiled) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    let scripts = (prop::collection::vec(0..10_000_usize, 120), 1..5_usize);
+    let outcome = runner.run(&scripts, |(choices, depth)| {
+        let number = written("#", depth, true, &mut choices.into_iter());
+        if let Some(counts) = compare(&simulation(48, &format!("({number}) + 0 * a[1]"))) {
+            succeeded.update(|count| count + 1);
+            compiled.update(|count| count + u32::from(counts.runs >= 24));
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+    // A script is left to the interpreter only if many of its replications fail.
+    let (succeeded, compiled) = (succeeded.get(), compiled.get());
+    assert!(2 * succeeded > runner.config().cases, "only {succeeded} scripts ran");
+    assert!(10 * compiled > 8 * succeeded, "only {compiled} of {succeeded} were compiled");
+}
+
+#[test]
+fn every_form_runs_as_compiled_code() {
+    let series = SERIES.iter().chain(DRAWN_SERIES).map(|form| format!("sum({form})"));
+    let numbers = NUMBERS.iter().chain(DRAWN_NUMBERS).map(ToString::to_string);
+    for form in series.chain(numbers) {
+        let (mut series, mut numbers) = (["a", "b", "(a + b)"].iter().cycle(), 1..);
+        let fill = |symbol| match symbol {
+            '$' => series.next().unwrap().to_string(),
+            '#' => format!("(0.5 + sin(a[{}]) / 3)", numbers.next().unwrap()),
+            _ => symbol.to_string(),
+        };
+        let script =
+            simulation(60, &format!("{} + a[1]", String::from_iter(form.chars().map(fill))));
+        let counts = compare(&script).unwrap_or_else(|| panic!("{script} fails"));
+        assert!(counts.runs >= 25, "{script} has {counts:?}");
+    }
+}
+
+#[test]
+fn arithmetic_needs_no_general_instruction_and_other_steps_need_one_each() {
+    let general = |number: &str| {
+        let script = format!("s = simulate 101 {{\n e = arfima(40)\n x = {number}\n}}");
+        let counts = compare(&script).unwrap();
+        assert_eq!(counts.runs, 100, "{number}");
+        counts.general_instructions / 100
+    };
+    for number in [
+        "mean(choose(e > 0, e, 0)) + covariance(e, e)",
+        "test_result(sum(e), p_value: 2 * normal_cdf(-abs(sum(e)))).p_value < 0.05",
+        "if e[1] > 0 then sqrt(e[1]) else log(-e[1])",
+        "max(for w in 5..(count(e) - 1) { t = max(cumsum(e) - lag(cumsum(e), w)) }.t)",
+    ] {
+        assert_eq!(general(number), 0, "{number}");
+    }
+    assert_eq!(general("sum(abs(cumsum(e) * correlation(e, e^2))) / sd(e)"), 1);
+    assert_eq!(general("sum(detrend(cumsum(e))^2)"), 1);
+}
+
+#[test]
+fn functions_are_compiled_outside_a_simulation() {
+    for (binding, least_runs) in [
+        ("recur(y, fn(previous, now) = if now > 5 then previous / 2 else previous + now)", 1),
+        ("minimise(fn(m) = sum(abs(y - m)^1.5), from: 0, to: 20)", 25),
+        ("rolling(y, fn(w) = sum(w * lag(w)) / sum(w^2), window: 30)", 700),
+        ("rolling(y, fn(w) = breaks(diff(w) * 2).positions[1], window: 40)", 300),
+        ("expanding(y, fn(w) = sd(w) / 2, window: 30)", 700),
+        ("backtest(y, fn(past) = har(past), window: 100).errors", 500),
+        ("calibrate(y, fn(y) = max(cumsum(y - mean(y))) / sd(y), reps: 99)", 90),
+    ] {
+        let counts = compare(&format!("y = sample_data(\"GS10\")\nx = {binding}"));
+        assert!(
+            counts.as_ref().is_some_and(|counts| counts.runs >= least_runs),
+            "{binding}: {counts:?}"
+        );
+    }
+}
+
+#[test]
+fn a_series_that_varies_by_rounding_alone_is_refused_in_the_same_replications() {
+    let script = "s = simulate 200 {
+      level = 1000 + arfima(50)
+      spread = (level + 0.1 + sum(bernoulli(1, p: 0.9)) * arfima(50)) - level
+      statistic = adf(spread, lags: 0).statistic
+    }
+    expect s.statistic.failed > 5";
+    assert!(compare(script).unwrap().runs > 150);
+}
