@@ -10,7 +10,7 @@ import json
 import math
 import resource
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from harness import HERE, Bench, Run, agree
@@ -134,7 +134,7 @@ def cost_of(bench: Bench, call: str) -> Cost:
 
 
 def checks(bench: Bench) -> Iterator[Comparison]:
-    other = replace(bench, given_fracpipe=bench.other_fracpipe) if bench.other_fracpipe else None
+    other = bench.other
     for call in CALLS:
         step = call.partition("(")[0]
         yield Comparison(step, cost_of(bench, call), cost_of(other, call) if other else None)

@@ -21,6 +21,7 @@ ALONE = {
     "persistence_test": "`persistence_test`",
     "variance_break_test": "`variance_break_test`",
     "ng_perron": "`ng_perron`",
+    "expanding": "`expanding` with `ng_perron`, 21 windows",
     "lee_strazicich": "`lee_strazicich`, two breaks",
     "weighted": '`trend_break_test(method: "weighted")`',
     "partial": "`bai_perron` with a fixed regressor",

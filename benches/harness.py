@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ MOST_RUNS = 25
 MOST_SECONDS = 8.0
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Bench:
     @cached_property
     def plain_loop(self) -> Path:
         return self.given_plain_loop or build("bench", "size_cell")
+
+    @property
+    def other(self) -> "Bench | None":
+        """The same bench with the other build in place of ours, if one was given."""
+        return replace(self, given_fracpipe=self.other_fracpipe) if self.other_fracpipe else None
 
     def size(self, full: int, quick: int) -> int:
         return quick if self.quick else full

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
 
 import numpy as np
 import numpy_bootstrap
@@ -35,8 +34,8 @@ def agree_in_size(ours: float, theirs: float, reps: int) -> None:
 
 
 def size_cell(bench: Bench) -> Iterator[Race]:
-    """The longer cell shows how much of the shorter is start-up and writing."""
-    for reps, d0 in product((2000,) if bench.quick else (10_000, 100_000), ORDERS):
+    reps = bench.size(30_000, 2000)
+    for d0 in ORDERS:
         one = numpy_lm.draw(numpy_lm.Filter(-d0, 512), 1, np.random.default_rng(2))
         bench.write_series(one[0])
         found, expected = (

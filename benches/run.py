@@ -16,9 +16,11 @@ from pathlib import Path
 import checks
 import field
 import growth
+import methods
 import published
 import races
 import siblings
+import spellings
 from harness import Bench, Run
 
 RACES = (
@@ -26,6 +28,7 @@ RACES = (
     races.overhead,
     races.bootstrap_size,
     races.variance_ratio,
+    methods.methods,
     siblings.bai_perron,
     siblings.two_step,
     races.kernel_cpd,
@@ -76,10 +79,26 @@ def cost(run: Run) -> str:
     return f"{duration(run.seconds)}, {run.megabytes:.0f} MB"
 
 
-def print_studies(results: Iterable[tuple[str, Run]]) -> None:
-    print_header("Work", "Time", "Peak memory")
-    for title, run in results:
-        print_row(title, duration(run.seconds), f"{run.megabytes:.0f} MB")
+def print_spellings(results: Iterable[spellings.Pair]) -> None:
+    print_header("Work", "One spelling", "Its time", "Another", "Its time", "Slower ÷ faster")
+    for pair in results:
+        cells = (cell for name, time in pair.seconds.items() for cell in (name, duration(time)))
+        ratio = max(pair.seconds.values()) / min(pair.seconds.values())
+        print_row(pair.work, *cells, figure(ratio))
+
+
+def print_studies(results: Iterable[published.Study]) -> None:
+    """Prints the cost of each study, and how many times longer the other build, if any, takes."""
+    for index, study in enumerate(results):
+        ours, other = study.ours, study.other
+        if index == 0:
+            comparison = ("Time in the other build", "Ratio", "Means that differ") if other else ()
+            print_header("Work", "Time", "Peak memory", *comparison)
+        cells = [study.title, duration(ours.seconds), f"{ours.megabytes:.0f} MB"]
+        if other:
+            cells += [duration(other.seconds), figure(other.seconds / ours.seconds)]
+            cells.append(f"{study.differing:,} of {study.means:,}")
+        print_row(*cells)
 
 
 def print_growth(results: Iterable[growth.Growth]) -> None:
@@ -124,7 +143,7 @@ def machine() -> str:
 
 
 def main() -> None:
-    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["published", "checks"]
+    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["spellings", "published", "checks"]
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--only", action="append", choices=names, metavar="NAME", help=", ".join(names))
@@ -139,7 +158,14 @@ def main() -> None:
         help="a binary to time in place of a fresh release build",
     )
     add("--plain-loop", type=Path, help="likewise for size_cell.rs")
-    add("--other-fracpipe", type=Path, help="another build, whose checks are timed beside ours")
+    add("--other-fracpipe", type=Path, help="another build, to time in `published` and `checks`")
+    add(
+        "--published-scale",
+        type=float,
+        default=1.0,
+        metavar="FACTOR",
+        help="multiplies the replications of the published studies, such as 0.2 for a shorter run",
+    )
     given = parser.parse_args()
     wanted = given.only or names
 
@@ -151,8 +177,10 @@ def main() -> None:
         print(f"timing {bench.fracpipe}", file=sys.stderr)
         chosen = (case for case in RACES if case.__name__ in wanted)
         print_races(race for case in chosen for race in case(bench))
+        if "spellings" in wanted:
+            print_spellings(spellings.spellings(bench))
         if "published" in wanted and not given.quick:
-            print_studies(published.studies(bench))
+            print_studies(published.studies(bench, given.published_scale))
         if "checks" in wanted:
             print_checks(checks.checks(bench))
         for case in GROWTHS:
