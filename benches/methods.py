@@ -1,7 +1,7 @@
 """Methods that are written in the script language, beside their twins in NumPy and numba.
 
-Every program has one thread. A script's `answer` has the `mean` and the `std_error` of its simulated
-outcome, and its `check`, a statistic of real data, if the twins have one.
+Every program has one thread. A script's `answer` has the `mean` and the `std_error` of its
+simulated outcome, and its `check`, a statistic of real data, if the twins have one.
 """
 
 import math
@@ -20,6 +20,8 @@ from twins import Twin, bubbles, granger, robinson, sieve_adf, switching
 MOST_RUNS = 10
 # A quick run divides the replications by this.
 QUICK_DIVISOR = 25
+# A statistic that depends on the result of `minimise` has about six digits.
+SEARCH_PRECISION = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Method:
 
 
 METHODS = (
-    Method("switching", 30_000, switching.TWINS),
-    Method("bubbles", 4000, bubbles.TWINS),
-    Method("granger", 30_000, granger.TWINS),
+    Method("switching", 40_000, switching.TWINS),
+    Method("bubbles", 5000, bubbles.TWINS),
+    Method("granger", 40_000, granger.TWINS),
     Method(
         "sieve_adf",
         750,
@@ -48,12 +50,18 @@ METHODS = (
             "by hand": {"how": "hand"},
         },
     ),
-    Method("robinson", 30_000, robinson.twins(1), {"with one Bloomfield term": {"order": 1}}),
+    Method(
+        "robinson",
+        40_000,
+        robinson.twins(1),
+        {"with one Bloomfield term": {"order": 1}},
+        within=SEARCH_PRECISION,
+    ),
 )
 
 
 def agree_with_twin(ours: Any, twin: Twin, outcomes: NDArray[Any], within: float) -> None:
-    """The programs draw different random numbers, so the means may differ by four standard errors."""
+    """The programs draw different random numbers, so four standard errors are allowed."""
     if twin.check:
         expected = twin.check()
         agree(np.allclose(ours["check"], expected, rtol=within, atol=0), ours["check"], expected)

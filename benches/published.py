@@ -56,12 +56,12 @@ def summaries(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def count_differing(ours: dict[str, Any], others: dict[str, Any]) -> int:
-    """Counts the means that differ, and stops the run unless a few replications can explain each."""
+    """Counts the means that differ, and stops the run unless a few flips explain each."""
     agree(bool(ours) and ours.keys() == others.keys(), f"{len(ours)} means", len(others))
     differing = 0
     for place, first in ours.items():
         second, reps = others[place], first["reps"]
-        # One replication moves a mean by at most the range of the outcomes, divided by their number.
+        # One replication moves a mean by at most the range of the outcomes over their number.
         spread = max(first["max"] - first["min"], second["max"] - second["min"])
         allowed = math.ceil(reps / REPS_PER_FLIP) * spread / reps
         gap = abs(first["mean"] - second["mean"]) - ROUNDING * max(1, abs(first["mean"]))

@@ -57,7 +57,7 @@ def twin(gsadf: Callable[[Floats], Floats]) -> Twin:
     def simulate(count: int, random: np.random.Generator) -> Flags:
         return gsadf(random.standard_normal((count, N)).cumsum(axis=1)) > CRITICAL_VALUE
 
-    return Twin(simulate, batch=100, check=lambda: gsadf(sample_data("GS10")[None, :N]))
+    return Twin(simulate, batch=250, check=lambda: gsadf(sample_data("GS10")[None, :N]))
 
 
 TWINS = {"NumPy": twin(gsadf_numpy), "numba": twin(gsadf_numba)}

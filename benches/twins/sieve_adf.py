@@ -82,7 +82,7 @@ def twin(bootstrap: Bootstrap) -> Twin:
         return np.array([p_value(y, bootstrap, random) <= 0.05 for y in rows])
 
     def check() -> Floats:
-        """A draw that keeps every sign of the changes, and filters nothing, is the series itself."""
+        """A draw that keeps the sign of each change, and filters nothing, is the series."""
         changes = np.diff(sample_data("GS10"), prepend=0)
         return bootstrap(changes, np.ones((1, len(changes)), np.int8), 0.0)
 

@@ -11,12 +11,13 @@ SWITCH_PROBABILITY = 0.03
 
 def simulate_numpy(count: int, random: np.random.Generator) -> Floats:
     """Each column is a replication, so a step of the recursion is one operation on a row."""
-    states = np.cumsum(random.random((N, count)) < SWITCH_PROBABILITY, axis=0) % 2
-    coefficients = 0.2 + 0.7 * states
+    switches = random.random((N, count)) < SWITCH_PROBABILITY
+    # Bytes spare the time that allocating more large arrays would take. Overflow keeps the parity.
+    states = switches.cumsum(axis=0, dtype=np.uint8) & 1
     y = random.standard_normal((N, count))
     for t in range(1, N):
-        y[t] += coefficients[t] * y[t - 1]
-    return np.asarray((y**2).mean(axis=0))
+        y[t] += (0.2 + 0.7 * states[t]) * y[t - 1]
+    return np.asarray(np.einsum("ij,ij->j", y, y) / N)
 
 
 @compiled
@@ -37,4 +38,4 @@ def simulate_numba(count: int, random: np.random.Generator) -> Floats:
     return mean_squares(random.random((count, N)), random.standard_normal((count, N)))
 
 
-TWINS = {"NumPy": Twin(simulate_numpy, batch=500), "numba": Twin(simulate_numba, batch=100)}
+TWINS = {"NumPy": Twin(simulate_numpy, batch=1000), "numba": Twin(simulate_numba, batch=100)}
