@@ -38,4 +38,4 @@ def simulate_numba(count: int, random: np.random.Generator) -> Floats:
     return mean_squares(random.random((count, N)), random.standard_normal((count, N)))
 
 
-TWINS = {"NumPy": Twin(simulate_numpy, batch=1000), "numba": Twin(simulate_numba, batch=100)}
+TWINS = {"NumPy": Twin(simulate_numpy, batch=500), "numba": Twin(simulate_numba, batch=100)}
