@@ -153,7 +153,11 @@ impl Value {
     /// Data sets and grids are the same only if they are one object. Tables and figures never are.
     pub(crate) fn same(&self, other: &Self) -> bool {
         let all_same = |a: &[Value], b: &[Value]| {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same(b))
+            a.len() == b.len()
+                && a.iter().zip(b).all(|pair| match pair {
+                    (Self::Number(a), Self::Number(b)) => a == b,
+                    (a, b) => a.same(b),
+                })
         };
         match (self, other) {
             (Self::Nothing, Self::Nothing) => true,

@@ -50,7 +50,10 @@ impl Value {
     pub(crate) fn is_finite(&self) -> bool {
         match self {
             Self::Number(number) => number.is_finite(),
-            Self::List(items) => items.iter().all(Self::is_finite),
+            Self::List(items) => items.iter().all(|item| match item {
+                Self::Number(number) => number.is_finite(),
+                _ => item.is_finite(),
+            }),
             Self::Record(record) => record.values.iter().all(|value| match value {
                 Self::Number(number) => number.is_finite(),
                 Self::List(_) | Self::Record(_) | Self::Map(_) => value.is_finite(),

@@ -68,14 +68,13 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
             .expect(0);
     };
     cargo(&["package", "--locked", "--allow-dirty", "--no-verify"]);
-    let packages = ["fracpipe", "fracpipe-stats", "fracpipe-diagnostics"];
-    let [unpacked, stats_folder, diagnostics_folder] = packages.map(|package| {
+    let unpack = |package: &str| {
         let name = format!("{package}-{}", env!("CARGO_PKG_VERSION"));
         let archive = target.join(format!("package/{name}.crate"));
         run_to_end(Command::new("tar").arg("-xzf").arg(archive).current_dir(folder.path("")))
             .expect(0);
         folder.path(&name).to_str().unwrap().to_owned()
-    });
+    };
 
     // A new repository of the committed files, since cargo cannot fetch from a shallow clone.
     let copy = "mkdir repository; cd repository; git -C \"$0\" archive HEAD | tar -x; git init; git add --force .
@@ -84,10 +83,11 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         .expect(0);
 
     let url = format!("file://{}", folder.path("repository").display());
-    // The packaged program would look for its other two crates in a registry.
-    let stats = format!("patch.crates-io.fracpipe-stats.path='{stats_folder}'");
-    let diagnostics = format!("patch.crates-io.fracpipe-diagnostics.path='{diagnostics_folder}'");
-    let packaged = ["--path", &unpacked, "--config", &stats, "--config", &diagnostics];
+    // The packaged program would look for its other crates in a registry.
+    let patches = ["fracpipe-stats", "fracpipe-diagnostics", "fracpipe-machine"]
+        .map(|package| format!("--config=patch.crates-io.{package}.path='{}'", unpack(package)));
+    let unpacked = unpack("fracpipe");
+    let packaged = ["--path", &unpacked, &patches[0], &patches[1], &patches[2]];
     for source in [&packaged[..], &["--git", &url]] {
         let home = Folder::new();
         let destination = home.path("");

@@ -7,6 +7,7 @@ mod support;
 
 mod agreement;
 mod field_roles;
+mod itemwise;
 mod kernels;
 mod layers;
 mod outside_world;

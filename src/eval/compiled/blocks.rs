@@ -179,8 +179,9 @@ impl<'a> Compiler<'_, 'a> {
                 captures[index] =
                     Some(self.within(unused, |compiler| compiler.capture(inner, index))?);
             }
+            // A run that does not take this branch should neither wait for it nor read its files.
             let is_slow = inner.is_some()
-                || matches!(&node.op, Op::Call(call) if call.step.has(Effect::Slow));
+                || matches!(&node.op, Op::Call(call) if call.step.has(Effect::Slow) || call.step.reads_files());
             if is_slow && self.is_untaken {
                 return Ok((Ok(Value::Nothing), false));
             }
