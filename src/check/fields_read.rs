@@ -25,7 +25,8 @@ use crate::value::{Field, FieldRole, FieldSet, RecordKind, Type, WARNINGS};
 enum Usage {
     /// Only the fields with these names, each as its own usage says.
     Fields(BTreeMap<String, Usage>),
-    /// A step computes with the whole result, and does not pass its verdict on.
+    /// A step computes with the result, and does not pass its verdict on. Of a fitted model, it
+    /// may use any field but those that [`only_describes_fit`] names.
     Estimates,
     /// The whole value.
     Whole,
@@ -77,6 +78,21 @@ fn has_tested_breaks(kind: &RecordKind) -> bool {
     [FieldRole::Fitted, FieldRole::BreakDates, FieldRole::PValue]
         .into_iter()
         .all(|role| kind.field_of(role).is_some())
+}
+
+/// True for the fields of a fitted model that no step computes with: the standard errors and tests of
+/// its coefficients, and R².
+fn only_describes_fit(field: &Field) -> bool {
+    use FieldRole::*;
+    matches!(
+        field.role,
+        CoefficientStdErrors
+            | CoefficientPValues
+            | Covariance
+            | JointStatistic
+            | JointPValue
+            | RSquared
+    )
 }
 
 /// True if a script that reads this field of a result relies on the checks of the result.
@@ -188,11 +204,19 @@ fn mark_call(call: &mut StepCall, usage: &Usage, is_replicated: bool) -> Vec<Usa
         Type::OneOf(types) => types.iter().all(is_unread),
         ty => is_unread(ty),
     };
-    if is_replicated && let (Type::Record(kind), Usage::Fields(fields)) = (call.step.returns, usage)
-    {
-        // Every result has the field `.warnings`, which is not among those that its kind declares.
-        let declared = fields.keys().filter(|name| *name != WARNINGS.name);
-        call.read = FieldSet::of(kind, declared.map(String::as_str));
+    if is_replicated && let Type::Record(kind) = call.step.returns {
+        call.read = match usage {
+            Usage::Fields(fields) => {
+                // Every result has the field `.warnings`, which its kind does not declare.
+                let declared = fields.keys().filter(|name| *name != WARNINGS.name);
+                FieldSet::of(kind, declared.map(String::as_str))
+            }
+            Usage::Estimates if kind.field_of(FieldRole::Fitted).is_some() => {
+                let used = kind.fields.iter().filter(|field| !only_describes_fit(field));
+                FieldSet::of(kind, used.map(|field| field.name))
+            }
+            _ => FieldSet::ALL,
+        };
     }
     // A step that takes a fitted model, and makes no exhibit of it, only computes with the fit.
     let is_fit = |ty: &Type| match ty {

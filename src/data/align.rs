@@ -11,9 +11,11 @@
 //! time zone that its dates came from. A missing value is NaN, and its *hole* is the place in a
 //! file that it came from, which is kept for error messages.
 
+use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
-use fracpipe_machine::Itemwise;
+use fracpipe_machine::{Itemwise, are_finite};
 
 use super::missing::Holes;
 use super::provenance::Provenance;
@@ -210,6 +212,83 @@ impl Series {
     /// The series' label in backticks, for a message, or `otherwise` if it has no label.
     pub(super) fn name_or(&self, otherwise: &str) -> String {
         if self.label().is_empty() { otherwise.to_owned() } else { format!("`{}`", self.label()) }
+    }
+}
+
+/// Consecutive observations of a series, which are copied only if they are needed as a series.
+pub(crate) struct Stretch<'a> {
+    series: Cow<'a, Series>,
+    range: Range<usize>,
+}
+
+impl<'a> Stretch<'a> {
+    /// All the observations of a series.
+    pub(crate) fn whole(series: Cow<'a, Series>) -> Self {
+        Self { range: 0..series.len(), series }
+    }
+
+    /// Aligns series as [`Series::align`] does. It copies nothing if they all have consecutive
+    /// dates of one frequency and no time zone, and none has to take the dates of another.
+    pub(crate) fn align(all: &[&'a Series]) -> Result<Vec<Self>, String> {
+        Self::overlap(all).map(Ok).unwrap_or_else(|| {
+            Ok(Series::align(all)?.into_iter().map(Cow::Owned).map(Self::whole).collect())
+        })
+    }
+
+    /// The stretches that the series share, if their first and last dates alone decide that.
+    fn overlap(all: &[&'a Series]) -> Option<Vec<Self>> {
+        let template = all.iter().find(|series| !series.is_loose()).unwrap_or(&all[0]);
+        let (mut first, mut end, lead) = (i64::MIN, i64::MAX, template.calendar().date(0));
+        for series in all {
+            let Calendar::Regular(start) = series.calendar() else { return None };
+            // These are the cases in which `dated_like` may redate a series, or refuse it.
+            let is_doubtful = match series.len() == template.len() {
+                true => series.is_loose() && (*start != lead || !template.provenance().is_empty()),
+                false => *start == lead && lead == Date::observation(1),
+            };
+            if is_doubtful
+                || start.frequency != lead.frequency
+                || series.provenance().zone().is_some()
+            {
+                return None;
+            }
+            (first, end) = (first.max(start.ordinal), end.min(start.ordinal + series.len() as i64));
+        }
+        let cut = |&series: &&'a Series| {
+            let index = |ordinal| series.calendar().count_before(ordinal, series.len());
+            Self { series: Cow::Borrowed(series), range: index(first)..index(end) }
+        };
+        (first < end).then(|| all.iter().map(cut).collect())
+    }
+
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.series.values()[self.range.clone()]
+    }
+
+    /// The date of the observation at `index`, counted from the start of the stretch.
+    pub(crate) fn date(&self, index: usize) -> Date {
+        self.series.date(self.range.start + index)
+    }
+
+    /// The series that the stretch is part of. It has gaps in its dates only if the stretch is the
+    /// whole of it.
+    pub(crate) fn source(&self) -> &Series {
+        &self.series
+    }
+
+    /// Makes a series of the stretch.
+    pub(crate) fn to_series(&self) -> Series {
+        self.series.slice(self.range.clone())
+    }
+
+    /// True if no value is missing, and the values bend by more than their rounding error, so that
+    /// they cannot pass for a constant or a straight line.
+    pub(crate) fn is_complete_and_bent(&self) -> bool {
+        let (values, error) = (self.values(), self.series.history().rounding);
+        // Values within twice the error of a constant have second differences within eight times it.
+        let bends =
+            |three: &[f64]| ((three[0] - three[1]) + (three[2] - three[1])).abs() > 16.0 * error;
+        are_finite(values) && values.windows(3).any(bends)
     }
 }
 

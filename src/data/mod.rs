@@ -26,6 +26,7 @@ mod spacing;
 mod zone;
 
 pub(crate) use aggregate::Periods;
+pub(crate) use align::Stretch;
 pub(crate) use calendar::Calendar;
 pub(crate) use dataset::DataSet;
 pub(crate) use date::{Date, Frequency};

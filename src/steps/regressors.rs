@@ -13,8 +13,11 @@
 //! `TYPE`. A `Call` is one call of a step. It collects warnings, and `call.refuse` fails if the
 //! script gave any of the named arguments.
 
+use std::borrow::Cow;
+
 use super::prelude::*;
 use super::seasons::deterministic_terms;
+use crate::data::Stretch;
 use crate::diagnostics::lag_of_dependent;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
 use crate::value::RegressionTerm;
@@ -25,9 +28,8 @@ const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
 #[derive(Clone, Default)]
 pub(super) struct Regressors<'a> {
     series: Vec<&'a Series>,
-    /// If `x` is a map, the name of each series: its key, or "key: member" for a member of a list.
-    /// Otherwise this is empty.
-    keys: Vec<Text>,
+    /// The entries of `x` if it is a map, and otherwise none.
+    entries: &'a [(Text, Value)],
 }
 
 impl<'a> FromValue<'a> for Regressors<'a> {
@@ -36,22 +38,8 @@ impl<'a> FromValue<'a> for Regressors<'a> {
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let mut regressors = Self::default();
         let Value::Map(entries) = value else { return regressors.add(value).map(|()| regressors) };
-        for (key, item) in entries.iter() {
-            let first = regressors.series.len();
-            regressors.add(item)?;
-            if let Value::Series(_) = item {
-                regressors.keys.push(key.clone());
-                continue;
-            }
-            let names = distinct_names(
-                &regressors.series[first..],
-                |series| series.name().text().clone(),
-                "regressor ",
-            );
-            let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
-            regressors.keys.extend(names.into_iter().map(in_group));
-        }
-        Ok(regressors)
+        entries.iter().try_for_each(|(_, item)| regressors.add(item))?;
+        Ok(Self { entries, ..regressors })
     }
 }
 
@@ -68,6 +56,28 @@ impl<'a> Regressors<'a> {
         }
         Ok(())
     }
+
+    /// The names that a map gives the series: its key, or "key: member" for a member of a list.
+    fn keys(&self) -> Vec<Text> {
+        let mut keys = Vec::with_capacity(self.series.len());
+        for (key, item) in self.entries {
+            if let Value::Series(_) = item {
+                keys.push(key.clone());
+                continue;
+            }
+            let members = &self.series[keys.len()..][..count_series(item)];
+            let names =
+                distinct_names(members, |series| series.name().text().clone(), "regressor ");
+            let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
+            keys.extend(names.into_iter().map(in_group));
+        }
+        keys
+    }
+}
+
+/// The number of series in a value that is a series or a list, however deeply it is nested.
+fn count_series(value: &Value) -> usize {
+    if let Value::List(items) = value { items.iter().map(count_series).sum() } else { 1 }
 }
 
 /// Gives each series a different name, based on `name_of`. An empty name becomes "x", or "x2" for
@@ -85,12 +95,85 @@ fn distinct_names(series: &[&Series], name_of: impl Fn(&Series) -> Text, noun: &
     names.iter().zip(1..).map(name).collect()
 }
 
+/// The stretches of a dependent series and its regressors on the dates that they share, with no
+/// missing value. Unlike [`RegressionData`], it seldom copies them.
+pub(super) struct RegressionSample<'a> {
+    /// The dependent series, and then the regressors.
+    stretches: Vec<Stretch<'a>>,
+}
+
+impl<'a> RegressionSample<'a> {
+    /// Aligns `y` with the regressors `x`, which error messages call `argument`. It refuses missing
+    /// values, and warns if aligning drops many dates. It also refuses a series that differs only
+    /// by rounding error from a constant or, for `y`, from a straight line.
+    pub(super) fn new(
+        call: &mut Call,
+        y: &'a Series,
+        x: &Regressors<'a>,
+        argument: &'static str,
+    ) -> StepResult<Self> {
+        let all = [&[y], &x.series[..]].concat();
+        let stretches =
+            Stretch::align(&all).map_err(|message| StepError::new(message).at(argument))?;
+        let (y, x) = (&stretches[0], &stretches[1..]);
+        if !y.is_complete_and_bent() {
+            VaryingSeries::new(&y.to_series()).map_err(|error| error.at("y"))?;
+        }
+        let check = |x: Series| {
+            x.require_complete()?;
+            refuse_rounding(x.is_constant_but_for_rounding(), "constant")
+        };
+        let mut doubtful = x.iter().filter(|x| !x.is_complete_and_bent()).map(Stretch::to_series);
+        doubtful.try_for_each(check).map_err(|error| error.at(argument))?;
+        call.warnings.extend(alignment_warning(all, y.source()));
+        Ok(Self { stretches })
+    }
+
+    pub(super) fn y(&self) -> &Stretch<'a> {
+        &self.stretches[0]
+    }
+
+    /// The values of each regressor.
+    pub(super) fn x(&self) -> Vec<&[f64]> {
+        self.stretches[1..].iter().map(Stretch::values).collect()
+    }
+
+    /// The kind of model that a regression on these regressors and `trend` is. Without regressors
+    /// it is a polynomial in time, with that many coefficients. The residuals keep this, so that a
+    /// later test of them can warn if its p-value does not hold for such residuals.
+    pub(super) fn model(&self, trend: Trend) -> FittedModel {
+        let (y, x) = (self.y().values(), &self.stretches[1..]);
+        if x.is_empty() {
+            return FittedModel::Polynomial(trend.terms());
+        }
+        match deterministic_terms(x) {
+            Some(terms) => FittedModel::Deterministic(terms.max(trend.terms())),
+            None => FittedModel::Regressors {
+                has_own_lag: has_own_lag(y, x.iter().map(Stretch::values)),
+            },
+        }
+    }
+
+    /// Makes series of the stretches. `given` are the regressors that the sample was made from.
+    pub(super) fn to_data<'g>(&self, given: Regressors<'g>) -> RegressionData<'g> {
+        let x = self.stretches[1..].iter().map(Stretch::to_series).collect();
+        RegressionData { y: self.y().to_series(), x, keys: given.keys(), given }
+    }
+}
+
+/// True if one of the regressors `x` is a lag of the dependent series.
+fn has_own_lag<'a>(y: &[f64], x: impl IntoIterator<Item = &'a [f64]>) -> bool {
+    x.into_iter().any(|x| lag_of_dependent(y, x).is_some())
+}
+
 /// A dependent series and its regressors, cut to the dates that they share, with no missing value.
 pub(super) struct RegressionData<'a> {
     pub(super) y: Series,
     pub(super) x: Vec<Series>,
-    /// The regressors before they were cut, with the names that the script gave them.
+    /// The regressors before they were cut.
     given: Regressors<'a>,
+    /// The name of each regressor if they were given as a map, and otherwise none.
+    keys: Vec<Text>,
 }
 
 impl<'a> RegressionData<'a> {
@@ -118,9 +201,7 @@ impl<'a> RegressionData<'a> {
         Ok((changing, fixed))
     }
 
-    /// Aligns `y` with the regressors `x`, which error messages call `argument`. It refuses missing
-    /// values, and warns if aligning drops many dates. It also refuses a series that differs only
-    /// by rounding error from a constant or, for `y`, from a straight line.
+    /// Aligns and checks the series as [`RegressionSample::new`] does.
     fn from_argument(
         call: &mut Call,
         y: &Series,
@@ -128,17 +209,7 @@ impl<'a> RegressionData<'a> {
         argument: &'static str,
     ) -> StepResult<Self> {
         let given = x.unwrap_or_default();
-        let all = [&[y], &given.series[..]].concat();
-        let mut x = Series::align(&all).map_err(|message| StepError::new(message).at(argument))?;
-        let y = x.remove(0);
-        VaryingSeries::new(&y).map_err(|error| error.at("y"))?;
-        let check = |x: &Series| {
-            x.require_complete()?;
-            refuse_rounding(x.is_constant_but_for_rounding(), "constant")
-        };
-        x.iter().try_for_each(check).map_err(|error| error.at(argument))?;
-        call.warnings.extend(alignment_warning(all, &y));
-        Ok(Self { y, x, given })
+        Ok(RegressionSample::new(call, y, &given, argument)?.to_data(given))
     }
 
     /// The values of each regressor.
@@ -161,7 +232,7 @@ impl<'a> RegressionData<'a> {
             |name, series, column| RegressionTerm { series, column, ..RegressionTerm::named(name) };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
         let regressor = |(name, (&series, column)): (Text, (&&Series, &Series))| {
-            let is_named = !self.given.keys.is_empty() || series.name().is_chosen();
+            let is_named = !self.keys.is_empty() || series.name().is_chosen();
             term(name, (!is_named).then(|| series.clone()), Some(column.clone()))
         };
         let regressors =
@@ -171,15 +242,10 @@ impl<'a> RegressionData<'a> {
 
     /// The regressors' names as the script gave them, or else distinct ones based on `name_of`.
     fn names(&self, name_of: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
-        match &self.given.keys[..] {
+        match &self.keys[..] {
             [] => distinct_names(&self.given.series, name_of, noun),
             keys => keys.to_vec(),
         }
-    }
-
-    /// True if a regressor is a lag of the dependent series.
-    fn has_own_lag(&self) -> bool {
-        self.x.iter().any(|x| lag_of_dependent(self.y.values(), x.values()).is_some())
     }
 
     /// A warning if a regressor is a lag of the dependent series. It is for the methods that need
@@ -188,21 +254,14 @@ impl<'a> RegressionData<'a> {
     pub(super) fn own_lag_warning(&self) -> Option<Warning> {
         let message =
             "a regressor is a lag of the dependent series, which the theory does not allow";
-        self.has_own_lag()
+        has_own_lag(self.y.values(), self.x())
             .then(|| Warning::new(Caution::OutsideTheory, message).hint("use `bai_perron`"))
     }
 
-    /// The kind of model that a regression on these regressors and `trend` is. Without regressors
-    /// it is a polynomial in time, with that many coefficients. The residuals keep this, so that a
-    /// later test of them can warn if its p-value does not hold for such residuals.
+    /// The kind of model, as [`RegressionSample::model`] gives it.
     pub(super) fn model(&self, trend: Trend) -> FittedModel {
-        if self.x.is_empty() {
-            return FittedModel::Polynomial(trend.terms());
-        }
-        match deterministic_terms(&self.x) {
-            Some(terms) => FittedModel::Deterministic(terms.max(trend.terms())),
-            None => FittedModel::Regressors { has_own_lag: self.has_own_lag() },
-        }
+        let all = std::iter::once(&self.y).chain(&self.x).map(Cow::Borrowed);
+        RegressionSample { stretches: all.map(Stretch::whole).collect() }.model(trend)
     }
 }
 
@@ -280,11 +339,16 @@ pub(super) fn fitted_and_residuals(
     model: FittedModel,
     residuals: Vec<f64>,
 ) -> (Series, Series) {
-    let fitted = y.values().iter().zip(&residuals).map(|(value, residual)| value - residual);
     (
-        y.fit_component(FitComponent::Fitted, model, fitted.collect()),
+        fitted_values(y, model, &residuals),
         y.fit_component(FitComponent::Residuals, model, residuals),
     )
+}
+
+/// Makes the series of fitted values alone, as [`fitted_and_residuals`] does.
+pub(super) fn fitted_values(y: &Series, model: FittedModel, residuals: &[f64]) -> Series {
+    let fitted = y.values().iter().zip(residuals).map(|(value, residual)| value - residual);
+    y.fit_component(FitComponent::Fitted, model, fitted.collect())
 }
 
 // The argument `errors`, which chooses the estimator of the coefficients' covariance. `choice!`

@@ -6,7 +6,7 @@
 //! its tests as they are when only a mean is removed.
 
 use super::prelude::*;
-use crate::data::Frequency;
+use crate::data::{Frequency, Stretch};
 
 /// A cycle of at most this many observations, the months of a year, is always seasonal.
 const LONGEST_SHORT_CYCLE: f64 = 12.0;
@@ -66,7 +66,7 @@ impl<'a> Seasons<'a> {
 
 /// If each regressor is seasonal or a straight line in time, the number of terms of the polynomial
 /// that they amount to: 2 if one is a line, and otherwise 1, for a mean.
-pub(super) fn deterministic_terms(regressors: &[Series]) -> Option<usize> {
+pub(super) fn deterministic_terms(regressors: &[Stretch]) -> Option<usize> {
     regressors.iter().try_fold(1, |terms, series| {
         let regressor = Regressor::new(series);
         if regressor.repeats() || regressor.is_seasonal_sine() || regressor.follows_calendar() {
@@ -78,16 +78,25 @@ pub(super) fn deterministic_terms(regressors: &[Series]) -> Option<usize> {
 
 /// A regressor without missing values, whose shape is to be recognised.
 struct Regressor<'a> {
-    series: &'a Series,
+    series: &'a Stretch<'a>,
     values: &'a [f64],
     /// The largest difference between values that count as equal.
     tolerance: f64,
 }
 
 impl<'a> Regressor<'a> {
-    fn new(series: &'a Series) -> Self {
+    fn new(series: &'a Stretch<'a>) -> Self {
         let values = series.values();
-        let range = values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max);
+        let further = |range: f64, value: &f64| {
+            let distance = (value - values[0]).abs();
+            if distance > range { distance } else { range }
+        };
+        // Eight separate maxima let the compiler use vector instructions.
+        let ((eights, rest), mut ranges) = (values.as_chunks::<8>(), [0.0; 8]);
+        for eight in eights {
+            ranges = std::array::from_fn(|lane| further(ranges[lane], &eight[lane]));
+        }
+        let range = rest.iter().fold(ranges.into_iter().fold(0.0, f64::max), further);
         Self { series, values, tolerance: TOLERANCE * range }
     }
 
@@ -109,7 +118,8 @@ impl<'a> Regressor<'a> {
             return true;
         };
         let repeat_after = |values: &[f64], period: usize| {
-            values.iter().zip(values.iter().skip(period)).all(|(&a, &b)| self.are_equal(a, b))
+            let later = values.get(period..).unwrap_or_default();
+            values.iter().zip(later).all(|(&a, &b)| self.are_equal(a, b))
         };
         // A wrong period fails soonest from the first change on, so that part is compared first.
         (2..=self.longest_cycle() as usize)
@@ -121,9 +131,20 @@ impl<'a> Regressor<'a> {
     fn is_seasonal_sine(&self) -> bool {
         let change = |index: usize| self.values[index + 1] - self.values[index];
         let inner = 1..self.values.len().saturating_sub(2);
+        let neighbours = |index: usize| change(index - 1) + change(index + 1);
+        // Most series fail at once one of two tests that hold for every ω. The sum of the neighbours
+        // is at most twice the change, and has the same ratio to it as in the period before.
+        let may_be_wave = |at: usize| {
+            let (before, slack) = ((at - 1).max(1), 2.0 * self.tolerance);
+            let mismatch = neighbours(at) * change(before) - neighbours(before) * change(at);
+            neighbours(at).abs() <= 2.0 * change(at).abs() + slack
+                && mismatch.abs() <= slack * (change(at).abs() + change(before).abs())
+        };
+        if !inner.clone().all(may_be_wave) {
+            return false;
+        }
         let steepest = inner.clone().max_by(|&a, &b| change(a).abs().total_cmp(&change(b).abs()));
         let Some(steepest) = steepest else { return false };
-        let neighbours = |index: usize| change(index - 1) + change(index + 1);
         let factor = neighbours(steepest) / change(steepest);
         let cycle = std::f64::consts::TAU / libm::acos(factor / 2.0);
         cycle <= self.longest_cycle()
@@ -133,7 +154,7 @@ impl<'a> Regressor<'a> {
     /// True if the value depends only on the month, the quarter or the day of the week. Such a
     /// regressor does not repeat after a fixed number of observations if some dates are absent.
     fn follows_calendar(&self) -> bool {
-        let (n, frequency) = (self.values.len(), self.series.frequency());
+        let (n, frequency) = (self.values.len(), self.series.source().frequency());
         let depends_only_on = |season_of: &dyn Fn(Date) -> Option<i64>| {
             let mut first_values = std::collections::BTreeMap::new();
             self.values.iter().enumerate().all(|(index, &value)| {

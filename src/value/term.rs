@@ -69,7 +69,9 @@ impl<R: IntoValue> IntoValue for WithTerms<R> {
     fn into_fields(self, read: FieldSet) -> Value {
         let Self(result, terms) = self;
         let mut value = result.into_fields(read);
-        if let Value::Record(record) = &mut value {
+        if let Value::Record(record) = &mut value
+            && !terms.is_empty()
+        {
             Arc::make_mut(record).regressors = terms;
         }
         value

@@ -39,5 +39,5 @@ pub use regression::*;
 pub use tools::bootstrap::Whitening;
 pub use tools::least_squares::ErrorModel;
 pub use tools::quantiles::TabulatedTest;
-pub use tools::spectrum::{Periodogram, autocorrelations, periodogram};
+pub use tools::spectrum::{Periodogram, PeriodogramPlan, autocorrelations, periodogram};
 pub use unit_roots::*;

@@ -6,7 +6,9 @@
 //! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
 //! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
 
-use crate::stats;
+#![allow(unused_mut, unused_variables, reason = "`step!` reads no options for `periodogram`")]
+
+use crate::stats::{self, PeriodogramPlan};
 use crate::steps::prelude::*;
 
 record! {
@@ -24,17 +26,20 @@ step! {
     /// The periodogram, |Σ y_t·exp(iλt)|²/(2πn), at the positive Fourier frequencies λ.
     ///
     /// `plot` draws it on logarithmic scales.
-    PERIODOGRAM: fn periodogram(PeriodogramArgs {
+    PERIODOGRAM: fn periodogram([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
-    }) -> PeriodogramRecord;
+    ], PeriodogramArgs {}) -> PeriodogramRecord;
     example: r#"spectrum = sample_data("Nile") |> periodogram
 lowest = spectrum.ordinates[1]"#;
 }
 
-fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<PeriodogramRecord> {
-    let stats::Periodogram { frequencies, ordinates, .. } = stats::periodogram(args.y.values()?)?;
-    Ok(PeriodogramRecord { frequencies, ordinates, n: args.y.series.len() })
+fn periodogram(call: &mut Call, _: PeriodogramArgs) -> prepared!(SeriesOrFit => PeriodogramRecord) {
+    let plan = PeriodogramPlan::new(call.n);
+    Ok(move |_: &mut Call, y: SeriesOrFit| {
+        let stats::Periodogram { frequencies, ordinates, .. } = plan.apply(y.values()?)?;
+        Ok(PeriodogramRecord { frequencies, ordinates, n: y.series.len() })
+    })
 }
 
 record! {

@@ -1,5 +1,5 @@
 //! The step `regress`, which fits a linear regression by least squares. This file aligns the series
-//! on their dates, calls `stats::regress`, and names the coefficients. A *term* is one regressor,
+//! on their dates, fits the model, and names the coefficients. A *term* is one regressor,
 //! counting the constant and the trend. `WithTerms` adds to the result how a table shows each term.
 //!
 //! A *step* is a built-in function of the script language. `step!` declares its arguments and
@@ -11,12 +11,17 @@
 //!
 //! A term has two names. Its entry in `terms` is the label of its series, such as "gdp". Its name
 //! in a table also shows the transforms, as in "Δlog gdp". `Entries` is a map from names to values.
+//!
+//! In a simulation, the step makes only the fields that the script reads, and leaves the others
+//! empty.
 
 use super::coefficients::{CoefficientTests, calibrated_coefficients_note};
 use crate::diagnostics::RegressionSetup;
-use crate::stats::{self, RegressOptions, Trend};
+use crate::stats::regression::{RegressionParts, regress_in_part};
+use crate::stats::{RegressOptions, Trend};
+use crate::steps::call::CheckLevel;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{RegressionData, Regressors, StandardErrors, fitted_and_residuals};
+use crate::steps::regressors::{RegressionSample, Regressors, StandardErrors, fitted_values};
 use crate::steps::verdict::{TestInference, seasons_of};
 use crate::value::{Entries, RegressionTerm};
 
@@ -31,9 +36,9 @@ record! {
         /// The two-sided p-value of each coefficient, from Student's t unless it is calibrated.
         p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
-        fitted: Series as Fitted,
+        fitted: Option<Series> as Fitted,
         /// The series less the fitted values.
-        residuals: Series as Residuals,
+        residuals: Option<Series> as Residuals,
         /// The residual sum of squares.
         rss: f64,
         /// The standard error of the regression.
@@ -59,11 +64,11 @@ record! {
         uncentred: bool,
         /// One coefficient, picked by name, as in `.coefficient["constant"]`. Use the name in
         /// `terms`, such as "GS10", or the one that a table shows, such as "Δlog GS10".
-        coefficient: Entries as NumbersByTerm,
+        coefficient: Option<Entries> as NumbersByTerm,
         /// One standard error, picked by name, as in `.std_error["constant"]`.
-        std_error: Entries as NumbersByTerm,
+        std_error: Option<Entries> as NumbersByTerm,
         /// The covariance of two coefficients, picked by name, as in `.covariance["a"]["b"]`.
-        covariance: Entries as Covariance,
+        covariance: Option<Entries> as Covariance,
         /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) for k coefficients, as in R. Compare
         /// only fits to the same dates.
         aic: f64,
@@ -143,20 +148,45 @@ fn regress(
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
     let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
     let reps = args.inference.draws(call, args.reps)?;
+    let (needs_fitted, needs_residuals) = (call.reads(&["fitted"]), call.reads(&["residuals"]));
+    let needs_names = call.reads(&["terms", "coefficient", "std_error", "covariance"]);
+    let parts_read = RegressionParts {
+        p_values: call.reads(&["p_values"]),
+        residuals: needs_fitted || needs_residuals,
+        durbin_watson: call.reads(&["durbin_watson"]),
+        goodness_of_fit: call.reads(&["r_squared", "adjusted_r_squared", "aic", "bic"]),
+        covariance: call.reads(&["covariance"]),
+        f_test: call.reads(&["f_statistic", "f_p_value"]),
+    };
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        // `data` has the series on their shared dates, and `shown` describes each term for tables.
-        let data = RegressionData::new(call, y, x)?;
-        let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
-        let mut fit = stats::regress(y, x, &options)?;
-        let seasons = seasons_of(&data.y);
-        let setup = RegressionSetup { y, x, trend: args.trend, seasons, windows: &[] };
-        let name = &|term: usize| shown[term].name.to_string();
-        // This calibrates the p-values if the script asks for that, and otherwise checks them.
-        let model = CoefficientTests { setup, errors, name }.judge(call, reps, &mut fit)?;
-        // Both series remember the kind of model, so that a later test of them can warn of it.
-        let (fitted, residuals) =
-            fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
-        let terms = data.terms(args.trend);
+        let given = x.unwrap_or_default();
+        let sample = RegressionSample::new(call, y, &given, "x")?;
+        let (y, x) = (sample.y().values(), &sample.x());
+        let is_judged = reps.is_some() || call.check_level > CheckLevel::None;
+        let parts = if is_judged { RegressionParts::ALL } else { parts_read };
+        let mut fit = regress_in_part(y, x, &options, parts)?;
+        // `shown` describes each term for tables.
+        let data = (needs_names || is_judged).then(|| sample.to_data(given));
+        let (terms, shown) = data.as_ref().map_or_else(Default::default, |data| {
+            (data.terms(args.trend), data.shown_terms(args.trend))
+        });
+        let mut model = None;
+        if is_judged {
+            let seasons = seasons_of(sample.y().source());
+            let setup = RegressionSetup { y, x, trend: args.trend, seasons, windows: &[] };
+            let name = &|term: usize| shown[term].name.to_string();
+            // This calibrates the p-values if the script asks for that, and otherwise checks them.
+            model = CoefficientTests { setup, errors, name }.judge(call, reps, &mut fit)?;
+        }
+        let (mut fitted, mut residuals) = (None, None);
+        if parts_read.residuals {
+            // Both series remember the kind of model, so that a later test of them can warn of it.
+            let kind = sample.model(args.trend);
+            let y = data.map_or_else(|| sample.y().to_series(), |data| data.y);
+            fitted = needs_fitted.then(|| fitted_values(&y, kind, &fit.residuals));
+            residuals = needs_residuals
+                .then(|| y.fit_component(FitComponent::Residuals, kind, fit.residuals));
+        }
         let keys = lookup_keys(&terms, &shown);
         let by_term = |values: &[f64]| {
             Entries(keys.iter().cloned().zip(values.iter().copied().map(Value::Number)).collect())
@@ -164,9 +194,11 @@ fn regress(
         let rows = fit.covariance.iter().map(|row| by_term(row).into_value());
         let regression = RegressionRecord {
             terms,
-            coefficient: by_term(&fit.coefficients),
-            std_error: by_term(&fit.std_errors),
-            covariance: Entries(keys.iter().cloned().zip(rows).collect()),
+            coefficient: needs_names.then(|| by_term(&fit.coefficients)),
+            std_error: needs_names.then(|| by_term(&fit.std_errors)),
+            covariance: parts_read
+                .covariance
+                .then(|| Entries(keys.iter().cloned().zip(rows).collect())),
             aic: fit.aic,
             bic: fit.bic,
             f_statistic: fit.f_statistic,
@@ -180,7 +212,7 @@ fn regress(
             rss: fit.rss,
             residual_sd: fit.residual_sd,
             durbin_watson: fit.durbin_watson,
-            n: data.y.len(),
+            n: y.len(),
             r_squared: fit.r_squared,
             adjusted_r_squared: fit.adjusted_r_squared,
             errors: args.errors,
@@ -191,7 +223,7 @@ fn regress(
             reps,
         };
         // The number of observations gives the degrees of freedom of each term's t ratio.
-        Ok(WithTerms::of_least_squares(regression, shown, data.y.len()))
+        Ok(WithTerms::of_least_squares(regression, shown, y.len()))
     })
 }
 

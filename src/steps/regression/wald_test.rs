@@ -16,7 +16,7 @@ use super::coefficients::{regression_verdict, spurious_warning};
 use super::regress::REGRESSION;
 use crate::diagnostics::{CoefficientDraws, RegressionSetup, is_starred};
 use crate::stats::regression::{Restriction, WaldTest, exclusions};
-use crate::stats::tools::least_squares::checked_fit;
+use crate::stats::tools::least_squares::LinearFit;
 use crate::stats::{ErrorModel, Trend, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{GROUP_MARK, StandardErrors};
@@ -152,11 +152,11 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     // constant and a linear trend.
     let trend = [Trend::None, Trend::Constant, Trend::Linear][record.regressors.len() - x.len()];
 
-    let (_, fit) = checked_fit(&y, &x, trend)?;
+    let fit = LinearFit::new(&y, &x, trend)?;
     // `model` is the regression's covariance estimator, and `score_variance` the middle matrix of
     // its sandwich formula.
     let WaldTest { statistic, p_value, df } =
-        WaldTest::new(&fit, &fit.score_variance(model)?, &restrictions)?;
+        WaldTest::of_linear_fit(&fit, &fit.score_variance(model)?, &restrictions)?;
     let setup =
         RegressionSetup { y: &y, x: &x, trend, seasons: seasons_of(residuals), windows: &[] };
     let verdict = regression_verdict(statistic, p_value);

@@ -3,11 +3,9 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use statrs::function::beta::beta_reg;
 use statrs::function::erf::erfc_inv;
-use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
-use super::minimise::bisect;
+use super::incomplete::{ChiSquared, Fisher, Tails};
 use crate::Alternative;
 
 /// The significance levels at which every hypothesis test of this crate gives critical values.
@@ -46,15 +44,13 @@ pub fn normal_p_values(coefficients: &[f64], std_errors: &[f64]) -> Vec<f64> {
 
 /// The probability that a chi-squared variable with `df` > 0 degrees of freedom exceeds `x`.
 pub fn chi_squared_tail(x: f64, df: f64) -> f64 {
-    // `checked_gamma_ur` is the upper regularised incomplete gamma function. It refuses x ≤ 0 and
-    // an infinite x, where the tail is 1 and 0.
-    checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::from(x <= 0.0))
+    ChiSquared::new(df).tails(x)[1]
 }
 
 /// The distribution function of a chi-squared variable with noncentrality λ ≥ 0. It is a mixture of
 /// central distributions with df + 2j degrees of freedom, where j is Poisson with mean λ/2.
 pub fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
-    let central = |df: f64| checked_gamma_lr(df / 2.0, x / 2.0).unwrap_or(f64::from(x > 0.0));
+    let central = |df: f64| ChiSquared::new(df).tails(x)[0];
     let mean = noncentrality / 2.0;
     if mean == 0.0 {
         return central(df);
@@ -68,67 +64,42 @@ pub fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     weighted.sum::<f64>().min(1.0)
 }
 
-/// Returns a quantile of the central chi-squared distribution, by bisection on the smaller tail.
+/// Returns a quantile of the central chi-squared distribution.
 pub fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
-    let is_below = |x: f64| {
-        if probability < 0.5 {
-            chi_squared_cdf(x, df, 0.0) < probability
-        } else {
-            chi_squared_tail(x, df) > 1.0 - probability
-        }
-    };
-    // The interval, whose upper end lies far out in the tail, is halved 200 times.
-    bisect(0.0, df + 100.0 * (df.sqrt() + 1.0), 200, is_below)
+    // The cube root of χ²/df is nearly normal (Wilson and Hilferty 1931). That fails near zero,
+    // where the first term of the power series gives a lower bound.
+    let variance = 2.0 / (9.0 * df);
+    let root = 1.0 - variance + normal_quantile(probability) * variance.sqrt();
+    let bound =
+        || 2.0 * libm::exp((libm::log(probability) + libm::lgamma(df / 2.0 + 1.0)) * 2.0 / df);
+    let start = if root > 0.5 { df * root.powi(3) } else { bound() };
+    ChiSquared::new(df).quantile([probability, 1.0 - probability], start)
 }
 
 /// Returns the probability that an F(`restrictions`, `residual_df`) variable exceeds `statistic`.
 /// A NaN statistic, as from 0/0, is no evidence against the null hypothesis and gives 1.
 pub(crate) fn f_tail(statistic: f64, restrictions: usize, residual_df: usize) -> f64 {
-    let (numerator_df, denominator_df) = (restrictions as f64, residual_df as f64);
-    beta_reg(
-        denominator_df / 2.0,
-        numerator_df / 2.0,
-        denominator_df / (denominator_df + numerator_df * statistic.max(0.0)),
-    )
+    f_tails(statistic, restrictions as f64, residual_df as f64)[1]
 }
 
 /// Returns P(F ≤ x) and P(F > x). The smaller of the two is accurate even when it is tiny.
 pub fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2] {
-    let odds = numerator_df * x.max(0.0) / denominator_df;
-    // odds/(1 + odds) has a beta distribution, whose distribution function is `beta_reg`. P(F > x)
-    // is the same function with the degrees of freedom swapped and the odds inverted.
-    let beta_cdf = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
-    // `beta_reg` loses digits at an argument very near 1, so there the larger probability is
-    // computed as 1 less the smaller.
-    match odds {
-        ..1e-4 if x <= 1.0 => [
-            beta_cdf(numerator_df, denominator_df, odds),
-            1.0 - beta_cdf(numerator_df, denominator_df, odds),
-        ],
-        1e4.. if x >= 1.0 => [
-            1.0 - beta_cdf(denominator_df, numerator_df, 1.0 / odds),
-            beta_cdf(denominator_df, numerator_df, 1.0 / odds),
-        ],
-        _ => [
-            beta_cdf(numerator_df, denominator_df, odds),
-            beta_cdf(denominator_df, numerator_df, 1.0 / odds),
-        ],
-    }
+    Fisher::new(numerator_df, denominator_df).tails(x.max(0.0))
 }
 
-/// Returns the x with P(F ≤ x) = `below` and P(F > x) = `above`, by bisection on ln x. Both are
-/// given so that a tiny one keeps its digits. The result is infinite if x exceeds exp(690).
+/// Returns the x with P(F ≤ x) = `below` and P(F > x) = `above`. Both are given so that a tiny one
+/// keeps its digits. The result is infinite if x exceeds about exp(690).
 pub fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f64) -> f64 {
-    const LARGEST_LOG: f64 = 690.0;
-    let is_below = |logarithm: f64| {
-        let tails = f_tails(libm::exp(logarithm), numerator_df, denominator_df);
-        if below < above { tails[0] < below } else { tails[1] > above }
-    };
-    if is_below(LARGEST_LOG) {
-        f64::INFINITY
-    } else {
-        libm::exp(bisect(-LARGEST_LOG, LARGEST_LOG, 70, is_below))
-    }
+    // The cube root r of F is a ratio of two nearly normal variables (Paulson 1942), which gives a
+    // quadratic equation for r. Where that has no positive solution, the search starts from 1.
+    let z = normal_quantile(below.min(above)).copysign(below - above);
+    let [top, bottom] = [numerator_df, denominator_df].map(|df| 2.0 / (9.0 * df));
+    let (top_mean, bottom_mean) = (1.0 - top, 1.0 - bottom);
+    let leading = bottom_mean * bottom_mean - z * z * bottom;
+    let spread = (top * leading + bottom * top_mean * top_mean).sqrt();
+    let root = (top_mean * bottom_mean + z * spread) / leading;
+    let start = if leading > 0.0 && root > 0.0 { root.powi(3) } else { 1.0 };
+    Fisher::new(numerator_df, denominator_df).quantile([below, above], start)
 }
 
 /// The distribution function of Student's t with `df` degrees of freedom, whose square is F(1, df).
@@ -140,18 +111,23 @@ pub fn t_cdf(x: f64, df: f64) -> f64 {
 /// The quantile function of Student's t with `df` degrees of freedom.
 pub fn t_quantile(probability: f64, df: f64) -> f64 {
     let outside = 2.0 * probability.min(1.0 - probability);
-    match outside {
-        1.0 => 0.0,
-        _ => f_quantile([1.0 - outside, outside], 1.0, df).sqrt().copysign(probability - 0.5),
+    if outside == 1.0 {
+        return 0.0;
     }
+    // The search starts from Fisher's expansion of t in powers of 1/df, about the normal quantile.
+    let square = normal_quantile(outside / 2.0).powi(2);
+    let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * df);
+    let start = square * (1.0 + ((square + 1.0) / 4.0 + second) / df).powi(2);
+    let squared = Fisher::new(1.0, df).quantile([1.0 - outside, outside], start);
+    squared.sqrt().copysign(probability - 0.5)
 }
 
 /// The two-sided p-value of each coefficient, from Student's t.
 pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], residual_df: usize) -> Vec<f64> {
-    let p_value = |(&coefficient, &std_error): (&f64, &f64)| {
-        let ratio = if coefficient == 0.0 { 0.0 } else { coefficient / std_error };
-        f_tail(ratio * ratio, 1, residual_df)
-    };
+    let squared_t = Fisher::new(1.0, residual_df as f64);
+    // A ratio of 0/0 is NaN, which `max` turns into 0.
+    let p_value =
+        |(value, error): (&f64, &f64)| squared_t.tails((value / error).powi(2).max(0.0))[1];
     coefficients.iter().zip(std_errors).map(p_value).collect()
 }
 

@@ -14,6 +14,7 @@ mod elementary;
 mod fft;
 mod filter;
 mod fractional;
+mod incomplete;
 mod lane_fourier;
 pub mod lanes;
 mod laplace;

@@ -12,6 +12,6 @@ mod wald;
 
 pub use detrend::{DetrendOptions, detrend};
 pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
-pub use regress::{RegressOptions, Regression, regress};
+pub use regress::{RegressOptions, Regression, RegressionParts, regress, regress_in_part};
 pub use seasonal_means::SeasonalMeans;
 pub use wald::{Restriction, WaldTest, exclusions};

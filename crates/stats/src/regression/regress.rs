@@ -1,12 +1,12 @@
 //! Ordinary least squares, y_t = x′_t·β + e_t, with classical or robust standard errors.
 //!
-//! `checked_fit` validates the data and solves for the coefficients. This file adds the statistics
+//! `LinearFit` validates the data and solves for the coefficients. This file adds the statistics
 //! that a regression table reports: p-values, R², the Durbin–Watson statistic, information criteria
 //! and the F test of the slopes.
 
 use super::wald::{WaldTest, exclusions};
 use crate::numeric::{centered, differences, sum_of_squares, t_p_values};
-use crate::tools::least_squares::{checked_fit, std_errors};
+use crate::tools::least_squares::{LinearFit, std_errors};
 use crate::{ErrorModel, Result, Trend, options};
 
 options! {
@@ -58,6 +58,35 @@ pub struct Regression {
     pub f_p_value: Option<f64>,
 }
 
+/// Which of the costly fields of a [`Regression`] are wanted. The others are left empty, or zero.
+#[derive(Clone, Copy)]
+pub struct RegressionParts {
+    /// The p-values of the coefficients.
+    pub p_values: bool,
+    /// The residuals.
+    pub residuals: bool,
+    /// The Durbin–Watson statistic.
+    pub durbin_watson: bool,
+    /// R², adjusted R² and the information criteria.
+    pub goodness_of_fit: bool,
+    /// The covariance matrix.
+    pub covariance: bool,
+    /// The F statistic and its p-value.
+    pub f_test: bool,
+}
+
+impl RegressionParts {
+    /// Every field.
+    pub const ALL: Self = Self {
+        p_values: true,
+        residuals: true,
+        durbin_watson: true,
+        goodness_of_fit: true,
+        covariance: true,
+        f_test: true,
+    };
+}
+
 /// Regresses `y` on deterministic terms and the columns `x`, by ordinary least squares.
 ///
 /// The standard errors are classical, or robust to heteroskedasticity or to autocorrelation too, as
@@ -94,44 +123,81 @@ pub struct Regression {
 /// - Andrews (1991), "Heteroskedasticity and autocorrelation consistent covariance matrix
 ///   estimation", *Econometrica* 59, 817–858.
 pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regression> {
-    let (_, fit) = checked_fit(y, x, options.trend)?;
+    regress_in_part(y, x, options, RegressionParts::ALL)
+}
+
+/// Computes [`regress`] with only the `wanted` parts. Neither their values nor the errors depend on
+/// which those are.
+pub fn regress_in_part(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &RegressOptions,
+    wanted: RegressionParts,
+) -> Result<Regression> {
+    let fit = LinearFit::new(y, x, options.trend)?;
+    let (n, size, rss, freedom) =
+        (y.len() as f64, fit.coefficients.len(), fit.rss, fit.residual_df);
     // Fills in the default number of Newey–West lags, or checks the given one.
     let errors = options.errors.with_lags_for(y.len())?;
+    let is_robust = errors != ErrorModel::Classical;
     // The middle matrix of the sandwich formula: the variance of Σ regressors × residual.
-    let scores = fit.score_variance(errors)?;
-    let covariance = fit.covariance_from(&scores);
-    let std_errors = std_errors(&covariance);
-    let (n, size) = (y.len() as f64, fit.coefficients.len());
-    // The restrictions that every coefficient but the constant, which comes first, is zero.
-    let zero_slopes = exclusions(options.trend.terms().min(1)..size, size);
-    let test = (!zero_slopes.is_empty())
-        .then(|| WaldTest::new(&fit, &scores, &zero_slopes).ok())
-        .flatten();
-    let (f_statistic, f_p_value) = test.map(|test| (test.statistic, test.p_value)).unzip();
-    // −2 times the Gaussian log-likelihood.
-    let deviance = n * (libm::log(std::f64::consts::TAU * fit.rss / n) + 1.0);
-    let (total, total_freedom) = match options.trend {
-        Trend::None => (sum_of_squares(y), y.len()),
-        _ => (sum_of_squares(&centered(y)), y.len() - 1),
+    let scores = (is_robust || wanted.covariance || wanted.f_test)
+        .then(|| fit.score_variance(errors))
+        .transpose()?;
+    let covariance = (scores.as_ref().filter(|_| is_robust || wanted.covariance))
+        .map(|scores| fit.covariance_from(scores));
+    let std_errors = match &covariance {
+        Some(covariance) if is_robust => std_errors(covariance),
+        _ => fit.classical_std_errors(),
     };
-    let unexplained = (fit.rss / total).min(1.0);
-    let freedom = fit.residual_df();
+    // The F test is of every coefficient but the constant, which comes first.
+    let slopes = options.trend.terms().min(1)..size;
+    let test = (scores.as_ref().filter(|_| wanted.f_test && !slopes.is_empty()))
+        .and_then(|scores| WaldTest::of_linear_fit(&fit, scores, &exclusions(slopes, size)).ok());
+    let (f_statistic, f_p_value) = test.map(|test| (test.statistic, test.p_value)).unzip();
+    let residuals =
+        made_if(wanted.residuals || wanted.durbin_watson, || fit.residuals().into_owned());
+    let [r_squared, adjusted_r_squared, aic, bic] = made_if(wanted.goodness_of_fit, || {
+        let (total, total_freedom) = match options.trend {
+            Trend::None => (sum_of_squares(y), y.len()),
+            _ => (sum_of_squares(&centered(y)), y.len() - 1),
+        };
+        // A constant alone explains nothing, whatever the rounding of the two sums.
+        let is_mean = x.is_empty() && options.trend == Trend::Constant;
+        let unexplained = if is_mean { 1.0 } else { (rss / total).min(1.0) };
+        // −2 times the Gaussian log-likelihood.
+        let deviance = n * (libm::log(std::f64::consts::TAU * rss / n) + 1.0);
+        [
+            1.0 - unexplained,
+            1.0 - unexplained * total_freedom as f64 / freedom as f64,
+            deviance + 2.0 * (size + 1) as f64,
+            deviance + libm::log(n) * (size + 1) as f64,
+        ]
+    });
+    let rows = covariance.iter().filter(|_| wanted.covariance).flat_map(|matrix| matrix.row_iter());
     Ok(Regression {
-        p_values: t_p_values(&fit.coefficients, &std_errors, freedom),
+        p_values: made_if(wanted.p_values, || t_p_values(&fit.coefficients, &std_errors, freedom)),
         std_errors,
-        rss: fit.rss,
-        residual_sd: (fit.rss / freedom as f64).sqrt(),
-        r_squared: 1.0 - unexplained,
-        adjusted_r_squared: 1.0 - unexplained * total_freedom as f64 / freedom as f64,
-        durbin_watson: sum_of_squares(&differences(&fit.residuals)) / fit.rss,
+        rss,
+        residual_sd: (rss / freedom as f64).sqrt(),
+        r_squared,
+        adjusted_r_squared,
+        durbin_watson: made_if(wanted.durbin_watson, || {
+            sum_of_squares(&differences(&residuals)) / rss
+        }),
         lags: errors.lags(),
-        bandwidth: scores.bandwidth,
-        covariance: covariance.row_iter().map(|row| row.iter().copied().collect()).collect(),
-        aic: deviance + 2.0 * (size + 1) as f64,
-        bic: deviance + libm::log(n) * (size + 1) as f64,
+        bandwidth: scores.and_then(|scores| scores.bandwidth),
+        covariance: rows.map(|row| row.iter().copied().collect()).collect(),
+        aic,
+        bic,
         f_statistic,
         f_p_value,
         coefficients: fit.coefficients,
-        residuals: fit.residuals,
+        residuals,
     })
+}
+
+/// Returns what `make` gives if that is `wanted`, and otherwise an empty or zero value.
+fn made_if<T: Default>(wanted: bool, make: impl FnOnce() -> T) -> T {
+    if wanted { make() } else { T::default() }
 }

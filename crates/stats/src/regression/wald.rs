@@ -3,14 +3,14 @@
 //! the k coefficients. The script function `wald_test` and the F statistic of `regress` use it.
 //!
 //! So that nearly collinear regressors X cost it no digits, it works with their factorisation
-//! X = QT (the fit's `basis`), where Q has orthonormal columns and T is triangular. The
+//! X = QT, where Q has orthonormal columns and T is triangular. The
 //! *coordinates* of the fit are Q′y = Tβ, and a [`ScoreVariance`] estimates their covariance. The
 //! restrictions fix the coordinates along q orthonormal *directions*.
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::numeric::{dot, f_tail};
-use crate::tools::least_squares::{Basis, OlsFit, ScoreVariance};
+use crate::tools::least_squares::{Basis, LinearFit, OlsFit, ScoreVariance};
 use crate::{Error, Result};
 
 /// A covariance matrix counts as singular if a squared diagonal entry of its Cholesky factor is
@@ -34,24 +34,43 @@ pub struct WaldTest {
 impl WaldTest {
     /// Tests `restrictions` on `fit`. `scores` must come from `fit.score_variance`.
     pub fn new(fit: &OlsFit, scores: &ScoreVariance, restrictions: &[Restriction]) -> Result<Self> {
-        // The rows of R·T⁻¹, which state the restrictions in terms of the coordinates.
         // `coordinates_from_products` solves a system in the transpose of a basis's triangle.
-        let rows: Vec<_> = restrictions
-            .iter()
-            .map(|(weights, _)| fit.basis.coordinates_from_products(weights.clone()))
-            .collect();
+        let row = |(weights, _): &Restriction| fit.basis.coordinates_from_products(weights.clone());
+        let rows: Vec<_> = restrictions.iter().map(row).collect();
+        Self::of_rows(&rows, &fit.coefficients, fit.residual_df(), scores, restrictions)
+    }
+
+    /// Tests `restrictions` as [`Self::new`] does, on the other kind of fit.
+    pub fn of_linear_fit(
+        fit: &LinearFit,
+        scores: &ScoreVariance,
+        restrictions: &[Restriction],
+    ) -> Result<Self> {
+        let row = |(weights, _): &Restriction| fit.weights_of_coordinates(weights);
+        let rows: Vec<_> = restrictions.iter().map(row).collect();
+        Self::of_rows(&rows, &fit.coefficients, fit.residual_df, scores, restrictions)
+    }
+
+    /// Makes the test from the `rows` of R·T⁻¹, which state the restrictions in terms of the
+    /// coordinates.
+    fn of_rows(
+        rows: &[Vec<f64>],
+        coefficients: &[f64],
+        residual_df: usize,
+        scores: &ScoreVariance,
+        restrictions: &[Restriction],
+    ) -> Result<Self> {
         // Orthonormalising those rows gives the directions, and the same linear transformation
         // turns the gaps Rβ − r into the distances.
-        let measured = Basis::new(&rows).map_err(|_| {
+        let measured = Basis::new(rows).map_err(|_| {
             Error::degenerate("a restriction is empty, repeats the others or contradicts them")
         })?;
-        let gaps =
-            restrictions.iter().map(|(weights, value)| dot(weights, &fit.coefficients) - value);
+        let gaps = restrictions.iter().map(|(weights, value)| dot(weights, coefficients) - value);
         let distances = DVector::from_vec(measured.coordinates_from_products(gaps.collect()));
         let directions =
-            DMatrix::from_vec(fit.coefficients.len(), rows.len(), measured.columns().concat());
+            DMatrix::from_vec(coefficients.len(), rows.len(), measured.columns().concat());
         let (statistic, df) =
-            (f_statistic(&directions, &distances, scores)?, [rows.len(), fit.residual_df()]);
+            (f_statistic(&directions, &distances, scores)?, [rows.len(), residual_df]);
         Ok(Self { statistic, p_value: f_tail(statistic, df[0], df[1]), df })
     }
 }

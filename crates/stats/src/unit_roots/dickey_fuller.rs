@@ -11,16 +11,14 @@
 //! `orthogonalise` replaces each entry of a given row by such a residual.
 
 use crate::numeric::*;
-use crate::tools::least_squares::{RunningFit, without_trend};
+use crate::tools::least_squares::{RunningFit, cross_products, without_trend};
 use crate::{Error, Result, Trend};
 
 /// The most lags allowed, since a regression costs the square of its lags for each observation.
 const MOST_LAGS: usize = 1000;
 /// Beyond this many rows times columns squared, a regression is fitted from the cross products of
-/// its columns if possible. That is faster than row by row, but less accurate.
+/// its columns even if that loses some digits, since a fit row by row would be slow.
 const MOST_BY_ROWS: usize = 1 << 22;
-/// Cross products are summed over this many rows at a time, which stay in the processor's cache.
-const BLOCK_ROWS: usize = 1 << 11;
 
 /// The number of lagged differences in a Dickey–Fuller regression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,9 +134,11 @@ impl<'a> DickeyFullerRegression<'a> {
     /// the regressors are collinear.
     pub(super) fn fit(&self, lags: usize) -> Result<RunningFit> {
         let is_large = self.rows(lags) * self.width(lags).pow(2) > MOST_BY_ROWS;
-        let fit = is_large.then(|| self.fit_products(lags, self.terms + lags)).flatten();
+        let fit = self.fit_products(lags, self.terms + lags, is_large);
+        let fit = fit.filter(|fit| is_large || fit.accurate_weights().is_some());
         let fit = fit.unwrap_or_else(|| self.fit_rows(lags, |_| ()));
-        if fit.pivots()[self.terms..].iter().any(|&pivot| is_rounding_error(pivot, self.data)) {
+        let least = fit.pivots()[self.terms..].iter().copied().fold(f64::INFINITY, f64::min);
+        if is_rounding_error(least, self.data) {
             return Err(exact_recurrence());
         }
         Ok(fit)
@@ -165,36 +165,36 @@ impl<'a> DickeyFullerRegression<'a> {
     fn nested_fit(&self, lags: usize) -> RunningFit {
         let moved = self.terms..self.width(lags) - 1;
         let by_rows = || self.fit_rows(lags, |row| row[moved.clone()].rotate_right(1));
-        self.fit_products(lags, self.terms).unwrap_or_else(by_rows)
+        self.fit_products(lags, self.terms, true).unwrap_or_else(by_rows)
     }
 
     /// Fits the regression from its cross products, with the lagged level in the column `level`,
     /// just before or after the lags. Returns `None` if there are `jumps`, or too many digits are
-    /// lost.
-    fn fit_products(&self, lags: usize, level: usize) -> Option<RunningFit> {
+    /// lost. `shifts` saves time on many lags, but a huge change at an end of the sample then costs
+    /// digits.
+    fn fit_products(&self, lags: usize, level: usize, shifts: bool) -> Option<RunningFit> {
         let (width, end) =
             self.jumps.is_empty().then_some((self.width(lags), self.changes.len()))?;
-        let deterministic: Vec<Vec<f64>> = (0..self.terms)
-            .map(|term| (lags..end).map(|t| self.deterministic(t)[term]).collect())
-            .collect();
-        let mut columns: Vec<&[f64]> = deterministic.iter().map(Vec::as_slice).collect();
+        let rows = end - lags;
+        let mut deterministic = vec![1.0; self.terms * rows];
+        for (entry, t) in deterministic.iter_mut().skip(rows).zip(lags..) {
+            *entry = self.deterministic(t)[1];
+        }
+        let mut columns: Vec<&[f64]> = Vec::with_capacity(width);
+        columns.extend(deterministic.chunks_exact(rows));
         columns.extend((1..=lags).chain([0]).map(|lag| &self.changes[lags - lag..end - lag]));
         columns.insert(level, &self.levels[lags..end]);
-        let first_lag = self.terms + usize::from(level == self.terms);
         // The product of lags i and j is that of lags i − 1 and j − 1, with the sample shifted by
-        // one row. Only the other pairs are summed in full, so the cost is linear in the lags.
-        let pairs = (0..width).flat_map(|i| (i..width).map(move |j| (i, j)));
-        let (shifted, summed): (Vec<_>, Vec<_>) =
-            pairs.partition(|&(i, j)| i > first_lag && j < first_lag + lags);
-        let (mut products, rows) = (vec![0.0; width * width], end - lags);
-        for start in (0..rows).step_by(BLOCK_ROWS) {
-            let block = |column: usize| &columns[column][start..rows.min(start + BLOCK_ROWS)];
-            summed.iter().for_each(|&(i, j)| products[i * width + j] += dot(block(i), block(j)));
-        }
-        for (i, j) in shifted {
-            products[i * width + j] = products[(i - 1) * width + j - 1]
-                + columns[i][0] * columns[j][0]
-                - columns[i - 1][rows - 1] * columns[j - 1][rows - 1];
+        // one row. If only the other pairs are summed in full, the cost is linear in the lags.
+        let first_lag = self.terms + usize::from(level == self.terms);
+        let shifted = if shifts { first_lag + 1..first_lag + lags } else { 0..0 };
+        let mut products = cross_products(&columns, shifted.clone());
+        for i in shifted.clone() {
+            for j in i..shifted.end {
+                products[i * width + j] = products[(i - 1) * width + j - 1]
+                    + columns[i][0] * columns[j][0]
+                    - columns[i - 1][rows - 1] * columns[j - 1][rows - 1];
+            }
         }
         RunningFit::from_products(width, products)
     }

@@ -122,6 +122,20 @@ impl Basis {
         LeastSquares { coefficients, rss: sum_of_squares(&residuals), residuals }
     }
 
+    /// The rows of R⁻¹, end to end.
+    pub(crate) fn inverse_triangle(&self) -> Vec<f64> {
+        let size = self.triangle.len();
+        let mut inverse = vec![0.0; size * size];
+        // Each row z solves R′z = u, for the unit vector u of its index.
+        for (i, row) in inverse.chunks_exact_mut(size.max(1)).enumerate() {
+            for (j, column) in self.triangle.iter().enumerate().skip(i) {
+                let known: f64 = row[i..j].iter().zip(&column[i..]).map(|(z, r)| z * r).sum();
+                row[j] = (f64::from(i == j) - known) / column[j];
+            }
+        }
+        inverse
+    }
+
     /// The matrix (X′X)⁻¹ = R⁻¹R⁻ᵀ, by rows: the sum of the outer products of the columns of R⁻¹.
     pub(crate) fn inverse_gram(&self) -> Vec<Vec<f64>> {
         let size = self.columns.len();

@@ -65,6 +65,22 @@ pub struct ScoreVariance {
     pub(crate) bandwidth: Option<f64>,
 }
 
+impl ScoreVariance {
+    /// The estimate for uncorrelated errors of constant variance, from the residual sum of squares
+    /// of `n` observations on `size` regressors.
+    pub(super) fn classical(rss: f64, n: usize, size: usize) -> Self {
+        let uncorrected = DMatrix::from_diagonal_element(size, size, rss / n as f64);
+        Self { uncorrected, correction: n as f64 / (n - size) as f64, bandwidth: None }
+    }
+
+    /// The covariance matrix of the coefficients, given the rows of R⁻¹ end to end.
+    pub(super) fn covariance(&self, inverse_triangle: &[f64]) -> DMatrix<f64> {
+        let size = self.uncorrected.nrows();
+        let inverse = DMatrix::from_row_slice(size, size, inverse_triangle);
+        &inverse * &self.uncorrected * inverse.transpose() * self.correction
+    }
+}
+
 impl ErrorModel {
     /// Returns this model with the Newey–West lags checked, or chosen, for `n` observations.
     #[doc(hidden)]
@@ -117,9 +133,7 @@ impl ErrorModel {
         let lost = usize::from(convention == HacConvention::BaiPerron && self.is_prewhitened());
         let correction = self.leverage_power().map_or(n as f64 / (n - size - lost) as f64, |_| 1.0);
         if self == Self::Classical {
-            let plain =
-                DMatrix::from_diagonal_element(size, size, sum_of_squares(residuals) / n as f64);
-            return Ok(ScoreVariance { uncorrected: plain, correction, bandwidth: None });
+            return Ok(ScoreVariance::classical(sum_of_squares(residuals), n, size));
         }
         let inflated =
             self.leverage_power().map(|power| inflated(residuals, basis, power)).transpose()?;

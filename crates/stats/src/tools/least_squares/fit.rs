@@ -20,29 +20,38 @@ use crate::{Error, Result, Trend};
 /// and returns all those columns with the fit. Fails if the data are not finite, differ in length,
 /// do not vary, or fit exactly.
 pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, OlsFit)> {
-    check_varies("y", y)?;
+    check_data(y, x, trend)?;
     let mut columns = trend_columns(trend, y.len());
+    columns.extend(x.iter().map(|regressor| regressor.to_vec()));
+    let fit = OlsFit::new(y, &columns)?;
+    check_inexact(fit.rss, y)?;
+    Ok((columns, fit))
+}
+
+/// Refuses a regression without regressors, and data that are not finite, differ in length or do
+/// not vary.
+pub(super) fn check_data(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<()> {
+    check_varies("y", y)?;
     for regressor in x {
-        check_finite("x", regressor)?;
         if regressor.len() != y.len() {
+            check_finite("x", regressor)?;
             let message = format!("`x` has {} observations and `y` {}", regressor.len(), y.len());
             return Err(Error::invalid("x", message));
         }
         // Without a trend, the user may supply the constant as an exactly constant regressor.
         if trend != Trend::None || regressor.iter().any(|value| *value != regressor[0]) {
             check_varies("x", regressor)?;
+        } else {
+            check_finite("x", regressor)?;
         }
-        columns.push(regressor.to_vec());
     }
-    if columns.is_empty() {
+    if x.is_empty() && trend == Trend::None {
         return Err(Error::invalid(
             "trend",
             "there is no regressor: give `x`, or keep the constant",
         ));
     }
-    let fit = OlsFit::new(y, &columns)?;
-    check_inexact(fit.rss, y)?;
-    Ok((columns, fit))
+    Ok(())
 }
 
 /// The square roots of the diagonal of a covariance matrix.
@@ -146,11 +155,7 @@ impl OlsFit {
 
     /// The covariance matrix of the coefficients, given an estimate of Ω.
     pub(crate) fn covariance_from(&self, scores: &ScoreVariance) -> DMatrix<f64> {
-        let size = self.coefficients.len();
-        // Regressing a column of Q on X gives that column of R⁻¹.
-        let inverse = self.basis.columns().iter().flat_map(|q| self.basis.fit(q).coefficients);
-        let inverse = DMatrix::from_iterator(size, size, inverse);
-        &inverse * &scores.uncorrected * inverse.transpose() * scores.correction
+        scores.covariance(&self.basis.inverse_triangle())
     }
 
     /// The moments of the shift Xδ, where `columns` are this fit's regressors X and `shift` is δ.

@@ -9,6 +9,9 @@
 /// Factorising Z′Z directly loses too many digits if a pivot falls to this share of its column's
 /// sum of squares.
 const WELL_CONDITIONED: f64 = 1e-6;
+/// A fit from Z′Z is as good as one by rotations, to about 13 digits, if no orthogonalised column is
+/// a sum of terms whose squares add up to more than this multiple of its own.
+const MOST_CANCELLATION: f64 = 1e3;
 
 /// A regression of the last column of Z on the others, over the observations added so far.
 pub(crate) struct RunningFit {
@@ -27,23 +30,46 @@ impl RunningFit {
     /// Builds the fit from Z′Z, given by rows, of which only the upper triangle is read. Returns
     /// `None` if the columns are so nearly collinear that this would lose too many digits.
     pub(crate) fn from_products(width: usize, mut upper: Vec<f64>) -> Option<Self> {
-        let squares: Vec<f64> = upper.iter().step_by(width + 1).copied().collect();
-        let mut pivots = Vec::with_capacity(width);
-        for (i, square) in squares.iter().enumerate() {
-            let pivot = upper[i * width + i];
-            if pivot <= WELL_CONDITIONED * square {
+        // Each pivot starts as its column's sum of squares.
+        let mut pivots: Vec<f64> = (0..width).map(|i| upper[i * width + i]).collect();
+        for (i, pivot) in pivots.iter_mut().enumerate() {
+            let (row, later) = upper[i * width..].split_at_mut(width);
+            if row[i] <= WELL_CONDITIONED * *pivot {
                 return None;
             }
+            *pivot = row[i];
             for j in i + 1..width {
-                let factor = upper[i * width + j] / pivot;
-                for k in j..width {
-                    upper[j * width + k] -= factor * upper[i * width + k];
-                }
-                upper[i * width + j] = factor;
+                let factor = row[j] / *pivot;
+                let other = &mut later[(j - i - 1) * width..][j..width];
+                other
+                    .iter_mut()
+                    .zip(&row[j..])
+                    .for_each(|(entry, product)| *entry -= factor * product);
+                row[j] = factor;
             }
-            pivots.push(pivot);
         }
         Some(Self { pivots, upper })
+    }
+
+    /// Returns the columns of U⁻¹, end to end. Column j has the weights of the columns of Z in the
+    /// residuals of column j on those before it. The result is `None` if some such residuals are so
+    /// much smaller than their terms that a fit from Z′Z has lost digits.
+    pub(crate) fn accurate_weights(&self) -> Option<Vec<f64>> {
+        let width = self.pivots.len();
+        let (mut weights, mut squares) = (vec![0.0; width * width], self.pivots.clone());
+        for j in 0..width {
+            let (earlier, column) = weights.split_at_mut(j * width);
+            column[j] = 1.0;
+            for i in 0..j {
+                let factor = self.upper[i * width + j];
+                squares[j] += factor * factor * self.pivots[i];
+                let removed = column.iter_mut().zip(&earlier[i * width..][..=i]);
+                removed.for_each(|(weight, other)| *weight -= factor * other);
+            }
+            let terms = column[..=j].iter().zip(&squares).map(|(w, square)| w * w * square);
+            (terms.sum::<f64>() <= MOST_CANCELLATION * self.pivots[j]).then_some(())?;
+        }
+        Some(weights)
     }
 
     /// Adds an observation: its regressors and then its response. `row` is overwritten.

@@ -15,6 +15,6 @@ pub(crate) use bandwidth::{
 pub use correlogram::autocorrelations;
 pub(crate) use correlogram::{first_autocorrelation, products_to_lag};
 pub(crate) use exact_whittle::{ExactWhittle, TwoStepWhittle};
-pub use periodogram::{Periodogram, periodogram};
+pub use periodogram::{Periodogram, PeriodogramPlan, periodogram};
 pub(crate) use periodogram::{check_random, lowest_ordinates, periodogram_by};
 pub(crate) use whittle::{ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle, gain};

@@ -5,6 +5,7 @@
 //! from which its long-run persistence (memory) is estimated. The *bandwidth* is their number.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use crate::numeric::{RealFourier, centered, check_varies, sum};
 use crate::{Error, Result};
@@ -44,10 +45,29 @@ pub struct Periodogram {
 /// Robinson (1995), "Gaussian semiparametric estimation of long range dependence", *Annals of
 /// Statistics* 23, 1630–1661, which uses this scaling.
 pub fn periodogram(data: &[f64]) -> Result<Periodogram> {
-    check_varies("y", data)?;
-    let ordinates = periodogram_by(&RealFourier::new(data.len()), data);
-    let frequencies = (1..=ordinates.len()).map(|j| TAU * j as f64 / data.len() as f64).collect();
-    Ok(Periodogram { frequencies, ordinates })
+    PeriodogramPlan::new(data.len()).apply(data)
+}
+
+/// The transform and the frequencies of [`periodogram`], for one sample size.
+pub struct PeriodogramPlan {
+    fourier: Arc<RealFourier>,
+    frequencies: Vec<f64>,
+}
+
+impl PeriodogramPlan {
+    /// Prepares for `n` observations.
+    pub fn new(n: usize) -> Self {
+        let frequencies = (1..=n / 2).map(|j| TAU * j as f64 / n as f64).collect();
+        // `apply` refuses fewer than two observations.
+        Self { fourier: RealFourier::new(n.max(2)), frequencies }
+    }
+
+    /// Returns the periodogram of `data`, which must have the plan's length.
+    pub fn apply(&self, data: &[f64]) -> Result<Periodogram> {
+        check_varies("y", data)?;
+        let ordinates = periodogram_by(&self.fourier, data);
+        Ok(Periodogram { frequencies: self.frequencies.clone(), ordinates })
+    }
 }
 
 /// Refuses a series without a random part: one that is constant or a straight line. It also refuses
