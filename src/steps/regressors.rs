@@ -20,6 +20,7 @@ use super::seasons::deterministic_terms;
 use crate::data::Stretch;
 use crate::diagnostics::lag_of_dependent;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
+use crate::text::Segment;
 use crate::value::RegressionTerm;
 
 const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
@@ -68,7 +69,9 @@ impl<'a> Regressors<'a> {
             let members = &self.series[keys.len()..][..count_series(item)];
             let names =
                 distinct_names(members, |series| series.name().text().clone(), "regressor ");
-            let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
+            let (group, mark) = (key.segments(), [Segment::Markup(GROUP_MARK.to_owned())]);
+            let in_group =
+                |name: Text| Text::from_segments([&group[..], &mark, &name.segments()].concat());
             keys.extend(names.into_iter().map(in_group));
         }
         keys
@@ -83,10 +86,15 @@ fn count_series(value: &Value) -> usize {
 /// Gives each series a different name, based on `name_of`. An empty name becomes "x", or "x2" for
 /// the second of several. A repeated name gets `noun` and its number, as in "gdp (regressor 2)".
 fn distinct_names(series: &[&Series], name_of: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
+    /// The usual names of simulated regressors, which cost nothing to make.
+    const NUMBERED: [&str; 8] = ["x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8"];
     let names: Vec<Text> = series.iter().map(|series| name_of(series)).collect();
     let name = |(name, number): (&Text, usize)| match name {
         _ if name.is_empty() && names.len() == 1 => Text::Static("x"),
-        _ if name.is_empty() => Text::plain(format!("x{number}")),
+        _ if name.is_empty() => match NUMBERED.get(number - 1) {
+            Some(name) => Text::Static(name),
+            None => Text::plain(format!("x{number}")),
+        },
         _ if names.iter().filter(|other| *other == name).count() > 1 => {
             Text::concat([name.clone(), Text::plain(format!(" ({noun}{number})"))])
         }
@@ -232,12 +240,18 @@ impl<'a> RegressionData<'a> {
             |name, series, column| RegressionTerm { series, column, ..RegressionTerm::named(name) };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
         let regressor = |(name, (&series, column)): (Text, (&&Series, &Series))| {
-            let is_named = !self.keys.is_empty() || series.name().is_chosen();
+            let is_named = self.has_keys() || series.name().is_chosen();
             term(name, (!is_named).then(|| series.clone()), Some(column.clone()))
         };
         let regressors =
             names.into_iter().zip(self.given.series.iter().zip(&self.x)).map(regressor);
         trend_terms(trend).map(|name| term(name, None, None)).chain(regressors).collect()
+    }
+
+    /// True if the script named the regressors by the keys of a map, so that `terms` and
+    /// `shown_terms` give them the same names.
+    pub(super) fn has_keys(&self) -> bool {
+        !self.keys.is_empty()
     }
 
     /// The regressors' names as the script gave them, or else distinct ones based on `name_of`.

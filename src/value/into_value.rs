@@ -33,15 +33,36 @@ pub(crate) trait IntoValue: Sized {
     /// fails whichever fields are read.
     #[inline]
     fn into_unread(self) -> Value {
-        if matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series) {
-            return Value::Nothing;
-        }
-        match self.into_value() {
-            Value::Number(number) if number.is_finite() => Value::Nothing,
-            other => other,
-        }
+        let is_plain = matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series);
+        if is_plain || self.is_finite_number() { Value::Nothing } else { self.into_value() }
+    }
+
+    /// True if this is a finite number, which can be told without converting it.
+    #[inline]
+    fn is_finite_number(&self) -> bool {
+        false
     }
 }
+
+/// Implements [`IntoValue`] for types that a script sees as numbers.
+macro_rules! into_number {
+    ($($rust:ty),*) => {$(
+        impl IntoValue for $rust {
+            const TYPE: Type = Type::Number;
+            #[inline]
+            fn into_value(self) -> Value {
+                Value::Number(self as f64)
+            }
+
+            #[inline]
+            fn is_finite_number(&self) -> bool {
+                (*self as f64).is_finite()
+            }
+        }
+    )*};
+}
+
+into_number!(f64, usize);
 
 /// Implements [`IntoValue`] for each line of the form `Rust type: script type, conversion;`.
 macro_rules! into_value {
@@ -58,8 +79,6 @@ macro_rules! into_value {
 
 into_value! {
     Value: Any, |value| value;
-    f64: Number, |number| Value::Number(number);
-    usize: Number, |count| Value::Number(count as f64);
     bool: Bool, |flag| Value::Bool(flag);
     Entries: Map, |entries| Value::Map(Arc::new(entries.0));
     Text: Text, |text| Value::Text(text);
@@ -80,11 +99,13 @@ impl<T: IntoValue> IntoValue for Vec<T> {
 
     /// The first item that holds a number that is not finite, which suffices to fail the call, or
     /// else `Nothing`.
+    #[inline]
     fn into_unread(self) -> Value {
+        if self.iter().all(T::is_finite_number) {
+            return Value::Nothing;
+        }
         let mut items = self.into_iter().map(T::into_unread);
-        items
-            .find(|item| !matches!(item, Value::Nothing) && !item.is_finite())
-            .unwrap_or(Value::Nothing)
+        items.find(|item| !item.is_finite()).unwrap_or(Value::Nothing)
     }
 }
 
@@ -92,5 +113,10 @@ impl<T: IntoValue> IntoValue for Option<T> {
     const TYPE: Type = T::TYPE;
     fn into_value(self) -> Value {
         self.map_or(Value::Nothing, T::into_value)
+    }
+
+    #[inline]
+    fn into_unread(self) -> Value {
+        self.map_or(Value::Nothing, T::into_unread)
     }
 }

@@ -5,6 +5,7 @@ mod common;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod distributions;
 mod filters;
 mod ljung_box;
 mod regress;

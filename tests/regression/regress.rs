@@ -1,8 +1,10 @@
 //! `regress`, against R and the textbook formulas.
 
 use fracpipe::stats::{ErrorModel, RegressOptions, Trend, regress};
+use fracpipe_stats::tools::least_squares::checked_fit;
 use proptest::prelude::*;
 
+use crate::common::values;
 use crate::support::*;
 
 #[test]
@@ -59,4 +61,96 @@ fn bad_input_is_refused_by_its_cause() {
     assert_refused(regress(&in_units(&x, (3.0, 1.0)), &[&x], &plain), "fits `y` exactly");
     assert_refused(regress(&y[..2], &[&x[..2]], &plain), "too few for 2 coefficients");
     assert_refused(regress(&y, &[], &with!(plain, trend: Trend::None)), "no regressor");
+}
+
+/// The designs range from those that cross products solve to those that they must leave to
+/// orthogonalisation. The lengths end at various places in a vector, and in a later block of rows.
+#[test]
+fn the_fit_agrees_with_orthogonalisation_however_close_the_columns() {
+    for n in [7, 8, 17, 64, 203, 2051, 5000] {
+        for (trend, gap) in [Trend::None, Trend::Constant, Trend::Linear]
+            .into_iter()
+            .flat_map(|trend| [1.0, 0.1, 0.03, 1e-3, 1e-6].map(|gap| (trend, gap)))
+        {
+            let near = |base: &[f64], gap: f64, seed| {
+                Vec::from_iter(base.iter().zip(normals(n, seed)).map(|(a, b)| a + gap * b))
+            };
+            let first = in_units(&normals(n, 1), (1.0, 3.0));
+            for (x_gap, y_gap) in [(gap, 1.0), (1.0, gap)] {
+                let (second, y) = (near(&first, x_gap, 2), near(&first, y_gap, 3));
+                let (x, options) =
+                    ([&first[..], &second], with!(RegressOptions::default(), trend: trend));
+                let (fit, (_, wanted)) =
+                    (regress(&y, &x, &options).unwrap(), checked_fit(&y, &x, trend).unwrap());
+                let rss: f64 = wanted.residuals.iter().map(|e| e * e).sum();
+                let variance = rss / (n - wanted.coefficients.len()) as f64;
+                for (j, row) in wanted.inverse_gram().iter().enumerate() {
+                    let (coefficient, error) = (wanted.coefficients[j], (variance * row[j]).sqrt());
+                    let size = coefficient.abs().max(error * (n as f64).sqrt());
+                    assert!((fit.coefficients[j] - coefficient).abs() < 1e-12 * size, "{n}, {gap}");
+                    assert_relative(&[fit.std_errors[j]], &[error], 1e-12);
+                }
+                assert_close(&fit.residuals, &wanted.residuals, 1e-12);
+            }
+        }
+    }
+}
+
+/// The values are multiples of 1/1024, so that adding a power of 2 to them is exact.
+#[test]
+fn a_huge_mean_costs_the_slopes_no_digits() {
+    let [y, x] = [1, 2].map(|seed| {
+        Vec::from_iter(normals(99, seed).iter().map(|e| (1024.0 * e).round() / 1024.0))
+    });
+    let plain = regress(&y, &[&x], &Default::default()).unwrap();
+    let shifted = |values| in_units(values, (1.0, f64::from(1 << 24)));
+    let fit = regress(&shifted(&y), &[&shifted(&x)], &Default::default()).unwrap();
+    assert_close(&fit.coefficients[1..], &plain.coefficients[1..], 1e-14);
+    assert_close(&fit.std_errors[1..], &plain.std_errors[1..], 1e-14);
+    assert_close(&fit.residuals, &plain.residuals, 1e-14);
+}
+
+/// Replications after the first make only the fields that are read. A result that is picked from a
+/// list is made whole.
+#[test]
+fn a_simulated_regression_gives_the_same_whichever_fields_it_reads() {
+    let uses = [
+        "FIT.coefficients[2]",
+        "FIT.std_errors[2]",
+        "FIT.p_values[2]",
+        "FIT.fitted[3]",
+        "FIT.residuals[3]",
+        "FIT.rss",
+        "FIT.residual_sd",
+        "FIT.durbin_watson",
+        "FIT.n",
+        "FIT.r_squared",
+        "FIT.adjusted_r_squared",
+        "FIT.aic",
+        "FIT.bic",
+        "FIT.f_statistic",
+        "FIT.f_p_value",
+        "count(FIT.terms)",
+        "FIT.coefficient[\"past: x2\"]",
+        "FIT.std_error[\"other\"]",
+        "FIT.covariance[\"other\"][\"past: x1\"]",
+        "wald_test(FIT, zero: \"past\").p_value",
+        "wald_test(FIT, restrictions: {past: 1, other: -1}).statistic",
+        "ljung_box(FIT).statistic",
+        "periodogram(FIT).ordinates[2]",
+    ];
+    for options in ["", ", trend: \"none\"", ", trend: \"linear\", errors: \"andrews\""] {
+        let fit = format!("regress(y, {{past: lag(y, 1..2), other: x}}{options})");
+        for used in uses {
+            let [part, whole] = [&fit, &format!("[{fit}][1]")].map(|fit| used.replace("FIT", fit));
+            values(&format!(
+                "s = simulate 4 {{
+                  y = arfima(60, ar: 0.5)
+                  x = uniform(60)
+                  gap = {part} - {whole}
+                }}
+                expect s.gap.max == 0 and s.gap.min == 0 and s.gap.failed == 0"
+            ));
+        }
+    }
 }

@@ -149,6 +149,7 @@ fn regress(
     let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
     let reps = args.inference.draws(call, args.reps)?;
     let (needs_fitted, needs_residuals) = (call.reads(&["fitted"]), call.reads(&["residuals"]));
+    let needs_std_error = call.reads(&["std_error"]);
     let needs_names = call.reads(&["terms", "coefficient", "std_error", "covariance"]);
     let parts_read = RegressionParts {
         p_values: call.reads(&["p_values"]),
@@ -170,6 +171,9 @@ fn regress(
         let (terms, shown) = data.as_ref().map_or_else(Default::default, |data| {
             (data.terms(args.trend), data.shown_terms(args.trend))
         });
+        let keys = data
+            .as_ref()
+            .map_or_else(Vec::new, |data| lookup_keys(&terms, &shown, !data.has_keys()));
         let mut model = None;
         if is_judged {
             let seasons = seasons_of(sample.y().source());
@@ -187,7 +191,6 @@ fn regress(
             residuals = needs_residuals
                 .then(|| y.fit_component(FitComponent::Residuals, kind, fit.residuals));
         }
-        let keys = lookup_keys(&terms, &shown);
         let by_term = |values: &[f64]| {
             Entries(keys.iter().cloned().zip(values.iter().copied().map(Value::Number)).collect())
         };
@@ -195,7 +198,7 @@ fn regress(
         let regression = RegressionRecord {
             terms,
             coefficient: needs_names.then(|| by_term(&fit.coefficients)),
-            std_error: needs_names.then(|| by_term(&fit.std_errors)),
+            std_error: needs_std_error.then(|| by_term(&fit.std_errors)),
             covariance: parts_read
                 .covariance
                 .then(|| Entries(keys.iter().cloned().zip(rows).collect())),
@@ -230,12 +233,13 @@ fn regress(
 /// The keys under which a script looks up each term, as in `.coefficient["constant"]`. A key is the
 /// term's entry in `terms`, with its name in a table as an alias that works too. A term whose entry
 /// repeats an earlier one instead gets its position appended, counted from 1, as in "constant (2)".
-fn lookup_keys(terms: &[Text], shown: &[RegressionTerm]) -> Vec<Text> {
-    let key = |(index, (term, shown)): (usize, (&Text, &RegressionTerm))| match terms[..index]
-        .contains(term)
-    {
+/// `may_differ` is false if the two names of each term are known to be the same.
+fn lookup_keys(terms: &[Text], shown: &[RegressionTerm], may_differ: bool) -> Vec<Text> {
+    let spelt: Vec<_> = terms.iter().map(Text::as_str).collect();
+    let key = |(index, term): (usize, &Text)| match spelt[..index].contains(&spelt[index]) {
         true => Text::concat([term.clone(), Text::plain(format!(" ({})", index + 1))]),
-        false => term.clone().with_alias(&shown.name),
+        false if may_differ => term.clone().with_alias(&shown[index].name),
+        false => term.clone(),
     };
-    terms.iter().zip(shown).enumerate().map(key).collect()
+    terms.iter().enumerate().map(key).collect()
 }

@@ -131,7 +131,7 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
         call.refuse(&["equals"], "without `restrictions`")?;
     }
     let reps = args.inference.draws(call, args.reps)?;
-    let (restrictions, hypothesis) = hypothesis(&args)?;
+    let (restrictions, hypothesis) = hypothesis(&args, call.reads(&["hypothesis"]))?;
     // The test and its checks need the whole fit, so the regression is rebuilt from the result.
     let record = args.fit.record;
     let field = |name| record.get(name).unwrap_or(&Value::Nothing);
@@ -228,8 +228,8 @@ fn data_warning(
 
 /// Turns the arguments `zero`, `restrictions` and `equals` into restrictions on the coefficients,
 /// and into the null hypothesis in words. With none of them, all coefficients but the constant are
-/// restricted to zero.
-fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
+/// restricted to zero. The words may be left empty unless `needs_words`.
+fn hypothesis(args: &WaldArgs, needs_words: bool) -> StepResult<(Vec<Restriction>, Text)> {
     /// Up to this many terms, or equations, are written out. Beyond that, the words give only a
     /// count.
     const MOST_NAMED: usize = 4;
@@ -245,7 +245,7 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         }
         return Ok((exclusions(first..size, size), Text::Static("all slopes = 0")));
     }
-    let equals_sign = &Text::plain(" = ");
+    let equation = |sides: Vec<Text>| Text::join(sides, &Text::plain(" = "));
     // All of `zero` becomes one equation, "a = b = 0", in which a list of regressors has one name.
     let (mut restrictions, mut names, mut statements) = (Vec::new(), Vec::new(), Vec::new());
     for term in args.zero.iter().flat_map(|terms| &terms.0) {
@@ -254,10 +254,8 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         restrictions.extend(exclusions(indices, size));
     }
     match names.len() {
-        0 => {}
-        1..=MOST_NAMED => {
-            statements.push(Text::join(names.into_iter().chain([Text::Static("0")]), equals_sign))
-        }
+        _ if !needs_words || names.is_empty() => {}
+        ..=MOST_NAMED => statements.push(equation([names, vec![Text::Static("0")]].concat())),
         _ => statements
             .push(Text::plain(format!("{} = 0", counted(restrictions.len(), "coefficient")))),
     }
@@ -273,14 +271,15 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
     }
     for (sum, &value) in sums.iter().zip(values.iter().cycle()) {
         let (weights, words) = fit.weights_of(sum).map_err(|error| error.at("restrictions"))?;
-        statements.push(Text::join([words, Value::Number(value).label()], equals_sign));
+        statements.extend(needs_words.then(|| equation(vec![words, Value::Number(value).label()])));
         restrictions.push((weights, value));
     }
     if restrictions.is_empty() {
         return Err(StepError::new("there is no restriction to test"));
     }
     let words = match statements.len() {
-        ..=MOST_NAMED => Text::join(statements, &Text::plain("; ")),
+        0 => Text::EMPTY,
+        1..=MOST_NAMED => Text::join(statements, &Text::plain("; ")),
         _ => Text::plain(counted(restrictions.len(), "restriction")),
     };
     Ok((restrictions, words))
@@ -318,12 +317,13 @@ impl FittedRegression<'_> {
         if let Value::Series(series) = term {
             return self.index_of_series(series).map(|index| vec![index]);
         }
-        let (name, keys) = (term.label().to_string(), self.coefficients.iter().map(|(key, _)| key));
+        let label = term.label();
+        let (name, keys) = (label.as_str(), self.coefficients.iter().map(|(key, _)| key));
         if let Some(index) = key_index(keys.clone(), &name) {
             return Ok(vec![index]);
         }
         // `GROUP_MARK` is the ": " between the names of a list and of its member.
-        let group = format!("{name}{GROUP_MARK}");
+        let group = [&name, GROUP_MARK].concat();
         let members = keys.clone().enumerate().filter(|(_, key)| key.as_str().starts_with(&group));
         let indices: Vec<usize> = members.map(|(index, _)| index).collect();
         if indices.is_empty() {

@@ -108,18 +108,21 @@ impl BlockRecursion {
         for (lane, response) in responses.iter_mut().enumerate() {
             *response = Vector::from_slice(simd, &self.impulse[LANES - lane..][..LANES]);
         }
+        let mut previous = splat(simd, 0.0);
         for start in (0..values.len()).step_by(LANES) {
             let (before, rest) = values.split_at_mut(start);
             if let Some(block) = rest.first_chunk_mut() {
-                *block = self.block(simd, &responses, block, before);
+                previous = self.block(simd, &responses, block, before, previous);
+                *block = previous.to_array();
             } else {
-                let block = self.block(simd, &responses, &padded(rest), before);
-                rest.copy_from_slice(&block[..rest.len()]);
+                let block = self.block(simd, &responses, &padded(rest), before, previous);
+                rest.copy_from_slice(&block.to_array()[..rest.len()]);
             }
         }
     }
 
     /// The block that follows the values `before`, given the `responses` to each of its `shocks`.
+    /// The last two of those values come from the `previous` block, which is quicker than memory.
     #[inline(always)]
     fn block<S: Simd>(
         &self,
@@ -127,18 +130,23 @@ impl BlockRecursion {
         responses: &[Vector<S>; LANES],
         shocks: &Lanes,
         before: &[f64],
-    ) -> Lanes {
+        previous: Vector<S>,
+    ) -> Vector<S> {
         // Two sums halve the chain of additions that wait for one another.
         let (mut even, mut odd) = (responses[0] * shocks[0], responses[1] * shocks[1]);
         for lane in [2, 4, 6] {
             even = responses[lane].mul_add(splat(simd, shocks[lane]), even);
             odd = responses[lane + 1].mul_add(splat(simd, shocks[lane + 1]), odd);
         }
-        let (mut sum, lags) = (even + odd, self.carried.len().min(before.len()));
-        let weights = &self.carried[self.carried.len() - lags..];
-        for (weights, &value) in weights.iter().zip(&before[before.len() - lags..]) {
-            sum = load(simd, weights).mul_add(splat(simd, value), sum);
+        let (mut sum, order) = (even + odd, self.carried.len());
+        for lag in (3..order.min(before.len()) + 1).rev() {
+            let value = splat(simd, before[before.len() - lag]);
+            sum = load(simd, &self.carried[order - lag]).mul_add(value, sum);
         }
-        sum.to_array()
+        if order > 1 {
+            sum =
+                load(simd, &self.carried[order - 2]).mul_add(splat(simd, previous[LANES - 2]), sum);
+        }
+        load(simd, &self.carried[order - 1]).mul_add(splat(simd, previous[LANES - 1]), sum)
     }
 }

@@ -114,9 +114,23 @@ pub(super) struct Fisher {
 impl Fisher {
     pub(super) fn new(numerator_df: f64, denominator_df: f64) -> Self {
         let (a, b) = (numerator_df / 2.0, denominator_df / 2.0);
-        let log_beta = libm::lgamma(a.max(b)) - libm::lgamma(a + b) + libm::lgamma(a.min(b));
+        let log_beta = libm::lgamma(a.min(b)) - log_gamma_rise(a.max(b), a.min(b));
         Self { shapes: [a, b], log_beta }
     }
+}
+
+/// Returns ln Γ(x + `step`) − ln Γ(x). For a large x it takes the difference within Stirling's
+/// series, since that of the two logarithms would lose digits.
+fn log_gamma_rise(x: f64, step: f64) -> f64 {
+    if x < 30.0 {
+        return libm::lgamma(x + step) - libm::lgamma(x);
+    }
+    let remainder = |x: f64| {
+        let square = 1.0 / (x * x);
+        (1.0 / 12.0 - square * (1.0 / 360.0 - square * (1.0 / 1260.0 - square / 1680.0))) / x
+    };
+    let leading = (x - 0.5) * libm::log1p(step / x) - step + step * libm::log(x + step);
+    leading + (remainder(x + step) - remainder(x))
 }
 
 impl Tails for Fisher {
