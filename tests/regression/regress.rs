@@ -88,7 +88,12 @@ fn the_fit_agrees_with_orthogonalisation_however_close_the_columns() {
                     let (coefficient, error) = (wanted.coefficients[j], (variance * row[j]).sqrt());
                     let size = coefficient.abs().max(error * (n as f64).sqrt());
                     assert!((fit.coefficients[j] - coefficient).abs() < 1e-12 * size, "{n}, {gap}");
-                    assert_relative(&[fit.std_errors[j]], &[error], 1e-12);
+                    // Orthogonalisation itself loses as many digits as the regressors share.
+                    assert_relative(
+                        &[fit.std_errors[j]],
+                        &[error],
+                        (f64::EPSILON / x_gap).max(1e-12),
+                    );
                 }
                 assert_close(&fit.residuals, &wanted.residuals, 1e-12);
             }
