@@ -80,8 +80,8 @@ fn has_tested_breaks(kind: &RecordKind) -> bool {
         .all(|role| kind.field_of(role).is_some())
 }
 
-/// True for the fields of a fitted model that no step computes with: the standard errors and tests of
-/// its coefficients, and R².
+/// True for the fields of a fitted model that no step computes with: the standard errors and tests
+/// of its coefficients, and R².
 fn only_describes_fit(field: &Field) -> bool {
     use FieldRole::*;
     matches!(

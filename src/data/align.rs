@@ -285,7 +285,8 @@ impl<'a> Stretch<'a> {
     /// they cannot pass for a constant or a straight line.
     pub(crate) fn is_complete_and_bent(&self) -> bool {
         let (values, error) = (self.values(), self.series.history().rounding);
-        // Values within twice the error of a constant have second differences within eight times it.
+        // Values within twice the error of a constant have second differences within eight times
+        // it.
         let bends =
             |three: &[f64]| ((three[0] - three[1]) + (three[2] - three[1])).abs() > 16.0 * error;
         are_finite(values) && values.windows(3).any(bends)

@@ -132,8 +132,9 @@ impl<'a> Regressor<'a> {
         let change = |index: usize| self.values[index + 1] - self.values[index];
         let inner = 1..self.values.len().saturating_sub(2);
         let neighbours = |index: usize| change(index - 1) + change(index + 1);
-        // Most series fail at once one of two tests that hold for every ω. The sum of the neighbours
-        // is at most twice the change, and has the same ratio to it as in the period before.
+        // Most series fail at once one of two tests that hold for every ω. The sum of the
+        // neighbours is at most twice the change, and has the same ratio to it as in the period
+        // before.
         let may_be_wave = |at: usize| {
             let (before, slack) = ((at - 1).max(1), 2.0 * self.tolerance);
             let mismatch = neighbours(at) * change(before) - neighbours(before) * change(at);

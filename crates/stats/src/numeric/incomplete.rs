@@ -134,8 +134,8 @@ fn log_gamma_rise(x: f64, step: f64) -> f64 {
 }
 
 impl Tails for Fisher {
-    /// Uses the continued fraction of DiDonato and Morris (1992), which takes both the beta variable
-    /// x and y = 1 − x, and so loses no digits if either is tiny.
+    /// Uses the continued fraction of DiDonato and Morris (1992), which takes both the beta
+    /// variable x and y = 1 − x, and so loses no digits if either is tiny.
     fn at(&self, statistic: f64) -> Point {
         let [a, b] = self.shapes;
         let odds = statistic * (a / b);

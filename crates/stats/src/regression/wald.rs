@@ -3,9 +3,9 @@
 //! the k coefficients. The script function `wald_test` and the F statistic of `regress` use it.
 //!
 //! So that nearly collinear regressors X cost it no digits, it works with their factorisation
-//! X = QT, where Q has orthonormal columns and T is triangular. The
-//! *coordinates* of the fit are Q′y = Tβ, and a [`ScoreVariance`] estimates their covariance. The
-//! restrictions fix the coordinates along q orthonormal *directions*.
+//! X = QT, where Q has orthonormal columns and T is triangular. The *coordinates* of the fit are
+//! Q′y = Tβ, and a [`ScoreVariance`] estimates their covariance. The restrictions fix the
+//! coordinates along q orthonormal *directions*.
 
 use nalgebra::{DMatrix, DVector};
 

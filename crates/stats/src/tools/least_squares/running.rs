@@ -9,8 +9,8 @@
 /// Factorising Z′Z directly loses too many digits if a pivot falls to this share of its column's
 /// sum of squares.
 const WELL_CONDITIONED: f64 = 1e-6;
-/// A fit from Z′Z is as good as one by rotations, to about 13 digits, if no orthogonalised column is
-/// a sum of terms whose squares add up to more than this multiple of its own.
+/// A fit from Z′Z is as good as one by rotations, to about 13 digits, if no orthogonalised column
+/// is a sum of terms whose squares add up to more than this multiple of its own.
 const MOST_CANCELLATION: f64 = 1e3;
 
 /// A regression of the last column of Z on the others, over the observations added so far.
