@@ -246,6 +246,7 @@ macro_rules! step {
                 ]
             }
 
+            #[allow(unused_mut, unused_variables, reason = "some steps take no options")]
             fn arguments<'a>(mut values: impl Iterator<Item = &'a Value>) -> StepResult<$args<'a>> {
                 Ok($args { $($param: step!(@next values, $param),)* _borrow: std::marker::PhantomData })
             }

@@ -6,8 +6,6 @@
 //! `record!` its result, and the doc comments in both are its help text. In `record!`, `as Role`
 //! tells tables and figures what a field means, and `=> "label"` shows it in the default table.
 
-#![allow(unused_mut, unused_variables, reason = "`step!` reads no options for `periodogram`")]
-
 use crate::stats::{self, PeriodogramPlan};
 use crate::steps::prelude::*;
 

@@ -180,7 +180,7 @@ step! {
 fn filter(call: &mut Call, args: FilterArgs) -> StepResult<LikeSequence> {
     let arma = ArmaFilter::new(&args.ar.0, &args.ma.0)?;
     let values = call.compute([&args.x.values], args.x.values.len(), move |[shocks], _, result| {
-        result.copy_from_slice(&arma.apply(shocks.to_vec()));
+        arma.apply_into(shocks, result);
     });
     if !are_finite(&values) {
         return Err(StepError::new("the result explodes; lower the coefficients").at("ar"));
