@@ -61,18 +61,22 @@ fn a_transform_of_eight_series_equals_that_of_each_and_comes_back() {
         let numbers = normals(LANES * (n + 2), n as u64);
         let terms: &[Lanes] = numbers.as_chunks().0;
         let mut data: Vec<ComplexLanes> = terms.as_chunks().0.to_vec();
-        plan.forward(&mut data, workspace);
+        let mut found = vec![None; n / 2 + 1];
+        vectorised!(|simd| plan.forward(simd, &mut data, workspace, |j, ordinates| {
+            assert!(found[j].replace(ordinates).is_none(), "n = {n}");
+        }));
+        vectorised!(|simd| plan.inverse(simd, &mut data, workspace, |j| found[j].unwrap()));
         for lane in 0..LANES {
             let series: Vec<f64> = terms[..n].iter().map(|term| term[lane]).collect();
-            for (wanted, &index) in real_fft(&series).iter().zip(plan.places()) {
-                let [re, im] = data[index as usize];
+            for (wanted, ordinates) in real_fft(&series).iter().zip(&found).skip(1) {
+                let [re, im] = ordinates.unwrap();
                 let gap = Complex::new(re[lane], im[lane]) - wanted;
                 assert!(gap.norm_sqr() < 1e-28 * n as f64, "n = {n}");
             }
-        }
-        plan.inverse(&mut data, workspace);
-        for (back, term) in data.as_flattened().as_flattened().iter().zip(&numbers[..LANES * n]) {
-            assert!((back / n as f64 - term).abs() < 1e-14, "n = {n}");
+            let mean = series.iter().sum::<f64>() / n as f64;
+            for (back, term) in data.as_flattened().iter().zip(&series) {
+                assert!((back[lane] / n as f64 + mean - term).abs() < 1e-14, "n = {n}");
+            }
         }
     }
 }

@@ -195,6 +195,9 @@ fn fractional_unit_root(
     if !args.pretest {
         call.cite_only(&["ChangPerron2017"]);
     }
+    // These lists are left empty if the script does not read them.
+    let needs_dates = call.reads(&["dates", "fractions"]);
+    let needs_terms = call.reads(&["terms", "coefficients"]);
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         // An estimated break at the edge of the dates searched gets no warning. It suggests that
@@ -217,6 +220,8 @@ fn fractional_unit_root(
         });
         let method =
             if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
+        let dated = if needs_dates { &test.positions[..] } else { &[] };
+        let (ar, ma) = if needs_terms { (&test.ar[..], &test.ma[..]) } else { Default::default() };
         Ok(FractionalUnitRootRecord {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -224,14 +229,14 @@ fn fractional_unit_root(
             change,
             method: is_date_estimated.then_some(method),
             count: test.positions.len(),
-            dates: dates_at(&y, &test.positions),
-            fractions: fractions_at(&y, &test.positions),
+            dates: dates_at(&y, dated),
+            fractions: fractions_at(&y, dated),
             positions: test.positions,
             pretest_p_value: test.pretest_p_value,
             ar_order: test.ar.len(),
             ma_order: test.ma.len(),
-            terms: arma_terms(test.ar.len(), test.ma.len()),
-            coefficients: [test.ar, test.ma].concat(),
+            terms: arma_terms(ar.len(), ma.len()),
+            coefficients: [ar, ma].concat(),
             std_errors: test.std_errors,
             inference: args.inference,
             reps,

@@ -25,12 +25,14 @@ use super::table_cache::cached_table;
 const TILE: usize = LANES * LANES;
 type Tile = [ComplexLanes; LANES];
 
-/// The twiddle factors (roots of unity) of a tile's two passes of radix 8.
+/// The twiddle factors (roots of unity) of a tile's two passes of radix 8. The layout keeps each
+/// vector within one cache line.
+#[repr(C, align(64))]
 struct TileTwiddles {
-    /// The factors of the first pass, which are the same in every lane.
-    first: [Complex; LANES - 1],
     /// The factors of the last pass, which differ by lane.
     last: [ComplexLanes; LANES - 1],
+    /// The factors of the first pass, which are the same in every lane.
+    first: [Complex; LANES - 1],
 }
 
 /// The plan of the FFT, which all filters of one length share.

@@ -197,7 +197,7 @@ impl FractionalUnitRootPlan {
         let mut test = self.apply(data)?;
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
-            let draws = self.draws(data, &self.detrended(data)?, &test);
+            let draws = self.draws(data, &self.detrended(data)?.0, &test);
             // Each draw goes through the whole test, including the dating of the break.
             let retests =
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::statistic)?;
@@ -208,7 +208,7 @@ impl FractionalUnitRootPlan {
 
     /// Returns the deviations of `data` from the broken trend that the test fits.
     pub fn deviations(&self, data: &[f64]) -> Result<Vec<f64>> {
-        let mut deviations = self.all_changes(data.len(), &self.detrended(data)?);
+        let mut deviations = self.all_changes(data.len(), &self.detrended(data)?.0);
         cumulate(&mut deviations);
         Ok(deviations)
     }
@@ -246,8 +246,9 @@ impl FractionalUnitRootPlan {
         WildBootstrap::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
     }
 
-    /// Runs any pre-test, removes the trend, and takes first differences.
-    fn detrended(&self, data: &[f64]) -> Result<DetrendedChanges> {
+    /// Runs any pre-test, removes the trend, and takes first differences. Also returns their sum
+    /// of squares.
+    fn detrended(&self, data: &[f64]) -> Result<(DetrendedChanges, f64)> {
         check_random(data)?;
         // The pre-test has an asymptotic p-value, so its seed of 0 is not used.
         let pretest = self.pretest.as_ref().map(|plan| plan.test(data, 0)).transpose()?;
@@ -264,16 +265,17 @@ impl FractionalUnitRootPlan {
             }
             _ => without_break(data, self.options.change),
         };
-        check_residuals(&null.changes, data, "a broken trend")?;
-        Ok(DetrendedChanges { pretest_p_value, ..null })
+        let squares = sum_of_squares(&null.changes);
+        check_residual_squares(squares, sum_of_squares(data), "a broken trend")?;
+        Ok((DetrendedChanges { pretest_p_value, ..null }, squares))
     }
 
     /// Runs the test with its asymptotic p-value, whatever the options say.
     fn apply(&self, data: &[f64]) -> Result<FractionalUnitRoot> {
-        let null = self.detrended(data)?;
+        let (null, squares) = self.detrended(data)?;
         let mut test = match self.options.ar_fit {
             ArFit::LeastSquares => self.score.apply(null.changes)?,
-            ArFit::YuleWalker => yule_walker_score(&null.changes, &self.score)?,
+            ArFit::YuleWalker => yule_walker_score(&null.changes, squares, &self.score)?,
         };
         test.warnings.extend(null.warnings);
         Ok(FractionalUnitRoot {
@@ -335,8 +337,10 @@ struct DetrendedChanges {
 
 /// Differences the data, and removes the mean that a linear trend leaves in the differences.
 fn without_break(data: &[f64], change: Change) -> DetrendedChanges {
-    let changes = differences(data);
-    let changes = if change == Change::Mean { changes } else { centered(&changes) };
+    let mut changes = differences(data);
+    if change != Change::Mean {
+        center(&mut changes);
+    }
     DetrendedChanges { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
 }
 
@@ -394,10 +398,11 @@ fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
 }
 
 /// Computes the score from the residuals of an AR(1) whose coefficient φ is the first
-/// autocorrelation of the `changes`. `white_noise` is the test without ARMA terms, whose ω² = π²/6
-/// is replaced by that of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
-fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<ScoreTest> {
-    let phi = dot(changes, &changes[1..]) / sum_of_squares(changes);
+/// autocorrelation of the `changes`, whose sum of squares is `squares`. `white_noise` is the test
+/// without ARMA terms, whose ω² = π²/6 is replaced by that of section 4:
+/// ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
+fn yule_walker_score(changes: &[f64], squares: f64, white_noise: &ScorePlan) -> Result<ScoreTest> {
+    let phi = dot(changes, &changes[1..]) / squares;
     // The residuals are x_t − φ·x_{t−1}, for the changes x.
     let mut test = white_noise.apply(multiplied(changes, &[phi]))?;
     let overlap = if phi == 0.0 { 1.0 } else { libm::log1p(-phi) / phi };

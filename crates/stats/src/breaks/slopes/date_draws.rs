@@ -12,200 +12,329 @@
 //! neither k* nor δ* nor the residuals. The code therefore adds only the rest to the errors. That
 //! rest is the *signal*: the fitted effect of the break, net of what a constant and x explain.
 //!
+//! A scale costs more than a date, and often only the sign of the scaled error matters. So the
+//! draws that need a scale wait in a queue until they fill a vector.
+//!
 //! Eight draws are handled at once, one in each *lane* of a SIMD vector. `Lanes` and `Vector` hold
 //! one number for each draw, `splat` repeats a number in all lanes, and `draws.terms()` has the
 //! errors by observation. A `SlopeDesign` holds the `width` regressors, transformed so that their
 //! `deviations` from the mean are orthonormal. A slope is thus a plain inner product with those.
 
 use std::array::from_fn;
+use std::mem::swap;
+use std::sync::Arc;
+
+use fearless_simd::u8x64;
 
 use super::design::{SlopeDesign, multiplicity};
 use super::regression_break::DatedBreak;
-use super::scan::{self, Projection, by_regressor};
+use super::scan::{self, LaneBreaks, by_regressor};
 use crate::Result;
 use crate::numeric::LaneFourier;
 use crate::numeric::lanes::*;
-use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap};
+use crate::tools::bootstrap::{Batch, LaneDraws, Resampler, bootstrap_by_batch};
 
 /// The error of the date in one draw.
 #[derive(Clone, Copy, Default)]
 pub(super) struct DateError {
     /// The position estimated in the draw, less the position estimated in the data.
     pub(super) error: f64,
-    /// The factor that makes the error pivotal, or 1 if scales were not asked for.
+    /// The factor that makes the error pivotal, or 1 if it was not asked for.
     pub(super) scale: f64,
 }
 
-/// Dates the break in each of `reps` draws of errors from `resampler`, with their scales if
-/// `is_scaled`. `dated` is the fit to the data.
+/// Which draws need a scale. One that finds the date of the data never does, since its error is 0.
+#[derive(Clone, Copy)]
+pub(super) struct ScaledDraws {
+    /// Those that find an earlier date.
+    pub(super) early: bool,
+    /// Those that find a later date.
+    pub(super) late: bool,
+}
+
+/// Dates the break in each of `reps` draws of errors from `resampler`, and finds the scales of
+/// those that are to be `scaled`. `dated` is the fit to the data.
 pub(super) fn date_errors(
     dated: &DatedBreak,
     resampler: &dyn Resampler,
-    is_scaled: bool,
+    scaled: ScaledDraws,
     reps: usize,
     seed: u64,
 ) -> Result<Vec<DateError>> {
     let DatedBreak { design, fit, .. } = dated;
-    let (signal, fourier) = (&dated.signal(), is_scaled.then(|| LaneFourier::new(design.n)));
-    // The outer closure runs once for each thread, and the inner one for each eight draws.
-    bootstrap(resampler, design.n, reps, seed, || {
-        |draws: &mut LaneDraws| {
-            let [positions, scales] = match &fourier {
-                Some(fourier) => positions_and_scales(design, signal, fourier, draws),
-                None => [scan::positions(design, draws, signal), [1.0; LANES]],
-            };
-            from_fn(|lane| DateError {
-                error: positions[lane] - fit.position as f64,
-                // A draw that fits exactly has no finite scale. It has found the break exactly, so
-                // its scaled error is 0.
-                scale: if scales[lane].is_finite() { scales[lane] } else { 0.0 },
-            })
+    let signal = &dated.signal();
+    let refit = &(scaled.early || scaled.late).then(|| Refit::new(design, signal));
+    // The outer closure runs once for each thread, and the inner one for each batch of draws.
+    bootstrap_by_batch(resampler, design.n, reps, seed, || {
+        let mut queue = refit.as_ref().map(Queue::new);
+        move |batch: &mut Batch, results: &mut [DateError]| {
+            for first in (0..results.len()).step_by(LANES) {
+                let draws = batch.draw();
+                let breaks = scan::date_breaks(design, draws, signal);
+                let mut needy = LaneSet::default();
+                let group = results[first..].iter_mut().zip(breaks.positions());
+                for (lane, (result, position)) in group.enumerate() {
+                    let error = position - fit.position as f64;
+                    *result = DateError { error, scale: 1.0 };
+                    let is_needy = (scaled.early & (error < 0.0)) | (scaled.late & (error > 0.0));
+                    needy.0 |= u8::from(is_needy) << lane;
+                }
+                if let Some(queue) = &mut queue {
+                    queue.add(draws, breaks, needy, first, results);
+                }
+            }
+            // A draw's last bits can depend on its neighbour in the vector. Emptying the queue here
+            // makes that the same neighbour however the batches are shared among threads.
+            if let Some(queue) = &mut queue {
+                queue.empty(results);
+            }
         }
     })
 }
 
-/// The break position and the scale of each of eight draws. It overwrites `draws` as scratch space.
-fn positions_and_scales(
-    design: &SlopeDesign,
-    signal: &[f64],
-    fourier: &LaneFourier,
-    draws: &mut LaneDraws,
-) -> [Lanes; 2] {
-    // `vectorised!` runs its body with `simd`, the processor's instruction set. `by_regressor!`
-    // makes the three arrays, each with a zero vector for each regressor. `fit` is the regression
-    // of the errors on a constant and x, without a break. The scan uses `scores` as scratch space.
-    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, changes]| {
-        let mut fit = Projection::new(simd, design, draws.terms(), slopes);
-        let positions = scan::best_positions(simd, design, draws.terms(), signal, &fit, scores);
-        let refit = Refit { simd, design, signal, positions };
-        refit.estimate_changes(draws.terms(), &fit, scores, changes);
-        refit.remove_changes(draws.terms_mut(), &mut fit, changes);
-        // `pairs` is the storage behind `terms()`, and holds two observations in each complex
-        // number. The transform overwrites it with the Fourier ordinates, in the order that
-        // `places` gives, and uses `room` as scratch space.
-        fourier.forward(&mut draws.pairs, &mut draws.room);
-        let variances = refit.score_variances(&draws.pairs, fourier.places(), &fit, changes);
-        // This is the squared size of the break, n·δ*′Σ̂δ*, since `moments` is n·Σ̂. That is the
-        // identity matrix only if the regressors have mean zero.
-        let mut size = splat(simd, 0.0);
-        for (i, &left) in changes.iter().enumerate() {
-            for (j, &right) in changes.iter().enumerate() {
-                size += left * right * design.moments[(i, j)];
+/// A set of lanes, with one bit for each. As an iterator, it gives them up from the lowest.
+#[derive(Clone, Copy, Default)]
+struct LaneSet(u8);
+
+impl Iterator for LaneSet {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        let lane = self.0.trailing_zeros() as usize;
+        self.0 &= self.0.wrapping_sub(1);
+        (lane < LANES).then_some(lane)
+    }
+}
+
+/// Up to eight dated draws that wait for their scales.
+struct Queue<'a> {
+    refit: &'a Refit<'a>,
+    draws: LaneDraws,
+    breaks: LaneBreaks,
+    /// The lanes that hold such a draw.
+    taken: LaneSet,
+    /// For each of those lanes, the index of the draw among the results of its batch.
+    indices: [usize; LANES],
+}
+
+impl<'a> Queue<'a> {
+    fn new(refit: &'a Refit) -> Self {
+        let (draws, breaks) = (LaneDraws::new(refit.design.n), LaneBreaks::default());
+        Self { refit, draws, breaks, taken: LaneSet::default(), indices: [0; LANES] }
+    }
+
+    /// Takes the `needy` lanes of the `draws`, whose results start at the index `first`. Whenever
+    /// the queue is full, it is emptied into `results`.
+    fn add(
+        &mut self,
+        draws: &mut LaneDraws,
+        breaks: LaneBreaks,
+        mut needy: LaneSet,
+        first: usize,
+        results: &mut [DateError],
+    ) {
+        if self.taken.0 != 0 && needy.0 != 0 {
+            let (kept, mut sources) = (self.taken, [0; LANES]);
+            for (free, lane) in LaneSet(!kept.0).zip(&mut needy) {
+                (sources[free], self.indices[free]) = (lane, first + lane);
+                self.taken.0 |= 1 << free;
+            }
+            copy_lanes(self.draws.terms_mut(), kept, draws.terms(), sources);
+            copy_lanes(&mut self.breaks.0, kept, &breaks.0, sources);
+            if self.taken.0 == u8::MAX {
+                self.empty(results);
             }
         }
-        [positions.to_array(), (size * size / (variances * design.n as f64)).to_array()]
-    }))
+        // If any draws are left, the queue is empty, so it can take them where they are.
+        if needy.0 != 0 {
+            swap(&mut self.draws, draws);
+            (self.breaks, self.taken, self.indices) = (breaks, needy, from_fn(|lane| first + lane));
+            if self.taken.0 == u8::MAX {
+                self.empty(results);
+            }
+        }
+    }
+
+    /// Writes the scales of the waiting draws to their `results`.
+    fn empty(&mut self, results: &mut [DateError]) {
+        if self.taken.0 == 0 {
+            return;
+        }
+        let scales = self.refit.scales(&mut self.draws, &self.breaks);
+        for lane in &mut self.taken {
+            // A draw that fits exactly has no finite scale. It has found the break exactly, so its
+            // scaled error is 0.
+            results[self.indices[lane]].scale =
+                if scales[lane].is_finite() { scales[lane] } else { 0.0 };
+        }
+    }
 }
 
-/// The regression of each draw plus `signal`, with its break at `positions`.
-#[derive(Clone, Copy)]
-struct Refit<'a, S: Simd> {
-    simd: S,
+/// Overwrites each lane of `target` that is not `kept`, with the lane of `source` that `sources`
+/// names for it.
+fn copy_lanes(target: &mut [Lanes], kept: LaneSet, source: &[Lanes], sources: [usize; LANES]) {
+    // The permutation is given by bytes, eight to a number.
+    let bytes = sources
+        .map(|lane| (0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * lane as u64).to_le_bytes());
+    vectorised!(|simd| {
+        let bytes = u8x64::from_slice(simd, bytes.as_flattened());
+        let kept = fearless_simd::mask64x8::from_bitmask(simd, kept.0.into());
+        for (target, source) in target.iter_mut().zip(source) {
+            let moved = load(simd, source).swizzle_dyn(bytes);
+            *target = kept.select(load(simd, target), moved).to_array();
+        }
+    })
+}
+
+/// The regression of a draw plus `signal` with a break at a known date, and the tables for it.
+struct Refit<'a> {
     design: &'a SlopeDesign,
     signal: &'a [f64],
-    positions: Vector<S>,
+    fourier: Arc<LaneFourier>,
+    /// For each position k from 1, the sum of x_t·deviation_t′ over t ≤ k, by rows.
+    overlaps: Vec<f64>,
+    /// The squared moduli of the first regressor's Fourier ordinates, times their `multiplicity`.
+    powers: Vec<f64>,
 }
 
-impl<'a, S: Simd> Refit<'a, S> {
-    /// For each observation: its `width` regressors, their deviations from the mean, and the
-    /// signal.
-    #[inline(always)]
-    fn rows(self, width: usize) -> impl Iterator<Item = ((&'a [f64], &'a [f64]), &'a f64)> {
-        let SlopeDesign { regressors, deviations, .. } = self.design;
-        regressors.chunks_exact(width).zip(deviations.chunks_exact(width)).zip(self.signal)
+impl<'a> Refit<'a> {
+    fn new(design: &'a SlopeDesign, signal: &'a [f64]) -> Self {
+        let SlopeDesign { n, width, .. } = *design;
+        let mut overlaps = vec![0.0; design.candidates.last * width * width];
+        for (i, j) in (0..width).flat_map(|i| (0..width).map(move |j| (i, j))) {
+            let mut sum = 0.0;
+            for (t, matrix) in overlaps.chunks_exact_mut(width * width).enumerate() {
+                sum += design.regressors[t * width + i] * design.deviations[t * width + j];
+                matrix[i * width + j] = sum;
+            }
+        }
+        let ordinates = design.spectra[0].iter().enumerate();
+        let powers = ordinates.map(|(j, w)| multiplicity(j, n) * w.norm_sqr()).collect();
+        Self { design, signal, fourier: LaneFourier::new(n), overlaps, powers }
     }
 
-    /// Keeps `values` in the lanes where the observation with index `time`, counted from 0, comes
-    /// before the break, and zeroes the other lanes.
-    #[inline(always)]
-    fn if_earlier(self, time: Vector<S>, values: Vector<S>) -> Vector<S> {
-        time.simd_lt(self.positions).select(values, splat(self.simd, 0.0))
+    /// Returns the scale of each of eight `draws`, which it overwrites, given their `breaks`.
+    fn scales(&self, draws: &mut LaneDraws, breaks: &LaneBreaks) -> Lanes {
+        let design = self.design;
+        // `vectorised!` runs its body with `simd`, the processor's instruction set. `by_regressor!`
+        // makes the two arrays, each with a zero vector for each regressor.
+        vectorised!(|simd| by_regressor!(simd, design, |[slopes, changes]| {
+            self.estimate(simd, breaks, slopes, changes);
+            self.remove_changes(simd, draws.terms_mut(), breaks, changes);
+            let variances = self.score_variances(simd, draws, slopes, changes);
+            // This is the squared size of the break, n·δ*′Σ̂δ*, since `moments` is n·Σ̂. That is
+            // the identity matrix only if the regressors have mean zero.
+            let mut size = splat(simd, 0.0);
+            for (i, &left) in changes.iter().enumerate() {
+                for (j, &right) in changes.iter().enumerate() {
+                    size += left * right * design.moments[(i, j)];
+                }
+            }
+            (size * size / (variances * design.n as f64)).to_array()
+        }))
     }
 
-    /// Writes the change in the slopes, δ* = R′R·s, into `changes`, which must be zeros. s is the
-    /// sum, up to the break, of x_t times the residual without a break, and is formed in `scores`.
+    /// Writes the later slopes β* into `slopes`, and their change δ* = R′R·s into `changes`, which
+    /// must be zeros. s is the sum, up to the break, of x_t times the residual without a break.
     /// R is the matrix [`SlopeDesign::root`] of the break's position: R′R is the inverse cross
     /// product of the regressors x_t·1(t ≤ k), net of a constant and x.
     #[inline(always)]
-    fn estimate_changes(
-        self,
-        errors: &[Lanes],
-        fit: &Projection<S>,
-        scores: &mut [Vector<S>],
+    fn estimate<S: Simd>(
+        &self,
+        simd: S,
+        breaks: &LaneBreaks,
+        slopes: &mut [Vector<S>],
         changes: &mut [Vector<S>],
     ) {
-        let (simd, width, end) = (self.simd, scores.len(), self.positions.reduce_max() as usize);
-        let mut time = splat(simd, 0.0);
-        // `time` is still zero, so this clears what the scan left in `scores`.
-        scores.fill(time);
-        for (error, ((x, deviations), &signal)) in errors[..end].iter().zip(self.rows(width)) {
-            let residual =
-                self.if_earlier(time, fit.residual(simd, error, deviations, Some(signal)));
-            for (score, &x) in scores.iter_mut().zip(x) {
-                *score += residual * x;
-            }
-            time += 1.0;
-        }
-        let roots = self.positions.to_array().map(|position| self.design.root(position as usize));
-        let entry = |i: usize, j: usize| roots.map(|root| root[i * width + j]);
+        let (width, (unbroken_slopes, scores)) = (changes.len(), breaks.slopes_and_scores());
+        let positions = breaks.positions();
+        // Gathers entry (i, j) of each lane's matrix, from a table that starts at position `first`.
+        let entries = |table: &[f64], first: usize, i: usize, j: usize| -> Lanes {
+            from_fn(|lane| table[((positions[lane] as usize - first) * width + i) * width + j])
+        };
+        let root = |i, j| entries(&self.design.roots, self.design.candidates.first, i, j);
         for i in 0..width {
             let mut factor = splat(simd, 0.0);
-            for (j, &score) in scores.iter().enumerate() {
-                factor += load(simd, &entry(i, j)) * score;
+            for (j, score) in scores[..width].iter().enumerate() {
+                factor += load(simd, &root(i, j)) * load(simd, score);
             }
             for (j, change) in changes.iter_mut().enumerate() {
-                *change += load(simd, &entry(i, j)) * factor;
+                *change += load(simd, &root(i, j)) * factor;
+            }
+        }
+        for (j, (slope, unbroken)) in slopes.iter_mut().zip(unbroken_slopes).enumerate() {
+            *slope = load(simd, unbroken);
+            for (i, &change) in changes.iter().enumerate() {
+                *slope -= change * load(simd, &entries(&self.overlaps, 1, i, j));
             }
         }
     }
 
-    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break. Updates `fit.slopes` to
-    /// be the slopes of the resulting series on the regressors.
+    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break.
     #[inline(always)]
-    fn remove_changes(self, errors: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
-        let (simd, mut time) = (self.simd, splat(self.simd, 0.0));
-        for (error, ((x, deviations), &signal)) in errors.iter_mut().zip(self.rows(changes.len())) {
-            // Adding to −0.0 changes no number, so the compiler can drop the first addition.
-            let mut shift = splat(simd, -0.0);
+    fn remove_changes<S: Simd>(
+        &self,
+        simd: S,
+        errors: &mut [Lanes],
+        breaks: &LaneBreaks,
+        changes: &[Vector<S>],
+    ) {
+        let (positions, mut time) = (load(simd, &breaks.positions()), splat(simd, 0.0));
+        let rows = self.design.regressors.chunks_exact(changes.len()).zip(self.signal);
+        for (error, (x, &signal)) in errors.iter_mut().zip(rows) {
+            let later = load(simd, error) + signal;
+            let mut earlier = later;
             for (&change, &x) in changes.iter().zip(x) {
-                shift += change * x;
+                earlier = (-change).mul_add(x, earlier);
             }
-            let shift = self.if_earlier(time, shift);
-            for (slope, &deviation) in fit.slopes.iter_mut().zip(deviations) {
-                *slope -= shift * deviation;
-            }
-            *error = (load(simd, error) + (splat(simd, signal) - shift)).to_array();
+            *error = time.simd_lt(positions).select(earlier, later).to_array();
             time += 1.0;
         }
     }
 
-    /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`]
-    /// left. The ordinate of frequency j is at `frequency_indices[j]`.
+    /// Computes n·δ*′Ω̂*δ* from the series that [`Self::remove_changes`] left in `draws`.
     ///
     /// The result is the sum of |û_j|²·|δ*′w_j|²/n² over the frequencies j from 1 to n − 1. Here
-    /// w_j is the ordinate of the regressors (`spectra`), and û_j that of the residuals: the series
-    /// less `fit.slopes` times x. The frequencies j and n − j give equal terms, so only j ≤ n/2 is
-    /// stored, and `multiplicity` doubles the terms that stand for two.
+    /// w_j is the Fourier ordinate of the regressors (`spectra`), and û_j that of the residuals:
+    /// the series less `slopes` times x. The frequencies j and n − j give equal terms, so only
+    /// j ≤ n/2 is visited, and `multiplicity` doubles the terms that stand for two.
     #[inline(always)]
-    fn score_variances(
-        self,
-        ordinates: &[ComplexLanes],
-        frequency_indices: &[u32],
-        fit: &Projection<S>,
+    fn score_variances<S: Simd>(
+        &self,
+        simd: S,
+        LaneDraws { pairs, room, .. }: &mut LaneDraws,
+        slopes: &[Vector<S>],
         changes: &[Vector<S>],
     ) -> Vector<S> {
-        let (simd, n, spectra) = (self.simd, self.design.n, &self.design.spectra[..changes.len()]);
+        let (n, spectra) = (self.design.n, &self.design.spectra[..changes.len()]);
+        let (first, powers) = (&spectra[0][..], &self.powers[..spectra[0].len()]);
         let mut total = splat(simd, 0.0);
-        for (j, &index) in frequency_indices.iter().enumerate().skip(1) {
-            let mut residual = Complexes::load(simd, &ordinates[index as usize]);
-            let mut shift = Complexes { re: splat(simd, -0.0), im: splat(simd, -0.0) };
-            for ((spectrum, &slope), &change) in spectra.iter().zip(&*fit.slopes).zip(changes) {
-                let Complexes { re, im } = Complexes::splat(simd, spectrum[j]);
-                residual.re = re.mul_add(-slope, residual.re);
-                residual.im = im.mul_add(-slope, residual.im);
-                shift = shift + Complexes { re: re * change, im: im * change };
-            }
-            total += residual.squared_modulus() * shift.squared_modulus() * multiplicity(j, n);
+        self.fourier.forward(
+            simd,
+            pairs,
+            room,
+            #[inline(always)]
+            |j, ordinates| {
+                let mut residual = Complexes::load(simd, &ordinates);
+                // Adding to −0.0 changes no number, so the compiler can drop the first addition.
+                let mut shift = Complexes { re: splat(simd, -0.0), im: splat(simd, -0.0) };
+                for (i, (&slope, &change)) in slopes.iter().zip(changes).enumerate() {
+                    let ordinate = if i == 0 { first[j] } else { spectra[i][j] };
+                    let Complexes { re, im } = Complexes::splat(simd, ordinate);
+                    residual.re = re.mul_add(-slope, residual.re);
+                    residual.im = im.mul_add(-slope, residual.im);
+                    shift = shift + Complexes { re: re * change, im: im * change };
+                }
+                // A single change is a common factor, which is applied at the end.
+                let weight = match changes {
+                    [_] => splat(simd, powers[j]),
+                    _ => shift.squared_modulus() * multiplicity(j, n),
+                };
+                total += residual.squared_modulus() * weight;
+            },
+        );
+        if let [change] = *changes {
+            total *= change * change;
         }
         total / (n as f64).powi(2)
     }

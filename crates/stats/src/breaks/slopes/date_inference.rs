@@ -15,7 +15,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::date_draws::{DateError, date_errors};
+use super::date_draws::{DateError, ScaledDraws, date_errors};
 use super::design::{SlopeDesign, SlopeFit};
 use super::regression_break::{DatedBreak, RegressionBreakOptions};
 use crate::caution::Caution;
@@ -155,7 +155,8 @@ pub fn break_date_test(
         let message = "a break must leave at least one observation on either side";
         return Err(Error::invalid("at", message));
     }
-    let mut distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
+    let dated = DatedBreak::new(y, x, &options.fit)?;
+    let mut distribution = DateDistribution::new(&dated, options, Some(position))?;
     let (statistic, p_value) = (distribution.statistic(position), distribution.p_value(position));
     let percentile_p_value = (options.inference == DateInference::Pivotal).then(|| {
         distribution.drop_scales();
@@ -202,7 +203,7 @@ pub fn break_interval(
 ) -> Result<BreakInterval> {
     let reps = (options.inference != DateInference::Asymptotic).then_some(options.reps);
     let size = interval_size(level, options.tails, reps)?;
-    let distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
+    let distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options, None)?;
     // The p-value falls as a position moves away from the estimate, so bisection finds the two
     // ends.
     let positions: Vec<usize> = (1..y.len()).collect();
@@ -292,13 +293,21 @@ struct DateDistribution {
 }
 
 impl DateDistribution {
-    /// Runs the bootstrap that `options` ask for, if any, around the fit to the data, `dated`.
-    fn new(dated: &DatedBreak, options: &BreakDateOptions) -> Result<Self> {
+    /// Runs the bootstrap that `options` ask for, if any, around the fit to the data, `dated`. If
+    /// one position is to be `tested`, the result gives the p-value of no other.
+    fn new(dated: &DatedBreak, options: &BreakDateOptions, tested: Option<usize>) -> Result<Self> {
         use DateInference as Inference;
         let DatedBreak { design, fit, score_variance, .. } = dated;
         let is_scaled = matches!(options.inference, Inference::Asymptotic | Inference::Pivotal);
+        // An equal-tailed test counts the draws on each side of its statistic. An error of the
+        // opposite sign lies on the same side whatever its scale.
+        let tested = tested.filter(|_| options.tails == Tails::Equal);
+        let scaled = ScaledDraws {
+            early: is_scaled && tested.is_none_or(|position| fit.position <= position),
+            late: is_scaled && tested.is_none_or(|position| fit.position >= position),
+        };
         let draw = |resampler: &dyn Resampler| {
-            date_errors(dated, resampler, is_scaled, options.reps, options.seed).map(Some)
+            date_errors(dated, resampler, scaled, options.reps, options.seed).map(Some)
         };
         let mut warnings = Vec::new();
         let (draws, whitening) = match options.inference {

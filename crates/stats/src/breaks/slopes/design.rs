@@ -32,6 +32,13 @@ const FEWEST_DEGREES_OF_FREEDOM: usize = 7;
 /// as zero below this share of the variable's whole sum of squares.
 const SINGULAR: f64 = 1e-11;
 
+/// Declares slices of `$len` zeros. If that is known to be 1, the compiler keeps them in registers.
+macro_rules! zeros {
+    ($len:expr, $($name:ident),+) => {
+        $(let $name: &mut [f64] = if $len == 1 { &mut [0.0] } else { &mut vec![0.0; $len] };)+
+    };
+}
+
 /// The rotated regressors, the tables that fit a break at any candidate, and the fit of y without
 /// one.
 pub(super) struct SlopeDesign {
@@ -56,7 +63,7 @@ pub(super) struct SlopeDesign {
     pub(super) residuals: Vec<f64>,
     pub(super) warnings: Vec<Warning>,
     /// The columns of `deviations`, as a basis to project on.
-    basis: Basis,
+    pub(super) basis: Basis,
     /// Turns slopes on the rotated regressors into slopes on the user's.
     pub(super) unrotate: DMatrix<f64>,
 }
@@ -151,11 +158,11 @@ impl SlopeDesign {
     #[inline(always)]
     fn find_roots(&self, width: usize) -> Result<Vec<f64>> {
         let Candidates { first, last, .. } = self.candidates;
-        let mut roots = Vec::with_capacity((last + 1 - first) * width * width);
+        let mut roots = vec![0.0; (last + 1 - first) * width * width];
         // Running sums, up to the break, of x, of x·x′ and of x·deviation′. `matrix` is A_k and
         // then R_k.
-        let mut sums = vec![0.0; width];
-        let [mut squares, mut crossed, mut matrix] = [(); 3].map(|()| vec![0.0; width * width]);
+        zeros!(width, sums);
+        zeros!(width * width, squares, crossed, matrix);
         let rows = self.regressors.chunks_exact(width).zip(self.deviations.chunks_exact(width));
         for (position, (x, deviation)) in (1..=last).zip(rows) {
             for i in 0..width {
@@ -180,13 +187,13 @@ impl SlopeDesign {
             // The inner `SINGULAR` keeps the threshold above zero for a regressor that has so far
             // been zero but for rounding.
             let noise = |i: usize| SINGULAR * (squares[i * width + i] + SINGULAR);
-            if !invert_cholesky(&mut matrix, width, noise) {
+            if !invert_cholesky(matrix, width, noise) {
                 return Err(Error::degenerate(format!(
                     "the regressors are zero or collinear on one side of a break after \
                      observation {position}; raise `trim`, or drop a regressor"
                 )));
             }
-            roots.extend_from_slice(&matrix);
+            roots[(position - first) * width * width..][..width * width].copy_from_slice(matrix);
         }
         Ok(roots)
     }
@@ -220,18 +227,18 @@ impl SlopeDesign {
 
     #[inline(always)]
     fn criterion_of(&self, width: usize, residuals: &[f64], weights: &[f64]) -> Vec<f64> {
-        let mut score = vec![0.0; width];
-        let mut weights = weights.chunks_exact(width * width);
-        let mut values = Vec::with_capacity(weights.len());
-        let rows = self.regressors.chunks_exact(width).zip(residuals);
-        for (position, (x, residual)) in (1..).zip(rows) {
+        zeros!(width, score);
+        let mut values = vec![0.0; weights.len() / (width * width)];
+        let add = |score: &mut [f64], (x, residual): (&[f64], &f64)| {
             score.iter_mut().zip(x).for_each(|(score, x)| *score += x * residual);
-            if position >= self.candidates.first {
-                let Some(matrix) = weights.next() else { break };
-                values.push(
-                    matrix.chunks_exact(width).map(|row| short_dot(row, &score).powi(2)).sum(),
-                );
-            }
+        };
+        let rows = |t: usize| self.regressors[t * width..].chunks_exact(width).zip(&residuals[t..]);
+        let skipped = self.candidates.first - 1;
+        rows(0).take(skipped).for_each(|row| add(score, row));
+        let candidates = values.iter_mut().zip(weights.chunks_exact(width * width));
+        for ((value, matrix), row) in candidates.zip(rows(skipped)) {
+            add(score, row);
+            *value = matrix.chunks_exact(width).map(|row| short_dot(row, score).powi(2)).sum();
         }
         values
     }

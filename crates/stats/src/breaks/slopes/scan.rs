@@ -18,6 +18,8 @@
 //! number in all lanes, and `draws.terms()` has the errors by observation. `vectorised!` runs its
 //! body with `simd`, the best instruction set at hand.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::design::SlopeDesign;
 use crate::numeric::lanes::*;
 use crate::tools::bootstrap::LaneDraws;
@@ -38,49 +40,39 @@ macro_rules! by_regressor {
 pub(super) use by_regressor;
 
 /// The regression of each of eight draws on a constant and the regressors.
-pub(super) struct Projection<'a, S: Simd> {
+struct Projection<'a, S: Simd> {
     mean: Vector<S>,
-    pub(super) slopes: &'a mut [Vector<S>],
+    slopes: &'a mut [Vector<S>],
 }
 
 impl<'a, S: Simd> Projection<'a, S> {
-    /// Regresses the draws `errors` on the design's orthonormal regressors. `slopes` must be zeros,
-    /// and receives the result.
+    /// Regresses the draws `errors` on the design's orthonormal regressors. `slopes` receives the
+    /// result.
     #[inline(always)]
-    pub(super) fn new(
-        simd: S,
-        design: &SlopeDesign,
-        errors: &[Lanes],
-        slopes: &'a mut [Vector<S>],
-    ) -> Self {
+    fn new(simd: S, design: &SlopeDesign, errors: &[Lanes], slopes: &'a mut [Vector<S>]) -> Self {
+        let (fours, rest) = errors.as_chunks::<4>();
         let mut total = splat(simd, 0.0);
-        for (error, deviations) in errors.iter().zip(design.deviations.chunks_exact(slopes.len())) {
-            total += load(simd, error);
-            for (slope, &deviation) in slopes.iter_mut().zip(deviations) {
-                *slope += load(simd, error) * deviation;
+        for (slope, column) in slopes.iter_mut().zip(design.basis.columns()) {
+            // Four partial sums, so that one addition need not wait for another.
+            let [mut sums, mut products] = [[splat(simd, 0.0); 4]; 2];
+            for (errors, deviations) in fours.iter().zip(column.as_chunks::<4>().0) {
+                for k in 0..4 {
+                    sums[k] += load(simd, &errors[k]);
+                    products[k] = load(simd, &errors[k]).mul_add(deviations[k], products[k]);
+                }
+            }
+            total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+            *slope = (products[0] + products[1]) + (products[2] + products[3]);
+            for (error, &deviation) in rest.iter().zip(&column[4 * fours.len()..]) {
+                total += load(simd, error);
+                *slope = load(simd, error).mul_add(deviation, *slope);
             }
         }
         Self { mean: total / errors.len() as f64, slopes }
     }
 
-    /// The residual of one observation, plus any `signal`. `deviations` are its centred regressors.
-    #[inline(always)]
-    pub(super) fn residual(
-        &self,
-        simd: S,
-        error: &Lanes,
-        deviations: &[f64],
-        signal: Option<f64>,
-    ) -> Vector<S> {
-        let mut fitted = self.mean;
-        for (slope, &deviation) in self.slopes.iter().zip(deviations) {
-            fitted = slope.mul_add(deviation, fitted);
-        }
-        let residual = load(simd, error) - fitted;
-        if let Some(signal) = signal { residual + signal } else { residual }
-    }
-
-    /// Adds to `scores` the [`Self::residual`] of one observation times its regressors `x`.
+    /// Adds to `scores` the residual of one observation, plus any `signal`, times its regressors
+    /// `x`. `deviations` are its centred regressors.
     #[inline(always)]
     fn add_score(
         &self,
@@ -90,29 +82,28 @@ impl<'a, S: Simd> Projection<'a, S> {
         (x, deviations): (&[f64], &[f64]),
         signal: Option<f64>,
     ) {
-        let residual = self.residual(simd, error, deviations, signal);
+        let mut fitted = self.mean;
+        for (slope, &deviation) in self.slopes.iter().zip(deviations) {
+            fitted = slope.mul_add(deviation, fitted);
+        }
+        let residual = load(simd, error) - fitted;
+        let residual = if let Some(signal) = signal { residual + signal } else { residual };
+        // Each observation waits for this sum, and a plain addition is quicker than `mul_add`.
         for (score, &x) in scores.iter_mut().zip(x) {
-            *score = residual.mul_add(x, *score);
+            *score += residual * x;
         }
     }
 }
 
-/// The sum and the maximum of a criterion over the candidates, for each of eight draws.
-#[derive(Clone, Copy)]
-pub(super) struct SumsAndMaxima {
-    pub(super) sums: Lanes,
-    pub(super) maxima: Lanes,
-}
-
-/// Summarises each draw's criterion under `weights`: first as it stands, and then *levelled*, that
-/// is, multiplied by the factor in `levelling` for each candidate, which gives it the same variance
-/// at every date.
-pub(super) fn sums_and_maxima(
+/// Returns four statistics of each draw's criterion under `weights`. They are its sum over n and
+/// the root of its maximum, first as it stands, and then *levelled*, that is, multiplied by the
+/// factor in `levelling` for each candidate, which gives it the same variance at every date.
+pub(super) fn stability_statistics(
     design: &SlopeDesign,
     draws: &LaneDraws,
     weights: &[f64],
     levelling: &[f64],
-) -> [SumsAndMaxima; 2] {
+) -> [Lanes; 4] {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
         let fit = Projection::new(simd, design, draws.terms(), slopes);
         let [mut sum, mut largest, mut level_sum, mut level_largest] = [splat(simd, 0.0); 4];
@@ -121,53 +112,70 @@ pub(super) fn sums_and_maxima(
             &fit,
             scores,
             #[inline(always)]
-            |candidate, criterion| {
+            |candidate, criterion, _| {
                 let levelled = criterion * levelling[candidate];
                 (sum, level_sum) = (sum + criterion, level_sum + levelled);
                 (largest, level_largest) = (largest.max(criterion), level_largest.max(levelled));
             },
         );
         [
-            SumsAndMaxima { sums: sum.to_array(), maxima: largest.to_array() },
-            SumsAndMaxima { sums: level_sum.to_array(), maxima: level_largest.to_array() },
+            (sum / design.n as f64).to_array(),
+            largest.sqrt().to_array(),
+            (level_sum / design.n as f64).to_array(),
+            level_largest.sqrt().to_array(),
         ]
     }))
 }
 
-/// The least-squares break position (the number of observations before the break) of each draw plus
-/// `signal`. The signal must be orthogonal to the constant and the regressors.
-pub(super) fn positions(design: &SlopeDesign, draws: &LaneDraws, signal: &[f64]) -> Lanes {
-    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
-        let fit = Projection::new(simd, design, draws.terms(), slopes);
-        best_positions(simd, design, draws.terms(), signal, &fit, scores).to_array()
-    }))
+/// The least-squares breaks of eight draws: their positions, then a row of slopes without a break
+/// for each regressor, and then a row of scores at the break for each regressor.
+#[derive(Default)]
+pub(super) struct LaneBreaks(pub(super) SmallVec<[Lanes; 3]>);
+
+impl LaneBreaks {
+    /// The number of observations before each break.
+    #[inline(always)]
+    pub(super) fn positions(&self) -> Lanes {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn slopes_and_scores(&self) -> (&[Lanes], &[Lanes]) {
+        self.0[1..].split_at(self.0.len() / 2)
+    }
 }
 
-/// Computes [`positions`] for draws whose regression `fit` is at hand. `scores` is scratch space,
-/// and must be zeros.
-#[inline(always)]
-pub(super) fn best_positions<S: Simd>(
-    simd: S,
-    design: &SlopeDesign,
-    errors: &[Lanes],
-    signal: &[f64],
-    fit: &Projection<S>,
-    scores: &mut [Vector<S>],
-) -> Vector<S> {
-    let [mut largest, mut best, mut index] = [splat(simd, 0.0); 3];
-    CriterionScan { design, errors, signal: Some(signal), weights: &design.roots }.run(
-        simd,
-        fit,
-        scores,
-        #[inline(always)]
-        |_, criterion| {
-            // The comparison is strict, so each lane keeps the first index of its maximum.
-            best = criterion.simd_gt(largest).select(index, best);
-            largest = largest.max(criterion);
-            index += 1.0;
-        },
-    );
-    best + design.candidates.first as f64
+/// Dates the break in each draw plus `signal`, which must be orthogonal to the constant and the
+/// regressors.
+pub(super) fn date_breaks(design: &SlopeDesign, draws: &LaneDraws, signal: &[f64]) -> LaneBreaks {
+    let mut rows = smallvec![Lanes::default(); 1 + 2 * design.width];
+    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, best_scores]| {
+        let (errors, weights) = (draws.terms(), &design.roots);
+        let fit = Projection::new(simd, design, errors, slopes);
+        let [mut largest, mut best, mut index] = [splat(simd, 0.0); 3];
+        CriterionScan { design, errors, signal: Some(signal), weights }.run(
+            simd,
+            &fit,
+            scores,
+            #[inline(always)]
+            |_, criterion, scores| {
+                // The comparison is strict, so each lane keeps the first index of its maximum.
+                let is_better = criterion.simd_gt(largest);
+                best = is_better.select(index, best);
+                for (best_score, &score) in best_scores.iter_mut().zip(scores) {
+                    *best_score = is_better.select(score, *best_score);
+                }
+                largest = largest.max(criterion);
+                index += 1.0;
+            },
+        );
+        let rows: &mut [Lanes] = &mut rows;
+        rows[0] = (best + design.candidates.first as f64).to_array();
+        for (j, (slope, score)) in fit.slopes.iter().zip(&*best_scores).enumerate() {
+            (rows[1 + j], rows[1 + design.width + j]) = (slope.to_array(), score.to_array());
+        }
+    }));
+    LaneBreaks(rows)
 }
 
 /// The inputs of one pass over the candidates.
@@ -181,7 +189,7 @@ struct CriterionScan<'a> {
 }
 
 impl CriterionScan<'_> {
-    /// Calls `visit` with the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
+    /// Calls `visit` with the index of each candidate, and the ‖W_k·s_k‖² and s_k of every draw.
     /// `scores` accumulates s_k, and must start as zeros.
     #[inline(always)]
     fn run<S: Simd>(
@@ -189,7 +197,7 @@ impl CriterionScan<'_> {
         simd: S,
         fit: &Projection<S>,
         scores: &mut [Vector<S>],
-        mut visit: impl FnMut(usize, Vector<S>),
+        mut visit: impl FnMut(usize, Vector<S>, &[Vector<S>]),
     ) {
         let Self { design, errors, signal, weights } = self;
         let (width, skipped) = (scores.len(), design.candidates.first - 1);
@@ -220,7 +228,7 @@ impl CriterionScan<'_> {
                 }
                 criterion += weighted * weighted;
             }
-            visit(candidate, criterion);
+            visit(candidate, criterion, scores);
         }
     }
 }

@@ -14,7 +14,7 @@ use super::regression_break::{DatedBreak, Slope};
 use super::scan;
 use crate::Result;
 use crate::numeric::standard_deviation;
-use crate::tools::bootstrap::{LaneDraws, Resampler, bootstrap, upper_tail};
+use crate::tools::bootstrap::{Resampler, bootstrap, upper_tail};
 
 /// Returns the slopes before the break, those after it, and the later less the earlier.
 /// `fit.change` has the opposite sign, the earlier less the later, so it is negated. The slopes in
@@ -41,20 +41,17 @@ pub(super) fn bootstrap_slopes(
     let DatedBreak { design, fit, .. } = dated;
     // The signal is the fitted effect of the break, net of what a constant and the regressors
     // explain. Every fit removes the rest of the fitted values, which therefore cannot move a date.
-    // So `scan::positions` dates the signal plus each draw, and gives for each lane the number of
+    // So `date_breaks` dates the signal plus each draw, and gives for each lane the number of
     // observations before its break.
     let signal = &dated.signal();
-    // The outer closure runs once for each thread, and the inner one for each eight draws.
-    let draws = bootstrap(resampler, design.n, reps, seed, || {
-        |draws: &mut LaneDraws| {
-            let positions = scan::positions(design, draws, signal);
-            from_fn(|lane| {
-                let errors = draws.terms().iter().map(|term| term[lane]).zip(&fit.residuals);
-                let draw: Vec<f64> =
-                    y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
-                Some(slopes(design, &design.fit(&draw, positions[lane] as usize).ok()?))
-            })
-        }
+    let draws = bootstrap(resampler, design.n, reps, seed, |draws| {
+        let positions = scan::date_breaks(design, draws, signal).positions();
+        from_fn(|lane| {
+            let errors = draws.terms().iter().map(|term| term[lane]).zip(&fit.residuals);
+            let draw: Vec<f64> =
+                y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
+            Some(slopes(design, &design.fit(&draw, positions[lane] as usize).ok()?))
+        })
     })?;
     let estimates = slopes(design, fit);
     Ok(from_fn(|part| {

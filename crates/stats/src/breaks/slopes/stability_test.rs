@@ -20,12 +20,12 @@ use nalgebra::DMatrix;
 
 use super::design::{SlopeDesign, memory_warning};
 use super::limit::StabilityLimit;
-use super::scan::{self, SumsAndMaxima};
+use super::scan;
 use crate::caution::Caution;
 use crate::numeric::{floor_share, sum};
 use crate::tools::bootstrap::{
-    FourierBootstrap, FourierScheme, LaneDraws, Resampler, WildBootstrap, bootstrap,
-    critical_draws, upper_tail,
+    FourierBootstrap, FourierScheme, Resampler, WildBootstrap, bootstrap, critical_draws,
+    upper_tail,
 };
 use crate::{Error, Result, Warning, options};
 
@@ -187,16 +187,9 @@ pub fn stability_test(
     let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
         // Draws come eight at a time, one in each lane of a SIMD vector. Each gives all four
         // statistics.
-        let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
-            |draws: &mut LaneDraws| {
-                let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
-                from_fn(|lane| {
-                    four_statistics(
-                        n,
-                        measures.map(|SumsAndMaxima { sums, maxima }| [sums[lane], maxima[lane]]),
-                    )
-                })
-            }
+        let draws = bootstrap(&**resampler, n, options.reps, options.seed, |draws| {
+            let [a, b, c, d] = scan::stability_statistics(&design, draws, &weights, &levelling);
+            from_fn(|lane| [a[lane], b[lane], c[lane], d[lane]])
         })?;
         let column = |index: usize| draws.iter().map(move |draw| draw[index]);
         let variant = |(index, (functional, levelled))| {
@@ -314,17 +307,14 @@ impl StabilityPlan {
             raw.iter().zip(&self.levelling).map(|(square, factor)| factor * square).collect();
         let squares = [raw, levelled];
         let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
-        let summaries = squares.each_ref().map(|process| [sum(process), largest(process)]);
-        let statistics = four_statistics(design.n, summaries);
+        let integral = |squares: &[f64]| sum(squares) / design.n as f64;
+        let statistics =
+            from_fn(|index| match (VARIANTS[index].0, &squares[usize::from(VARIANTS[index].1)]) {
+                (Functional::CramerVonMises, squares) => integral(squares),
+                (Functional::KolmogorovSmirnov, squares) => largest(squares).sqrt(),
+            });
         Ok(StabilityScan { residuals, weights, squares, statistics })
     }
-}
-
-/// The statistics of [`VARIANTS`], from the sum and the maximum of the squared process, first as it
-/// stands and then levelled.
-fn four_statistics(n: usize, summaries: [[f64; 2]; 2]) -> [f64; 4] {
-    let [[raw_sum, raw_maximum], [levelled_sum, levelled_maximum]] = summaries;
-    [raw_sum / n as f64, raw_maximum.sqrt(), levelled_sum / n as f64, levelled_maximum.sqrt()]
 }
 
 /// The weights with which [`SlopeDesign::criterion`] gives the squared process, before levelling.

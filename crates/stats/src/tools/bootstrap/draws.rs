@@ -3,17 +3,19 @@
 //! is one thread's share of the draws.
 //!
 //! Draws are made eight at a time, one in each SIMD lane, so that a Fourier transform or a
-//! statistic advances for all eight together. Each group of eight has its own random stream, so no
-//! draw depends on the thread that makes it.
+//! statistic advances for all eight together. These *groups* of eight are handed out in *batches*,
+//! whose bounds do not depend on the number of threads.
 
-use rand::distr::StandardUniform;
 use rayon::prelude::*;
 
 use super::inference::check_reps;
+use super::streams::BatchStreams;
 use crate::Result;
 use crate::numeric::lanes::{ComplexLanes, LANES, Lanes};
-use crate::numeric::{Complex, FftScratch, Stream, has_small_factors};
+use crate::numeric::{Complex, FftScratch, has_small_factors};
 
+/// A batch has eight groups, or fewer if its draws would have more observations than this.
+const BATCH_SIZE: usize = 1 << 19;
 /// A task draws at least this many observations, so that handing it to a thread costs little.
 const TASK_SIZE: usize = 1 << 18;
 /// The tasks that run at one time hold no more than this many numbers, unless there is only one.
@@ -30,7 +32,7 @@ pub(crate) struct LaneDraws {
 }
 
 impl LaneDraws {
-    fn new(n: usize) -> Self {
+    pub(crate) fn new(n: usize) -> Self {
         Self { n, pairs: vec![ComplexLanes::default(); n / 2 + 1], room: FftScratch::default() }
     }
 
@@ -60,38 +62,71 @@ impl LaneDraws {
 
 /// A bootstrap scheme, which draws series of errors.
 pub(crate) trait Resampler: Sync {
-    /// Fills the lanes with independent series.
-    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws);
+    /// Fills the lanes with independent series, from the current one of the `streams`.
+    fn draw(&self, streams: &mut BatchStreams, draws: &mut LaneDraws);
 }
 
-/// Returns a statistic of each of `reps` draws of `n` errors. Each task calls `new_statistic` once,
-/// to make the function that computes the statistics of eight draws. That function may keep scratch
-/// space, and may overwrite the draws.
-pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut LaneDraws) -> [T; LANES]>(
+/// The source of the draws of one batch.
+pub(crate) struct Batch<'a> {
+    resampler: &'a dyn Resampler,
+    streams: BatchStreams,
+    draws: LaneDraws,
+}
+
+impl Batch<'_> {
+    /// Makes the next eight draws. The caller may overwrite them, or swap them for other draws of
+    /// the same length.
+    pub(crate) fn draw(&mut self) -> &mut LaneDraws {
+        self.resampler.draw(&mut self.streams, &mut self.draws);
+        self.streams.advance();
+        &mut self.draws
+    }
+}
+
+/// Returns a statistic of each of `reps` draws of `n` errors. `statistics` computes it for eight.
+pub(crate) fn bootstrap<T: Clone + Default + Send>(
     resampler: &dyn Resampler,
     n: usize,
     reps: usize,
     seed: u64,
-    new_statistic: impl Fn() -> S + Sync,
+    statistics: impl Fn(&LaneDraws) -> [T; LANES] + Sync,
 ) -> Result<Vec<T>> {
-    in_eights(n, reps, seed, || {
-        let (mut draws, mut statistic) = (LaneDraws::new(n), new_statistic());
-        move |stream: &mut Stream, results: &mut [T]| {
-            resampler.draw(stream, &mut draws);
-            results
-                .iter_mut()
-                .zip(statistic(&mut draws))
-                .for_each(|(result, value)| *result = value);
+    bootstrap_by_batch(resampler, n, reps, seed, || {
+        |batch: &mut Batch, results: &mut [T]| {
+            for group in results.chunks_mut(LANES) {
+                let values = statistics(batch.draw());
+                group.iter_mut().zip(values).for_each(|(result, value)| *result = value);
+            }
         }
     })
 }
 
-/// Computes `reps` results in parallel, from series of length `n`. Each task calls `new_task` once,
-/// to make the function that fills up to eight results from one random stream.
-pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T])>(
+/// Does the work of [`bootstrap`] a batch at a time. Each task calls `new_task` once, to make the
+/// function that fills the results of a batch. That function may keep scratch space.
+pub(crate) fn bootstrap_by_batch<T: Clone + Default + Send, F: FnMut(&mut Batch, &mut [T])>(
+    resampler: &dyn Resampler,
     n: usize,
     reps: usize,
     seed: u64,
+    new_task: impl Fn() -> F + Sync,
+) -> Result<Vec<T>> {
+    let groups = (BATCH_SIZE / (LANES * n)).clamp(1, LANES);
+    in_parts(n, reps, LANES * groups, || {
+        let (streams, mut fill) = (BatchStreams::new(seed), new_task());
+        let mut batch = Batch { resampler, streams, draws: LaneDraws::new(n) };
+        move |index: usize, results: &mut [T]| {
+            batch.streams.begin(index * groups..(index + 1) * groups);
+            fill(&mut batch, results);
+        }
+    })
+}
+
+/// Computes `reps` results in parallel, from series of length `n`, in parts of `part_len` results.
+/// Each task calls `new_task` once, to make the function that fills a part, given its number.
+pub(super) fn in_parts<T: Clone + Default + Send, F: FnMut(usize, &mut [T])>(
+    n: usize,
+    reps: usize,
+    part_len: usize,
     new_task: impl Fn() -> F + Sync,
 ) -> Result<Vec<T>> {
     // Fewer draws allow no test at 5%.
@@ -99,18 +134,17 @@ pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T
     let mut results = vec![T::default(); reps];
     let most_tasks = (reps * n / TASK_SIZE).min(MOST_IN_USE / footprint(n));
     let tasks = most_tasks.clamp(1, rayon::current_num_threads());
-    let groups_per_task = reps.div_ceil(LANES).div_ceil(tasks);
+    let parts_per_task = reps.div_ceil(part_len).div_ceil(tasks);
     let run = |(task, results): (usize, &mut [T])| {
         let mut fill = new_task();
-        for (index, group) in (task * groups_per_task..).zip(results.chunks_mut(LANES)) {
-            // The stream depends only on the seed and on the group's number among all groups.
-            fill(&mut Stream::child(seed, index as u64), group);
+        for (index, part) in (task * parts_per_task..).zip(results.chunks_mut(part_len)) {
+            fill(index, part);
         }
     };
     if tasks == 1 {
         run((0, &mut results));
     } else {
-        results.par_chunks_mut(LANES * groups_per_task).enumerate().for_each(run);
+        results.par_chunks_mut(part_len * parts_per_task).enumerate().for_each(run);
     }
     Ok(results)
 }
@@ -119,13 +153,4 @@ pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T
 /// transform's tables and scratch space outweigh the draws.
 fn footprint(n: usize) -> usize {
     n * if has_small_factors(n) { 2 * LANES } else { 4 * LANES }
-}
-
-/// Two independent uniform picks from `pool`, one from each half of a random `u64`. Multiplying a
-/// 32-bit half by the length, and dropping the low 32 bits, gives an index.
-#[inline(always)]
-pub(super) fn pick_two<T: Copy>(pool: &[T], stream: &mut Stream) -> [T; 2] {
-    let word: u64 = stream.sample(&StandardUniform);
-    let pick = |half: u64| pool[((half * pool.len() as u64) >> 32) as usize];
-    [pick(word >> 32), pick(word & 0xffff_ffff)]
 }

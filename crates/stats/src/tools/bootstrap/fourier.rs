@@ -10,11 +10,13 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
 
+use fearless_simd::{f64x2, f64x4};
 use rand_distr::StandardNormal;
 
-use super::draws::{LaneDraws, Resampler, pick_two};
+use super::draws::{LaneDraws, Resampler};
+use super::streams::{BatchStreams, TwoPicks};
 use crate::numeric::lanes::*;
-use crate::numeric::{Complex, LaneFourier, Stream, real_fft};
+use crate::numeric::{Complex, LaneFourier, real_fft};
 use crate::{Error, Result};
 
 /// Ordinates whose variance is at most this share of their squared mean count as all equal.
@@ -36,10 +38,10 @@ pub(crate) struct FourierBootstrap {
     /// a_j/n for j from 1 to ⌊n/2⌋, since the inverse transform multiplies by n. At frequency π,
     /// the real part of that times √2.
     amplitudes: Vec<Complex>,
-    /// The standardised ordinates from which η is resampled, or `None` if η is normal.
-    pool: Option<Vec<Complex>>,
-    /// Transforms eight series at once. It holds the ordinate j at the index `places()[j]`, and
-    /// ignores the imaginary part at π.
+    /// The real and imaginary parts of the standardised ordinates from which η is resampled, or
+    /// `None` if η is normal.
+    pool: Option<Vec<[f64; 2]>>,
+    /// Transforms eight series at once. It ignores the imaginary part at π.
     fourier: Arc<LaneFourier>,
 }
 
@@ -61,60 +63,53 @@ impl FourierBootstrap {
     }
 }
 
-/// Draws the η of the series 2·`couple` and 2·`couple` + 1, in each of the `pairs` at `indices`.
-///
-/// A pair has 16 numbers for one frequency: normally eight real parts, and then eight imaginary
-/// ones. This writes each real part beside its imaginary part instead, and the caller separates
-/// them. Not being inlined, and copying the stream, lets the loop keep its state in registers.
-#[inline(never)]
-fn fill(
-    pairs: &mut [ComplexLanes],
-    indices: &[u32],
-    couple: usize,
-    stream: &mut Stream,
-    draw: impl Fn(&mut Stream) -> [Complex; 2],
-) {
-    let mut local = stream.clone();
-    for &index in indices {
-        let [a, b] = draw(&mut local);
-        let fours = pairs[index as usize].as_flattened_mut().as_chunks_mut().0;
-        fours[couple % 4] = [a.re, a.im, b.re, b.im];
+impl Resampler for FourierBootstrap {
+    /// The series come in four *couples*. The stream gives the two η of the first couple at each
+    /// frequency, then those of the second couple, and so on.
+    fn draw(&self, streams: &mut BatchStreams, LaneDraws { pairs, room, .. }: &mut LaneDraws) {
+        let (amplitudes, count) = (&self.amplitudes[..], self.amplitudes.len());
+        let (normals, in_order): (Vec<_>, Vec<_>);
+        let (pool, picks) = match &self.pool {
+            Some(pool) => (&pool[..], streams.picks(pool.len() as u32, LANES / 2 * count)),
+            // Normal η form a pool of their own, from which each is picked in turn.
+            None => {
+                let mut stream = streams.stream();
+                let mut part = || FRAC_1_SQRT_2 * stream.sample::<f64>(&StandardNormal);
+                normals = (0..LANES * count).map(|_| [part(), part()]).collect();
+                let neighbours = |k: TwoPicks| ((2 * k) << 32) | (2 * k + 1);
+                in_order = (0..normals.len() as u64 / 2).map(neighbours).collect();
+                (&normals[..], &in_order[..])
+            }
+        };
+        vectorised!(|simd| {
+            let couple = |index: usize| &picks[index * count..][..count];
+            let (a, b, c, d) = (couple(0), couple(1), couple(2), couple(3));
+            let amplitudes = &amplitudes[..count];
+            self.fourier.inverse(
+                simd,
+                pairs,
+                room,
+                #[inline(always)]
+                move |j| {
+                    let early = picked(simd, pool, a[j - 1]).combine(picked(simd, pool, b[j - 1]));
+                    let late = picked(simd, pool, c[j - 1]).combine(picked(simd, pool, d[j - 1]));
+                    let (re, im) = early.deinterleave(late);
+                    Complexes { re, im }.times(Complexes::splat(simd, amplitudes[j - 1])).stored()
+                },
+            )
+        })
     }
-    *stream = local;
 }
 
-impl Resampler for FourierBootstrap {
-    /// Writes the ordinates of eight series to `pairs`, and transforms them in place into the
-    /// series. `room` is scratch space for that transform.
-    fn draw(&self, stream: &mut Stream, LaneDraws { pairs, room, .. }: &mut LaneDraws) {
-        let (pairs, indices) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
-        for couple in 0..LANES / 2 {
-            match self.pool.as_deref() {
-                Some(pool) => {
-                    // `pick_two` samples two elements, with replacement.
-                    fill(pairs, indices, couple, stream, move |random| pick_two(pool, random))
-                }
-                None => fill(pairs, indices, couple, stream, |random| {
-                    let mut part = || FRAC_1_SQRT_2 * random.sample::<f64>(&StandardNormal);
-                    [(); 2].map(|()| Complex::new(part(), part()))
-                }),
-            }
-        }
-        pairs[0] = ComplexLanes::default();
-        vectorised!(|simd| {
-            let pairs = &mut *pairs;
-            for (&index, &amplitude) in indices.iter().zip(&self.amplitudes) {
-                let pair = &mut pairs[index as usize];
-                let (re, im) = load(simd, &pair[0]).deinterleave(load(simd, &pair[1]));
-                *pair = Complexes { re, im }.times(Complexes::splat(simd, amplitude)).stored();
-            }
-        });
-        self.fourier.inverse(pairs, room);
-    }
+/// Loads two complex numbers from the `pool`, each with its real part beside its imaginary part.
+#[inline(always)]
+fn picked<S: Simd>(simd: S, pool: &[[f64; 2]], picks: TwoPicks) -> f64x4<S> {
+    let (first, second) = (&pool[(picks >> 32) as usize], &pool[picks as u32 as usize]);
+    f64x2::load_array_ref(simd, first).combine(f64x2::load_array_ref(simd, second))
 }
 
 /// Centres the ordinates and scales them to variance 1. Fails if they are all equal.
-fn standardise(ordinates: &[Complex]) -> Result<Vec<Complex>> {
+fn standardise(ordinates: &[Complex]) -> Result<Vec<[f64; 2]>> {
     let count = ordinates.len() as f64;
     let mean = ordinates.iter().sum::<Complex>() / count;
     let variance = ordinates.iter().map(|w| (w - mean).norm_sqr()).sum::<f64>() / count;
@@ -122,5 +117,5 @@ fn standardise(ordinates: &[Complex]) -> Result<Vec<Complex>> {
         return Err(Error::degenerate("the residuals are one spike, which cannot be resampled"));
     }
     let sd = variance.sqrt();
-    Ok(ordinates.iter().map(|w| (w - mean) / sd).collect())
+    Ok(ordinates.iter().map(|w| (w - mean) / sd).map(|w| [w.re, w.im]).collect())
 }

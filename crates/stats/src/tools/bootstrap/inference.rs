@@ -52,5 +52,12 @@ pub(crate) fn critical_rank(level: f64, reps: usize) -> usize {
 pub fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
     let reps = draws.len();
     let ranks = LEVELS.iter().map(|&level| critical_rank(level, reps)).filter(|&rank| rank < reps);
-    ranks.map(|rank| *draws.select_nth_unstable_by(rank, f64::total_cmp).1).collect()
+    // The ranks rise, so each search can skip the draws that the last one put below its own rank.
+    let mut skipped = 0;
+    let select = |rank: usize| {
+        let value = *draws[skipped..].select_nth_unstable_by(rank - skipped, f64::total_cmp).1;
+        skipped = rank;
+        value
+    };
+    ranks.map(select).collect()
 }

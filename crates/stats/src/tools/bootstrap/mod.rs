@@ -6,7 +6,8 @@
 //! share. `wild` gives the innovations random signs.
 //!
 //! `draws` and `retest` are the parallel loops that compute a statistic of each drawn series, and
-//! `inference` turns those statistics into p-values and critical values.
+//! `inference` turns those statistics into p-values and critical values. `streams` supplies the
+//! random numbers.
 
 mod draws;
 mod fourier;
@@ -14,10 +15,11 @@ mod inference;
 mod prewhitened;
 mod retest;
 mod sieve;
+mod streams;
 mod whitening;
 mod wild;
 
-pub(crate) use draws::{LaneDraws, Resampler, bootstrap};
+pub(crate) use draws::{Batch, LaneDraws, Resampler, bootstrap, bootstrap_by_batch};
 pub(crate) use fourier::{FourierBootstrap, FourierScheme};
 pub(crate) use inference::critical_rank;
 pub use inference::{check_reps, critical_draws, p_value_among, simulated_p_value, upper_tail};

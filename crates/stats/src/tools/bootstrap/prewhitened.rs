@@ -12,9 +12,10 @@
 use std::f64::consts::PI;
 
 use super::draws::{LaneDraws, Resampler};
+use super::streams::BatchStreams;
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::caution::Caution;
-use crate::numeric::{Stream, centered, mean, real_fft, sum_of_squares};
+use crate::numeric::{centered, mean, real_fft, sum_of_squares};
 use crate::{Bandwidth, Result, Warning};
 
 /// The user is warned if the draws have less than this share of the residuals' variance.
@@ -71,7 +72,8 @@ impl Prewhitened {
 }
 
 impl Resampler for Prewhitened {
-    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
+    fn draw(&self, streams: &mut BatchStreams, draws: &mut LaneDraws) {
+        let stream = &mut streams.stream();
         let (n, mut shocks) = (draws.terms().len(), Vec::new());
         // Two series are drawn at a time, as the real and imaginary parts of `row`.
         draws.by_twos(|row, _| {

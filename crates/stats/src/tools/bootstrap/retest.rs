@@ -5,10 +5,11 @@
 //! [`WildBootstrap`] draws the series under the null hypothesis, by giving random signs to a fitted
 //! model's innovations.
 
-use super::draws::in_eights;
+use super::draws::in_parts;
 use super::inference::{critical_draws, p_value_among};
 use super::wild::WildBootstrap;
 use crate::numeric::Stream;
+use crate::numeric::lanes::LANES;
 use crate::{Alternative, Error, Result, TabulatedTest};
 
 /// The statistics of the bootstrap draws on which the test succeeded.
@@ -25,11 +26,12 @@ impl WildBootstrap {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Result<Retests> {
-        // `in_eights` calls the outer closure once in each thread, and the inner one for each group
+        // `in_parts` calls the outer closure once in each thread, and the inner one for each group
         // of up to eight results, which has its own random stream.
-        let draws = in_eights(self.len(), reps, seed, || {
+        let draws = in_parts(self.len(), reps, LANES, || {
             let (plan, statistic) = (plan().ok(), &statistic);
-            move |stream: &mut Stream, results: &mut [Option<f64>]| {
+            move |group: usize, results: &mut [Option<f64>]| {
+                let stream = &mut Stream::child(seed, group as u64);
                 results.fill_with(|| statistic(plan.as_ref()?, &self.series(stream)).ok());
             }
         })?;

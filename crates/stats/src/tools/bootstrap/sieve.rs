@@ -10,6 +10,7 @@
 use std::sync::Arc;
 
 use super::draws::{LaneDraws, Resampler};
+use super::streams::BatchStreams;
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::numeric::*;
 use crate::tools::arma::yule_walker;
@@ -61,7 +62,8 @@ impl Sieve {
 }
 
 impl Resampler for Sieve {
-    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
+    fn draw(&self, streams: &mut BatchStreams, draws: &mut LaneDraws) {
+        let stream = &mut streams.stream();
         let n = draws.terms().len();
         // `by_twos` takes the last n numbers of each `path` as two of its draws.
         draws.by_twos(|path, scratch| {

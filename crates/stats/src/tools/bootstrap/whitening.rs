@@ -8,7 +8,7 @@
 //! Both filters allow for long memory, measured by the order of fractional integration d. The local
 //! Whittle method estimates d from the lowest Fourier frequencies, whose number is the *bandwidth*.
 
-use super::draws::pick_two;
+use super::streams::pick_two;
 use crate::numeric::{Complex, Stream};
 use crate::tools::spectrum::LocalWhittle;
 use crate::{Bandwidth, Error, Result};

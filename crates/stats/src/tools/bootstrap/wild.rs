@@ -7,6 +7,7 @@
 //! data at every date. They are then passed through b(L)/a(L), integrated and added to the trend.
 
 use super::draws::{LaneDraws, Resampler};
+use super::streams::BatchStreams;
 use super::whitening::residual_memory;
 use crate::numeric::*;
 use crate::tools::arma::yule_walker;
@@ -104,7 +105,8 @@ impl WildBootstrap {
 
 impl Resampler for WildBootstrap {
     /// Draws eight series side by side: element t of `terms_mut` holds observation t of them all.
-    fn draw(&self, stream: &mut Stream, draws: &mut LaneDraws) {
+    fn draw(&self, streams: &mut BatchStreams, draws: &mut LaneDraws) {
+        let stream = &mut streams.stream();
         for lane in 0..lanes::LANES {
             let terms = draws.terms_mut().iter_mut();
             terms.zip(self.series(stream)).for_each(|(term, value)| term[lane] = value);
