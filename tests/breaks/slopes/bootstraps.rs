@@ -7,6 +7,8 @@ use fracpipe::stats::{
     RegressionBreakOptions, SlopeInference, StabilityInference, Tails, break_date_test,
     break_interval, memory, regression_break, stability_test,
 };
+use fracpipe_stats::breaks::DateRefit;
+use fracpipe_stats::numeric::real_fft;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -155,6 +157,41 @@ fn the_date_bootstraps_follow_section_2_6() {
             options.fit.center = center;
             check_date_p_values(&y, &x, &options, &errors);
         }
+    }
+}
+
+/// A long series has fewer draws to a batch. It is too long for the literal steps, so the twin
+/// makes each draw by one ordinary Fourier transform, and refits it alone.
+#[test]
+fn the_date_bootstrap_of_a_long_series_equals_its_draws_one_at_a_time() {
+    let (n, reps) = (20_000, 59);
+    let (y, x) = regression(n, 1, 0.1, 3);
+    let mut options = dating(DateInference::Pivotal, reps);
+    let fit = regression_break(&y, &x, &options.fit).unwrap();
+    let refit = DateRefit::new(&y, &[&x[0]], &options.fit).unwrap();
+
+    let ordinates = &real_fft(&fit.residuals)[1..];
+    let mean = ordinates.iter().sum::<Ordinate>() / (n / 2) as f64;
+    let sd = (ordinates.iter().map(|w| (w - mean).norm_sqr()).sum::<f64>() / (n / 2) as f64).sqrt();
+    let pool: Vec<Ordinate> = ordinates.iter().map(|w| (w - mean) / sd).collect();
+    let inverse = rustfft::FftPlanner::new().plan_fft_inverse(n);
+    let draw = |etas: &Vec<Ordinate>| {
+        let mut waves = vec![Ordinate::ZERO; n];
+        for j in 1..=n / 2 {
+            waves[j] = ordinates[j - 1] * etas[j - 1] * if 2 * j == n { SQRT_2 } else { 2.0 };
+        }
+        inverse.process(&mut waves);
+        refit.statistic_with_errors(waves.iter().map(|w| w.re / n as f64).collect()).unwrap()
+    };
+    let draws: Vec<f64> = resampled(&pool, reps, n / 2).iter().map(draw).collect();
+
+    options.tails = Tails::Equal;
+    for shift in [-1000, -300, -100, -30, 0, 30, 100, 300, 1000] {
+        let position = fit.position.saturating_add_signed(shift);
+        let observed = refit.statistic(position);
+        let tail = p_value(&draws, |d| d >= observed).min(p_value(&draws, |d| d <= observed));
+        let test = break_date_test(&y, &x, position, &options).unwrap();
+        assert_eq!(test.p_value, (2.0 * tail).min(1.0));
     }
 }
 

@@ -201,18 +201,20 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
     match x {
         [a, b] => (*a, *b) = (*a + *b, *a - *b),
         [a, b, c] => {
-            let (sum, turned) = (*b + *c, (*b - *c).scaled(SIN_THIRD).times_i());
-            let middle = *a - sum.scaled(0.5);
-            (*a, *b, *c) = (*a + sum, middle + turned, middle - turned);
+            let (sum, turned) = (*b + *c, (*b - *c).times_i());
+            let middle = a.plus_scaled(sum, -0.5);
+            *a = *a + sum;
+            (*b, *c) =
+                (middle.plus_scaled(turned, SIN_THIRD), middle.plus_scaled(turned, -SIN_THIRD));
         }
         [a, b, c, d] => [*a, *b, *c, *d] = evaluate_four(*a, *b, *c, *d),
         [a, b, c, d, e] => {
             let ([cos, cos2], [sin, sin2]) = (COS_FIFTHS, SIN_FIFTHS);
             let (outer, inner, wide, narrow) = (*b + *e, *c + *d, *b - *e, *c - *d);
-            let first = *a + outer.scaled(cos) + inner.scaled(cos2);
-            let second = *a + outer.scaled(cos2) + inner.scaled(cos);
-            let first_turn = (wide.scaled(sin) + narrow.scaled(sin2)).times_i();
-            let second_turn = (wide.scaled(sin2) - narrow.scaled(sin)).times_i();
+            let first = a.plus_scaled(outer, cos).plus_scaled(inner, cos2);
+            let second = a.plus_scaled(outer, cos2).plus_scaled(inner, cos);
+            let first_turn = wide.scaled(sin).plus_scaled(narrow, sin2).times_i();
+            let second_turn = wide.scaled(sin2).plus_scaled(narrow, -sin).times_i();
             (*a, *b, *e) = (*a + outer + inner, first + first_turn, first - first_turn);
             (*c, *d) = (second + second_turn, second - second_turn);
         }
@@ -221,10 +223,10 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
             // eighths of a circle, and then add and subtract.
             let ([p, q, r, s], [w, x, y, z]) =
                 (evaluate_four(*a, *c, *e, *g), evaluate_four(*b, *d, *f, *h));
-            let x = (x + x.times_i()).scaled(FRAC_1_SQRT_2);
-            let (y, z) = (y.times_i(), (z.times_i() - z).scaled(FRAC_1_SQRT_2));
-            (*a, *b, *c, *d) = (p + w, q + x, r + y, s + z);
-            (*e, *f, *g, *h) = (p - w, q - x, r - y, s - z);
+            let (x, y, z) = (x + x.times_i(), y.times_i(), z - z.times_i());
+            (*a, *c, *e, *g) = (p + w, r + y, p - w, r - y);
+            (*b, *f) = (q.plus_scaled(x, FRAC_1_SQRT_2), q.plus_scaled(x, -FRAC_1_SQRT_2));
+            (*d, *h) = (s.plus_scaled(z, -FRAC_1_SQRT_2), s.plus_scaled(z, FRAC_1_SQRT_2));
         }
         _ => unreachable!("no pass has another radix"),
     }

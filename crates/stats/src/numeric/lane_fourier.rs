@@ -49,7 +49,7 @@ struct Mirror {
 impl LaneFourier {
     /// Returns the transform of length `n`, from a process-wide cache if it has been made before.
     pub fn new(n: usize) -> Arc<Self> {
-        cached_table(n, 2 * n, || {
+        cached_table(n, 3 * n, || {
             let (half, mut roots) = (n / 2, BlockRoots::one());
             // `Passes::new` gives `None` if `half` has a prime factor above 5.
             let passes = n.is_multiple_of(2).then(|| Passes::new(&mut roots, half)).flatten();

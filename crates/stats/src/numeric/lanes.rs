@@ -127,6 +127,12 @@ impl<S: Simd> Complexes<S> {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    /// Adds `factor` times `other`.
+    #[inline(always)]
+    pub(crate) fn plus_scaled(self, other: Self, factor: f64) -> Self {
+        Self { re: other.re.mul_add(factor, self.re), im: other.im.mul_add(factor, self.im) }
+    }
+
     #[inline(always)]
     pub(crate) fn conjugate(self) -> Self {
         Self { re: self.re, im: -self.im }

@@ -82,11 +82,10 @@ impl<'a, S: Simd> Projection<'a, S> {
         (x, deviations): (&[f64], &[f64]),
         signal: Option<f64>,
     ) {
-        let mut fitted = self.mean;
-        for (slope, &deviation) in self.slopes.iter().zip(deviations) {
-            fitted = slope.mul_add(deviation, fitted);
+        let mut residual = load(simd, error) - self.mean;
+        for (&slope, &deviation) in self.slopes.iter().zip(deviations) {
+            residual = (-slope).mul_add(deviation, residual);
         }
-        let residual = load(simd, error) - fitted;
         let residual = if let Some(signal) = signal { residual + signal } else { residual };
         // Each observation waits for this sum, and a plain addition is quicker than `mul_add`.
         for (score, &x) in scores.iter_mut().zip(x) {
@@ -106,6 +105,7 @@ pub(super) fn stability_statistics(
 ) -> [Lanes; 4] {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
         let fit = Projection::new(simd, design, draws.terms(), slopes);
+        let levelling = &levelling[..weights.len() / (scores.len() * scores.len())];
         let [mut sum, mut largest, mut level_sum, mut level_largest] = [splat(simd, 0.0); 4];
         CriterionScan { design, errors: draws.terms(), signal: None, weights }.run(
             simd,
@@ -203,21 +203,21 @@ impl CriterionScan<'_> {
         let (width, skipped) = (scores.len(), design.candidates.first - 1);
         let (count, x, deviations) =
             (weights.len() / (width * width), &design.regressors, &design.deviations);
-        let rows = |from: usize| {
-            x[from * width..]
-                .chunks_exact(width)
-                .zip(deviations[from * width..].chunks_exact(width))
-        };
+        let rows = x.chunks_exact(width).zip(deviations.chunks_exact(width));
         // The observations before the first candidate only add to the scores.
-        for (t, (error, row)) in errors[..skipped].iter().zip(rows(0)).enumerate() {
+        for (t, (error, row)) in errors[..skipped].iter().zip(rows).enumerate() {
             fit.add_score(simd, scores, error, row, signal.map(|signal| signal[t]));
         }
+        // Slices of a known length let the compiler drop the checks of bounds in the loop.
         let signal = signal.map(|signal| &signal[skipped..][..count]);
-        let later = errors[skipped..][..count].iter().zip(rows(skipped));
-        for (candidate, ((error, row), matrix)) in
-            later.zip(weights.chunks_exact(width * width)).enumerate()
-        {
-            fit.add_score(simd, scores, error, row, signal.map(|signal| signal[candidate]));
+        let (errors, weights) = (&errors[skipped..][..count], &weights[..count * width * width]);
+        let x = &x[skipped * width..][..count * width];
+        let deviations = &deviations[skipped * width..][..count * width];
+        for candidate in 0..count {
+            let row = candidate * width..(candidate + 1) * width;
+            let (row, signal) = ((&x[row.clone()], &deviations[row]), signal.map(|s| s[candidate]));
+            fit.add_score(simd, scores, &errors[candidate], row, signal);
+            let matrix = &weights[candidate * width * width..][..width * width];
             // Adding to −0 changes no number, unlike adding to +0, so the compiler can drop the
             // first addition of a sum that starts there.
             let mut criterion = splat(simd, -0.0);

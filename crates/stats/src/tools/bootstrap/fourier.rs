@@ -7,6 +7,7 @@
 //! ordinate at frequency 0 is zero, so a draw has no mean. For an even n, the ordinate at π must be
 //! real, so it is √2 times the real part of a_j·η_j, which keeps its variance.
 
+use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use fearless_simd::{f64x2, f64x4};
 use rand_distr::StandardNormal;
 
 use super::draws::{LaneDraws, Resampler};
-use super::streams::{BatchStreams, TwoPicks};
+use super::streams::{BatchStreams, PickBlock};
 use crate::numeric::lanes::*;
 use crate::numeric::{Complex, LaneFourier, real_fft};
 use crate::{Error, Result};
@@ -38,11 +39,49 @@ pub(crate) struct FourierBootstrap {
     /// a_j/n for j from 1 to ⌊n/2⌋, since the inverse transform multiplies by n. At frequency π,
     /// the real part of that times √2.
     amplitudes: Vec<Complex>,
-    /// The real and imaginary parts of the standardised ordinates from which η is resampled, or
-    /// `None` if η is normal.
-    pool: Option<Vec<[f64; 2]>>,
+    factors: Factors,
     /// Transforms eight series at once. It ignores the imaginary part at π.
     fourier: Arc<LaneFourier>,
+}
+
+/// The source of the η.
+enum Factors {
+    /// They are picked at random from the standardised ordinates.
+    Resampled(Pool),
+    /// They are drawn into a new pool for each eight series, and these picks take them in order.
+    Normal(Vec<PickBlock>),
+}
+
+/// Complex numbers to pick from.
+struct Pool {
+    /// The real and then the imaginary part of each number, padded to a power of two.
+    parts: Vec<f64>,
+    /// The bits of a pick that give the offset of its number: all but the lowest, up to the
+    /// highest that can be set.
+    mask: u32,
+}
+
+impl Pool {
+    fn new(len: usize, mut number: impl FnMut(usize) -> [f64; 2]) -> Self {
+        let size = (2 * len).next_power_of_two();
+        let mut parts = vec![0.0; size];
+        (0..len).zip(parts.as_chunks_mut().0).for_each(|(index, pair)| *pair = number(index));
+        Self { parts, mask: (size - 2) as u32 }
+    }
+
+    /// Returns a function that loads the numbers of two picks, each with its real part beside its
+    /// imaginary part. The mask also lets the compiler drop the checks of bounds.
+    #[inline(always)]
+    fn loader<S: Simd>(&self, simd: S) -> impl Fn([u32; 2]) -> f64x4<S> {
+        let mask = self.mask;
+        let (re, im) = (&self.parts[..=mask as usize], &self.parts[1..][..=mask as usize]);
+        #[inline(always)]
+        move |[first, second]| {
+            let (first, second) = ((first & mask) as usize, (second & mask) as usize);
+            let first = f64x2::load_array(simd, [re[first], im[first]]);
+            first.combine(f64x2::load_array(simd, [re[second], im[second]]))
+        }
+    }
 }
 
 impl FourierBootstrap {
@@ -57,42 +96,43 @@ impl FourierBootstrap {
         if n.is_multiple_of(2) {
             amplitudes[n / 2 - 1] = (SQRT_2 * amplitudes[n / 2 - 1].re).into();
         }
-        let pool =
-            (scheme != FourierScheme::Gaussian).then(|| standardise(ordinates)).transpose()?;
-        Ok(Self { amplitudes, pool, fourier: LaneFourier::new(n) })
+        let factors = match scheme {
+            FourierScheme::Gaussian => {
+                let count = ordinates.len();
+                let pick = |couple, index, half| (2 * (2 * (couple * count + index) + half)) as u32;
+                let block = |first: usize| {
+                    from_fn(|couple| from_fn(|k| from_fn(|half| pick(couple, first + k, half))))
+                };
+                Factors::Normal((0..count).step_by(LANES).map(block).collect())
+            }
+            _ => Factors::Resampled(standardise(ordinates)?),
+        };
+        Ok(Self { amplitudes, factors, fourier: LaneFourier::new(n) })
     }
 }
 
 impl Resampler for FourierBootstrap {
-    /// The series come in four *couples*. The stream gives the two η of the first couple at each
-    /// frequency, then those of the second couple, and so on.
     fn draw(&self, streams: &mut BatchStreams, LaneDraws { pairs, room, .. }: &mut LaneDraws) {
-        let (amplitudes, count) = (&self.amplitudes[..], self.amplitudes.len());
-        let (normals, in_order): (Vec<_>, Vec<_>);
-        let (pool, picks) = match &self.pool {
-            Some(pool) => (&pool[..], streams.picks(pool.len() as u32, LANES / 2 * count)),
-            // Normal η form a pool of their own, from which each is picked in turn.
-            None => {
+        let (count, normals) = (self.amplitudes.len(), &mut None);
+        let (pool, picks) = match &self.factors {
+            Factors::Resampled(pool) => (pool, streams.picks(count as u32, count)),
+            Factors::Normal(picks) => {
                 let mut stream = streams.stream();
                 let mut part = || FRAC_1_SQRT_2 * stream.sample::<f64>(&StandardNormal);
-                normals = (0..LANES * count).map(|_| [part(), part()]).collect();
-                let neighbours = |k: TwoPicks| ((2 * k) << 32) | (2 * k + 1);
-                in_order = (0..normals.len() as u64 / 2).map(neighbours).collect();
-                (&normals[..], &in_order[..])
+                (&*normals.insert(Pool::new(LANES * count, |_| [part(), part()])), &picks[..])
             }
         };
         vectorised!(|simd| {
-            let couple = |index: usize| &picks[index * count..][..count];
-            let (a, b, c, d) = (couple(0), couple(1), couple(2), couple(3));
-            let amplitudes = &amplitudes[..count];
+            let (two, amplitudes) = (pool.loader(simd), &self.amplitudes[..]);
             self.fourier.inverse(
                 simd,
                 pairs,
                 room,
                 #[inline(always)]
                 move |j| {
-                    let early = picked(simd, pool, a[j - 1]).combine(picked(simd, pool, b[j - 1]));
-                    let late = picked(simd, pool, c[j - 1]).combine(picked(simd, pool, d[j - 1]));
+                    let ([a, b, c, d], k) = (&picks[(j - 1) / LANES], (j - 1) % LANES);
+                    let (early, late) =
+                        (two(a[k]).combine(two(b[k])), two(c[k]).combine(two(d[k])));
                     let (re, im) = early.deinterleave(late);
                     Complexes { re, im }.times(Complexes::splat(simd, amplitudes[j - 1])).stored()
                 },
@@ -101,15 +141,8 @@ impl Resampler for FourierBootstrap {
     }
 }
 
-/// Loads two complex numbers from the `pool`, each with its real part beside its imaginary part.
-#[inline(always)]
-fn picked<S: Simd>(simd: S, pool: &[[f64; 2]], picks: TwoPicks) -> f64x4<S> {
-    let (first, second) = (&pool[(picks >> 32) as usize], &pool[picks as u32 as usize]);
-    f64x2::load_array_ref(simd, first).combine(f64x2::load_array_ref(simd, second))
-}
-
 /// Centres the ordinates and scales them to variance 1. Fails if they are all equal.
-fn standardise(ordinates: &[Complex]) -> Result<Vec<[f64; 2]>> {
+fn standardise(ordinates: &[Complex]) -> Result<Pool> {
     let count = ordinates.len() as f64;
     let mean = ordinates.iter().sum::<Complex>() / count;
     let variance = ordinates.iter().map(|w| (w - mean).norm_sqr()).sum::<f64>() / count;
@@ -117,5 +150,8 @@ fn standardise(ordinates: &[Complex]) -> Result<Vec<[f64; 2]>> {
         return Err(Error::degenerate("the residuals are one spike, which cannot be resampled"));
     }
     let sd = variance.sqrt();
-    Ok(ordinates.iter().map(|w| (w - mean) / sd).map(|w| [w.re, w.im]).collect())
+    Ok(Pool::new(ordinates.len(), |j| {
+        let Complex { re, im } = (ordinates[j] - mean) / sd;
+        [re, im]
+    }))
 }

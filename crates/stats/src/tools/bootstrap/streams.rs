@@ -4,7 +4,7 @@
 //! A *batch* is up to eight consecutive groups. Their streams can advance together, one in each
 //! lane of a SIMD vector, which is how [`BatchStreams::picks`] samples with replacement.
 
-use fearless_simd::u64x8;
+use fearless_simd::{u32x16, u64x8};
 use rand::distr::StandardUniform;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -12,8 +12,14 @@ use rand_xoshiro::SplitMix64;
 use crate::numeric::Stream;
 use crate::numeric::lanes::*;
 
-/// Two indices into a pool: the first in the high 32 bits, and the second in the low ones.
-pub(super) type TwoPicks = u64;
+/// The draws of a group come in *couples*, which share their random `u64`s. The first couple takes
+/// all of its numbers from the stream, then the second, and so on.
+pub(super) const COUPLES: usize = LANES / 2;
+
+/// Eight successive picks for each draw of a group: for each couple, eight times two. A pick is
+/// the place of the real or the imaginary part of a number in a pool of complex numbers, so half of
+/// it, rounded down, is the number's index.
+pub(super) type PickBlock = [[[u32; 2]; LANES]; COUPLES];
 
 const LOW_HALF: u64 = u32::MAX as u64;
 
@@ -25,7 +31,7 @@ pub(crate) struct BatchStreams {
     /// The number of the group that is being drawn.
     current: usize,
     /// The picks of each group in turn.
-    picks: Vec<[TwoPicks; LANES]>,
+    picks: Vec<PickBlock>,
 }
 
 impl BatchStreams {
@@ -48,17 +54,17 @@ impl BatchStreams {
         Stream::child(self.seed, self.current as u64)
     }
 
-    /// Returns the indices that `count` calls of [`pick_two`] would take from [`Self::stream`], for
-    /// a pool of `pool_len` items. The call for a batch's first group computes those of all its
-    /// groups, so every group must make this call, with the same arguments.
-    pub(super) fn picks(&mut self, pool_len: u32, count: usize) -> &[TwoPicks] {
-        let (rows, place) = (count.div_ceil(LANES), self.current - self.groups.start);
+    /// Returns `count` picks for each draw of the current group, from a pool of `pool_len` items.
+    /// They are those that [`pick_two`] would take from [`Self::stream`]. The call for a batch's
+    /// first group computes the picks of all its groups, so every group must make the same call.
+    pub(super) fn picks(&mut self, pool_len: u32, count: usize) -> &[PickBlock] {
+        let (blocks, place) = (count.div_ceil(LANES), self.current - self.groups.start);
         if place == 0 {
-            self.picks.resize(rows * self.groups.len(), [0; LANES]);
+            self.picks.resize(blocks * self.groups.len(), PickBlock::default());
             let states = states(self.seed, self.groups.start as u64);
-            vectorised!(|simd| fill_picks(simd, &states, pool_len, rows, &mut self.picks));
+            vectorised!(|simd| fill_picks(simd, &states, pool_len, count, &mut self.picks));
         }
-        &self.picks[place * rows..].as_flattened()[..count]
+        &self.picks[place * blocks..][..blocks]
     }
 }
 
@@ -81,40 +87,57 @@ fn states(seed: u64, first: u64) -> [[u64; LANES]; 4] {
     std::array::from_fn(|_| std::array::from_fn(|lane| seeders[lane].next_u64()))
 }
 
-/// Writes `rows` rows of picks for each stream in turn, as far as `picks` has room.
+/// Writes the blocks of `count` picks for each stream in turn, as far as `picks` has room.
 #[inline(always)]
 fn fill_picks<S: Simd>(
     simd: S,
     states: &[[u64; LANES]; 4],
     pool_len: u32,
-    rows: usize,
-    picks: &mut [[TwoPicks; LANES]],
+    count: usize,
+    picks: &mut [PickBlock],
 ) {
     let word = |index: usize| u64x8::load_array_ref(simd, &states[index]);
-    let (mut a, mut b, mut c, mut d) = (word(0), word(1), word(2), word(3));
-    let len = u64x8::splat(simd, pool_len.into());
-    for row in 0..rows {
-        let mut steps = [len; LANES];
-        for step in &mut steps {
-            // One step of the generator xoshiro256++.
-            let (sum, shifted) = (a + d, b << 17);
-            let bits = ((sum << 23) | (sum >> 41)) + a;
-            (c, d) = (c ^ a, d ^ b);
-            (a, b) = (a ^ d, b ^ c);
-            (c, d) = (c ^ shifted, (d << 45) | (d >> 19));
-            *step = (((bits >> 32) * len) & !LOW_HALF) | (((bits & LOW_HALF) * len) >> 32);
-        }
-        // Three perfect shuffles transpose the steps, so that each vector belongs to one stream.
-        for _ in 0..3 {
-            let before = steps;
-            for k in 0..LANES / 2 {
-                (steps[2 * k], steps[2 * k + 1]) = before[k].interleave(before[k + LANES / 2]);
+    let mut state = [word(0), word(1), word(2), word(3)];
+    let (len, blocks) = (u64x8::splat(simd, (2 * pool_len).into()), count.div_ceil(LANES));
+    for couple in 0..COUPLES {
+        for block in 0..blocks {
+            let mut steps = [u64x8::splat(simd, 0); LANES];
+            for (step, index) in steps.iter_mut().zip(LANES * block..) {
+                if index < count {
+                    let bits = next_bits(&mut state);
+                    let (first, second) = ((bits >> 32) * len, (bits & LOW_HALF) * len);
+                    // The first index goes into the half that comes first in memory.
+                    let (low, high) = if cfg!(target_endian = "little") {
+                        (first, second)
+                    } else {
+                        (second, first)
+                    };
+                    *step = (low >> 32) | (high & !LOW_HALF);
+                }
             }
-        }
-        for (stream, eight) in steps.iter().enumerate() {
-            if let Some(place) = picks.get_mut(stream * rows + row) {
-                *place = eight.to_array();
+            // Three perfect shuffles transpose the steps, so that each vector is of one stream.
+            for _ in 0..3 {
+                let before = steps;
+                for k in 0..LANES / 2 {
+                    (steps[2 * k], steps[2 * k + 1]) = before[k].interleave(before[k + LANES / 2]);
+                }
+            }
+            for (stream, eight) in steps.iter().enumerate() {
+                if let Some(block) = picks.get_mut(stream * blocks + block) {
+                    eight.bitcast::<u32x16<S>>().store_slice(block[couple].as_flattened_mut());
+                }
             }
         }
     }
+}
+
+/// One step of the generator xoshiro256++ in each lane, on its four words of state.
+#[inline(always)]
+fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> u64x8<S> {
+    let (sum, shifted) = (*a + *d, *b << 17);
+    let bits = ((sum << 23) | (sum >> 41)) + *a;
+    (*c, *d) = (*c ^ *a, *d ^ *b);
+    (*a, *b) = (*a ^ *d, *b ^ *c);
+    (*c, *d) = (*c ^ shifted, (*d << 45) | (*d >> 19));
+    bits
 }
