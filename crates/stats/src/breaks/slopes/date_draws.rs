@@ -24,7 +24,7 @@ use std::array::from_fn;
 use std::mem::swap;
 use std::sync::Arc;
 
-use fearless_simd::u8x64;
+use fearless_simd::{mask64x8, u8x64};
 
 use super::design::{SlopeDesign, multiplicity};
 use super::regression_break::DatedBreak;
@@ -173,12 +173,12 @@ impl<'a> Queue<'a> {
 /// Overwrites each lane of `target` that is not `kept`, with the lane of `source` that `sources`
 /// names for it.
 fn copy_lanes(target: &mut [Lanes], kept: LaneSet, source: &[Lanes], sources: [usize; LANES]) {
-    // The permutation is given by bytes, eight to a number.
-    let bytes = sources
-        .map(|lane| (0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * lane as u64).to_le_bytes());
+    // The permutation is given by bytes: lane k consists of the bytes 8k to 8k + 7.
+    let bytes_of = |lane: usize| 0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * lane as u64;
+    let bytes: [_; LANES] = from_fn(|to| bytes_of(sources[to]).to_le_bytes());
     vectorised!(|simd| {
         let bytes = u8x64::from_slice(simd, bytes.as_flattened());
-        let kept = fearless_simd::mask64x8::from_bitmask(simd, kept.0.into());
+        let kept = mask64x8::from_bitmask(simd, kept.0.into());
         for (target, source) in target.iter_mut().zip(source) {
             let moved = load(simd, source).swizzle_dyn(bytes);
             *target = kept.select(load(simd, target), moved).to_array();

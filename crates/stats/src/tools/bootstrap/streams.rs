@@ -14,7 +14,7 @@ use crate::numeric::lanes::*;
 
 /// The draws of a group come in *couples*, which share their random `u64`s. The first couple takes
 /// all of its numbers from the stream, then the second, and so on.
-pub(super) const COUPLES: usize = LANES / 2;
+const COUPLES: usize = LANES / 2;
 
 /// Eight successive picks for each draw of a group: for each couple, eight times two. A pick is
 /// the place of the real or the imaginary part of a number in a pool of complex numbers, so half of
