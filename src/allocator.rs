@@ -11,31 +11,49 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 
-use mimalloc::MiMalloc;
+use libmimalloc_sys::{
+    mi_free, mi_malloc, mi_malloc_aligned, mi_realloc, mi_realloc_aligned, mi_zalloc,
+    mi_zalloc_aligned,
+};
+
+/// Every block of mimalloc has at least this alignment, and is quicker to get without asking for one.
+const SURE_ALIGNMENT: usize = size_of::<usize>();
 
 /// mimalloc, with a request for huge pages on large blocks.
 pub(crate) struct Allocator;
 
-// SAFETY: each call goes to `MiMalloc` as it came, and what that gives is returned as it is.
+// SAFETY: each call goes to mimalloc with its size, and with its alignment unless that is sure.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        in_huge_pages(unsafe { MiMalloc.alloc(layout) }, layout.size())
+        let block = match layout.align() {
+            ..=SURE_ALIGNMENT => unsafe { mi_malloc(layout.size()) },
+            alignment => unsafe { mi_malloc_aligned(layout.size(), alignment) },
+        };
+        in_huge_pages(block.cast(), layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        in_huge_pages(unsafe { MiMalloc.alloc_zeroed(layout) }, layout.size())
+        let block = match layout.align() {
+            ..=SURE_ALIGNMENT => unsafe { mi_zalloc(layout.size()) },
+            alignment => unsafe { mi_zalloc_aligned(layout.size(), alignment) },
+        };
+        in_huge_pages(block.cast(), layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        in_huge_pages(unsafe { MiMalloc.realloc(block, layout, size) }, size)
+        let block = match layout.align() {
+            ..=SURE_ALIGNMENT => unsafe { mi_realloc(block.cast(), size) },
+            alignment => unsafe { mi_realloc_aligned(block.cast(), size, alignment) },
+        };
+        in_huge_pages(block.cast(), size)
     }
 
     #[inline]
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { MiMalloc.dealloc(block, layout) }
+    unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
+        unsafe { mi_free(block.cast()) }
     }
 }
 

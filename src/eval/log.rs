@@ -200,7 +200,8 @@ impl Log {
     }
 
     fn add_citation(&mut self, step: Cow<'static, str>, used: u64) {
-        match self.cited.iter_mut().find(|(name, _)| *name == step) {
+        match self.cited.iter_mut().find(|(name, _)| std::ptr::eq(&**name, &*step) || *name == step)
+        {
             Some((_, known)) => *known |= used,
             None => self.cited.push((step, used)),
         }

@@ -288,6 +288,10 @@ impl Evaluator<'_> {
             let began = environment.now();
             entry.iter().for_each(|entry| entry.save(&tally));
             time = CHECKPOINT.max(environment.time_since(began) * WORK_PER_SAVE);
+            // The threads wait for one another at each stop, so they stop only for a reason.
+            if entry.is_none() && tally.replications >= EARLY_REPLICATIONS {
+                time = Duration::MAX;
+            }
         }
         Ok(tally)
     }
