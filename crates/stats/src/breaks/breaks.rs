@@ -11,7 +11,6 @@
 use super::dating::{BreakSearch, Dating, DatingRegression, TrendFit, fit_trend, tie_tolerance};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::least_squares::polynomial_residuals;
 use crate::{Change, Error, Result, Warning, options};
 
 /// The regression whose residual sum of squares the dates minimise.
@@ -201,8 +200,8 @@ impl BreaksPlan {
         // `total` is the sum of squares of the data. Constant data are an error, and so are data
         // that lie exactly on the trend without a break.
         let total = varying_squares("y", data)?;
-        let detrended = polynomial_residuals(data, change.degree());
-        let detrended_squares = sum_of_squares(&detrended);
+        let mut detrended = data.to_vec();
+        let detrended_squares = remove_line(&mut detrended, change != Change::Mean);
         if data.len() > 2 {
             check_residual_squares(detrended_squares, total, change.unbroken())?;
         }

@@ -16,7 +16,7 @@ use super::lm_test::LmOptions;
 use crate::breaks::{BreakSearch, DatingRegression, check_positions, edge_warning, fit_trend};
 use crate::caution::Caution;
 use crate::numeric::*;
-use crate::tools::least_squares::{Basis, polynomial_residuals};
+use crate::tools::least_squares::Basis;
 use crate::{Change, Error, Result, Trend, Warning};
 
 /// For d0 from 0.5 up to this, an estimated break makes the test reject too often.
@@ -154,15 +154,9 @@ impl NullPlan {
         dating: &Option<NullBreakSearch>,
     ) -> Result<NullResiduals> {
         let (lost, d0) = (self.lost, self.differencer.d + self.lost as f64);
-        let (fitted_change, mut values) = match lost {
-            0 => (change, polynomial_residuals(data, change.degree())),
-            _ => {
-                let mut changes = differences(data);
-                center(&mut changes);
-                (Change::Mean, changes)
-            }
-        };
-        let unbroken_rss = sum_of_squares(&values);
+        let (fitted_change, mut values) =
+            if lost == 0 { (change, data.to_vec()) } else { (Change::Mean, differences(data)) };
+        let unbroken_rss = remove_line(&mut values, fitted_change != Change::Mean);
         check_residual_squares(unbroken_rss, total_squares, change.unbroken())?;
         let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
         if let Some(NullBreakSearch { search, candidates }) = dating {

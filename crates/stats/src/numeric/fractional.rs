@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::checks::check_finite;
 use super::filter::Filter;
 use super::table_cache::cached_table;
-use super::vector::cumulate;
+use super::vector::{add_scaled, cumulate};
 use crate::{Error, Result};
 
 const MAX_ORDER: f64 = 20.0;
@@ -68,6 +68,8 @@ pub fn check_order(argument: &'static str, d: f64) -> Result<()> {
 /// The operator Δ^d, prepared for series of one length. A whole `d` involves no Fourier transform.
 pub struct Differencer {
     pub(crate) d: f64,
+    /// round(d).
+    whole: i32,
     /// The filter for d − round(d). It is `None` if d is whole, or the length is at most 1.
     fraction: Option<Arc<Filter>>,
 }
@@ -77,12 +79,16 @@ impl Differencer {
     /// process-wide cache, so that later calls with the same fraction and length share it.
     pub fn new(d: f64, n: usize) -> Self {
         let make = |part: f64| cached_table((part.to_bits(), n), 2 * n, || Self::filter(part, n));
-        Self { d, fraction: Self::fraction(d, n).map(make) }
+        Self { d, whole: d.round() as i32, fraction: Self::fraction(d, n).map(make) }
     }
 
     /// Prepares Δ^d without the cache, for an estimated order that is unlikely to be needed again.
     pub fn unshared(d: f64, n: usize) -> Self {
-        Self { d, fraction: Self::fraction(d, n).map(|part| Arc::new(Self::filter(part, n))) }
+        Self {
+            d,
+            whole: d.round() as i32,
+            fraction: Self::fraction(d, n).map(|part| Arc::new(Self::filter(part, n))),
+        }
     }
 
     /// Returns d − round(d), or `None` if that part needs no filter.
@@ -98,15 +104,12 @@ impl Differencer {
     pub fn apply(&self, values: &mut [f64]) {
         // Differencing first and cumulating last keeps a trend's large values, and the rounding
         // error that they would cause, out of the Fourier transform.
-        let whole = self.d.round();
-        for _ in 0..whole.max(0.0) as usize {
-            let mut previous = 0.0;
-            for value in values.iter_mut() {
-                (*value, previous) = (*value - previous, *value);
-            }
+        for _ in 0..self.whole {
+            let earlier = values.to_vec();
+            add_scaled(values.get_mut(1..).unwrap_or_default(), -1.0, &earlier);
         }
         self.fraction.iter().for_each(|filter| filter.apply_in_place(values));
-        (0..(-whole).max(0.0) as usize).for_each(|_| cumulate(values));
+        (self.whole..0).for_each(|_| cumulate(values));
     }
 
     /// Returns the fractional difference of `data` as a new vector.

@@ -1,69 +1,117 @@
 //! Vectorised arithmetic on slices: sums, inner products, centring, running sums and minima.
 //!
 //! Each sum runs in a fixed number of SIMD lanes, so its rounding is the same on every processor.
-//! Most functions handle the `whole` vectors of eight numbers first, and then the `rest` one by
-//! one. `vectorised!` runs its body with the processor's best SIMD instructions, for which `simd`
-//! is a token. `load` reads eight numbers into a vector, `splat` repeats one number eight times,
-//! and `lane_numbers` is the vector 0, 1, …, 7.
+//! Most functions handle the `whole` vectors of eight numbers first, and then the `rest`.
+//! `vectorised!` runs its body with the processor's best SIMD instructions, for which `simd` is a
+//! token. `load` reads eight numbers into a vector, `splat` repeats one number eight times, and
+//! `lane_numbers` is the vector 0, 1, …, 7.
+
+use std::hint::black_box;
 
 use super::lanes::*;
 
-/// The 16 numbers that one round of a summing loop takes. They fill two vectors with separate
-/// accumulators, so that one addition need not wait for the other.
-type Round = [Lanes; 2];
+/// The number of vectors that one round of a summing loop takes. Each has a separate accumulator,
+/// so that one addition need not wait for another.
+const ROUND: usize = 4;
+/// Fewer numbers than this are quicker to add one by one.
+const FEW: usize = 16;
 
-/// Splits the data into whole rounds and the numbers that are left over.
+/// Computes `K` sums at once, over `N` slices of equal length. `add` takes the sums so far, the
+/// next eight values of each slice, and their times counted from the middle of the slices. It must
+/// leave the sums as they are where the values are zero.
 #[inline(always)]
-fn rounds(data: &[f64]) -> (&[Round], &[f64]) {
-    let whole = data.as_chunks::<LANES>().0.as_chunks::<2>().0;
-    (whole, &data[2 * LANES * whole.len()..])
+fn sums<S: Simd, const N: usize, const K: usize>(
+    simd: S,
+    sources: [&[f64]; N],
+    add: impl Fn([Vector<S>; K], [Vector<S>; N], Vector<S>) -> [Vector<S>; K],
+) -> [f64; K] {
+    let (n, zero) = (sources[0].len(), splat(simd, 0.0));
+    let mut rounds: [&[[Lanes; ROUND]]; N] = [&[]; N];
+    let mut odd: [&[Lanes]; N] = [&[]; N];
+    for j in 0..N {
+        (rounds[j], odd[j]) = sources[j][..n].as_chunks().0.as_chunks();
+    }
+    let (mut totals, mut values) = ([[zero; K]; ROUND], [zero; N]);
+    let mut times = lane_numbers(simd) + (1.0 - n as f64) / 2.0;
+    for index in 0..rounds[0].len() {
+        for (place, total) in totals.iter_mut().enumerate() {
+            for j in 0..N {
+                values[j] = load(simd, &rounds[j][index][place]);
+            }
+            *total = add(*total, values, times + (place * LANES) as f64);
+        }
+        times += (ROUND * LANES) as f64;
+    }
+    for index in 0..odd[0].len() {
+        for j in 0..N {
+            values[j] = load(simd, &odd[j][index]);
+        }
+        totals[0] = add(totals[0], values, times);
+        times += LANES as f64;
+    }
+    if n % LANES > 0 {
+        // The rest are the end of the last eight values, whose start has been added already.
+        let repeated = if n < LANES { 0.0 } else { (LANES - n % LANES) as f64 };
+        for j in 0..N {
+            values[j] = match sources[j][..n].last_chunk() {
+                Some(last) => lane_numbers(simd).simd_lt(repeated).select(zero, load(simd, last)),
+                None => load(simd, &padded(sources[j])),
+            };
+        }
+        totals[1] = add(totals[1], values, times - repeated);
+    }
+    let mut results = [0.0; K];
+    for (k, result) in results.iter_mut().enumerate() {
+        *result = across((totals[0][k] + totals[2][k]) + (totals[1][k] + totals[3][k]));
+    }
+    results
 }
 
-/// Adds up all the lanes of two accumulators.
-#[inline(always)]
-fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
-    // `split` cuts a vector into its two halves.
-    let ((a, b), (c, d)) = (first.split(), second.split());
-    let (low, high) = ((a + b) + (c + d)).split();
-    let [even, odd] = (low + high).to_array();
-    even + odd
-}
-
-/// Returns the inner product Σ a·b, over the length of the shorter slice.
+/// Returns the inner product Σ a·b, over the length of the shorter slice. It has the same bits as
+/// the [`sum`] of the products.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    if a.len().min(b.len()) < FEW {
+        return a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b);
+    }
     vectorised!(|simd| dot_in(simd, a, b))
 }
 
-/// Computes [`dot`] inside a loop that is already vectorised.
+/// Computes the inner product inside a loop that is already vectorised.
 #[inline(always)]
 pub(crate) fn dot_in<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (rounds(&a[..n]), rounds(&b[..n]));
-    let mut sums = [splat(simd, 0.0); 2];
-    for (a, b) in a.iter().zip(b) {
-        sums[0] += load(simd, &a[0]) * load(simd, &b[0]);
-        sums[1] += load(simd, &a[1]) * load(simd, &b[1]);
-    }
-    a_rest.iter().zip(b_rest).fold(total(sums), |sum, (a, b)| sum + a * b)
-}
-
-/// Returns Σ (x − `level`) over the data x.
-fn sum_about(data: &[f64], level: f64) -> f64 {
-    let (rounds, rest) = rounds(data);
-    let whole = vectorised!(|simd| {
-        let mut sums = [splat(simd, 0.0); 2];
-        for [first, second] in rounds {
-            sums[0] += load(simd, first) - level;
-            sums[1] += load(simd, second) - level;
-        }
-        total(sums)
-    });
-    rest.iter().fold(whole, |sum, value| sum + (value - level))
+    sums(
+        simd,
+        [&a[..n], &b[..n]],
+        #[inline(always)]
+        |[sum], [a, b], _| [sum + a * b],
+    )[0]
 }
 
 /// The sum of the values.
 pub fn sum(data: &[f64]) -> f64 {
-    sum_about(data, 0.0)
+    if data.len() < FEW {
+        return data.iter().fold(0.0, |sum, value| sum + value);
+    }
+    vectorised!(|simd| sums(
+        simd,
+        [data],
+        #[inline(always)]
+        |[sum], [x], _| [sum + x]
+    )[0])
+}
+
+/// The sum of the squared values, with the same bits as their [`dot`] with themselves.
+pub fn sum_of_squares(data: &[f64]) -> f64 {
+    if data.len() < FEW {
+        return dot(data, data);
+    }
+    vectorised!(|simd| sums(
+        simd,
+        [data],
+        #[inline(always)]
+        |[sum], [x], _| [sum + x * x]
+    )[0])
 }
 
 /// Replaces each `values[i]` by `f(values[i], [sources[0][i], sources[1][i], …])`. No source may be
@@ -76,33 +124,49 @@ pub(crate) fn update<const N: usize>(
     sources: [&[f64]; N],
     f: impl Fn(f64, [f64; N]) -> f64 + Copy,
 ) {
+    /// Returns the new values of the eight `lanes`, given the same eight of each source.
+    #[inline(always)]
+    fn updated<'a, const N: usize>(
+        mut lanes: Lanes,
+        source: impl Fn(usize) -> &'a Lanes,
+        f: impl Fn(f64, [f64; N]) -> f64,
+    ) -> Lanes {
+        for (lane, value) in lanes.iter_mut().enumerate() {
+            *value = f(*value, std::array::from_fn(|j| source(j)[lane]));
+        }
+        lanes
+    }
+
     #[inline(always)]
     fn run<const N: usize>(
         values: &mut [f64],
         sources: [&[f64]; N],
-        f: impl Fn(f64, [f64; N]) -> f64,
+        f: impl Fn(f64, [f64; N]) -> f64 + Copy,
     ) {
-        let (whole, rest) = values.as_chunks_mut::<LANES>();
-        let mut eights: [&[Lanes]; N] = [&[]; N];
+        // The last eight values, which cover any that do not fill a vector, are computed first and
+        // stored last.
+        let (start, count) = (values.len() - LANES, (values.len() - 1) / LANES);
+        let (mut eights, mut ends): ([&[Lanes]; N], _) = ([&[]; N], [&[0.0; LANES]; N]);
         for j in 0..N {
-            eights[j] = &sources[j].as_chunks().0[..whole.len()];
+            eights[j] = &sources[j].as_chunks().0[..count];
+            ends[j] = &sources[j][start..].as_chunks().0[0];
         }
-        for (index, lanes) in whole.iter_mut().enumerate() {
-            let mut new = *lanes;
-            for (lane, value) in new.iter_mut().enumerate() {
-                *value = f(*value, std::array::from_fn(|j| eights[j][index][lane]));
-            }
-            *lanes = new;
+        let last = updated(values[start..].as_chunks().0[0], |j| ends[j], f);
+        for (index, lanes) in values.as_chunks_mut().0[..count].iter_mut().enumerate() {
+            *lanes = updated(*lanes, |j| &eights[j][index], f);
             // Without this barrier the compiler merges iterations, and spends more on rearranging
             // lanes than it saves.
-            std::hint::black_box(());
+            black_box(());
         }
-        for (index, value) in (LANES * whole.len()..).zip(rest) {
-            *value = f(*value, std::array::from_fn(|j| sources[j][index]));
-            std::hint::black_box(());
-        }
+        values[start..].as_chunks_mut().0[0] = last;
     }
-    vectorised!(|_| run(values, sources, f))
+
+    if values.len() >= LANES {
+        return vectorised!(|_| run(values, sources, f));
+    }
+    for (index, value) in values.iter_mut().enumerate() {
+        *value = f(*value, std::array::from_fn(|j| sources[j][index]));
+    }
 }
 
 /// Adds `factor` times `source` to `target`, over the length of the shorter.
@@ -123,96 +187,131 @@ pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     sum
 }
 
-/// The sum of the squared values.
-pub fn sum_of_squares(data: &[f64]) -> f64 {
-    let (rounds, rest) = rounds(data);
-    let whole = vectorised!(|simd| {
-        let mut sums = [splat(simd, 0.0); 2];
-        for [first, second] in rounds {
-            sums[0] += load(simd, first) * load(simd, first);
-            sums[1] += load(simd, second) * load(simd, second);
-        }
-        total(sums)
-    });
-    rest.iter().fold(whole, |sum, value| sum + value * value)
-}
-
 /// The arithmetic mean.
 pub fn mean(data: &[f64]) -> f64 {
     sum(data) / data.len() as f64
 }
 
-/// Returns the data less their mean. A second pass removes the rounding error of a large mean.
+/// Returns the data less their mean, as accurately as [`center`].
 pub fn centered(data: &[f64]) -> Vec<f64> {
     let mut centered = data.to_vec();
     center(&mut centered);
     centered
 }
 
-/// Subtracts the mean from the values in place, as accurately as [`centered`].
-pub(crate) fn center(values: &mut [f64]) {
-    let level = mean(values);
-    let remainder = sum_about(values, level) / values.len() as f64;
-    update(values, [], move |value, []| (value - level) - remainder);
+/// Subtracts the mean from the values as [`remove_line`] does, and returns their new sum of squares.
+pub(crate) fn center(values: &mut [f64]) -> f64 {
+    remove_line(values, false)
+}
+
+/// Subtracts from the values their least-squares line in time if `is_sloped`, and else their mean.
+/// Returns their new sum of squares. A second fit removes the rounding error of a large line.
+pub(crate) fn remove_line(values: &mut [f64], is_sloped: bool) -> f64 {
+    let n = values.len() as f64;
+    for _ in 0..2 {
+        // With time t counted from the middle, the line's level there is the mean, and its slope is
+        // Σ t·x/Σ t², where Σ t² = n(n² − 1)/12.
+        let [sum, time_moment, squares] = moments(values, is_sloped);
+        let slope = if is_sloped { time_moment * (12.0 / (n * (n * n - 1.0))) } else { 0.0 };
+        let explained = sum * (sum / n) + time_moment * slope;
+        let negligible = f64::EPSILON * f64::EPSILON * squares;
+        if !negligible.is_normal() || explained > negligible {
+            subtract_line(values, sum / n, slope);
+        }
+        // The line's relative error grows as √n. So that of a line this small is below the rounding
+        // error of the residuals.
+        if negligible.is_normal() && explained * (2.0 + n / 64.0) < squares {
+            return squares - explained;
+        }
+    }
+    sum_of_squares(values)
+}
+
+/// Returns Σ x, Σ t·x and Σ x², where time t is counted from the middle of the data x. The second
+/// is left at 0 unless `is_timed`.
+fn moments(data: &[f64], is_timed: bool) -> [f64; 3] {
+    vectorised!(|simd| if is_timed {
+        sums(
+            simd,
+            [data],
+            #[inline(always)]
+            |[sum, moment, squares], [x], times| {
+                [sum + x, x.mul_add(times, moment), x.mul_add(x, squares)]
+            },
+        )
+    } else {
+        sums(
+            simd,
+            [data],
+            #[inline(always)]
+            |[sum, moment, squares], [x], _| [sum + x, moment, x.mul_add(x, squares)],
+        )
+    })
 }
 
 /// Returns Σ x and Σ t·x, where time t is counted from the middle of the data x.
 pub fn time_moments(data: &[f64]) -> (f64, f64) {
-    let ((rounds, rest), start) = (rounds(data), (1.0 - data.len() as f64) / 2.0);
-    let (mut sum, mut moment) = vectorised!(|simd| {
-        let mut times = [lane_numbers(simd) + start, lane_numbers(simd) + (start + LANES as f64)];
-        let [mut sums, mut moments] = [[splat(simd, 0.0); 2]; 2];
-        for round in rounds {
-            for half in 0..2 {
-                sums[half] += load(simd, &round[half]);
-                moments[half] += times[half] * load(simd, &round[half]);
-                times[half] += 2.0 * LANES as f64;
-            }
-        }
-        (total(sums), total(moments))
-    });
-    // The time of the first value that is left over. The last value's time is −`start`.
-    let mut time = 1.0 - start - rest.len() as f64;
-    for value in rest {
-        (sum, moment, time) = (sum + value, moment + time * value, time + 1.0);
-    }
-    (sum, moment)
+    vectorised!(|simd| {
+        sums(
+            simd,
+            [data],
+            #[inline(always)]
+            |[sum, moment], [x], times| [sum + x, x.mul_add(times, moment)],
+        )
+    })
+    .into()
 }
 
 /// Subtracts the line that has this slope, and this level in the middle of the values.
 pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
     let start = (1.0 - values.len() as f64) / 2.0;
-    let (whole, rest) = values.as_chunks_mut();
+    if slope == 0.0 {
+        return update(values, [], move |value, []| value - level);
+    }
+    let Some(&last) = values.last_chunk() else {
+        let subtract = |(value, t): (&mut f64, u8)| {
+            *value = (*value - level) - slope * (start + f64::from(t));
+        };
+        return values.iter_mut().zip(0..).for_each(subtract);
+    };
     vectorised!(|simd| {
-        let (level, slope) = (splat(simd, level), splat(simd, slope));
+        let (level, fall) = (splat(simd, level), splat(simd, -slope));
         let mut times = lane_numbers(simd) + start;
-        for lanes in whole {
-            *lanes = ((load(simd, lanes) - level) - slope * times).to_array();
+        for lanes in values.as_chunks_mut().0 {
+            *lanes = times.mul_add(fall, load(simd, lanes) - level).to_array();
             times += LANES as f64;
         }
-    });
-    let mut time = 1.0 - start - rest.len() as f64;
-    for value in rest {
-        (*value, time) = ((*value - level) - slope * time, time + 1.0);
-    }
+        // The last eight values cover any that do not fill a vector. The last time is −`start`.
+        let times = lane_numbers(simd) - (start + (LANES - 1) as f64);
+        if let Some(lanes) = values.last_chunk_mut() {
+            *lanes = times.mul_add(fall, load(simd, &last) - level).to_array();
+        }
+    })
+}
+
+/// Returns a zero that the compiler cannot see. Given a known zero to shift into a vector, it picks
+/// instructions that are several times slower on some processors.
+#[inline(always)]
+fn hidden_zero() -> f64 {
+    black_box(0.0)
 }
 
 /// Replaces the values by their running sums.
 pub fn cumulate(values: &mut [f64]) {
     let (whole, rest) = values.as_chunks_mut();
-    let mut sum = vectorised!(|simd| {
-        let mut before = splat(simd, 0.0);
-        for lanes in whole {
+    vectorised!(|simd| {
+        let (mut before, zero) = (splat(simd, 0.0), hidden_zero());
+        for lanes in &mut *whole {
             // Adding copies shifted by 1, 2 and 4 lanes gives the running sums within a vector.
             let mut partial_sums = load(simd, lanes);
-            partial_sums += partial_sums.shift_elements_right::<1>(0.0);
-            partial_sums += partial_sums.shift_elements_right::<2>(0.0);
-            partial_sums += partial_sums.shift_elements_right::<4>(0.0);
+            partial_sums += partial_sums.shift_elements_right::<1>(zero);
+            partial_sums += partial_sums.shift_elements_right::<2>(zero);
+            partial_sums += partial_sums.shift_elements_right::<4>(zero);
             *lanes = (before + partial_sums).to_array();
             before += partial_sums[LANES - 1];
         }
-        before[0]
     });
+    let mut sum = whole.last().map_or(0.0, |lanes| lanes[LANES - 1]);
     for value in rest {
         sum += *value;
         *value = sum;
@@ -222,18 +321,18 @@ pub fn cumulate(values: &mut [f64]) {
 /// Replaces each value by the sum from it to the end.
 pub(crate) fn cumulate_backwards(values: &mut [f64]) {
     let (rest, whole) = values.as_rchunks_mut();
-    let mut sum = vectorised!(|simd| {
-        let mut after = splat(simd, 0.0);
+    vectorised!(|simd| {
+        let (mut after, zero) = (splat(simd, 0.0), hidden_zero());
         for lanes in whole.iter_mut().rev() {
             let mut partial_sums = load(simd, lanes);
-            partial_sums += partial_sums.shift_elements_left::<1>(0.0);
-            partial_sums += partial_sums.shift_elements_left::<2>(0.0);
-            partial_sums += partial_sums.shift_elements_left::<4>(0.0);
+            partial_sums += partial_sums.shift_elements_left::<1>(zero);
+            partial_sums += partial_sums.shift_elements_left::<2>(zero);
+            partial_sums += partial_sums.shift_elements_left::<4>(zero);
             *lanes = (after + partial_sums).to_array();
             after += partial_sums[0];
         }
-        after[0]
     });
+    let mut sum = whole.first().map_or(0.0, |lanes| lanes[0]);
     for value in rest.iter_mut().rev() {
         sum += *value;
         *value = sum;

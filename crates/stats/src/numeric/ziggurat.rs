@@ -10,7 +10,7 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use fearless_simd::{f64x2, u64x8};
+use fearless_simd::{f64x2, u8x64, u64x8};
 use rand::{Rng, RngExt};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 
@@ -23,7 +23,7 @@ const LAYERS: usize = 1024;
 const TAIL: f64 = 4.038_849_846_109_505;
 /// The number of rows of eight random `u64` that are generated before any is used, so that the
 /// lookups of the layers' widths need not wait for the generator.
-const AHEAD: usize = 16;
+const AHEAD: usize = 64;
 
 static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
 
@@ -66,31 +66,54 @@ impl Ziggurat {
         if x.abs() < self.widths[layer + 1] { x } else { self.outside_core(layer, x, generator) }
     }
 
-    /// Does what [`Self::normal`] does for eight random `u64` at once, or returns `None` if any
-    /// point is outside its core.
+    /// Does what [`Self::normal`] does to eight random `u64`, which `lanes` holds as the bits of
+    /// its numbers. A lane whose point is outside its core stays as it is, and has its bit set in
+    /// the result.
     #[inline(always)]
-    fn within_cores<S: Simd>(&self, simd: S, bits: &[u64; LANES]) -> Option<Lanes> {
+    fn within_cores<S: Simd>(&self, simd: S, lanes: &mut Lanes) -> u64 {
         // One load for each lane fetches two neighbouring widths: its layer's and its core's.
         let mut pairs = [f64x2::splat(simd, 0.0); LANES];
-        for (pair, &bits) in pairs.iter_mut().zip(bits) {
-            *pair = f64x2::from_slice(simd, &self.widths[bits as usize % LAYERS..][..2]);
+        for (pair, lane) in pairs.iter_mut().zip(&*lanes) {
+            *pair = f64x2::from_slice(simd, &self.widths[lane.to_bits() as usize % LAYERS..][..2]);
         }
         let [a, b, c, d, e, f, g, h] = pairs;
         let (first, second) =
             (a.combine(b).combine(c.combine(d)), e.combine(f).combine(g.combine(h)));
         let (widths, cores) = first.deinterleave(second);
-        let between_2_and_4 = (u64x8::load_array_ref(simd, bits) >> 12) | 2.0_f64.to_bits();
+        let bits = load(simd, lanes);
+        let between_2_and_4 = (bits.to_bits() >> 12) | 2.0_f64.to_bits();
         let x = (Vector::from_bits(between_2_and_4) - 3.0) * widths;
-        x.abs().simd_lt(cores).all_true().then_some(x.to_array())
+        let is_outside = x.abs().simd_ge(cores);
+        *lanes = is_outside.select(bits, x).to_array();
+        is_outside.to_bitmask()
     }
 
-    /// Fills `values` from `bits` without SIMD: the slow path, which handles every case.
-    #[inline(never)]
-    fn one_by_one(&self, bits: &[u64], generator: &mut Generator, values: &mut [f64]) {
-        values
-            .iter_mut()
-            .zip(bits)
-            .for_each(|(value, &bits)| *value = self.normal(bits, generator));
+    /// Adds `count` rows from the eight generators in `state`, each as [`Self::within_cores`] leaves
+    /// it. Returns for each row its unfinished lanes, and a bit for each row that has any.
+    #[inline(always)]
+    fn add_rows<S: Simd>(
+        &self,
+        simd: S,
+        state: &mut [[u64; LANES]; 4],
+        rows: &mut Vec<Lanes>,
+        count: usize,
+    ) -> ([u8; AHEAD], u64) {
+        let mut words = [u64x8::splat(simd, 0); 4];
+        for (word, stored) in words.iter_mut().zip(&*state) {
+            *word = u64x8::load_array_ref(simd, stored);
+        }
+        let first = rows.len();
+        for _ in 0..count {
+            rows.push(next_bits(&mut words));
+        }
+        for (word, stored) in words.iter().zip(state) {
+            *stored = word.to_array();
+        }
+        let mut outside = [0; AHEAD];
+        for (row, outside) in rows[first..].iter_mut().zip(&mut outside) {
+            *outside = self.within_cores(simd, row) as u8;
+        }
+        (outside, u8x64::load_array(simd, outside).simd_gt(0).to_bitmask())
     }
 
     /// Finishes a draw whose point `x` is outside the core. In the bottom layer it draws from the
@@ -100,7 +123,12 @@ impl Ziggurat {
     fn outside_core(&self, layer: usize, x: f64, generator: &mut Generator) -> f64 {
         if layer > 0 {
             let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
-            let is_below = bottom + generator.random::<f64>() * (top - bottom) < density(x);
+            let height = bottom + generator.random::<f64>() * (top - bottom);
+            // The density at x is `bottom`·exp(`rise`), and 1 + r ≤ exp(r) ≤ 1/(1 − r). These bounds
+            // nearly always decide, with a margin that is far above rounding error.
+            let (rise, margin) = (0.5 * (self.widths[layer].powi(2) - x * x), 1e-12);
+            let is_below = height < bottom * (1.0 + rise - margin)
+                || (height * (1.0 - rise - margin) < bottom && height < density(x));
             return if is_below { x } else { self.normal(generator.next_u64(), generator) };
         }
         // Marsaglia's rejection method for the normal tail, from two exponential draws.
@@ -115,8 +143,9 @@ impl Ziggurat {
 }
 
 /// One step of the random number generator xoshiro256++ in each lane, on its four words of state.
+/// The random `u64` are returned as the bits of numbers.
 #[inline(always)]
-fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> [u64; LANES] {
+fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> Lanes {
     let (sum, shifted) = (*a + *d, *b << 17);
     let bits = ((sum << 23) | (sum >> 41)) + *a;
     *c ^= *a;
@@ -125,34 +154,40 @@ fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> [u64; LANES] {
     *a ^= *d;
     *c ^= shifted;
     *d = (*d << 45) | (*d >> 19);
-    bits.to_array()
+    Vector::from_bits(bits).to_array()
+}
+
+/// Iterates over the places of the bits that are 1, from the lowest.
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(place)
+    })
 }
 
 /// Draws `n` standard normal numbers. From the same state of `generator`, a longer series starts
 /// with the same numbers as a shorter one.
 pub(super) fn normals(generator: &mut Generator, n: usize) -> Vec<f64> {
     let ziggurat = &*ZIGGURAT;
-    let seeds: [[u64; LANES]; 4] =
-        std::array::from_fn(|_| std::array::from_fn(|_| generator.next_u64()));
-    let mut values = vec![0.0; n];
-    vectorised!(|simd| {
-        let mut state = [u64x8::splat(simd, 0); 4];
-        for (word, seed) in state.iter_mut().zip(seeds) {
-            *word = u64x8::load_array(simd, seed);
-        }
-        let ((whole, rest), mut bits) = (values.as_chunks_mut(), [[0; LANES]; AHEAD]);
-        for block in whole.chunks_mut(AHEAD) {
-            for row in &mut bits[..block.len()] {
-                *row = next_bits(&mut state);
-            }
-            for (lanes, row) in block.iter_mut().zip(&bits) {
-                match ziggurat.within_cores(simd, row) {
-                    Some(drawn) => *lanes = drawn,
-                    None => ziggurat.one_by_one(row, generator, lanes),
-                }
+    let mut seeds = [[0; LANES]; 4];
+    seeds.as_flattened_mut().iter_mut().for_each(|seed| *seed = generator.next_u64());
+    let mut rows = Vec::with_capacity(n.div_ceil(LANES));
+    for first in (0..n.div_ceil(LANES)).step_by(AHEAD) {
+        let count = AHEAD.min(n.div_ceil(LANES) - first);
+        let (outside, unfinished) =
+            vectorised!(|simd| ziggurat.add_rows(simd, &mut seeds, &mut rows, count));
+        for row in set_bits(unfinished) {
+            // The lanes that only pad the last row must take nothing from `generator`.
+            for lane in
+                set_bits(outside[row].into()).filter(|lane| LANES * (first + row) + lane < n)
+            {
+                let value = &mut rows[first + row][lane];
+                *value = ziggurat.normal(value.to_bits(), generator);
             }
         }
-        ziggurat.one_by_one(&next_bits(&mut state), generator, rest);
-    });
+    }
+    let mut values = rows.into_flattened();
+    values.truncate(n);
     values
 }

@@ -9,9 +9,9 @@
 //! (z_k′e)² + (z_l′e − r·z_k′e)²/(1 − r²), where r = z_k′z_l. If the data are not transformed, r
 //! has a closed form. That form loses more digits than a fit, so it is used only to rule pairs out.
 //!
-//! For k in the first half of the sample, the regressor is *mirrored*: replaced by −1 (step) or
-//! k − t (ramp) for t ≤ k, and by 0 afterwards. It differs from the original only by the trend, so
-//! z_k is the same, and less is lost to rounding.
+//! For k in the first half of the sample, the regressor is *mirrored*: replaced by 1 (step) or
+//! k − t (ramp) for t ≤ k, and by 0 afterwards. It differs from the original only by the trend and
+//! its sign, so it explains as much, and less is lost to rounding.
 
 use std::ops::RangeInclusive;
 

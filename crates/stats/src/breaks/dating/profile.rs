@@ -11,9 +11,9 @@
 //! RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X are running sums, X′X has a closed
 //! form, and the matrix in the middle does not depend on the data.
 //!
-//! In the first half of the sample a step or ramp is *mirrored*: replaced by −1 or by k − t for
-//! t ≤ k, and by 0 afterwards. That changes it only by the unbroken trend, so the RSS is the same,
-//! and the shorter sums lose fewer digits.
+//! In the first half of the sample a step or ramp is *mirrored*: replaced by 1 or by k − t for
+//! t ≤ k, and by 0 afterwards. That changes only its sign and the unbroken trend, so the RSS is the
+//! same, and the shorter sums lose fewer digits.
 //!
 //! Most arithmetic runs over all positions at once: `update(a, [b, c], f)` sets each `a[i]` to
 //! `f(a[i], [b[i], c[i]])`.
@@ -21,6 +21,8 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+
+use smallvec::SmallVec;
 
 use super::design::{BreakShape, DatingRegression};
 use crate::numeric::*;
@@ -31,6 +33,8 @@ const COLLINEAR: f64 = 1e-14;
 
 /// One number for each candidate position.
 type ByPosition = Vec<f64>;
+/// Such numbers for each shape of a break.
+type PerShape = SmallVec<[ByPosition; 3]>;
 
 /// All that the search for one more break needs apart from the data.
 pub(super) struct RssProfile {
@@ -176,7 +180,7 @@ impl RssProfile {
 
     /// The whitened products L·X′e at each position, whose squares add up to what the break
     /// explains.
-    fn scores(&self, residuals: &[f64]) -> Vec<ByPosition> {
+    fn scores(&self, residuals: &[f64]) -> PerShape {
         let mut scores = products(self.design, residuals, &self.positions);
         for (i, row) in self.whitener.iter().enumerate().rev() {
             let (earlier, current) = scores.split_at_mut(i);
@@ -234,7 +238,7 @@ pub(super) fn products(
     design: DatingRegression,
     values: &[f64],
     positions: &RangeInclusive<usize>,
-) -> Vec<ByPosition> {
+) -> PerShape {
     let n = values.len();
     // The product of v with a quasi-differenced shape is that of v_t − ρ·v_{t+1} with the shape.
     let mut values = Cow::Borrowed(values);
@@ -244,57 +248,50 @@ pub(super) fn products(
         values = Cow::Owned(backwards);
     }
     let (first, end) = (*positions.start(), positions.end() + 1);
-    // The first `split` of the `count` positions are mirrored. For the observations outside the
-    // positions, `time_moments` gives Σ v and Σ t·v, with t counted from the middle of the slice.
-    let middle = (n / 2).clamp(first, end);
-    let (split, count) = (middle - first, end - first);
+    // The first `split` positions are mirrored. For the observations outside the positions,
+    // `time_moments` gives Σ v and Σ t·v, with t counted from the middle of the slice.
+    let split = (n / 2).clamp(first, end) - first;
     let (sum_before, moment_before) = time_moments(&values[..first]);
     let (sum_after, moment_after) = time_moments(&values[end..]);
 
-    // A step's product is Σ_{t>k} v_t, or −Σ_{t≤k} v_t if it is mirrored. So `steps` is filled with
-    // the term that each position adds, and summed from each end towards the middle.
-    let mut steps = Vec::with_capacity(count);
-    if split > 0 {
-        steps.push(sum_before);
-        steps.extend_from_slice(&values[first..middle - 1]);
-        update(&mut steps, [], |value, []| -value);
-    }
-    steps.extend_from_slice(&values[middle..end]);
-    if split < count {
-        steps[count - 1] += sum_after;
-    }
-    cumulate_inwards(&mut steps, split);
-    // A ramp at k is the sum of the steps at k and later. A mirrored ramp is minus the sum of the
+    // A step's product is Σ_{t>k} v_t, or Σ_{t≤k} v_t if it is mirrored.
+    let terms = &values[first..end];
+    let steps = inward_sums(terms, split, sum_before, sum_after);
+    // A ramp at k is the sum of the steps at k and later. A mirrored ramp is the sum of the
     // mirrored steps before k. So the ramps' products are running sums of the steps' products.
-    let ramps = |mut ramps: ByPosition| {
-        if split > 0 {
-            ramps.copy_within(..split - 1, 1);
-            update(&mut ramps[..split], [], |step, []| -step);
-            ramps[0] = sum_before * (first as f64 - 1.0) / 2.0 - moment_before;
-        }
-        if split < count {
-            ramps[count - 1] += sum_after * ((n - end) as f64 + 1.0) / 2.0 + moment_after;
-        }
-        cumulate_inwards(&mut ramps, split);
-        ramps
+    let ramps = |steps: &[f64]| {
+        let before = sum_before * (first as f64 - 1.0) / 2.0 - moment_before;
+        inward_sums(steps, split, before, sum_after * ((n - end) as f64 + 1.0) / 2.0 + moment_after)
     };
-    let mut products = Vec::with_capacity(design.shapes().len());
-    for shape in design.shapes() {
-        products.push(match shape {
-            BreakShape::Pulse => values[first..end].to_vec(),
-            BreakShape::Step if design.shapes().contains(&BreakShape::Ramp) => steps.clone(),
-            BreakShape::Step => std::mem::take(&mut steps),
-            BreakShape::Ramp => ramps(std::mem::take(&mut steps)),
-        });
+    let mut products = PerShape::new();
+    match design.shapes() {
+        [BreakShape::Ramp] => products.push(ramps(&steps)),
+        shapes => {
+            let ramps = shapes.contains(&BreakShape::Ramp).then(|| ramps(&steps));
+            products.extend(design.dynamic.then(|| terms.to_vec()));
+            products.push(steps);
+            products.extend(ramps);
+        }
     }
     products
 }
 
-/// Takes running sums forwards over the values before `split`, and backwards over the rest.
-fn cumulate_inwards(values: &mut [f64], split: usize) {
-    let (early, late) = values.split_at_mut(split);
+/// Sums the terms from each end towards the index `split`. Below it, the result is `before` plus
+/// the sum of the earlier terms. From it on, it is `after` plus the sum from that term to the last.
+fn inward_sums(terms: &[f64], split: usize, before: f64, after: f64) -> ByPosition {
+    let mut sums = Vec::with_capacity(terms.len());
+    if split > 0 {
+        sums.push(before);
+        sums.extend_from_slice(&terms[..split - 1]);
+    }
+    sums.extend_from_slice(&terms[split..]);
+    let (early, late) = sums.split_at_mut(split);
     cumulate(early);
-    cumulate_backwards(late);
+    if let Some(last) = late.last_mut() {
+        *last += after;
+        cumulate_backwards(late);
+    }
+    sums
 }
 
 /// The inner product of two quasi-differenced shapes at position `k`. In the order pulse, step,
@@ -303,8 +300,8 @@ fn cumulate_inwards(values: &mut [f64], split: usize) {
 pub(super) fn shape_product(a: BreakShape, b: BreakShape, rho: f64, n: usize, k: usize) -> f64 {
     let mirrored = k < n / 2;
     let rest = 1.0 - rho;
-    // Quasi-differenced, a step is 1 and then len − 1 times `rest`. Mirrored, it is −1, len times
-    // −`rest`, and ρ. A ramp takes the values rest·j + offset for j from 0 to len − 1, whose mean
+    // Quasi-differenced, a step is 1 and then len − 1 times `rest`. Mirrored, it is 1, len times
+    // `rest`, and −ρ. A ramp takes the values rest·j + offset for j from 0 to len − 1, whose mean
     // is `middle`. Mirrored, it takes them in reverse, after a first value of len.
     let (len, offset) = if mirrored { ((k - 1) as f64, -rho) } else { ((n - k) as f64, 1.0) };
     let middle = rest * (len - 1.0) / 2.0 + offset;
@@ -315,7 +312,7 @@ pub(super) fn shape_product(a: BreakShape, b: BreakShape, rho: f64, n: usize, k:
         (_, BreakShape::Step, false) => 1.0 + (len - 1.0) * rest * rest,
         (_, BreakShape::Step, true) => 1.0 + len * rest * rest + rho * rho,
         (BreakShape::Step, _, false) => rho + rest * len * middle,
-        (BreakShape::Step, _, true) => -len - rest * len * middle,
+        (BreakShape::Step, _, true) => len + rest * len * middle,
         (BreakShape::Ramp, _, false) => ramp_squares,
         (BreakShape::Ramp, _, true) => len * len + ramp_squares,
     }

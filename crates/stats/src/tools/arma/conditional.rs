@@ -28,8 +28,7 @@ pub(crate) struct ArmaFit {
 impl ArmaFit {
     /// Subtracts the residuals' mean and updates `rss`, which becomes 0 if they were constant.
     pub(crate) fn center_residuals(&mut self) {
-        center(&mut self.residuals);
-        let rss = sum_of_squares(&self.residuals);
+        let rss = center(&mut self.residuals);
         self.rss = if is_rounding_error_of(rss, self.rss) { 0.0 } else { rss };
     }
 }

@@ -48,6 +48,15 @@ pub(crate) fn information(ar: &[f64], ma: &[f64]) -> Option<Information> {
     if ar.is_empty() && ma.is_empty() {
         return Some(Information { score_variance, variances: Vec::new() });
     }
+    // A single autoregressive coefficient a has κ = −ln(1 − a)/a and Φ⁻¹ = 1 − a².
+    if let (&[a], []) = (ar, ma)
+        && a.is_normal()
+        && a.abs() < LARGEST_ROOT
+    {
+        let (kappa, variance) = (-libm::log1p(-a) / a, (1.0 - a) * (1.0 + a));
+        score_variance -= kappa * kappa * variance;
+        return Some(Information { score_variance, variances: vec![variance] });
+    }
     let (ar, ma) = (made_stationary(ar), made_stationary(ma));
     let both = product(&ar, &ma);
     // κ and Φ⁻¹ of the autoregression with the polynomial c.

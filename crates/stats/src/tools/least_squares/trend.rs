@@ -20,18 +20,9 @@ pub fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
 
 /// The residuals from a polynomial in time, of a degree below the number of observations.
 pub fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
-    if degree == 0 {
-        return centered(data);
-    }
-    let n = data.len() as f64;
-    let mut residuals = data.to_vec();
-    // With time t counted from the middle of the sample, `time_moments` gives Σ x and Σ t·x. The
-    // line's level there is the mean, and its slope is Σ t·x/Σ t², where Σ t² = n(n² − 1)/12.
-    for _ in 0..2 {
-        let (sum, time_moment) = time_moments(&residuals);
-        subtract_line(&mut residuals, sum / n, 12.0 * time_moment / (n * (n * n - 1.0)));
-    }
-    if degree == 1 {
+    let (n, mut residuals) = (data.len() as f64, data.to_vec());
+    remove_line(&mut residuals, degree > 0);
+    if degree <= 1 {
         return residuals;
     }
     // Gram's polynomials are orthogonal on equally spaced points, so each higher degree can be

@@ -1,7 +1,7 @@
 //! The sample autocorrelations of a series x with mean x̄, and the lagged products behind them:
 //! r_k = Σ_t (x_t − x̄)(x_{t+k} − x̄) / Σ_t (x_t − x̄)².
 
-use crate::numeric::{centered, check_varies, dot, lagged_products, sum_of_squares};
+use crate::numeric::{center, centered, check_varies, dot, lagged_products};
 use crate::{Error, Result};
 
 /// Up to this many lags, sums are cheaper than a Fourier transform.
@@ -52,7 +52,7 @@ pub(crate) fn products_to_lag(data: &[f64], lags: usize) -> Vec<f64> {
 
 /// Returns the sample autocorrelation at lag 1, or 0 for a constant series.
 pub(crate) fn first_autocorrelation(data: &[f64]) -> f64 {
-    let deviations = centered(data);
-    let variation = sum_of_squares(&deviations);
+    let mut deviations = data.to_vec();
+    let variation = center(&mut deviations);
     if variation > 0.0 { dot(&deviations, &deviations[1..]) / variation } else { 0.0 }
 }
