@@ -14,3 +14,4 @@ mod outside_world;
 mod prepared;
 mod refusals;
 mod reports;
+mod vectors;

@@ -172,8 +172,10 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
     // test's own trend, since the p-value does not allow for that.
     let allowance = TrendAllowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
-    // The series of residuals is made only if the script reads that field.
+    // These fields are made only if the script reads them.
     let needs_residuals = call.reads(&["residuals"]);
+    let needs_dates = call.reads(&["dates", "fractions"]);
+    let needs_terms = call.reads(&["terms", "p_values"]);
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         // A break on the edge of the dates searched suggests that there is none. The test holds
@@ -195,6 +197,11 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
         let coefficients = [&test.ar[..], &test.ma].concat();
+        let (mut terms, mut p_values) = (Vec::new(), Vec::new());
+        if needs_terms {
+            terms = arma_terms(test.ar.len(), test.ma.len());
+            p_values = normal_p_values(&coefficients, &test.std_errors);
+        }
         // The residuals record which kind of model was removed, so that later tests of them can
         // warn: a polynomial with so many terms, a trend with breaks, or ARMA dynamics. Above
         // d0 = 0.5 the trend is fitted in differences, where it has one term fewer.
@@ -210,13 +217,13 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(VaryingSeries => LmTestRe
             p_value: test.p_value,
             alternative,
             count: test.positions.len(),
-            dates: dates_at(&y, &test.positions),
-            fractions: fractions_at(&y, &test.positions),
+            dates: if needs_dates { dates_at(&y, &test.positions) } else { Vec::new() },
+            fractions: if needs_dates { fractions_at(&y, &test.positions) } else { Vec::new() },
             positions: test.positions,
             ar_order: test.ar.len(),
             ma_order: test.ma.len(),
-            terms: arma_terms(test.ar.len(), test.ma.len()),
-            p_values: normal_p_values(&coefficients, &test.std_errors),
+            terms,
+            p_values,
             coefficients,
             std_errors: test.std_errors,
             residuals: needs_residuals

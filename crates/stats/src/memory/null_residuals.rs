@@ -10,8 +10,6 @@
 //! to 0.5, and to the difference of order d0 beyond that. The *position* of a break is the number
 //! of observations before it, always counted in the levels.
 
-use smallvec::SmallVec;
-
 use super::lm_test::LmOptions;
 use crate::breaks::{BreakSearch, DatingRegression, check_positions, edge_warning, fit_trend};
 use crate::caution::Caution;
@@ -171,9 +169,9 @@ impl NullPlan {
             warnings.extend(boundary_warning(d0));
         }
         if !positions.is_empty() {
-            let shifted: SmallVec<[usize; 4]> =
-                positions.iter().map(|position| position - lost).collect();
-            let fit = fit_trend(values, unbroken_rss, fitted_change, &shifted);
+            positions.iter_mut().for_each(|position| *position -= lost);
+            let fit = fit_trend(values, unbroken_rss, fitted_change, &positions);
+            positions.iter_mut().for_each(|position| *position += lost);
             if is_rounding_error_of(fit.rss, total_squares) {
                 return Err(exact_broken_trend());
             }

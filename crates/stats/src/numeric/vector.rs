@@ -152,8 +152,9 @@ pub(crate) fn update<const N: usize>(
             ends[j] = &sources[j][start..].as_chunks().0[0];
         }
         let last = updated(values[start..].as_chunks().0[0], |j| ends[j], f);
-        for (index, lanes) in values.as_chunks_mut().0[..count].iter_mut().enumerate() {
-            *lanes = updated(*lanes, |j| &eights[j][index], f);
+        let whole = &mut values.as_chunks_mut().0[..count];
+        for index in 0..count {
+            whole[index] = updated(whole[index], |j| &eights[j][index], f);
             // Without this barrier the compiler merges iterations, and spends more on rearranging
             // lanes than it saves.
             black_box(());
@@ -173,6 +174,14 @@ pub(crate) fn update<const N: usize>(
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     let n = target.len().min(source.len());
     update(&mut target[..n], [source], move |value, [other]| value + factor * other);
+}
+
+/// Returns `data` plus `factor` times `source`. Beyond the end of `source`, it has the data alone.
+pub(crate) fn plus_scaled(data: &[f64], factor: f64, source: &[f64]) -> Vec<f64> {
+    let mut sums = Vec::with_capacity(data.len());
+    vectorised!(|_| sums.extend(data.iter().zip(source).map(move |(a, b)| a + factor * b)));
+    sums.extend_from_slice(&data[sums.len()..]);
+    sums
 }
 
 /// Multiplies each value by its factor.
@@ -395,7 +404,5 @@ pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 /// The n − 1 first differences.
 pub fn differences(data: &[f64]) -> Vec<f64> {
-    let mut changes = data.get(1..).unwrap_or_default().to_vec();
-    add_scaled(&mut changes, -1.0, data);
-    changes
+    plus_scaled(data.get(1..).unwrap_or_default(), -1.0, data)
 }

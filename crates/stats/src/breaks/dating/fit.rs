@@ -9,7 +9,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::Change;
-use crate::numeric::{is_rounding_error_of, subtract_line, sum_of_squares, time_moments};
+use crate::numeric::{is_rounding_error_of, mean, subtract_line, sum_of_squares, time_moments};
 
 /// A short list, such as one item for each regime, which needs no allocation for up to four.
 type ShortVec<T> = SmallVec<[T; 4]>;
@@ -106,20 +106,20 @@ impl TrendFit {
 
 /// Fits the broken trend, subtracts it from `values`, and returns the line of each regime.
 fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> ShortVec<RegimeLine> {
-    let mut start = 0;
-    let separate_line = |&end: &usize| {
-        // Σ y and Σ t·y over the regime, with time t counted from its middle.
-        let (sum, time_moment) = time_moments(&values[start..end]);
-        let mut line = RegimeLine { start, len: end - start, ..RegimeLine::default() };
-        line.level = sum / line.len as f64;
-        if change != Change::Mean && line.len > 1 {
-            line.slope = time_moment / line.time_squares();
+    let (mut lines, mut start) = (ShortVec::new(), 0);
+    for &end in positions.iter().chain([&values.len()]) {
+        let regime = &values[start..end];
+        let mut line = RegimeLine { start, len: regime.len(), ..RegimeLine::default() };
+        if change == Change::Mean || line.len == 1 {
+            line.level = mean(regime);
+        } else {
+            // Σ y and Σ t·y over the regime, with time t counted from its middle.
+            let (sum, time_moment) = time_moments(regime);
+            (line.level, line.slope) = (sum / line.len as f64, time_moment / line.time_squares());
         }
+        lines.push(line);
         start = end;
-        line
-    };
-    let mut lines: ShortVec<RegimeLine> =
-        positions.iter().chain([&values.len()]).map(separate_line).collect();
+    }
     match change {
         Change::Level => share_slope(&mut lines),
         Change::Slope => make_continuous(&mut lines),

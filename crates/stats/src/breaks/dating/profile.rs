@@ -137,12 +137,12 @@ impl RssProfile {
     /// `total` is their sum of squares.
     pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
         let Some(others) = &self.others else { return self.unexplained(total, data) };
-        let mut residuals = self.design.quasi_difference(data);
-        // `remove_from` turns its argument into residuals on Q, and returns their sum of squares.
-        let total = others.remove_from(&mut residuals);
         if !self.design.dynamic {
-            return self.unexplained(total, &residuals);
+            return self.rss_of_transformed(self.design.quasi_difference(data));
         }
+        // `remove_from` turns its argument into residuals on Q, and returns their sum of squares.
+        let mut residuals = data.to_vec();
+        let total = others.remove_from(&mut residuals);
         // The lagged series depends on the data, so it is not in Q. It is partialled out last: it
         // explains covariance²/variance, both taken after Q and the break are regressed out.
         let scores = self.scores(&residuals);
@@ -156,6 +156,15 @@ impl RssProfile {
             rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
         });
         rss
+    }
+
+    /// Does what [`Self::rss`] does for a design that is not dynamic, given the quasi-differences.
+    pub(super) fn rss_of_transformed(&self, mut values: Vec<f64>) -> ByPosition {
+        let total = match &self.others {
+            Some(others) => others.remove_from(&mut values),
+            None => sum_of_squares(&values),
+        };
+        self.unexplained(total, &values)
     }
 
     /// Subtracts from `total`, the sum of squares of `residuals`, what the break explains at each
@@ -243,9 +252,7 @@ pub(super) fn products(
     // The product of v with a quasi-differenced shape is that of v_t − ρ·v_{t+1} with the shape.
     let mut values = Cow::Borrowed(values);
     if design.rho != 0.0 {
-        let mut backwards = values.to_vec();
-        add_scaled(&mut backwards, -design.rho, &values[1..]);
-        values = Cow::Owned(backwards);
+        values = Cow::Owned(plus_scaled(&values, -design.rho, &values[1..]));
     }
     let (first, end) = (*positions.start(), positions.end() + 1);
     // The first `split` positions are mirrored. For the observations outside the positions,

@@ -62,8 +62,13 @@ pub(crate) fn tie_tolerance(design: DatingRegression, data: &[f64]) -> f64 {
     if design.rho == 0.0 {
         return TIE_TOLERANCE * sum_of_squares(data);
     }
+    transformed_tolerance(&design.quasi_difference(data))
+}
+
+/// The [`tie_tolerance`] of data that are already quasi-differenced.
+fn transformed_tolerance(values: &[f64]) -> f64 {
     // The first value is not differenced and could dwarf the rest, so it is left out.
-    TIE_TOLERANCE * sum_of_squares(&design.quasi_difference(data)[1..])
+    TIE_TOLERANCE * sum_of_squares(&values[1..])
 }
 
 /// The search for each of some numbers of breaks, in series of one length.
@@ -122,9 +127,13 @@ impl BreakSearch {
     fn one_break(&self, data: &[f64], total: f64) -> Dating {
         let Self { design, candidates, .. } = *self;
         let profile = || RssProfile::first(design, data.len(), candidates.positions());
-        let process = self.first_break.get_or_init(profile).rss(data, total);
-        let tie =
-            if design.rho == 0.0 { TIE_TOLERANCE * total } else { tie_tolerance(design, data) };
+        let profile = self.first_break.get_or_init(profile);
+        let (tie, process) = if design.rho == 0.0 {
+            (TIE_TOLERANCE * total, profile.rss(data, total))
+        } else {
+            let values = design.quasi_difference(data);
+            (transformed_tolerance(&values), profile.rss_of_transformed(values))
+        };
         let (rss, index) = earliest_best(&process, tie);
         Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
     }

@@ -107,9 +107,7 @@ fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<ArmaFit> {
                 && squares > 0.0 =>
         {
             let coefficient = dot(lag, current) / squares;
-            let mut residuals = current.to_vec();
-            add_scaled(&mut residuals, -coefficient, lag);
-            (vec![coefficient], residuals)
+            (vec![coefficient], plus_scaled(current, -coefficient, lag))
         }
         _ => {
             let fit = least_squares(current, &lags).map_err(|_| exact())?;
