@@ -49,7 +49,8 @@ fn a_mean_or_a_line_is_removed_to_the_rounding_error_of_the_residuals() {
         let half = Vec::from_iter(whole_numbers(pairs, 3).iter().flat_map(|&x| [x, -x]));
         let noise = Vec::from_iter(half.iter().chain(half.iter().rev()).copied());
         let size = (sum_of_squares(&noise) / noise.len() as f64).sqrt();
-        for (level, slope) in [(0.0, 0.0), (3.0, 0.0), (77.0, 1.0), (1e15, 0.0), (-1e12, 12_345.0)] {
+        for (level, slope) in [(0.0, 0.0), (3.0, 0.0), (77.0, 1.0), (1e15, 0.0), (-1e12, 12_345.0)]
+        {
             for scale in [-600, 0, 600].map(|power| libm::scalbn(1.0, power)) {
                 let at = |t: usize| scale * (noise[t] + level + slope * (degree * t) as f64);
                 let found = polynomial_residuals(&Vec::from_iter((0..noise.len()).map(at)), degree);

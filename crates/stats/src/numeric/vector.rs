@@ -201,14 +201,14 @@ pub fn mean(data: &[f64]) -> f64 {
     sum(data) / data.len() as f64
 }
 
-/// Returns the data less their mean, as accurately as [`center`].
+/// Returns the data less their mean. A second pass removes the rounding error of a large mean.
 pub fn centered(data: &[f64]) -> Vec<f64> {
     let mut centered = data.to_vec();
     center(&mut centered);
     centered
 }
 
-/// Subtracts the mean from the values as [`remove_line`] does, and returns their new sum of squares.
+/// Subtracts the mean from the values in place, and returns their new sum of squares.
 pub(crate) fn center(values: &mut [f64]) -> f64 {
     remove_line(values, false)
 }
@@ -223,12 +223,13 @@ pub(crate) fn remove_line(values: &mut [f64], is_sloped: bool) -> f64 {
         let [sum, time_moment, squares] = moments(values, is_sloped);
         let slope = if is_sloped { time_moment * (12.0 / (n * (n * n - 1.0))) } else { 0.0 };
         let explained = sum * (sum / n) + time_moment * slope;
+        // The comparisons with this hold only if the squares neither overflow nor vanish.
         let negligible = f64::EPSILON * f64::EPSILON * squares;
         if !negligible.is_normal() || explained > negligible {
             subtract_line(values, sum / n, slope);
         }
-        // The line's relative error grows as √n. So that of a line this small is below the rounding
-        // error of the residuals.
+        // The line's relative error grows as √n, but for a line this small it stays below the
+        // rounding error of the residuals.
         if negligible.is_normal() && explained * (2.0 + n / 64.0) < squares {
             return squares - explained;
         }

@@ -23,6 +23,7 @@ const LAYERS: usize = 1024;
 const TAIL: f64 = 4.038_849_846_109_505;
 /// The number of rows of eight random `u64` that are generated before any is used, so that the
 /// lookups of the layers' widths need not wait for the generator.
+/// A `u64` has one bit for each such row.
 const AHEAD: usize = 64;
 
 static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
@@ -88,8 +89,8 @@ impl Ziggurat {
         is_outside.to_bitmask()
     }
 
-    /// Adds `count` rows from the eight generators in `state`, each as [`Self::within_cores`] leaves
-    /// it. Returns for each row its unfinished lanes, and a bit for each row that has any.
+    /// Adds `count` rows from the eight generators in `state`, as [`Self::within_cores`] leaves
+    /// them. Returns for each row its unfinished lanes, and a bit for each row that has any.
     #[inline(always)]
     fn add_rows<S: Simd>(
         &self,
@@ -124,8 +125,8 @@ impl Ziggurat {
         if layer > 0 {
             let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
             let height = bottom + generator.random::<f64>() * (top - bottom);
-            // The density at x is `bottom`·exp(`rise`), and 1 + r ≤ exp(r) ≤ 1/(1 − r). These bounds
-            // nearly always decide, with a margin that is far above rounding error.
+            // The density at x is `bottom`·exp(`rise`), and 1 + r ≤ exp(r) ≤ 1/(1 − r). These
+            // bounds nearly always decide, with a margin that is far above rounding error.
             let (rise, margin) = (0.5 * (self.widths[layer].powi(2) - x * x), 1e-12);
             let is_below = height < bottom * (1.0 + rise - margin)
                 || (height * (1.0 - rise - margin) < bottom && height < density(x));
