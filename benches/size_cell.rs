@@ -16,8 +16,11 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
 /// The allocator that the `fracpipe` program builds on, so that allocation does not skew the timing.
+#[path = "../src/allocator.rs"]
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 /// The length of each simulated series.
 const N: usize = 512;

@@ -50,6 +50,8 @@ pub(super) struct CallState<'a> {
     pub(super) keeps_preparation: bool,
     /// The step's function argument, if its compiled code is to serve many calls.
     pub(super) function: Option<Box<RefCell<CompiledFunction<'a>>>>,
+    /// The works that the last call cited, as in [`Call::cited`].
+    cited: Option<u64>,
     is_listening: bool,
     /// How the step computed its numbers, if the caller is listening and the step said so.
     pub(super) form: Option<NumericForm>,
@@ -264,12 +266,16 @@ impl Evaluator<'_> {
         context.check_level = self.check_level(call, node.varies);
         // `read` lists the fields of the result that the script uses. The step may skip the others.
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
-        let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
+        prepared.take_if(|_| !state.keeps_preparation);
+        let unchecked = match &step.run {
+            StepImplementation::Staged(staged) if prepared.is_some() => &args[..staged.data],
+            _ => args,
+        };
+        let fits_in_memory = unchecked.iter().try_for_each(|arg| arg.require_room_for_copy());
         context.keeps_kernel = state.is_listening;
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| match &step.run {
             StepImplementation::Direct(run) => run(&mut context, args),
             StepImplementation::Staged(staged) => {
-                prepared.take_if(|_| !state.keeps_preparation);
                 let prepared = self.prepare(staged, call, varies, args, &context, prepared)?;
                 prepared.apply(&mut context, &args[..staged.data])
             }
@@ -287,7 +293,7 @@ impl Evaluator<'_> {
         if let (Ok(_), Some(searched_date)) = (&result, call.searched_date.get()) {
             context.check_design(|| [searched_date.warning(step)]);
         }
-        if !step.cites.is_empty() {
+        if !step.cites.is_empty() && state.cited.replace(context.cited) != Some(context.cited) {
             self.worker.log().borrow_mut().cite(step, context.cited);
         }
         context.warnings.retain(|warning| bears_on_what_is_read(warning, call));

@@ -165,14 +165,6 @@ impl Log {
         }
     }
 
-    /// Gives a log of this one's messages, if it has any, and puts those of `other` in their place.
-    #[inline]
-    pub(super) fn replace_messages(&mut self, other: Option<Self>) -> Option<Self> {
-        let entries =
-            std::mem::replace(&mut self.entries, other.map(|log| log.entries).unwrap_or_default());
-        (!entries.is_empty()).then(|| Self { entries, ..Self::default() })
-    }
-
     /// Whether the log has no messages. It may still have citations.
     pub(super) fn is_silent(&self) -> bool {
         self.entries.is_empty()
@@ -200,8 +192,7 @@ impl Log {
     }
 
     fn add_citation(&mut self, step: Cow<'static, str>, used: u64) {
-        match self.cited.iter_mut().find(|(name, _)| std::ptr::eq(&**name, &*step) || *name == step)
-        {
+        match self.cited.iter_mut().find(|(name, _)| *name == step) {
             Some((_, known)) => *known |= used,
             None => self.cited.push((step, used)),
         }

@@ -27,7 +27,7 @@ use crate::diagnostic::Diagnostic;
 /// A thread doubles its batch of replications until a batch lasts this long. A batch runs one group
 /// of cells at a time, so what a group has precomputed then serves several replications while it is
 /// in the processor's cache.
-const BATCH_TIME: Duration = Duration::from_millis(20);
+const BATCH_TIME: Duration = Duration::from_millis(100);
 /// A batch is at most a thread's share of the remaining replications, divided by this.
 const BATCHES_PER_SHARE: u64 = 4;
 
@@ -118,8 +118,14 @@ impl<'a> SimulationPlan<'a> {
                     stopped.store(true, Ordering::Relaxed);
                 }
                 outcome?;
-                size *= if environment.time_since(began) < BATCH_TIME { 2 } else { 1 };
-                // Batches shorten towards the end, so that the threads finish together.
+                // Batches shorten towards the end of the time and of the range, so that the threads
+                // finish together.
+                let time_left = time.saturating_sub(environment.time_since(start));
+                size = match environment.time_since(began) {
+                    took if took > time_left / 2 => size.div_ceil(2),
+                    took if took < BATCH_TIME.min(time_left / 4) => 2 * size,
+                    _ => size,
+                };
                 size = size.min(1 + (range.end - batch.end) / (BATCHES_PER_SHARE * thread_count));
             }
             let logs = self.grid_run.layout.slot_ids().zip(worker.take_logs_by_slot());

@@ -57,14 +57,6 @@ impl Worker {
         result
     }
 
-    /// Calls `work`, and gives its messages, if it has any, instead of logging them.
-    #[inline]
-    pub(super) fn withholding_messages<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Log>) {
-        let earlier = self.log().borrow_mut().replace_messages(None);
-        let result = work();
-        (result, self.log().borrow_mut().replace_messages(earlier))
-    }
-
     pub(super) fn into_log(self) -> Log {
         self.log.into_inner()
     }

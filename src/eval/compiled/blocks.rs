@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
 use super::program::{Action, Compiled, GeneralInstruction, InlinedBlock, Place, Program, Site};
 use super::{CompiledFunction, FunctionUse};
@@ -129,14 +131,21 @@ impl<'a> Compiler<'_, 'a> {
         }
         let captures =
             captures.iter().map(|value| value.as_ref().map(|value| self.stored(value)).transpose());
+        let (captures, mut variables) = (captures.collect::<Outcome<_>>()?, SmallVec::new());
+        for (position, operand) in operands.iter().enumerate() {
+            if let Place::Variable { index, .. } = self.stored(operand)?.place {
+                variables.push((position, index));
+            }
+        }
+        let fixed = |operand: &Compiled| {
+            if operand.is_fixed() { operand.sample.clone() } else { Value::Nothing }
+        };
         let general = GeneralInstruction {
             node,
             site: frame.site.clone(),
-            captures: captures.collect::<Outcome<_>>()?,
-            operands: operands
-                .iter()
-                .map(|operand| self.stored(operand))
-                .collect::<Outcome<_>>()?,
+            operands: operands.iter().map(fixed).collect(),
+            variables,
+            captures,
             state,
             needs_silence: self.is_in_recursion || self.has_sample_names || has_optional,
             result,

@@ -110,7 +110,10 @@ pub(super) enum Action<'a> {
 pub(super) struct GeneralInstruction<'a> {
     pub(super) node: &'a Node,
     pub(super) site: Site<'a>,
-    pub(super) operands: Vec<Compiled>,
+    /// The operands that are fixed, with `Nothing` in place of the others.
+    pub(super) operands: Vec<Value>,
+    /// For each of the others, its position among the operands and the index of its variable.
+    pub(super) variables: SmallVec<[(usize, usize); 2]>,
     /// The captures of the node's nested block, of which some may be left out.
     pub(super) captures: Vec<Option<Compiled>>,
     pub(super) state: CallState<'a>,
@@ -120,7 +123,7 @@ pub(super) struct GeneralInstruction<'a> {
     pub(super) result: usize,
 }
 
-/// The messages of a general instruction, which wait until its run has succeeded.
+/// The messages and citations of a general instruction, which wait until its run has succeeded.
 pub(super) struct PendingMessages {
     lane: usize,
     slot: Option<usize>,
@@ -189,7 +192,9 @@ impl Program<'_> {
             items: 0,
             general: 0,
         };
+        let earlier_messages = first.worker.log().take();
         let completed = machine.run(count, &mut runs);
+        first.worker.log().replace(earlier_messages);
         first.scope.interpreter.environment.count_compiled(completed.count_ones(), runs.general);
         completed
     }
@@ -293,20 +298,23 @@ impl Runs<'_, '_> {
     /// Does a general instruction in one lane, and returns false if the run must exit.
     fn operate(&mut self, action: usize, lane: usize) -> bool {
         let Action::General(general) = &mut self.actions[action] else { return false };
-        let GeneralInstruction { node, site, operands, captures, state, .. } = &mut **general;
+        let general = &mut **general;
+        let GeneralInstruction { node, site, captures, state, .. } = general;
         let (variables, worker) = (&self.variables[lane], self.first.worker);
-        let operands: SmallVec<[&Value; ARGUMENTS]> =
-            operands.iter().map(|operand| operand.read(variables)).collect();
+        let mut operands =
+            SmallVec::<[_; ARGUMENTS]>::from_elem(&Value::Nothing, general.operands.len());
+        operands.iter_mut().zip(&general.operands).for_each(|(operand, fixed)| *operand = fixed);
+        general
+            .variables
+            .iter()
+            .for_each(|&(position, index)| operands[position] = &variables[index]);
         let capture = |value: &Compiled| Capture::of(value.read(variables).clone());
         let captures: Vec<_> =
             captures.iter().map(|value| value.as_ref().map(capture).unwrap_or_default()).collect();
         let position = self.first.scope.position.later(lane);
         let run = Evaluator { scope: &BlockScope { position, ..*self.first.scope }, ..*self.first };
-        let (outcome, messages) = worker.in_slot(site.slot, || {
-            worker.withholding_messages(|| {
-                site.enter(&run, |evaluator| evaluator.operate(node, &operands, &captures, state))
-            })
-        });
+        let outcome =
+            site.enter(&run, |evaluator| evaluator.operate(node, &operands, &captures, state));
         // The interpreter would not have computed the right side of this `and` or `or`.
         let mut must_exit =
             matches!(node.op, Op::Binary(operator, _) if operator.is_decided_by(operands[0]));
@@ -317,18 +325,22 @@ impl Runs<'_, '_> {
                 must_exit = true;
             }
         }
-        self.pending.extend(messages.map(|messages| PendingMessages {
-            lane,
-            slot: site.slot,
-            messages,
-        }));
-        must_exit |=
-            general.needs_silence && self.pending.iter().any(|pending| pending.lane == lane);
+        if !worker.log().borrow().is_empty() {
+            self.pending.push(PendingMessages {
+                lane,
+                slot: site.slot,
+                messages: worker.log().take(),
+            });
+        }
+        let has_messages =
+            |pending: &PendingMessages| pending.lane == lane && !pending.messages.is_silent();
+        must_exit |= general.needs_silence && self.pending.iter().any(has_messages);
         let Ok(value) = outcome else { return false };
-        let variable = &mut self.variables[lane][general.result];
         // The interpreter enforces the limits on memory.
-        (self.items, self.general) = (self.items + value.item_count(), self.general + 1);
-        self.items -= std::mem::replace(variable, value).item_count().min(self.items);
+        let items = |value: &Value| if value.is_many() { value.item_count() } else { 0 };
+        (self.items, self.general) = (self.items + items(&value), self.general + 1);
+        let earlier = std::mem::replace(&mut self.variables[lane][general.result], value);
+        self.items -= items(&earlier).min(self.items);
         !must_exit && self.items <= ITEMS_BETWEEN_COUNTS
     }
 }

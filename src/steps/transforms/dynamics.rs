@@ -15,7 +15,7 @@ use std::sync::Arc;
 use fracpipe_machine::are_finite;
 
 use crate::stats::generators::ArmaFilter;
-use crate::stats::numeric::{Differencer, check_finite, check_order, cumulate};
+use crate::stats::numeric::{Differencer, check_finite, check_order};
 use crate::steps::prelude::*;
 use crate::steps::sequence::{LikeSequence, Sequence};
 use crate::suggest::counted;
@@ -149,8 +149,12 @@ step! {
 
 fn cumsum(call: &mut Call, args: CumsumArgs) -> StepResult<LikeSequence> {
     let totals = call.compute([&args.y.values], args.y.values.len(), |[values], _, totals| {
-        totals.copy_from_slice(values);
-        cumulate(totals);
+        // Adding in order keeps the total exactly the same over a stretch of zeros.
+        let mut total = 0.0;
+        for (result, value) in totals.iter_mut().zip(values) {
+            total += value;
+            *result = total;
+        }
     });
     if !are_finite(&totals) {
         return Err(StepError::new("the total is too large to hold"));

@@ -20,6 +20,7 @@ const FEW: usize = 16;
 /// next eight values of each slice, and their times counted from the middle of the slices. It must
 /// leave the sums as they are where the values are zero.
 #[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "an index is a place in each of the slices")]
 fn sums<S: Simd, const N: usize, const K: usize>(
     simd: S,
     sources: [&[f64]; N],
