@@ -81,7 +81,7 @@ fn has_tested_breaks(kind: &RecordKind) -> bool {
 }
 
 /// True for the fields of a fitted model that no step computes with: the standard errors and tests
-/// of its coefficients, and R².
+/// of its coefficients, R², and the criterion that was searched.
 fn only_describes_fit(field: &Field) -> bool {
     use FieldRole::*;
     matches!(
@@ -92,6 +92,7 @@ fn only_describes_fit(field: &Field) -> bool {
             | JointStatistic
             | JointPValue
             | RSquared
+            | Process
     )
 }
 

@@ -12,6 +12,9 @@
 //! again as a *probe*, in which each search moves its result by about its own precision. A number's
 //! *allowance* is twice the most that any probe moves it, and a stored number *holds* if it lies
 //! within its allowance of the recomputed one.
+//!
+//! Some releases simulate the null distributions that this one looks up in response surfaces. Their
+//! results are recomputed with the same simulations, so that their p-values too must agree exactly.
 
 use std::path::Path;
 
@@ -47,6 +50,8 @@ const PROBE_SHIFTS: [ProbeDirection; 5] = [
 ];
 /// After the first two probes, a difference of this many times its allowance is taken as real.
 const BEYOND_DOUBT: f64 = 1000.0;
+/// The releases that have no response surfaces.
+const SIMULATING_RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
 
 /// How stored output compares with a new run.
 struct Verification {
@@ -174,14 +179,22 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     request.seed = asked.seed.or(request.seed);
     request.warning_detail = asked.warning_detail;
 
+    let version = stored["inputs"]["version"].as_str().unwrap_or_default();
+    let probe = |shift| SearchProbe::new(shift, SIMULATING_RELEASES.contains(&version));
+
     let mut job = Job::open(&request);
     // The first run moves nothing, and only notes whether the study has any search.
-    let searches = SearchProbe::new(ProbeDirection::None);
+    let searches = probe(ProbeDirection::None);
     let run = job.run_probed(&searches)?;
     terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
     // These are the script's assertions (`expect`) that failed.
     terminal::diagnostics(&run.unmet, &job.sources);
+    if searches.has_replaced_stored_null() {
+        terminal::say(&format!(
+            "some p-values and critical values are simulated here, as in fracpipe {version}; `run` takes them from more precise tables, and gives slightly different ones"
+        ));
+    }
 
     let (levels, warning_flow) = (job.settings.style.star_levels(), job.warning_flow());
     let compare = |probes: &[FinishedRun]| {
@@ -196,7 +209,7 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
                 "some results differ, so the study runs again to see how far the precision of its searches moves them",
             );
         }
-        probes.extend(Job::open(&request).run_probed(&SearchProbe::new(shift))?);
+        probes.extend(Job::open(&request).run_probed(&probe(shift))?);
         comparison = compare(&probes);
     }
 

@@ -248,3 +248,25 @@ fn a_merge_runs_again_what_the_shards_of_release_0_2_left_ambiguous() {
 fn the_searches_of_release_0_2_hold_to_their_precision() {
     copy_of("release-0.2.0/searches").fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0);
 }
+
+/// That release simulates the null distributions that later ones look up in response surfaces.
+#[test]
+fn the_simulated_p_values_of_release_0_2_hold_exactly_and_its_shards_merge() {
+    let folder = copy_of("release-0.2.0/nulls");
+    let verify = || folder.fracpipe(&["verify", "s.pipe", "--out", "out"]);
+    assert!(verify().expect(0).stderr.contains("simulated here, as in fracpipe 0.2.0"));
+
+    let stored = folder.results("out");
+    let mut edited = stored.clone();
+    let p_value = &mut edited["values"]["m_tests"]["p_value"];
+    *p_value = (p_value.as_f64().unwrap() + 0.0001).into();
+    folder.write("out/results.json", edited.to_string());
+    assert!(verify().expect(1).stdout.contains("1 changed value"));
+
+    fs::remove_file(folder.path("out/results.json")).unwrap();
+    folder.fracpipe(&["merge", "s.pipe", "--out", "out"]).expect(0);
+    let (then, now) = (&stored["values"], &folder.results("out")["values"]);
+    assert_eq!(then["size"][0]["p_value"]["mean"], now["size"][0]["p_value"]["mean"]);
+    assert_eq!(then["sup_wald"]["p_value"], now["sup_wald"]["p_value"]);
+    assert_ne!(then["m_tests"]["p_value"], now["m_tests"]["p_value"]);
+}

@@ -14,4 +14,5 @@ mod outside_world;
 mod prepared;
 mod refusals;
 mod reports;
+mod stored_nulls;
 mod vectors;

@@ -181,6 +181,7 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
     // If the script reads none of these fields, only the dates are computed.
     let needs_whole_fit =
         call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
+    let needs_process = call.reads(&["process"]);
     let detail = if needs_whole_fit { FitDetail::All } else { FitDetail::Dates };
     Ok(move |call: &mut Call, y: VaryingSeries| {
         let fit = plan.apply_for(detail, y.values())?;
@@ -221,7 +222,7 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(VaryingSeries => Break
             method,
             rho: fit.rho,
             criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
-            process: (!fit.process.is_empty()).then(|| {
+            process: (needs_process && !fit.process.is_empty()).then(|| {
                 break_statistic_series(
                     &y,
                     fit.first_candidate,

@@ -119,7 +119,8 @@ step! {
         /// `power(a)` for ⌊n^a⌋, or `"auto"`, which uses fewer when the short-run autocorrelation
         /// is stronger.
         bandwidth: Bandwidth = "power(0.65)",
-        /// The number of simulated statistics behind the p-value.
+        /// The number of simulated statistics behind the p-value. If it is left out, `"weighted"`
+        /// uses a larger, stored simulation where there is one.
         reps: usize = "4999",
         /// The source of the simulated series. `"asymptotic"` draws Gaussian ones. `"calibrated"`
         /// draws series with the order of integration, autocorrelation, seasons and changing
@@ -169,6 +170,7 @@ fn trend_break_test(
         let change = if args.change == SlopeOrBoth::Slope { Change::Slope } else { Change::Both };
         let options = step_options!(WeightedBreakOptions::default(), change, trim, reps);
         let plan = WeightedBreakPlan::new(call.n, &options)?;
+        let plan = if call.given("reps") { plan } else { plan.with_stored_null() };
         ChosenTestPlan::Weighted(plan.into(), change)
     } else {
         call.refuse(&["change"], "unless `method` is \"weighted\"")?;

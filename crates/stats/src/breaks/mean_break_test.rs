@@ -17,7 +17,8 @@ use super::dating::BreakShape;
 use super::kernel_scan::KernelScan;
 use crate::numeric::*;
 use crate::tools::prefixes::Prefixes;
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{NullDesign, NullDistribution, SimulatedNull, shortened};
 use crate::tools::spectrum::{AtBandwidth, LocalWhittle};
 use crate::tools::stationary_noise::StationaryNoise;
 use crate::{Bandwidth, Error, Result, Trend, options};
@@ -159,6 +160,13 @@ impl NullDesign for MeanBreakDesign {
             scan.supremum(&values)
         })
     }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let method = if self.lags.is_some() { "FixedB" } else { "SelfNormalised" };
+        let mut shares = vec![self.candidates.trimmed_share(self.n)];
+        shares.extend(self.lags.map(|lags| lags as f64 / self.n as f64));
+        Some(SurfaceKey { name: format!("mean_break {method}"), n: self.n, shares })
+    }
 }
 
 impl MeanBreakScan {
@@ -263,5 +271,10 @@ impl MeanBreakPlan {
     pub fn statistic(&self) -> impl Fn(&[f64]) -> Result<f64> + Sync {
         let scan = &self.scan;
         move |y| scan.supremum(y)
+    }
+
+    /// Returns the null distribution of the statistic.
+    pub fn into_null(self) -> Box<dyn NullDistribution> {
+        Box::new(self.null)
     }
 }

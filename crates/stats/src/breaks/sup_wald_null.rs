@@ -10,6 +10,7 @@ use super::sup_wald::WaldProcess;
 use crate::Result;
 use crate::numeric::{Candidates, Differencer, Stream};
 use crate::tools::least_squares::polynomial_residuals;
+use crate::tools::response_surface::SurfaceKey;
 use crate::tools::simulated_null::{NullDesign, shortened};
 use crate::tools::spectrum::ExtendedWhittle;
 
@@ -51,5 +52,9 @@ impl NullDesign for SupWaldNull {
                 WaldProcess::new(&residuals, &whittle, self.candidates)?.supremum();
             Ok(statistic)
         })
+    }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        None
     }
 }

@@ -16,7 +16,8 @@ use crate::numeric::*;
 use crate::tools::bootstrap::check_reps;
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::long_run_variance::bartlett_sum;
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{NullDesign, NullDistribution, SimulatedNull, shortened};
 use crate::{Change, Error, Result, Trend, options};
 
 /// The paper's constant m at the 5% level, for a break in the slope alone.
@@ -138,6 +139,11 @@ struct WeightedRatios {
     process: Vec<f64>,
 }
 
+/// The lags of the long-run variance of `n` observations.
+fn lags(n: usize) -> usize {
+    exact_floor(4.0 * (n as f64 / 100.0).sqrt().sqrt())
+}
+
 impl WeightedBreakDesign {
     fn scans(&self) -> Result<WeightedScans> {
         let Self { n, change, candidates } = *self;
@@ -148,7 +154,6 @@ impl WeightedBreakDesign {
             Change::Both => (&[Step, Ramp], &[Pulse, Step], M_FOR_BOTH),
             _ => return Err(Error::invalid("change", "`change` must be \"slope\" or \"both\"")),
         };
-        let lags = |n: usize| exact_floor(4.0 * (n as f64 / 100.0).sqrt().sqrt());
         let levels = KernelScan::new(n, Trend::Linear, level_shapes, lags(n), candidates)?;
         // The differences lack the first observation, so each position is 1 lower in them.
         let shifted = candidates.after_losing(1);
@@ -166,6 +171,13 @@ impl NullDesign for WeightedBreakDesign {
         Ok(move |stream: &mut Stream| {
             Ok(scans.weigh(&integration.of(&stream.normals(self.n)))?.statistic)
         })
+    }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let Self { n, change, candidates } = *self;
+        // The distribution jumps with the lags, so a surface covers only lengths that share them.
+        let name = format!("weighted_trend_break {change:?} lags {} {}", lags(n), lags(n - 1));
+        Some(SurfaceKey { name, n, shares: vec![candidates.trimmed_share(n)] })
     }
 }
 
@@ -244,5 +256,15 @@ impl WeightedBreakPlan {
     /// Computes only the statistic of `y`.
     pub fn statistic(&self, y: &[f64]) -> Result<f64> {
         Ok(self.scans.weigh(y)?.statistic)
+    }
+
+    /// Uses a stored null distribution, if there is one, in place of the `reps` draws.
+    pub fn with_stored_null(self) -> Self {
+        Self { null: self.null.unless_stored(), ..self }
+    }
+
+    /// Returns the null distribution of the statistic.
+    pub fn into_null(self) -> Box<dyn NullDistribution> {
+        Box::new(self.null)
     }
 }

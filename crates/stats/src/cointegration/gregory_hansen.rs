@@ -18,7 +18,8 @@ use nalgebra::{DMatrix, DVector};
 use super::engle_granger::regression_in_levels;
 use crate::numeric::{Candidates, Stream, check_enough, earliest_best};
 use crate::tools::least_squares::checked_fit;
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{NullDesign, NullDistribution, SimulatedNull, random_walk};
 use crate::unit_roots::{
     BrokenRegression, DeterministicTerms, RegressionRows, RunningProducts, edge_break_warning,
     lags_for_residuals,
@@ -251,13 +252,19 @@ impl NullDesign for GregoryHansenDesign {
             Ok(-self.search(&walks[0], &x, LagOrder::Count(0), None)?.statistic)
         })
     }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let Self { n, regressors, change, trend, candidates } = *self;
+        let name = format!("gregory_hansen {change:?} {trend:?} regressors {regressors}");
+        Some(SurfaceKey { name, n, shares: vec![candidates.trimmed_share(n)] })
+    }
 }
 
 /// The part of [`gregory_hansen`] that depends only on the size of the data and the options, so
 /// that many samples can share it.
 pub struct GregoryHansenPlan {
     design: GregoryHansenDesign,
-    /// The statistic's null distribution, which is simulated on first use.
+    /// The statistic's null distribution.
     null: SimulatedNull<GregoryHansenDesign>,
 }
 
@@ -346,5 +353,10 @@ impl GregoryHansenPlan {
             // Warns if the test rejects with its break at the first or the last position tried.
             warnings: edge_break_warning(candidates, &[position], test.p_value),
         })
+    }
+
+    /// Returns the null distribution of the negative of the statistic.
+    pub fn into_null(self) -> Box<dyn NullDistribution> {
+        Box::new(self.null)
     }
 }

@@ -17,7 +17,8 @@ use nalgebra::DMatrix;
 use crate::memory::MemoryPlan;
 use crate::numeric::*;
 use crate::tools::least_squares::{Basis, without_trend};
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{NullDesign, NullDistribution, SimulatedNull, shortened};
 use crate::{
     Bandwidth, Error, IntervalRule, Memory, MemoryOptions, Result, TabulatedTest, Trend, options,
 };
@@ -151,6 +152,11 @@ impl NullDesign for RankDesign {
             Ok(sum(&ratio.eigenvalues(&series)?))
         })
     }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let name = format!("cointegration_rank {:?} trends {}", self.trend, self.common_trends);
+        Some(SurfaceKey { name, n: self.n, shares: Vec::new() })
+    }
 }
 
 /// The part of [`cointegration_rank`] that depends only on the size of the data and the options, so
@@ -160,7 +166,7 @@ pub struct RankPlan {
     ratio: VarianceRatio,
     /// Estimates the d of each series.
     memory: MemoryPlan,
-    /// The null distribution for each rank from 0, which is simulated on first use.
+    /// The null distribution for each rank from 0.
     nulls: Vec<SimulatedNull<RankDesign>>,
 }
 
@@ -226,6 +232,11 @@ impl RankPlan {
     pub fn statistic(&self) -> impl Fn(&[Vec<f64>]) -> Result<f64> + Sync {
         let ratio = &self.ratio;
         move |series| Ok(sum(&ratio.eigenvalues(series)?))
+    }
+
+    /// Returns the null distribution of the statistic for each rank from 0.
+    pub fn into_nulls(self) -> Vec<Box<dyn NullDistribution>> {
+        self.nulls.into_iter().map(|null| Box::new(null) as _).collect()
     }
 }
 

@@ -28,7 +28,8 @@ use crate::numeric::*;
 use crate::tools::bootstrap::{WildBootstrap, check_reps};
 use crate::tools::least_squares::polynomial_residuals;
 use crate::tools::prefixes::Prefixes;
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{NullDesign, NullDistribution, SimulatedNull, shortened};
 use crate::{Bandwidth, Error, Inference, Result, Trend, Warning, options};
 
 /// The most autoregressive lags in a bootstrap's model.
@@ -309,6 +310,19 @@ impl NullDesign for PersistenceDesign {
             Ok(self.scan(&integration.of(&stream.normals(self.n)))?.score)
         })
     }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let Self { n, shortest, degree, lags, functional, direction } = *self;
+        let test = match (functional, lags) {
+            // White noise is the same backwards, so the direction does not matter to a ratio test.
+            (Some(functional), None) => format!("ratio {functional:?}"),
+            (Some(functional), Some(0)) => format!("studentised ratio {functional:?}"),
+            (None, Some(0)) => format!("cusum {direction:?}"),
+            _ => return None,
+        };
+        let name = format!("persistence {test} degree {degree}");
+        Some(SurfaceKey { name, n, shares: vec![shortest as f64 / n as f64] })
+    }
 }
 
 /// [`persistence_test`], prepared for one sample size and one set of options, so that many samples
@@ -318,7 +332,7 @@ pub struct PersistencePlan {
     design: PersistenceDesign,
     /// The estimator of d, which only the long-memory test needs.
     memory: Option<MemoryPlan>,
-    /// The null distribution of the score at any d, which is simulated on first use.
+    /// The null distribution of the score at any d.
     null: SimulatedNull<PersistenceDesign>,
 }
 
@@ -446,5 +460,10 @@ impl PersistencePlan {
             // fits better.
             PersistenceMethod::LongMemory => Ok(better_null_model(series).0),
         }
+    }
+
+    /// Returns the null distribution of the score, which is large under the alternative.
+    pub fn into_null(self) -> Box<dyn NullDistribution> {
+        Box::new(self.null)
     }
 }

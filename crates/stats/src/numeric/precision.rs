@@ -5,6 +5,9 @@
 //! within that precision. To see what this does to later results, `verify` runs the user's script
 //! again on threads that have a [`SearchProbe`]. Each search on such a thread deliberately moves
 //! the minimum that it reports, by about the search's own precision.
+//!
+//! A probe can also make tests simulate the null distributions that they would otherwise look up,
+//! which reproduces the p-values of releases that store none.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -28,6 +31,8 @@ pub enum ProbeDirection {
 pub struct SearchProbe {
     shift: ProbeDirection,
     has_searched: AtomicBool,
+    simulates_nulls: bool,
+    has_replaced_stored_null: AtomicBool,
 }
 
 /// A thread, and the probe that applies to its searches.
@@ -40,9 +45,11 @@ struct ProbedThread {
 static PROBED_THREADS: OnceLock<RwLock<Vec<ProbedThread>>> = OnceLock::new();
 
 impl SearchProbe {
-    /// Makes a probe that moves results in the direction `shift`, and has seen no search yet.
-    pub fn new(shift: ProbeDirection) -> Arc<Self> {
-        Arc::new(Self { shift, has_searched: AtomicBool::new(false) })
+    /// Makes a probe that moves results in the direction `shift`, and has seen no search yet. With
+    /// `simulates_nulls`, tests on its threads ignore the stored response surfaces.
+    pub fn new(shift: ProbeDirection, simulates_nulls: bool) -> Arc<Self> {
+        let [has_searched, has_replaced_stored_null] = [false; 2].map(AtomicBool::new);
+        Arc::new(Self { shift, has_searched, simulates_nulls, has_replaced_stored_null })
     }
 
     /// Applies the probe to all searches on this thread, for as long as the probe lives.
@@ -57,6 +64,24 @@ impl SearchProbe {
     pub fn has_searched(&self) -> bool {
         self.has_searched.load(Ordering::Relaxed)
     }
+
+    /// Whether this probe has made any test ignore a stored null distribution.
+    pub fn has_replaced_stored_null(&self) -> bool {
+        self.has_replaced_stored_null.load(Ordering::Relaxed)
+    }
+}
+
+fn probe_of_this_thread() -> Option<Arc<SearchProbe>> {
+    let threads = PROBED_THREADS.get()?.read().unwrap_or_else(PoisonError::into_inner);
+    let this_thread = thread::current().id();
+    threads.iter().find(|thread| thread.id == this_thread)?.probe.upgrade()
+}
+
+/// Whether a test that has found its null distribution stored must simulate it all the same, because
+/// of this thread's probe.
+pub(crate) fn must_simulate_null() -> bool {
+    let probe = probe_of_this_thread().filter(|probe| probe.simulates_nulls);
+    probe.inspect(|probe| probe.has_replaced_stored_null.store(true, Ordering::Relaxed)).is_some()
 }
 
 /// Returns the multiple of its precision that a search must add to a parameter that it `found`, or
@@ -65,9 +90,7 @@ impl SearchProbe {
 /// The multiple has either sign, and a size from 0.5 to 1.5. Each parameter gets another size, so
 /// that a difference of two parameters moves too.
 pub(crate) fn probe_direction(found: f64) -> Option<f64> {
-    let threads = PROBED_THREADS.get()?.read().unwrap_or_else(PoisonError::into_inner);
-    let this_thread = thread::current().id();
-    let probe = threads.iter().find(|thread| thread.id == this_thread)?.probe.upgrade()?;
+    let probe = probe_of_this_thread()?;
     probe.has_searched.store(true, Ordering::Relaxed);
     let mut hasher = DefaultHasher::new();
     (probe.shift, found.to_bits()).hash(&mut hasher);

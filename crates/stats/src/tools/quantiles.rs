@@ -13,10 +13,12 @@ use crate::numeric::{normal_cdf, normal_quantile};
 use crate::{Error, Result};
 
 /// The probability that the statistic exceeds each quantile of a row.
-const TAILS: [f64; 15] =
+pub const TAILS: [f64; 15] =
     [0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001];
+/// The normal quantiles of [`TAILS`].
+pub(crate) static SCORES: LazyLock<Quantiles> = LazyLock::new(|| TAILS.map(normal_quantile));
 /// The indices of 10%, 5% and 1% in [`TAILS`].
-const CRITICAL: [usize; 3] = [9, 10, 12];
+pub(crate) const CRITICAL: [usize; 3] = [9, 10, 12];
 /// The trimmings in the table for Bai and Perron's tests of breaks in a regression, each with the
 /// most breaks that the table covers.
 const MOST_BREAKS: [(f64, usize); 5] = [(0.05, 10), (0.1, 8), (0.15, 5), (0.2, 3), (0.25, 2)];
@@ -55,7 +57,7 @@ impl TabulatedTest {
     }
 }
 
-type Quantiles = [f64; TAILS.len()];
+pub(crate) type Quantiles = [f64; TAILS.len()];
 
 /// The quantiles of a statistic for one combination of keys. A table's rows are sorted by keys.
 struct QuantileRow {
@@ -122,7 +124,6 @@ impl TabulatedDistribution {
     }
 
     fn knot(&self, index: usize) -> QuantileKnot {
-        static SCORES: LazyLock<Quantiles> = LazyLock::new(|| TAILS.map(normal_quantile));
         QuantileKnot { value: self.on_linear_scale(self.quantiles[index]), score: SCORES[index] }
     }
 

@@ -12,7 +12,10 @@
 use super::df_gls::GlsDetrending;
 use super::dickey_fuller::{DickeyFullerRegression, LagOrder};
 use crate::numeric::{Stream, sum_of_squares};
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{
+    NullDesign, NullDistribution, SimulatedNull, random_walk, shortened,
+};
 use crate::{Result, TabulatedTest, Trend, options};
 
 options! {
@@ -80,7 +83,7 @@ pub struct NgPerronPlan {
     options: NgPerronOptions,
     /// Removes the trend by generalised least squares, and chooses the lags.
     detrending: GlsDetrending,
-    /// The null distributions of MZα, MZt, MSB and MPT, each simulated when it is first needed.
+    /// The null distributions of MZα, MZt, MSB and MPT.
     nulls: [SimulatedNull<MStatisticNull>; 4],
 }
 
@@ -124,6 +127,11 @@ impl NgPerronPlan {
             + (c + f64::from(self.options.trend == Trend::Linear)) * scaled_end;
         Ok(([mza, mza * msb, msb, mpt], lags))
     }
+
+    /// Returns the null distributions of the negatives of MZα, MZt, MSB and MPT.
+    pub fn into_nulls(self) -> Vec<Box<dyn NullDistribution>> {
+        self.nulls.into_iter().map(|null| Box::new(null) as _).collect()
+    }
 }
 
 /// The null distribution of one M statistic: its value, without lags, for a Gaussian random walk.
@@ -148,5 +156,11 @@ impl NullDesign for MStatisticNull {
             // `left_test` turns the sign back.
             Ok(-statistics[self.index])
         })
+    }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let name =
+            format!("ng_perron {} {:?}", ["MZa", "MZt", "MSB", "MPT"][self.index], self.trend);
+        Some(SurfaceKey { name, n: self.n, shares: Vec::new() })
     }
 }

@@ -13,7 +13,10 @@ use crate::breaks::{check_positions, fit_trend};
 use crate::numeric::sum_of_squares;
 use crate::numeric::{Stream, check_residuals, check_varies};
 use crate::tools::quantiles::check_tabulated_length;
-use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
+use crate::tools::response_surface::SurfaceKey;
+use crate::tools::simulated_null::{
+    NullDesign, NullDistribution, SimulatedNull, random_walk, shortened,
+};
 use crate::{Change, Result, Trend, options};
 
 options! {
@@ -110,6 +113,11 @@ impl KnownBreaks {
         let is_sound = check_positions(self.change, n, &at).is_ok();
         if is_sound { Self { n, at, ..self } } else { self }
     }
+
+    /// Returns the null distribution of the negative of the t ratio.
+    pub fn into_null(self) -> Box<dyn NullDistribution> {
+        Box::new(SimulatedNull::new(self.shortened()))
+    }
 }
 
 impl NullDesign for KnownBreaks {
@@ -123,5 +131,11 @@ impl NullDesign for KnownBreaks {
             // `left_test` turns the sign back.
             Ok(-t_ratio)
         })
+    }
+
+    fn surface_key(&self) -> Option<SurfaceKey> {
+        let [position] = self.at[..] else { return None };
+        let shares = vec![position as f64 / self.n as f64];
+        Some(SurfaceKey { name: format!("perron {:?}", self.change), n: self.n, shares })
     }
 }
