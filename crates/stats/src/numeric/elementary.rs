@@ -1,10 +1,11 @@
-//! The exponential, logarithm, sine and cosine of eight numbers at once, one in each SIMD lane.
+//! Elementary functions of eight real or complex numbers at once, one in each SIMD lane.
 //!
-//! They use the polynomial approximations of the C library fdlibm, as the `libm` crate does. The
-//! terms are grouped exactly as there, however odd that looks, so that every operation rounds
-//! alike. A loop therefore gives the same bits whether it calls these functions or `libm`.
+//! They use the polynomial approximations of the C library fdlibm, as the `libm` crate does. In
+//! `exponentials`, `logarithms` and `rotations`, the terms are grouped exactly as there, however
+//! odd that looks, so that every operation rounds alike. A loop therefore gives the same bits
+//! whether it calls these three or `libm`. The complex functions may differ in the last bits.
 
-use std::f64::consts::LOG2_E;
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LOG2_E, PI, SQRT_2};
 
 use super::lanes::*;
 
@@ -113,4 +114,68 @@ pub fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
         re: near + (((one - near) - half) + square * even),
         im: angle + square * angle * (square * odd + SINE[0]),
     }
+}
+
+/// Returns exp(z) in each lane, for any real part and an imaginary part within ±10⁶.
+#[inline(always)]
+pub(crate) fn complex_exponentials<S: Simd>(simd: S, z: Complexes<S>) -> Complexes<S> {
+    /// π/2 as a sum of two parts. The first has so few bits that its multiples are exact.
+    const QUARTER_TURN: [f64; 2] = [1.570_796_326_734_125_6, 6.077_100_506_506_192e-11];
+
+    let quarters = (z.im * FRAC_2_PI + 0.5).floor();
+    let rest = rotations(simd, z.im - quarters * QUARTER_TURN[0] - quarters * QUARTER_TURN[1]);
+    // Without whole turns, k quarter turns remain, from −2 to 1, and `power` is i^k.
+    let k = quarters - (quarters * 0.25 + 0.5).floor() * 4.0;
+    let power = Complexes { re: -k.abs() + 1.0, im: k * (-k.abs() + 2.0) };
+    // Squaring exp(x/2) reaches the numbers that underflow or overflow.
+    let root = exponentials(simd, (z.re * 0.5).max(splat(simd, -700.0)).min(splat(simd, 700.0)));
+    let (size, turn) = (root * root, rest.times(power));
+    Complexes { re: size * turn.re, im: size * turn.im }
+}
+
+/// Returns the principal logarithm in each lane, for a modulus between 10⁻¹⁵⁰ and 10¹⁵⁰.
+#[inline(always)]
+pub(crate) fn complex_logarithms<S: Simd>(simd: S, z: Complexes<S>) -> Complexes<S> {
+    /// The coefficients of (t − arctan t)/t³ as a polynomial in t², for t within ±7/16.
+    const ARCTANGENT: [f64; 11] = [
+        0.3333333333333293,
+        -0.19999999999876483,
+        0.14285714272503466,
+        -0.11111110405462356,
+        0.09090887133436507,
+        -0.0769187620504483,
+        0.06661073137387531,
+        -0.058335701337905735,
+        0.049768779946159324,
+        -0.036531572744216916,
+        0.016285820115365782,
+    ];
+
+    // Reflections bring the angle between 0 and π/4. If it is then above π/8, whose tangent is
+    // √2 − 1, it is measured from π/4.
+    let (smaller, larger) = (z.re.abs().min(z.im.abs()), z.re.abs().max(z.im.abs()));
+    let is_wide = smaller.simd_gt(larger * (SQRT_2 - 1.0));
+    let tangent =
+        is_wide.select(smaller - larger, smaller) / is_wide.select(smaller + larger, larger);
+    let square = tangent * tangent;
+    let angle = tangent - tangent * square * horner(simd, square, &ARCTANGENT);
+    let angle = is_wide.select(angle + FRAC_PI_4, angle);
+    let angle = z.im.abs().simd_gt(z.re.abs()).select(-angle + FRAC_PI_2, angle);
+    let angle = z.re.simd_lt(0.0).select(-angle + PI, angle);
+    Complexes { re: logarithms(simd, z.squared_modulus()) * 0.5, im: angle.copysign(z.im) }
+}
+
+/// Returns the principal square root in each lane, for nonzero numbers in the upper half plane.
+#[inline(always)]
+pub(crate) fn complex_roots<S: Simd>(z: Complexes<S>) -> Complexes<S> {
+    let larger = ((z.squared_modulus().sqrt() + z.re.abs()) * 0.5).sqrt();
+    let (smaller, is_right) = (z.im / (larger * 2.0), z.re.simd_ge(0.0));
+    Complexes { re: is_right.select(larger, smaller), im: is_right.select(smaller, larger) }
+}
+
+/// Divides complex numbers lane by lane.
+#[inline(always)]
+pub(crate) fn complex_quotients<S: Simd>(above: Complexes<S>, below: Complexes<S>) -> Complexes<S> {
+    let (product, size) = (above.times_conjugate(below), below.squared_modulus());
+    Complexes { re: product.re / size, im: product.im / size }
 }

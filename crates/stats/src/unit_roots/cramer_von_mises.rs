@@ -9,9 +9,13 @@
 //! With z = √(2s), the Laplace transform E exp(−sQ) of one Q is D^(−1/2). If a mean is fitted to
 //! each regime, D = sinh(z)/z, and if a line is, D = 12·(2 + z·sinh z − 2·cosh z)/z⁴.
 
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::PI;
 
-use crate::numeric::{Complex, QuadraticForm, complex_exp, complex_ln, complex_sqrt};
+use crate::numeric::lanes::*;
+use crate::numeric::{
+    LogTransform, QuadraticForm, complex_exponentials, complex_logarithms, complex_quotients,
+    complex_roots,
+};
 
 /// What is fitted within each regime, which decides the kind of Brownian bridge in the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,36 +34,59 @@ impl BridgeKind {
         }
     }
 
-    /// Returns ln E exp(−sQ), on the branch that is continuous in the upper half plane.
-    fn log_transform(self, s: Complex) -> Complex {
-        // Near zero the closed form loses its digits, and −s·mean + s²·variance/2 is enough.
-        if s.norm_sqr() < 1e-6 {
-            let (mean, variance, _) = self.shape();
-            return s * (s * (variance / 2.0) - mean);
+    /// Returns ln E exp(−sQ) in each lane, on the branch that is continuous in the upper half
+    /// plane.
+    #[inline(always)]
+    fn log_transform<S: Simd>(self, simd: S, s: Complexes<S>) -> Complexes<S> {
+        let (one, z) = (Complexes::splat(simd, 1.0.into()), complex_roots(s.scaled(2.0)));
+        // The factor exp(z) is taken out of the hyperbolic functions, so that nothing overflows and
+        // no logarithm jumps between branches: sinh(z)/z = exp(z)·`odd`·`even`.
+        let decay = complex_exponentials(simd, z.scaled(-1.0));
+        let (odd, even) = (complex_quotients(one - decay, z.scaled(2.0)), one + decay);
+        let mut log_determinant = z + complex_logarithms(simd, odd.times(even));
+        if self == Self::Line {
+            // D has the further factor 3·(1 − tanh(h)/h)/h² at h = z/2. It lies in the lower half
+            // plane, so its principal logarithm is continuous.
+            let factor = complex_quotients(even.plus_scaled(odd, -4.0).scaled(6.0), even.times(s));
+            log_determinant = log_determinant + complex_logarithms(simd, factor);
         }
-        let z = complex_sqrt(2.0 * s);
-        // This is ln D. The factor exp(z) is taken out of the hyperbolic functions, so that nothing
-        // overflows and no logarithm jumps between branches.
-        let log_determinant = match self {
-            Self::Mean => z + complex_ln((1.0 - complex_exp(-2.0 * z)) / z) - LN_2,
-            Self::Line => {
-                // D = 3·(sinh h/h)·(cosh h/h²)·(1 − tanh(h)/h) at h = z/2.
-                let (half, decay) = (z / 2.0, complex_exp(-z));
-                let tanh = (1.0 - decay) / (1.0 + decay);
-                z + complex_ln(1.0 - decay * decay) + complex_ln(1.0 - tanh / half)
-                    - 3.0 * complex_ln(half)
-                    + libm::log(0.75)
+        let closed = log_determinant.scaled(-0.5);
+        // Near zero the closed form loses its digits, and −s·mean + s²·variance/2 is enough.
+        let (mean, variance, _) = self.shape();
+        let series = s.times(s.scaled(variance / 2.0).plus_scaled(one, -mean));
+        let is_near = s.squared_modulus().simd_lt(1e-6);
+        Complexes {
+            re: is_near.select(series.re, closed.re),
+            im: is_near.select(series.im, closed.im),
+        }
+    }
+}
+
+/// The sum Σ_i w_i²·Q_i.
+pub(super) struct BridgeSum {
+    bridge: BridgeKind,
+    /// The squared share w_i² of each regime.
+    weights: Vec<f64>,
+}
+
+impl LogTransform for BridgeSum {
+    fn at(&self, points: &[ComplexLanes]) -> Vec<ComplexLanes> {
+        let mut logs = vec![[[0.0; LANES]; 2]; points.len()];
+        vectorised!(|simd| {
+            for &weight in &self.weights {
+                for (log, s) in logs.iter_mut().zip(points) {
+                    let term =
+                        self.bridge.log_transform(simd, Complexes::load(simd, s).scaled(weight));
+                    *log = (Complexes::load(simd, log) + term).stored();
+                }
             }
-        };
-        -0.5 * log_determinant
+        });
+        logs
     }
 }
 
 /// Returns the limit distribution for regimes of these lengths, which are all positive.
-pub(super) fn limit(
-    bridge: BridgeKind,
-    lengths: &[usize],
-) -> QuadraticForm<impl Fn(Complex) -> Complex + use<>> {
+pub(super) fn limit(bridge: BridgeKind, lengths: &[usize]) -> QuadraticForm<BridgeSum> {
     let n = lengths.iter().sum::<usize>() as f64;
     let weights: Vec<f64> = lengths.iter().map(|&len| (len as f64 / n).powi(2)).collect();
     let (mean, variance, rate) = bridge.shape();
@@ -69,8 +96,6 @@ pub(super) fn limit(
         mean: mean * weights.iter().sum::<f64>(),
         sd: (variance * weights.iter().map(|weight| weight * weight).sum::<f64>()).sqrt(),
         decay_rate: rate / weights.iter().copied().fold(0.0, f64::max),
-        log_transform: move |s| {
-            weights.iter().map(|&weight| bridge.log_transform(s * weight)).sum()
-        },
+        log_transform: BridgeSum { bridge, weights },
     }
 }
