@@ -10,7 +10,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::numeric::earliest_best;
+use crate::numeric::{Candidates, earliest_best};
 
 /// One stage of the recursion: the positions that the m-th break may take, with their best gains.
 pub(super) struct BreakLayer {
@@ -34,6 +34,17 @@ pub(super) trait RegimeModel {
 
     /// The gain of the regime from position `start` to position `end`.
     fn gain(&self, start: usize, end: usize) -> f64;
+
+    /// Lists the positions of each break in the partitions whose gain is within the margin of the
+    /// best for one of these numbers of breaks, if the model has a quick way to find them.
+    fn shortlist(
+        &self,
+        _candidates: Candidates,
+        _counts: &RangeInclusive<usize>,
+        _margin: f64,
+    ) -> Option<Vec<Vec<u32>>> {
+        None
+    }
 
     /// Adds a break after those of `before`. Returns, for each position in `ends`, the best total
     /// gain up to it, and the position of the previous break that achieves this gain.

@@ -9,8 +9,11 @@
 //! t, and is dropped. In noisy data only about ln n breaks remain on the *envelope*, which is the
 //! maximum of the parabolas.
 
+use std::ops::RangeInclusive;
+
+use super::all_pairs::shortlist;
 use super::layers::{BreakLayer, RegimeModel};
-use crate::numeric::running_sums;
+use crate::numeric::{Candidates, running_sums};
 
 /// The running sums of a series, from which the gain of a mean follows for any regime.
 pub(super) struct MeanRegimes {
@@ -99,6 +102,15 @@ impl RegimeModel for MeanRegimes {
     fn gain(&self, start: usize, end: usize) -> f64 {
         let sum = self.sums[end] - self.sums[start];
         sum * sum / (end - start) as f64
+    }
+
+    fn shortlist(
+        &self,
+        candidates: Candidates,
+        counts: &RangeInclusive<usize>,
+        margin: f64,
+    ) -> Option<Vec<Vec<u32>>> {
+        shortlist(&self.sums, candidates, counts, margin)
     }
 
     /// `before` lists the rising positions of the previous break, each with its G. For each of the

@@ -7,12 +7,13 @@
 //! observations inside the breaks' blocks can only lower the RSS, which gives a lower bound for all
 //! partitions with a break in a given block. A block is dropped if its bound exceeds the RSS of a
 //! known partition; the rest are split, and this is repeated. It rules out most positions in
-//! trending and persistent series, which are those that the search itself is slowest on.
+//! trending and persistent series, which are those that the search itself is slowest on. For means
+//! in a short series, the shortlist of `all_pairs` takes the place of these bounds.
 
 use std::ops::RangeInclusive;
 
 use super::layers::RegimeModel;
-use crate::numeric::{Candidates, running_sums};
+use crate::numeric::{Candidates, running_sums, sum_of_squares};
 
 /// A series shorter than this is not narrowed, since searching all its positions is faster.
 const MIN_OBSERVATIONS: usize = 500;
@@ -50,6 +51,9 @@ pub(super) fn possible_positions(
     candidates: Candidates,
     counts: RangeInclusive<usize>,
 ) -> Vec<Vec<u32>> {
+    if let Some(lists) = regimes.shortlist(candidates, &counts, MARGIN * sum_of_squares(data)) {
+        return lists;
+    }
     let Candidates { first, last, spacing } = candidates;
     let squares = running_sums(data.iter().map(|value| value * value));
     let bounds = RssBounds { regimes, squares, spacing };
