@@ -45,6 +45,7 @@ pub(crate) use minimise::*;
 pub use polynomial::*;
 pub use precision::{ProbeDirection, SearchProbe};
 pub(crate) use precision::{must_simulate_null, probe_direction};
+pub(crate) use stream::{LaneGenerators, LaneStates, child_states};
 pub use stream::{Stream, flip_signs};
 pub(crate) use table_cache::cached_table;
 pub use vector::*;

@@ -10,12 +10,13 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use fearless_simd::{f64x2, u8x64, u64x8};
+use fearless_simd::{f64x2, u8x64};
 use rand::{Rng, RngExt};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 
 use super::distributions::normal_cdf;
 use super::lanes::*;
+use super::stream::{LaneGenerators, LaneStates};
 
 const LAYERS: usize = 1024;
 /// Where the tail starts: the value for which the stack of layers ends exactly at the density's
@@ -89,27 +90,21 @@ impl Ziggurat {
         is_outside.to_bitmask()
     }
 
-    /// Adds `count` rows from the eight generators in `state`, as [`Self::within_cores`] leaves
+    /// Adds `count` rows from the eight generators in `states`, as [`Self::within_cores`] leaves
     /// them. Returns for each row its unfinished lanes, and a bit for each row that has any.
     #[inline(always)]
     fn add_rows<S: Simd>(
         &self,
         simd: S,
-        state: &mut [[u64; LANES]; 4],
+        states: &mut LaneStates,
         rows: &mut Vec<Lanes>,
         count: usize,
     ) -> ([u8; AHEAD], u64) {
-        let mut words = [u64x8::splat(simd, 0); 4];
-        for (word, stored) in words.iter_mut().zip(&*state) {
-            *word = u64x8::load_array_ref(simd, stored);
-        }
-        let first = rows.len();
+        let (mut generators, first) = (LaneGenerators::load(simd, states), rows.len());
         for _ in 0..count {
-            rows.push(next_bits(&mut words));
+            rows.push(Vector::from_bits(generators.next_bits()).to_array());
         }
-        for (word, stored) in words.iter().zip(state) {
-            *stored = word.to_array();
-        }
+        *states = generators.stored();
         let mut outside = [0; AHEAD];
         for (row, outside) in rows[first..].iter_mut().zip(&mut outside) {
             *outside = self.within_cores(simd, row) as u8;
@@ -141,21 +136,6 @@ impl Ziggurat {
             }
         }
     }
-}
-
-/// One step of the random number generator xoshiro256++ in each lane, on its four words of state.
-/// The random `u64` are returned as the bits of numbers.
-#[inline(always)]
-fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> Lanes {
-    let (sum, shifted) = (*a + *d, *b << 17);
-    let bits = ((sum << 23) | (sum >> 41)) + *a;
-    *c ^= *a;
-    *d ^= *b;
-    *b ^= *c;
-    *a ^= *d;
-    *c ^= shifted;
-    *d = (*d << 45) | (*d >> 19);
-    Vector::from_bits(bits).to_array()
 }
 
 /// Iterates over the places of the bits that are 1, from the lowest.

@@ -6,11 +6,9 @@
 
 use fearless_simd::{u32x16, u64x8};
 use rand::distr::StandardUniform;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::SplitMix64;
 
-use crate::numeric::Stream;
 use crate::numeric::lanes::*;
+use crate::numeric::{LaneGenerators, LaneStates, Stream, child_states};
 
 /// The draws of a group come in *couples*, which share their random `u64`s. The first couple takes
 /// all of its numbers from the stream, then the second, and so on.
@@ -61,7 +59,7 @@ impl BatchStreams {
         let (blocks, place) = (count.div_ceil(LANES), self.current - self.groups.start);
         if place == 0 {
             self.picks.resize(blocks * self.groups.len(), PickBlock::default());
-            let states = states(self.seed, self.groups.start as u64);
+            let states = child_states(self.seed, self.groups.start as u64);
             vectorised!(|simd| fill_picks(simd, &states, pool_len, count, &mut self.picks));
         }
         &self.picks[place * blocks..][..blocks]
@@ -77,34 +75,23 @@ pub(super) fn pick_two<T: Copy>(pool: &[T], stream: &mut Stream) -> [T; 2] {
     [pick(word >> 32), pick(word & LOW_HALF)]
 }
 
-/// Returns the four words of state with which [`Stream::child`] starts, for the eight streams from
-/// number `first` on.
-fn states(seed: u64, first: u64) -> [[u64; LANES]; 4] {
-    let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
-    let mut seeders: [_; LANES] = std::array::from_fn(|lane| {
-        SplitMix64::seed_from_u64(scramble(scramble(seed).wrapping_add(first + lane as u64)))
-    });
-    std::array::from_fn(|_| std::array::from_fn(|lane| seeders[lane].next_u64()))
-}
-
 /// Writes the blocks of `count` picks for each stream in turn, as far as `picks` has room.
 #[inline(always)]
 fn fill_picks<S: Simd>(
     simd: S,
-    states: &[[u64; LANES]; 4],
+    states: &LaneStates,
     pool_len: u32,
     count: usize,
     picks: &mut [PickBlock],
 ) {
-    let word = |index: usize| u64x8::load_array_ref(simd, &states[index]);
-    let mut state = [word(0), word(1), word(2), word(3)];
+    let mut generators = LaneGenerators::load(simd, states);
     let (len, blocks) = (u64x8::splat(simd, (2 * pool_len).into()), count.div_ceil(LANES));
     for couple in 0..COUPLES {
         for block in 0..blocks {
             let mut steps = [u64x8::splat(simd, 0); LANES];
             for (step, index) in steps.iter_mut().zip(LANES * block..) {
                 if index < count {
-                    let bits = next_bits(&mut state);
+                    let bits = generators.next_bits();
                     let (first, second) = ((bits >> 32) * len, (bits & LOW_HALF) * len);
                     // The first index goes into the half that comes first in memory.
                     let (low, high) = if cfg!(target_endian = "little") {
@@ -129,15 +116,4 @@ fn fill_picks<S: Simd>(
             }
         }
     }
-}
-
-/// One step of the generator xoshiro256++ in each lane, on its four words of state.
-#[inline(always)]
-fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> u64x8<S> {
-    let (sum, shifted) = (*a + *d, *b << 17);
-    let bits = ((sum << 23) | (sum >> 41)) + *a;
-    (*c, *d) = (*c ^ *a, *d ^ *b);
-    (*a, *b) = (*a ^ *d, *b ^ *c);
-    (*c, *d) = (*c ^ shifted, (*d << 45) | (*d >> 19));
-    bits
 }
