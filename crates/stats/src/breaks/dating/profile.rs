@@ -40,7 +40,7 @@ type PerShape = SmallVec<[ByPosition; 3]>;
 pub(super) struct RssProfile {
     design: DatingRegression,
     positions: RangeInclusive<usize>,
-    /// Q; `None` if it is only the unbroken trend in levels, which the data are already free of.
+    /// Q; `None` if it is only the unbroken trend without quasi-differences, which needs no basis.
     others: Option<Basis>,
     /// The rows of the lower triangle L for which L′L = (X′X − X′QQ′X)⁻¹. Each entry of L is a
     /// vector over the positions.
@@ -95,7 +95,7 @@ impl RssProfile {
     ) -> Arc<Self> {
         let make = || {
             let mut profile = Self::new(design, regressors(design, n, &[]), n, positions.clone());
-            if design == DatingRegression::levels(design.change) {
+            if design.rho == 0.0 {
                 profile.others = None;
             }
             profile
@@ -136,26 +136,59 @@ impl RssProfile {
     /// The RSS with the break at each position. `data` must be free of the unbroken trend, and
     /// `total` is their sum of squares.
     pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
-        let Some(others) = &self.others else { return self.unexplained(total, data) };
-        if !self.design.dynamic {
-            return self.rss_of_transformed(self.design.quasi_difference(data));
+        match self.others {
+            _ if self.design.dynamic => self.dynamic_rss(data),
+            Some(_) => self.rss_of_transformed(self.design.quasi_difference(data)),
+            None => self.unexplained(total, data),
         }
-        // `remove_from` turns its argument into residuals on Q, and returns their sum of squares.
-        let mut residuals = data.to_vec();
-        let total = others.remove_from(&mut residuals);
+    }
+
+    /// Does what [`Self::rss`] does for a dynamic design.
+    fn dynamic_rss(&self, data: &[f64]) -> ByPosition {
+        // This turns its argument into residuals on Q, and returns their sum of squares.
+        let remove_others = |values: &mut [f64]| match &self.others {
+            Some(others) => others.remove_from(values),
+            None => {
+                // A pulse fits the first observation, and the unbroken trend the rest.
+                values[0] = 0.0;
+                remove_line(&mut values[1..], self.design.change.degree() > 0)
+            }
+        };
+        let (mut residuals, mut lag) = (data.to_vec(), lagged(data));
+        let (total, lag_total) = (remove_others(&mut residuals), remove_others(&mut lag));
+        let cross_total = dot(&residuals, &lag);
         // The lagged series depends on the data, so it is not in Q. It is partialled out last: it
-        // explains covariance²/variance, both taken after Q and the break are regressed out.
-        let scores = self.scores(&residuals);
-        let mut rss = residual_product(total, &scores, &scores);
-        let mut lag = lagged(data);
-        let (lag_total, lag_scores) = (others.remove_from(&mut lag), self.scores(&lag));
-        let variances = residual_product(lag_total, &lag_scores, &lag_scores);
-        let covariances = residual_product(dot(&residuals, &lag), &scores, &lag_scores);
-        update(&mut rss, [&covariances, &variances], move |rss, [covariance, variance]| {
+        // explains covariance²/variance, both taken after Q and the break are regressed out. The
+        // arguments are the whitened products L·X′e of the series and of its lag.
+        let rss_from = move |[x, y, z]: [f64; 3], [u, v, w]: [f64; 3]| {
+            let variance = lag_total - u * u - v * v - w * w;
+            let covariance = cross_total - x * u - y * v - z * w;
             let explained = covariance * covariance / variance;
+            let rss = total - x * x - y * y - z * z;
             rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
-        });
-        rss
+        };
+        let mut series = products(self.design, &residuals, &self.positions);
+        let lag = products(self.design, &lag, &self.positions);
+        // x, y and z are the entries of X′e for the series, and u, v and w those for its lag. The
+        // rows of L are (a), (b, c) and (d, e, f).
+        match (&mut series[..], &lag[..], &self.whitener[..]) {
+            ([x, y], [u, v], [first, second]) => {
+                let sources = [&y[..], u, v, &first[0], &second[0], &second[1]];
+                update(x, sources, move |x, [y, u, v, a, b, c]| {
+                    rss_from([x * a, y * c + b * x, 0.0], [u * a, v * c + b * u, 0.0])
+                });
+            }
+            ([x, y, z], [u, v, w], [first, second, third]) => {
+                let [a, b, c] = [&first[0], &second[0], &second[1]];
+                let sources = [&y[..], z, u, v, w, a, b, c, &third[0], &third[1], &third[2]];
+                update(x, sources, move |x, [y, z, u, v, w, a, b, c, d, e, f]| {
+                    let whitened = |x, y, z| [x * a, y * c + b * x, z * f + d * x + e * y];
+                    rss_from(whitened(x, y, z), whitened(u, v, w))
+                });
+            }
+            _ => unreachable!("the dynamic regression has two or three shapes"),
+        }
+        series.swap_remove(0)
     }
 
     /// Does what [`Self::rss`] does for a design that is not dynamic, given the quasi-differences.
@@ -168,7 +201,7 @@ impl RssProfile {
     }
 
     /// Subtracts from `total`, the sum of squares of `residuals`, what the break explains at each
-    /// position. This is the fast path for one or two shapes, which makes a single pass.
+    /// position, for a design that is not dynamic.
     fn unexplained(&self, total: f64, residuals: &[f64]) -> ByPosition {
         let mut products = products(self.design, residuals, &self.positions);
         let mut rss = products.swap_remove(0);
@@ -186,28 +219,6 @@ impl RssProfile {
         }
         rss
     }
-
-    /// The whitened products L·X′e at each position, whose squares add up to what the break
-    /// explains.
-    fn scores(&self, residuals: &[f64]) -> PerShape {
-        let mut scores = products(self.design, residuals, &self.positions);
-        for (i, row) in self.whitener.iter().enumerate().rev() {
-            let (earlier, current) = scores.split_at_mut(i);
-            multiply(&mut current[0], &row[i]);
-            for (weights, products) in row.iter().zip(earlier) {
-                add_products(&mut current[0], 1.0, weights, products);
-            }
-        }
-        scores
-    }
-}
-
-/// The inner product of two series once the break is regressed out of both, at each position.
-/// `total` is their product before that, and `left` and `right` are their scores.
-fn residual_product(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPosition {
-    let mut result = vec![total; left[0].len()];
-    left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
-    result
 }
 
 /// Computes L, the inverse of the Cholesky factor of `matrix`, at each position. Both are lower
