@@ -14,7 +14,6 @@ use std::f64::consts::TAU;
 
 use crate::Result;
 use crate::numeric::*;
-use crate::tools::least_squares::Basis;
 use crate::tools::spectrum::ExtendedWhittle;
 
 /// The upper bound of the estimate of d. Its lower bound is 0.
@@ -50,35 +49,57 @@ impl WaldProcess {
         // The 0.0 is the lower bound on d, and `fit.density` is G.
         let fit = whittle.fit(residuals, 0.0)?;
         let [constant, trend] = differenced_line(fit.d, n);
-        let basis = Basis::new(&[&constant, &trend])?;
+        // `slope` is the part of the trend that is orthogonal to the constant. The two are far
+        // from collinear for every d in range, so one projection is accurate.
+        let constant_weight = 1.0 / sum_of_squares(&constant);
+        let overlap = dot(&constant, &trend) * constant_weight;
+        let slope = plus_scaled(&trend, -overlap, &constant);
+        let slope_weight = 1.0 / sum_of_squares(&slope);
+
         // The differenced trend holds the coefficients of Δ^(d − 2), so convolving the second
         // differences with it gives Δ^d of the residuals. After the projection, that is My.
         let filter = Filter::new(&trend);
-        let mut differenced = filter.apply(&fractional_difference(residuals, 2.0));
-        basis.project_out(&mut differenced);
+        let mut differenced = fractional_difference(residuals, 2.0);
+        filter.apply_in_place(&mut differenced);
+        let on_constant = dot(&constant, &differenced) * constant_weight;
+        let on_slope = dot(&slope, &differenced) * slope_weight;
+        // `update(a, [b], f)` sets each a[i] to f(a[i], [b[i]]).
+        update(&mut differenced, [&constant, &slope], move |value, [constant, slope]| {
+            (value - on_constant * constant) - on_slope * slope
+        });
 
         // A differenced ramp is the differenced trend, k periods late, so one convolution gives the
         // products of a series with every ramp. Element n − 1 − k belongs to position k.
-        let ramp_products = |series: &[f64]| {
-            let reversed: Vec<f64> = series.iter().rev().copied().collect();
-            filter.apply(&reversed)
+        let ramp_products = |mut series: Vec<f64>| {
+            series.reverse();
+            series.truncate(n - candidates.first);
+            filter.apply_in_place(&mut series);
+            series
         };
-        let scores = ramp_products(&differenced);
-        // `values` holds first r_k′r_k, then r_k′Mr_k, and at last W(k), in the same reversed
-        // order. `update(a, [b], f)` sets each a[i] to f(a[i], [b[i]]).
-        let mut values: Vec<f64> = trend.iter().map(|value| value * value).collect();
-        cumulate(&mut values);
-        for column in basis.columns() {
-            update(&mut values, [&ramp_products(column)], |squares, [product]| {
-                squares - product * product
-            });
-        }
+        let (mut values, with_constant) = (ramp_products(differenced), ramp_products(constant));
+        // The trend is the running sum of the constant. Summation by parts shows that its product
+        // with r_k exceeds that with r_(k+1) by the last value of r_k times its own last value,
+        // less the product of r_(k+1) with the constant.
+        let (mut with_trend, last) = (trend[..values.len()].to_vec(), trend[n - 1]);
+        with_trend[0] *= last;
+        update(&mut with_trend[1..], [&with_constant], move |end, [product]| end * last - product);
+        cumulate(&mut with_trend);
+        // These become the sums of squares r_k′r_k.
+        let mut squares = trend;
+        update(&mut squares, [], |value, []| value * value);
+        cumulate(&mut squares);
+
         let long_run_variance = TAU * fit.density;
-        update(&mut values, [&scores], move |squares, [score]| {
-            score * score / (long_run_variance * squares)
+        let sources = [&squares[..], &with_constant, &with_trend];
+        update(&mut values, sources, move |score, [squares, with_constant, with_trend]| {
+            let with_slope = with_trend - overlap * with_constant;
+            let unexplained = (squares - with_constant * with_constant * constant_weight)
+                - with_slope * with_slope * slope_weight;
+            score * score / (long_run_variance * unexplained)
         });
-        let values = values[n - 1 - candidates.last..n - candidates.first].iter().rev();
-        Ok(Self { d: fit.d, values: values.copied().collect() })
+        values.reverse();
+        values.truncate(candidates.last + 1 - candidates.first);
+        Ok(Self { d: fit.d, values })
     }
 
     /// The index and the value of the largest statistic. Ties go to the earliest.

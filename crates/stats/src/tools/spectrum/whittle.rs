@@ -8,6 +8,7 @@
 //! *bandwidth*. The estimators differ in the periodogram whose values, or *ordinates*, I_j they
 //! use.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -24,6 +25,10 @@ pub(crate) const HIGHEST_ORDER: f64 = 2.5;
 /// Newton's method stops once a step in d is this small, or after `MAX_STEPS` steps.
 const TOLERANCE: f64 = 1e-9;
 const MAX_STEPS: usize = 100;
+
+/// The transform of differences is derived from that of the levels only if its squared rounding
+/// error is then at most this multiple of a direct transform's. That costs at most two digits.
+const MOST_MAGNIFIED: f64 = 1e4;
 
 /// The minimum of the objective.
 #[derive(Clone, Copy, Debug)]
@@ -51,9 +56,9 @@ impl LogFrequencies {
         Self { count: bandwidth, deviations: in_lanes(&centered(&logs)), mean: mean(&logs) }
     }
 
-    /// Returns R(d) and its first two derivatives. With ℓ_j the `deviations`, R is the logarithm of
-    /// the mean of the terms I_j·exp(2d·ℓ_j). With those terms as weights, R′ is twice the mean of
-    /// ℓ, and R″ is four times its variance.
+    /// Returns exp R(d) and the first two derivatives of R. With ℓ_j the `deviations`, exp R is the
+    /// mean of the terms I_j·exp(2d·ℓ_j). With those terms as weights, R′ is twice the mean of ℓ,
+    /// and R″ is four times its variance.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
         // The terms must be added one by one in this order. Another order would move the ninth
         // digit of some estimates. A simulation's seed is a hash of values such as its loop
@@ -71,8 +76,7 @@ impl LogFrequencies {
             sums
         });
         let center = first / total;
-        let value = libm::log(total / self.count as f64);
-        [value, 2.0 * center, 4.0 * (second / total - center * center)]
+        [total / self.count as f64, 2.0 * center, 4.0 * (second / total - center * center)]
     }
 
     /// Minimises R between the bounds. R is convex, so Newton's method finds its minimum, with
@@ -81,10 +85,10 @@ impl LogFrequencies {
         // The minimum lies between `left` and `right`, the closest points with slopes of each sign.
         let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
         let mut d = f64::midpoint(lower, upper);
-        let (mut objective, ordinates) = (f64::INFINITY, &in_lanes(ordinates));
+        let (mut mean_term, ordinates) = (f64::INFINITY, &in_lanes(ordinates));
         for _ in 0..MAX_STEPS {
             let [value, slope, curvature] = self.objective(ordinates, d);
-            objective = value;
+            mean_term = value;
             // A rising objective puts the minimum to the left of d, so d becomes the right end.
             // Otherwise it becomes the left end.
             *(if slope > 0.0 { &mut right } else { &mut left }) = d;
@@ -95,6 +99,7 @@ impl LogFrequencies {
             }
             d = if left < newton && newton < right { newton } else { f64::midpoint(left, right) };
         }
+        let objective = libm::log(mean_term);
         WhittleFit { d, density: libm::exp(objective + 2.0 * d * self.mean), objective }
     }
 }
@@ -118,11 +123,9 @@ impl LocalWhittle {
     /// rounding error compared with the average over all frequencies, as for an exact cycle.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
         // The mean does not enter these ordinates, but its rounding error would.
-        let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
-        let average = sum_of_squares(&deviations) * scale;
-        let low: Vec<f64> =
-            self.low.of(deviations).iter().map(|ordinate| ordinate.norm_sqr() * scale).collect();
-        check_lowest(&low, average).map(|()| low)
+        let mut deviations = data.to_vec();
+        let squares = center(&mut deviations);
+        periodogram_of(&self.low.of(deviations), squares, data.len())
     }
 
     /// Estimates d, between −1 and 2.5, from the periodogram within the bandwidth.
@@ -133,6 +136,14 @@ impl LocalWhittle {
     pub(crate) fn fit(&self, data: &[f64]) -> Result<WhittleFit> {
         Ok(self.fit_ordinates(&self.ordinates(data)?))
     }
+}
+
+/// Turns the low Fourier `transform` of `n` values into their periodogram. Fails if that is no more
+/// than rounding error compared with `squares`, the sum of squares of the values about their mean.
+fn periodogram_of(transform: &[Complex], squares: f64, n: usize) -> Result<Vec<f64>> {
+    let scale = 1.0 / (TAU * n as f64);
+    let low: Vec<f64> = transform.iter().map(|ordinate| ordinate.norm_sqr() * scale).collect();
+    check_lowest(&low, squares * scale).map(|()| low)
 }
 
 /// The estimator of Hurvich and Chen (2000), which also suits nonstationary series. From n
@@ -185,8 +196,8 @@ pub(crate) fn gain(j: usize, n: usize) -> f64 {
 /// so that every p has the same frequencies. R is minimised for each p, and the lowest wins.
 pub(crate) struct ExtendedWhittle {
     local: LocalWhittle,
-    /// |1 − exp(iλ)|² at each frequency within the bandwidth.
-    gains: Vec<f64>,
+    /// 1 − exp(−iλ) at each frequency within the bandwidth.
+    responses: Vec<Complex>,
     most_differences: usize,
 }
 
@@ -200,23 +211,48 @@ impl ExtendedWhittle {
             );
             return Err(Error::invalid("bandwidth", message));
         }
-        let gains = (1..=bandwidth).map(|j| gain(j, n)).collect();
-        Ok(Self { local: LocalWhittle::new(n, bandwidth), gains, most_differences })
+        // The real part 1 − cos λ is half the gain, which keeps its digits at low frequencies.
+        let response = |j: usize| Complex::new(gain(j, n) / 2.0, turn(j, n).im);
+        let responses = (1..=bandwidth).map(response).collect();
+        Ok(Self { local: LocalWhittle::new(n, bandwidth), responses, most_differences })
     }
 
     /// Estimates d between `lower`, which must be below ½, and `most_differences` + ½.
     pub(crate) fn fit(&self, data: &[f64], lower: f64) -> Result<WhittleFit> {
-        let Self { local, gains, most_differences } = self;
+        let Self { local, responses, most_differences } = self;
+        let n = data.len() - most_differences;
+        let deviations_and_squares = |series: &[f64]| {
+            let mut deviations = series[series.len() - n..].to_vec();
+            let squares = center(&mut deviations);
+            (deviations, squares)
+        };
+        // The squared rounding error of `transform` is proportional to `error_scale`.
+        let (deviations, mut error_scale) = deviations_and_squares(data);
+        let mut transform = local.low.of(deviations);
         let mut best =
-            local.frequencies.minimise(&local.ordinates(&data[*most_differences..])?, lower, 0.5);
-        let mut differenced = data.to_vec();
+            local.frequencies.minimise(&periodogram_of(&transform, error_scale, n)?, lower, 0.5);
+        let mut series = Cow::Borrowed(data);
         for order in 1..=*most_differences {
-            differenced = differences(&differenced);
-            let mut ordinates = local.ordinates(&differenced[most_differences - order..])?;
-            ordinates
-                .iter_mut()
-                .zip(gains)
-                .for_each(|(ordinate, gain)| *ordinate /= gain.powi(order as i32));
+            let rise = series[series.len() - 1] - series[series.len() - 1 - n];
+            series = Cow::Owned(differences(&series));
+            let (deviations, squares) = deviations_and_squares(&series);
+            error_scale *= responses.last().map_or(0.0, Complex::norm_sqr);
+            if error_scale <= MOST_MAGNIFIED * squares {
+                // Differencing multiplies the transform by the response, and adds the `rise` of
+                // the series from its starting value to its end.
+                for (ordinate, response) in transform.iter_mut().zip(responses) {
+                    *ordinate = *ordinate * response + rise;
+                }
+                error_scale += rise * rise;
+            } else {
+                (transform, error_scale) = (local.low.of(deviations), squares);
+            }
+            let mut ordinates = periodogram_of(&transform, squares, n)?;
+            for _ in 0..order {
+                for (ordinate, response) in ordinates.iter_mut().zip(responses) {
+                    *ordinate /= response.norm_sqr();
+                }
+            }
             let fit =
                 local.frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
             if fit.objective < best.objective {
