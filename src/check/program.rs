@@ -238,9 +238,8 @@ impl Node {
 
     /// True if this node's own operation draws random numbers, or anything in its nested block does.
     pub(crate) fn draws(&self) -> bool {
-        let mut within = self.nested().into_iter().flat_map(|nested| nested.block.nodes());
         matches!(&self.op, Op::Call(call) if call.stream != 0)
-            || within.any(|node| node.parts().into_iter().any(Self::draws))
+            || self.nested().is_some_and(NestedBlock::draws)
     }
 
     /// The nodes of the same block that this node is directly computed from, apart from the
@@ -421,6 +420,11 @@ pub(crate) enum CaptureNeed {
 }
 
 impl NestedBlock {
+    /// True if anything in the block draws random numbers.
+    pub(crate) fn draws(&self) -> bool {
+        self.block.nodes().any(|node| node.parts().into_iter().any(Node::draws))
+    }
+
     /// Wraps a block, and works out when it needs each capture. `has_rows` says that the block is
     /// sure to have at least one row.
     pub(super) fn new(

@@ -36,15 +36,13 @@ impl Series {
         };
         let (a, b) = (left.values(), right.values());
         let (calendar, label) = (left.calendar().clone(), joint_label(left.label(), right.label()));
-        // `with_rounding` estimates the result's rounding error from those of the operands. Each 0
-        // is the index in that operand at which the result starts.
         let finished = |mut result: Self| {
             if self.is_loose() && other.is_loose() {
                 result.history_mut().is_loose = true;
             }
             result
                 .with_provenance(left.provenance().joined(right.provenance()))
-                .with_rounding([(left, 0), (right, 0)], |a, b| function.at([a, b, 0.0]))
+                .with_rounding(function, [left.inexact_from(0), right.inexact_from(0)])
         };
         let mut values = vec![0.0; a.len()];
         if function.over(&[a, b], &mut values) {

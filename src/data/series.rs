@@ -131,20 +131,24 @@ impl Series {
         &self.0.values
     }
 
-    /// Makes this a copy of `template` with other `values`, and other dates if those are given. If
-    /// it is such a copy already, and has no clones, its memory is reused.
-    pub(crate) fn refill(&mut self, template: &Self, values: &[f64], dates: Option<Calendar>) {
+    /// Makes this a copy of `template` with other `values`, their `rounding` error, and other dates if
+    /// those are given. If it is such a copy already, and has no clones, its memory is reused.
+    pub(crate) fn refill(
+        &mut self,
+        template: &Self,
+        values: &[f64],
+        rounding: f64,
+        dates: Option<Calendar>,
+    ) {
         let calendar = dates.unwrap_or_else(|| template.calendar().clone());
         match Arc::get_mut(&mut self.0) {
             Some(data) => {
                 data.values.copy_from_slice(values);
                 (data.calendar, data.periodogram) = (calendar, OnceLock::new());
+                data.history.rounding = rounding;
             }
             None => {
-                let history = SeriesHistory {
-                    rounding: template.rounding_bound(),
-                    ..template.history().clone()
-                };
+                let history = SeriesHistory { rounding, ..template.history().clone() };
                 let (label, provenance) = (template.label().clone(), template.provenance().clone());
                 *self = Self::from_parts(
                     values.to_vec(),
@@ -158,7 +162,7 @@ impl Series {
         }
     }
 
-    /// True if steps treat this series as they do `template` with the same values, and with other
+    /// True if steps treat this series as they do `template` with the same values and rounding, and with other
     /// `dates` if those are given.
     pub(crate) fn is_like(&self, template: &Self, dates: Option<Calendar>) -> bool {
         let (history, expected) = (self.history(), template.history());
@@ -390,12 +394,14 @@ impl Series {
         let operands =
             numbers.each_ref().map(|number| number.as_ref().map_or(inputs, std::slice::from_ref));
         let is_finite = function.over(&operands, &mut values);
-        let at = |x: f64, _| function.at([numbers[0].unwrap_or(x), numbers[1].unwrap_or(x), 0.0]);
         match (!is_finite).then(|| first_invalid(&values, |index| inputs[index].is_nan())).flatten()
         {
-            // `with_rounding` estimates the rounding error of the result from that of two operands,
-            // each with the index at which it starts. Here this series stands for both.
-            None => Ok(self.with_values(values).with_rounding([(self, 0); 2], at)),
+            None => {
+                let side = usize::from(numbers[0].is_some());
+                let inexact =
+                    [0, 1].map(|at| (operands[at], (at == side).then(|| self.rounding())));
+                Ok(self.with_values(values).with_rounding(function, inexact))
+            }
             Some(index) => Err(format!(
                 "the result for {} is not a finite number; the value there is {}",
                 self.describe_observation(index),

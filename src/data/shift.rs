@@ -7,6 +7,8 @@
 //! index of the input that made it so, and `Some` means the same index. A later error can then
 //! point at the cell of the data file in which the value is missing.
 
+use fracpipe_machine::Itemwise;
+
 use super::history::SourceFit;
 use super::missing::Holes;
 use super::series::first_invalid;
@@ -55,11 +57,9 @@ impl Series {
                 self.describe_observation(index + lags)
             ));
         }
-        // `with_rounding` estimates the floating-point error of the changes from that of the two
-        // operands, which are this series from index `lags` and from index 0.
         let mut changes = self
             .derived(values, self.calendar().slice(lags..self.len()), cause)
-            .with_rounding([(self, lags), (self, 0)], |now, then| now - then)
+            .with_rounding(Itemwise::Subtract, [self.inexact_from(lags), self.inexact_from(0)])
             .renamed(|name| match lags {
                 1 => name.prefixed("Δ"),
                 _ => name.with_remark(|| format!("change over {lags} periods")),

@@ -24,7 +24,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::captures::Capture;
-use super::compiled::CompiledFunction;
+use super::compiled::{CompiledFunction, FunctionUse};
 use super::evaluator::Evaluator;
 use super::log::MessageKind;
 use super::worker::CallSite;
@@ -96,13 +96,9 @@ impl Host for CallHost<'_, '_> {
         logging: FunctionLogging,
         calls: usize,
     ) -> SequentialFunction<'_> {
-        let mut function = self.evaluator.in_turn(
-            (self.function(), self.captures),
-            self.kept,
-            self.varies,
-            logging,
-            calls,
-        );
+        let fresh = CompiledFunction::new(self.function(), FunctionUse::OneCall, calls);
+        let mut function =
+            self.evaluator.in_turn((fresh, self.kept), self.captures, self.varies, logging);
         Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 

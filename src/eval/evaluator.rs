@@ -223,6 +223,9 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates a node that is more than a constant or a name within the block.
     fn compute(&self, node: &'a Node) -> EvalResult<Cow<'a, Value>> {
+        let apply = |operands: &[&Value]| {
+            self.operate(node, operands, &[], &mut CallState::default()).map(Cow::Owned)
+        };
         match &node.op {
             Op::Global(index) => {
                 // A global (top-level value) is computed after those that it needs. But a study
@@ -238,9 +241,10 @@ impl<'a> Evaluator<'a> {
                 if operator.is_decided_by(&left) {
                     return Ok(left);
                 }
-                let operands = [&*left, &*self.value(&pair[1])?];
-                self.operate(node, &operands, &[], &mut CallState::default()).map(Cow::Owned)
+                apply(&[&*left, &*self.value(&pair[1])?])
             }
+            Op::Negate(only) | Op::Not(only) | Op::Field(only, ..) => apply(&[&*self.value(only)?]),
+            Op::Index(pair) => apply(&[&*self.value(&pair[0])?, &*self.value(&pair[1])?]),
             _ => self.compute_from_all(node).map(Cow::Owned),
         }
     }
@@ -515,6 +519,7 @@ impl<'a> Evaluator<'a> {
     /// the value is random, the error costs only this replication, and is logged. The error's
     /// `depth` says which of the nested simulations loses a replication, and 0 stops the run.
     pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<EvalError> {
+        let varies = self.with_sources(varies);
         self.count_failure(varies, &diagnostic);
         if varies.axes != 0 {
             diagnostic = diagnostic.note(format!("in the cell [{}]", self.describe_cell(varies)));

@@ -30,6 +30,12 @@ impl Evaluator<'_> {
         supplier: Varies,
         inputs: Vec<Value>,
     ) -> EvalResult<Vec<Value>> {
+        // In a replication, the windows need no rows, unless those are to seed draws.
+        if self.scope.is_repeated && supplier.is_random() && !nested.draws() {
+            let fresh = CompiledFunction::new(nested, FunctionUse::Windows, inputs.len());
+            let mut call = self.in_turn((fresh, None), captures, supplier, FunctionLogging::Logged);
+            return inputs.chunks(1).map(&mut call).collect();
+        }
         let (function, rows) = (&nested.block, Vec::from_iter(0..inputs.len()));
         let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
@@ -44,17 +50,16 @@ impl Evaluator<'_> {
     /// Gives a closure that applies the function to one set of arguments after another, as a search
     /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
     /// says whether the function's warnings are logged or discarded, and `supplier` is what the
-    /// call that gives the arguments varies with. About this many `calls` will be made. `kept`
-    /// is the function as earlier calls of the step have compiled it.
+    /// call that gives the arguments varies with. The function is `kept` if that can serve this call
+    /// of the step, and otherwise `fresh`.
     pub(super) fn in_turn<'b, 'k>(
         &'b self,
-        (nested, captures): (&'b NestedBlock, &'b [Capture]),
-        kept: Option<&'b RefCell<CompiledFunction<'k>>>,
+        (mut fresh, kept): (CompiledFunction<'b>, Option<&'b RefCell<CompiledFunction<'k>>>),
+        captures: &'b [Capture],
         supplier: Varies,
         logging: FunctionLogging,
-        calls: usize,
     ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
-        let block = &nested.block;
+        let block = &fresh.function.block;
         // `outer` has the current values of the variables of the loops around the function. Each of
         // its own axes holds a single value, the current argument, and `scratch` stores its locals.
         let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
@@ -64,7 +69,6 @@ impl Evaluator<'_> {
         // A worker holds a thread's log of warnings, so a spare one swallows them.
         let discarding_worker = (logging == FunctionLogging::Silent).then(Worker::default);
         let kept = kept.filter(|kept| kept.borrow_mut().restart(captures, logging));
-        let mut fresh = CompiledFunction::new(nested, FunctionUse::OneCall, calls);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
             // Forget each local that depends on a parameter: `block_axes` has a bit for each such.

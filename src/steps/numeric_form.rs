@@ -24,6 +24,12 @@ pub(crate) enum NumericForm {
     Itemwise(Itemwise),
     /// The items of the first argument from this index on.
     Slice(usize),
+    /// Likewise, where the index follows from the dates of the first argument.
+    DatedSlice(usize),
+    /// The changes in the first argument over this many items.
+    Difference(usize),
+    /// The number of items of the first argument.
+    Length,
     /// The sum of the first argument.
     Sum,
     /// The least or the greatest of all the arguments, as the function `Min` or `Max` picks it.
@@ -97,6 +103,14 @@ impl Call<'_> {
             });
             self.form = Some(NumericForm::Kernel(kernel, N));
         }
+    }
+
+    /// The changes over `lags` items in `values`, which are the numbers of the step's first argument.
+    pub(super) fn difference(&mut self, values: &[f64], lags: usize) -> Vec<f64> {
+        self.form = Some(NumericForm::Difference(lags));
+        let mut changes = vec![0.0; values.len() - lags];
+        Itemwise::Subtract.over(&[&values[lags..], &values[..values.len() - lags]], &mut changes);
+        changes
     }
 
     /// The sum of `values`, which are the numbers of the step's first argument.

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::mem::discriminant;
 use std::sync::Arc;
 
-use fracpipe_machine::are_finite;
+use fracpipe_machine::{Inputs, are_finite};
 
 use super::Value;
 use crate::data::Calendar;
@@ -49,7 +49,7 @@ impl Value {
     }
 
     /// Copies the numbers of a value that [is like](Self::is_like) `template` and has none missing,
-    /// and otherwise returns false.
+    /// and otherwise returns false. The values of a series are followed by their rounding error.
     pub(crate) fn copy_numbers_if_like(
         &self,
         template: &Self,
@@ -60,7 +60,10 @@ impl Value {
             return false;
         }
         match self {
-            Self::Series(series) => numbers.copy_from_slice(series.values()),
+            Self::Series(series) => {
+                numbers[..series.len()].copy_from_slice(series.values());
+                numbers[series.len()] = series.rounding();
+            }
             _ => numbers
                 .iter_mut()
                 .zip(self.items())
@@ -69,15 +72,18 @@ impl Value {
         are_finite(numbers)
     }
 
-    /// Makes this a copy of `template` with other `numbers`, and other `dates` if those are given. It
-    /// must be `Nothing` or such a copy already, whose memory is then reused.
-    pub(crate) fn refill(&mut self, template: &Self, numbers: &[f64], dates: Option<Calendar>) {
+    /// Makes this a copy of `template` with the next numbers of `source`, and other `dates` if those
+    /// are given. A series takes its rounding error from the source too. This value must be `Nothing`
+    /// or such a copy already, whose memory is then reused.
+    pub(crate) fn refill(&mut self, template: &Self, source: &mut Inputs, dates: Option<Calendar>) {
         if let Self::Nothing = self {
             *self = template.clone();
         }
+        let mut next = || source.next().expect("the source has the numbers of each value");
+        let numbers = next();
         match (self, template) {
             (Self::Series(series), Self::Series(template)) => {
-                series.refill(template, numbers, dates)
+                series.refill(template, numbers, next()[0], dates)
             }
             (Self::List(items), _) => {
                 for (item, &number) in Arc::make_mut(items).iter_mut().zip(numbers) {

@@ -4,9 +4,10 @@ use fracpipe_machine::Itemwise::{self, *};
 
 use crate::support::normals;
 
-const FUNCTIONS: [Itemwise; 28] = [
+const FUNCTIONS: [Itemwise; 29] = [
     Add,
     Subtract,
+    SubtractFrom,
     Multiply,
     Divide,
     Power,

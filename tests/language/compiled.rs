@@ -31,6 +31,10 @@ const SERIES: &[&str] = &[
     "cumsum($)",
     "reverse($)",
     "tail($, 20)",
+    "window($ * data, from: @1880)",
+    "choose(round(abs($)), lag($), 0)",
+    "($ * $ - $ / #)",
+    "(# - ($ + $))",
     "sqrt($ + 2)",
     "log(abs($))",
     "exp($)",
@@ -62,6 +66,8 @@ const NUMBERS: &[&str] = &[
     "max($, #)",
     "min($)",
     "min(#, #, 1)",
+    "max([#, 0], [$[1]])",
+    "year([breaks($ * data).dates[1], @1900])[1]",
     "median($)",
     "count($)",
     "$.n",
@@ -259,11 +265,62 @@ fn functions_are_compiled_outside_a_simulation() {
 
 #[test]
 fn a_series_that_varies_by_rounding_alone_is_refused_in_the_same_replications() {
-    let script = "s = simulate 200 {
-      level = 1000 + arfima(50)
-      spread = (level + 0.1 + sum(bernoulli(1, p: 0.9)) * arfima(50)) - level
-      statistic = adf(spread, lags: 0).statistic
+    for spread in [
+        "(1000 + x + 0.1 + sum(bernoulli(1, p: 0.9)) * arfima(50)) - (1000 + x)",
+        "if uniform(1)[1] < 0.8 then x else (1e9 * x + 0.1) - 1e9 * x",
+        "lag((scaled + 0.1) - scaled + 1e-9 * x)",
+        "diff(detrend(scaled) + time(x) - detrend(scaled) + 1e-9 * x)",
+    ] {
+        let script = format!(
+            "s = simulate 200 {{
+              x = arfima(50)
+              scaled = x * 10^(12 * uniform(1)[1]^8)
+              statistic = adf({spread}, lags: 0).statistic
+            }}
+            expect s.statistic.failed > 2"
+        );
+        assert!(compare(&script).is_some_and(|counts| counts.runs > 50), "{script}");
     }
-    expect s.statistic.failed > 5";
-    assert!(compare(script).unwrap().runs > 150);
+}
+
+#[test]
+fn labels_and_citations_follow_each_replication() {
+    let labels = "y = sample_data(\"Nile\")
+    s = simulate 100 {
+      same = (resample(y) > 900 + 100 * bernoulli(1, p: 0.5)[1]).label == (resample(y) > 900).label
+    }
+    expect s.same.mean == 0.5 within 0.2";
+    compare(labels).unwrap();
+
+    let folder = Folder::new();
+    let citations = "s = simulate 200 {
+      x = arfima(40)
+      m = if x[1] > 1 then minimise(fn(b) = sum(resample(x * b - 1, block: 3)^2), from: -3, to: 3).at else 0
+    }";
+    folder.write("s.pipe", citations).fracpipe(&["run", "s.pipe", "--out", "out"]).expect(0);
+    assert!(folder.read("out/references.bib").contains("Kunsch1989"));
+}
+
+#[test]
+fn a_failure_in_a_function_of_random_data_costs_one_replication() {
+    for value in [
+        "max(rolling(y, fn(w) = log(mean(w) + 1), window: 8))",
+        "max(expanding(y, fn(w) = log(mean(w) + 1), window: 3))",
+        "max(recur(y, fn(previous, now) = log(now + 2.7)))",
+    ] {
+        let script = format!(
+            "s = simulate 200 {{\n y = arfima(60)\n x = {value}\n}}\nexpect s.x.failed > 0 and s.x.reps > 100"
+        );
+        assert!(compare(&script).is_some_and(|counts| counts.runs > 100), "{script}");
+    }
+}
+
+#[test]
+fn a_filter_of_many_steps_compiles_at_once() {
+    let steps: String = (1..40).map(|i| format!("a{i} = (a{0} + a{0}) / 2\n", i - 1)).collect();
+    let script = format!(
+        "fn f(a0) {{\n{steps}a39\n}}
+        s = simulate 50 {{ x = sum(for j in 1..5 where f(j) > 2 {{ t = j * arfima(3)[1] }}.t) }}"
+    );
+    assert!(compare(&script).unwrap().runs > 40);
 }

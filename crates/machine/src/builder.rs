@@ -9,7 +9,9 @@ use fracpipe_stats::numeric::lanes::LANES;
 use rustc_hash::FxHashMap;
 
 use crate::instruction::{Instruction, Instructions, Operation};
+use crate::itemwise::Formula;
 use crate::memory::{Location, place};
+use crate::simplify::simplify;
 use crate::{Itemwise, Kernel, LaneSet, List, Machine, Operand};
 
 /// The lanes together should use about this many numbers, which fit in the fastest cache.
@@ -37,8 +39,8 @@ pub struct Builder {
     numbers: FxHashMap<u64, Operand>,
     /// The result of each computation on its inputs, and the list that computes it.
     computed: FxHashMap<(Computation, [Option<Operand>; 3]), (Operand, List)>,
-    /// The factors of each product of two arrays, and whether a dot product has taken its place.
-    products: FxHashMap<Operand, ([Operand; 2], bool)>,
+    /// For each register, whether the instruction that writes it can be left out if none reads it.
+    is_optional: Vec<bool>,
 }
 
 impl Default for Builder {
@@ -50,7 +52,7 @@ impl Default for Builder {
             constants: Vec::new(),
             numbers: FxHashMap::default(),
             computed: FxHashMap::default(),
-            products: FxHashMap::default(),
+            is_optional: Vec::new(),
         }
     }
 }
@@ -74,6 +76,7 @@ impl Builder {
 
     fn register(&mut self, location: Location, length: usize) -> Operand {
         self.registers.push(location);
+        self.is_optional.push(false);
         let (register, stride) = (self.registers.len() as u32 - 1, location.stride as u32);
         Operand { register, offset: 0, length: length as u32, stride }
     }
@@ -130,29 +133,51 @@ impl Builder {
             return self.itemwise(Itemwise::Multiply, &[inputs[0]; 2]);
         }
         let length = inputs.iter().map(|input| input.length()).max().unwrap_or(1);
+        let operation = Operation::Itemwise(Formula { first: function, second: None });
         self.reuse_or(Computation::Itemwise(function), inputs, |builder| {
-            let result = builder.push(Operation::Itemwise(function), inputs, length);
-            if let (Itemwise::Multiply, &[a, b]) = (function, inputs)
-                && a.length == b.length
-            {
-                builder.products.insert(result, ([a, b], false));
-            }
-            result
+            builder.push(operation, inputs, length)
         })
+    }
+
+    /// The second of the `inputs` where the first is true, and otherwise the third. The first must be
+    /// true or false.
+    pub fn choose(&mut self, inputs: [Operand; 3]) -> Operand {
+        let operation = Operation::Itemwise(Formula { first: Itemwise::Choose, second: None });
+        self.push_optional(operation, &inputs, inputs[1].length())
+    }
+
+    /// Estimates the rounding error of the `result` that a function gave for two operands. `errors`
+    /// has that of each, or a negative number if it is exact.
+    pub fn rounding_error(
+        &mut self,
+        function: Itemwise,
+        [a, b]: [Operand; 2],
+        errors: [Operand; 2],
+        result: Operand,
+    ) -> Operand {
+        self.push_optional(
+            Operation::RoundingError(function),
+            &[a, b, errors[0], errors[1], result],
+            1,
+        )
+    }
+
+    /// Adds an instruction that cannot make a run exit, and is left out if nothing reads its result.
+    fn push_optional(
+        &mut self,
+        operation: Operation,
+        inputs: &[Operand],
+        length: usize,
+    ) -> Operand {
+        let result = self.push(operation, inputs, length);
+        self.is_optional[result.register as usize] = true;
+        result
     }
 
     /// The sum of the `terms`.
     pub fn sum(&mut self, terms: Operand) -> Operand {
         self.reuse_or(Computation::Sum, &[terms], |builder| {
-            let Some((factors, is_replaced)) = builder.products.get_mut(&terms) else {
-                return builder.push(Operation::Sum, &[terms], 1);
-            };
-            // The product is left out later if nothing else reads it, and it lies in this list: a
-            // run must not skip a product that may overflow, and then skip its sum too.
-            let mut written = builder.lists[builder.current.0].instructions.iter().rev().take(8);
-            *is_replaced |= written.any(|instruction| instruction.result == terms);
-            let factors = *factors;
-            builder.push(Operation::Dot, &factors, 1)
+            builder.push(Operation::Sum, &[terms], 1)
         })
     }
 
@@ -206,10 +231,9 @@ impl Builder {
 
     /// Runs a finished `list`, unless it has run since its parent started.
     pub fn once(&mut self, list: List) {
-        let parent = self.lists[list.0].parent;
-        let siblings = &mut self.lists[parent.0].run_once;
-        if !siblings.iter().rev().any(|&sibling| sibling == list) {
-            siblings.push(list);
+        if !std::mem::replace(&mut self.lists[list.0].is_run_once, true) {
+            let parent = self.lists[list.0].parent;
+            self.lists[parent.0].run_once.push(list);
         }
         self.push(Operation::Once(list), &[], 0);
     }
@@ -227,27 +251,24 @@ impl Builder {
     }
 
     /// Makes the machine, with at most `most_lanes` lanes. `host_numbers` is about how many numbers
-    /// the host keeps for each lane.
-    pub fn finish(self, most_lanes: usize, host_numbers: usize) -> Machine {
-        let Self { mut lists, mut registers, constants, products, .. } = self;
-        let mut is_read = vec![false; registers.len()];
-        let mut has_recursion = false;
-        for instruction in lists.iter().flat_map(|list| &list.instructions) {
-            instruction.inputs.iter().for_each(|input| is_read[input.register as usize] = true);
-            has_recursion |= matches!(instruction.operation, Operation::Recursion(_));
-        }
-        for list in &mut lists {
-            list.instructions.retain(|&Instruction { result, .. }| {
-                let is_needed = is_read[result.register as usize]
-                    || !products.get(&result).is_some_and(|(_, is_replaced)| *is_replaced);
-                // A stride of 0 keeps the register from getting a place.
-                registers[result.register as usize].stride *= usize::from(is_needed);
-                is_needed
-            });
-        }
+    /// the host keeps for each lane. Gives `None` if one lane would take more than `most_numbers`.
+    pub fn finish(
+        self,
+        most_lanes: usize,
+        host_numbers: usize,
+        most_numbers: usize,
+    ) -> Option<Machine> {
+        let Self { mut lists, mut registers, constants, is_optional, .. } = self;
+        simplify(&mut lists, &is_optional);
         let lane_size = place(&lists, &mut registers);
+        let mut instructions = lists.iter().flat_map(|list| &list.instructions);
+        let has_recursion =
+            instructions.any(|item| matches!(item.operation, Operation::Recursion(_)));
         let room = if has_recursion { NUMBERS_WITH_RECURSION } else { CACHED_NUMBERS };
-        let lanes = (room / (lane_size + host_numbers).max(1)).min(LaneSet::BITS as usize);
-        Machine::new(lists, &registers, &constants, lane_size, lanes.min(most_lanes).max(1))
+        let lanes = (room / (lane_size + host_numbers).max(1))
+            .min(most_lanes)
+            .clamp(1, LaneSet::BITS as usize);
+        (lane_size <= most_numbers)
+            .then(|| Machine::new(lists, &registers, &constants, lane_size, lanes))
     }
 }

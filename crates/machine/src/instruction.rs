@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use crate::Itemwise;
+use crate::itemwise::Formula;
 
 /// A stretch of a register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,7 +49,10 @@ pub type Kernel = Box<dyn Fn([&[f64]; 2], u64, &mut [f64]) + Send>;
 
 /// What an instruction does with its inputs.
 pub(crate) enum Operation {
-    Itemwise(Itemwise),
+    Itemwise(Formula),
+    /// Estimates the rounding error of a function's result. The inputs are two operands, the error of
+    /// each, and that result. A negative error stands for an exact number.
+    RoundingError(Itemwise),
     Sum,
     /// The sum of the products of two inputs, with the same bits as multiplying and then summing.
     Dot,
@@ -82,6 +86,8 @@ pub(crate) struct Instructions {
     pub(crate) instructions: Vec<Instruction>,
     /// The list whose results so far are sure to be there when this one runs.
     pub(crate) parent: List,
+    /// True if an [`Operation::Once`] runs this list.
+    pub(crate) is_run_once: bool,
     /// The lists with this parent that are run by [`Operation::Once`].
     pub(crate) run_once: Vec<List>,
 }

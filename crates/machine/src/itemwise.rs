@@ -13,6 +13,7 @@ use fracpipe_stats::numeric::{exponentials, logarithms, sum};
 pub enum Itemwise {
     Add,
     Subtract,
+    SubtractFrom,
     Multiply,
     Divide,
     Power,
@@ -66,6 +67,7 @@ impl Itemwise {
         match self {
             Add => task.basic(|a, b| a + b),
             Subtract => task.basic(|a, b| a - b),
+            SubtractFrom => task.scalar(|a, b, _| b - a),
             Multiply => task.basic(|a, b| a * b),
             Divide => task.basic(|a, b| a / b),
             Power => task.scalar(|a, b, _| power(a, b)),
@@ -95,6 +97,14 @@ impl Itemwise {
         }
     }
 
+    /// True for a condition, a choice or a remainder. The series that it gives is a new quantity,
+    /// which counts as exact and has a label of its own.
+    pub fn makes_new_quantity(self) -> bool {
+        let is_comparison =
+            matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual);
+        is_comparison || matches!(self, And | Or | Not | Choose | Modulo)
+    }
+
     /// The function's value at these numbers. Those that it does not take are ignored.
     #[inline(always)]
     pub fn at(self, numbers: [f64; 3]) -> f64 {
@@ -109,7 +119,7 @@ impl Itemwise {
     }
 
     /// Does the work of [`Self::over`], with a single number for each operand that is not used.
-    pub(crate) fn over_three(self, [a, b, c]: [&[f64]; 3], results: &mut [f64]) -> bool {
+    fn over_three(self, [a, b, c]: [&[f64]; 3], results: &mut [f64]) -> bool {
         // The vector forms of `exp` and `log` give the bits of `libm`, within their ranges.
         let is_within = |values: &Lanes, low: f64, high: f64| {
             values.iter().fold(true, |all, value| all & (low <= *value) & (*value <= high))
@@ -156,6 +166,57 @@ impl Itemwise {
             greatest.reduce_max()
         });
         sign * greatest + 0.0
+    }
+}
+
+/// One function of a, b and c, or two basic operations in one loop: second(first(a, b), c).
+#[derive(Clone, Copy)]
+pub(crate) struct Formula {
+    pub(crate) first: Itemwise,
+    pub(crate) second: Option<Itemwise>,
+}
+
+/// Evaluates `$body` with the constant `$name` equal to `$function`, which is one of the `$choices`.
+macro_rules! with_constant {
+    ($name:ident = $function:ident in [$($choice:ident),*] => $body:expr) => {
+        match $function {
+            $($choice => {
+                const $name: Itemwise = $choice;
+                $body
+            })*
+            _ => unreachable!("only basic operations are merged"),
+        }
+    };
+}
+
+impl Formula {
+    /// The formula's value at these numbers.
+    #[inline(always)]
+    pub(crate) fn at(self, [a, b, c]: [f64; 3]) -> f64 {
+        let value = self.first.at([a, b, c]);
+        let Some(second) = self.second else { return value };
+        with_constant!(SECOND = second in [Add, Subtract, SubtractFrom, Multiply, Divide] => SECOND.at([value, c, 0.0]))
+    }
+
+    /// Applies the formula item by item, as [`Itemwise::over`] does a function.
+    #[inline(always)]
+    pub(crate) fn over(self, operands: [&[f64]; 3], results: &mut [f64]) -> bool {
+        match self.second {
+            None => self.first.over_three(operands, results),
+            Some(second) => self.both_over(second, Loop { operands, results }),
+        }
+    }
+
+    fn both_over(self, second: Itemwise, task: Loop) -> bool {
+        if task.results.len() < LANES {
+            return task.scalar(|a, b, c| self.at([a, b, c]));
+        }
+        let first = self.first;
+        with_constant!(FIRST = first in [Add, Subtract, Multiply, Divide] => {
+            with_constant!(SECOND = second in [Add, Subtract, SubtractFrom, Multiply, Divide] => {
+                task.vector(#[inline(always)] |a, b, c| SECOND.at([FIRST.at([a, b, 0.0]), c, 0.0]))
+            })
+        })
     }
 }
 
@@ -278,7 +339,13 @@ impl Task for Loop<'_> {
 
     #[inline(always)]
     fn vector(self, function: impl Fn(f64, f64, f64) -> f64) -> bool {
-        vectorised!(|simd| in_vectors(simd, self.operands, self.results, &function))
+        vectorised!(|simd| in_vectors(
+            simd,
+            self.operands,
+            self.results,
+            #[inline(always)]
+            |a, b, c| function(a, b, c)
+        ))
     }
 
     #[inline(always)]

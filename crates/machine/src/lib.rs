@@ -15,8 +15,11 @@ mod instruction;
 mod itemwise;
 mod machine;
 mod memory;
+mod rounding;
+mod simplify;
 
 pub use builder::Builder;
 pub use instruction::{Kernel, List, Operand};
 pub use itemwise::{Itemwise, agree, are_finite};
 pub use machine::{Host, Inputs, LaneSet, Machine};
+pub use rounding::{Inexact, stays_within};

@@ -9,8 +9,9 @@ use fracpipe_stats::numeric::lanes::*;
 use fracpipe_stats::numeric::{dot, sum};
 
 use crate::instruction::{Instruction, Instructions, Operation};
+use crate::itemwise::Formula;
 use crate::memory::Location;
-use crate::{Itemwise, List, Operand, are_finite};
+use crate::{List, Operand, are_finite};
 
 const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 
@@ -201,7 +202,7 @@ impl Execution<'_> {
     #[inline(always)]
     fn on_numbers(
         &mut self,
-        function: Itemwise,
+        function: Formula,
         [a, b, c]: [Operand; 3],
         result: Operand,
         active: LaneSet,
@@ -222,7 +223,7 @@ impl Execution<'_> {
         let lanes = |input: Operand| {
             memory.read(input.start(0), if input.stride == 0 { 1 } else { self.count })
         };
-        match function.over_three([lanes(a), lanes(b), lanes(c)], results) {
+        match function.over([lanes(a), lanes(b), lanes(c)], results) {
             true => active,
             false => those(active, |lane| results[lane].is_finite()),
         }
@@ -231,7 +232,7 @@ impl Execution<'_> {
     #[inline(always)]
     fn on_arrays(
         &mut self,
-        function: Itemwise,
+        function: Formula,
         [a, b, c]: [Operand; 3],
         result: Operand,
         active: LaneSet,
@@ -239,7 +240,7 @@ impl Execution<'_> {
         those(active, |lane| {
             let (memory, results) = Around::split(self.memory, result.start(lane), result.length());
             let read = |input: Operand| memory.read(input.start(lane), input.length());
-            function.over_three([read(a), read(b), read(c)], results)
+            function.over([read(a), read(b), read(c)], results)
         })
     }
 
@@ -337,6 +338,12 @@ impl Execution<'_> {
             let mut next = || inputs.next().unwrap_or_default();
             match operation {
                 Operation::Host(action) => return self.host.act(*action, lane, inputs, result),
+                Operation::RoundingError(function) => {
+                    let [a, b, a_error, b_error] = [next(), next(), next(), next()];
+                    let error = |error: &[f64]| Some(error[0]).filter(|error| *error >= 0.0);
+                    result[0] =
+                        function.rounding_error([(a, error(a_error)), (b, error(b_error))], next());
+                }
                 Operation::Sum => result[0] = sum(next()),
                 Operation::Dot => result[0] = dot(next(), next()),
                 Operation::Kernel(kernel, stream) => {

@@ -43,10 +43,12 @@ pub(crate) fn place(lists: &[Instructions], registers: &mut [Location]) -> usize
         numbered.flat_map(|(list, items)| (0..).map(move |at| (list, at)).zip(&items.instructions))
     };
     all().for_each(|(at, instruction)| last_uses[instruction.result.register as usize] = Some(at));
+    let mut is_read = vec![false; registers.len()];
     for ((list, index), instruction) in all() {
-        for input in &instruction.inputs {
-            let last_use = &mut last_uses[input.register as usize];
+        for register in instruction.inputs.iter().map(|input| input.register as usize) {
+            let last_use = &mut last_uses[register];
             *last_use = last_use.filter(|(writer, _)| *writer == list).map(|_| (list, index));
+            is_read[register] = true;
         }
     }
 
@@ -56,8 +58,8 @@ pub(crate) fn place(lists: &[Instructions], registers: &mut [Location]) -> usize
         size = start + length;
         start
     };
-    for (register, last_use) in registers.iter_mut().zip(&last_uses) {
-        if register.stride > 0 && last_use.is_none() {
+    for (index, register) in registers.iter_mut().enumerate() {
+        if register.stride > 0 && is_read[index] && last_uses[index].is_none() {
             register.start = extend(register.stride);
         }
     }

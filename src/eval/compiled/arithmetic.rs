@@ -39,20 +39,19 @@ impl<'a> Compiler<'_, 'a> {
             (_, _, Some(NumericForm::Itemwise(_))) => Value::Number(1.0),
             _ => return None,
         };
-        let numbers = match &node.op {
-            Op::List(_) | Op::Map(_) => return Some(self.parts(sample, operands.to_vec())),
-            Op::Field(_, name, _) => return self.field(&operands[0], name, sample),
-            Op::Index(_) => return self.index(&operands[0], &operands[1], sample),
-            Op::Call(call) => return self.call(frame, call, operands, sample, form),
-            Op::Binary(operator, _) => self.itemwise(operator.function()?, operands, &sample)?,
+        match &node.op {
+            Op::List(_) | Op::Map(_) => Some(self.parts(sample, operands.to_vec())),
+            Op::Field(_, name, _) => self.field(&operands[0], name, sample),
+            Op::Index(_) => self.index(&operands[0], &operands[1], sample),
+            Op::Call(call) => self.call(frame, call, operands, sample, form),
+            Op::Binary(operator, _) => self.itemwise(operator.function()?, operands, sample),
             Op::Negate(_) => {
                 let factor = self.fixed(Value::Number(-1.0));
-                self.itemwise(Itemwise::Multiply, &[factor, operands[0].clone()], &sample)?
+                self.itemwise(Itemwise::Multiply, &[factor, operands[0].clone()], sample)
             }
-            Op::Not(_) => self.itemwise(Itemwise::Not, operands, &sample)?,
-            _ => return None,
-        };
-        Some(self.computed(sample, numbers, operands))
+            Op::Not(_) => self.itemwise(Itemwise::Not, operands, sample),
+            _ => None,
+        }
     }
 
     /// A value that is made of `parts`.
@@ -61,14 +60,30 @@ impl<'a> Compiler<'_, 'a> {
         self.value(sample, if is_fixed { Place::Fixed } else { Place::Parts(parts.into()) })
     }
 
-    /// A value whose numbers the machine computes from the `operands`.
-    fn computed(&mut self, sample: Value, numbers: Operand, operands: &[Compiled]) -> Compiled {
+    /// A value whose numbers the machine computes from the `operands`. A series has the rounding error
+    /// of the first.
+    pub(super) fn computed(
+        &mut self,
+        sample: Value,
+        numbers: Operand,
+        operands: &[Compiled],
+    ) -> Compiled {
         let moves = operands.iter().any(|operand| operand.window_offset.is_some());
         let window_offset = self.offset_in_window(&sample).filter(|_| moves);
-        let value = Compiled { window_offset, ..self.value(sample, Place::Numbers(numbers)) };
-        let is_shown = |operand: &Compiled| operand.sample.is_scalar() && !operand.is_fixed();
-        self.has_sample_names |= value.has_label() && operands.iter().any(is_shown);
-        value
+        let rounding = sample
+            .as_series()
+            .and(operands[0].sample.as_series())
+            .map(|_| self.rounding(&operands[0]));
+        self.note_names(operands);
+        Compiled { rounding, window_offset, ..self.value(sample, Place::Numbers(numbers)) }
+    }
+
+    /// Notes whether a series that is made from these `operands` may have a varying number in its name.
+    pub(super) fn note_names(&mut self, operands: &[Compiled]) {
+        let is_varying_number =
+            |operand: &Compiled| operand.sample.is_scalar() && !operand.is_fixed();
+        self.has_varying_names |=
+            operands.iter().any(Compiled::has_label) && operands.iter().any(is_varying_number);
     }
 
     pub(super) fn all_numbers<'v>(
@@ -78,38 +93,68 @@ impl<'a> Compiler<'_, 'a> {
         values.into_iter().map(|value| self.numbers(value)).collect()
     }
 
-    /// Applies a function to the items of the operands that have the dates of the `result`.
+    /// Applies a function to the items of the operands that have the dates of its result, `sample`.
     fn itemwise(
         &mut self,
         function: Itemwise,
         operands: &[Compiled],
-        result: &Value,
-    ) -> Option<Operand> {
-        let series =
-            || operands.iter().filter_map(|operand| Some((operand, operand.sample.as_series()?)));
-        let moving = series().filter(|(operand, _)| operand.window_offset.is_some()).count();
-        if result.is_many() != operands.iter().any(|operand| operand.sample.is_many())
+        sample: Value,
+    ) -> Option<Compiled> {
+        let series = || operands.iter().filter_map(|operand| operand.sample.as_series());
+        let moving = operands.iter().filter(|operand| operand.window_offset.is_some()).count();
+        if sample.is_many() != operands.iter().any(|operand| operand.sample.is_many())
             || moving > 0 && moving < series().count()
-            || result.as_series().is_some_and(|result| {
-                alignment_warning(series().map(|(_, series)| series), result).is_some()
-            })
+            || sample
+                .as_series()
+                .is_some_and(|result| alignment_warning(series(), result).is_some())
         {
             return None;
         }
         let mut inputs = self.all_numbers(operands)?;
-        for (input, operand) in inputs.iter_mut().zip(operands) {
-            if let (Value::Series(operand), Value::Series(result)) = (&operand.sample, result)
+        for (position, (input, operand)) in inputs.iter_mut().zip(operands).enumerate() {
+            if let (Value::Series(operand), Value::Series(result)) = (&operand.sample, &sample)
                 && operand.len() != result.len()
             {
+                // A condition must be true or false even at the dates that are dropped.
+                if let (Itemwise::And | Itemwise::Or, _) | (Itemwise::Choose, 0) =
+                    (function, position)
+                {
+                    self.builder.itemwise(Itemwise::Not, &[*input]);
+                }
                 // With a third series, one may have taken the dates of another before it was cut.
-                let has_own_dates = series().count() < 3 || !operand.is_loose();
-                *input = input.part(
-                    operand.indices_of(result).filter(|_| has_own_dates)?.start,
-                    result.len(),
-                );
+                let indices = operand
+                    .indices_of(result)
+                    .filter(|_| series().count() < 3 || !operand.is_loose());
+                *input = input.part(indices?.start, result.len());
             }
         }
-        Some(self.builder.itemwise(function, &inputs))
+        Some(self.applied(function, &inputs, operands, sample))
+    }
+
+    /// Applies a function to `inputs`, which are the numbers of the `operands` or parts of them.
+    fn applied(
+        &mut self,
+        function: Itemwise,
+        inputs: &[Operand],
+        operands: &[Compiled],
+        sample: Value,
+    ) -> Compiled {
+        let numbers = self.builder.itemwise(function, inputs);
+        let mut value = self.computed(sample, numbers, operands);
+        if value.sample.as_series().is_some() {
+            let second = inputs.len().min(2) - 1;
+            let errors = [&operands[0], &operands[second.min(operands.len() - 1)]]
+                .map(|operand| self.rounding(operand));
+            value.rounding = Some(self.builder.rounding_error(
+                function,
+                [inputs[0], inputs[second]],
+                errors,
+                numbers,
+            ));
+            self.has_varying_labels |=
+                self.has_varying_names && value.has_label() && function.makes_new_quantity();
+        }
+        value
     }
 
     fn field(&mut self, target: &Compiled, name: &str, sample: Value) -> Option<Compiled> {
@@ -177,9 +222,11 @@ impl<'a> Compiler<'_, 'a> {
         let are_fixed_from = |first: usize| operands[first..].iter().all(Compiled::is_fixed);
         let moves =
             operands.iter().any(|operand| operand.window_offset.is_some()) && !sample.is_scalar();
-        if call.step.has(Effect::UsesDates) {
+        let is_length = matches!(form, Some(NumericForm::Length));
+        if is_length || call.step.has(Effect::UsesDates) && operands[0].sample.as_series().is_some()
+        {
             let has_shape = matches!(operands[0].place, Place::Parts(_))
-                || operands[0].sample.is_many() && self.numbers(&operands[0]).is_some();
+                || self.numbers(&operands[0]).is_some();
             return (has_shape && are_fixed_from(1) && !moves).then(|| self.fixed(sample));
         }
         // The draws of a function differ between its windows, and only a causal step is sure to keep
@@ -188,9 +235,15 @@ impl<'a> Compiler<'_, 'a> {
             return None;
         }
         let numbers = match form? {
-            NumericForm::Itemwise(function) => self.itemwise(function, operands, &sample)?,
+            NumericForm::Itemwise(function) => return self.itemwise(function, operands, sample),
             NumericForm::Sum => self.numbers(&operands[0]).map(|terms| self.builder.sum(terms))?,
-            NumericForm::Slice(start) if are_fixed_from(1) => {
+            NumericForm::Difference(lags) if are_fixed_from(1) => {
+                let (levels, length) = (self.numbers(&operands[0])?, sample.item_count());
+                let inputs = [levels.part(lags, length), levels.part(0, length)];
+                return Some(self.applied(Itemwise::Subtract, &inputs, &operands[..1], sample));
+            }
+            NumericForm::DatedSlice(_) if moves => return None,
+            NumericForm::Slice(start) | NumericForm::DatedSlice(start) if are_fixed_from(1) => {
                 let length = sample.numbers()?.len();
                 self.numbers(&operands[0])?.part(start, length)
             }
@@ -223,9 +276,9 @@ impl<'a> Compiler<'_, 'a> {
                     let (_, range) = ranges.iter().find(|(name, _)| *name == param.name)?;
                     let numbers = self.numbers(operand)?;
                     self.builder.require_within(numbers, range.clone());
-                    parts
-                        [record.kind.fields.iter().position(|field| field.name == param.name)?] =
-                        operand.clone();
+                    let field =
+                        record.kind.fields.iter().position(|field| field.name == param.name);
+                    parts[field?] = operand.clone();
                 }
                 return Some(self.parts(sample, parts));
             }
@@ -234,21 +287,24 @@ impl<'a> Compiler<'_, 'a> {
         Some(self.computed(sample, numbers, operands))
     }
 
-    /// The least or the greatest of all the numbers in a list of `arguments`.
+    /// The least or the greatest of all the numbers in `arguments`, a list that may hold lists.
     fn extreme(&mut self, function: Itemwise, arguments: &Compiled) -> Option<Operand> {
-        let Place::Parts(arguments) = &arguments.place else { return None };
-        let inputs = self.all_numbers(arguments.iter())?;
-        let extremes = inputs.iter().map(|&input| {
+        let Place::Parts(parts) = &arguments.place else {
             let kernel: Kernel =
                 Box::new(move |[values, _], _, result| result[0] = function.extreme(values));
-            match input.length() {
-                1 if inputs.len() > 1 => input,
-                _ => self.builder.kernel((kernel, function as u64), &[input], None, 1),
-            }
-        });
-        extremes
-            .collect::<Vec<_>>()
-            .into_iter()
-            .reduce(|a, b| self.builder.itemwise(function, &[a, b]))
+            return self
+                .numbers(arguments)
+                .map(|all| self.builder.kernel((kernel, function as u64), &[all], None, 1));
+        };
+        let mut extremes = Vec::new();
+        for part in parts.iter() {
+            let is_single = part.sample.is_scalar() && parts.len() > 1;
+            extremes.push(if is_single {
+                self.numbers(part)
+            } else {
+                self.extreme(function, part)
+            }?);
+        }
+        extremes.into_iter().reduce(|a, b| self.builder.itemwise(function, &[a, b]))
     }
 }

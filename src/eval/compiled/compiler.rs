@@ -4,7 +4,7 @@
 //! compiled once. If it is first needed within a branch, it gets a list of instructions of its own,
 //! which each run executes at its first use, as the interpreter would.
 
-use fracpipe_machine::{Builder, Itemwise, List, Operand};
+use fracpipe_machine::{Builder, List, Operand};
 use rustc_hash::FxHashMap;
 
 use super::FunctionUse;
@@ -42,8 +42,10 @@ pub(super) struct Frame<'f, 'a> {
     /// The rows and the index of this one, if there are several.
     pub(super) row: Option<(&'f GridLayout, usize)>,
     pub(super) site: &'f Site<'a>,
-    /// The list that enters the block, and the list of what varies with the block's axes.
-    pub(super) lists: [List; 2],
+    /// The list that enters the block, and holds what does not vary with its axes.
+    pub(super) entering_list: List,
+    /// The list that holds what varies with the block's axes.
+    pub(super) body_list: List,
 }
 
 impl<'f, 'a> Frame<'f, 'a> {
@@ -55,7 +57,16 @@ impl<'f, 'a> Frame<'f, 'a> {
         site: &'f Site<'a>,
         list: List,
     ) -> Self {
-        Self { entry, block, captures, axes: &[], row: None, site, lists: [list; 2] }
+        Self {
+            entry,
+            block,
+            captures,
+            axes: &[],
+            row: None,
+            site,
+            entering_list: list,
+            body_list: list,
+        }
     }
 }
 
@@ -109,8 +120,11 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) is_untaken: bool,
     /// True within a recursion, where a message would have to name the step.
     pub(super) is_in_recursion: bool,
-    /// True once a series may have a name, such as "0.53 × x", that holds only in the sample run.
-    pub(super) has_sample_names: bool,
+    /// True once the name of a series may show a number that differs between runs, as "0.53 × x" does.
+    /// Compiled code keeps the name of the sample, so it must leave messages to the interpreter.
+    pub(super) has_varying_names: bool,
+    /// True once such a name may have become a label, as "x > 0.53" does, which any step may read.
+    pub(super) has_varying_labels: bool,
 }
 
 impl<'c, 'a> Compiler<'c, 'a> {
@@ -131,7 +145,8 @@ impl<'c, 'a> Compiler<'c, 'a> {
             room,
             is_untaken: false,
             is_in_recursion: false,
-            has_sample_names: false,
+            has_varying_names: false,
+            has_varying_labels: false,
         }
     }
 
@@ -180,11 +195,12 @@ impl<'c, 'a> Compiler<'c, 'a> {
                 *capture = capture.take().map(|fixed| if *is_fixed { fixed } else { variable });
             }
         }
-        let (site, lists) =
-            (&Site::default(), [self.call_start.unwrap_or_default(), List::default()]);
-        let frame = Frame::new(OUTERMOST, block, Captures::Given(&captures), site, lists[1]);
-        let value = self.local(&Frame { axes, lists, ..frame }, block.bindings[0].local)?;
-        self.finish(&[value], 1)
+        let (site, entering_list) = (&Site::default(), self.call_start.unwrap_or_default());
+        let frame = Frame::new(OUTERMOST, block, Captures::Given(&captures), site, List::default());
+        let value = self.local(&Frame { axes, entering_list, ..frame }, block.bindings[0].local)?;
+        let mut program = self.finish(&[value], 1)?;
+        program.restart(run.scope.captures);
+        Ok(program)
     }
 
     /// The captures that the interpreter has computed, as fixed values.
@@ -202,7 +218,8 @@ impl<'c, 'a> Compiler<'c, 'a> {
     ) -> Outcome<Program<'a>> {
         let outputs = outputs.iter().map(|output| self.stored(output)).collect::<Outcome<_>>()?;
         let Self { builder, actions, parameters, call_start, items, .. } = self;
-        let (code_size, machine) = (builder.size(), builder.finish(most_lanes, items));
+        let code_size = builder.size();
+        let machine = builder.finish(most_lanes, items, self.room).ok_or(Refusal::Never)?;
         let size = code_size + machine.size() + machine.lanes() * items;
         let variables = vec![vec![Value::Nothing; self.variables]; machine.lanes()];
         let (pending, is_outdated) = Default::default();
@@ -229,7 +246,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
         let origin = (self.number(), self.builder.current);
         let is_irregular =
             matches!(&place, Place::Parts(parts) if parts.iter().any(|part| part.is_irregular));
-        Compiled { sample, place, window_offset: None, is_irregular, origin }
+        Compiled { sample, place, rounding: None, window_offset: None, is_irregular, origin }
     }
 
     pub(super) fn fixed(&mut self, value: Value) -> Compiled {
@@ -244,12 +261,18 @@ impl<'c, 'a> Compiler<'c, 'a> {
         sample: Value,
         inherits: bool,
     ) -> (Compiled, usize) {
-        let (index, source) = (self.variables, node.address());
+        let (index, source) = (self.new_variable(&sample), node.address());
         let is_irregular = self.irregular.contains(&source) || inherits && !sample.is_scalar();
-        (self.variables, self.items) = (index + 1, self.items + sample.item_count());
         let window_offset = self.offset_in_window(&sample);
         let value = self.value(sample, Place::Variable { index, source });
         (Compiled { window_offset, is_irregular, ..value }, index)
+    }
+
+    /// The index of a new variable for values like this one.
+    fn new_variable(&mut self, sample: &Value) -> usize {
+        self.items += sample.item_count();
+        self.variables += 1;
+        self.variables - 1
     }
 
     /// Where a series starts in the function's window, if it has the dates of a part of that.
@@ -293,7 +316,9 @@ impl<'c, 'a> Compiler<'c, 'a> {
             self.shared.insert(key, (value, (!is_inline).then_some(list)));
         }
         let (value, list) = self.shared[&key].clone();
-        list.into_iter().for_each(|list| self.builder.once(list));
+        if let Some(list) = list {
+            self.builder.once(list);
+        }
         Ok(value)
     }
 
@@ -310,21 +335,16 @@ impl<'c, 'a> Compiler<'c, 'a> {
             return Ok(self.fixed(value.ok_or(Refusal::NotYet)?));
         }
         let slot = frame.row.map(|(layout, row)| layout.slot(local, row));
-        self.once(
-            Shared::Local(frame.entry, local, slot),
-            frame.lists[usize::from(has_axes)],
-            |compiler| {
-                let mut site = frame.site.clone();
-                if frame.entry == OUTERMOST {
-                    site.slot = slot.filter(|_| compiler.run.store.logs_by_slot());
-                } else if let (Some((layout, _)), Some((_, row))) =
-                    (frame.row, site.loops.last_mut())
-                {
-                    *row = layout.first_row(local, *row);
-                }
-                compiler.node(&Frame { site: &site, ..*frame }, node)
-            },
-        )
+        let home = if has_axes { frame.body_list } else { frame.entering_list };
+        self.once(Shared::Local(frame.entry, local, slot), home, |compiler| {
+            let mut site = frame.site.clone();
+            if frame.entry == OUTERMOST {
+                site.slot = slot.filter(|_| compiler.run.store.logs_by_slot());
+            } else if let (Some((layout, _)), Some((_, row))) = (frame.row, site.loops.last_mut()) {
+                *row = layout.first_row(local, *row);
+            }
+            compiler.node(&Frame { site: &site, ..*frame }, node)
+        })
     }
 
     pub(super) fn capture(&mut self, frame: &Frame<'_, 'a>, index: usize) -> Outcome {
@@ -332,7 +352,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
             Captures::Given(given) => given[index].clone().ok_or(Refusal::NotYet),
             Captures::Computed(nodes, outer) => {
                 let key = Shared::Capture(frame.entry, index);
-                self.once(key, frame.lists[0], |compiler| compiler.node(outer, &nodes[index]))
+                self.once(key, frame.entering_list, |compiler| compiler.node(outer, &nodes[index]))
             }
         }
     }
@@ -384,79 +404,6 @@ impl<'c, 'a> Compiler<'c, 'a> {
         }
     }
 
-    /// Compiles a choice at `node`. `arm` compiles the value for one outcome of the `condition`.
-    fn branch(
-        &mut self,
-        node: &Node,
-        condition: Compiled,
-        arm: &dyn Fn(&mut Self, bool) -> Outcome,
-    ) -> Outcome {
-        let condition = self.assumed_like(condition, &Value::Bool(false));
-        let Value::Bool(holds) = condition.sample else { return Err(Refusal::NotYet) };
-        if condition.is_fixed() {
-            return arm(self, holds);
-        }
-        let flag = self.numbers(&condition).ok_or(Refusal::NotYet)?;
-        let outer = (self.builder.current, self.is_untaken);
-        let (mut arms, lists) = (Vec::new(), [(); 2].map(|()| self.builder.new_list(outer.0)));
-        for outcome in [holds, !holds] {
-            let list = lists[usize::from(!outcome)];
-            self.is_untaken |= outcome != holds;
-            match self.within(list, |compiler| arm(compiler, outcome)) {
-                Ok(value) => arms.push((list, value)),
-                Err(Refusal::NotYet) => {
-                    _ = self.within(list, |compiler| compiler.act(Action::Exit, &[], 0))
-                }
-                Err(Refusal::Never) => return Err(Refusal::Never),
-            }
-        }
-        self.is_untaken = outer.1;
-        self.builder.branch(flag, lists);
-        let [(taken_list, taken), (other_list, other)] = match <[_; 2]>::try_from(arms) {
-            Ok(both) => both,
-            Err(mut fewer) => return fewer.pop().map(|(_, only)| only).ok_or(Refusal::NotYet),
-        };
-        let other = self.assumed_like(other, &taken.sample);
-        if taken.window_offset == other.window_offset
-            && taken.sample.is_like(&other.sample, None)
-            && let Some(first) = self.within(taken_list, |compiler| compiler.numbers(&taken))
-            && let Some(second) = self.within(other_list, |compiler| compiler.numbers(&other))
-        {
-            let inputs = if holds { [flag, first, second] } else { [flag, second, first] };
-            let chosen = Place::Numbers(self.builder.itemwise(Itemwise::Choose, &inputs));
-            self.has_sample_names |= taken.has_label();
-            return Ok(Compiled {
-                window_offset: taken.window_offset,
-                ..self.value(taken.sample, chosen)
-            });
-        }
-        let (chosen, index) = self.variable(node, taken.sample.clone(), true);
-        for (list, value) in [(taken_list, taken), (other_list, other)] {
-            self.within(list, |compiler| {
-                compiler
-                    .stored(&value)
-                    .map(|value| compiler.act(Action::Store(value, index), &[], 0))
-            })?;
-        }
-        Ok(chosen)
-    }
-
-    /// A value that has no sample is taken to be like this number or truth value, as runs will check.
-    fn assumed_like(&mut self, value: Compiled, guess: &Value) -> Compiled {
-        match (&value.sample, &value.place) {
-            (Value::Nothing, &Place::Variable { source, .. }) if guess.is_scalar() => {
-                let (is_irregular, (_, list)) = (self.irregular.contains(&source), value.origin);
-                Compiled {
-                    sample: guess.clone(),
-                    is_irregular,
-                    origin: (self.number(), list),
-                    ..value
-                }
-            }
-            _ => value,
-        }
-    }
-
     /// Puts a value's numbers in the machine, if it has only numbers and is regular.
     pub(super) fn numbers(&mut self, value: &Compiled) -> Option<Operand> {
         let (sample, (number, home)) = (&value.sample, value.origin);
@@ -475,14 +422,8 @@ impl<'c, 'a> Compiler<'c, 'a> {
                 });
                 return self.numbers(&joined.ok()?);
             }
-            (&Place::Variable { index, .. }, _) => {
-                let length = sample.numbers().filter(|_| sample.is_like(sample, None))?.len();
-                self.has_sample_names |= value.has_label() && index >= self.parameters;
-                let loaded = self.once(Shared::Moved(number), home, |compiler| {
-                    let operand = compiler.act(Action::Load(value.clone()), &[], length);
-                    Ok(compiler.value(Value::Nothing, Place::Numbers(operand)))
-                });
-                return self.numbers(&loaded.ok()?);
+            (Place::Variable { .. }, _) => {
+                return self.loaded(value).and_then(|loaded| self.numbers(&loaded));
             }
         };
         if !self.constants.contains_key(&address) {
@@ -492,27 +433,66 @@ impl<'c, 'a> Compiler<'c, 'a> {
         Some(self.constants[&address].1)
     }
 
+    /// Copies a value from its variable to the machine.
+    fn loaded(&mut self, value: &Compiled) -> Option<Compiled> {
+        let (sample, (number, home)) = (&value.sample, value.origin);
+        let loaded = self.once(Shared::Moved(number), home, |compiler| {
+            let length = sample
+                .numbers()
+                .filter(|_| sample.is_like(sample, None))
+                .ok_or(Refusal::Never)?
+                .len();
+            let is_series = sample.as_series().is_some();
+            let all =
+                compiler.act(Action::Load(value.clone()), &[], length + usize::from(is_series));
+            let rounding = is_series.then(|| all.part(length, 1));
+            Ok(Compiled {
+                rounding,
+                ..compiler.value(Value::Nothing, Place::Numbers(all.part(0, length)))
+            })
+        });
+        loaded.ok()
+    }
+
+    /// The rounding error of a value whose [numbers](Self::numbers) are in the machine. It is
+    /// negative for anything but a series, which says that the value counts as exact.
+    pub(super) fn rounding(&mut self, value: &Compiled) -> Operand {
+        let (known, otherwise) = match (&value.place, &value.sample) {
+            (Place::Fixed, Value::Series(series)) => (None, series.rounding()),
+            (Place::Variable { .. }, Value::Series(_)) => {
+                (self.loaded(value).and_then(|loaded| loaded.rounding), 0.0)
+            }
+            (_, Value::Series(_)) => (value.rounding, 0.0),
+            _ => (None, -1.0),
+        };
+        known.unwrap_or_else(|| self.builder.constant(&[otherwise]))
+    }
+
     /// Gives a value as the interpreter has it: fixed, or in a variable.
     pub(super) fn stored(&mut self, value: &Compiled) -> Outcome {
-        fn collect(value: &Compiled, inputs: &mut Vec<Operand>) {
-            match &value.place {
-                Place::Numbers(operand) => inputs.push(*operand),
-                Place::Parts(parts) => parts.iter().for_each(|part| collect(part, inputs)),
-                _ => {}
-            }
-        }
         if let Place::Fixed | Place::Variable { .. } = value.place {
             return Ok(value.clone());
         }
         let (number, home) = value.origin;
         self.once(Shared::Moved(number), home, |compiler| {
-            let (index, mut inputs) = (compiler.variables, Vec::new());
-            (compiler.variables, compiler.items) =
-                (index + 1, compiler.items + value.sample.item_count());
-            collect(value, &mut inputs);
+            let (index, mut inputs) = (compiler.new_variable(&value.sample), Vec::new());
+            compiler.collect_numbers(value, &mut inputs);
             compiler.act(Action::Store(value.clone(), index), &inputs, 0);
-            Ok(Compiled { place: Place::Variable { index, source: 0 }, ..value.clone() })
+            // No node is the source of this variable, since it is always like its sample.
+            Ok(compiler.value(value.sample.clone(), Place::Variable { index, source: 0 }))
         })
+    }
+
+    /// Adds to `inputs` all that the machine holds of a value.
+    fn collect_numbers(&mut self, value: &Compiled, inputs: &mut Vec<Operand>) {
+        match &value.place {
+            Place::Numbers(operand) => {
+                inputs.push(*operand);
+                inputs.extend(value.sample.as_series().map(|_| self.rounding(value)));
+            }
+            Place::Parts(parts) => parts.iter().for_each(|part| self.collect_numbers(part, inputs)),
+            _ => {}
+        }
     }
 }
 

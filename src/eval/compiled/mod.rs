@@ -13,7 +13,9 @@
 
 mod arithmetic;
 mod blocks;
+mod branches;
 mod compiler;
+mod general;
 mod program;
 
 use compiler::{Compiler, Refusal};
@@ -30,7 +32,7 @@ use crate::steps::FunctionLogging;
 use crate::value::Value;
 
 /// The limit on the size of the programs of one simulation or function on one thread, in numbers.
-pub(super) const SIZE_LIMIT: usize = 1 << 22;
+pub(super) const SIZE_LIMIT: usize = 1 << 23;
 /// Compiling takes as long as a few interpreted runs, so it needs this many runs still to come.
 const FEWEST_RUNS: u64 = 16;
 /// Code may be compiled this often, and once more for each `FEWEST_RUNS` that it has had.
@@ -72,10 +74,6 @@ impl<'a> CompiledCode<'a> {
         self.program.as_mut().expect("only a program completes runs").results(lane, worker)
     }
 
-    fn needs_program(&self) -> bool {
-        self.program.as_ref().is_none_or(|program| program.is_outdated)
-    }
-
     /// Makes, replaces or gives up the program. The interpreter must have done the run at which
     /// `evaluator` stands, and about `remaining` runs will follow. `room` is what is left of
     /// [`SIZE_LIMIT`].
@@ -87,8 +85,8 @@ impl<'a> CompiledCode<'a> {
         compile: impl FnOnce(Compiler<'_, 'a>) -> Result<Program<'a>, Refusal>,
     ) {
         let allowed = MOST_COMPILATIONS.min(FIRST_COMPILATIONS + self.runs / FEWEST_RUNS);
-        let is_wanted =
-            self.needs_program() && evaluator.scope.interpreter.environment.allows_compiling();
+        let is_wanted = self.program.as_ref().is_none_or(|program| program.is_outdated)
+            && evaluator.scope.interpreter.environment.allows_compiling();
         if is_wanted && self.compilations < allowed && remaining >= FEWEST_RUNS {
             *room += self.program.take().map_or(0, |program| program.size);
             (self.compilations, self.completed, self.exited) = (self.compilations + 1, 0, 0);
@@ -120,21 +118,32 @@ pub(super) enum FunctionUse {
 
 /// A function that a step calls many times.
 pub(super) struct CompiledFunction<'a> {
-    function: &'a NestedBlock,
+    pub(super) function: &'a NestedBlock,
     kind: FunctionUse,
     code: CompiledCode<'a>,
     /// About how many calls are still to come.
     remaining: u64,
+    /// True until the function has been called in the present call of its step.
+    is_starting: bool,
 }
 
 impl<'a> CompiledFunction<'a> {
     pub(super) fn new(function: &'a NestedBlock, kind: FunctionUse, calls: usize) -> Self {
-        Self { function, kind, code: CompiledCode::default(), remaining: calls as u64 }
+        Self {
+            function,
+            kind,
+            code: CompiledCode::default(),
+            remaining: calls as u64,
+            is_starting: true,
+        }
     }
 
     /// Starts another call of the step, and returns false if this function cannot serve it.
     pub(super) fn restart(&mut self, captures: &[Capture], logging: FunctionLogging) -> bool {
-        self.code.program.iter_mut().for_each(|program| program.restart(captures));
+        if let Some(program) = &mut self.code.program {
+            program.restart(captures);
+        }
+        self.is_starting = true;
         let has_no_messages =
             self.code.program.as_ref().is_some_and(|program| !program.has_general_instructions());
         self.kind != FunctionUse::OneCall && (logging == FunctionLogging::Silent || has_no_messages)
@@ -142,24 +151,25 @@ impl<'a> CompiledFunction<'a> {
 
     /// The function's value at the arguments where `evaluator` stands.
     pub(super) fn call(&mut self, evaluator: &Evaluator) -> EvalResult {
-        let Self { function, kind, code, remaining } = self;
+        let Self { function, kind, code, remaining, is_starting } = self;
+        let is_first = std::mem::take(is_starting);
         *remaining = remaining.saturating_sub(1);
         if code.run(evaluator, 1) == 1 {
             let value = code.results(0, evaluator.worker).next().cloned();
             return Ok(value.unwrap_or(Value::Nothing));
         }
         let value = evaluator.local(function.block.bindings[0].local)?.clone();
-        // What differs between the calls of the step may still be fixed within each of them.
-        if matches!(kind, FunctionUse::ManyCalls { .. })
-            && code.compilations > 0
-            && code.needs_program()
-        {
+        // What differs from one call of the step to the next may still be fixed within each.
+        let is_unsuited = code
+            .program
+            .as_ref()
+            .map_or(code.compilations > 0, |program| is_first && program.is_outdated);
+        if is_unsuited && matches!(kind, FunctionUse::ManyCalls { .. }) {
             (*kind, *code) = (FunctionUse::OneCall, CompiledCode::default());
         }
         code.update(evaluator, *remaining, &mut { SIZE_LIMIT }, |compiler| {
             compiler.function(function, kind)
         });
-        code.program.iter_mut().for_each(|program| program.restart(evaluator.scope.captures));
         Ok(value)
     }
 }

@@ -30,6 +30,8 @@ pub(super) struct Compiled {
     /// The value in the run that was compiled, or `Nothing` if that run could not compute it.
     pub(super) sample: Value,
     pub(super) place: Place,
+    /// For a series in the machine, where the estimate of its rounding error is, unless that is 0.
+    pub(super) rounding: Option<Operand>,
     /// For a series whose dates move with a function's window, where in the window it starts.
     pub(super) window_offset: Option<usize>,
     /// True if the value may be unlike its sample, so that only general instructions can use it.
@@ -117,7 +119,7 @@ pub(super) struct GeneralInstruction<'a> {
     /// The captures of the node's nested block, of which some may be left out.
     pub(super) captures: Vec<Option<Compiled>>,
     pub(super) state: CallState<'a>,
-    /// True if the run's messages so far might differ from the interpreter's, so that any means exit.
+    /// True if the run's messages so far might differ from the interpreter's, so that any makes it exit.
     pub(super) needs_silence: bool,
     /// The index of the variable for the result.
     pub(super) result: usize,
@@ -233,7 +235,6 @@ impl Compiled {
         match &self.place {
             Place::Fixed | Place::Variable { .. } => *target = self.read(variables).clone(),
             Place::Numbers(_) => {
-                let numbers = numbers.next().expect("the instruction has the numbers of each part");
                 target.refill(&self.sample, numbers, self.moved_dates(variables));
             }
             Place::Parts(parts) => {
@@ -338,7 +339,8 @@ impl Runs<'_, '_> {
         let Ok(value) = outcome else { return false };
         // The interpreter enforces the limits on memory.
         let items = |value: &Value| if value.is_many() { value.item_count() } else { 0 };
-        (self.items, self.general) = (self.items + items(&value), self.general + 1);
+        self.items += items(&value);
+        self.general += 1;
         let earlier = std::mem::replace(&mut self.variables[lane][general.result], value);
         self.items -= items(&earlier).min(self.items);
         !must_exit && self.items <= ITEMS_BETWEEN_COUNTS

@@ -14,6 +14,7 @@
 use super::describe::Numbers;
 use crate::data::Calendar;
 use crate::limits;
+use crate::steps::NumericForm;
 use crate::steps::prelude::*;
 use crate::suggest::listing;
 
@@ -31,7 +32,10 @@ step! {
     COUNT: fn count(CountArgs {
         /// What to count. To count the items that are true, use `sum`.
         x: ItemCount,
-    }) -> usize = |args| Ok(args.x.0);
+    }) -> usize = |args, call| {
+        call.form = Some(NumericForm::Length);
+        Ok(args.x.0)
+    };
     effects: [UsesDates];
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
 }

@@ -50,10 +50,7 @@ fn diff(call: &mut Call, DiffArgs { y, lags, .. }: DiffArgs) -> StepResult<Serie
         return Err(StepError::new("`lags` must be 1 or more").at("lags"));
     }
     require_longer(y, lags, "lags")?;
-    let changes = call.compute([y.values()], y.len() - lags, move |[levels], _, changes| {
-        Itemwise::Subtract.over(&[&levels[lags..], &levels[..changes.len()]], changes);
-    });
-    Ok(y.differenced(lags, changes)?)
+    Ok(y.differenced(lags, call.difference(y.values(), lags))?)
 }
 
 // `follows!` declares a wrapper of a `Value` whose type in the script language follows from that of

@@ -13,6 +13,7 @@
 use std::cmp::Ordering;
 
 use crate::data::{DataSet, Frequency};
+use crate::steps::NumericForm;
 use crate::steps::prelude::*;
 use crate::suggest::counted;
 
@@ -81,6 +82,7 @@ fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
         SeriesOrSet::DataSet(data) => data.try_map(cut)?.into_value(),
         SeriesOrSet::Series(y) => {
             let kept = cut(y)?;
+            call.form = y.indices_of(&kept).map(|indices| NumericForm::DatedSlice(indices.start));
             // Tell the user if the window reaches beyond the series. Daily data get a week's slack,
             // since a window may well start or end on a day without trading. A date compares as
             // equal to a longer period that contains it.

@@ -1,0 +1,250 @@
+//! Compiles an operation on its operands. It first applies the operation to their samples, and then
+//! chooses the quickest form that holds for every run: a constant, arithmetic, a loop of the machine,
+//! or a general instruction.
+
+use smallvec::SmallVec;
+
+use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
+use super::program::{Action, Compiled, GeneralInstruction, Place};
+use super::{CompiledFunction, FunctionUse};
+use crate::check::program::{CaptureNeed, NestedBlock, Node, Op};
+use crate::eval::calls::CallState;
+use crate::eval::captures::{Capture, requested};
+use crate::steps::{Effect, NumericForm, StepImplementation};
+use crate::value::{FieldRole, Operator, Type, Value};
+
+/// Code that makes a value with more items than this is left to the interpreter.
+const MOST_ITEMS: usize = 1 << 16;
+
+/// A node with its compiled inputs.
+struct Operation<'f, 'a> {
+    node: &'a Node,
+    operands: Vec<Compiled>,
+    /// The frame of the node's nested block, if it has one.
+    inner: Option<Frame<'f, 'a>>,
+    /// The captures of that block, as far as it has needed them.
+    captures: Vec<Option<Compiled>>,
+}
+
+/// What an operation gave for the samples.
+#[derive(Default)]
+struct Trial {
+    /// The result, unless the operation failed or was not tried.
+    sample: Option<Value>,
+    /// True if the operation must run in the interpreter, for the sake of its messages or citations.
+    must_be_general: bool,
+    form: Option<NumericForm>,
+}
+
+impl Operation<'_, '_> {
+    fn inputs(&self) -> impl Iterator<Item = &Compiled> {
+        self.operands.iter().chain(self.captures.iter().flatten())
+    }
+
+    /// True if trying the operation may read a file, take long, or make a series of any length.
+    fn is_costly(&self) -> bool {
+        let Op::Call(call) = &self.node.op else {
+            return matches!(self.node.op, Op::Block(_) | Op::Binary(Operator::Range, _));
+        };
+        let is_small = matches!(
+            call.step.returns,
+            Type::Number | Type::LikeFirst | Type::ItemByItem | Type::Record(_)
+        );
+        let takes_length = !(is_small || self.inputs().any(|input| input.sample.is_many()));
+        call.step.has(Effect::Slow)
+            || call.step.reads_files()
+            || takes_length && !self.inputs().all(Compiled::is_fixed)
+    }
+}
+
+/// The captures that have been compiled, as the interpreter takes them.
+pub(super) fn sample_captures(captures: &[Option<Compiled>]) -> Vec<Capture> {
+    let sample = |value: &Compiled| Capture::of(value.sample.clone());
+    captures.iter().map(|value| value.as_ref().map(sample).unwrap_or_default()).collect()
+}
+
+impl<'a> Compiler<'_, 'a> {
+    /// Compiles the operation of `node`.
+    pub(super) fn operation(
+        &mut self,
+        frame: &Frame<'_, 'a>,
+        node: &'a Node,
+        operands: Vec<Compiled>,
+    ) -> Outcome {
+        let mut operation = Operation { node, operands, inner: None, captures: Vec::new() };
+        if let Some(NestedBlock { block, captures, needs, simulation }) = node.nested() {
+            let captures = Captures::Computed(captures, frame);
+            let inner =
+                Frame::new(self.number(), block, captures, frame.site, self.builder.current);
+            for (index, need) in needs.iter().enumerate() {
+                let capture = (*need == CaptureNeed::Always).then(|| self.capture(&inner, index));
+                operation.captures.push(capture.transpose()?);
+            }
+            if let (Op::Block(_), None) = (&node.op, simulation) {
+                match self.unrolled(&inner, node)? {
+                    Some(grid) => return Ok(grid),
+                    // In a program for a single call of the step, the rows may be fixed.
+                    None if self.call_start.is_some() => return Err(Refusal::Never),
+                    None => {}
+                }
+            }
+            operation.inner = Some(inner);
+        }
+        let Trial { sample, must_be_general, form } = self.try_on_samples(frame, &mut operation)?;
+        let (items, operands) = (sample.as_ref().map_or(0, Value::item_count), &operation.operands);
+        if items > MOST_ITEMS || self.builder.size() + self.items > self.room {
+            return Err(Refusal::Never);
+        }
+        let value = match (&sample, form, &operation.inner) {
+            _ if must_be_general => None,
+            (Some(sample), ..) if operation.inputs().all(Compiled::is_fixed) && !node.draws() => {
+                self.items += items;
+                self.compute_captures(&operation)?;
+                Some(self.fixed(sample.clone()))
+            }
+            (Some(sample), Some(NumericForm::Recursion), Some(inner)) => {
+                let numbers = self.recursion(
+                    inner,
+                    node.varies,
+                    &operands[0],
+                    &operands[operands.len() - 1],
+                )?;
+                numbers.map(|numbers| self.computed(sample.clone(), numbers, &operands[..1]))
+            }
+            (_, form, None) => self.arithmetic(frame, node, operands, sample.as_ref(), form),
+            _ => None,
+        };
+        value.map_or_else(|| self.general(frame, &operation, sample.unwrap_or(Value::Nothing)), Ok)
+    }
+
+    /// Applies an operation to the samples, and compiles any further captures that it asks for.
+    fn try_on_samples(
+        &mut self,
+        frame: &Frame<'_, 'a>,
+        operation: &mut Operation<'_, 'a>,
+    ) -> Outcome<Trial> {
+        let (node, worker) = (operation.node, self.run.worker);
+        let capture_nodes = node.nested().map_or(&[][..], |nested| &nested.captures);
+        let was_missed = |index: &usize| self.irregular.contains(&capture_nodes[*index].address());
+        let mut wanted: Vec<_> = (0..capture_nodes.len()).filter(was_missed).collect();
+        loop {
+            for (inner, &index) in operation.inner.iter().cycle().zip(&wanted) {
+                // Nothing runs this list, so that a run computes the capture only where it is used.
+                let unused = self.builder.new_list(self.builder.current);
+                operation.captures[index] =
+                    Some(self.within(unused, |compiler| compiler.capture(inner, index))?);
+            }
+            if self.is_untaken && operation.is_costly() {
+                return Ok(Trial::default());
+            }
+            let samples: SmallVec<[_; 4]> =
+                operation.operands.iter().map(|value| &value.sample).collect();
+            let (captures, mut state) =
+                (sample_captures(&operation.captures), CallState::listening());
+            let outer_log = worker.log().take();
+            let outcome =
+                frame.site.enter(self.run, |at| at.operate(node, &samples, &captures, &mut state));
+            let log = worker.log().replace(outer_log);
+            wanted = node.nested().map(|nested| requested(nested, &captures)).unwrap_or_default();
+            if wanted.is_empty() {
+                // The interpreted run has cited the works behind all that is not in a branch, unless
+                // its messages were not kept.
+                let is_cited =
+                    self.builder.current == Default::default() && self.call_start.is_none();
+                let must_be_general =
+                    outcome.is_ok() && !(log.is_empty() || is_cited && log.is_silent());
+                return Ok(Trial { sample: outcome.ok(), must_be_general, form: state.form });
+            }
+        }
+    }
+
+    /// Has a run compute all the captures that have been compiled for an operation.
+    fn compute_captures(&mut self, operation: &Operation<'_, 'a>) -> Outcome<()> {
+        let compiled = (0..).zip(&operation.captures).filter(|(_, value)| value.is_some());
+        let mut pairs = operation.inner.iter().cycle().zip(compiled);
+        pairs.try_for_each(|(inner, (index, _))| self.capture(inner, index).map(drop))
+    }
+
+    /// Adds a general instruction, whose result is `sample` in the sample run.
+    fn general(
+        &mut self,
+        frame: &Frame<'_, 'a>,
+        operation: &Operation<'_, 'a>,
+        sample: Value,
+    ) -> Outcome {
+        let Operation { node, operands, captures, .. } = operation;
+        // A step may make a label from a name, and labels seed the draws of a loop over series.
+        let has_keys =
+            node.nested().is_some() || matches!(&node.op, Op::Call(call) if call.per.is_some());
+        if self.has_varying_labels || self.has_varying_names && has_keys && node.draws() {
+            return Err(Refusal::Never);
+        }
+        self.compute_captures(operation)?;
+        let is_irregular = operation.inputs().any(|input| input.is_irregular);
+        let (value, result) = self.variable(node, sample, is_irregular);
+        // The interpreter might not have computed a capture that the block does not always need.
+        let needs = node.nested().map_or(&[][..], |nested| &nested.needs);
+        let has_spare_capture = needs
+            .iter()
+            .zip(captures)
+            .any(|(need, value)| *need != CaptureNeed::Always && value.is_some());
+        let mut general = GeneralInstruction {
+            node,
+            site: frame.site.clone(),
+            operands: Vec::with_capacity(operands.len()),
+            variables: SmallVec::new(),
+            captures: Vec::new(),
+            state: self.call_state(operation),
+            needs_silence: self.is_in_recursion || self.has_varying_names || has_spare_capture,
+            result,
+        };
+        for capture in captures {
+            general.captures.push(capture.as_ref().map(|value| self.stored(value)).transpose()?);
+        }
+        for (position, operand) in operands.iter().enumerate() {
+            if let Place::Variable { index, .. } = self.stored(operand)?.place {
+                general.variables.push((position, index));
+            }
+            general.operands.push(if operand.is_fixed() {
+                operand.sample.clone()
+            } else {
+                Value::Nothing
+            });
+        }
+        self.act(Action::General(Box::new(general)), &[], 0);
+        self.note_names(operands);
+
+        // A field that follows from a sample's length alone is taken as fixed, as runs will check.
+        if let (Op::Field(_, name, _), [Compiled { sample: Value::Record(record), .. }]) =
+            (&node.op, &operands[..])
+            && let Some(FieldRole::SampleSize | FieldRole::Frequencies) =
+                record.kind.field(name).map(|field| field.role)
+            && !(value.is_irregular || is_irregular || matches!(value.sample, Value::Nothing))
+        {
+            self.act(Action::Require(value.clone()), &[], 0);
+            return Ok(self.fixed(value.sample));
+        }
+        Ok(value)
+    }
+
+    /// What a general instruction keeps of a step from one run to the next.
+    fn call_state(&self, operation: &Operation<'_, 'a>) -> CallState<'a> {
+        let mut state = CallState::default();
+        let Op::Call(call) = &operation.node.op else { return state };
+        if let StepImplementation::Staged(staged) = &call.step.run {
+            state.keeps_preparation =
+                operation.operands[staged.data..].iter().all(Compiled::is_fixed);
+        }
+        // The draws of a function within a window's function differ from window to window.
+        if let (Some(function), None) = (&call.function, &self.window) {
+            let is_fixed = operation
+                .captures
+                .iter()
+                .map(|value| value.as_ref().is_some_and(Compiled::is_fixed));
+            let kind = FunctionUse::ManyCalls { is_fixed: is_fixed.collect() };
+            state.function =
+                Some(Box::new(CompiledFunction::new(function, kind, usize::MAX).into()));
+        }
+        state
+    }
+}
