@@ -23,6 +23,7 @@ const NUMBERS_WITH_RECURSION: usize = 1 << 19;
 #[derive(PartialEq, Eq, Hash)]
 enum Computation {
     Itemwise(Itemwise),
+    RoundingError,
     Sum,
     /// A kernel, by a hash that its maker gives.
     Kernel(u64),
@@ -155,11 +156,10 @@ impl Builder {
         errors: [Operand; 2],
         result: Operand,
     ) -> Operand {
-        self.push_optional(
-            Operation::RoundingError(function),
-            &[a, b, errors[0], errors[1], result],
-            1,
-        )
+        let inputs = [a, b, errors[0], errors[1], result];
+        self.reuse_or(Computation::RoundingError, &inputs[2..], |builder| {
+            builder.push_optional(Operation::RoundingError(function), &inputs, 1)
+        })
     }
 
     /// Adds an instruction that cannot make a run exit, and is left out if nothing reads its result.

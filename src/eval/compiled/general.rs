@@ -50,7 +50,8 @@ impl Operation<'_, '_> {
             call.step.returns,
             Type::Number | Type::LikeFirst | Type::ItemByItem | Type::Record(_)
         );
-        let takes_length = !(is_small || self.inputs().any(|input| input.sample.is_many()));
+        let takes_length =
+            !(is_small || self.operands.first().is_some_and(|first| first.sample.is_many()));
         call.step.has(Effect::Slow)
             || call.step.reads_files()
             || takes_length && !self.inputs().all(Compiled::is_fixed)
