@@ -68,7 +68,7 @@ fn recipes() -> Vec<SurfaceRecipe> {
     for (lengths, (trend, index)) in pairs(lengths, pairs(trends, 0..4)) {
         let options = options!(NgPerronOptions, trend = trend);
         let make = move |n, _: &_| Ok(NgPerronPlan::new(n, &options)?.into_nulls().remove(index));
-        add(&[UNIT_ROOT, lengths], 80, Box::new(make));
+        add(&[UNIT_ROOT, lengths], if lengths == LENGTHS { 240 } else { 80 }, Box::new(make));
     }
     for change in [Change::Mean, Change::Level, Change::Slope, Change::Both] {
         let make = move |n, shares: &[f64]| {
@@ -131,7 +131,11 @@ fn recipes() -> Vec<SurfaceRecipe> {
             let options = options!(WeightedBreakOptions, change = change, trim = shares[0]);
             Ok(WeightedBreakPlan::new(n, &options)?.with_stored_null().into_null())
         };
-        let points = if lengths[1] - lengths[0] < 100 && lengths[0] != 50 { 16 } else { 32 };
+        let points = match lengths {
+            [50, _] => 128,
+            [100 | 939, _] => 16,
+            _ => 32,
+        };
         add(&[orders, lengths.map(f64::from), DEFAULT_TRIM], points, Box::new(make));
     }
     recipes

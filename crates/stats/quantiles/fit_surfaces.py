@@ -22,7 +22,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Term = tuple[int, ...]
 
-TAILS = np.array([0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001])
+TAILS = np.array(
+    [0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001]
+)
 REPS = 10_000  # behind each line of the draws
 DEGREES = 10  # as in `response_surface.rs`
 # A term must lower the mean squared error of the quantiles by this many times what noise would.
@@ -30,7 +32,9 @@ LEAST_GAIN = 3.0
 
 SCORES = np.array([-NormalDist().inv_cdf(tail) for tail in TAILS])
 # The standard error of each simulated quantile of a standard normal statistic.
-NOISE = np.sqrt(TAILS * (1 - TAILS) / REPS) / np.array([NormalDist().pdf(score) for score in SCORES])
+NOISE = np.sqrt(TAILS * (1 - TAILS) / REPS) / np.array(
+    [NormalDist().pdf(score) for score in SCORES]
+)
 
 
 def best_scale(quantiles: Array) -> float:
