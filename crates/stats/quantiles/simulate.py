@@ -59,7 +59,7 @@ def sup_f_draw(shocks: Array) -> Array:
 
 def bai_perron(rng: np.random.Generator) -> Rows:
     """Keys: 0 sup-F, 1 UDmax or 2 WDmax, regressors, breaks, trimming. 50,000 draws of 1,000 steps."""
-    draw = njit(sup_f_draw, fastmath=True)
+    draw = njit(fastmath=True)(sup_f_draw)
     draws = np.empty((50_000, 10, len(TRIMS), max(MOST_BREAKS)), np.float32)
     for rep in range(len(draws)):
         draws[rep] = draw(rng.standard_normal((10, 1000)))
@@ -142,7 +142,7 @@ def zivot_andrews_draw(level: Array, change: Array) -> Array:
 
 def zivot_andrews(rng: np.random.Generator) -> Rows:
     """Keys: 0 level, 1 slope or 2 both, trimming, 1/n. 200,000 random walks, tested without lags."""
-    draw = njit(zivot_andrews_draw)
+    draw = njit()(zivot_andrews_draw)
     by_length = {}
     for n in [2500, 1000, 400, 200, 100, 60, 40, 25]:
         basis = np.linalg.qr(np.vander(np.arange(1.0, n), 2))[0]
@@ -229,7 +229,7 @@ def lee_strazicich_draw(walk: Array) -> Array:
 
 def lee_strazicich(rng: np.random.Generator) -> Rows:
     """Keys: 0 level or 1 both, breaks, trimming, 1/n. 50,000 random walks, tested without lags."""
-    draw = njit(lee_strazicich_draw, fastmath={"contract", "arcp"}, error_model="numpy")
+    draw = njit(fastmath={"contract", "arcp"}, error_model="numpy")(lee_strazicich_draw)
     by_length = {
         n: np.array([draw(rng.standard_normal(n).cumsum()) for _ in range(50_000)])
         for n in [1000, 400, 200, 100, 60, 40]
