@@ -16,7 +16,8 @@ use libmimalloc_sys::{
     mi_zalloc_aligned,
 };
 
-/// Every block of mimalloc has at least this alignment, and is quicker to get without asking for one.
+/// Every block of mimalloc has at least this alignment, and is quicker to get without asking for
+/// one.
 const SURE_ALIGNMENT: usize = size_of::<usize>();
 
 /// mimalloc, with a request for huge pages on large blocks.

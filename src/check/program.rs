@@ -236,7 +236,8 @@ impl Node {
         std::ptr::from_ref(self).addr()
     }
 
-    /// True if this node's own operation draws random numbers, or anything in its nested block does.
+    /// True if this node's own operation draws random numbers, or anything in its nested block
+    /// does.
     pub(crate) fn draws(&self) -> bool {
         matches!(&self.op, Op::Call(call) if call.stream != 0)
             || self.nested().is_some_and(NestedBlock::draws)

@@ -24,8 +24,8 @@ use super::{Calendar, Date, Frequency, Series, SeriesName};
 use crate::text::Text;
 
 impl Series {
-    /// Applies a function to each pair of values that share a date. The result is missing where either
-    /// value is, and any other result that is not finite is an error.
+    /// Applies a function to each pair of values that share a date. The result is missing where
+    /// either value is, and any other result that is not finite is an error.
     pub(crate) fn zip_with(&self, other: &Self, function: Itemwise) -> Result<Self, String> {
         let aligned;
         let (left, right) = if self.has_dates_of(other) {

@@ -15,12 +15,19 @@ impl Series {
         self.history().rounding
     }
 
+    /// Gives this series the rounding error of `source`, whose values it has in another order.
+    pub(crate) fn with_rounding_of(mut self, source: &Self) -> Self {
+        self.history_mut().rounding = source.rounding();
+        self
+    }
+
     /// The values from the index `start` on, with their error.
     pub(super) fn inexact_from(&self, start: usize) -> Inexact<'_> {
         (&self.values()[start..], Some(self.rounding()))
     }
 
-    /// Estimates and stores the rounding error of this series, which `function` gave for the operands.
+    /// Estimates and stores the rounding error of this series, which `function` gave for the
+    /// operands.
     pub(super) fn with_rounding(mut self, function: Itemwise, operands: [Inexact; 2]) -> Self {
         self.history_mut().rounding = function.rounding_error(operands, self.values());
         self

@@ -131,8 +131,8 @@ impl Series {
         &self.0.values
     }
 
-    /// Makes this a copy of `template` with other `values`, their `rounding` error, and other dates if
-    /// those are given. If it is such a copy already, and has no clones, its memory is reused.
+    /// Makes this a copy of `template` with other `values`, their `rounding` error, and other dates
+    /// if those are given. If it is such a copy already, and has no clones, its memory is reused.
     pub(crate) fn refill(
         &mut self,
         template: &Self,
@@ -162,8 +162,8 @@ impl Series {
         }
     }
 
-    /// True if steps treat this series as they do `template` with the same values and rounding, and with other
-    /// `dates` if those are given.
+    /// True if steps treat this series as they do `template` with the same values and rounding, and
+    /// with other `dates` if those are given.
     pub(crate) fn is_like(&self, template: &Self, dates: Option<Calendar>) -> bool {
         let (history, expected) = (self.history(), template.history());
         let has_dates = |dates| self.len() == template.len() && *self.calendar() == dates;
@@ -174,7 +174,8 @@ impl Series {
             && expected.forecasts.is_none()
     }
 
-    /// The indices of the consecutive observations that have exactly the dates of `part`, if any do.
+    /// The indices of the consecutive observations that have exactly the dates of `part`, if any
+    /// do.
     pub(crate) fn indices_of(&self, part: &Self) -> Option<Range<usize>> {
         let indices = self.indices_between(part.date(0), part.date(part.len() - 1)).ok()?;
         (self.frequency() == part.frequency() && indices.len() == part.len()).then_some(indices)

@@ -50,8 +50,8 @@ impl Evaluator<'_> {
     /// Gives a closure that applies the function to one set of arguments after another, as a search
     /// or a recursion needs. What does not depend on the arguments is computed only once. `logging`
     /// says whether the function's warnings are logged or discarded, and `supplier` is what the
-    /// call that gives the arguments varies with. The function is `kept` if that can serve this call
-    /// of the step, and otherwise `fresh`.
+    /// call that gives the arguments varies with. The function is `kept` if that can serve this
+    /// call of the step, and otherwise `fresh`.
     pub(super) fn in_turn<'b, 'k>(
         &'b self,
         (mut fresh, kept): (CompiledFunction<'b>, Option<&'b RefCell<CompiledFunction<'k>>>),

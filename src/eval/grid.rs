@@ -58,10 +58,10 @@ impl<'a> GridRun<'a> {
         Evaluator { scope, value_indices: &self.layout.rows[row], store, worker }
     }
 
-    /// Calls `compute` with an evaluator at each of the `rows`, and gives the results or the error of
-    /// the earliest row. This uses all cores, unless the block is one of many short runs, or holds
-    /// a simulation, which will use them itself. Neighbouring rows share a state, which `start`
-    /// makes from their number. `unit` names the rows in the progress line.
+    /// Calls `compute` with an evaluator at each of the `rows`, and gives the results or the error
+    /// of the earliest row. This uses all cores, unless the block is one of many short runs, or
+    /// holds a simulation, which will use them itself. Neighbouring rows share a state, which
+    /// `start` makes from their number. `unit` names the rows in the progress line.
     pub(super) fn map_rows<S, T: Send>(
         &self,
         (rows, unit): (&[usize], &'static str),
@@ -189,9 +189,9 @@ impl Evaluator<'_> {
         run(&BlockScope { block, captures, outer: &outer, axes: &[], supplier, ..*self.scope })
     }
 
-    /// Evaluates the `for` or `simulate` at `node` to a grid. The only operand of a simulation is its
-    /// number of replications. A `for` may come from the cache on disk of earlier results, unless it
-    /// is one of many short runs, reads files or holds a simulation.
+    /// Evaluates the `for` or `simulate` at `node` to a grid. The only operand of a simulation is
+    /// its number of replications. A `for` may come from the cache on disk of earlier results,
+    /// unless it is one of many short runs, reads files or holds a simulation.
     pub(super) fn block(
         &self,
         nested: &NestedBlock,

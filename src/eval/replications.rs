@@ -79,7 +79,8 @@ impl<'a> SimulationPlan<'a> {
         Self { grid_run, depth, cells, groups }
     }
 
-    /// Makes a runner and a worker for each thread, which together will do this many `replications`.
+    /// Makes a runner and a worker for each thread, which together will do this many
+    /// `replications`.
     pub(super) fn threads(&self, replications: u64) -> Vec<(Runner<'_>, Worker)> {
         let count = rayon::current_num_threads() as u64;
         // A *slot* holds one local for all rows that share its value. Each slot gets its own log of

@@ -1,14 +1,15 @@
 //! Lets a simple step compute its numbers in a way that compiled code can take over.
 //!
-//! A *step* is a built-in function of the script language. Compiled code can call any step, but that
-//! means building its arguments as series with dates and names, which takes longer than a sum or a
-//! lag does. So such a step hands its arithmetic to one of the methods here, which runs it and
+//! A *step* is a built-in function of the script language. Compiled code can call any step, but
+//! that means building its arguments as series with dates and names, which takes longer than a sum
+//! or a lag does. So such a step hands its arithmetic to one of the methods here, which runs it and
 //! notes its [`NumericForm`]. The step thus has one definition. The compiler calls it once, and
 //! from then on runs only the arithmetic, on arguments that differ in nothing but their numbers.
 //!
 //! A step may do this if its result has the same length and dates for all such arguments, and if no
 //! warning depends on their numbers. Where it would fail, its arithmetic must give a number that is
-//! not finite.
+//! not finite. A series from a kernel or a slice must keep the rounding error of the first
+//! argument.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -36,8 +37,8 @@ pub(crate) enum NumericForm {
     Extreme(Itemwise),
     /// A function of this many first arguments, and of the call's seed.
     Kernel(Kernel, usize),
-    /// y(t) = f(y(t − 1), x(t)) for the function argument f. The first argument is x, and the last is
-    /// y(0).
+    /// y(t) = f(y(t − 1), x(t)) for the function argument f. The first argument is x, and the last
+    /// is y(0).
     Recursion,
     /// A record in which each of these arguments is the field of its name. The step accepts any
     /// numbers within the range.
@@ -45,8 +46,8 @@ pub(crate) enum NumericForm {
 }
 
 impl Call<'_> {
-    /// Computes `length` numbers from `inputs`, which are the numbers of the step's first arguments.
-    /// `kernel(inputs, seed, results)` must fill in all the results.
+    /// Computes `length` numbers from `inputs`, which are the numbers of the step's first
+    /// arguments. `kernel(inputs, seed, results)` must fill in all the results.
     pub(super) fn compute<const N: usize>(
         &mut self,
         inputs: [&[f64]; N],
@@ -105,7 +106,8 @@ impl Call<'_> {
         }
     }
 
-    /// The changes over `lags` items in `values`, which are the numbers of the step's first argument.
+    /// The changes over `lags` items in `values`, which are the numbers of the step's first
+    /// argument.
     pub(super) fn difference(&mut self, values: &[f64], lags: usize) -> Vec<f64> {
         self.form = Some(NumericForm::Difference(lags));
         let mut changes = vec![0.0; values.len() - lags];
@@ -119,7 +121,8 @@ impl Call<'_> {
         numeric::sum(values)
     }
 
-    /// Says that the result has the items of the first argument at these `indices`, and returns them.
+    /// Says that the result has the items of the first argument at these `indices`, and returns
+    /// them.
     pub(super) fn slice(&mut self, indices: Range<usize>) -> Range<usize> {
         self.form = Some(NumericForm::Slice(indices.start));
         indices

@@ -50,7 +50,8 @@ pub(super) struct StudyEnvironment<'a> {
     recent: Memo<PathBuf, Result<Arc<data::DataSource>, String>>,
     /// False if the variable [`EVALUATOR`] is `interpret`.
     allows_compiling: bool,
-    /// If that variable is `count`, the runs of compiled code so far, and their general instructions.
+    /// If that variable is `count`, the runs of compiled code so far, and their general
+    /// instructions.
     compiled: Option<[AtomicU64; 2]>,
 }
 

@@ -19,8 +19,8 @@ impl Value {
         if let Self::Bool(holds) = self { Some(f64::from(*holds)) } else { self.as_number() }
     }
 
-    /// The numbers of a scalar, of a series with no missing value, or of a list that has one or more
-    /// scalars of one type.
+    /// The numbers of a scalar, of a series with no missing value, or of a list that has one or
+    /// more scalars of one type.
     pub(crate) fn numbers(&self) -> Option<Cow<'_, [f64]>> {
         if let Self::Series(series) = self {
             return are_finite(series.values()).then(|| series.values().into());
@@ -32,8 +32,8 @@ impl Value {
             .collect()
     }
 
-    /// True if this value differs from `template` in its numbers alone. A series must have the given
-    /// `dates`, or else those of the template.
+    /// True if this value differs from `template` in its numbers alone. A series must have the
+    /// given `dates`, or else those of the template.
     pub(crate) fn is_like(&self, template: &Self, dates: Option<Calendar>) -> bool {
         let has_type = |value: &Self, expected: &Self| {
             expected.is_scalar() && discriminant(value) == discriminant(expected)
@@ -72,9 +72,9 @@ impl Value {
         are_finite(numbers)
     }
 
-    /// Makes this a copy of `template` with the next numbers of `source`, and other `dates` if those
-    /// are given. A series takes its rounding error from the source too. This value must be `Nothing`
-    /// or such a copy already, whose memory is then reused.
+    /// Makes this a copy of `template` with the next numbers of `source`, and other `dates` if
+    /// those are given. A series takes its rounding error from the source too. This value must be
+    /// `Nothing` or such a copy already, whose memory is then reused.
     pub(crate) fn refill(&mut self, template: &Self, source: &mut Inputs, dates: Option<Calendar>) {
         if let Self::Nothing = self {
             *self = template.clone();
@@ -103,8 +103,8 @@ impl Value {
         }
     }
 
-    /// The values within this one: the items of a list, the entries of a map, the fields of a record,
-    /// or the cells of a grid's bindings, one column after another.
+    /// The values within this one: the items of a list, the entries of a map, the fields of a
+    /// record, or the cells of a grid's bindings, one column after another.
     pub(crate) fn parts_mut(&mut self) -> impl Iterator<Item = &mut Self> {
         let (mut items, mut entries, mut columns): (&mut [_], &mut [_], &mut [_]) =
             (&mut [], &mut [], &mut []);

@@ -122,8 +122,8 @@ impl Operator {
         self.mismatch_message(left.describe(), right.describe())
     }
 
-    /// Applies this operator's [function](Self::function) to numbers, series or lists. Two series are
-    /// paired by date. A result that is not finite is an error, unless an operand was missing.
+    /// Applies this operator's [function](Self::function) to numbers, series or lists. Two series
+    /// are paired by date. A result that is not finite is an error, unless an operand was missing.
     pub(super) fn elementwise(self, left: &Value, right: &Value) -> Result<Value, String> {
         let function = self.function().ok_or_else(|| self.mismatch(left, right))?;
         // A new series records its operands, from which its displayed name is made. `sides` has the

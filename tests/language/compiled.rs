@@ -268,6 +268,7 @@ fn a_series_that_varies_by_rounding_alone_is_refused_in_the_same_replications() 
     for spread in [
         "(1000 + x + 0.1 + sum(bernoulli(1, p: 0.9)) * arfima(50)) - (1000 + x)",
         "if uniform(1)[1] < 0.8 then x else (1e9 * x + 0.1) - 1e9 * x",
+        "sort((scaled + 0.1) - scaled + 1e-9 * x)",
         "lag((scaled + 0.1) - scaled + 1e-9 * x)",
         "diff(detrend(scaled) + time(x) - detrend(scaled) + 1e-9 * x)",
     ] {

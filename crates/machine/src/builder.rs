@@ -140,8 +140,8 @@ impl Builder {
         })
     }
 
-    /// The second of the `inputs` where the first is true, and otherwise the third. The first must be
-    /// true or false.
+    /// The second of the `inputs` where the first is true, and otherwise the third. The first must
+    /// be true or false.
     pub fn choose(&mut self, inputs: [Operand; 3]) -> Operand {
         let operation = Operation::Itemwise(Formula { first: Itemwise::Choose, second: None });
         self.push_optional(operation, &inputs, inputs[1].length())
@@ -162,7 +162,8 @@ impl Builder {
         })
     }
 
-    /// Adds an instruction that cannot make a run exit, and is left out if nothing reads its result.
+    /// Adds an instruction that cannot make a run exit, and is left out if nothing reads its
+    /// result.
     fn push_optional(
         &mut self,
         operation: Operation,
@@ -224,7 +225,8 @@ impl Builder {
         self.push(Operation::Host(action), inputs, length)
     }
 
-    /// Runs the first of the `arms` where the `condition` is true, and the second where it is false.
+    /// Runs the first of the `arms` where the `condition` is true, and the second where it is
+    /// false.
     pub fn branch(&mut self, condition: Operand, arms: [List; 2]) {
         self.push(Operation::Branch(arms), &[condition], 0);
     }

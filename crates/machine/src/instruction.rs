@@ -50,8 +50,8 @@ pub type Kernel = Box<dyn Fn([&[f64]; 2], u64, &mut [f64]) + Send>;
 /// What an instruction does with its inputs.
 pub(crate) enum Operation {
     Itemwise(Formula),
-    /// Estimates the rounding error of a function's result. The inputs are two operands, the error of
-    /// each, and that result. A negative error stands for an exact number.
+    /// Estimates the rounding error of a function's result. The inputs are two operands, the error
+    /// of each, and that result. A negative error stands for an exact number.
     RoundingError(Itemwise),
     Sum,
     /// The sum of the products of two inputs, with the same bits as multiplying and then summing.

@@ -176,7 +176,8 @@ pub(crate) struct Formula {
     pub(crate) second: Option<Itemwise>,
 }
 
-/// Evaluates `$body` with the constant `$name` equal to `$function`, which is one of the `$choices`.
+/// Evaluates `$body` with the constant `$name` equal to `$function`, which is one of the
+/// `$choices`.
 macro_rules! with_constant {
     ($name:ident = $function:ident in [$($choice:ident),*] => $body:expr) => {
         match $function {

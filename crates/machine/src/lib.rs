@@ -7,8 +7,8 @@
 //! A [`Builder`] collects lists of instructions on arrays of numbers, and makes a [`Machine`] of
 //! them. The machine runs them for several *runs* at once, such as consecutive replications of a
 //! simulation. Each run has a *lane*: its own part of every array. The machine knows nothing of
-//! dates, names or messages. It asks its [`Host`] for whatever is not arithmetic, and a run in which
-//! anything goes wrong simply *exits*, so that the interpreter can repeat it.
+//! dates, names or messages. It asks its [`Host`] for whatever is not arithmetic, and a run in
+//! which anything goes wrong simply *exits*, so that the interpreter can repeat it.
 
 mod builder;
 mod instruction;

@@ -106,8 +106,8 @@ impl Machine {
         Self { finished: vec![0; lists.len()], lists, memory, lanes }
     }
 
-    /// Has the lists that run once for each start of `parent` run again. Their results last from one
-    /// run to the next if no instruction starts `parent`.
+    /// Has the lists that run once for each start of `parent` run again. Their results last from
+    /// one run to the next if no instruction starts `parent`.
     pub fn restart(&mut self, parent: List) {
         self.lists[parent.0].run_once.iter().for_each(|child| self.finished[child.0] = 0);
     }
@@ -190,7 +190,8 @@ impl Execution<'_> {
         active
     }
 
-    /// True if an instruction on single numbers had better be done in all lanes, with no test of each.
+    /// True if an instruction on single numbers had better be done in all lanes, with no test of
+    /// each.
     #[inline(always)]
     fn is_dense(&self, active: LaneSet) -> bool {
         self.count >= LANES

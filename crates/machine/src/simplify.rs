@@ -4,10 +4,11 @@ use crate::Itemwise::{self, *};
 use crate::instruction::{Instruction, Instructions, Operation};
 use crate::itemwise::Formula;
 
-/// Drops each instruction whose result is optional and unread, and merges an operation into the only
-/// one that reads its result. `is_optional` has an item for each register.
+/// Drops each instruction whose result is optional and unread, and merges an operation into the
+/// only one that reads its result. `is_optional` has an item for each register.
 pub(crate) fn simplify(lists: &mut [Instructions], is_optional: &[bool]) {
-    // The list and the index of the instruction that writes each register, and how often it is read.
+    // The list and the index of the instruction that writes each register, and how often it is
+    // read.
     let (mut writers, mut reads) = (vec![None; is_optional.len()], vec![0_u32; is_optional.len()]);
     for (list, items) in lists.iter().enumerate() {
         for (index, instruction) in items.instructions.iter().enumerate() {
@@ -45,8 +46,8 @@ pub(crate) fn simplify(lists: &mut [Instructions], is_optional: &[bool]) {
     }
 }
 
-/// Has `reader` itself compute its input on this `side`, as `source` does, and returns true if it can.
-/// A number that is not finite must still reach the result, so the input cannot be a divisor.
+/// Has `reader` itself compute its input on this `side`, as `source` does, and returns true if it
+/// can. A number that is not finite must still reach the result, so the input cannot be a divisor.
 fn absorb(reader: &mut Instruction, side: usize, source: &Instruction) -> bool {
     let basic = |instruction: &Instruction| -> Option<Itemwise> {
         let Operation::Itemwise(Formula { first, second: None }) = instruction.operation else {

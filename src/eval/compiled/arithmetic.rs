@@ -25,7 +25,8 @@ impl<'a> Compiler<'_, 'a> {
         sample: Option<&Value>,
         form: Option<NumericForm>,
     ) -> Option<Compiled> {
-        // Arithmetic may fail in a branch that the sample run does not take. Any number then serves.
+        // Arithmetic may fail in a branch that the sample run does not take. Any number then
+        // serves.
         let is_number = |operand: &Compiled| operand.sample.as_number().is_some();
         let sample = match (sample, &node.op, &form) {
             (Some(sample), ..) => sample.clone(),
@@ -60,8 +61,8 @@ impl<'a> Compiler<'_, 'a> {
         self.value(sample, if is_fixed { Place::Fixed } else { Place::Parts(parts.into()) })
     }
 
-    /// A value whose numbers the machine computes from the `operands`. A series has the rounding error
-    /// of the first.
+    /// A value whose numbers the machine computes from the `operands`. A series has the rounding
+    /// error of the first.
     pub(super) fn computed(
         &mut self,
         sample: Value,
@@ -78,7 +79,8 @@ impl<'a> Compiler<'_, 'a> {
         Compiled { rounding, window_offset, ..self.value(sample, Place::Numbers(numbers)) }
     }
 
-    /// Notes whether a series that is made from these `operands` may have a varying number in its name.
+    /// Notes whether a series that is made from these `operands` may have a varying number in its
+    /// name.
     pub(super) fn note_names(&mut self, operands: &[Compiled]) {
         let is_varying_number =
             |operand: &Compiled| operand.sample.is_scalar() && !operand.is_fixed();
@@ -229,8 +231,8 @@ impl<'a> Compiler<'_, 'a> {
                 || self.numbers(&operands[0]).is_some();
             return (has_shape && are_fixed_from(1) && !moves).then(|| self.fixed(sample));
         }
-        // The draws of a function differ between its windows, and only a causal step is sure to keep
-        // the dates of one.
+        // The draws of a function differ between its windows, and only a causal step is sure to
+        // keep the dates of one.
         if self.window.is_some() && call.stream != 0 || moves && !call.step.has(Effect::Causal) {
             return None;
         }

@@ -1,5 +1,5 @@
-//! Makes the body of a nested block part of the program. A `for` loop with fixed rows is written out
-//! row by row, and a recursion becomes a loop of the machine.
+//! Makes the body of a nested block part of the program. A `for` loop with fixed rows is written
+//! out row by row, and a recursion becomes a loop of the machine.
 
 use std::sync::Arc;
 
@@ -76,8 +76,8 @@ impl<'a> Compiler<'_, 'a> {
         Ok(Some(self.parts(grid, cells.collect())))
     }
 
-    /// True if a node that decides the rows of a loop is the same in every run, given the axes before
-    /// it. The nodes in `seen` are known to be so.
+    /// True if a node that decides the rows of a loop is the same in every run, given the axes
+    /// before it. The nodes in `seen` are known to be so.
     fn is_fixed(&mut self, frame: &Frame<'_, 'a>, node: &'a Node, seen: &mut NodeSet) -> bool {
         if !seen.insert(node.address()) {
             return true;

@@ -1,7 +1,7 @@
 //! Compiles `if`, `and` and `or` on a condition that differs between runs.
 //!
-//! Each *arm* of the branch gets a list of instructions. The sample run takes one of them. The other
-//! is compiled from the same samples, on which some of its operations may fail.
+//! Each *arm* of the branch gets a list of instructions. The sample run takes one of them. The
+//! other is compiled from the same samples, on which some of its operations may fail.
 
 use fracpipe_machine::{List, Operand};
 
@@ -107,7 +107,8 @@ impl Compiler<'_, '_> {
         }
     }
 
-    /// A value that has no sample is taken to be like this number or truth value, as runs will check.
+    /// A value that has no sample is taken to be like this number or truth value, as runs will
+    /// check.
     fn assumed_like(&mut self, value: Compiled, guess: &Value) -> Compiled {
         let (Value::Nothing, &Place::Variable { source, .. }, true) =
             (&value.sample, &value.place, guess.is_scalar())

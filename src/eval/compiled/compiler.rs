@@ -1,4 +1,5 @@
-//! Turns the nodes of a block into instructions, in the order in which the interpreter computes them.
+//! Turns the nodes of a block into instructions, in the order in which the interpreter computes
+//! them.
 //!
 //! A *frame* is one row of one entry into a block. A value that many nodes use, such as a local, is
 //! compiled once. If it is first needed within a branch, it gets a list of instructions of its own,
@@ -120,8 +121,9 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) is_untaken: bool,
     /// True within a recursion, where a message would have to name the step.
     pub(super) is_in_recursion: bool,
-    /// True once the name of a series may show a number that differs between runs, as "0.53 × x" does.
-    /// Compiled code keeps the name of the sample, so it must leave messages to the interpreter.
+    /// True once the name of a series may show a number that differs between runs, as "0.53 × x"
+    /// does. Compiled code keeps the name of the sample, so it must leave messages to the
+    /// interpreter.
     pub(super) has_varying_names: bool,
     /// True once such a name may have become a label, as "x > 0.53" does, which any step may read.
     pub(super) has_varying_labels: bool,

@@ -1,6 +1,6 @@
 //! Compiles an operation on its operands. It first applies the operation to their samples, and then
-//! chooses the quickest form that holds for every run: a constant, arithmetic, a loop of the machine,
-//! or a general instruction.
+//! chooses the quickest form that holds for every run: a constant, arithmetic, a loop of the
+//! machine, or a general instruction.
 
 use smallvec::SmallVec;
 
@@ -31,7 +31,8 @@ struct Operation<'f, 'a> {
 struct Trial {
     /// The result, unless the operation failed or was not tried.
     sample: Option<Value>,
-    /// True if the operation must run in the interpreter, for the sake of its messages or citations.
+    /// True if the operation must run in the interpreter, for the sake of its messages or
+    /// citations.
     must_be_general: bool,
     form: Option<NumericForm>,
 }
@@ -148,8 +149,8 @@ impl<'a> Compiler<'_, 'a> {
             let log = worker.log().replace(outer_log);
             wanted = node.nested().map(|nested| requested(nested, &captures)).unwrap_or_default();
             if wanted.is_empty() {
-                // The interpreted run has cited the works behind all that is not in a branch, unless
-                // its messages were not kept.
+                // The interpreted run has cited the works behind all that is not in a branch,
+                // unless its messages were not kept.
                 let is_cited =
                     self.builder.current == Default::default() && self.call_start.is_none();
                 let must_be_general =

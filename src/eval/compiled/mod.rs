@@ -1,6 +1,6 @@
 //! Compiles code that runs many times, and decides when to do so. Such code is the body of a
-//! simulation, or a function that a script gives to a step. A *run* is one replication of the first,
-//! or one call of the second.
+//! simulation, or a function that a script gives to a step. A *run* is one replication of the
+//! first, or one call of the second.
 //!
 //! The interpreter does the first run. The compiler then goes through that run again, and its
 //! values, the *samples*, show the type, length and dates of everything. It writes a list of
@@ -43,7 +43,8 @@ const MOST_COMPILATIONS: u64 = 40;
 #[derive(Default)]
 pub(super) struct CompiledCode<'a> {
     program: Option<Program<'a>>,
-    /// The nodes at which earlier programs exited, because a value was unlike its sample or missing.
+    /// The nodes at which earlier programs exited, because a value was unlike its sample or
+    /// missing.
     irregular: NodeSet,
     compilations: u64,
     runs: u64,
@@ -58,8 +59,8 @@ impl<'a> CompiledCode<'a> {
         self.program.as_ref().map_or(1, |program| program.machine.lanes() as u64)
     }
 
-    /// Does the run at which `evaluator` stands, and the replications after it up to `count` in all.
-    /// Returns those that succeeded. The others must be interpreted.
+    /// Does the run at which `evaluator` stands, and the replications after it up to `count` in
+    /// all. Returns those that succeeded. The others must be interpreted.
     pub(super) fn run(&mut self, evaluator: &Evaluator, count: u64) -> LaneSet {
         self.runs += count;
         let Some(program) = &mut self.program else { return 0 };

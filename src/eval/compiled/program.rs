@@ -1,8 +1,8 @@
 //! A compiled program, and the *actions* by which it reaches the values of the interpreter.
 //!
 //! The machine holds plain numbers, with a *lane* for each of the runs that it does at once. Any
-//! other value is kept here, in a numbered *variable* of the lane. An action makes such a value from
-//! numbers, takes numbers out of one, or has the interpreter apply an operation to some.
+//! other value is kept here, in a numbered *variable* of the lane. An action makes such a value
+//! from numbers, takes numbers out of one, or has the interpreter apply an operation to some.
 
 use std::sync::Arc;
 
@@ -119,7 +119,8 @@ pub(super) struct GeneralInstruction<'a> {
     /// The captures of the node's nested block, of which some may be left out.
     pub(super) captures: Vec<Option<Compiled>>,
     pub(super) state: CallState<'a>,
-    /// True if the run's messages so far might differ from the interpreter's, so that any makes it exit.
+    /// True if the run's messages so far might differ from the interpreter's, so that any makes it
+    /// exit.
     pub(super) needs_silence: bool,
     /// The index of the variable for the result.
     pub(super) result: usize,
@@ -139,7 +140,8 @@ pub(in crate::eval) struct Program<'a> {
     /// The variables of each lane. Those of a function start with its `parameters`.
     pub(super) variables: Vec<Vec<Value>>,
     pub(super) parameters: usize,
-    /// For a function that serves many calls of a step, the parent of what is computed once in each.
+    /// For a function that serves many calls of a step, the parent of what is computed once in
+    /// each.
     pub(super) call_start: Option<List>,
     /// The results, which are fixed or in variables.
     pub(super) outputs: Vec<Compiled>,

@@ -7,8 +7,8 @@
 //! no result depends on a later observation, and `StartsAt` that an argument drops the first
 //! observations.
 //!
-//! A `Sequence` is a list of numbers or a series without missing values, and `LikeSequence` a result
-//! of the same kind.
+//! A `Sequence` is a list of numbers or a series without missing values, and `LikeSequence` a
+//! result of the same kind.
 
 use std::sync::Arc;
 

@@ -122,7 +122,7 @@ fn sort(call: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<LikeSequenc
     });
     let named = |y: &Series| y.name().with_remark(|| "sorted".to_owned());
     Ok(LikeSequence(match x.series {
-        Some(y) => Series::undated(values).named(named(y)).into_value(),
+        Some(y) => Series::undated(values).with_rounding_of(y).named(named(y)).into_value(),
         None => values.into_value(),
     }))
 }

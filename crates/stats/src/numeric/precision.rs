@@ -77,8 +77,8 @@ fn probe_of_this_thread() -> Option<Arc<SearchProbe>> {
     threads.iter().find(|thread| thread.id == this_thread)?.probe.upgrade()
 }
 
-/// Whether a test that has found its null distribution stored must simulate it all the same, because
-/// of this thread's probe.
+/// Whether a test that has found its null distribution stored must simulate it all the same,
+/// because of this thread's probe.
 pub(crate) fn must_simulate_null() -> bool {
     let probe = probe_of_this_thread().filter(|probe| probe.simulates_nulls);
     probe.inspect(|probe| probe.has_replaced_stored_null.store(true, Ordering::Relaxed)).is_some()

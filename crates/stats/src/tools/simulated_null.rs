@@ -3,9 +3,9 @@
 //! simulated when a test first needs it.
 //!
 //! A distribution may depend on the order of integration d: how many times, perhaps fractionally, a
-//! series must be differenced to have short memory. A simulation draws it at the multiples of 0.1 on
-//! either side of d, from the same random numbers, and its quantiles are interpolated. The draws do
-//! not depend on the data, so they are kept in a cache that the whole process shares. That makes
+//! series must be differenced to have short memory. A simulation draws it at the multiples of 0.1
+//! on either side of d, from the same random numbers, and its quantiles are interpolated. The draws
+//! do not depend on the data, so they are kept in a cache that the whole process shares. That makes
 //! such a test cheap enough to repeat inside a Monte Carlo study.
 
 use std::hash::Hash;
@@ -65,8 +65,8 @@ impl Candidates {
         Self { first: shortened(self.first, n), last: shortened(self.last, n), ..self }
     }
 
-    /// The mean of the shares of a sample of `n` that lie before and after the range. The two differ
-    /// only by rounding, and the statistics treat the ends of a sample nearly alike.
+    /// The mean of the shares of a sample of `n` that lie before and after the range. The two
+    /// differ only by rounding, and the statistics treat the ends of a sample nearly alike.
     pub(crate) fn trimmed_share(self, n: usize) -> f64 {
         (self.first + n - self.last) as f64 / (2 * n) as f64
     }
