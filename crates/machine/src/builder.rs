@@ -29,6 +29,9 @@ enum Computation {
     Kernel(u64),
 }
 
+/// The operands of a computation, of which there are at most three.
+type Inputs = [Option<Operand>; 3];
+
 /// A program under construction.
 pub struct Builder {
     lists: Vec<Instructions>,
@@ -39,7 +42,7 @@ pub struct Builder {
     /// The constant that holds each single number, by its bits.
     numbers: FxHashMap<u64, Operand>,
     /// The result of each computation on its inputs, and the list that computes it.
-    computed: FxHashMap<(Computation, [Option<Operand>; 3]), (Operand, List)>,
+    computed: FxHashMap<(Computation, Inputs), (Operand, List)>,
     /// For each register, whether the instruction that writes it can be left out if none reads it.
     is_optional: Vec<bool>,
 }

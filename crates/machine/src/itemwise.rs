@@ -339,6 +339,7 @@ impl Task for Loop<'_> {
     }
 
     #[inline(always)]
+    #[allow(clippy::redundant_closure, reason = "the closure carries the request to inline")]
     fn vector(self, function: impl Fn(f64, f64, f64) -> f64) -> bool {
         vectorised!(|simd| in_vectors(
             simd,
