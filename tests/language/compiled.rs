@@ -32,7 +32,7 @@ const SERIES: &[&str] = &[
     "reverse($)",
     "tail($, 20)",
     "window($ * data, from: @1880)",
-    "choose(floor(abs($) / 1.7), lag($), 0)",
+    "choose(floor(abs($ * data) / 1.7), lag($), 0)",
     "($ * $ - $ / #)",
     "(# - ($ + $))",
     "sqrt($ + 2)",
