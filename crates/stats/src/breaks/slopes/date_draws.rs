@@ -46,9 +46,9 @@ pub(super) struct DateError {
 /// Which draws need a scale. One that finds the date of the data never does, since its error is 0.
 #[derive(Clone, Copy)]
 pub(super) struct ScaledDraws {
-    /// Those that find an earlier date.
+    /// Whether a draw needs a scale if its break date is earlier than that of the data.
     pub(super) early: bool,
-    /// Those that find a later date.
+    /// Whether a draw needs a scale if its break date is later than that of the data.
     pub(super) late: bool,
 }
 
