@@ -28,6 +28,10 @@ use crate::steps::{LookAhead, SearchedDate, Step};
 use crate::text::Text;
 use crate::value::{FieldSet, Operator, RecordKind, Value};
 
+/// The operands of a node stay off the heap if there are at most this many, which covers every
+/// statistical test.
+pub(crate) const ARGUMENTS: usize = 16;
+
 /// A script that has no errors, ready to run.
 pub(crate) struct Program {
     pub(crate) seed: u64,
@@ -245,7 +249,7 @@ impl Node {
 
     /// The nodes of the same block that this node is directly computed from, apart from the
     /// captures of a nested block.
-    pub(crate) fn arguments(&self) -> SmallVec<[&Self; 16]> {
+    pub(crate) fn arguments(&self) -> SmallVec<[&Self; ARGUMENTS]> {
         match &self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
                 SmallVec::new()

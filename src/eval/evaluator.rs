@@ -31,17 +31,13 @@ use super::store::{ScratchSlots, SlotStore};
 use super::worker::Worker;
 use super::{EvalError, EvalResult, Interpreter, fatal};
 use crate::caution::Cautions;
-use crate::check::program::{CheckedBlock, Node, Op, Varies};
+use crate::check::program::{ARGUMENTS, CheckedBlock, Node, Op, Varies};
 use crate::data::Series;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::steps::{alignment_warning, time_zone_warning};
 use crate::text::Text;
 use crate::value::{MemoryCount, Value};
-
-/// The operands of a node stay off the heap if there are at most this many, which covers every
-/// statistical test.
-pub(super) const ARGUMENTS: usize = 16;
 
 /// An axis of the current block or of one around it, at its current value.
 #[derive(Clone, Copy)]

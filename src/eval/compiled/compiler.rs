@@ -81,7 +81,7 @@ pub(super) enum Captures<'f, 'a> {
 
 /// Identifies a value that is compiled only once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Shared {
+pub(super) enum Shared {
     /// An entry into a block, the index of a local, and its slot if the frame has rows.
     Local(usize, usize, Option<usize>),
     /// An entry into a block, and the index of a capture.
@@ -110,7 +110,7 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     /// Each shared value, with its own list of instructions if it has one.
     shared: FxHashMap<Shared, (Compiled, Option<List>)>,
     /// The fixed series and lists that are in the machine, by their addresses.
-    constants: FxHashMap<usize, (Value, Operand)>,
+    pub(super) constants: FxHashMap<usize, (Value, Operand)>,
     /// The last number that was given to a value or an entry.
     last_number: usize,
     /// The number of items in the values that the program keeps outside the machine.
@@ -271,7 +271,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
     }
 
     /// The index of a new variable for values like this one.
-    fn new_variable(&mut self, sample: &Value) -> usize {
+    pub(super) fn new_variable(&mut self, sample: &Value) -> usize {
         self.items += sample.item_count();
         self.variables += 1;
         self.variables - 1
@@ -304,7 +304,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
     }
 
     /// Compiles a value that is to be computed at most once each time that the list `home` runs.
-    fn once(
+    pub(super) fn once(
         &mut self,
         key: Shared,
         home: List,
@@ -403,97 +403,6 @@ impl<'c, 'a> Compiler<'c, 'a> {
                 let operands = operands.collect::<Outcome<_>>()?;
                 self.operation(frame, node, operands)
             }
-        }
-    }
-
-    /// Puts a value's numbers in the machine, if it has only numbers and is regular.
-    pub(super) fn numbers(&mut self, value: &Compiled) -> Option<Operand> {
-        let (sample, (number, home)) = (&value.sample, value.origin);
-        let address = match (&value.place, sample) {
-            (Place::Numbers(operand), _) => return Some(*operand),
-            _ if value.is_irregular => return None,
-            (Place::Fixed, Value::Series(series)) => series.values().as_ptr().addr(),
-            (Place::Fixed, Value::List(items)) => items.as_ptr().addr(),
-            (Place::Fixed, _) => return Some(self.builder.constant(&sample.numbers()?)),
-            (Place::Parts(parts), _) => {
-                sample.numbers()?;
-                let joined = self.once(Shared::Joined(number), home, |compiler| {
-                    let parts = compiler.all_numbers(parts.iter()).ok_or(Refusal::Never)?;
-                    let operand = compiler.builder.join(&parts);
-                    Ok(compiler.value(Value::Nothing, Place::Numbers(operand)))
-                });
-                return self.numbers(&joined.ok()?);
-            }
-            (Place::Variable { .. }, _) => {
-                return self.loaded(value).and_then(|loaded| self.numbers(&loaded));
-            }
-        };
-        if !self.constants.contains_key(&address) {
-            self.constants
-                .insert(address, (sample.clone(), self.builder.constant(&sample.numbers()?)));
-        }
-        Some(self.constants[&address].1)
-    }
-
-    /// Copies a value from its variable to the machine.
-    fn loaded(&mut self, value: &Compiled) -> Option<Compiled> {
-        let (sample, (number, home)) = (&value.sample, value.origin);
-        let loaded = self.once(Shared::Moved(number), home, |compiler| {
-            let length = sample
-                .numbers()
-                .filter(|_| sample.is_like(sample, None))
-                .ok_or(Refusal::Never)?
-                .len();
-            let is_series = sample.as_series().is_some();
-            let all =
-                compiler.act(Action::Load(value.clone()), &[], length + usize::from(is_series));
-            let rounding = is_series.then(|| all.part(length, 1));
-            Ok(Compiled {
-                rounding,
-                ..compiler.value(Value::Nothing, Place::Numbers(all.part(0, length)))
-            })
-        });
-        loaded.ok()
-    }
-
-    /// The rounding error of a value whose [numbers](Self::numbers) are in the machine. It is
-    /// negative for anything but a series, which says that the value counts as exact.
-    pub(super) fn rounding(&mut self, value: &Compiled) -> Operand {
-        let (known, otherwise) = match (&value.place, &value.sample) {
-            (Place::Fixed, Value::Series(series)) => (None, series.rounding()),
-            (Place::Variable { .. }, Value::Series(_)) => {
-                (self.loaded(value).and_then(|loaded| loaded.rounding), 0.0)
-            }
-            (_, Value::Series(_)) => (value.rounding, 0.0),
-            _ => (None, -1.0),
-        };
-        known.unwrap_or_else(|| self.builder.constant(&[otherwise]))
-    }
-
-    /// Gives a value as the interpreter has it: fixed, or in a variable.
-    pub(super) fn stored(&mut self, value: &Compiled) -> Outcome {
-        if let Place::Fixed | Place::Variable { .. } = value.place {
-            return Ok(value.clone());
-        }
-        let (number, home) = value.origin;
-        self.once(Shared::Moved(number), home, |compiler| {
-            let (index, mut inputs) = (compiler.new_variable(&value.sample), Vec::new());
-            compiler.collect_numbers(value, &mut inputs);
-            compiler.act(Action::Store(value.clone(), index), &inputs, 0);
-            // No node is the source of this variable, since it is always like its sample.
-            Ok(compiler.value(value.sample.clone(), Place::Variable { index, source: 0 }))
-        })
-    }
-
-    /// Adds to `inputs` all that the machine holds of a value.
-    fn collect_numbers(&mut self, value: &Compiled, inputs: &mut Vec<Operand>) {
-        match &value.place {
-            Place::Numbers(operand) => {
-                inputs.push(*operand);
-                inputs.extend(value.sample.as_series().map(|_| self.rounding(value)));
-            }
-            Place::Parts(parts) => parts.iter().for_each(|part| self.collect_numbers(part, inputs)),
-            _ => {}
         }
     }
 }

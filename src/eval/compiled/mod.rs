@@ -17,6 +17,7 @@ mod branches;
 mod compiler;
 mod general;
 mod program;
+mod transfers;
 
 use compiler::{Compiler, Refusal};
 use fracpipe_machine::LaneSet;

@@ -10,11 +10,11 @@ use fracpipe_machine::{Host, Inputs, LaneSet, List, Machine, Operand};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::check::program::{CheckedBlock, Node, Op, Varies};
+use crate::check::program::{ARGUMENTS, CheckedBlock, Node, Op, Varies};
 use crate::data::Calendar;
 use crate::eval::calls::CallState;
 use crate::eval::captures::{Capture, requested};
-use crate::eval::evaluator::{ARGUMENTS, BlockScope, Evaluator};
+use crate::eval::evaluator::{BlockScope, Evaluator};
 use crate::eval::layout::GridLayout;
 use crate::eval::log::Log;
 use crate::eval::store::{ITEMS_BETWEEN_COUNTS, SharedSlots, SlotStore};
