@@ -28,6 +28,7 @@ mod inner;
 mod layout;
 mod log;
 mod memo;
+mod operations;
 mod position;
 mod replications;
 mod reuse;
