@@ -1,7 +1,7 @@
 //! The passes of a fast Fourier transform (FFT) that runs eight transforms at once, one in each
 //! *lane* of a SIMD vector. An element of the data is eight complex numbers: `ComplexLanes` in
-//! memory, and `Complexes` in registers. Linear filters and the transforms of simulated series
-//! build on it.
+//! memory, which pass through the registers one `Strip` at a time. Linear filters and the
+//! transforms of simulated series build on it.
 //!
 //! The n elements are the coefficients of a polynomial modulo x^n − c, and the transform is its
 //! values at the n-th roots of c. At first the data are one *block*. A pass of *radix* r splits
@@ -133,13 +133,12 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     stride: usize,
     twiddles: &[Complex],
 ) {
-    let zero = Complexes::splat(simd, Complex::ZERO);
-    // `splat` copies one number into all the lanes.
+    let zero = Strip::filled(simd, Complex::ZERO);
     for (mut block, twiddles) in data.chunks_exact_mut(R * stride).zip(twiddles.chunks_exact(R - 1))
     {
         let (mut x, mut block_twiddles) = ([zero; R], [zero; R]);
         for j in 1..R {
-            block_twiddles[j] = Complexes::splat(simd, twiddles[j - 1]);
+            block_twiddles[j] = Strip::filled(simd, twiddles[j - 1]);
         }
         let mut parts: [&mut [ComplexLanes]; R] = std::array::from_fn(|_| Default::default());
         for part in &mut parts {
@@ -147,12 +146,14 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
         }
         #[allow(clippy::needless_range_loop, reason = "t is the place within each of the parts")]
         for t in 0..stride {
-            for j in 0..R {
-                x[j] = Complexes::load(simd, &parts[j][t]);
-            }
-            x = if INVERSE { join(x, block_twiddles) } else { split(x, block_twiddles) };
-            for j in 0..R {
-                parts[j][t] = x[j].stored();
+            for strip in 0..strip_count(simd) {
+                for j in 0..R {
+                    x[j] = Strip::read(simd, &parts[j][t], strip);
+                }
+                x = if INVERSE { join(x, block_twiddles) } else { split(x, block_twiddles) };
+                for j in 0..R {
+                    x[j].write(&mut parts[j][t], strip);
+                }
             }
         }
     }
@@ -162,9 +163,9 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
 /// that place in its `R` remainders. The first twiddle is 1, and is not read.
 #[inline(always)]
 pub(super) fn split<S: Simd, const R: usize>(
-    mut x: [Complexes<S>; R],
-    twiddles: [Complexes<S>; R],
-) -> [Complexes<S>; R] {
+    mut x: [Strip<S>; R],
+    twiddles: [Strip<S>; R],
+) -> [Strip<S>; R] {
     for j in 1..R {
         x[j] = x[j].times(twiddles[j]);
     }
@@ -175,9 +176,9 @@ pub(super) fn split<S: Simd, const R: usize>(
 /// Undoes [`split`], except that the result is multiplied by the radix `R`.
 #[inline(always)]
 pub(super) fn join<S: Simd, const R: usize>(
-    mut x: [Complexes<S>; R],
-    twiddles: [Complexes<S>; R],
-) -> [Complexes<S>; R] {
+    mut x: [Strip<S>; R],
+    twiddles: [Strip<S>; R],
+) -> [Strip<S>; R] {
     // The inverse transform is the forward one with the outputs from 1 on in reverse order. A
     // twiddle has modulus 1, so multiplying by its conjugate divides by it.
     evaluate(&mut x);
@@ -191,7 +192,7 @@ pub(super) fn join<S: Simd, const R: usize>(
 /// Replaces r coefficients by the polynomial's values at exp(2πik/r), for k from 0. That is the
 /// Fourier transform of length r, written out for r = 2, 3, 4, 5 and 8.
 #[inline(always)]
-fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
+fn evaluate<S: Simd>(x: &mut [Strip<S>]) {
     // sin(2π/3), and the cosines and the sines of 2π/5 and 4π/5.
     const SIN_THIRD: f64 = 0.866_025_403_784_438_6;
     const COS_FIFTHS: [f64; 2] = [0.309_016_994_374_947_45, -0.809_016_994_374_947_5];
@@ -234,12 +235,7 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
 
 /// Returns the values of a + bx + cx² + dx³ at x = 1, i, −1 and −i.
 #[inline(always)]
-fn evaluate_four<S: Simd>(
-    a: Complexes<S>,
-    b: Complexes<S>,
-    c: Complexes<S>,
-    d: Complexes<S>,
-) -> [Complexes<S>; 4] {
+fn evaluate_four<S: Simd>(a: Strip<S>, b: Strip<S>, c: Strip<S>, d: Strip<S>) -> [Strip<S>; 4] {
     let (even, odd, across, turned) = (a + c, b + d, a - c, (b - d).times_i());
     [even + odd, across + turned, even - odd, across - turned]
 }

@@ -25,6 +25,11 @@ use super::table_cache::cached_table;
 const TILE: usize = LANES * LANES;
 type Tile = [ComplexLanes; LANES];
 
+/// A tile in which each vector lies within one cache line.
+#[derive(Default)]
+#[repr(align(64))]
+struct AlignedTile(Tile);
+
 /// The twiddle factors (roots of unity) of a tile's two passes of radix 8. The layout keeps each
 /// vector within one cache line.
 #[repr(C, align(64))]
@@ -75,51 +80,79 @@ impl TiledTransform {
     }
 }
 
+/// One strip of each of a tile's eight rows.
+type Column<S> = [Strip<S>; LANES];
+
 impl TileTwiddles {
     /// Loads the twiddles of the first pass into registers, after a leading 1.
     #[inline(always)]
-    fn first<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
-        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+    fn first<S: Simd>(&self, simd: S) -> Column<S> {
+        let mut factors = [Strip::filled(simd, Complex::ONE); LANES];
         for (factor, &first) in factors[1..].iter_mut().zip(&self.first) {
-            *factor = Complexes::splat(simd, first);
+            *factor = Strip::filled(simd, first);
         }
         factors
     }
 
-    /// Loads the twiddles of the last pass into registers, after a leading 1.
+    /// Loads one strip of the twiddles of the last pass into registers, after a leading 1.
     #[inline(always)]
-    fn last<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
-        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+    fn last<S: Simd>(&self, simd: S, strip: usize) -> Column<S> {
+        let mut factors = [Strip::filled(simd, Complex::ONE); LANES];
         for (factor, last) in factors[1..].iter_mut().zip(&self.last) {
-            *factor = Complexes::load(simd, last);
+            *factor = Strip::read(simd, last, strip);
         }
         factors
     }
 
-    /// Runs the last two passes on a tile, which gives its 64 ordinates. `split` is one pass of
-    /// radix 8 on eight vectors, with the given twiddles.
+    /// Runs the first of a tile's two passes, and writes its transposed result to `halfway`.
     #[inline(always)]
-    fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
-        let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
-        for (x, pair) in x.iter_mut().zip(tile) {
-            *x = Complexes::load(simd, pair);
+    fn first_pass<S: Simd>(&self, simd: S, tile: &Tile, halfway: &mut Tile) {
+        for strip in 0..strip_count(simd) {
+            write_transposed(split(column(simd, tile, strip), self.first(simd)), halfway, strip);
         }
-        split(transposed(split(x, self.first(simd))), self.last(simd))
+    }
+
+    /// Runs the last pass on one strip of the result of the first, which gives its ordinates.
+    #[inline(always)]
+    fn ordinates<S: Simd>(&self, simd: S, halfway: &Tile, strip: usize) -> Column<S> {
+        split(column(simd, halfway, strip), self.last(simd, strip))
     }
 }
 
-/// Transposes an 8 × 8 matrix, by three perfect shuffles.
+/// Loads the column of a tile that has this strip of each row.
 #[inline(always)]
-fn transposed<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
-    shuffled(shuffled(shuffled(rows)))
+fn column<S: Simd>(simd: S, tile: &Tile, strip: usize) -> Column<S> {
+    let mut column = [Strip::filled(simd, Complex::ZERO); LANES];
+    for (x, row) in column.iter_mut().zip(tile) {
+        *x = Strip::read(simd, row, strip);
+    }
+    column
 }
 
-/// A perfect shuffle: interleaves each of the first four rows with the row four below it.
+/// Stores one column of a tile as the corresponding rows of its `transpose`.
 #[inline(always)]
-fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
-    let mut new = rows;
+fn write_transposed<S: Simd>(mut column: Column<S>, transpose: &mut Tile, strip: usize) {
+    // The column is a stack of square blocks. Each is transposed by log₂(width) perfect shuffles.
+    let width = Strip::<S>::WIDTH;
+    column = shuffled(column);
+    if width >= 4 {
+        column = shuffled(column);
+    }
+    if width >= 8 {
+        column = shuffled(column);
+    }
+    for (row, x) in column.iter().enumerate() {
+        x.write(&mut transpose[strip * width + row % width], row / width);
+    }
+}
+
+/// A perfect shuffle of each square block: interleaves each row of its upper half with the
+/// corresponding row of its lower half.
+#[inline(always)]
+fn shuffled<S: Simd>(rows: Column<S>) -> Column<S> {
+    let (mut new, half) = (rows, Strip::<S>::WIDTH / 2);
     for k in 0..LANES / 2 {
-        let (upper, lower) = (rows[k], rows[k + LANES / 2]);
+        let (upper, lower) = (rows[k + k / half * half], rows[k + (k / half + 1) * half]);
         (new[2 * k].re, new[2 * k + 1].re) = upper.re.interleave(lower.re);
         (new[2 * k].im, new[2 * k + 1].im) = upper.im.interleave(lower.im);
     }
@@ -143,10 +176,14 @@ impl Filter {
         let transform = cached_table(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
         let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
         vectorised!(|simd| {
+            let AlignedTile(halfway) = &mut AlignedTile::default();
             for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {
-                let ordinates = twiddles.ordinates(simd, tile);
-                for (gain, ordinate) in tile.iter_mut().zip(ordinates) {
-                    *gain = ordinate.scaled(scale).stored();
+                twiddles.first_pass(simd, tile, halfway);
+                for strip in 0..strip_count(simd) {
+                    let ordinates = twiddles.ordinates(simd, halfway, strip);
+                    for (gain, ordinate) in tile.iter_mut().zip(&ordinates) {
+                        ordinate.scaled(scale).write(gain, strip);
+                    }
                 }
             }
         });
@@ -163,15 +200,22 @@ impl Filter {
     pub(crate) fn apply_in_place(&self, values: &mut [f64]) {
         let mut pairs = self.transform.tiled(values);
         vectorised!(|simd| {
+            let AlignedTile(halfway) = &mut AlignedTile::default();
             for (tile, (twiddles, gains)) in pairs.as_chunks_mut().0.iter_mut().zip(self.tiles()) {
-                let mut x = twiddles.ordinates(simd, tile);
-                for (x, gain) in x.iter_mut().zip(gains) {
-                    *x = x.times(Complexes::load(simd, gain));
-                }
+                twiddles.first_pass(simd, tile, halfway);
                 // `join` undoes `split`.
-                let x = join(transposed(join(x, twiddles.last(simd))), twiddles.first(simd));
-                for (pair, x) in tile.iter_mut().zip(&x) {
-                    *pair = x.stored();
+                for strip in 0..strip_count(simd) {
+                    let mut x = twiddles.ordinates(simd, halfway, strip);
+                    for (x, gain) in x.iter_mut().zip(gains) {
+                        *x = x.times(Strip::read(simd, gain, strip));
+                    }
+                    write_transposed(join(x, twiddles.last(simd, strip)), tile, strip);
+                }
+                for strip in 0..strip_count(simd) {
+                    let x = join(column(simd, tile, strip), twiddles.first(simd));
+                    for (row, x) in tile.iter_mut().zip(&x) {
+                        x.write(row, strip);
+                    }
                 }
             }
         });
@@ -189,15 +233,23 @@ impl Filter {
     pub fn quadratic_form(&self, data: &[f64]) -> f64 {
         let pairs = self.transform.tiled(data);
         vectorised!(|simd| {
-            let mut totals = [splat(simd, 0.0); 2];
+            let AlignedTile(halfway) = &mut AlignedTile::default();
+            // Two sums in each lane, so that one addition need not wait for another.
+            let mut totals = ComplexLanes::default();
             for (tile, (twiddles, gains)) in pairs.as_chunks().0.iter().zip(self.tiles()) {
-                let x = twiddles.ordinates(simd, tile);
-                for j in 0..LANES {
-                    let gain = load(simd, &gains[j][0]);
-                    totals[j % 2] = x[j].squared_modulus().mul_add(gain, totals[j % 2]);
+                twiddles.first_pass(simd, tile, halfway);
+                for strip in 0..strip_count(simd) {
+                    let x = twiddles.ordinates(simd, halfway, strip);
+                    let Strip { re, im } = Strip::read(simd, &totals, strip);
+                    let mut sums = [re, im];
+                    for j in 0..LANES {
+                        let gain = Strip::read(simd, &gains[j], strip).re;
+                        sums[j % 2] = x[j].squared_modulus().mul_add(gain, sums[j % 2]);
+                    }
+                    Strip { re: sums[0], im: sums[1] }.write(&mut totals, strip);
                 }
             }
-            across(totals[0] + totals[1])
+            across(load(simd, &totals[0]) + load(simd, &totals[1]))
         })
     }
 

@@ -75,11 +75,56 @@ pub(crate) fn padded(values: &[f64]) -> Lanes {
 /// Eight complex numbers in memory: the real parts, and then the imaginary ones.
 pub type ComplexLanes = [Lanes; 2];
 
-/// Eight complex numbers in registers.
+/// A vector of numbers of any width.
+pub trait Floats<S: Simd>: SimdFloat<S, Element = f64> {}
+
+impl<S: Simd, V: SimdFloat<S, Element = f64>> Floats<S> for V {}
+
+/// Complex numbers in registers. By default there are eight.
 #[derive(Clone, Copy)]
-pub struct Complexes<S: Simd> {
-    pub(crate) re: Vector<S>,
-    pub(crate) im: Vector<S>,
+pub struct Complexes<S: Simd, V: ExtractToken<S = S> = Vector<S>> {
+    pub(crate) re: V,
+    pub(crate) im: V,
+}
+
+/// The complex numbers of one *strip*: as many neighbouring lanes as one register holds, which is
+/// 8 with AVX-512, 4 with AVX2 and 2 otherwise. A loop that keeps many vectors at a time should do
+/// one strip after another, or it runs out of registers.
+pub(crate) type Strip<S> = Complexes<S, <S as Simd>::f64s>;
+
+/// The number of [`Strip`]s in eight lanes.
+#[inline(always)]
+pub(crate) fn strip_count<S: Simd>(_: S) -> usize {
+    LANES / Strip::<S>::WIDTH
+}
+
+impl<S: Simd> Strip<S> {
+    /// The number of lanes in a strip.
+    pub(crate) const WIDTH: usize = S::f64s::LEN;
+
+    /// Loads the strip with this index.
+    #[inline(always)]
+    pub(crate) fn read(simd: S, [re, im]: &ComplexLanes, strip: usize) -> Self {
+        let lanes = strip * Self::WIDTH..(strip + 1) * Self::WIDTH;
+        Self {
+            re: S::f64s::from_slice(simd, &re[lanes.clone()]),
+            im: S::f64s::from_slice(simd, &im[lanes]),
+        }
+    }
+
+    /// Stores the numbers as the strip with this index.
+    #[inline(always)]
+    pub(crate) fn write(self, [re, im]: &mut ComplexLanes, strip: usize) {
+        let lanes = strip * Self::WIDTH..(strip + 1) * Self::WIDTH;
+        self.re.store_slice(&mut re[lanes.clone()]);
+        self.im.store_slice(&mut im[lanes]);
+    }
+
+    /// Returns a strip with `value` in every lane.
+    #[inline(always)]
+    pub(crate) fn filled(simd: S, value: Complex) -> Self {
+        Self { re: S::f64s::splat(simd, value.re), im: S::f64s::splat(simd, value.im) }
+    }
 }
 
 impl<S: Simd> Complexes<S> {
@@ -98,7 +143,9 @@ impl<S: Simd> Complexes<S> {
     pub fn stored(self) -> ComplexLanes {
         [self.re.to_array(), self.im.to_array()]
     }
+}
 
+impl<S: Simd, V: Floats<S>> Complexes<S, V> {
     /// Multiplies lane by lane. `a.mul_sub(b, c)` is a·b − c.
     #[inline(always)]
     pub(crate) fn times(self, other: Self) -> Self {
@@ -139,12 +186,12 @@ impl<S: Simd> Complexes<S> {
     }
 
     #[inline(always)]
-    pub(crate) fn squared_modulus(self) -> Vector<S> {
+    pub(crate) fn squared_modulus(self) -> V {
         self.re.mul_add(self.re, self.im * self.im)
     }
 }
 
-impl<S: Simd> Add for Complexes<S> {
+impl<S: Simd, V: Floats<S>> Add for Complexes<S, V> {
     type Output = Self;
 
     #[inline(always)]
@@ -153,7 +200,7 @@ impl<S: Simd> Add for Complexes<S> {
     }
 }
 
-impl<S: Simd> Sub for Complexes<S> {
+impl<S: Simd, V: Floats<S>> Sub for Complexes<S, V> {
     type Output = Self;
 
     #[inline(always)]
