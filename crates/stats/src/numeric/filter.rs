@@ -11,9 +11,9 @@
 //! smaller blocks, which are transformed independently from then on. It multiplies its inputs by
 //! roots of unity, called *twiddles*. Eight neighbouring terms fill the lanes of a SIMD vector, and
 //! a [`ComplexLanes`] holds them as `[real parts, imaginary parts]`. The first [`Passes`] split the
-//! series into *tiles* of 64 terms. Each tile then goes through the last two passes, the product
-//! and the inverse passes within the registers. A pass combines vectors but never the lanes of one
-//! vector, so the tile is transposed between those two passes.
+//! series into *tiles* of 64 terms, in eight rows. Each tile then goes through the last two passes,
+//! the product and the inverse passes, one [`Column`] at a time. A pass combines vectors but never
+//! the lanes of one vector, so the tile is transposed between those two passes.
 
 use std::sync::Arc;
 
@@ -70,8 +70,9 @@ impl TiledTransform {
     fn tiled(&self, data: &[f64]) -> Vec<ComplexLanes> {
         let len = LANES * self.tiles.len();
         let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
-        vectorised!(|_| {
-            pairs.extend(whole.iter().map(|&lanes| [lanes, [0.0; LANES]]));
+        vectorised!(|simd| {
+            let im = splat(simd, 0.0);
+            pairs.extend(whole.iter().map(move |re| Complexes { re: load(simd, re), im }.stored()));
         });
         pairs.extend((!rest.is_empty()).then(|| [padded(rest), [0.0; LANES]]));
         pairs.resize(len, ComplexLanes::default());
@@ -131,32 +132,53 @@ fn column<S: Simd>(simd: S, tile: &Tile, strip: usize) -> Column<S> {
 
 /// Stores one column of a tile as the corresponding rows of its `transpose`.
 #[inline(always)]
-fn write_transposed<S: Simd>(mut column: Column<S>, transpose: &mut Tile, strip: usize) {
-    // The column is a stack of square blocks. Each is transposed by log₂(width) perfect shuffles.
+fn write_transposed<S: Simd>(column: Column<S>, transpose: &mut Tile, strip: usize) {
+    // The column is a stack of squares, each of which is transposed. Perfect shuffles are the
+    // quickest way under AVX-512, and swapping corners is in narrower registers.
     let width = Strip::<S>::WIDTH;
-    column = shuffled(column);
-    if width >= 4 {
-        column = shuffled(column);
-    }
-    if width >= 8 {
-        column = shuffled(column);
-    }
+    let column = match width {
+        8 => shuffled(shuffled(shuffled(column))),
+        4 => with_corners_swapped::<S, 2>(with_corners_swapped::<S, 1>(column)),
+        _ => with_corners_swapped::<S, 1>(column),
+    };
     for (row, x) in column.iter().enumerate() {
         x.write(&mut transpose[strip * width + row % width], row / width);
     }
 }
 
-/// A perfect shuffle of each square block: interleaves each row of its upper half with the
-/// corresponding row of its lower half.
+/// A perfect shuffle: interleaves each of the first four rows with the row four below it.
 #[inline(always)]
 fn shuffled<S: Simd>(rows: Column<S>) -> Column<S> {
-    let (mut new, half) = (rows, Strip::<S>::WIDTH / 2);
+    let mut new = rows;
     for k in 0..LANES / 2 {
-        let (upper, lower) = (rows[k + k / half * half], rows[k + (k / half + 1) * half]);
+        let (upper, lower) = (rows[k], rows[k + LANES / 2]);
         (new[2 * k].re, new[2 * k + 1].re) = upper.re.interleave(lower.re);
         (new[2 * k].im, new[2 * k + 1].im) = upper.im.interleave(lower.im);
     }
     new
+}
+
+/// Divides a column into squares of side 2·`HALF`, and swaps the upper right and the lower left
+/// quarter of each.
+#[inline(always)]
+fn with_corners_swapped<S: Simd, const HALF: usize>(mut rows: Column<S>) -> Column<S> {
+    #[inline(always)]
+    fn swapped<S: Simd, const HALF: usize>(upper: S::f64s, lower: S::f64s) -> (S::f64s, S::f64s) {
+        let (mut new_upper, mut new_lower) = (upper, lower);
+        for pair in 0..Strip::<S>::WIDTH / 2 {
+            let left = pair + pair / HALF * HALF;
+            (new_upper[left + HALF], new_lower[left]) = (lower[left], upper[left + HALF]);
+        }
+        (new_upper, new_lower)
+    }
+
+    for pair in 0..LANES / 2 {
+        let upper = pair + pair / HALF * HALF;
+        let (a, b) = (rows[upper], rows[upper + HALF]);
+        (rows[upper].re, rows[upper + HALF].re) = swapped::<S, HALF>(a.re, b.re);
+        (rows[upper].im, rows[upper + HALF].im) = swapped::<S, HALF>(a.im, b.im);
+    }
+    rows
 }
 
 /// A one-sided filter, ready for series no longer than its weights.

@@ -57,6 +57,33 @@ pub(crate) fn across<S: Simd>(vector: Vector<S>) -> f64 {
     a + b
 }
 
+/// The smaller number in each lane. A NaN in `other` is ignored.
+#[inline(always)]
+pub(crate) fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
+    replaced_if(least, other, |least, other| other < least)
+}
+
+/// The larger number in each lane. A NaN in `other` is ignored.
+#[inline(always)]
+pub(crate) fn greater<S: Simd>(most: Vector<S>, other: Vector<S>) -> Vector<S> {
+    replaced_if(most, other, |most, other| other > most)
+}
+
+/// Takes `other` in the lanes where it `is_better`. The compiler makes one instruction of such a
+/// minimum or maximum, which it does not of a mask and a selection.
+#[inline(always)]
+fn replaced_if<S: Simd>(
+    best: Vector<S>,
+    other: Vector<S>,
+    is_better: impl Fn(f64, f64) -> bool,
+) -> Vector<S> {
+    let mut lanes = best.to_array();
+    for (best, other) in lanes.iter_mut().zip(other.to_array()) {
+        *best = if is_better(*best, other) { other } else { *best };
+    }
+    load(best.simd, &lanes)
+}
+
 /// Groups the values in eights, and pads the last group with zeros.
 pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
     let mut lanes = Vec::with_capacity(values.len().div_ceil(LANES));

@@ -10,18 +10,18 @@ use std::hint::black_box;
 
 use super::lanes::*;
 
-/// The number of vectors that one round of a summing loop takes. Each has a separate accumulator,
-/// so that one addition need not wait for another.
-const ROUND: usize = 4;
 /// Fewer numbers than this are quicker to add one by one.
 const FEW: usize = 16;
 
 /// Computes `K` sums at once, over `N` slices of equal length. `add` takes the sums so far, the
 /// next eight values of each slice, and their times counted from the middle of the slices. It must
 /// leave the sums as they are where the values are zero.
+///
+/// A round of the loop takes `ROUND` vectors, 2 or 4. Each has separate accumulators, so that one
+/// addition need not wait for another. More than six vectors of them do not fit AVX2's registers.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "an index is a place in each of the slices")]
-fn sums<S: Simd, const N: usize, const K: usize>(
+fn sums<S: Simd, const N: usize, const K: usize, const ROUND: usize>(
     simd: S,
     sources: [&[f64]; N],
     add: impl Fn([Vector<S>; K], [Vector<S>; N], Vector<S>) -> [Vector<S>; K],
@@ -63,7 +63,10 @@ fn sums<S: Simd, const N: usize, const K: usize>(
     }
     let mut results = [0.0; K];
     for (k, result) in results.iter_mut().enumerate() {
-        *result = across((totals[0][k] + totals[2][k]) + (totals[1][k] + totals[3][k]));
+        *result = across(match totals[..] {
+            [a, b, c, d] => (a[k] + c[k]) + (b[k] + d[k]),
+            _ => totals[0][k] + totals[1][k],
+        });
     }
     results
 }
@@ -81,7 +84,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 #[inline(always)]
 pub(crate) fn dot_in<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
-    sums(
+    sums::<_, _, _, 4>(
         simd,
         [&a[..n], &b[..n]],
         #[inline(always)]
@@ -94,7 +97,7 @@ pub fn sum(data: &[f64]) -> f64 {
     if data.len() < FEW {
         return data.iter().fold(0.0, |sum, value| sum + value);
     }
-    vectorised!(|simd| sums(
+    vectorised!(|simd| sums::<_, _, _, 4>(
         simd,
         [data],
         #[inline(always)]
@@ -107,7 +110,7 @@ pub fn sum_of_squares(data: &[f64]) -> f64 {
     if data.len() < FEW {
         return dot(data, data);
     }
-    vectorised!(|simd| sums(
+    vectorised!(|simd| sums::<_, _, _, 4>(
         simd,
         [data],
         #[inline(always)]
@@ -242,7 +245,7 @@ pub(crate) fn remove_line(values: &mut [f64], is_sloped: bool) -> f64 {
 /// is left at 0 unless `is_timed`.
 fn moments(data: &[f64], is_timed: bool) -> [f64; 3] {
     vectorised!(|simd| if is_timed {
-        sums(
+        sums::<_, _, _, 2>(
             simd,
             [data],
             #[inline(always)]
@@ -251,7 +254,7 @@ fn moments(data: &[f64], is_timed: bool) -> [f64; 3] {
             },
         )
     } else {
-        sums(
+        sums::<_, _, _, 2>(
             simd,
             [data],
             #[inline(always)]
@@ -263,7 +266,7 @@ fn moments(data: &[f64], is_timed: bool) -> [f64; 3] {
 /// Returns Σ x and Σ t·x, where time t is counted from the middle of the data x.
 pub fn time_moments(data: &[f64]) -> (f64, f64) {
     vectorised!(|simd| {
-        sums(
+        sums::<_, _, _, 2>(
             simd,
             [data],
             #[inline(always)]
@@ -356,12 +359,6 @@ pub fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
         .into_iter()
         .enumerate()
         .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
-}
-
-/// Returns the smaller value in each lane. A NaN in `other` is ignored.
-#[inline(always)]
-fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
-    other.simd_lt(least).select(other, least)
 }
 
 /// Returns the least value, and the first index whose value is at most `tie` above it.

@@ -98,7 +98,7 @@ fn best_gains(gains: &[f64], starts: &[f64], ends: &[f64], reciprocals: &[f64]) 
                 for ((best, sums), scales) in best.iter_mut().zip(&sums).zip(window.as_chunks().0) {
                     let sum = load(simd, sums) - start;
                     let total = (sum * sum).mul_add(load(simd, scales), splat(simd, gain));
-                    *best = total.simd_gt(*best).select(total, *best);
+                    *best = greater(*best, total);
                 }
             }
             for (lanes, best) in group.iter_mut().zip(best) {
