@@ -140,11 +140,13 @@ impl Series {
         rounding: f64,
         dates: Option<Calendar>,
     ) {
-        let calendar = dates.unwrap_or_else(|| template.calendar().clone());
         match Arc::get_mut(&mut self.0) {
             Some(data) => {
                 data.values.copy_from_slice(values);
-                (data.calendar, data.periodogram) = (calendar, OnceLock::new());
+                data.periodogram.take();
+                if let Some(dates) = dates {
+                    data.calendar = dates;
+                }
                 data.history.rounding = rounding;
             }
             None => {
@@ -152,7 +154,7 @@ impl Series {
                 let (label, provenance) = (template.label().clone(), template.provenance().clone());
                 *self = Self::from_parts(
                     values.to_vec(),
-                    calendar,
+                    dates.unwrap_or_else(|| template.calendar().clone()),
                     label,
                     Holes::NONE,
                     history,

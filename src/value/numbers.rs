@@ -85,11 +85,16 @@ impl Value {
             (Self::Series(series), Self::Series(template)) => {
                 series.refill(template, numbers, next()[0], dates)
             }
-            (Self::List(items), _) => {
-                for (item, &number) in Arc::make_mut(items).iter_mut().zip(numbers) {
-                    item.set_scalar(number);
+            (Self::List(items), _) => match (Arc::get_mut(items), template.items()) {
+                (None, [Self::Number(_), ..]) => {
+                    *items = Arc::new(numbers.iter().copied().map(Self::Number).collect());
                 }
-            }
+                _ => {
+                    for (item, &number) in Arc::make_mut(items).iter_mut().zip(numbers) {
+                        item.set_scalar(number);
+                    }
+                }
+            },
             (scalar, _) => scalar.set_scalar(numbers[0]),
         }
     }

@@ -151,6 +151,11 @@ impl FieldRole {
         is_setting || matches!(self, SampleSize | SampleDate | DegreesOfFreedom)
     }
 
+    /// True for a field that is the same for all samples of one length.
+    pub(crate) fn follows_from_length(self) -> bool {
+        matches!(self, Self::SampleSize | Self::Frequencies)
+    }
+
     /// True for a p-value or an interval, and for what serves as one: critical values, standard
     /// errors and covariances.
     pub(crate) fn is_inference(self) -> bool {

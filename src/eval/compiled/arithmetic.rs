@@ -42,8 +42,8 @@ impl<'a> Compiler<'_, 'a> {
         };
         match &node.op {
             Op::List(_) | Op::Map(_) => Some(self.parts(sample, operands.to_vec())),
-            Op::Field(_, name, _) => self.field(&operands[0], name, sample),
-            Op::Index(_) => self.index(&operands[0], &operands[1], sample),
+            Op::Field(_, name, _) => self.field(node, &operands[0], name, sample),
+            Op::Index(_) => self.index(node, &operands[0], &operands[1], sample),
             Op::Call(call) => self.call(frame, call, operands, sample, form),
             Op::Binary(operator, _) => self.itemwise(operator.function()?, operands, sample),
             Op::Negate(_) => {
@@ -159,7 +159,13 @@ impl<'a> Compiler<'_, 'a> {
         value
     }
 
-    fn field(&mut self, target: &Compiled, name: &str, sample: Value) -> Option<Compiled> {
+    fn field(
+        &mut self,
+        node: &Node,
+        target: &Compiled,
+        name: &str,
+        sample: Value,
+    ) -> Option<Compiled> {
         let index = match (&target.place, &target.sample) {
             (_, Value::Series(_)) => {
                 let is_fixed = name == "n" || name != "label" && target.window_offset.is_none();
@@ -185,13 +191,25 @@ impl<'a> Compiler<'_, 'a> {
             }
             _ => return None,
         };
-        if let Place::Parts(parts) = &target.place { Some(parts[index].clone()) } else { None }
+        if let Place::Parts(parts) = &target.place {
+            Some(parts[index].clone())
+        } else {
+            self.loaded_field(node, target, index)
+        }
     }
 
-    fn index(&mut self, target: &Compiled, index: &Compiled, sample: Value) -> Option<Compiled> {
+    fn index(
+        &mut self,
+        node: &Node,
+        target: &Compiled,
+        index: &Compiled,
+        sample: Value,
+    ) -> Option<Compiled> {
         let known = index.is_fixed().then_some(&index.sample);
         let at = match (known, &target.sample) {
-            (Some(Value::Text(name)), _) => return self.field(target, &name.as_str(), sample),
+            (Some(Value::Text(name)), _) => {
+                return self.field(node, target, &name.as_str(), sample);
+            }
             (Some(Value::Date(date)), Value::Series(series)) if target.window_offset.is_none() => {
                 series.index_of(*date).ok()
             }

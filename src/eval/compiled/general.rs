@@ -11,7 +11,7 @@ use crate::check::program::{CaptureNeed, NestedBlock, Node, Op};
 use crate::eval::calls::CallState;
 use crate::eval::captures::{Capture, requested};
 use crate::steps::{Effect, NumericForm, StepImplementation};
-use crate::value::{FieldRole, Operator, Type, Value};
+use crate::value::{Operator, Type, Value};
 
 /// Code that makes a value with more items than this is left to the interpreter.
 const MOST_ITEMS: usize = 1 << 16;
@@ -219,8 +219,7 @@ impl<'a> Compiler<'_, 'a> {
         // A field that follows from a sample's length alone is taken as fixed, as runs will check.
         if let (Op::Field(_, name, _), [Compiled { sample: Value::Record(record), .. }]) =
             (&node.op, &operands[..])
-            && let Some(FieldRole::SampleSize | FieldRole::Frequencies) =
-                record.kind.field(name).map(|field| field.role)
+            && record.kind.field(name).is_some_and(|field| field.role.follows_from_length())
             && !(value.is_irregular || is_irregular || matches!(value.sample, Value::Nothing))
         {
             self.act(Action::Require(value.clone()), &[], 0);

@@ -19,7 +19,7 @@ use crate::eval::layout::GridLayout;
 use crate::eval::log::Log;
 use crate::eval::store::{ITEMS_BETWEEN_COUNTS, SharedSlots, SlotStore};
 use crate::eval::worker::Worker;
-use crate::value::Value;
+use crate::value::{RecordKind, Value};
 
 /// A set of nodes, by their addresses.
 pub(super) type NodeSet = FxHashSet<usize>;
@@ -102,6 +102,8 @@ pub(super) enum Action<'a> {
     Store(Compiled, usize),
     /// Gives the machine the numbers of a value in a variable, which must be like its sample.
     Load(Compiled),
+    /// Likewise for the field with this index, of a record of this kind in the value's variable.
+    LoadField(Compiled, &'static RecordKind, usize),
     /// Exits unless a value in a variable is the same as its sample.
     Require(Compiled),
     /// Exits from a branch that can be compiled only once the interpreter has taken it.
@@ -271,14 +273,19 @@ impl Host for Runs<'_, '_> {
         let (value, is_as_expected) = match &self.actions[action] {
             Action::General(_) => return self.operate(action, lane),
             Action::Store(value, index) => {
-                let mut target = std::mem::replace(&mut variables[*index], Value::Nothing);
-                value.build(&mut target, &mut inputs, variables);
-                variables[*index] = target;
+                // A value is built only from variables that were made before its own.
+                let (earlier, later) = variables.split_at_mut(*index);
+                value.build(&mut later[0], &mut inputs, earlier);
                 return true;
             }
             Action::Load(value) => {
                 let dates = value.moved_dates(variables);
                 (value, value.read(variables).copy_numbers_if_like(&value.sample, dates, result))
+            }
+            Action::LoadField(field, kind, index) => {
+                let record = field.read(variables).as_record().filter(|record| record.is(kind));
+                let copy = |value: &Value| value.copy_numbers_if_like(&field.sample, None, result);
+                (field, record.map(|record| &record.values[*index]).is_some_and(copy))
             }
             Action::Require(value) => (value, value.read(variables).same(&value.sample)),
             Action::Exit => {
@@ -302,18 +309,18 @@ impl Runs<'_, '_> {
     fn operate(&mut self, action: usize, lane: usize) -> bool {
         let Action::General(general) = &mut self.actions[action] else { return false };
         let general = &mut **general;
-        let GeneralInstruction { node, site, captures, state, .. } = general;
+        let GeneralInstruction { node, site, state, .. } = general;
         let (variables, worker) = (&self.variables[lane], self.first.worker);
-        let mut operands =
-            SmallVec::<[_; ARGUMENTS]>::from_elem(&Value::Nothing, general.operands.len());
-        operands.iter_mut().zip(&general.operands).for_each(|(operand, fixed)| *operand = fixed);
-        general
-            .variables
-            .iter()
-            .for_each(|&(position, index)| operands[position] = &variables[index]);
-        let capture = |value: &Compiled| Capture::of(value.read(variables).clone());
-        let captures: Vec<_> =
-            captures.iter().map(|value| value.as_ref().map(capture).unwrap_or_default()).collect();
+        // These lists are filled where they stand, since moving one takes as long as filling it.
+        let (mut operands, mut captures) = (SmallVec::<[_; ARGUMENTS]>::new(), Vec::new());
+        operands.extend(&general.operands);
+        for &(position, index) in &general.variables {
+            operands[position] = &variables[index];
+        }
+        for value in &general.captures {
+            let capture = |value: &Compiled| Capture::of(value.read(variables).clone());
+            captures.push(value.as_ref().map(capture).unwrap_or_default());
+        }
         let position = self.first.scope.position.later(lane);
         let run = Evaluator { scope: &BlockScope { position, ..*self.first.scope }, ..*self.first };
         let outcome =

@@ -5,6 +5,7 @@ use fracpipe_machine::Operand;
 
 use super::compiler::{Compiler, Outcome, Refusal, Shared};
 use super::program::{Action, Compiled, Place};
+use crate::check::program::Node;
 use crate::value::Value;
 
 impl Compiler<'_, '_> {
@@ -56,6 +57,34 @@ impl Compiler<'_, '_> {
             })
         });
         loaded.ok()
+    }
+
+    /// Copies the field that `node` reads from a record in a variable to the machine, if it is a
+    /// scalar or a list of them, and may differ between samples of one length.
+    pub(super) fn loaded_field(
+        &mut self,
+        node: &Node,
+        record: &Compiled,
+        field: usize,
+    ) -> Option<Compiled> {
+        let (&Place::Variable { index, .. }, Value::Record(sample)) =
+            (&record.place, &record.sample)
+        else {
+            return None;
+        };
+        let (kind, sample, source) = (sample.kind, &sample.values[field], node.address());
+        let is_regular =
+            !self.irregular.contains(&source) && (sample.is_scalar() || !record.is_irregular);
+        if !is_regular
+            || sample.as_series().is_some()
+            || kind.fields[field].role.follows_from_length()
+        {
+            return None;
+        }
+        let length = sample.numbers()?.len();
+        let expected = self.value(sample.clone(), Place::Variable { index, source });
+        let numbers = self.act(Action::LoadField(expected, kind, field), &[], length);
+        Some(self.value(sample.clone(), Place::Numbers(numbers)))
     }
 
     /// The rounding error of a value whose [numbers](Self::numbers) are in the machine. It is
