@@ -138,7 +138,7 @@ impl Evaluator<'_> {
     /// Runs the call of a step at `node`. `captures` are the values that its function argument, if
     /// it has one, takes from the code around it. The result may come from the cache if the step is
     /// slow or runs a bootstrap in this call, reads no file, and is not one of many short
-    /// evaluations.
+    /// evaluations. Compiled code may add one more of the `args`, with [`Call::window_values`].
     pub(super) fn call(
         &self,
         call: &StepCall,
@@ -268,7 +268,9 @@ impl Evaluator<'_> {
             _ => args,
         };
         let fits_in_memory = unchecked.iter().try_for_each(|arg| arg.require_room_for_copy());
-        context.keeps_kernel = state.is_listening;
+        context.is_being_compiled = state.is_listening;
+        context.window_values =
+            args.get(call.args.len()).and_then(|all| Some(all.as_series()?.values()));
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| match &step.run {
             StepImplementation::Direct(run) => run(&mut context, args),
             StepImplementation::Staged(staged) => {

@@ -105,8 +105,10 @@ pub(crate) struct Call<'a> {
     pub(crate) notes: Vec<String>,
     /// How the step computed the numbers of its result, if it has said so.
     pub(crate) form: Option<NumericForm>,
-    /// Whether `form` is also to be set if it is a kernel, which takes an allocation.
-    pub(crate) keeps_kernel: bool,
+    /// Whether `form` is wanted even if that takes an allocation.
+    pub(crate) is_being_compiled: bool,
+    /// The value of the function argument for each window, if compiled code has computed those.
+    pub(crate) window_values: Option<&'a [f64]>,
 }
 
 /// A step that has been prepared for its options, and can be applied to any data of length `n`.
@@ -164,7 +166,8 @@ impl<'a> Call<'a> {
             warnings,
             notes,
             form: None,
-            keeps_kernel: false,
+            is_being_compiled: false,
+            window_values: None,
         }
     }
 

@@ -40,6 +40,9 @@ pub(crate) enum NumericForm {
     /// y(t) = f(y(t − 1), x(t)) for the function argument f. The first argument is x, and the last
     /// is y(0).
     Recursion,
+    /// The step applies its function argument to these stretches of its first argument, and gets a
+    /// number for each. Compiled code may compute those, and supply [`Call::window_values`].
+    Windows(Vec<Range<usize>>),
     /// A record in which each of these arguments is the field of its name. The step accepts any
     /// numbers within the range.
     Fields(&'static [(&'static str, RangeInclusive<f64>)]),
@@ -98,7 +101,7 @@ impl Call<'_> {
         &mut self,
         kernel: impl Fn([&[f64]; N], u64, &mut [f64]) + Send + 'static,
     ) {
-        if self.keeps_kernel {
+        if self.is_being_compiled {
             let kernel: Kernel = Box::new(move |inputs, seed, results| {
                 kernel(std::array::from_fn(|index| inputs[index]), seed, results);
             });
@@ -126,6 +129,12 @@ impl Call<'_> {
     pub(super) fn slice(&mut self, indices: Range<usize>) -> Range<usize> {
         self.form = Some(NumericForm::Slice(indices.start));
         indices
+    }
+
+    /// Says that the step has applied its function argument to these `windows` of its first
+    /// argument, and got numbers.
+    pub(super) fn applied_to(&mut self, windows: impl Iterator<Item = Range<usize>>) {
+        self.form = self.is_being_compiled.then(|| NumericForm::Windows(windows.collect()));
     }
 
     /// Says that the step applies `function` to all its arguments item by item, and returns it.

@@ -57,6 +57,11 @@ const SERIES: &[&str] = &[
     "rolling($ * data, fn(w) = mean(w * $) + sum(time(w) * diff(w)), window: 5)",
     "rolling($, fn(w) = adf(cumsum(w) * #, lags: 0).statistic + sum(detrend(w) * w), window: 12)",
     "expanding($, fn(w) = max(w) - #, window: 3)",
+    "rolling($, fn(w) = if w[1] > # then mean(w > mean(w) * #) else shared, window: 6, by: 2)",
+    "rolling($, fn(w) = max(rolling(w, fn(v) = v[1] * #, window: 2)) + w[w.end], window: 4)",
+    "rolling($, fn(w) = sum(recur(w, fn(previous, now) = previous / 2 + now * #)), window: 3 + sum([# > 0]))",
+    "backtest($, fn(past) = past[count(past)] * # + mean(past), start: 8).errors",
+    "(if # > 0 then diff($) else $)",
 ];
 const NUMBERS: &[&str] = &[
     "sum($)",
@@ -99,7 +104,16 @@ const NUMBERS: &[&str] = &[
     "estimate_result(#, std_error: 1).upper",
     "adf($, lags: 1).p_value",
     "breaks($).positions[1]",
+    "sum(breaks($, count: \"bic\", max: 2).coefficients)",
+    "breaks($, count: 1 + sum([# > 0])).fractions[1]",
+    "sum([breaks($).exhaustive, # > 0])",
+    "regress($, $).std_errors[1 + sum([# > 0])]",
+    "regress($, $, errors: if # > -1 then \"newey_west\" else \"white\").lags",
+    "(if # > 0 then adf($, lags: 1) else kpss($)).statistic",
     "sum(periodogram($).frequencies) * #",
+    "sum(if # > 0 then [#] else [#, #])",
+    "backtest($, mean, window: 5, horizon: 2).rmse",
+    "minimise(fn(m) = sum(rolling($, fn(w) = (w[1] - m * w[2])^2, window: 2)), from: -1, to: 1).value",
     "minimise(fn(m) = sum(($ - m)^2) + (if m > 0 then # else 0), from: -1, to: 1).value",
     "minimise(fn(m) = sd(filter($, ar: m)) * minimise(fn(z) = (z - m * #)^2 + 1, over: 0..3).value, over: sequence(-0.9, 0.9, by: 0.1)).at",
 ];
@@ -242,6 +256,12 @@ fn arithmetic_needs_no_general_instruction_and_other_steps_need_one_each() {
     }
     assert_eq!(general("sum(abs(cumsum(e) * correlation(e, e^2))) / sd(e)"), 1);
     assert_eq!(general("sum(detrend(cumsum(e))^2)"), 1);
+    // A run of a window's function would count as one more run.
+    assert_eq!(general("max(rolling(e, fn(w) = w[1] * mean(w), window: 5))"), 1);
+    assert_eq!(general("max(expanding(e, mean, window: 5))"), 1);
+    assert_eq!(general("backtest(e, mean).rmse"), 1);
+    assert_eq!(general("adf(e, lags: 1).p_value < 0.05"), 1);
+    assert_eq!(general("regress(e, lag(e)).coefficients[2]"), 1);
 }
 
 #[test]
@@ -281,6 +301,20 @@ fn a_series_that_varies_by_rounding_alone_is_refused_in_the_same_replications() 
             expect s.statistic.failed > 2"
         );
         assert!(compare(&script).is_some_and(|counts| counts.runs > 50), "{script}");
+    }
+}
+
+#[test]
+fn a_field_that_is_sometimes_absent_or_longer_is_read_as_the_interpreter_reads_it() {
+    for value in [
+        r#"regress(y, errors: if y[1] < 1 then "newey_west" else "white").lags"#,
+        "breaks(y, count: if y[1] < 1 then 2 else 1).positions[2]",
+        "log(2 - count(breaks(y, count: if y[1] < 1 then 1 else 2).fractions))",
+    ] {
+        let script = format!(
+            "s = simulate 300 {{\n y = arfima(40)\n x = {value}\n}}\nexpect s.x.failed > 20 and s.x.reps > 200"
+        );
+        assert!(compare(&script).is_some_and(|counts| counts.runs > 100), "{script}");
     }
 }
 

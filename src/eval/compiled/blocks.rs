@@ -1,13 +1,15 @@
 //! Makes the body of a nested block part of the program. A `for` loop with fixed rows is written
-//! out row by row, and a recursion becomes a loop of the machine.
+//! out row by row, and a function of windows window by window. A recursion becomes a loop of the
+//! machine.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fracpipe_machine::Operand;
 
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
 use super::general::sample_captures;
-use super::program::{Compiled, InlinedBlock, NodeSet, Place, Program, Site};
+use super::program::{Action, Compiled, InlinedBlock, NodeSet, Place, Program, Site};
 use crate::check::program::{CheckedBlock, Node, Op, Varies};
 use crate::data::Series;
 use crate::eval::captures::Capture;
@@ -41,10 +43,7 @@ impl<'a> Compiler<'_, 'a> {
             evaluator.enter(block, &captures, |scope| GridLayout::new(scope, node.span, worker))
         });
         let is_silent = worker.log().replace(outer_log).is_empty();
-        let size = NODE_SIZE * block.locals.iter().map(|local| local.parts().len()).sum::<usize>();
-        let fits = |layout: &GridLayout| {
-            self.builder.size() + self.items + size * layout.rows.len() < self.room / 2
-        };
+        let fits = |layout: &GridLayout| self.has_room_for(block, NODE_SIZE * layout.rows.len());
         let Some(layout) = layout.ok().filter(|layout| is_silent && fits(layout)) else {
             return Ok(None);
         };
@@ -74,6 +73,63 @@ impl<'a> Compiler<'_, 'a> {
         let cells =
             block.bindings.iter().flat_map(|binding| columns[binding.local].iter().cloned());
         Ok(Some(self.parts(grid, cells.collect())))
+    }
+
+    /// True if the program can take copies of a block that add this `size` for each of its nodes.
+    fn has_room_for(&self, block: &CheckedBlock, size: usize) -> bool {
+        let nodes: usize = block.locals.iter().map(|local| local.parts().len()).sum();
+        (self.builder.size() + self.items).saturating_add(size.saturating_mul(nodes))
+            < self.room / 2
+    }
+
+    /// Compiles the function of the call at `node` for each of the `windows` of its first operand,
+    /// and gives the results as a series. The step is left to call a function that is more than
+    /// arithmetic, so that each message names its window.
+    pub(super) fn window_values(
+        &mut self,
+        function: &Frame<'_, 'a>,
+        node: &Node,
+        operands: &[Compiled],
+        captures: &[Option<Compiled>],
+        windows: &[Range<usize>],
+    ) -> Option<Compiled> {
+        let (block, (data, options)) = (function.block, operands.split_first()?);
+        let size = windows.iter().map(|window| NODE_SIZE + window.len()).sum();
+        let are_fixed = data.window_offset.is_none() && options.iter().all(Compiled::is_fixed);
+        if !are_fixed || node.draws() || !self.has_room_for(block, size) {
+            return None;
+        }
+        let (series, numbers) = (data.sample.as_series()?, self.numbers(data)?);
+        let (_, site) = Self::inlined(function, GridLayout::of_arguments(block).ok()?, node.varies);
+        let body = self.builder.new_list(self.builder.current);
+        // No series leaves the function, and so no name or label does.
+        let naming = (self.has_varying_names, self.has_varying_labels);
+        let values = self.within(body, |compiler| {
+            let mut results = Vec::with_capacity(windows.len());
+            for window in windows {
+                let (sample, known) =
+                    (Value::Series(series.slice(window.clone())), compiler.actions.len());
+                let part = numbers.part(window.start, window.len());
+                let axes = &[compiler.computed(sample, part, &operands[..1])];
+                let frame =
+                    Frame::new(compiler.number(), block, Captures::Given(captures), &site, body);
+                results
+                    .push(compiler.local(&Frame { axes, ..frame }, block.bindings[0].local).ok()?);
+                let needs_interpreter =
+                    |action: &Action| matches!(action, Action::General(_) | Action::Exit);
+                if compiler.actions[known..].iter().any(needs_interpreter) {
+                    return None;
+                }
+            }
+            let samples = results.iter().map(|result| result.sample.as_number());
+            let sample = Value::Series(Series::undated(samples.collect::<Option<_>>()?));
+            let parts = compiler.all_numbers(&results)?;
+            let joined = compiler.builder.join(&parts);
+            let values = compiler.value(sample, Place::Numbers(joined));
+            compiler.stored(&values).ok()
+        });
+        (self.has_varying_names, self.has_varying_labels) = naming;
+        values.inspect(|_| self.builder.once(body))
     }
 
     /// True if a node that decides the rows of a loop is the same in every run, given the axes

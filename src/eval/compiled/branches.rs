@@ -88,9 +88,10 @@ impl Compiler<'_, '_> {
                 ..self.value(sample, Place::Numbers(numbers))
             });
         }
+        let [then, otherwise] =
+            [0, 1].map(|side| self.within(branch.lists[side], |inner| inner.stored(&values[side])));
         let (chosen, index) = self.variable(branch.node, sample, true);
-        for (list, value) in branch.lists.into_iter().zip(&values) {
-            let value = self.within(list, |inner| inner.stored(value))?;
+        for (list, value) in branch.lists.into_iter().zip([then?, otherwise?]) {
             self.within(list, |inner| inner.act(Action::Store(value, index), &[], 0));
         }
         Ok(chosen)

@@ -98,7 +98,7 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) run: &'c Evaluator<'c>,
     pub(super) irregular: &'c NodeSet,
     pub(super) builder: Builder,
-    actions: Vec<Action<'a>>,
+    pub(super) actions: Vec<Action<'a>>,
     variables: usize,
     /// The number of a function's parameters, which is 0 for a simulation.
     parameters: usize,

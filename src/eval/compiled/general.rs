@@ -97,9 +97,17 @@ impl<'a> Compiler<'_, 'a> {
         if items > MOST_ITEMS || self.builder.size() + self.items > self.room {
             return Err(Refusal::Never);
         }
+        let is_fixed = operation.inputs().all(Compiled::is_fixed) && !node.draws();
         let value = match (&sample, form, &operation.inner) {
+            (Some(_), Some(NumericForm::Windows(windows)), Some(inner)) if !is_fixed => {
+                self.compute_captures(&operation)?;
+                let values =
+                    self.window_values(inner, node, operands, &operation.captures, &windows);
+                operation.operands.extend(values);
+                None
+            }
             _ if must_be_general => None,
-            (Some(sample), ..) if operation.inputs().all(Compiled::is_fixed) && !node.draws() => {
+            (Some(sample), ..) if is_fixed => {
                 self.items += items;
                 self.compute_captures(&operation)?;
                 Some(self.fixed(sample.clone()))

@@ -98,7 +98,8 @@ impl Site<'_> {
 /// Something that the machine cannot do itself.
 pub(super) enum Action<'a> {
     General(Box<GeneralInstruction<'a>>),
-    /// Builds a value in the variable with this index. The machine gives its numbers.
+    /// Builds a value in the variable with this index, which must be above that of any variable
+    /// that the value is built from. The machine gives its numbers.
     Store(Compiled, usize),
     /// Gives the machine the numbers of a value in a variable, which must be like its sample.
     Load(Compiled),
@@ -273,7 +274,6 @@ impl Host for Runs<'_, '_> {
         let (value, is_as_expected) = match &self.actions[action] {
             Action::General(_) => return self.operate(action, lane),
             Action::Store(value, index) => {
-                // A value is built only from variables that were made before its own.
                 let (earlier, later) = variables.split_at_mut(*index);
                 value.build(&mut later[0], &mut inputs, earlier);
                 return true;
