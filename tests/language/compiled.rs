@@ -256,12 +256,24 @@ fn arithmetic_needs_no_general_instruction_and_other_steps_need_one_each() {
     }
     assert_eq!(general("sum(abs(cumsum(e) * correlation(e, e^2))) / sd(e)"), 1);
     assert_eq!(general("sum(detrend(cumsum(e))^2)"), 1);
-    // A run of a window's function would count as one more run.
-    assert_eq!(general("max(rolling(e, fn(w) = w[1] * mean(w), window: 5))"), 1);
-    assert_eq!(general("max(expanding(e, mean, window: 5))"), 1);
-    assert_eq!(general("backtest(e, mean).rmse"), 1);
     assert_eq!(general("adf(e, lags: 1).p_value < 0.05"), 1);
     assert_eq!(general("regress(e, lag(e)).coefficients[2]"), 1);
+}
+
+#[test]
+fn arithmetic_on_windows_is_part_of_the_simulations_program() {
+    for number in [
+        "max(rolling(e, fn(w) = w[1] * mean(w), window: 5))",
+        "max(expanding(e, mean, window: 5))",
+        "backtest(e, mean).rmse",
+    ] {
+        let script = format!("s = simulate 101 {{\n e = arfima(40)\n x = {number}\n}}");
+        // Each of 100 runs calls the step once. The step calls its function, for fewer than 40
+        // windows, only in the first replication, which is done twice.
+        let (counts, expected) = (compare(&script).unwrap(), 100..100 + 2 * 40);
+        assert!(expected.contains(&counts.runs), "{number}: {counts:?}");
+        assert!(expected.contains(&counts.general_instructions), "{number}: {counts:?}");
+    }
 }
 
 #[test]

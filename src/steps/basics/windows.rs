@@ -154,7 +154,7 @@ fn over_windows(
     // The dates of the results. An `ordinal` is a date's number among the periods of its frequency.
     let calendar = Calendar::from_ordinals(
         y.frequency(),
-        ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
+        ends.iter().map(|&end| y.calendar().date(end - 1).ordinal).collect(),
     );
     // Each series keeps the label (identifier) and the time zone of `y`. Its displayed name
     // becomes, for example, "gdp, estimate over windows".
