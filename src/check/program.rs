@@ -243,8 +243,13 @@ impl Node {
     /// True if this node's own operation draws random numbers, or anything in its nested block
     /// does.
     pub(crate) fn draws(&self) -> bool {
-        matches!(&self.op, Op::Call(call) if call.stream != 0)
-            || self.nested().is_some_and(NestedBlock::draws)
+        self.has_operation(|op| matches!(op, Op::Call(call) if call.stream != 0))
+    }
+
+    /// True if `test` holds for this node's own operation, or for any in its nested block.
+    pub(crate) fn has_operation(&self, test: fn(&Op) -> bool) -> bool {
+        let nested = self.nested().into_iter().flat_map(|nested| nested.block.nodes());
+        test(&self.op) || nested.flat_map(Self::parts).any(|part| part.has_operation(test))
     }
 
     /// The nodes of the same block that this node is directly computed from, apart from the

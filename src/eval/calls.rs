@@ -269,8 +269,7 @@ impl Evaluator<'_> {
         };
         let fits_in_memory = unchecked.iter().try_for_each(|arg| arg.require_room_for_copy());
         context.is_being_compiled = state.is_listening;
-        context.window_values =
-            args.get(call.args.len()).and_then(|all| Some(all.as_series()?.values()));
+        context.window_values = args.get(call.args.len()).map(|all| all.items());
         let result = fits_in_memory.map_err(StepError::new).and_then(|()| match &step.run {
             StepImplementation::Direct(run) => run(&mut context, args),
             StepImplementation::Staged(staged) => {

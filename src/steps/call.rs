@@ -108,7 +108,7 @@ pub(crate) struct Call<'a> {
     /// Whether `form` is wanted even if that takes an allocation.
     pub(crate) is_being_compiled: bool,
     /// The value of the function argument for each window, if compiled code has computed those.
-    pub(crate) window_values: Option<&'a [f64]>,
+    pub(crate) window_values: Option<&'a [Value]>,
 }
 
 /// A step that has been prepared for its options, and can be applied to any data of length `n`.

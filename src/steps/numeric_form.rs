@@ -40,8 +40,9 @@ pub(crate) enum NumericForm {
     /// y(t) = f(y(t − 1), x(t)) for the function argument f. The first argument is x, and the last
     /// is y(0).
     Recursion,
-    /// The step applies its function argument to these stretches of its first argument, and gets a
-    /// number for each. Compiled code may compute those, and supply [`Call::window_values`].
+    /// The step applies its function argument to these stretches of its first argument. Compiled
+    /// code may do that instead, and supply [`Call::window_values`]. If the step's result is a
+    /// series, it must have just those values, and no rounding error.
     Windows(Vec<Range<usize>>),
     /// A record in which each of these arguments is the field of its name. The step accepts any
     /// numbers within the range.
@@ -132,7 +133,7 @@ impl Call<'_> {
     }
 
     /// Says that the step has applied its function argument to these `windows` of its first
-    /// argument, and got numbers.
+    /// argument.
     pub(super) fn applied_to(&mut self, windows: impl Iterator<Item = Range<usize>>) {
         self.form = self.is_being_compiled.then(|| NumericForm::Windows(windows.collect()));
     }

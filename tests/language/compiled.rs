@@ -62,6 +62,12 @@ const SERIES: &[&str] = &[
     "rolling($, fn(w) = sum(recur(w, fn(previous, now) = previous / 2 + now * #)), window: 3 + sum([# > 0]))",
     "backtest($, fn(past) = past[count(past)] * # + mean(past), start: 8).errors",
     "(if # > 0 then diff($) else $)",
+    "rolling($, fn(w) = covariance(w, lag(w) * #) + breaks(w).positions[1], window: 14, by: 3)",
+    "rolling($, fn(w) = backtest(w * #, mean, start: 3).rmse, window: 8, by: 4)",
+    "rolling($, fn(w) = estimate_result(mean(w), std_error: sd(w) * #), window: 9).upper",
+    "expanding($, fn(w) = test_result(sum(w), p_value: normal_cdf(#)), window: 20).statistic",
+    "expanding($, fn(w) = if w[1] > # then kpss(w) else kpss(w * #), window: 24).p_value",
+    "backtest($, fn(past) = har(past, windows: [1]), start: 24).errors",
 ];
 const NUMBERS: &[&str] = &[
     "sum($)",
@@ -113,6 +119,8 @@ const NUMBERS: &[&str] = &[
     "sum(periodogram($).frequencies) * #",
     "sum(if # > 0 then [#] else [#, #])",
     "backtest($, mean, window: 5, horizon: 2).rmse",
+    "(if a[3] > 0 then max(rolling($, mean, window: 5)) else sum(recur($, fn(p, e) = # * p + e)))",
+    "(if a[3] > 0 then backtest($, mean).rmse else minimise(fn(m) = (m - #)^2, over: 0..2).at)",
     "minimise(fn(m) = sum(rolling($, fn(w) = (w[1] - m * w[2])^2, window: 2)), from: -1, to: 1).value",
     "minimise(fn(m) = sum(($ - m)^2) + (if m > 0 then # else 0), from: -1, to: 1).value",
     "minimise(fn(m) = sd(filter($, ar: m)) * minimise(fn(z) = (z - m * #)^2 + 1, over: 0..3).value, over: sequence(-0.9, 0.9, by: 0.1)).at",
@@ -261,19 +269,52 @@ fn arithmetic_needs_no_general_instruction_and_other_steps_need_one_each() {
 }
 
 #[test]
-fn arithmetic_on_windows_is_part_of_the_simulations_program() {
-    for number in [
-        "max(rolling(e, fn(w) = w[1] * mean(w), window: 5))",
-        "max(expanding(e, mean, window: 5))",
-        "backtest(e, mean).rmse",
+fn a_function_of_windows_or_a_recursion_is_part_of_the_simulations_program() {
+    // Each case has the number of general instructions that a run needs.
+    for (number, needed) in [
+        ("max(rolling(e, fn(w) = w[1] * mean(w), window: 5))", 0),
+        ("max(expanding(e, mean, window: 5))", 0),
+        ("max(rolling(e, fn(w) = max(expanding(w, sum, window: 2)), window: 5))", 0),
+        (
+            "if e[1] > 0 then max(rolling(e, mean, window: 5)) else max(expanding(e, sd, window: 9))",
+            0,
+        ),
+        (
+            "if e[1] > 0 then sum(recur(e, fn(p, x) = p * x)) else max(recur(e, fn(p, x) = p + x))",
+            0,
+        ),
+        ("backtest(e, mean).rmse", 1),
+        ("rolling(e, fn(w) = test_result(sum(w)), window: 5).highest", 1),
+        ("max(rolling(e, fn(w) = sum(detrend(w)^2), window: 31))", 10),
     ] {
-        let script = format!("s = simulate 101 {{\n e = arfima(40)\n x = {number}\n}}");
-        // Each of 100 runs calls the step once. The step calls its function, for fewer than 40
-        // windows, only in the first replication, which is done twice.
-        let (counts, expected) = (compare(&script).unwrap(), 100..100 + 2 * 40);
-        assert!(expected.contains(&counts.runs), "{number}: {counts:?}");
-        assert!(expected.contains(&counts.general_instructions), "{number}: {counts:?}");
+        let counts = [101, 301].map(|replications| {
+            let script =
+                format!("s = simulate {replications} {{\n e = arfima(40)\n x = {number}\n}}");
+            compare(&script).unwrap()
+        });
+        // The runs of a function that a step calls would count as well.
+        assert_eq!(counts[1].runs - counts[0].runs, 200, "{number}");
+        let general = counts[1].general_instructions - counts[0].general_instructions;
+        assert_eq!(general, 200 * needed, "{number}");
     }
+}
+
+#[test]
+fn a_warning_in_a_window_of_a_simulation_names_its_window() {
+    let script = "s = simulate 300 {
+      y = arfima(60)
+      x = max(rolling(y, fn(w) = breaks(w).positions[1], window: 50, by: 5))
+    }";
+    assert!(compare(script).is_some_and(|counts| counts.runs > 200));
+    let folder = Folder::new();
+    let ran = folder.write("s.pipe", script).fracpipe(&["run", "s.pipe", "--out", "out"]);
+    assert!(ran.stderr.contains("window: "), "{}", ran.stderr);
+}
+
+#[test]
+fn a_value_that_only_some_windows_need_has_no_message_where_none_does() {
+    let number = "max(rolling(a, fn(w) = if w[1] > 2 then shared else 0, window: 6))";
+    assert!(compare(&simulation(300, number)).is_some_and(|counts| counts.runs > 200));
 }
 
 #[test]

@@ -83,8 +83,7 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     /// Compiles the function of the call at `node` for each of the `windows` of its first operand,
-    /// and gives the results as a series. The step is left to call a function that is more than
-    /// arithmetic, so that each message names its window.
+    /// and gives the results as a list. Gives `None` if the step must call the function itself.
     pub(super) fn window_values(
         &mut self,
         function: &Frame<'_, 'a>,
@@ -96,40 +95,43 @@ impl<'a> Compiler<'_, 'a> {
         let (block, (data, options)) = (function.block, operands.split_first()?);
         let size = windows.iter().map(|window| NODE_SIZE + window.len()).sum();
         let are_fixed = data.window_offset.is_none() && options.iter().all(Compiled::is_fixed);
-        if !are_fixed || node.draws() || !self.has_room_for(block, size) {
+        let has_had_messages = self.irregular.contains(&std::ptr::from_ref(block).addr());
+        if !are_fixed || has_had_messages || node.draws() || !self.has_room_for(block, size) {
             return None;
         }
         let (series, numbers) = (data.sample.as_series()?, self.numbers(data)?);
         let (_, site) = Self::inlined(function, GridLayout::of_arguments(block).ok()?, node.varies);
         let body = self.builder.new_list(self.builder.current);
-        // No series leaves the function, and so no name or label does.
-        let naming = (self.has_varying_names, self.has_varying_labels);
+        let (naming, known) =
+            ((self.has_varying_names, self.has_varying_labels), self.actions.len());
+        let was_in_function = std::mem::replace(&mut self.is_in_function, true);
         let values = self.within(body, |compiler| {
             let mut results = Vec::with_capacity(windows.len());
             for window in windows {
-                let (sample, known) =
-                    (Value::Series(series.slice(window.clone())), compiler.actions.len());
+                let sample = Value::Series(series.slice(window.clone()));
                 let part = numbers.part(window.start, window.len());
                 let axes = &[compiler.computed(sample, part, &operands[..1])];
                 let frame =
                     Frame::new(compiler.number(), block, Captures::Given(captures), &site, body);
                 results
                     .push(compiler.local(&Frame { axes, ..frame }, block.bindings[0].local).ok()?);
-                let needs_interpreter =
-                    |action: &Action| matches!(action, Action::General(_) | Action::Exit);
-                if compiler.actions[known..].iter().any(needs_interpreter) {
-                    return None;
-                }
             }
-            let samples = results.iter().map(|result| result.sample.as_number());
-            let sample = Value::Series(Series::undated(samples.collect::<Option<_>>()?));
-            let parts = compiler.all_numbers(&results)?;
-            let joined = compiler.builder.join(&parts);
-            let values = compiler.value(sample, Place::Numbers(joined));
-            compiler.stored(&values).ok()
+            if compiler.actions[known..].iter().any(|action| matches!(action, Action::Exit)) {
+                return None;
+            }
+            let samples = results.iter().map(|result| result.sample.clone());
+            let list = compiler.parts(Value::List(Arc::new(samples.collect())), results);
+            let place = compiler.numbers(&list).map_or(list.place, Place::Numbers);
+            Some((list.sample, place))
         });
-        (self.has_varying_names, self.has_varying_labels) = naming;
-        values.inspect(|_| self.builder.once(body))
+        self.is_in_function = was_in_function;
+        // Numbers carry no name or label out of the function.
+        if !matches!(values, Some((_, Place::Parts(_)))) {
+            (self.has_varying_names, self.has_varying_labels) = naming;
+        }
+        let (sample, place) = values?;
+        self.builder.once(body);
+        Some(self.value(sample, place))
     }
 
     /// True if a node that decides the rows of a loop is the same in every run, given the axes
@@ -185,7 +187,7 @@ impl<'a> Compiler<'_, 'a> {
         );
         let (body, variables) =
             (self.builder.new_list(rule.entering_list), [(); 2].map(|()| self.builder.variable()));
-        let was_in_recursion = std::mem::replace(&mut self.is_in_recursion, true);
+        let was_in_function = std::mem::replace(&mut self.is_in_function, true);
         let next = self.within(body, |compiler| {
             let axes = [(start.sample.clone(), variables[0]), (first, variables[1])];
             let axes =
@@ -194,7 +196,7 @@ impl<'a> Compiler<'_, 'a> {
             let next = compiler.local(&frame, rule.block.bindings[0].local)?;
             Ok(next.sample.as_number().and_then(|_| compiler.numbers(&next)))
         });
-        self.is_in_recursion = was_in_recursion;
+        self.is_in_function = was_in_function;
         Ok(next?.map(|next| self.builder.recursion([inputs[0], inputs[1]], variables, body, next)))
     }
 

@@ -119,8 +119,9 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) room: usize,
     /// True within a branch that the sample run does not take.
     pub(super) is_untaken: bool,
-    /// True within a recursion, where a message would have to name the step.
-    pub(super) is_in_recursion: bool,
+    /// True within a recursion or a window, where a message would have to name the step or the
+    /// window.
+    pub(super) is_in_function: bool,
     /// True once the name of a series may show a number that differs between runs, as "0.53 × x"
     /// does. Compiled code keeps the name of the sample, so it must leave messages to the
     /// interpreter.
@@ -146,7 +147,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
             items: 0,
             room,
             is_untaken: false,
-            is_in_recursion: false,
+            is_in_function: false,
             has_varying_names: false,
             has_varying_labels: false,
         }

@@ -42,21 +42,45 @@ impl Operation<'_, '_> {
         self.operands.iter().chain(self.captures.iter().flatten())
     }
 
+    /// True if a run computes a capture that the interpreter might not, since the block does not
+    /// always need it.
+    fn has_spare_capture(&self) -> bool {
+        let needs = self.node.nested().map_or(&[][..], |nested| &nested.needs);
+        let mut pairs = needs.iter().zip(&self.captures);
+        pairs.any(|(need, value)| *need != CaptureNeed::Always && value.is_some())
+    }
+
     /// True if trying the operation may read a file, take long, or make a series of any length.
     fn is_costly(&self) -> bool {
-        let Op::Call(call) = &self.node.op else {
-            return matches!(self.node.op, Op::Block(_) | Op::Binary(Operator::Range, _));
-        };
-        let is_small = matches!(
-            call.step.returns,
-            Type::Number | Type::LikeFirst | Type::ItemByItem | Type::Record(_)
-        );
-        let takes_length =
-            !(is_small || self.operands.first().is_some_and(|first| first.sample.is_many()));
-        call.step.has(Effect::Slow)
-            || call.step.reads_files()
-            || takes_length && !self.inputs().all(Compiled::is_fixed)
+        self.node.has_operation(is_slow)
+            || self.node.has_operation(takes_length) && !self.inputs().all(Compiled::is_fixed)
     }
+}
+
+/// True for an operation that reads a file or takes long, apart from the time of any function that
+/// it applies.
+fn is_slow(op: &Op) -> bool {
+    match op {
+        Op::Call(call) if call.function.is_some() => call.step.has(Effect::Random),
+        Op::Call(call) => call.step.has(Effect::Slow) || call.step.reads_files(),
+        Op::Block(nested) => nested.simulation.is_some(),
+        _ => false,
+    }
+}
+
+/// True for an operation whose result may be of any length, whatever that of its operands.
+fn takes_length(op: &Op) -> bool {
+    let Op::Call(call) = op else { return matches!(op, Op::Binary(Operator::Range, _)) };
+    let is_data = |ty: &Type| matches!(ty, Type::Series | Type::List(_));
+    let starts_with_data = call.step.params.first().is_some_and(|first| match first.ty {
+        Type::OneOf(types) => types.iter().all(is_data),
+        ty => is_data(&ty),
+    });
+    let is_small = matches!(
+        call.step.returns,
+        Type::Number | Type::LikeFirst | Type::ItemByItem | Type::Record(_)
+    );
+    !(is_small || starts_with_data)
 }
 
 /// The captures that have been compiled, as the interpreter takes them.
@@ -99,12 +123,21 @@ impl<'a> Compiler<'_, 'a> {
         }
         let is_fixed = operation.inputs().all(Compiled::is_fixed) && !node.draws();
         let value = match (&sample, form, &operation.inner) {
-            (Some(_), Some(NumericForm::Windows(windows)), Some(inner)) if !is_fixed => {
+            (Some(sample), Some(NumericForm::Windows(windows)), Some(inner)) if !is_fixed => {
                 self.compute_captures(&operation)?;
-                let values =
-                    self.window_values(inner, node, operands, &operation.captures, &windows);
-                operation.operands.extend(values);
-                None
+                let needs_step = must_be_general || operation.has_spare_capture();
+                match self.window_values(inner, node, operands, &operation.captures, &windows) {
+                    Some(Compiled { place: numbers @ Place::Numbers(_), .. })
+                        if sample.as_series().is_some() && !needs_step =>
+                    {
+                        Some(self.value(sample.clone(), numbers))
+                    }
+                    values => {
+                        let values = values.map(|values| self.stored(&values)).transpose()?;
+                        operation.operands.extend(values);
+                        None
+                    }
+                }
             }
             _ if must_be_general => None,
             (Some(sample), ..) if is_fixed => {
@@ -192,12 +225,6 @@ impl<'a> Compiler<'_, 'a> {
         self.compute_captures(operation)?;
         let is_irregular = operation.inputs().any(|input| input.is_irregular);
         let (value, result) = self.variable(node, sample, is_irregular);
-        // The interpreter might not have computed a capture that the block does not always need.
-        let needs = node.nested().map_or(&[][..], |nested| &nested.needs);
-        let has_spare_capture = needs
-            .iter()
-            .zip(captures)
-            .any(|(need, value)| *need != CaptureNeed::Always && value.is_some());
         let mut general = GeneralInstruction {
             node,
             site: frame.site.clone(),
@@ -205,7 +232,9 @@ impl<'a> Compiler<'_, 'a> {
             variables: SmallVec::new(),
             captures: Vec::new(),
             state: self.call_state(operation),
-            needs_silence: self.is_in_recursion || self.has_varying_names || has_spare_capture,
+            needs_silence: self.is_in_function
+                || self.has_varying_names
+                || operation.has_spare_capture(),
             result,
         };
         for capture in captures {

@@ -45,7 +45,7 @@ const MOST_COMPILATIONS: u64 = 40;
 pub(super) struct CompiledCode<'a> {
     program: Option<Program<'a>>,
     /// The nodes at which earlier programs exited, because a value was unlike its sample or
-    /// missing.
+    /// missing. It also has the blocks in which they exited because of a message.
     irregular: NodeSet,
     compilations: u64,
     runs: u64,

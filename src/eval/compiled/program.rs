@@ -4,6 +4,7 @@
 //! other value is kept here, in a numbered *variable* of the lane. An action makes such a value
 //! from numbers, takes numbers out of one, or has the interpreter apply an operation to some.
 
+use std::ptr;
 use std::sync::Arc;
 
 use fracpipe_machine::{Host, Inputs, LaneSet, List, Machine, Operand};
@@ -64,11 +65,11 @@ pub(super) struct Site<'a> {
     pub(super) loops: Vec<(Arc<InlinedBlock<'a>>, usize)>,
 }
 
-/// A `for` loop or a recursion whose body is part of the program.
+/// A `for` loop, a recursion or a function of windows whose body is part of the program.
 pub(super) struct InlinedBlock<'a> {
     pub(super) block: &'a CheckedBlock,
     pub(super) layout: GridLayout,
-    /// For a recursion, what its items vary with.
+    /// For a function, what its arguments vary with.
     pub(super) supplier: Varies,
     /// Stays empty, since the program holds the values.
     pub(super) slots: SharedSlots,
@@ -336,6 +337,12 @@ impl Runs<'_, '_> {
             }
         }
         if !worker.log().borrow().is_empty() {
+            // Only a step can name the window of a message, so it must call its function itself.
+            if general.needs_silence && !worker.log().borrow().is_silent() {
+                for (inlined, _) in &site.loops {
+                    *self.is_outdated |= self.irregular.insert(ptr::from_ref(inlined.block).addr());
+                }
+            }
             self.pending.push(PendingMessages {
                 lane,
                 slot: site.slot,

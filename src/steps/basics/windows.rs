@@ -107,25 +107,20 @@ pub(crate) fn apply_to_windows(
     mut take: impl FnMut(usize, &Value) -> StepResult<()>,
 ) -> StepResult<()> {
     if let Some(values) = call.window_values {
-        let mut pairs = ends.iter().zip(values);
-        return pairs.try_for_each(|(&end, &value)| take(end, &Value::Number(value)));
+        return ends.iter().zip(values).try_for_each(|(&end, value)| take(end, value));
     }
     // A batch has enough windows to share among threads, and few enough that their results stay
     // small.
     let batches = ends.chunks((BATCH_OBSERVATIONS / window(y.len()).len()).clamp(4, 4096));
     // `call.apply` shows the progress within one batch, so only several need a display here.
     let progress = (batches.len() > 1).then(|| call.count_progress("windows", ends.len()));
-    let mut are_numbers = true;
     for batch in batches {
         let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
         let results = call.apply(windows.collect())?;
-        are_numbers &= results.iter().all(|result| matches!(result, Value::Number(_)));
         batch.iter().zip(&results).try_for_each(|(&end, result)| take(end, result))?;
         progress.iter().for_each(|count| count(batch.len() as u64));
     }
-    if are_numbers {
-        call.applied_to(ends.iter().map(|&end| window(end)));
-    }
+    call.applied_to(ends.iter().map(|&end| window(end)));
     Ok(())
 }
 
