@@ -287,7 +287,7 @@ fn a_function_of_windows_or_a_recursion_is_part_of_the_simulations_program() {
         ("rolling(e, fn(w) = test_result(sum(w)), window: 5).highest", 1),
         ("max(rolling(e, fn(w) = sum(detrend(w)^2), window: 31))", 10),
     ] {
-        let counts = [101, 301].map(|replications| {
+        let counts = [201, 401].map(|replications| {
             let script =
                 format!("s = simulate {replications} {{\n e = arfima(40)\n x = {number}\n}}");
             compare(&script).unwrap()
@@ -297,6 +297,16 @@ fn a_function_of_windows_or_a_recursion_is_part_of_the_simulations_program() {
         let general = counts[1].general_instructions - counts[0].general_instructions;
         assert_eq!(general, 200 * needed, "{number}");
     }
+}
+
+#[test]
+fn a_function_in_a_branch_that_no_run_takes_is_never_called() {
+    // Compiled code counts its runs, so the 36 windows would show if the compiler tried them.
+    let script = "s = simulate 101 {
+      e = arfima(40)
+      x = if e[1] > 9 then max(rolling(e, mean, window: 5)) else 0
+    }";
+    assert_eq!(compare(script), Some(Counts { runs: 100, general_instructions: 0 }));
 }
 
 #[test]

@@ -6,10 +6,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fracpipe_machine::Operand;
+use rustc_hash::FxHashSet;
 
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
 use super::general::sample_captures;
-use super::program::{Action, Compiled, InlinedBlock, NodeSet, Place, Program, Site};
+use super::program::{Action, Compiled, Finding, InlinedBlock, Place, Program, Site};
 use crate::check::program::{CheckedBlock, Node, Op, Varies};
 use crate::data::Series;
 use crate::eval::captures::Capture;
@@ -31,7 +32,8 @@ impl<'a> Compiler<'_, 'a> {
     ) -> Outcome<Option<Compiled>> {
         let (block, worker) = (inner.block, self.run.worker);
         // This list has the checks that the rows are the same as in the sample run.
-        let (checks, seen) = (self.builder.new_list(self.builder.current), &mut NodeSet::default());
+        let (checks, seen) =
+            (self.builder.new_list(self.builder.current), &mut FxHashSet::default());
         let mut nodes = block.axes.iter().map(|axis| &axis.values).chain(&block.filter);
         if !self.within(checks, |compiler| nodes.all(|node| compiler.is_fixed(inner, node, seen))) {
             return Ok(None);
@@ -95,7 +97,8 @@ impl<'a> Compiler<'_, 'a> {
         let (block, (data, options)) = (function.block, operands.split_first()?);
         let size = windows.iter().map(|window| NODE_SIZE + window.len()).sum();
         let are_fixed = data.window_offset.is_none() && options.iter().all(Compiled::is_fixed);
-        let has_had_messages = self.irregular.contains(&std::ptr::from_ref(block).addr());
+        let has_had_messages =
+            self.findings.contains(&Finding::HasMessages(std::ptr::from_ref(block).addr()));
         if !are_fixed || has_had_messages || node.draws() || !self.has_room_for(block, size) {
             return None;
         }
@@ -136,7 +139,12 @@ impl<'a> Compiler<'_, 'a> {
 
     /// True if a node that decides the rows of a loop is the same in every run, given the axes
     /// before it. The nodes in `seen` are known to be so.
-    fn is_fixed(&mut self, frame: &Frame<'_, 'a>, node: &'a Node, seen: &mut NodeSet) -> bool {
+    fn is_fixed(
+        &mut self,
+        frame: &Frame<'_, 'a>,
+        node: &'a Node,
+        seen: &mut FxHashSet<usize>,
+    ) -> bool {
         if !seen.insert(node.address()) {
             return true;
         }

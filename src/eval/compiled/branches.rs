@@ -1,12 +1,13 @@
 //! Compiles `if`, `and` and `or` on a condition that differs between runs.
 //!
 //! Each *arm* of the branch gets a list of instructions. The sample run takes one of them. The
-//! other is compiled from the same samples, on which some of its operations may fail.
+//! other is compiled from the same samples, on which some of its operations may fail. It may also be
+//! one that hardly any run takes, so what takes long to compile waits until many runs have taken it.
 
 use fracpipe_machine::{List, Operand};
 
 use super::compiler::{Compiler, Outcome, Refusal};
-use super::program::{Action, Compiled, Place};
+use super::program::{Action, Compiled, Finding, Place};
 use crate::check::program::Node;
 use crate::value::Value;
 
@@ -36,9 +37,16 @@ impl Compiler<'_, '_> {
         let condition = self.numbers(&condition).ok_or(Refusal::NotYet)?;
         let lists = [(); 2].map(|()| self.builder.new_list(self.builder.current));
         let (taken, was_untaken, mut values) = (usize::from(!holds), self.is_untaken, [None, None]);
+        let outer_arms = self.rare_arms.len();
         for side in [taken, 1 - taken] {
             self.is_untaken |= side != taken;
-            match self.within(lists[side], |compiler| arm(compiler, side == 0)) {
+            let finding = Finding::IsOftenTaken(node.address(), side);
+            if side != taken && !self.findings.contains(&finding) {
+                self.rare_arms.push(finding);
+            }
+            let outcome = self.within(lists[side], |compiler| arm(compiler, side == 0));
+            self.rare_arms.truncate(outer_arms);
+            match outcome {
                 Ok(value) => values[side] = Some(value),
                 Err(Refusal::NotYet) => {
                     _ = self.within(lists[side], |inner| inner.act(Action::Exit, &[], 0))
@@ -116,8 +124,7 @@ impl Compiler<'_, '_> {
         else {
             return value;
         };
-        let (is_irregular, origin) =
-            (self.irregular.contains(&source), (self.number(), value.origin.1));
+        let (is_irregular, origin) = (self.is_irregular(source), (self.number(), value.origin.1));
         Compiled { sample: guess.clone(), is_irregular, origin, ..value }
     }
 }

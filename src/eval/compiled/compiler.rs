@@ -9,7 +9,7 @@ use fracpipe_machine::{Builder, List, Operand};
 use rustc_hash::FxHashMap;
 
 use super::FunctionUse;
-use super::program::{Action, Compiled, NodeSet, Place, Program, Site};
+use super::program::{Action, Compiled, Finding, Findings, Place, Program, Site};
 use crate::check::program::{BlockAxis, CheckedBlock, NestedBlock, Node, Op};
 use crate::data::Series;
 use crate::eval::captures::Capture;
@@ -96,7 +96,7 @@ pub(super) enum Shared {
 pub(in crate::eval) struct Compiler<'c, 'a> {
     /// The interpreter at the run that gives the samples.
     pub(super) run: &'c Evaluator<'c>,
-    pub(super) irregular: &'c NodeSet,
+    pub(super) findings: &'c Findings,
     pub(super) builder: Builder,
     pub(super) actions: Vec<Action<'a>>,
     variables: usize,
@@ -119,6 +119,8 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) room: usize,
     /// True within a branch that the sample run does not take.
     pub(super) is_untaken: bool,
+    /// Those of the untaken arms around this point that runs are not yet known to take often.
+    pub(super) rare_arms: Vec<Finding>,
     /// True within a recursion or a window, where a message would have to name the step or the
     /// window.
     pub(super) is_in_function: bool,
@@ -131,10 +133,10 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
 }
 
 impl<'c, 'a> Compiler<'c, 'a> {
-    pub(super) fn new(run: &'c Evaluator<'c>, irregular: &'c NodeSet, room: usize) -> Self {
+    pub(super) fn new(run: &'c Evaluator<'c>, findings: &'c Findings, room: usize) -> Self {
         Self {
             run,
-            irregular,
+            findings,
             builder: Builder::default(),
             actions: Vec::new(),
             variables: 0,
@@ -147,6 +149,7 @@ impl<'c, 'a> Compiler<'c, 'a> {
             items: 0,
             room,
             is_untaken: false,
+            rare_arms: Vec::new(),
             is_in_function: false,
             has_varying_names: false,
             has_varying_labels: false,
@@ -265,10 +268,15 @@ impl<'c, 'a> Compiler<'c, 'a> {
         inherits: bool,
     ) -> (Compiled, usize) {
         let (index, source) = (self.new_variable(&sample), node.address());
-        let is_irregular = self.irregular.contains(&source) || inherits && !sample.is_scalar();
+        let is_irregular = self.is_irregular(source) || inherits && !sample.is_scalar();
         let window_offset = self.offset_in_window(&sample);
         let value = self.value(sample, Place::Variable { index, source });
         (Compiled { window_offset, is_irregular, ..value }, index)
+    }
+
+    /// True if the node at this address has had a value that was unlike its sample.
+    pub(super) fn is_irregular(&self, source: usize) -> bool {
+        self.findings.contains(&Finding::IsIrregular(source))
     }
 
     /// The index of a new variable for values like this one.

@@ -5,8 +5,8 @@
 use smallvec::SmallVec;
 
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
-use super::program::{Action, Compiled, GeneralInstruction, Place};
-use super::{CompiledFunction, FunctionUse};
+use super::program::{Action, Compiled, Finding, GeneralInstruction, Place};
+use super::{CompiledFunction, FEWEST_RUNS, FunctionUse};
 use crate::check::program::{CaptureNeed, NestedBlock, Node, Op};
 use crate::eval::calls::CallState;
 use crate::eval::captures::{Capture, requested};
@@ -168,7 +168,9 @@ impl<'a> Compiler<'_, 'a> {
     ) -> Outcome<Trial> {
         let (node, worker) = (operation.node, self.run.worker);
         let capture_nodes = node.nested().map_or(&[][..], |nested| &nested.captures);
-        let was_missed = |index: &usize| self.irregular.contains(&capture_nodes[*index].address());
+        let was_missed = |index: &usize| {
+            self.findings.contains(&Finding::IsNeeded(capture_nodes[*index].address()))
+        };
         let mut wanted: Vec<_> = (0..capture_nodes.len()).filter(was_missed).collect();
         loop {
             for (inner, &index) in operation.inner.iter().cycle().zip(&wanted) {
@@ -178,6 +180,10 @@ impl<'a> Compiler<'_, 'a> {
                     Some(self.within(unused, |compiler| compiler.capture(inner, index))?);
             }
             if self.is_untaken && operation.is_costly() {
+                return Ok(Trial::default());
+            }
+            if !self.rare_arms.is_empty() && (node.nested().is_some() || takes_length(&node.op)) {
+                self.act(Action::CountDown(FEWEST_RUNS, self.rare_arms.clone()), &[], 0);
                 return Ok(Trial::default());
             }
             let samples: SmallVec<[_; 4]> =

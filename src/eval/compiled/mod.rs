@@ -21,7 +21,7 @@ mod transfers;
 
 use compiler::{Compiler, Refusal};
 use fracpipe_machine::LaneSet;
-use program::{NodeSet, Program};
+use program::{Findings, Program};
 
 use super::EvalResult;
 use super::captures::Capture;
@@ -44,9 +44,8 @@ const MOST_COMPILATIONS: u64 = 40;
 #[derive(Default)]
 pub(super) struct CompiledCode<'a> {
     program: Option<Program<'a>>,
-    /// The nodes at which earlier programs exited, because a value was unlike its sample or
-    /// missing. It also has the blocks in which they exited because of a message.
-    irregular: NodeSet,
+    /// What the runs of earlier programs have shown.
+    findings: Findings,
     compilations: u64,
     runs: u64,
     /// The runs of the present program that reached its end, and those that exited.
@@ -65,7 +64,7 @@ impl<'a> CompiledCode<'a> {
     pub(super) fn run(&mut self, evaluator: &Evaluator, count: u64) -> LaneSet {
         self.runs += count;
         let Some(program) = &mut self.program else { return 0 };
-        let completed = program.run(evaluator, count as usize, &mut self.irregular);
+        let completed = program.run(evaluator, count as usize, &mut self.findings);
         self.completed += u64::from(completed.count_ones());
         self.exited += count - u64::from(completed.count_ones());
         completed
@@ -92,7 +91,7 @@ impl<'a> CompiledCode<'a> {
         if is_wanted && self.compilations < allowed && remaining >= FEWEST_RUNS {
             *room += self.program.take().map_or(0, |program| program.size);
             (self.compilations, self.completed, self.exited) = (self.compilations + 1, 0, 0);
-            match compile(Compiler::new(evaluator, &self.irregular, *room)) {
+            match compile(Compiler::new(evaluator, &self.findings, *room)) {
                 Ok(program) => *room = room.saturating_sub(self.program.insert(program).size),
                 Err(Refusal::NotYet) => {}
                 Err(Refusal::Never) => self.compilations = MOST_COMPILATIONS,
@@ -191,16 +190,16 @@ impl Evaluator<'_> {
         {
             return None;
         }
-        let (mut irregular, items) = (NodeSet::default(), Series::undated(items.to_vec()));
+        let (mut findings, items) = (Findings::default(), Series::undated(items.to_vec()));
         for _ in 0..FIRST_COMPILATIONS {
-            let compiler = Compiler::new(self, &irregular, SIZE_LIMIT + 4 * items.len());
+            let compiler = Compiler::new(self, &findings, SIZE_LIMIT + 4 * items.len());
             let mut program =
                 compiler.whole_recursion(rule, captures, supplier, &items, start).ok()?;
-            let known = irregular.len();
-            if program.run(self, 1, &mut irregular) == 1 {
+            let known = findings.len();
+            if program.run(self, 1, &mut findings) == 1 {
                 return program.results(0, self.worker).next()?.numbers().map(Into::into);
             }
-            if irregular.len() == known {
+            if findings.len() == known {
                 break;
             }
         }

@@ -22,8 +22,21 @@ use crate::eval::store::{ITEMS_BETWEEN_COUNTS, SharedSlots, SlotStore};
 use crate::eval::worker::Worker;
 use crate::value::{RecordKind, Value};
 
-/// A set of nodes, by their addresses.
-pub(super) type NodeSet = FxHashSet<usize>;
+/// What the runs of a program have shown, for the next compilation to use. Each finding names a
+/// node or a block by its address.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Finding {
+    /// The node's value was unlike its sample.
+    IsIrregular(usize),
+    /// A nested block asked for this capture, which had been left out.
+    IsNeeded(usize),
+    /// A block that was part of the program had a message.
+    HasMessages(usize),
+    /// Many runs took the arm with this index of the branch at the node.
+    IsOftenTaken(usize, usize),
+}
+
+pub(super) type Findings = FxHashSet<Finding>;
 
 /// What the compiler knows of a value.
 #[derive(Clone)]
@@ -108,6 +121,9 @@ pub(super) enum Action<'a> {
     LoadField(Compiled, &'static RecordKind, usize),
     /// Exits unless a value in a variable is the same as its sample.
     Require(Compiled),
+    /// Counts down the runs that reach an operation which was not tried. At 0 it reports that the
+    /// arms around it are often taken, and exits.
+    CountDown(u64, Vec<Finding>),
     /// Exits from a branch that can be compiled only once the interpreter has taken it.
     Exit,
 }
@@ -170,13 +186,13 @@ impl Program<'_> {
         }
     }
 
-    /// Does `count` runs, and returns those that succeeded. Adds to `irregular` any node that made
-    /// a run exit by its value.
+    /// Does `count` runs, and returns those that succeeded. Adds to `findings` why any others
+    /// exited, if a new program can avoid that.
     pub(super) fn run(
         &mut self,
         first: &Evaluator,
         count: usize,
-        irregular: &mut NodeSet,
+        findings: &mut Findings,
     ) -> LaneSet {
         let Self { machine, actions, variables, pending, is_outdated, .. } = self;
         pending.clear();
@@ -195,7 +211,7 @@ impl Program<'_> {
             actions,
             variables,
             pending,
-            irregular,
+            findings,
             is_outdated,
             items: 0,
             general: 0,
@@ -262,7 +278,7 @@ struct Runs<'r, 'a> {
     actions: &'r mut [Action<'a>],
     variables: &'r mut [Vec<Value>],
     pending: &'r mut Vec<PendingMessages>,
-    irregular: &'r mut NodeSet,
+    findings: &'r mut Findings,
     is_outdated: &'r mut bool,
     /// The number of items in the results of general instructions, and of those instructions.
     items: usize,
@@ -272,7 +288,7 @@ struct Runs<'r, 'a> {
 impl Host for Runs<'_, '_> {
     fn act(&mut self, action: usize, lane: usize, mut inputs: Inputs, result: &mut [f64]) -> bool {
         let variables = &mut self.variables[lane];
-        let (value, is_as_expected) = match &self.actions[action] {
+        let (value, is_as_expected) = match &mut self.actions[action] {
             Action::General(_) => return self.operate(action, lane),
             Action::Store(value, index) => {
                 let (earlier, later) = variables.split_at_mut(*index);
@@ -281,21 +297,30 @@ impl Host for Runs<'_, '_> {
             }
             Action::Load(value) => {
                 let dates = value.moved_dates(variables);
-                (value, value.read(variables).copy_numbers_if_like(&value.sample, dates, result))
+                (&*value, value.read(variables).copy_numbers_if_like(&value.sample, dates, result))
             }
             Action::LoadField(field, kind, index) => {
                 let record = field.read(variables).as_record().filter(|record| record.is(kind));
                 let copy = |value: &Value| value.copy_numbers_if_like(&field.sample, None, result);
-                (field, record.map(|record| &record.values[*index]).is_some_and(copy))
+                (&*field, record.map(|record| &record.values[*index]).is_some_and(copy))
             }
-            Action::Require(value) => (value, value.read(variables).same(&value.sample)),
+            Action::Require(value) => (&*value, value.read(variables).same(&value.sample)),
+            Action::CountDown(0, _) => return true,
+            Action::CountDown(remaining, arms) => {
+                *remaining -= 1;
+                if *remaining == 0 {
+                    self.findings.extend(arms.iter().copied());
+                    *self.is_outdated = true;
+                }
+                return *remaining > 0;
+            }
             Action::Exit => {
                 *self.is_outdated = true;
                 return false;
             }
         };
         if !is_as_expected && let Place::Variable { source, .. } = value.place {
-            *self.is_outdated |= self.irregular.insert(source);
+            *self.is_outdated |= self.findings.insert(Finding::IsIrregular(source));
         }
         is_as_expected
     }
@@ -332,7 +357,8 @@ impl Runs<'_, '_> {
         drop(operands);
         if let Some(nested) = node.nested() {
             for index in requested(nested, &captures) {
-                *self.is_outdated |= self.irregular.insert(nested.captures[index].address());
+                let finding = Finding::IsNeeded(nested.captures[index].address());
+                *self.is_outdated |= self.findings.insert(finding);
                 must_exit = true;
             }
         }
@@ -340,7 +366,8 @@ impl Runs<'_, '_> {
             // Only a step can name the window of a message, so it must call its function itself.
             if general.needs_silence && !worker.log().borrow().is_silent() {
                 for (inlined, _) in &site.loops {
-                    *self.is_outdated |= self.irregular.insert(ptr::from_ref(inlined.block).addr());
+                    let finding = Finding::HasMessages(ptr::from_ref(inlined.block).addr());
+                    *self.is_outdated |= self.findings.insert(finding);
                 }
             }
             self.pending.push(PendingMessages {

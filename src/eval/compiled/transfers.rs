@@ -73,8 +73,7 @@ impl Compiler<'_, '_> {
             return None;
         };
         let (kind, sample, source) = (sample.kind, &sample.values[field], node.address());
-        let is_regular =
-            !self.irregular.contains(&source) && (sample.is_scalar() || !record.is_irregular);
+        let is_regular = !self.is_irregular(source) && (sample.is_scalar() || !record.is_irregular);
         if !is_regular
             || sample.as_series().is_some()
             || kind.fields[field].role.follows_from_length()
