@@ -20,6 +20,7 @@ mod functions;
 mod graph;
 mod imports;
 mod index;
+mod needs;
 mod operators;
 mod origins;
 mod overrides;
