@@ -243,13 +243,12 @@ impl Node {
     /// True if this node's own operation draws random numbers, or anything in its nested block
     /// does.
     pub(crate) fn draws(&self) -> bool {
-        self.has_operation(|op| matches!(op, Op::Call(call) if call.stream != 0))
+        self.has_operation(Op::draws)
     }
 
     /// True if `test` holds for this node's own operation, or for any in its nested block.
     pub(crate) fn has_operation(&self, test: fn(&Op) -> bool) -> bool {
-        let nested = self.nested().into_iter().flat_map(|nested| nested.block.nodes());
-        test(&self.op) || nested.flat_map(Self::parts).any(|part| part.has_operation(test))
+        test(&self.op) || self.nested().is_some_and(|nested| nested.has_operation(test))
     }
 
     /// The nodes of the same block that this node is directly computed from, apart from the
@@ -340,6 +339,13 @@ pub(crate) enum Op {
     Block(Box<NestedBlock>),
 }
 
+impl Op {
+    /// True for a call that draws random numbers itself.
+    fn draws(&self) -> bool {
+        matches!(self, Self::Call(call) if call.stream != 0)
+    }
+}
+
 /// A call of a step.
 #[derive(Serialize)]
 pub(crate) struct StepCall {
@@ -417,7 +423,12 @@ pub(crate) enum CaptureNeed {
 impl NestedBlock {
     /// True if anything in the block draws random numbers.
     pub(crate) fn draws(&self) -> bool {
-        self.block.nodes().any(|node| node.parts().into_iter().any(Node::draws))
+        self.has_operation(Op::draws)
+    }
+
+    /// True if `test` holds for any operation in the block, or in a block within it.
+    fn has_operation(&self, test: fn(&Op) -> bool) -> bool {
+        self.block.nodes().flat_map(Node::parts).any(|part| part.has_operation(test))
     }
 }
 
@@ -498,6 +509,11 @@ pub(crate) struct CheckedBlock {
 }
 
 impl CheckedBlock {
+    /// Identifies the block for as long as its program lives.
+    pub(crate) fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     /// The top nodes of the block: the values of its axes, its filter and its locals.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.axes.iter().map(|axis| &axis.values).chain(&self.filter).chain(&self.locals)

@@ -14,7 +14,8 @@
 //! Each value of an axis has a *key*: a hash of the axis's name and a summary of the value. The
 //! keys seed the streams of random numbers, so that each row has its own draws.
 //!
-//! Operations, calls, nested blocks and simulations are further methods of `Evaluator`, in their own files.
+//! Operations, calls, nested blocks and simulations are further methods of `Evaluator`, in their
+//! own files.
 
 use std::borrow::Cow;
 use std::sync::Arc;

@@ -97,16 +97,15 @@ impl<'a> Compiler<'_, 'a> {
         let (block, (data, options)) = (function.block, operands.split_first()?);
         let size = windows.iter().map(|window| NODE_SIZE + window.len()).sum();
         let are_fixed = data.window_offset.is_none() && options.iter().all(Compiled::is_fixed);
-        let has_had_messages =
-            self.findings.contains(&Finding::HasMessages(std::ptr::from_ref(block).addr()));
+        let has_had_messages = self.findings.contains(&Finding::HasMessages(block.address()));
         if !are_fixed || has_had_messages || node.draws() || !self.has_room_for(block, size) {
             return None;
         }
         let (series, numbers) = (data.sample.as_series()?, self.numbers(data)?);
         let (_, site) = Self::inlined(function, GridLayout::of_arguments(block).ok()?, node.varies);
         let body = self.builder.new_list(self.builder.current);
-        let (naming, known) =
-            ((self.has_varying_names, self.has_varying_labels), self.actions.len());
+        let outer_naming = (self.has_varying_names, self.has_varying_labels);
+        let first_action = self.actions.len();
         let was_in_function = std::mem::replace(&mut self.is_in_function, true);
         let values = self.within(body, |compiler| {
             let mut results = Vec::with_capacity(windows.len());
@@ -119,7 +118,8 @@ impl<'a> Compiler<'_, 'a> {
                 results
                     .push(compiler.local(&Frame { axes, ..frame }, block.bindings[0].local).ok()?);
             }
-            if compiler.actions[known..].iter().any(|action| matches!(action, Action::Exit)) {
+            if compiler.actions[first_action..].iter().any(|action| matches!(action, Action::Exit))
+            {
                 return None;
             }
             let samples = results.iter().map(|result| result.sample.clone());
@@ -130,7 +130,7 @@ impl<'a> Compiler<'_, 'a> {
         self.is_in_function = was_in_function;
         // Numbers carry no name or label out of the function.
         if !matches!(values, Some((_, Place::Parts(_)))) {
-            (self.has_varying_names, self.has_varying_labels) = naming;
+            (self.has_varying_names, self.has_varying_labels) = outer_naming;
         }
         let (sample, place) = values?;
         self.builder.once(body);

@@ -1,8 +1,8 @@
 //! Compiles `if`, `and` and `or` on a condition that differs between runs.
 //!
 //! Each *arm* of the branch gets a list of instructions. The sample run takes one of them. The
-//! other is compiled from the same samples, on which some of its operations may fail. It may also be
-//! one that hardly any run takes, so what takes long to compile waits until many runs have taken it.
+//! other is compiled from the same samples, on which some of its operations may fail. It may also
+//! be rare, so a function or a generator in it is not compiled until many runs have taken it.
 
 use fracpipe_machine::{List, Operand};
 

@@ -119,7 +119,9 @@ pub(in crate::eval) struct Compiler<'c, 'a> {
     pub(super) room: usize,
     /// True within a branch that the sample run does not take.
     pub(super) is_untaken: bool,
-    /// Those of the untaken arms around this point that runs are not yet known to take often.
+    /// The arms of branches that enclose the node being compiled and may be rare: the sample run
+    /// does not take them, and no earlier program has found that many runs do. Each is held as the
+    /// [`Finding::IsOftenTaken`] to record once many runs have taken it.
     pub(super) rare_arms: Vec<Finding>,
     /// True within a recursion or a window, where a message would have to name the step or the
     /// window.

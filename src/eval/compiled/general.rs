@@ -2,6 +2,8 @@
 //! chooses the quickest form that holds for every run: a constant, arithmetic, a loop of the
 //! machine, or a general instruction.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::compiler::{Captures, Compiler, Frame, Outcome, Refusal};
@@ -123,21 +125,8 @@ impl<'a> Compiler<'_, 'a> {
         }
         let is_fixed = operation.inputs().all(Compiled::is_fixed) && !node.draws();
         let value = match (&sample, form, &operation.inner) {
-            (Some(sample), Some(NumericForm::Windows(windows)), Some(inner)) if !is_fixed => {
-                self.compute_captures(&operation)?;
-                let needs_step = must_be_general || operation.has_spare_capture();
-                match self.window_values(inner, node, operands, &operation.captures, &windows) {
-                    Some(Compiled { place: numbers @ Place::Numbers(_), .. })
-                        if sample.as_series().is_some() && !needs_step =>
-                    {
-                        Some(self.value(sample.clone(), numbers))
-                    }
-                    values => {
-                        let values = values.map(|values| self.stored(&values)).transpose()?;
-                        operation.operands.extend(values);
-                        None
-                    }
-                }
+            (Some(sample), Some(NumericForm::Windows(windows)), _) if !is_fixed => {
+                self.over_windows(&mut operation, &windows, sample, must_be_general)?
             }
             _ if must_be_general => None,
             (Some(sample), ..) if is_fixed => {
@@ -160,6 +149,30 @@ impl<'a> Compiler<'_, 'a> {
         value.map_or_else(|| self.general(frame, &operation, sample.unwrap_or(Value::Nothing)), Ok)
     }
 
+    /// Compiles the function of a step that applies it to these `windows`. Gives the step's result
+    /// if that is a series of the function's values. Otherwise the step needs a general
+    /// instruction, and gets any values that were compiled as one more operand.
+    fn over_windows(
+        &mut self,
+        operation: &mut Operation<'_, 'a>,
+        windows: &[Range<usize>],
+        sample: &Value,
+        must_be_general: bool,
+    ) -> Outcome<Option<Compiled>> {
+        self.compute_captures(operation)?;
+        let Operation { node, operands, inner, captures } = &*operation;
+        let values =
+            inner.and_then(|inner| self.window_values(&inner, node, operands, captures, windows));
+        let Some(values) = values else { return Ok(None) };
+        let needs_step =
+            must_be_general || operation.has_spare_capture() || sample.as_series().is_none();
+        if !needs_step && matches!(values.place, Place::Numbers(_)) {
+            return Ok(Some(self.value(sample.clone(), values.place)));
+        }
+        operation.operands.push(self.stored(&values)?);
+        Ok(None)
+    }
+
     /// Applies an operation to the samples, and compiles any further captures that it asks for.
     fn try_on_samples(
         &mut self,
@@ -179,9 +192,11 @@ impl<'a> Compiler<'_, 'a> {
                 operation.captures[index] =
                     Some(self.within(unused, |compiler| compiler.capture(inner, index))?);
             }
+            // The condition of an untaken arm may rule out just these samples, such as a huge length.
             if self.is_untaken && operation.is_costly() {
                 return Ok(Trial::default());
             }
+            // Compiling a function or a generator pays only if many runs take its arm.
             if !self.rare_arms.is_empty() && (node.nested().is_some() || takes_length(&node.op)) {
                 self.act(Action::CountDown(FEWEST_RUNS, self.rare_arms.clone()), &[], 0);
                 return Ok(Trial::default());

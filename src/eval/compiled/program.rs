@@ -4,7 +4,6 @@
 //! other value is kept here, in a numbered *variable* of the lane. An action makes such a value
 //! from numbers, takes numbers out of one, or has the interpreter apply an operation to some.
 
-use std::ptr;
 use std::sync::Arc;
 
 use fracpipe_machine::{Host, Inputs, LaneSet, List, Machine, Operand};
@@ -121,8 +120,8 @@ pub(super) enum Action<'a> {
     LoadField(Compiled, &'static RecordKind, usize),
     /// Exits unless a value in a variable is the same as its sample.
     Require(Compiled),
-    /// Counts down the runs that reach an operation which was not tried. At 0 it reports that the
-    /// arms around it are often taken, and exits.
+    /// Counts down the runs that reach an operation which the compiler put off, because it is in an
+    /// arm of a branch that may be rare. At 0 it records these findings, and exits.
     CountDown(u64, Vec<Finding>),
     /// Exits from a branch that can be compiled only once the interpreter has taken it.
     Exit,
@@ -366,7 +365,7 @@ impl Runs<'_, '_> {
             // Only a step can name the window of a message, so it must call its function itself.
             if general.needs_silence && !worker.log().borrow().is_silent() {
                 for (inlined, _) in &site.loops {
-                    let finding = Finding::HasMessages(ptr::from_ref(inlined.block).addr());
+                    let finding = Finding::HasMessages(inlined.block.address());
                     *self.is_outdated |= self.findings.insert(finding);
                 }
             }
